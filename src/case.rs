@@ -1,0 +1,111 @@
+//! Instances, and the cases made from them.
+
+use std::any::Any;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
+
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::space::Config;
+
+/// What a domain has learnt about an instance, in a type of its own.
+pub(crate) type Facts = Arc<dyn Any + Send + Sync>;
+
+/// An input that we wrote: generated, or a step of a reduction.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Draft {
+    pub text: Vec<u8>,
+    pub facts: Option<Facts>,
+}
+
+impl From<String> for Draft {
+    fn from(text: String) -> Draft {
+        Draft { text: text.into_bytes(), facts: None }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Content {
+    /// For a target that takes no instance.
+    #[default]
+    Absent,
+    /// A name that only the target understands.
+    Name,
+    File(PathBuf),
+    Text(Vec<u8>),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Instance {
+    pub name: String,
+    pub content: Content,
+    /// The rest of its row in an instance list, often the known answer.
+    pub specifics: Option<String>,
+    /// The seeds that its rows in an instance list fix.
+    pub seeds: Vec<u32>,
+    key: OnceLock<u64>,
+    facts: OnceLock<Facts>,
+    revision: AtomicU32,
+}
+
+impl Instance {
+    pub fn new(name: impl Into<String>, content: Content) -> Instance {
+        Instance { name: name.into(), content, ..Instance::default() }
+    }
+
+    pub fn drafted(name: impl Into<String>, draft: Draft) -> Arc<Instance> {
+        let facts = draft.facts.map_or_else(OnceLock::new, OnceLock::from);
+        Arc::new(Instance { facts, ..Instance::new(name, Content::Text(draft.text)) })
+    }
+
+    /// Equal for instances that are the same to the target.
+    pub fn key(&self) -> u64 {
+        *self.key.get_or_init(|| match &self.content {
+            Content::Text(text) => xxh3_64(text),
+            Content::File(path) => xxh3_64_with_seed(path.as_os_str().as_encoded_bytes(), 1),
+            Content::Name | Content::Absent => xxh3_64_with_seed(self.name.as_bytes(), 2),
+        })
+    }
+
+    pub fn facts<T: Any + Default + Send + Sync>(&self) -> &T {
+        self.facts.get_or_init(|| Arc::new(T::default())).downcast_ref().expect("one hunt has one domain")
+    }
+
+    /// For a copy of the same instance.
+    pub fn shared_facts(&self) -> Option<Facts> {
+        self.facts.get().cloned()
+    }
+
+    /// Says that a new fact may refute claims that were left unchecked.
+    pub fn revise(&self) {
+        self.revision.fetch_add(1, SeqCst);
+    }
+
+    pub fn revision(&self) -> u32 {
+        self.revision.load(SeqCst)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    /// Only the parameters that have a value here are passed.
+    pub config: Config,
+    pub instance: Arc<Instance>,
+    /// 0 for a target that takes none.
+    pub seed: u32,
+}
+
+impl Case {
+    pub fn with_config(&self, config: Config) -> Case {
+        Case { config, instance: self.instance.clone(), seed: self.seed }
+    }
+
+    pub fn with_instance(&self, instance: Arc<Instance>) -> Case {
+        Case { config: self.config.clone(), instance, seed: self.seed }
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        xxh3_64([self.config.fingerprint(), self.instance.key(), self.seed.into()].map(u64::to_le_bytes).as_flattened())
+    }
+}

@@ -1,0 +1,121 @@
+//! `knobhunt hunt`.
+
+use std::path::{Path, PathBuf};
+
+use super::{Console, Exit};
+use crate::hunt::{Plan, default_folder, dry_run, hunt, resumed_setup};
+use crate::journal::{Journal, Record};
+use crate::process::Stop;
+use crate::report::{View, closing};
+use crate::scenario::{Scenario, Settings, Setup, assignments};
+use crate::{Error, Result, slurm};
+
+/// What `init` writes, and what is used when nothing else is named.
+const DEFAULT_SCENARIO: &str = "scenario.toml";
+
+const EXAMPLES: &str = "\
+Examples:
+  knobhunt hunt examples/cryptominisat.toml --time 120
+  knobhunt hunt --pcs solver.pcs --instances cnf/ -- ./solver {params} {instance}
+  knobhunt hunt --domain plain --pcs tool.pcs --param-format '--{name} {value}' -- ./tool
+  knobhunt hunt --resume --out knobhunt-out --time 3600";
+
+/// What `hunt` and `shrink` share.
+#[derive(clap::Args)]
+pub(super) struct ScenarioArgs {
+    /// Our TOML, or a SMAC or ParamILS scenario [default: scenario.toml, if no solver is given]
+    pub scenario: Option<PathBuf>,
+    /// Set any key of the scenario, such as sat.reference_conflicts=0; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    with: Vec<String>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    /// Print the commands of the first cases, and run nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// With --slurm: submit and return; `knobhunt report` merges the shards
+    #[arg(long)]
+    detach: bool,
+    /// With --slurm: prepare the folder and print the batch script, for you to submit
+    #[arg(long, conflicts_with = "detach")]
+    print_script: bool,
+}
+
+impl ScenarioArgs {
+    /// The set-up and the folder for the results. To resume, what is not given comes from the journal.
+    pub fn setup(self) -> Result<(Setup, PathBuf)> {
+        let names_target = !self.settings.solver.is_empty() || self.settings.library.is_some();
+        let stored = |folder: &Path| Journal::exists(folder).then(|| Record::load(folder)).transpose();
+        let resumes = self.settings.resume && Journal::exists(&self.settings.out.clone().unwrap_or_else(|| default_folder(true)));
+        let file = self.scenario.or_else(|| (!names_target && !resumes && Path::new(DEFAULT_SCENARIO).exists()).then(|| DEFAULT_SCENARIO.into()));
+        let mut setup = Setup::read(file.as_deref(), self.settings)?;
+        setup.settings = assignments(&self.with).map(|with| setup.settings.overlaid(&with))?;
+        let folder = setup.settings.out.clone().unwrap_or_else(|| default_folder(setup.settings.resume));
+        match setup.settings.resume.then(|| stored(&folder)).transpose()?.flatten() {
+            Some(record) => Ok((resumed_setup(&record.start.setup, setup), folder)),
+            None if setup.settings.resume && file.is_none() && !names_target => Err(Error::new(format!("{} holds no hunt to resume", folder.display()), "name its folder with --out")),
+            None => Ok((setup, folder)),
+        }
+    }
+}
+
+pub(super) fn load(setup: Setup, console: &Console) -> Result<Scenario> {
+    let scenario = Scenario::load(setup)?;
+    scenario.setup.warnings.iter().for_each(|warning| console.warn(warning));
+    Ok(scenario)
+}
+
+/// Prints the closing report, and gives the exit code.
+pub(super) fn close(record: &Record, scenario: &Scenario, folder: &Path, stop: &Stop, console: &mut Console) -> Exit {
+    console.clear();
+    let view = View::new(record, &scenario.source, folder);
+    console.result(&format!("{}{}", if record.bugs.is_empty() { "" } else { "\n" }, closing(&view)));
+    match (stop.is_interrupted(), view.bugs.is_empty()) {
+        (true, _) => Exit::Interrupted,
+        (false, true) => Exit::Clean,
+        (false, false) => Exit::Bugs,
+    }
+}
+
+pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
+    let (setup, folder) = args.scenario.setup()?;
+    let scenario = load(setup, console)?;
+    let is_array = scenario.settings().slurm.is_some();
+    if (args.detach || args.print_script) && !is_array {
+        return Err(Error::new("--detach and --print-script are for a Slurm array", "add --slurm N"));
+    }
+    if args.dry_run {
+        let lines = if is_array { vec![slurm::script(&scenario, &folder)?] } else { dry_run(&scenario)? };
+        lines.iter().for_each(|line| console.result(&crate::text::printable(line)));
+        return Ok(Exit::Clean);
+    }
+    let stop = Stop::on_signals();
+    if !is_array {
+        let record = hunt(Plan::new(&scenario, Some(folder.clone()), stop.clone()), console)?;
+        return Ok(close(&record, &scenario, &folder, &stop, console));
+    }
+    let script = slurm::script(&scenario, &folder)?;
+    let _lock = slurm::prepare(&scenario, &folder, &stop)?;
+    if stop.is_interrupted() {
+        return Ok(Exit::Interrupted);
+    }
+    if args.print_script {
+        console.result(script.trim_end());
+        return Ok(Exit::Clean);
+    }
+    let job = slurm::submit(&scenario, &folder).map_err(|error| error.note("the folder is prepared; add --resume to submit again"))?;
+    if args.detach {
+        console.result(&format!("submitted job {job}; `knobhunt report {}` shows what it has found", folder.display()));
+        return Ok(Exit::Clean);
+    }
+    console.note(&format!("submitted job {job}; Ctrl-C cancels it"));
+    let record = slurm::follow(&job, &scenario, &folder, &stop, console)?;
+    Ok(close(&record, &scenario, &folder, &stop, console))
+}

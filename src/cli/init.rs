@@ -1,0 +1,48 @@
+//! `knobhunt init`.
+
+use std::path::PathBuf;
+
+use super::{Console, Exit};
+use crate::process::Stop;
+use crate::text::{count, shell_word, write_atomically};
+use crate::{Error, Result, init};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  knobhunt init -- ./solver && knobhunt hunt\n  knobhunt init --out z3 --domain smt -- z3 && knobhunt hunt z3/scenario.toml")]
+pub(super) struct Args {
+    /// The folder for params.pcs and scenario.toml
+    #[arg(long, short, value_name = "DIR", default_value = ".")]
+    out: PathBuf,
+    /// What the solver solves [default: found by trying]
+    #[arg(long, value_name = "D", value_parser = clap::builder::PossibleValuesParser::new(crate::domain::names()))]
+    domain: Option<String>,
+    /// Replace the two files if they exist
+    #[arg(long)]
+    force: bool,
+    /// The solver, with any arguments that it always needs
+    #[arg(last = true, required = true, value_name = "SOLVER")]
+    solver: Vec<String>,
+}
+
+pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
+    let [pcs, scenario] = [init::PCS_FILE, "scenario.toml"].map(|name| args.out.join(name));
+    if let Some(existing) = [&pcs, &scenario].into_iter().find(|path| path.exists() && !args.force) {
+        return Err(Error::new(format!("{} exists already", existing.display()), "choose another --out, or add --force to replace it"));
+    }
+    let stop = Stop::on_signals();
+    let draft = init::draft(&args.solver, args.domain.as_deref(), &stop);
+    if stop.is_interrupted() {
+        return Ok(Exit::Interrupted);
+    }
+    let draft = draft?;
+    std::fs::create_dir_all(&args.out).map_err(|error| Error::io("create", &args.out, &error))?;
+    write_atomically(&pcs, &draft.pcs)?;
+    write_atomically(&scenario, &draft.scenario)?;
+    if draft.parameters == 0 {
+        console.warn(&Error::new("no usable option was found in the solver's help", format!("add some to {}; without any, only instances vary", pcs.display())));
+    }
+    console.result(&format!("{}: {}, {} with guessed values; {} left out", pcs.display(), count(draft.parameters, "parameter"), draft.guessed, count(draft.left_out, "option")));
+    console.result(&format!("{}: domain {}", scenario.display(), draft.domain));
+    console.result(&format!("Next: knobhunt hunt{}", if args.out.as_os_str() == "." { String::new() } else { format!(" {}", shell_word(&scenario.to_string_lossy())) }));
+    Ok(Exit::Clean)
+}

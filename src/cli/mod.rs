@@ -1,0 +1,110 @@
+//! The command line: one file a subcommand, with arguments in, a library call, and an exit code out.
+
+mod console;
+mod demo;
+mod generate;
+mod hunt;
+mod init;
+mod manual;
+mod pcs;
+mod replay;
+mod report;
+mod shrink;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Result;
+use crate::process::Stop;
+use console::{Console, Verbosity};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    Clean = 0,
+    Bugs = 1,
+    BadInput = 2,
+    Interrupted = 130,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  knobhunt demo                                  see it work on a practice solver
+  knobhunt init -- ./solver && knobhunt hunt     from a bare binary to bug reports
+  knobhunt hunt --pcs solver.pcs -- ./solver     with your own parameter file
+  knobhunt hunt scenario.txt --time 600          with an unchanged SMAC scenario
+
+Exit codes: 0 no bug, 1 bugs found, 2 bad input or set-up, 130 interrupted.";
+
+/// Finds the option settings under which a solver crashes, hangs or answers wrongly, and shrinks them
+#[derive(Parser)]
+#[command(name = "knobhunt", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    verbosity: Verbosity,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Hunt a built-in practice solver that has faults planted on purpose
+    Demo(demo::Args),
+    /// Draft a parameter file and a scenario from what a solver says of itself
+    Init(init::Args),
+    /// Search a solver's options and instances for bugs
+    Hunt(Box<hunt::Args>),
+    /// Minimize a failing configuration that you already have
+    Shrink(Box<shrink::Args>),
+    /// Say of each saved bug whether it is still there
+    Replay(replay::Args),
+    /// Rewrite a hunt's exports, or merge several hunts
+    Report(report::Args),
+    /// Write generated instances, or list the families
+    Generate(generate::Args),
+    /// Check, sample or convert a parameter file
+    #[command(subcommand)]
+    Pcs(pcs::Command),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+    /// One task of a Slurm array; the batch script calls this
+    #[command(hide = true)]
+    Shard { folder: PathBuf, index: u32 },
+}
+
+pub(crate) fn main() -> ExitCode {
+    // Before any parsing, since it runs thousands of times.
+    if std::env::args_os().nth(1).is_some_and(|word| word == demo::SOLVER) {
+        return crate::domain::practice::main(&std::env::args_os().skip(2).map(|arg| arg.to_string_lossy().into()).collect::<Vec<_>>()).into();
+    }
+    let cli = Cli::parse();
+    let mut console = Console::new(cli.verbosity);
+    let exit = dispatch(cli.command, &mut console).unwrap_or_else(|error| {
+        console.error(&error);
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
+    match command {
+        Command::Demo(args) => demo::run(args, console),
+        Command::Init(args) => init::run(args, console),
+        Command::Hunt(args) => hunt::run(*args, console),
+        Command::Shrink(args) => shrink::run(*args, console),
+        Command::Replay(args) => replay::run(args, console),
+        Command::Report(args) => report::run(args, console),
+        Command::Generate(args) => generate::run(args, console),
+        Command::Pcs(command) => pcs::run(command, console),
+        Command::Completions { shell } => Ok(manual::completions(shell, console)),
+        Command::Man => Ok(manual::man(console)),
+        // Bugs are a shard's purpose, and must not mark its task as failed.
+        Command::Shard { folder, index } => {
+            let stop = Stop::on_signals();
+            crate::slurm::run_shard(&folder, index, stop.clone(), console).map(|_| if stop.is_interrupted() { Exit::Interrupted } else { Exit::Clean })
+        }
+    }
+}

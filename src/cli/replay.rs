@@ -1,0 +1,44 @@
+//! `knobhunt replay`.
+
+use std::path::PathBuf;
+
+use super::{Console, Exit};
+use crate::Result;
+use crate::hunt::{ReplayStatus, Replayed, replay};
+use crate::process::Stop;
+use crate::scenario::{Settings, assignments};
+use crate::text::printable;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  knobhunt replay knobhunt-out\n  knobhunt replay knobhunt-out/bugs/b002 -- ./build/solver\n\nExits with 1 unless every bug is fixed or listed as known.")]
+pub(super) struct Args {
+    /// A hunt's folder, or one bug's
+    dir: PathBuf,
+    /// The shared library to test in place of the hunt's
+    #[arg(long, value_name = "FILE")]
+    library: Option<PathBuf>,
+    /// Set any key of the stored scenario, such as cutoff=60; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    with: Vec<String>,
+    /// The solver to test in place of the hunt's. A program alone keeps the hunt's arguments
+    #[arg(last = true, value_name = "SOLVER")]
+    solver: Vec<String>,
+}
+
+pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
+    let stop = Stop::on_signals();
+    let given = Settings { solver: args.solver, library: args.library, ..Settings::default() }.overlaid(&assignments(&args.with)?);
+    let results = replay(&args.dir, given, &stop, |Replayed { id, what, known, status }| {
+        let status = match status {
+            ReplayStatus::StillThere => "still there".into(),
+            ReplayStatus::Fixed => "fixed".into(),
+            ReplayStatus::Changed(now) => format!("changed, now {now}; was"),
+        };
+        console.result(&printable(&format!("{id}  {status}  {what}{}", if *known { " (known)" } else { "" })));
+    })?;
+    if results.is_empty() && !stop.is_interrupted() {
+        console.result("The hunt has no bugs to replay.");
+    }
+    let remains = results.iter().any(|result| result.status != ReplayStatus::Fixed && !result.known);
+    Ok(if stop.is_interrupted() { Exit::Interrupted } else if remains { Exit::Bugs } else { Exit::Clean })
+}

@@ -1,0 +1,52 @@
+//! Any program, judged by how it ends. Its instances, if it has any, are reduced by lines.
+
+use std::sync::Arc;
+
+use super::{Domain, Entry, Hearing, Prepared};
+use crate::Result;
+use crate::case::{Draft, Instance};
+use crate::scenario::ExitCodes;
+use crate::shrink::{Oracle, each_without_one, minimal_sublist};
+use crate::verdict::Verdict;
+
+pub(super) const ENTRY: Entry = Entry { name: "plain", open: |_, _| Ok(Arc::new(Plain)), samples: &[], hints: &[] };
+
+struct Plain;
+
+pub(super) fn lines(text: &[u8]) -> Vec<&[u8]> {
+    text.split_inclusive(|&byte| byte == b'\n').collect()
+}
+
+pub(super) fn joined(lines: &[&[u8]]) -> Draft {
+    Draft { text: lines.concat(), facts: None }
+}
+
+impl Domain for Plain {
+    fn extensions(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn exit_codes(&self) -> ExitCodes {
+        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
+    }
+
+    fn prepare(&self, _: &str, _: &[u8]) -> Result<Prepared> {
+        Ok(Prepared::default())
+    }
+
+    fn judge(&self, _: &mut Hearing) -> Verdict {
+        Verdict::Ok
+    }
+
+    fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        minimal_sublist(lines(text), |lines| Some(joined(lines)), oracle);
+    }
+
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        Box::new(each_without_one(lines(text)).map(|lines| joined(&lines)))
+    }
+
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (lines(text).len(), "line")
+    }
+}

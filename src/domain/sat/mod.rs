@@ -1,0 +1,115 @@
+//! SAT solvers that read DIMACS.
+
+pub(super) mod answer;
+mod dimacs;
+mod formula;
+pub(super) mod generate;
+mod judge;
+pub(crate) mod practice;
+pub(super) mod reduce;
+pub(super) mod reference;
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+pub(crate) use formula::{Formula, Literal, Model};
+
+use super::{Domain, Entry, Family, Hearing, Prepared, Status, section};
+use crate::case::{Draft, Instance};
+use crate::scenario::ExitCodes;
+use crate::shrink::{Oracle, each_without_one};
+use crate::verdict::Verdict;
+use crate::{Random, Result};
+use judge::Knowledge;
+
+pub(super) const ENTRY: Entry = Entry { name: "sat", open: |setup, _| Ok(Arc::new(section::<Sat>(setup, "sat")?)), samples: &["p cnf 4 5\n1 2 -3 0\n-1 3 4 0\n-2 -4 0\n2 3 0\n-1 -2 -3 0\n", "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n"], hints: &[] };
+
+/// A formula with at most this many variables in its clauses is solved at once by brute force.
+pub(super) const TRIVIAL_VARIABLES: usize = 12;
+
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Sat {
+    /// The conflicts that the reference solver may spend on one instance; 0 turns it off.
+    reference_conflicts: u64,
+}
+
+impl Default for Sat {
+    fn default() -> Sat {
+        Sat { reference_conflicts: reference::DEFAULT_CONFLICTS }
+    }
+}
+
+/// What `sat` and `count` make of a DIMACS file.
+pub(super) fn prepared(formula: Formula, irregularity: Option<crate::Error>) -> Prepared {
+    Prepared {
+        irregular: irregularity.map(|how| (how, formula.dimacs().into_bytes())),
+        answer_size: u64::from(formula.variables) * 16,
+        trivial: formula.variables <= 1000 && formula.clauses.len() <= 10_000 && formula.used_variables().len() <= TRIVIAL_VARIABLES,
+        parsed: Some(Box::new(formula)),
+        ..Prepared::default()
+    }
+}
+
+impl Domain for Sat {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["cnf", "dimacs"]
+    }
+
+    fn exit_codes(&self) -> ExitCodes {
+        // 30 is clasp's "satisfiable, and there is no other model".
+        ExitCodes { ok: Some(vec![0]), sat: Some(vec![10, 30]), unsat: Some(vec![20]), ..ExitCodes::default() }
+    }
+
+    fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
+        Formula::read(name, text).map(|(formula, irregularity)| prepared(formula, irregularity))
+    }
+
+    fn gives_up(&self, output: &[u8]) -> bool {
+        answer::Answer::read(output).statuses == [Status::Unknown]
+    }
+
+    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+        judge::judge(hearing, self.reference_conflicts)
+    }
+
+    fn judge_wrapper(&self, hearing: &mut Hearing) -> Verdict {
+        judge::judge_wrapper(hearing, self.reference_conflicts)
+    }
+
+    fn families(&self) -> Vec<&'static Family> {
+        generate::FAMILIES.iter().chain([&generate::EXHAUSTIVE]).collect()
+    }
+
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        let (family, formula) = generate::mixed(rng, scale);
+        Some((family, formula.dimacs().into()))
+    }
+
+    fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
+        Some(Formula::parse(text)?.scrambled(rng).dimacs().into())
+    }
+
+    fn reduce(&self, instance: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        let Some(formula) = Formula::parse(text) else { return };
+        let witness = instance.facts::<Knowledge>().model().cloned();
+        let draft = |formula: &Formula, witness: Option<&Model>| Draft {
+            text: formula.dimacs().into_bytes(),
+            facts: witness.filter(|model| formula.falsified(model).is_none()).map(|model| Arc::new(Knowledge::with_model(model.clone())) as _),
+        };
+        reduce::reduce(Formula { projection: None, ..formula }, witness, &draft, oracle);
+    }
+
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        let Formula { variables, clauses, .. } = Formula::parse(text).unwrap_or_default();
+        Box::new(each_without_one(clauses).map(move |clauses| Formula { variables, clauses, projection: None }.dimacs().into()))
+    }
+
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (Formula::parse(text).map_or(0, |formula| formula.clauses.len()), "clause")
+    }
+}
+
+#[cfg(test)]
+mod tests;

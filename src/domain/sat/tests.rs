@@ -1,0 +1,134 @@
+use proptest::prelude::*;
+use rand::SeedableRng;
+
+use super::generate::{Exhaustive, FAMILIES, mixed};
+use super::reference::{Solution, solve};
+use super::*;
+use crate::case::Content;
+use crate::domain::hearing::Mock;
+use crate::domain::{Generator, Reply};
+use crate::space::arbitrary::seeded;
+
+const SATISFIABLE: &str = "p cnf 4 3\n1 -2 0\n2 3 0\n4 -4 0\n";
+const CONTRADICTION: &str = "p cnf 1 2\n1 0\n-1 0\n";
+
+fn instance(text: &str) -> Instance {
+    Instance::new("test", Content::Text(text.into()))
+}
+
+fn verdict(domain: &Sat, instance: &Instance, stdout: &str, code: i32) -> String {
+    let implied = [(10, Status::Sat), (20, Status::Unsat)].iter().find(|entry| entry.0 == code).map(|entry| entry.1);
+    match Mock::hear(domain, instance, &|_, _| Reply { stdout: stdout.into(), code, implied, ..Reply::default() }) {
+        Verdict::Failed(failure) => failure.signature.kind.to_string(),
+        other => format!("{other:?}"),
+    }
+}
+
+#[test]
+fn answers_get_their_kind() {
+    for (formula, stdout, code, expected) in [
+        (SATISFIABLE, "c x\ns SATISFIABLE\nv 1\nv 2 -3\nv 4 0\n", 10, "Ok"),
+        (SATISFIABLE, "v 1 2 0\r\ns SATISFIABLE\r\n", 0, "Ok"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 0\nv 2 0\nv 0\n", 10, "Ok"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 4 -9 0\n", 10, "Ok"),
+        (SATISFIABLE, "SAT\n-1 -2 3 0\n", 10, "Ok"),
+        (SATISFIABLE, "SATISFIABLE\n", 10, "Ok"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 0\ns UNSATISFIABLE\n", 20, "Ok"),
+        (SATISFIABLE, "s UNKNOWN\n", 0, "Unknown"),
+        (CONTRADICTION, "s UNSATISFIABLE\n", 20, "Ok"),
+        (CONTRADICTION, "", 20, "Ok"),
+        (SATISFIABLE, "s SATISFIABLE\nv -1 2 3 0\n", 10, "wrong-model"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 0\nv -1 2 3 0\n", 10, "wrong-model"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 0\n", 10, "wrong-model"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 -1 0\n", 10, "wrong-model"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 x 0\n", 10, "wrong-model"),
+        (SATISFIABLE, "SAT\n-1 2 3 0\n", 10, "wrong-model"),
+        (SATISFIABLE, "s UNSATISFIABLE\n", 20, "wrong-unsat"),
+        (CONTRADICTION, "s SATISFIABLE\n", 10, "wrong-answer"),
+        (CONTRADICTION, "s UNSATISFIABLE\n", 10, "wrong-answer"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 0\n", 20, "wrong-answer"),
+        (SATISFIABLE, "c s SATISFIABLE\n", 0, "no-answer"),
+    ] {
+        assert_eq!(verdict(&Sat::default(), &instance(formula), stdout, code), expected, "{stdout}");
+    }
+}
+
+#[test]
+fn without_the_reference_unsat_waits_for_a_model_or_the_list() {
+    let (domain, unlisted) = (Sat { reference_conflicts: 0 }, instance(SATISFIABLE));
+    assert_eq!(verdict(&domain, &unlisted, "s UNSATISFIABLE", 20), "Unchecked");
+    assert_eq!(verdict(&domain, &unlisted, "s SATISFIABLE\nv 1 2 0", 10), "Ok");
+    assert_eq!((unlisted.revision(), verdict(&domain, &unlisted, "s UNSATISFIABLE", 20).as_str()), (1, "wrong-unsat"));
+    let mut listed = instance(SATISFIABLE);
+    listed.specifics = Some("10".into());
+    assert_eq!(verdict(&domain, &listed, "s UNSATISFIABLE", 20), "wrong-unsat");
+}
+
+#[test]
+fn wrong_list_is_not_held_against_the_solver() {
+    let mut listed = instance(CONTRADICTION);
+    listed.specifics = Some("SAT".into());
+    assert_eq!(verdict(&Sat::default(), &listed, "s UNSATISFIABLE", 20), "Ok");
+}
+
+#[test]
+fn irregular_dimacs_reads_like_the_clean_file() {
+    let clean = Formula::read("", b"c x\np cnf 3 2\n1\t-2\n0 2\n\n3 0").unwrap();
+    assert_eq!((clean.0.dimacs().as_str(), clean.1.is_none()), ("p cnf 3 2\n1 -2 0\n2 3 0\n", true));
+    for text in ["p cnf 3 2\n1 -2 0\n2 3", "p cnf 1 7\n1 -2 0\n2 3 0\n", "p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n", "1 -2 0\n2 3 0\n", "P CNF 3 2\n1 -2 0\n2 3 0\n"] {
+        let (formula, irregular) = Formula::read("", text.as_bytes()).unwrap();
+        assert_eq!((&formula, irregular.is_some()), (&clean.0, true), "{text}");
+    }
+}
+
+#[test]
+fn exhaustive_suite_has_the_published_sizes() {
+    let small: std::collections::HashSet<Vec<u8>> = Exhaustive::new(2, 3).map(|draft| draft.text).collect();
+    assert_eq!((small.len(), Exhaustive::new(2, 3).total()), (181, 181));
+    let mut large = Exhaustive::new(4, 4);
+    assert_eq!((large.total(), std::iter::from_fn(|| large.advance()).count()), (6_649_854, 6_649_854));
+}
+
+#[test]
+fn mix_has_both_answers_and_real_search() {
+    let rng = &mut Random::seed_from_u64(1);
+    let solved: Vec<_> = (0..100).map(|_| solve(&mixed(rng, 1.0).1, 10_000)).collect();
+    let count = |wanted: fn(&(Solution, u64)) -> bool| solved.iter().filter(|entry| wanted(entry)).count();
+    assert_eq!(count(|entry| entry.0 == Solution::Undecided), 0);
+    assert!((25..=65).contains(&count(|entry| entry.0 == Solution::Unsatisfiable)));
+    assert!(count(|entry| entry.1 >= 40) >= 30);
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn answers_known_by_construction_hold(seed: u64) {
+        for (spec, satisfiable) in [("planted:vars=30,ratio=9", true), ("miter:gates=20,faults=0", false), ("pigeonhole:holes=3,pigeons=4", false), ("pigeonhole:holes=4,pigeons=4", true)] {
+            let rng = &mut Random::seed_from_u64(seed);
+            let formula = Formula::parse(&Generator::parse(spec, &Sat::default()).unwrap().draw(rng, 1.0).unwrap().text).unwrap();
+            prop_assert_eq!(matches!(solve(&formula.scrambled(rng), 100_000).0, Solution::Model(_)), satisfiable, "{}", spec);
+        }
+    }
+
+    #[test]
+    fn families_write_regular_dimacs_at_any_knob_setting(seed: u64) {
+        for family in &FAMILIES {
+            let (knob, least, _) = family.knobs[seed as usize % family.knobs.len()];
+            for spec in [family.name.into(), format!("{}:{knob}={least}", family.name)] {
+                let text = Generator::parse(&spec, &Sat::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text;
+                prop_assert!(Formula::read("", &text).unwrap().1.is_none());
+            }
+        }
+    }
+
+    #[test]
+    fn mutated_dimacs_never_panics(seed: u64) {
+        for text in crate::text::mutations(b"c ind 1 2 0\np cnf 4 3\n1 -2 0\n2 3 0\n4 -4 0\n%\n", seed) {
+            match Formula::read("f", &text) {
+                Ok((formula, _)) => prop_assert_eq!(Formula::parse(formula.dimacs().as_bytes()).unwrap().clauses, formula.clauses),
+                Err(error) => prop_assert!(error.to_string().contains("help: ")),
+            }
+        }
+    }
+}

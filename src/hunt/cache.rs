@@ -1,0 +1,87 @@
+//! Remembers how cases ended, so that none runs twice.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::verdict::{Signature, Verdict};
+
+/// Two generations of this many cases take 18 MB. A space with more cases than that rarely repeats one.
+const GENERATION: usize = 400_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Memo {
+    Running,
+    Passed,
+    /// With the instance's revision at the time.
+    Unchecked(u32),
+    /// With the signature's hash.
+    Failed(u32),
+    /// After this many milliseconds.
+    TimedOut(u32),
+    Other,
+}
+
+impl Memo {
+    pub fn failed(signature: &Signature) -> Memo {
+        Memo::Failed(xxh3_64(format!("{}{}", signature.kind, signature.text).as_bytes()) as u32)
+    }
+
+    pub fn of(verdict: &Verdict, limit: Duration, revision: u32) -> Memo {
+        match verdict {
+            Verdict::Ok => Memo::Passed,
+            Verdict::Unchecked => Memo::Unchecked(revision),
+            Verdict::Failed(failure) => Memo::failed(&failure.signature),
+            Verdict::Timeout => Memo::TimedOut(limit.as_millis().try_into().unwrap_or(u32::MAX)),
+            _ => Memo::Other,
+        }
+    }
+
+    /// Whether another run, with this limit and this much known of the instance, would say nothing new.
+    pub fn settles(self, limit: Duration, revision: u32) -> bool {
+        match self {
+            Memo::Unchecked(then) => then == revision,
+            Memo::TimedOut(after) => u128::from(after) >= limit.as_millis(),
+            _ => true,
+        }
+    }
+
+    pub fn is_pass(self) -> bool {
+        matches!(self, Memo::Passed | Memo::Unchecked(_))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Cache {
+    young: HashMap<u64, Memo>,
+    old: HashMap<u64, Memo>,
+}
+
+impl Cache {
+    pub fn get(&self, case: u64) -> Option<Memo> {
+        self.young.get(&case).or_else(|| self.old.get(&case)).copied()
+    }
+
+    pub fn set(&mut self, case: u64, memo: Memo) {
+        if self.young.len() >= GENERATION {
+            self.old.clear();
+            std::mem::swap(&mut self.old, &mut self.young);
+        }
+        self.young.insert(case, memo);
+    }
+
+    /// Marks a case as running, unless it has run.
+    pub fn claim(&mut self, case: u64) -> bool {
+        let is_new = self.get(case).is_none();
+        if is_new {
+            self.set(case, Memo::Running);
+        }
+        is_new
+    }
+
+    pub fn forget(&mut self, case: u64) {
+        self.young.remove(&case);
+        self.old.remove(&case);
+    }
+}

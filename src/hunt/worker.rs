@@ -1,0 +1,194 @@
+//! What each thread of the pool does: the most urgent job, else one more search run.
+
+use std::sync::MutexGuard;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use super::ledger::{Job, Suspect};
+use super::{Engine, State};
+use crate::Kind;
+use crate::case::Case;
+use crate::journal::{End, Phase};
+use crate::search::Proposal;
+use crate::target::Run;
+use crate::verdict::Verdict;
+
+const MAX_CUT_SHORT: usize = 256;
+/// The unchecked claims that are kept for one instance, and the instances that they are kept for.
+const MAX_UNCHECKED: (usize, usize) = (16, 1024);
+
+impl Engine<'_> {
+    pub(super) fn work(&self) {
+        loop {
+            let mut state = self.state();
+            if self.stop.is_set() || state.end.is_some() {
+                return;
+            }
+            if let Some(job) = self.next_job(&mut state) {
+                state.busy += 1;
+                drop(state);
+                self.perform(job);
+                self.state().busy -= 1;
+            } else if state.searching && state.budget.runs_left() > state.ledger.reserved {
+                self.search_once(state);
+            } else if state.busy == 0 && (state.ledger.waiting.is_empty() || state.budget.runs_left() == 0) {
+                let no_instances = state.search.pool.listed().is_empty() && self.supply.is_none() && !state.record.dropped.is_empty();
+                state.end = Some(match () {
+                    () if state.search_ended && no_instances => End::NoInstances,
+                    () if state.search_ended => End::Exhausted,
+                    () if state.budget.runs_left() == 0 => End::Budget,
+                    () => End::Done,
+                });
+            } else {
+                drop(state);
+                self.idle();
+            }
+        }
+    }
+
+    /// Helps with a reduction's candidates, if there are any.
+    fn idle(&self) {
+        self.idle.fetch_add(1, Relaxed);
+        if rayon::yield_now() != Some(rayon::Yield::Executed) {
+            std::thread::sleep(Duration::from_micros(300));
+        }
+        self.idle.fetch_sub(1, Relaxed);
+    }
+
+    fn next_job(&self, state: &mut State) -> Option<Job> {
+        if state.budget.runs_left() == 0 {
+            return None;
+        }
+        if let Some(case) = state.ledger.rechecks.pop() {
+            return Some(Job::Recheck(case));
+        }
+        if let Some(suspect) = self.next_suspect(state) {
+            return Some(Job::Investigate(Box::new(suspect)));
+        }
+        let free = |id: &String| state.ledger.entries.get(id).is_none_or(|entry| !state.ledger.in_work.contains(&entry.signature));
+        if let Some(id) = state.ledger.unpolished.iter().position(free).and_then(|at| state.ledger.unpolished.remove(at)) {
+            state.ledger.in_work.extend(state.ledger.entries.get(&id).map(|entry| entry.signature.clone()));
+            return Some(Job::Polish(id));
+        }
+        // With nothing else to try, every run that was cut short gets its full time.
+        let has_turn = !state.ledger.cut_short.is_empty() && (!state.searching || state.search.clock.afford_full_cutoff());
+        has_turn.then(|| state.ledger.cut_short.pop_back().map(Job::Retry))?
+    }
+
+    fn next_suspect(&self, state: &mut State) -> Option<Suspect> {
+        loop {
+            let (ledger, total) = (&state.ledger, state.tally.total());
+            let is_due = |suspect: &Suspect| {
+                let signature = &suspect.failure.signature;
+                let mut same = ledger.entries.values().filter(|entry| entry.signature == *signature).peekable();
+                let is_old = suspect.saved_as.is_none() && same.peek().is_some();
+                // More of a known signature must not crowd out the search; more of a known bug even less.
+                let crowds = ledger.runs_on_old_signatures > 300 + total * 2 / 5 || signature.telling && same.any(|entry| entry.extra_runs > 100 + total / 12);
+                !ledger.in_work.contains(signature)
+                    && suspect.not_before.is_none_or(|time| time <= Instant::now())
+                    && !ledger.foreign.values().any(|bug| bug.in_work && bug.signature == *signature && (bug.goes_first || suspect.saved_as.is_none()))
+                    && !(is_old && crowds && state.searching && self.is_guided())
+            };
+            let suspect = state.ledger.waiting.remove(state.ledger.waiting.iter().position(is_due)?)?;
+            let signature = &suspect.failure.signature;
+            let elsewhere = suspect.saved_as.is_some() && signature.telling && state.ledger.foreign.values().any(|bug| !bug.in_work && bug.signature == *signature);
+            let is_slow = signature.kind == Kind::Hang && state.ledger.slow.iter().any(|region| region.contains(&suspect.case.config));
+            if !elsewhere && !is_slow && !state.ledger.explains(&suspect.case, signature) {
+                state.ledger.in_work.insert(signature.clone());
+                return Some(suspect);
+            }
+            suspect.saved_as.into_iter().for_each(|id| self.withdraw(state, &id));
+        }
+    }
+
+    fn perform(&self, job: Job) {
+        let cutoff = self.scenario.settings().cutoff();
+        let (case, counted_as) = match job {
+            Job::Investigate(suspect) => return self.investigate(*suspect),
+            Job::Polish(id) => return self.polish(&id),
+            Job::Recheck(case) => (case, Verdict::Unchecked),
+            Job::Retry(case) => (case, Verdict::Timeout),
+        };
+        let Some(run) = self.outcome(&case, Phase::Check, cutoff, false).and_then(|outcome| outcome.run) else { return };
+        let state = &mut *self.state();
+        if matches!(counted_as, Verdict::Timeout) {
+            state.search.clock.refund(cutoff.saturating_sub(run.wall));
+        } else if !matches!(run.verdict, Verdict::Unchecked) {
+            state.tally.unchecked = state.tally.unchecked.saturating_sub(1);
+        }
+        // The search run now has its real outcome.
+        if let Some(fewer) = state.tally.outcome(&counted_as).checked_sub(1) {
+            *state.tally.outcome(&counted_as) = fewer;
+            *state.tally.outcome(&run.verdict) += 1;
+        }
+        self.follow_up(state, &case, run, cutoff);
+    }
+
+    fn search_once(&self, mut state: MutexGuard<State>) {
+        let State { search, cache, .. } = &mut *state;
+        match search.propose(|case| cache.claim(case.fingerprint())) {
+            Proposal::Exhausted if state.busy == 0 && state.ledger.waiting.is_empty() => (state.searching, state.search_ended) = (false, true),
+            // What is under way may still drop an instance or bring a case back.
+            Proposal::Exhausted | Proposal::Wait => {
+                state.ledger.runs_on_old_signatures = 0;
+                state.ledger.entries.values_mut().for_each(|entry| entry.extra_runs = 0);
+                drop(state);
+                self.idle();
+            }
+            Proposal::Order(order) => {
+                state.busy += 1;
+                drop(state);
+                let instance = self.supply.as_ref().and_then(|supply| supply.make(&order));
+                let mut state = self.state();
+                state.search.pool.deliver(&order, instance);
+                state.busy -= 1;
+            }
+            Proposal::Case { case, uniform } => {
+                let limit = state.search.clock.limit(state.search.pool.usual(&case.instance));
+                state.budget.take();
+                state.busy += 1;
+                drop(state);
+                let Some((run, mut state)) = self.run_taken(&case, Phase::Search, limit) else { return self.state().busy -= 1 };
+                state.busy -= 1;
+                state.search.observe(&case, &run);
+                state.search.clock.record(run.wall, matches!(run.verdict, Verdict::Timeout));
+                let failed = run.verdict.failure().is_some();
+                if uniform == Some(state.tally.uniform_space) && (failed || run.verdict.is_pass() || matches!(run.verdict, Verdict::Unknown)) {
+                    state.tally.uniform_draws += 1;
+                    state.tally.uniform_failures += u64::from(failed);
+                }
+                self.follow_up(&mut state, &case, run, limit);
+            }
+        }
+    }
+
+    /// Queues whatever a run calls for.
+    pub(super) fn follow_up(&self, state: &mut State, case: &Case, run: Run, limit: Duration) {
+        let (key, revision) = (case.instance.key(), case.instance.revision());
+        if state.ledger.unchecked.get(&key).is_some_and(|&(then, _)| then != revision) {
+            let refutable = state.ledger.unchecked.remove(&key).into_iter().flat_map(|(_, cases)| cases);
+            state.ledger.rechecks.extend(refutable);
+        }
+        for (case, failure) in run.finds {
+            self.note_failure(state, &case, failure, run.wall);
+        }
+        match run.verdict {
+            Verdict::Failed(failure) => self.note_failure(state, case, *failure, run.wall),
+            Verdict::Unusable(error) => self.drop_instance(state, &case.instance, "the file is malformed", Some(error)),
+            // Another worker may have learnt the deciding fact during this run.
+            Verdict::Unchecked if state.cache.get(case.fingerprint()).is_some_and(|memo| !memo.settles(limit, revision)) => state.ledger.rechecks.push(case.clone()),
+            Verdict::Unchecked if state.ledger.unchecked.len() < MAX_UNCHECKED.1 || state.ledger.unchecked.contains_key(&key) => {
+                let (_, cases) = state.ledger.unchecked.entry(key).or_insert((revision, Vec::new()));
+                cases.extend((cases.len() < MAX_UNCHECKED.0).then(|| case.clone()));
+            }
+            Verdict::Timeout if run.trivial && self.may_look_for_hangs(state) => self.note_failure(state, case, super::hang::failure(self.scenario.settings().cutoff()), limit),
+            Verdict::Timeout if limit < self.scenario.settings().cutoff() => {
+                if state.ledger.cut_short.len() == MAX_CUT_SHORT {
+                    state.ledger.cut_short.pop_front();
+                }
+                state.ledger.cut_short.push_back(case.clone());
+            }
+            _ => {}
+        }
+    }
+}

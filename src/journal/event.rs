@@ -1,0 +1,77 @@
+//! One line of the journal.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Bug, Tally};
+use crate::scenario::{List, Setup};
+use crate::search::Snapshot;
+use crate::space::Stored;
+use crate::target::Identity;
+
+/// The version of the journal, summary.json and bug.json.
+pub(crate) const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    /// Counted from 0.
+    pub index: u32,
+    pub count: u32,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Start {
+    pub knobhunt: String,
+    pub seed: u64,
+    pub setup: Setup,
+    pub space: Stored,
+    pub solver: Identity,
+    pub lists: Vec<List>,
+    /// How many formulas the exhaustive families have.
+    pub walk_length: u64,
+    pub shard: Option<Shard>,
+    /// Those of the bugs that the scenario lists as known.
+    pub known_regions: Vec<crate::shrink::NamedRegion>,
+    /// `report` has made it from other hunts.
+    pub is_merged: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Dropped {
+    pub instance: String,
+    pub reason: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum End {
+    Budget,
+    /// Every case has run or is forbidden.
+    Exhausted,
+    NoInstances,
+    /// `shrink` has nothing left to do.
+    Done,
+    Interrupted,
+    /// By a fault of the set-up or the machine.
+    Aborted,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Event {
+    /// The first line, alone, so that any version can tell whether it can read the rest.
+    Format(u32),
+    Start(Box<Start>),
+    /// With the settings that hold from here on.
+    Resume(Box<Setup>),
+    Tally(Tally),
+    /// Replaces the earlier line of the same bug.
+    Bug(Box<Bug>),
+    /// A small text file of a bug's folder. Without text, it is only in the folder.
+    File { bug: String, name: String, text: Option<String> },
+    /// The bug with this id has turned out to be another one.
+    Merged(String),
+    Dropped(Dropped),
+    /// Replaces the earlier one.
+    Coverage(Snapshot),
+    End(End),
+}

@@ -1,0 +1,15 @@
+//! The append-only account of a hunt. Every export is a function of it.
+
+mod bug;
+mod event;
+mod file;
+mod merge;
+mod record;
+mod tally;
+
+pub(crate) use bug::{BUG_FOLDER, Bug, Reduction, Repeats, Reproducer, Stage};
+pub(crate) use event::{Dropped, End, Event, FORMAT, Shard, Start};
+pub(crate) use file::{JOURNAL, Journal, Tail};
+pub(crate) use merge::{journal_folders, load_merged};
+pub(crate) use record::{Record, Stored};
+pub(crate) use tally::{Phase, Tally};

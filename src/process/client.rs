@@ -1,0 +1,152 @@
+//! Our side of the keepers: lends one out for a run, with a fresh scratch folder.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::Mutex;
+use std::time::Duration;
+
+use tempfile::TempDir;
+use wait_timeout::ChildExt;
+
+use super::{Ending, Finished, Launch, Limits, Stop, keeper, os, wire};
+use crate::{Error, Result};
+
+/// How soon a waiting run notices that the hunt is to stop.
+const STOP_LATENCY: Duration = Duration::from_millis(50);
+
+struct Keeper {
+    process: Child,
+    socket: BufReader<UnixStream>,
+    /// Holds the scratch folder of the current run.
+    home: TempDir,
+    runs: u64,
+}
+
+impl Keeper {
+    fn start(root: &Path) -> io::Result<Keeper> {
+        let (ours, theirs) = UnixStream::pair()?;
+        ours.set_read_timeout(Some(STOP_LATENCY))?;
+        let mut command = Command::new(os::own_executable()?);
+        command.arg0("kh-keeper").env(keeper::MARK, root).stdin(OwnedFd::from(theirs)).stdout(Stdio::null());
+        let home = tempfile::Builder::new().prefix("w").tempdir_in(root)?;
+        Ok(Keeper { process: command.spawn()?, socket: BufReader::with_capacity(1 << 16, ours), home, runs: 0 })
+    }
+
+    /// An untouched folder is renamed, which costs far less than removing it and making another.
+    fn fresh_scratch(&mut self) -> io::Result<PathBuf> {
+        let old = self.home.path().join(self.runs.to_string());
+        self.runs += 1;
+        let new = self.home.path().join(self.runs.to_string());
+        if std::fs::read_dir(&old).is_ok_and(|mut entries| entries.next().is_none()) {
+            std::fs::rename(old, &new)?;
+        } else {
+            let _ = std::fs::remove_dir_all(old);
+            std::fs::create_dir(&new)?;
+        }
+        Ok(new)
+    }
+
+    fn run(&mut self, launch: &Launch, limits: &Limits, stop: &Stop) -> io::Result<Finished> {
+        self.socket.get_mut().write_all(&wire::request(launch, limits))?;
+        let mut cancelled = false;
+        while self.socket.fill_buf().is_err_and(|error| is_pause(&error)) {
+            if stop.is_set() && !std::mem::replace(&mut cancelled, true) {
+                self.socket.get_mut().write_all(&[wire::CANCEL])?;
+            }
+        }
+        wire::read_reply(&mut Patient(&mut self.socket))
+    }
+}
+
+fn is_pause(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
+}
+
+/// Reads on past the socket's timeout.
+struct Patient<'a>(&'a mut BufReader<UnixStream>);
+
+impl io::Read for Patient<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| if is_pause(&error) { ErrorKind::Interrupted.into() } else { error })
+    }
+}
+
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        let _ = self.socket.get_mut().write_all(&[wire::QUIT]);
+        if !matches!(self.process.wait_timeout(Duration::from_secs(5)), Ok(Some(_))) {
+            let _ = self.process.kill();
+            let _ = self.process.wait();
+        }
+    }
+}
+
+/// As many keepers as there have been runs at once, and one temporary folder for all our files.
+pub(crate) struct Keepers {
+    idle: Mutex<Vec<Keeper>>,
+    root: TempDir,
+    stop: Stop,
+}
+
+impl Keepers {
+    pub fn new(stop: Stop) -> Result<Keepers> {
+        let root = std::path::absolute(std::env::temp_dir()).and_then(|base| tempfile::Builder::new().prefix("knobhunt-").tempdir_in(base));
+        let root = root.map_err(|error| Error::new(format!("cannot make a temporary folder: {error}"), "set TMPDIR to a folder that you can write"))?;
+        Ok(Keepers { idle: Mutex::default(), root, stop })
+    }
+
+    /// Removed with all its content at the end, also when knobhunt is killed.
+    pub fn folder(&self) -> &Path {
+        self.root.path()
+    }
+
+    pub fn slot(&self) -> Result<Slot<'_>> {
+        let idle = self.idle.lock().expect("not poisoned").pop();
+        let mut keeper = idle.map_or_else(|| Keeper::start(self.folder()), Ok).map_err(lost)?;
+        let scratch = keeper.fresh_scratch().map_err(|error| Error::io("make a scratch folder in", self.folder(), &error))?;
+        Ok(Slot { owner: self, keeper: Some(keeper), scratch })
+    }
+}
+
+fn lost(error: io::Error) -> Error {
+    Error::new(format!("cannot start the process that watches the target: {error}"), "check the limits on processes and open files, or lower --jobs")
+}
+
+/// A keeper and an empty scratch folder, for one run and the helpers that look at its files.
+pub(crate) struct Slot<'a> {
+    owner: &'a Keepers,
+    keeper: Option<Keeper>,
+    pub scratch: PathBuf,
+}
+
+impl Slot<'_> {
+    pub fn run(&mut self, launch: &Launch, limits: &Limits) -> Result<Finished> {
+        let stop = &self.owner.stop;
+        let keeper = self.keeper.as_mut().ok_or_else(|| lost(ErrorKind::BrokenPipe.into()))?;
+        let mut finished = keeper.run(launch, limits, stop).unwrap_or_else(|_| {
+            // Somebody killed the keeper, and its target with it. That says nothing of the case.
+            self.keeper = None;
+            Finished::without_output(Ending::Stopped)
+        });
+        // A batch system that ends a job signals all its processes, the target maybe before us.
+        if let Ending::Signalled(libc::SIGTERM | libc::SIGINT | libc::SIGHUP) | Ending::Exited(143) = finished.ending {
+            std::thread::sleep(STOP_LATENCY * 2);
+        }
+        if stop.is_set() {
+            finished.ending = Ending::Stopped;
+        }
+        Ok(finished)
+    }
+}
+
+impl Drop for Slot<'_> {
+    fn drop(&mut self) {
+        if let Ok(mut idle) = self.owner.idle.lock() {
+            idle.extend(self.keeper.take());
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The keeper's life: it takes over before `main`, and serves runs until its socket closes.
+//!
+//! Taking over before `main` is what lets any program that links this library serve as its own
+//! keeper, with no helper binary to install and no call to remember.
+
+use std::io::{self, BufReader, Read};
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+
+use rustix::process::{Resource, Rlimit, setrlimit, setsid};
+
+use super::watch::Watcher;
+use super::wire;
+
+/// In the environment of a keeper alone. Its value is the temporary folder.
+pub(super) const MARK: &str = "KNOBHUNT_KEEPER";
+
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static BEFORE_MAIN: extern "C" fn() = take_over;
+
+extern "C" fn take_over() {
+    let Some(folder) = std::env::var_os(MARK) else { return };
+    // SAFETY: before `main` there is no other thread.
+    unsafe { std::env::remove_var(MARK) };
+    let socket = io::stdin().as_fd().try_clone_to_owned().map(UnixStream::from);
+    if let Some(socket) = socket.ok().filter(|socket| socket.peer_addr().is_ok()) {
+        let folder = Path::new(&folder);
+        let ours = folder.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"knobhunt-"));
+        if serve(socket).is_err() && ours {
+            let _ = std::fs::remove_dir_all(folder);
+        }
+    }
+    // SAFETY: ends the process, which must not run the host program's exit handlers.
+    unsafe { libc::_exit(0) }
+}
+
+/// An error means that knobhunt is gone.
+fn serve(socket: UnixStream) -> io::Result<()> {
+    // Away from the terminal and from knobhunt's group: their signals must not end the one that clears up.
+    setsid()?;
+    setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
+    let mut watcher = Watcher::new()?;
+    let mut input = BufReader::with_capacity(1 << 16, &socket);
+    loop {
+        let mut order = [0];
+        input.read_exact(&mut order)?;
+        match order[0] {
+            wire::RUN => {
+                let (launch, limits) = wire::read_request(&mut input)?;
+                let cancelled = !input.buffer().is_empty();
+                wire::send_reply(&mut &socket, &watcher.run(&launch, &limits, socket.as_fd(), cancelled))?;
+            }
+            wire::CANCEL => {}
+            _ => return Ok(()),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Runs one process tree under limits, and leaves nothing of it behind.
+//!
+//! Targets are not our children but those of a *keeper*: a second copy of this executable that
+//! serves one run at a time. Orphans of the target fall to the keeper, so every process below it
+//! belongs to the current run, whatever session it moved to. And when knobhunt dies in any way,
+//! the keeper sees its socket close and clears up.
+
+mod client;
+mod helper;
+mod keeper;
+mod os;
+mod signals;
+mod watch;
+mod wire;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub(crate) use client::{Keepers, Slot};
+pub(crate) use helper::{call_helper, find_program};
+pub(crate) use os::machine_memory;
+pub(crate) use signals::{Stop, signal_name};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Launch {
+    /// The file to execute; `args[0]` is the name that it sees.
+    pub program: PathBuf,
+    pub args: Vec<OsString>,
+    /// Added to our own environment.
+    pub env: Vec<(OsString, OsString)>,
+    pub cwd: Option<PathBuf>,
+    pub stdin: Option<PathBuf>,
+}
+
+/// Each holds for the whole process tree.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub wall: Duration,
+    pub cpu: Duration,
+    /// Resident bytes. Address space is left alone, since sanitizers reserve terabytes of it.
+    pub memory: u64,
+    /// Processes and threads together.
+    pub tasks: u64,
+    /// Bytes on standard output and standard error together.
+    pub output: u64,
+}
+
+impl Limits {
+    pub const DEFAULT_TASKS: u64 = 256;
+
+    /// For a call that is expected to print a page or two and end.
+    pub fn brief(wall: Duration) -> Limits {
+        Limits { wall, cpu: wall, memory: 3000 << 20, tasks: Limits::DEFAULT_TASKS, output: 16 << 20 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Exited(i32),
+    /// By a signal that we did not send.
+    Signalled(i32),
+    TimedOut,
+    OutOfMemory,
+    TooMuchOutput,
+    TooManyTasks,
+    /// The hunt ended first.
+    Stopped,
+    /// With the `errno`.
+    NotStarted(i32),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Finished {
+    pub ending: Ending,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    pub wall: Duration,
+}
+
+impl Finished {
+    fn without_output(ending: Ending) -> Finished {
+        Finished { ending, stdout: Vec::new(), stderr: Vec::new(), wall: Duration::ZERO }
+    }
+
+    /// The last lines of both streams, for a report.
+    pub fn tail(&self, lines: usize) -> String {
+        let parts = [&self.stdout, &self.stderr].map(|stream| crate::text::tail(stream, lines));
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,41 @@
+//! The one seam between Linux and other Unix systems. Both sides offer the same items.
+
+use std::time::Duration;
+
+#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
+#[cfg_attr(any(not(target_os = "linux"), feature = "portable"), path = "portable.rs")]
+mod system;
+
+pub(super) use system::{ADOPTS_ORPHANS, System, members, own_executable, own_share};
+
+pub(super) type Pid = libc::pid_t;
+
+/// One process of a run.
+pub(super) struct Member {
+    pub pid: Pid,
+    pub threads: u64,
+    /// In bytes.
+    pub resident: u64,
+    /// With that of the children that it has reaped.
+    pub cpu: Duration,
+}
+
+/// In bytes.
+pub(crate) fn machine_memory() -> Option<u64> {
+    // SAFETY: `sysconf` takes and returns plain numbers.
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+    u64::try_from(pages).ok().map(|pages| pages * rustix::param::page_size() as u64)
+}
+
+/// Blocks every signal but those listed. Targets start with none blocked.
+fn block_signals_except(open: &[i32]) {
+    // SAFETY: the set is initialized by `sigfillset` before it is read.
+    unsafe {
+        let mut set = std::mem::zeroed();
+        libc::sigfillset(&mut set);
+        open.iter().for_each(|&signal| _ = libc::sigdelset(&mut set, signal));
+        libc::sigprocmask(libc::SIG_SETMASK, &set, std::ptr::null_mut());
+        // Were it inherited as ignored, children could not be waited for.
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+    }
+}

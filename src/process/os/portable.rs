@@ -1,0 +1,93 @@
+//! Process control with POSIX alone. A run is the target's process group and what `ps` shows below
+//! it, so a daemon that has left the group and lost its parent is out of sight, and threads are
+//! not counted.
+
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+use super::{Member, Pid, block_signals_except};
+use crate::process::Launch;
+
+pub const ADOPTS_ORPHANS: bool = false;
+
+pub fn own_executable() -> io::Result<PathBuf> {
+    std::env::current_exe()
+}
+
+pub struct System {
+    child_events: UnixStream,
+}
+
+impl System {
+    pub fn prepare() -> io::Result<System> {
+        block_signals_except(&[libc::SIGCHLD]);
+        let (child_events, writer) = UnixStream::pair()?;
+        child_events.set_nonblocking(true)?;
+        signal_hook::low_level::pipe::register(libc::SIGCHLD, writer)?;
+        Ok(System { child_events })
+    }
+
+    /// Readable once a child has ended.
+    pub fn child_events(&self) -> BorrowedFd<'_> {
+        self.child_events.as_fd()
+    }
+
+    /// Starts the program as the leader of a new group.
+    pub fn spawn(&mut self, launch: &Launch) -> io::Result<Pid> {
+        let mut command = Command::new(&launch.program);
+        command.arg0(&launch.args[0]).args(&launch.args[1..]).envs(launch.env.iter().cloned()).process_group(0);
+        if let Some(cwd) = &launch.cwd {
+            command.current_dir(cwd);
+        }
+        // SAFETY: the closure makes async-signal-safe calls alone, on a set that it initializes.
+        unsafe {
+            command.pre_exec(|| {
+                let mut none = std::mem::zeroed();
+                libc::sigemptyset(&mut none);
+                libc::sigprocmask(libc::SIG_SETMASK, &none, std::ptr::null_mut());
+                Ok(())
+            });
+        }
+        Ok(command.spawn()?.id() as Pid)
+    }
+
+    /// POSIX has no way to tell.
+    pub fn ran_out_of_memory(&mut self) -> bool {
+        false
+    }
+}
+
+pub fn own_share(member: &Member) -> u64 {
+    member.resident
+}
+
+/// The leader's group, and every process below one of its members.
+pub fn members(leader: Pid) -> Vec<Member> {
+    let columns = ["pid=", "ppid=", "pgid=", "rss=", "time="].into_iter().flat_map(|column| ["-o", column]);
+    let listing = Command::new("ps").arg("-A").args(columns).output().map(|output| output.stdout).unwrap_or_default();
+    let mut rest: Vec<_> = String::from_utf8_lossy(&listing).lines().filter_map(row).collect();
+    let mut found: Vec<Member> = Vec::new();
+    loop {
+        let (below, others): (Vec<_>, _) =
+            rest.into_iter().partition(|(_, parent, group)| *group == leader || found.iter().any(|member| member.pid == *parent));
+        if below.is_empty() {
+            return found;
+        }
+        found.extend(below.into_iter().map(|(member, ..)| member));
+        rest = others;
+    }
+}
+
+/// A process, its parent and its group. The time is `[[dd-]hh:]mm:ss`.
+fn row(line: &str) -> Option<(Member, Pid, Pid)> {
+    let [pid, parent, group, kilobytes, time] = line.split_whitespace().collect::<Vec<_>>()[..] else { return None };
+    let parts = time.rsplit([':', '-']).zip([1.0, 60.0, 3600.0, 86400.0]);
+    let cpu = Duration::from_secs_f64(parts.map(|(part, unit)| part.parse().unwrap_or(0.0) * unit).sum());
+    let member = Member { pid: pid.parse().ok()?, threads: 1, resident: kilobytes.parse::<u64>().ok()? << 10, cpu };
+    Some((member, parent.parse().ok()?, group.parse().ok()?))
+}

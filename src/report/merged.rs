@@ -1,0 +1,38 @@
+//! Rewrites the exports of stored hunts. Exports in another folder get a journal of their own, so
+//! that the folder can be replayed and merged like any other.
+
+use std::path::{Path, PathBuf};
+
+use super::{Exporter, View};
+use crate::journal::{Event, FORMAT, JOURNAL, Record, Start, Stored, Tally, journal_folders, load_merged};
+use crate::space::Source;
+use crate::{Error, Result, text};
+
+pub(crate) fn export_folders(folders: &[PathBuf], out: &Path) -> Result<(Record, Source)> {
+    let (record, source) = load_merged(folders)?;
+    let is_in_place = folders.iter().all(|folder| folder.canonicalize().ok() == out.canonicalize().ok());
+    let is_input = folders.iter().any(|folder| folder.canonicalize().ok() == out.canonicalize().ok());
+    if !is_in_place && !journal_folders(out).is_empty() && (is_input || !Record::load(out)?.start.is_merged) {
+        return Err(Error::new(format!("{} already holds a hunt", out.display()), "choose another --out"));
+    }
+    Exporter::new(out, source.clone()).export(&record)?;
+    if !is_in_place {
+        let lines = events(&View::new(&record, &source, out)).into_iter().map(|event| serde_json::to_string(&event).expect("it is plain data") + "\n");
+        text::write_atomically(&out.join(JOURNAL), lines.collect::<String>())?;
+    }
+    Ok((record, source))
+}
+
+fn events(view: &View) -> Vec<Event> {
+    let record = view.record;
+    let mut events = vec![Event::Format(FORMAT), Event::Start(Box::new(Start { is_merged: true, shard: None, ..Start::clone(&record.start) }))];
+    for ((bug, name), stored) in &record.files {
+        events.push(Event::File { bug: bug.clone(), name: name.clone(), text: if let Stored::Text(text) = stored { Some(text.to_string()) } else { None } });
+    }
+    events.extend(record.bugs.values().map(|bug| Event::Bug(Box::new(bug.clone()))));
+    events.extend(record.dropped.iter().cloned().map(Event::Dropped));
+    events.push(Event::Tally(Tally { uniform_draws: view.uniform.0, uniform_failures: view.uniform.1, uniform_space: view.repaired.fingerprint, ..view.tally }));
+    events.push(Event::Coverage(view.coverage.snapshot()));
+    events.extend(record.end.map(Event::End));
+    events
+}

@@ -1,0 +1,59 @@
+//! The exports: one file a format, each a pure function of the journal.
+
+mod bound;
+mod csv;
+mod folder;
+mod html;
+mod junit;
+mod markdown;
+mod merged;
+mod script;
+mod summary;
+mod terminal;
+mod tuning;
+mod view;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+pub(crate) use folder::SavedBug;
+pub(crate) use merged::export_folders;
+pub(crate) use terminal::{closing, found};
+pub(crate) use view::View;
+
+use crate::journal::{Bug, Record};
+use crate::space::Source;
+use crate::{Error, Result, text};
+
+/// Writes a hunt's folder, again and again. Each file is replaced as a whole, so it is valid at every moment.
+pub(crate) struct Exporter {
+    folder: PathBuf,
+    source: Source,
+    /// What the bugs' folders hold now, with the number of their files.
+    written: HashMap<String, (Bug, usize)>,
+}
+
+impl Exporter {
+    pub fn new(folder: &Path, source: Source) -> Exporter {
+        Exporter { folder: folder.into(), source, written: HashMap::new() }
+    }
+
+    pub fn export(&mut self, record: &Record) -> Result<()> {
+        std::fs::create_dir_all(&self.folder).map_err(|error| Error::io("create", &self.folder, &error))?;
+        let view = View::new(record, &self.source, &self.folder);
+        // The folders come first, so that no export names a file that is not there.
+        for bug in record.bugs.values() {
+            let state = (bug.clone(), record.files.keys().filter(|(id, _)| *id == bug.id).count());
+            if self.written.get(&bug.id) != Some(&state) {
+                folder::write(&view, bug)?;
+                self.written.insert(bug.id.clone(), state);
+            }
+        }
+        let mut files = tuning::files(&view);
+        files.extend([("bugs.csv", csv::render(&view)), ("junit.xml", junit::render(&view)), ("report.html", html::render(&view)), ("summary.json", summary::render(&view))]);
+        files.iter().try_for_each(|(name, content)| text::write_atomically(&self.folder.join(name), content))?;
+        self.written.retain(|id, _| record.bugs.contains_key(id));
+        folder::remove_withdrawn(&view);
+        Ok(())
+    }
+}

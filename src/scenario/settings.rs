@@ -1,0 +1,299 @@
+//! Every setting, defined once: as a flag, as a TOML key, and as what a journal remembers.
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::space::Named;
+
+/// How cases are chosen and failures minimized.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Edge values, varied shares of changes, learnt regions and short cutoffs
+    #[default]
+    Guided,
+    /// The published method: uniform draws and backward elimination
+    #[value(alias = "uniform")]
+    Spybug,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum CallForm {
+    /// Whichever of the two the wrapper answers to
+    Auto,
+    /// INSTANCE SPECIFICS CUTOFF LENGTH SEED -name value ...
+    Smac,
+    /// --instance I --cutoff T --seed S --config -name value ...
+    Aclib,
+}
+
+const SEARCH: &str = "Search";
+const LIMITS: &str = "Budget and limits";
+const TARGET: &str = "Calling the target";
+
+#[derive(Clone, Debug, Default, clap::Args, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Settings {
+    /// The space: a PCS, irace or ConfigSpace JSON file. Without it, only instances vary
+    #[arg(long, value_name = "FILE", help_heading = SEARCH)]
+    pub pcs: Option<PathBuf>,
+    /// For an irace space, the configuration file whose first row holds the defaults
+    #[arg(long, value_name = "FILE", help_heading = SEARCH)]
+    pub defaults: Option<PathBuf>,
+    /// A file, a folder or a list; repeatable. Without it, instances are generated
+    #[arg(long, value_name = "PATH", help_heading = SEARCH)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub instances: Vec<PathBuf>,
+    /// `name` or `name:key=value,...`; repeatable. `knobhunt generate` lists the families
+    #[arg(long, value_name = "FAMILY", help_heading = SEARCH)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub generate: Vec<String>,
+    /// Also hunt on the test list of a SMAC scenario
+    #[arg(long, help_heading = SEARCH)]
+    pub test_instances: bool,
+    /// What the target solves [default: sat]
+    #[arg(long, value_name = "D", help_heading = SEARCH, value_parser = clap::builder::PossibleValuesParser::new(crate::domain::names()))]
+    pub domain: Option<String>,
+    /// How cases are chosen and minimized [default: guided]
+    #[arg(long, value_name = "S", help_heading = SEARCH)]
+    pub strategy: Option<Strategy>,
+    /// Seed of the hunt [default: a fresh one, printed]
+    #[arg(long, value_name = "N", help_heading = SEARCH)]
+    pub seed: Option<u64>,
+
+    /// Stop after this many runs, shrinking included
+    #[arg(long, value_name = "N", help_heading = LIMITS)]
+    pub runs: Option<u64>,
+    /// Stop after this time [default: 60, unless --runs is given]
+    #[arg(long, value_name = "SECONDS", help_heading = LIMITS)]
+    pub time: Option<f64>,
+    /// Wall and CPU time of one run [default: 10]
+    #[arg(long, value_name = "SECONDS", help_heading = LIMITS)]
+    pub cutoff: Option<f64>,
+    /// Resident memory of one run [default: 3000]
+    #[arg(long, value_name = "MB", help_heading = LIMITS)]
+    pub memory: Option<u64>,
+    /// Processes and threads of one run [default: 256]
+    #[arg(long, value_name = "N", help_heading = LIMITS)]
+    pub max_tasks: Option<u64>,
+    /// Output of one run [default: 32, plus room for a model]
+    #[arg(long, value_name = "MB", help_heading = LIMITS)]
+    pub max_output: Option<u64>,
+    /// Runs at once [default: all cores]
+    #[arg(long, short, value_name = "N", help_heading = LIMITS)]
+    pub jobs: Option<usize>,
+    /// The share of the budget that reducing inputs may take; 0 turns it off [default: 0.3]
+    #[arg(long, value_name = "SHARE", help_heading = LIMITS)]
+    pub reduce_share: Option<f64>,
+
+    /// How a parameter is passed; a space makes two arguments [default: --{name}={value}]
+    #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = TARGET)]
+    pub param_format: Option<String>,
+    /// How a switch that is on is passed, such as -{name}
+    #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = TARGET)]
+    pub on_format: Option<String>,
+    /// How a switch that is off is passed, such as -no-{name}
+    #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = TARGET)]
+    pub off_format: Option<String>,
+    /// Pass only the parameters that differ from their defaults
+    #[arg(long, help_heading = TARGET)]
+    pub changes_only: bool,
+    /// Give the instance on standard input
+    #[arg(long, help_heading = TARGET)]
+    pub stdin: bool,
+    /// The target is a SMAC or ParamILS wrapper, called in this form
+    #[arg(long, value_name = "FORM", help_heading = TARGET)]
+    pub wrapper: Option<CallForm>,
+    /// The shared library under test, in place of SOLVER
+    #[arg(long, value_name = "FILE", help_heading = TARGET)]
+    pub library: Option<PathBuf>,
+    /// The target may search forever, as local search does, so it never hangs
+    #[arg(long, help_heading = TARGET)]
+    pub incomplete: bool,
+
+    /// The folder for the results [default: knobhunt-out, or the next free knobhunt-out-N]
+    #[arg(long, short, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Go on with the hunt in the folder
+    #[arg(long)]
+    pub resume: bool,
+    /// Run as N shards of a Slurm job array
+    #[arg(long, value_name = "N")]
+    pub slurm: Option<u32>,
+
+    /// The solver and its arguments. {params}, {instance}, {seed}, {result}, {proof}, {scratch} and {cutoff} are replaced
+    #[arg(last = true, value_name = "SOLVER")]
+    #[serde(deserialize_with = "words")]
+    pub solver: Vec<String>,
+
+    /// The folder in which the target runs.
+    #[arg(skip)]
+    pub execdir: Option<PathBuf>,
+    #[arg(skip)]
+    pub env: IndexMap<String, String>,
+    #[arg(skip)]
+    pub params: IndexMap<String, ParamStyle>,
+    /// Options whose value joins several parameters, by the name that stands for `{name}`.
+    #[arg(skip)]
+    pub join: IndexMap<String, Join>,
+    #[arg(skip)]
+    pub exit_codes: ExitCodes,
+    #[arg(skip)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub refused_patterns: Vec<String>,
+    #[arg(skip)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub bug_patterns: Vec<String>,
+    /// Other solvers, asked where our own judge cannot decide.
+    #[arg(skip)]
+    pub voters: Vec<Words>,
+    #[arg(skip)]
+    #[serde(deserialize_with = "words")]
+    pub proof_checker: Vec<String>,
+    #[arg(skip)]
+    #[serde(deserialize_with = "words")]
+    pub checker: Vec<String>,
+    #[arg(skip)]
+    pub known: Vec<Known>,
+    #[arg(skip)]
+    #[serde(deserialize_with = "words")]
+    pub sbatch: Vec<String>,
+    /// A wrapper gets the seed -1.
+    #[arg(skip)]
+    pub deterministic: bool,
+    #[arg(skip)]
+    pub cutoff_length: Option<u64>,
+    /// Files that are instance lists, whatever they look like.
+    #[arg(skip)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub instance_list: Vec<PathBuf>,
+    #[arg(skip)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub test_list: Vec<PathBuf>,
+    /// The tables that belong to domains, by the domain's name.
+    #[arg(skip)]
+    #[serde(flatten)]
+    pub sections: toml::Table,
+}
+
+/// How one parameter is passed, where it differs from the rest.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ParamStyle {
+    /// Empty for a parameter that prints nothing.
+    pub format: Option<String>,
+    /// The format for single values.
+    pub values: IndexMap<String, String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Join {
+    /// The values of those that are active are joined in this order.
+    pub parts: Vec<String>,
+    pub separator: Option<String>,
+    pub format: Option<String>,
+}
+
+/// What is left out keeps the domain's codes.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ExitCodes {
+    pub ok: Option<Vec<i32>>,
+    pub sat: Option<Vec<i32>>,
+    pub unsat: Option<Vec<i32>>,
+    pub unknown: Option<Vec<i32>>,
+    pub refused: Option<Vec<i32>>,
+}
+
+/// A bug that is avoided and fails no CI job. What is given must all match.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Known {
+    /// A part of the signature.
+    pub signature: Option<String>,
+    pub kind: Option<crate::Kind>,
+    /// Each a value, or `low..high` with either end optional.
+    #[serde(deserialize_with = "scalars")]
+    pub config: Named,
+    /// The folder of an earlier hunt, all of whose bugs are known.
+    pub hunt: Option<PathBuf>,
+}
+
+/// A command, written as a list or as one line.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Words(#[serde(deserialize_with = "words")] pub Vec<String>);
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a string or a list of strings")]
+enum OneOrMany<T> {
+    One(T),
+    Many(Vec<T>),
+}
+
+fn one_or_many<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Vec<T>, D::Error> {
+    Ok(match OneOrMany::deserialize(input)? {
+        OneOrMany::One(one) => vec![one],
+        OneOrMany::Many(many) => many,
+    })
+}
+
+fn words<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<String>, D::Error> {
+    match OneOrMany::<String>::deserialize(input)? {
+        OneOrMany::One(line) => shlex::split(&line).ok_or_else(|| serde::de::Error::custom("a quote is not closed")),
+        OneOrMany::Many(words) => Ok(words),
+    }
+}
+
+/// Takes `a = 1` as well as `a = "1"`.
+fn scalars<'de, D: Deserializer<'de>>(input: D) -> Result<Named, D::Error> {
+    let text = |value: toml::Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    Ok(toml::Table::deserialize(input)?.into_iter().map(|(name, value)| (name, text(value))).collect())
+}
+
+impl Settings {
+    /// The settings that are given, by key.
+    pub fn given(&self) -> serde_json::Map<String, serde_json::Value> {
+        let unset = Settings::default().all();
+        self.all().into_iter().filter(|(key, value)| unset.get(key) != Some(value)).collect()
+    }
+
+    pub(super) fn all(&self) -> serde_json::Map<String, serde_json::Value> {
+        match serde_json::to_value(self) {
+            Ok(serde_json::Value::Object(map)) => map,
+            _ => unreachable!("the settings are a struct, and their paths are checked to be UTF-8"),
+        }
+    }
+
+    /// These settings, with those given in `over` in their place.
+    pub fn overlaid(&self, over: &Settings) -> Settings {
+        let mut all = self.given();
+        for (key, value) in over.given() {
+            match (all.get_mut(&key), value) {
+                (Some(serde_json::Value::Object(table)), serde_json::Value::Object(more)) => {
+                    table.extend(more.into_iter().filter(|(_, value)| !value.is_null()));
+                }
+                (_, value) => _ = all.insert(key, value),
+            }
+        }
+        let mut merged: Settings = serde_json::from_value(all.into()).expect("both were valid settings");
+        if !over.instances.is_empty() {
+            merged.instance_list.clone_from(&over.instance_list);
+        }
+        merged
+    }
+
+    pub fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let single = [&mut self.pcs, &mut self.defaults, &mut self.library].into_iter().flatten();
+        let lists = [&mut self.instances, &mut self.instance_list, &mut self.test_list].into_iter().flatten();
+        single.chain(lists).chain(self.known.iter_mut().filter_map(|known| known.hunt.as_mut()))
+    }
+
+    pub fn commands(&mut self) -> impl Iterator<Item = &mut Vec<String>> {
+        [&mut self.solver, &mut self.proof_checker, &mut self.checker].into_iter().chain(self.voters.iter_mut().map(|voter| &mut voter.0))
+    }
+}

@@ -1,0 +1,178 @@
+//! The guided draw of one configuration.
+
+use std::sync::Arc;
+
+use rand::prelude::*;
+
+use super::Coverage;
+use super::activate::Pins;
+use super::values::Taste;
+use crate::Random;
+use crate::shrink::Region;
+use crate::space::{Config, ParamId, Space, ValueSet};
+use crate::target::Run;
+
+/// How often a draw goes into a known region, where a second bug may hide.
+const VISIT_SHARE: f64 = 0.04;
+/// How often a draw starts from a configuration that has paid off.
+const REUSE_SHARE: f64 = 0.15;
+const MAX_KEPT: usize = 64;
+
+/// The ideas of the guided search. The benchmarks switch them off one at a time.
+#[derive(Clone, Copy, Debug)]
+pub struct Ideas {
+    /// The share of changed parameters is drawn for each run; else it is one half.
+    pub shares: bool,
+    /// Numbers come from edges, small values and so on; else they are uniform.
+    pub numbers: bool,
+    /// Ancestors are set so that a chosen parameter is active.
+    pub buried: bool,
+    /// Each draw holds a pair of values that has not been tried.
+    pub pairs: bool,
+    /// Configurations and instances that showed something new are used more.
+    pub feedback: bool,
+    /// A line of output that has not been seen counts as something new.
+    pub shapes: bool,
+    /// Known regions are avoided.
+    pub regions: bool,
+}
+
+impl Default for Ideas {
+    fn default() -> Ideas {
+        Ideas { shares: true, numbers: true, buried: true, pairs: true, feedback: true, shapes: true, regions: true }
+    }
+}
+
+pub(crate) struct Guided {
+    space: Arc<Space>,
+    pub ideas: Ideas,
+    kept: Vec<Config>,
+    shapes: std::collections::HashSet<u32>,
+}
+
+impl Guided {
+    pub fn new(space: Arc<Space>, ideas: Ideas) -> Guided {
+        Guided { space, ideas, kept: Vec::new(), shapes: Default::default() }
+    }
+
+    pub fn observe(&mut self, config: &Config, run: &Run) {
+        let known = self.shapes.len();
+        if self.ideas.shapes && known < 10_000 {
+            self.shapes.extend(&run.shapes);
+        }
+        if self.shapes.len() > known && run.verdict.is_pass() {
+            self.keep(config.clone());
+        }
+    }
+
+    pub fn keep(&mut self, config: Config) {
+        if self.kept.len() == MAX_KEPT {
+            self.kept.remove(0);
+        }
+        self.kept.push(config);
+    }
+
+    /// Changing everything hides bugs that need most features on, and changing little misses those
+    /// that need seven changes, so both a linear and a logarithmic scale are used.
+    fn share(&self, rng: &mut Random) -> f64 {
+        match (self.ideas.shares, rng.random()) {
+            (false, _) => 0.5,
+            (true, true) => rng.random_range(0.05..1.1f64).min(1.0),
+            (true, false) => libm::exp(rng.random_range(-libm::log((self.space.len() as f64).clamp(2.0, 30.0))..0.0)),
+        }
+    }
+
+    /// A valid configuration, mostly outside the `regions` and without the `shunned` values.
+    pub fn draw(&self, regions: &[Region], shunned: &[(ParamId, ValueSet)], coverage: Option<&Coverage>, rng: &mut Random) -> Config {
+        let space = &*self.space;
+        let taste = if self.ideas.numbers { Taste::draw(rng) } else { Taste::UNIFORM };
+        let visited = regions.choose(rng).filter(|_| rng.random_bool(VISIT_SHARE));
+        let base = self.kept.choose(rng).filter(|_| self.ideas.feedback && rng.random_bool(REUSE_SHARE));
+        let share = self.share(rng) * if base.is_some() { 0.3 } else { 1.0 };
+
+        let untried = coverage.filter(|_| self.ideas.pairs).and_then(|coverage| coverage.untried_pair(rng));
+        let aims = visited.iter().flat_map(|region| &region.0).chain(untried.iter().flatten().copied());
+        let mut wishes: Vec<_> = aims.map(|(id, set)| (*id, set.draw(space[*id].values.is_log(), rng))).collect();
+        let mut chosen: Vec<ParamId> = space.ids().filter(|_| rng.random_bool(share)).collect();
+        chosen.shuffle(rng);
+        wishes.extend(chosen.into_iter().map(|id| (id, taste.change(&space[id], rng))));
+        wishes.extend(base.iter().flat_map(|base| space.changes(base)));
+
+        let mut pins = Pins::new(space);
+        for (id, value) in wishes {
+            if self.ideas.buried { pins.wish(id, value, rng) } else { _ = pins.values[id].get_or_insert(value) }
+        }
+        for (id, set) in shunned {
+            pins.values[*id].take_if(|value| set.contains(*value));
+        }
+        let avoided: Vec<&Region> = regions.iter().filter(|&region| self.ideas.regions && visited.is_none_or(|visited| !region.covers(visited))).collect();
+        self.mend(space.settle(pins.values), &avoided, &taste, rng)
+    }
+
+    /// Leaves forbidden clauses and regions. After a few redraws only resets remain, and those lead
+    /// to the default at the latest, which is valid.
+    fn mend(&self, mut config: Config, avoided: &[&Region], taste: &Taste, rng: &mut Random) -> Config {
+        let space = &*self.space;
+        let mut redraws = 8;
+        loop {
+            let clauses = space.forbidden().iter().filter(|clause| clause.forbids(&config)).map(|clause| clause.params());
+            let faults: Vec<Vec<ParamId>> = clauses.chain(avoided.iter().filter(|region| region.contains(&config)).map(|region| region.params())).collect();
+            let before = config.clone();
+            for params in faults {
+                // One change mends every fault that shares it.
+                if params.iter().any(|&id| config[id] != before[id]) {
+                    continue;
+                }
+                let changed = |id: &ParamId| config[*id].is_some_and(|value| value != space[*id].default);
+                let own = params.iter().copied().filter(changed).choose(rng);
+                if let Some(id) = own.or_else(|| space.with_ancestors(params).into_iter().filter(changed).choose(rng)) {
+                    config[id] = Some(if redraws > 0 && rng.random() { taste.change(&space[id], rng) } else { space[id].default });
+                }
+            }
+            if config == before && redraws == 0 || space.violated(&config).is_none() && config == before && !avoided.iter().any(|region| region.contains(&config)) {
+                return config;
+            }
+            redraws -= u32::from(redraws > 0);
+            config = space.settle(config);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::{Guided, Ideas, Region};
+    use crate::Random;
+    use crate::search::Coverage;
+    use crate::space::arbitrary::{arbitrary, is_valid, seeded, space};
+    use crate::space::{ParamId, Value, ValueSet};
+    use rand::SeedableRng;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn guided_draws_are_valid(seed: u64) {
+            let (space, rng) = (arbitrary(seed, false).space, &mut Random::seed_from_u64(seed));
+            let (guided, coverage) = (Guided::new(space.clone(), Ideas::default()), Coverage::new(&space));
+            let region = Region::of_point(space.changes(&guided.draw(&[], &[], None, rng)).into_iter().take(2));
+            for _ in 0..30 {
+                prop_assert!(is_valid(&space, &guided.draw(std::slice::from_ref(&region), &[], Some(&coverage), rng)));
+            }
+        }
+    }
+
+    #[test]
+    fn buried_parameters_and_small_numbers_are_reached_and_regions_avoided() {
+        let mut text: String = (0..8).map(|at| format!("p{at} {{a, b, c, d}} [a]\n")).collect();
+        text.extend((1..8).map(|at| format!("p{at} | p{} in {{d}}\n", at - 1)));
+        let space = space(&(text + "n [0, 2000000000] [1000]i")).space;
+        let (guided, rng) = (Guided::new(space.clone(), Ideas::default()), &mut Random::seed_from_u64(1));
+        let region = Region(vec![(ParamId(8), ValueSet::Integers(5000, 2_000_000_000))]);
+        let drawn: Vec<_> = (0..2000).map(|_| guided.draw(std::slice::from_ref(&region), &[], None, rng)).collect();
+        assert!(drawn.iter().filter(|config| config[ParamId(7)].is_some_and(|value| value != Value::Choice(0))).count() > 150);
+        assert!(drawn.iter().filter(|config| config[ParamId(8)].unwrap().as_f64() < 10.0).count() > 200);
+        assert!((30..140).contains(&drawn.iter().filter(|config| region.contains(config)).count()));
+    }
+}

@@ -1,0 +1,113 @@
+//! Writes a whole space in one dialect. What the old one cannot say is spelt out value by value,
+//! or refused: the valid configurations are never changed.
+
+use indexmap::IndexMap;
+
+use super::{Clause, Condition, Config, Param, ParamId, Relation, Space, Test, Value, ValueSet};
+use crate::{Error, Result};
+
+/// The most values or combinations that one statement is spelt out into.
+const MAX_SPELT_OUT: usize = 10_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Dialect {
+    /// `x [1, 9] [2]il`, as ParamILS and SMAC up to 2.08 have it
+    Old,
+    /// `x integer [1, 9] [2] log`, as SMAC 2.10 has it
+    New,
+}
+
+impl Space {
+    pub fn to_pcs(&self, dialect: Dialect) -> Result<String> {
+        let declarations = self.params.iter().map(|param| param.declaration(dialect)).collect();
+        let mut conditions = Vec::new();
+        for param in &self.params {
+            let tests = match (&param.condition, dialect) {
+                (None, _) => continue,
+                (Some(condition), Dialect::New) => vec![self.condition_text(condition)],
+                (Some(condition), Dialect::Old) => self.old_conditions(param, condition)?,
+            };
+            conditions.extend(tests.iter().map(|test| format!("{} | {test}", param.token())));
+        }
+        let mut clauses = Vec::new();
+        for clause in &self.forbidden {
+            match (clause, dialect) {
+                (Clause::Advanced(_), Dialect::Old) => clauses.extend(self.spell_out(clause)?.iter().map(|classic| self.clause_text(classic))),
+                _ => clauses.push(self.clause_text(clause)),
+            }
+        }
+        let sections: [Vec<String>; 3] = [declarations, conditions, clauses];
+        Ok(sections.iter().filter(|lines| !lines.is_empty()).map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n"))
+    }
+
+    /// One `parent in {...}` for each parent; all must hold.
+    fn old_conditions(&self, child: &Param, condition: &Condition) -> Result<Vec<String>> {
+        let refuse = |reason: String| {
+            Error::new(format!("the old syntax cannot express the condition of `{}`: {reason}", child.name), "keep the new syntax, or simplify this condition")
+        };
+        let mut boxes: Vec<IndexMap<ParamId, Vec<Value>>> = Vec::new();
+        for tests in &condition.alternatives {
+            let mut accepted = IndexMap::new();
+            for test in tests {
+                let values = self.accepted(tests, test.parent);
+                accepted.insert(test.parent, values.ok_or_else(|| refuse(format!("it accepts too many values of `{}` to list", self[test.parent].name)))?);
+            }
+            boxes.extend(Some(accepted).filter(|accepted| accepted.values().all(|values| !values.is_empty())));
+        }
+        let mut union = boxes.first().cloned().ok_or_else(|| refuse("it is never true".into()))?;
+        for other in &boxes[1..] {
+            // The union of two products is a product when they differ in one factor.
+            let differing: Vec<ParamId> = union.keys().copied().filter(|id| other.get(id) != union.get(id)).collect();
+            if other.len() != union.len() || differing.len() > 1 || differing.iter().any(|id| !other.contains_key(id)) {
+                return Err(refuse("it has `||` across several parents".into()));
+            }
+            for id in differing {
+                let new: Vec<Value> = other[&id].iter().copied().filter(|value| !union[&id].contains(value)).collect();
+                union[&id].extend(new);
+            }
+        }
+        Ok(union.iter().map(|(&id, values)| self[id].membership(values)).collect())
+    }
+
+    /// The values of `parent` that pass all its tests, if they can be listed.
+    pub fn accepted(&self, tests: &[Test], parent: ParamId) -> Option<Vec<Value>> {
+        let own = || tests.iter().filter(|test| test.parent == parent);
+        let all = self[parent].values.all();
+        let (mut low, mut high) = (all.first(), all.last());
+        let mut listed = None;
+        for test in own() {
+            match test.relation {
+                Relation::In(ref values) => listed = listed.or(Some(values.clone())),
+                Relation::Above(bound) if bound > low => low = bound,
+                Relation::Below(bound) if bound < high => high = bound,
+                _ => {}
+            }
+        }
+        let mut values = listed.or_else(|| if low > high { Some(Vec::new()) } else { ValueSet::between(low, high).list(MAX_SPELT_OUT) })?;
+        values.retain(|&value| own().all(|test| test.accepts(value)));
+        Some(values)
+    }
+
+    /// The classic clauses that forbid the same as an advanced one.
+    fn spell_out(&self, clause: &Clause) -> Result<Vec<Clause>> {
+        let sets: Vec<(ParamId, ValueSet)> = clause.params().into_iter().map(|id| (id, self[id].values.all())).collect();
+        let combinations = combinations(&sets, MAX_SPELT_OUT).ok_or_else(|| {
+            let cause = format!("the old syntax cannot express {}: it covers too many combinations to list", self.clause_text(clause));
+            Error::new(cause, "keep the new syntax, or narrow these parameters")
+        })?;
+        let mut config = Config::empty(self);
+        let forbidden = combinations.into_iter().filter(|pairs| {
+            pairs.iter().for_each(|&(id, value)| config[id] = Some(value));
+            clause.forbids(&config)
+        });
+        Ok(forbidden.map(Clause::Classic).collect())
+    }
+}
+
+/// Every way to take one value from each set, unless there are more than `most`.
+pub(crate) fn combinations(sets: &[(ParamId, ValueSet)], most: usize) -> Option<Vec<Vec<super::Change>>> {
+    sets.iter().try_fold(vec![Vec::new()], |prefixes: Vec<Vec<_>>, (id, set)| {
+        let values = set.list(most / prefixes.len())?;
+        Some(prefixes.iter().flat_map(|prefix| values.iter().map(move |&value| [&prefix[..], &[(*id, value)]].concat())).collect())
+    })
+}

@@ -1,0 +1,106 @@
+//! A space: parameters, the conditions that make them active, and forbidden clauses.
+
+mod config;
+mod convert;
+mod diagram;
+mod expression;
+mod foreign;
+mod graph;
+mod param;
+mod read;
+mod rules;
+mod sample;
+mod set;
+mod size;
+mod token;
+mod write;
+
+use indexmap::IndexMap;
+
+pub(crate) use config::{Change, Config, Named};
+pub(crate) use convert::{Dialect, combinations};
+pub(crate) use foreign::{Foreign, Format, Stored, json_value_text};
+pub(crate) use param::{Param, ParamId, Value, Values};
+pub(crate) use read::Source;
+pub(crate) use rules::{Clause, Condition, Relation, Test};
+pub(crate) use sample::{Enumeration, Sampler};
+pub(crate) use set::ValueSet;
+pub(crate) use size::Survey;
+
+/// The content of a parameter file. Its default configuration is always valid.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Space {
+    /// In the file's order.
+    params: Vec<Param>,
+    ids: IndexMap<String, ParamId>,
+    /// Every parent before its children.
+    order: Vec<ParamId>,
+    forbidden: Vec<Clause>,
+}
+
+impl std::ops::Index<ParamId> for Space {
+    type Output = Param;
+
+    fn index(&self, id: ParamId) -> &Param {
+        &self.params[id.0]
+    }
+}
+
+impl Space {
+    pub fn len(&self) -> usize {
+        self.params.len()
+    }
+
+    /// In the file's order.
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = ParamId> + use<> {
+        (0..self.params.len()).map(ParamId)
+    }
+
+    /// Every parent before its children.
+    pub fn order(&self) -> &[ParamId] {
+        &self.order
+    }
+
+    pub fn id(&self, name: &str) -> Option<ParamId> {
+        self.ids.get(name).copied()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.ids.keys().map(String::as_str)
+    }
+
+    pub fn forbidden(&self) -> &[Clause] {
+        &self.forbidden
+    }
+
+    /// Adds a classic clause. It must hold a change, so that the default stays valid.
+    pub fn forbid(&mut self, changes: Vec<Change>) {
+        debug_assert!(changes.iter().any(|&(id, value)| self[id].default != value));
+        self.forbidden.push(Clause::Classic(changes));
+    }
+
+    /// One way in which another space differs from this one.
+    pub fn difference(&self, other: &Space) -> Option<String> {
+        let missing = self.names().find(|name| other.id(name).is_none()).map(|name| format!("`{name}` is gone"));
+        let added = || other.names().find(|name| self.id(name).is_none()).map(|name| format!("`{name}` is new"));
+        let changed = || {
+            let (old, new) = self.params.iter().zip(&other.params).find(|(old, new)| old != new)?;
+            let [was, is] = [old, new].map(|param| param.declaration(Dialect::New));
+            Some(match () {
+                () if old.name != new.name => "the order of the parameters has changed".into(),
+                () if was == is => format!("the condition of `{}` has changed", old.name),
+                () => format!("`{was}` has become `{is}`"),
+            })
+        };
+        missing.or_else(added).or_else(changed).or_else(|| (self.forbidden != other.forbidden).then(|| "the forbidden clauses have changed".into()))
+    }
+
+    pub fn conditioned(&self) -> usize {
+        self.params.iter().filter(|param| param.condition.is_some()).count()
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod arbitrary;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,170 @@
+//! One parameter and its values.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use indexmap::IndexSet;
+
+use super::token::encode;
+use super::{Condition, ValueSet};
+
+/// A parameter's position in its file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ParamId(pub usize);
+
+/// Ordered within one parameter: listed values by position, numbers by size.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) enum Value {
+    /// A position in the parameter's list.
+    Choice(usize),
+    Integer(i64),
+    /// Always finite.
+    Real(f64),
+}
+
+impl Eq for Value {}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.bits());
+    }
+}
+
+impl Value {
+    /// The number, or the position of a listed value.
+    pub fn as_f64(self) -> f64 {
+        match self {
+            Value::Choice(index) => index as f64,
+            Value::Integer(number) => number as f64,
+            Value::Real(number) => number,
+        }
+    }
+
+    /// The value just above; the caller knows that there is one.
+    pub fn next(self) -> Value {
+        match self {
+            Value::Choice(index) => Value::Choice(index + 1),
+            Value::Integer(number) => Value::Integer(number.saturating_add(1)),
+            Value::Real(number) => Value::Real(number.next_up()),
+        }
+    }
+
+    /// The value just below; the caller knows that there is one.
+    pub fn previous(self) -> Value {
+        match self {
+            Value::Choice(index) => Value::Choice(index - 1),
+            Value::Integer(number) => Value::Integer(number.saturating_sub(1)),
+            Value::Real(number) => Value::Real(number.next_down()),
+        }
+    }
+
+    /// Equal for two values of one parameter exactly when they are equal.
+    pub fn bits(self) -> u64 {
+        match self {
+            Value::Choice(index) => index as u64,
+            Value::Integer(number) => number as u64,
+            Value::Real(number) => (number + 0.0).to_bits(),
+        }
+    }
+}
+
+/// The values that a parameter can take. Ranges are closed.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Values {
+    Listed { names: IndexSet<String>, ordered: bool },
+    Integer { low: i64, high: i64, log: bool },
+    Real { low: f64, high: f64, log: bool },
+}
+
+impl Values {
+    /// Reads a value of this type; a number may lie outside the range.
+    pub fn read(&self, text: &str) -> Option<Value> {
+        match self {
+            Values::Listed { names, .. } => names.get_index_of(text).map(Value::Choice),
+            Values::Integer { .. } => integer(text).map(Value::Integer),
+            Values::Real { .. } => real(text).map(Value::Real),
+        }
+    }
+
+    /// Reads a value that is one of these.
+    pub fn parse(&self, text: &str) -> Option<Value> {
+        self.read(text).filter(|&value| self.contains(value))
+    }
+
+    pub fn contains(&self, value: Value) -> bool {
+        match (self, value) {
+            (Values::Listed { names, .. }, Value::Choice(index)) => index < names.len(),
+            (Values::Integer { low, high, .. }, Value::Integer(number)) => (*low..=*high).contains(&number),
+            (Values::Real { low, high, .. }, Value::Real(number)) => (*low..=*high).contains(&number),
+            _ => false,
+        }
+    }
+
+    pub fn all(&self) -> ValueSet {
+        match *self {
+            Values::Listed { ref names, .. } => ValueSet::Choices((0..names.len()).collect()),
+            Values::Integer { low, high, .. } => ValueSet::Integers(low, high),
+            Values::Real { low, high, .. } => ValueSet::Reals(low, high),
+        }
+    }
+
+    pub fn is_log(&self) -> bool {
+        matches!(self, Values::Integer { log: true, .. } | Values::Real { log: true, .. })
+    }
+
+    pub fn is_real(&self) -> bool {
+        matches!(self, Values::Real { .. })
+    }
+
+    pub fn show(&self, value: Value) -> String {
+        match (self, value) {
+            (Values::Listed { names, .. }, Value::Choice(index)) => names[index].clone(),
+            (_, Value::Integer(number)) => number.to_string(),
+            // The shortest text that reads back equal, with a point or an exponent as tuners print it.
+            (_, value) => format!("{:?}", value.as_f64() + 0.0),
+        }
+    }
+}
+
+impl fmt::Display for Values {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Values::Listed { names, .. } => {
+                write!(out, "{{{}}}", names.iter().map(|name| encode(name, false)).collect::<Vec<_>>().join(", "))
+            }
+            Values::Integer { low, high, .. } => write!(out, "[{low}, {high}]"),
+            Values::Real { low, high, .. } => write!(out, "[{low:?}, {high:?}]"),
+        }
+    }
+}
+
+/// A finite number.
+pub(crate) fn real(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// A whole number, also where it is written `3.0` or `2e9`.
+pub(crate) fn integer(text: &str) -> Option<i64> {
+    let whole = |number: &f64| number.fract() == 0.0 && number.abs() < i64::MAX as f64;
+    text.parse().ok().or_else(|| real(text).filter(whole).map(|number| number as i64))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Param {
+    pub name: String,
+    pub values: Values,
+    pub default: Value,
+    /// Without one, the parameter is always active.
+    pub condition: Option<Condition>,
+}
+
+impl Param {
+    pub fn show(&self, value: Value) -> String {
+        self.values.show(value)
+    }
+
+    /// The parameters that its condition tests, with repeats.
+    pub fn parents(&self) -> impl Iterator<Item = ParamId> {
+        self.condition.iter().flat_map(Condition::tests).map(|test| test.parent)
+    }
+}

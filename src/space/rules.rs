@@ -1,0 +1,80 @@
+//! Conditions and forbidden clauses, and what they mean for inactive parameters.
+
+use super::expression::Expression;
+use super::{Change, Config, ParamId, Value};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Relation {
+    In(Vec<Value>),
+    Not(Value),
+    Below(Value),
+    Above(Value),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Test {
+    pub parent: ParamId,
+    pub relation: Relation,
+}
+
+impl Test {
+    pub fn accepts(&self, value: Value) -> bool {
+        match self.relation {
+            Relation::In(ref values) => values.contains(&value),
+            Relation::Not(other) => value != other,
+            Relation::Below(bound) => value < bound,
+            Relation::Above(bound) => value > bound,
+        }
+    }
+
+    /// Any test on an inactive parent is false, `!=` too.
+    pub fn holds(&self, config: &Config) -> bool {
+        config[self.parent].is_some_and(|value| self.accepts(value))
+    }
+
+    pub fn mentioned(&self) -> &[Value] {
+        match &self.relation {
+            Relation::In(values) => values,
+            Relation::Not(value) | Relation::Below(value) | Relation::Above(value) => std::slice::from_ref(value),
+        }
+    }
+}
+
+/// Holds when all tests of one alternative hold.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Condition {
+    pub alternatives: Vec<Vec<Test>>,
+}
+
+impl Condition {
+    pub fn holds(&self, config: &Config) -> bool {
+        self.alternatives.iter().any(|tests| tests.iter().all(|test| test.holds(config)))
+    }
+
+    pub fn tests(&self) -> impl Iterator<Item = &Test> {
+        self.alternatives.iter().flatten()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Clause {
+    Classic(Vec<Change>),
+    Advanced(Expression),
+}
+
+impl Clause {
+    /// A clause applies only while all its parameters are active.
+    pub fn forbids(&self, config: &Config) -> bool {
+        match self {
+            Clause::Classic(pairs) => pairs.iter().all(|&(id, value)| config[id] == Some(value)),
+            Clause::Advanced(expression) => expression.evaluate(config).is_some_and(|result| result != 0.0),
+        }
+    }
+
+    pub fn params(&self) -> Vec<ParamId> {
+        match self {
+            Clause::Classic(pairs) => pairs.iter().map(|&(id, _)| id).collect(),
+            Clause::Advanced(expression) => expression.params(),
+        }
+    }
+}

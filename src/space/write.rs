@@ -1,0 +1,66 @@
+//! The text of single PCS statements.
+
+use std::borrow::Cow;
+
+use super::token::encode;
+use super::{Clause, Condition, Dialect, Param, Relation, Space, Test, Value, Values};
+
+impl Param {
+    /// Its name, as PCS spells it.
+    pub fn token(&self) -> Cow<'_, str> {
+        encode(&self.name, true)
+    }
+
+    fn value_token(&self, value: Value) -> String {
+        encode(&self.show(value), false).into()
+    }
+
+    pub fn declaration(&self, dialect: Dialect) -> String {
+        let (name, values, default) = (self.token(), &self.values, self.value_token(self.default));
+        let (kind, flag) = match values {
+            Values::Listed { ordered: false, .. } => ("categorical", ""),
+            Values::Listed { ordered: true, .. } => ("ordinal", ""),
+            Values::Integer { .. } => ("integer", "i"),
+            Values::Real { .. } => ("real", ""),
+        };
+        match dialect {
+            Dialect::Old => format!("{name} {values} [{default}]{flag}{}", if values.is_log() { "l" } else { "" }),
+            Dialect::New => format!("{name} {kind} {values} [{default}]{}", if values.is_log() { " log" } else { "" }),
+        }
+    }
+
+    /// `name in {a, b}`.
+    pub fn membership(&self, values: &[Value]) -> String {
+        format!("{} in {{{}}}", self.token(), values.iter().map(|&value| self.value_token(value)).collect::<Vec<_>>().join(", "))
+    }
+}
+
+impl Space {
+    pub fn clause_text(&self, clause: &Clause) -> String {
+        match clause {
+            Clause::Advanced(expression) => format!("{{ {} }}", expression.text),
+            Clause::Classic(pairs) => {
+                let pairs: Vec<String> = pairs.iter().map(|&(id, value)| format!("{}={}", self[id].token(), self[id].value_token(value))).collect();
+                format!("{{{}}}", pairs.join(", "))
+            }
+        }
+    }
+
+    /// What follows `child |` in the new syntax.
+    pub fn condition_text(&self, condition: &Condition) -> String {
+        let all = |tests: &Vec<Test>| tests.iter().map(|test| self.test_text(test)).collect::<Vec<_>>().join(" && ");
+        condition.alternatives.iter().map(all).collect::<Vec<_>>().join(" || ")
+    }
+
+    fn test_text(&self, test: &Test) -> String {
+        let parent = &self[test.parent];
+        let operator = match &test.relation {
+            Relation::In(values) if values.len() != 1 || parent.show(values[0]).contains("&&") => return parent.membership(values),
+            Relation::In(_) => "==",
+            Relation::Not(_) => "!=",
+            Relation::Below(_) => "<",
+            Relation::Above(_) => ">",
+        };
+        format!("{} {operator} {}", parent.token(), parent.value_token(test.mentioned()[0]))
+    }
+}

@@ -1,0 +1,52 @@
+//! The solver, wrapper or library under test, behind one trait: a case goes in, a verdict comes out.
+
+mod command;
+mod ending;
+mod executor;
+mod flags;
+mod inputs;
+mod inspect;
+mod session;
+mod wrapper;
+
+use std::time::Duration;
+
+pub(crate) use command::{Invocation, Places};
+pub(crate) use ending::{Reading, Rules};
+pub(crate) use executor::Executor;
+pub(crate) use flags::switch_position;
+pub(crate) use inspect::Identity;
+
+use crate::case::Case;
+use crate::verdict::{Failure, Verdict};
+use crate::{Error, Result};
+
+pub(crate) trait Target: Sync {
+    /// An error means that no case can run any more.
+    fn run(&self, case: &Case, allowance: &Allowance) -> Result<Run>;
+}
+
+pub(crate) struct Allowance<'a> {
+    /// At most the cutoff.
+    pub time: Duration,
+    /// Asks the budget for one more run of the target, for a judge that needs it.
+    pub extra_run: &'a dyn Fn() -> bool,
+}
+
+pub(crate) struct Run {
+    pub verdict: Verdict,
+    pub wall: Duration,
+    /// Whether brute force solves the instance at once.
+    pub trivial: bool,
+    /// Hashes of the kinds of line that it printed.
+    pub shapes: Vec<u32>,
+    /// Failures on the related instances that the judge tried.
+    pub finds: Vec<(Case, Failure)>,
+    pub warnings: Vec<Error>,
+}
+
+impl Run {
+    pub fn new(verdict: Verdict, wall: Duration) -> Run {
+        Run { verdict, wall, trivial: false, shapes: Vec::new(), finds: Vec::new(), warnings: Vec::new() }
+    }
+}

@@ -1,0 +1,247 @@
+//! One case from start to verdict, with the further runs that its judges ask for.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::command::{Places, Template};
+use super::{Allowance, Executor, Reading, Run, Target, wrapper};
+use crate::case::{Case, Content, Draft, Instance};
+use crate::domain::{Court, Hearing, Input, Reply, Status};
+use crate::process::{Ending, Finished, Launch, Limits, Slot};
+use crate::text::{self, pattern, shell_line};
+use crate::verdict::{Failure, Verdict};
+use crate::{Error, Kind, Result};
+
+const DEFAULT_OUTPUT_MB: u64 = 32;
+/// The lines of each stream that a report shows.
+const TAIL: usize = 20;
+/// A wrapper enforces the cutoff itself, and needs a moment to say so.
+const WRAPPER_SLACK: Duration = Duration::from_secs(1);
+
+pub(super) struct Session<'a> {
+    executor: &'a Executor,
+    case: &'a Case,
+    input: &'a Input,
+    allowance: &'a Allowance<'a>,
+    slot: Slot<'a>,
+    /// What the proof checker said, once it has been asked and has decided.
+    proof: Option<std::result::Result<(), String>>,
+    finds: Vec<(Case, Failure)>,
+    warnings: Vec<Error>,
+    /// A fault of the set-up that a judge ran into.
+    broken: Option<Error>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(executor: &'a Executor, case: &'a Case, input: &'a Input, allowance: &'a Allowance) -> Result<Session<'a>> {
+        let slot = executor.keepers.slot()?;
+        Ok(Session { executor, case, input, allowance, slot, proof: None, finds: Vec::new(), warnings: Vec::new(), broken: None })
+    }
+
+    pub fn run(mut self) -> Result<Run> {
+        let (mut finished, reading) = self.execute()?;
+        let mut verdict = match reading {
+            Reading::Ordinary(code, implied) => self.judge(&mut finished, code, implied)?,
+            Reading::Unexplained(_) if self.executor.domain.gives_up(&finished.stdout) => Verdict::Unknown,
+            Reading::Unexplained(failure) => failure.into(),
+            Reading::Decided(verdict) => verdict,
+        };
+        if let Verdict::Failed(failure) = &mut verdict {
+            failure.evidence.output = finished.tail(TAIL);
+            if let Some(how) = self.blame_instance()? {
+                verdict = Verdict::Unusable(how);
+            }
+        }
+        let Session { finds, warnings, broken, input, .. } = self;
+        broken.map_or(Ok(Run { verdict, wall: finished.wall, trivial: input.prepared.trivial, shapes: shapes(&finished.stdout), finds, warnings }), Err)
+    }
+
+    fn places(&self, input: &Input) -> Places {
+        let instance = (!matches!(self.case.instance.content, Content::Absent)).then(|| input.argument.clone());
+        Places { instance, scratch: self.slot.scratch.display().to_string() }
+    }
+
+    fn limits(&self, wall: Duration) -> Limits {
+        let settings = &self.executor.settings;
+        Limits {
+            wall,
+            cpu: wall.max(settings.cutoff()),
+            memory: settings.memory(),
+            tasks: settings.max_tasks.unwrap_or(Limits::DEFAULT_TASKS),
+            output: settings.max_output.map_or((DEFAULT_OUTPUT_MB << 20) + self.input.prepared.answer_size, |megabytes| megabytes.saturating_mul(1 << 20)),
+        }
+    }
+
+    /// The target's own process, ready to start.
+    pub fn launch(&self) -> Launch {
+        let (executor, places) = (self.executor, self.places(self.input));
+        let params = executor.flags.words(&self.case.config);
+        let bindings = executor.bindings(self.case, &params, &places);
+        let own = executor.settings.env.iter().map(|(name, value)| (name.into(), bindings.fill(value).into()));
+        let scratch = (!executor.settings.env.contains_key("TMPDIR")).then(|| ("TMPDIR".into(), self.slot.scratch.clone().into()));
+        Launch {
+            program: executor.solver.program.clone(),
+            args: executor.words(self.case, &bindings).into_iter().map(Into::into).collect(),
+            env: own.chain(scratch).collect(),
+            cwd: Some(executor.cwd.clone()),
+            stdin: self.input.path.clone().filter(|_| executor.settings.stdin),
+        }
+    }
+
+    pub fn start(&mut self, launch: &Launch, wall: Duration) -> Result<Finished> {
+        let finished = self.slot.run(launch, &self.limits(wall))?;
+        let Ending::NotStarted(errno) = finished.ending else { return Ok(finished) };
+        let help = match errno {
+            libc::EACCES => "make it executable (chmod +x), or start it through its interpreter",
+            libc::ENOENT => "check that the interpreter in its first line exists, and that the line does not end in CRLF",
+            libc::E2BIG => "pass fewer parameters, with --changes-only",
+            _ => "check that the command runs in a shell",
+        };
+        let command: Vec<String> = launch.args.iter().take(40).map(|word| word.to_string_lossy().into()).collect();
+        let cause = format!("cannot start {}: {}", launch.program.display(), std::io::Error::from_raw_os_error(errno));
+        Err(Error::new(cause, help).note(format!("command: {}", shell_line(&command))))
+    }
+
+    fn execute(&mut self) -> Result<(Finished, Reading)> {
+        let Executor { settings, rules, .. } = self.executor;
+        let (time, is_wrapper) = (self.allowance.time, settings.wrapper.is_some());
+        let finished = self.start(&self.launch(), if is_wrapper && time >= settings.cutoff() { time + WRAPPER_SLACK.min(time) } else { time })?;
+        let reading = if is_wrapper { wrapper::read(rules, &finished, settings.cutoff()) } else { rules.read(&finished) };
+        Ok((finished, reading))
+    }
+
+    fn result_file(&self, template: &Template) -> Vec<u8> {
+        let read = || text::read_bytes(&self.slot.scratch.join("result"), self.limits(Duration::ZERO).output).ok();
+        template.mentions("result").then(read).flatten().unwrap_or_default()
+    }
+
+    fn judge(&mut self, finished: &mut Finished, code: i32, implied: Option<Status>) -> Result<Verdict> {
+        let (executor, case, input) = (self.executor, self.case, self.input);
+        let reply = Reply { stdout: std::mem::take(&mut finished.stdout), result: self.result_file(&executor.solver), code, implied };
+        let mut hearing = Hearing { instance: &case.instance, input, reply: &reply, dice: case.instance.key() ^ u64::from(case.seed), court: self };
+        let mut verdict = if executor.settings.wrapper.is_some() { executor.domain.judge_wrapper(&mut hearing) } else { executor.domain.judge(&mut hearing) };
+        if let Some(checker) = executor.checker.as_ref().filter(|_| verdict.is_pass()) {
+            verdict = self.ask_checker(checker, &reply)?.unwrap_or(verdict);
+        }
+        finished.stdout = reply.stdout;
+        if verdict.failure().is_some_and(|failure| failure.signature.kind == Kind::NoAnswer) {
+            return Ok(executor.rules.explain_silence(finished, &format!("exit code {code}")).unwrap_or(verdict));
+        }
+        Ok(if implied == Some(Status::Unknown) && verdict.is_pass() { Verdict::Unknown } else { verdict })
+    }
+
+    /// A failure that goes away once an irregular instance is written properly is the instance's fault.
+    fn blame_instance(&mut self) -> Result<Option<Error>> {
+        let Some((how, clean)) = &self.input.prepared.irregular else { return Ok(None) };
+        let clean = self.case.with_instance(Instance::drafted(&self.case.instance.name, Draft { text: clean.clone(), facts: None }));
+        let recurs = (self.allowance.extra_run)() && self.executor.run(&clean, self.allowance)?.verdict.failure().is_some();
+        Ok((!recurs).then(|| how.clone()))
+    }
+
+    fn helper(&mut self, template: &Template, input: &Input) -> Result<Finished> {
+        let places = self.places(input);
+        let args = template.fill(&self.executor.bindings(self.case, &[], &places)).into_iter().map(Into::into).collect();
+        let launch = Launch { program: template.program.clone(), args, cwd: Some(self.executor.cwd.clone()), ..Launch::default() };
+        self.start(&launch, self.executor.settings.cutoff().max(Duration::from_secs(10)))
+    }
+
+    /// Exit code 0 accepts and 1 objects. Anything else is the checker's own trouble, and no verdict.
+    fn ask_checker(&mut self, checker: &Template, reply: &Reply) -> Result<Option<Verdict>> {
+        let path = self.slot.scratch.join("output");
+        std::fs::write(&path, &reply.stdout).map_err(|error| Error::io("write", &path, &error))?;
+        let finished = self.helper(checker, self.input)?;
+        let said = finished.tail(5);
+        Ok(match finished.ending {
+            Ending::Exited(0) => None,
+            Ending::Exited(1) if !said.contains("Traceback (most recent") && !pattern!(r#"(?m)^\s+File ".*", line \d+"#).is_match(&said) => {
+                let line = said.lines().last().unwrap_or("the answer is wrong");
+                let kinds = [Kind::WrongModel, Kind::WrongUnsat, Kind::BadProof, Kind::NoAnswer];
+                let kind = kinds.into_iter().find(|kind| line.starts_with(&format!("{kind}:"))).unwrap_or(Kind::WrongAnswer);
+                let signature = format!("checker: {}", super::ending::normalized(line.trim_start_matches(&format!("{kind}:"))));
+                Some(Failure::new(kind, signature, "an answer that the checker accepts", format!("the checker says: {said}")).into())
+            }
+            _ => {
+                self.distrust(checker, &finished, "make it exit with 0 to accept an answer and with 1 to object");
+                Some(Verdict::Unchecked)
+            }
+        })
+    }
+
+    fn distrust(&mut self, checker: &Template, finished: &Finished, help: &str) {
+        if finished.ending != Ending::Stopped {
+            let cause = format!("`{}` gave no verdict, so an answer stays unchecked", shell_line(&checker.words));
+            self.warn(Error::new(cause, help).note(finished.tail(5)));
+        }
+    }
+
+    fn or_broken<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.broken = Some(error)).ok()
+    }
+}
+
+fn shapes(output: &[u8]) -> Vec<u32> {
+    let letters = |line: &[u8]| line.iter().filter(|byte| byte.is_ascii_alphabetic()).take(24).fold(0u32, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+    output.split(|&byte| byte == b'\n').take(2000).map(letters).collect()
+}
+
+impl Court for Session<'_> {
+    fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply> {
+        let instance = input.map_or_else(|| self.case.instance.clone(), |draft| Instance::drafted(&self.case.instance.name, draft));
+        let case = Case { seed: seed.filter(|_| self.executor.takes_seed()).unwrap_or(self.case.seed), ..self.case.with_instance(instance) };
+        let ready = self.executor.inputs.get(&case.instance).ok().filter(|_| (self.allowance.extra_run)())?;
+        let mut session = self.or_broken(Session::new(self.executor, &case, &ready.input, self.allowance))?;
+        let (finished, reading) = self.or_broken(session.execute())?;
+        let mut failure = match reading {
+            Reading::Ordinary(code, implied) => return Some(Reply { result: session.result_file(&self.executor.solver), stdout: finished.stdout, code, implied }),
+            Reading::Decided(Verdict::Failed(failure)) => *failure,
+            Reading::Unexplained(failure) => failure,
+            Reading::Decided(_) => return None,
+        };
+        failure.evidence.output = finished.tail(TAIL);
+        self.finds.push((case.clone(), failure));
+        None
+    }
+
+    fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {
+        let executor = self.executor;
+        let other = input.filter(|_| !executor.voters.is_empty()).and_then(|draft| executor.inputs.get(&Instance::drafted("", draft)).ok());
+        let mut replies = Vec::new();
+        for voter in &executor.voters {
+            let _ = std::fs::remove_file(self.slot.scratch.join("result"));
+            let finished = self.helper(voter, other.as_ref().map_or(self.input, |ready| &ready.input));
+            if let Some(Finished { ending: Ending::Exited(code), stdout, .. }) = self.or_broken(finished) {
+                let name = Path::new(&voter.words[0]).file_name().unwrap_or_default().to_string_lossy().into();
+                replies.push((name, Reply { stdout, result: self.result_file(voter), code, implied: None }));
+            }
+        }
+        replies
+    }
+
+    fn proof_objection(&mut self) -> Option<String> {
+        let checker = self.executor.proof_checker.as_ref()?;
+        if self.proof.is_none() {
+            if !self.slot.scratch.join("proof").exists() {
+                return Some("there is no proof file".into());
+            }
+            let finished = self.helper(checker, self.input);
+            let finished = self.or_broken(finished)?;
+            let said = finished.tail(5);
+            match finished.ending {
+                Ending::Exited(_) if said.contains("NOT VERIFIED") => self.proof = Some(Err(said)),
+                Ending::Exited(0) => self.proof = Some(Ok(())),
+                Ending::Exited(_) if said.contains("s VERIFIED") => self.proof = Some(Ok(())),
+                Ending::Exited(1) => self.proof = Some(Err(said)),
+                _ => self.distrust(checker, &finished, "check that it runs, and that the cutoff leaves it time"),
+            }
+        }
+        self.proof.clone()?.err()
+    }
+
+    fn proof_accepted(&self) -> bool {
+        self.proof == Some(Ok(()))
+    }
+
+    fn warn(&mut self, warning: Error) {
+        self.warnings.push(warning);
+    }
+}

@@ -1,0 +1,34 @@
+//! Text coming in from files, and going out to terminals and shells.
+
+mod decode;
+mod show;
+
+pub(crate) use decode::{decode, decompressed, read, read_bytes, write_atomically};
+pub(crate) use show::{count, printable, shell_line, shell_word, tail};
+
+/// Seeded damaged copies of a sample, for fuzzing a parser.
+#[cfg(test)]
+pub(crate) fn mutations(sample: &[u8], seed: u64) -> Vec<Vec<u8>> {
+    use rand::prelude::*;
+    let rng = &mut crate::Random::seed_from_u64(seed);
+    let odd: [&[u8]; 8] = [b"99999999999999999999", b"-", b"\xff", "é".as_bytes(), b"((((", b"\"", b"\n", b"2147483648"];
+    let mutate = |_| {
+        let mut text = sample.to_vec();
+        for _ in 0..rng.random_range(1..4) {
+            let (at, from) = (rng.random_range(0..=text.len()), rng.random_range(0..sample.len()));
+            let insert = if rng.random_bool(0.3) { odd[from % odd.len()] } else { &sample[from..(from + rng.random_range(0..6)).min(sample.len())] };
+            text.splice(at..(at + rng.random_range(0..4)).min(text.len()), insert.iter().copied());
+        }
+        text
+    };
+    (0..40).map(mutate).collect()
+}
+
+/// A regular expression that is compiled once, at its first use.
+macro_rules! pattern {
+    ($source:expr) => {{
+        static PATTERN: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| regex::Regex::new($source).expect("the pattern is valid"));
+        &*PATTERN
+    }};
+}
+pub(crate) use pattern;

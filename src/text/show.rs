@@ -1,0 +1,55 @@
+//! Keeps text from users and solvers harmless in a terminal and in a shell.
+
+use std::borrow::Cow;
+
+/// Spells out control characters and bidirectional overrides. Newlines and tabs stay.
+pub(crate) fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\n' | '\t' => safe.push(c),
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => safe.extend(c.escape_unicode()),
+            _ if c.is_control() => safe += &format!("\\x{:02x}", c as u32),
+            _ => safe.push(c),
+        }
+    }
+    safe
+}
+
+/// The last `lines` lines of a program's output, each cut to a readable length.
+pub(crate) fn tail(output: &[u8], lines: usize) -> String {
+    const WIDTH: usize = 400;
+    let text = String::from_utf8_lossy(&output[output.len().saturating_sub(lines * 2048)..]);
+    let mut last: Vec<String> = (text.trim_end().lines().rev().take(lines))
+        .map(|line| match line.char_indices().nth(WIDTH) {
+            Some((end, _)) => format!("{} ...", &line[..end]),
+            None => line.into(),
+        })
+        .collect();
+    last.reverse();
+    last.join("\n")
+}
+
+/// One argument for POSIX sh. Unlike `shlex`, leaves the usual `--name=value` bare.
+pub(crate) fn shell_word(word: &str) -> Cow<'_, str> {
+    if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-+=:,./@%".contains(&byte)) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''")).into()
+    }
+}
+
+pub(crate) fn shell_line(words: &[String]) -> String {
+    let quoted = words.iter().enumerate().map(|(index, word)| match shell_word(word) {
+        // A first word with `=` would be read as an assignment.
+        Cow::Borrowed(bare) if index == 0 && bare.contains('=') => format!("'{bare}'").into(),
+        word => word,
+    });
+    quoted.collect::<Vec<_>>().join(" ")
+}
+
+/// "1 run", "2 runs".
+pub(crate) fn count(number: impl ToString, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
+}

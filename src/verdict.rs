@@ -1,0 +1,132 @@
+//! The judge's reading of a run, and what identifies a failure.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// What went wrong. Sorts wrong answers first and refusals last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// The model or answer set that it printed is none.
+    WrongModel,
+    /// It says that there is no solution, and there is one.
+    WrongUnsat,
+    /// Any other false statement.
+    WrongAnswer,
+    /// Its proof does not check.
+    BadProof,
+    /// A signal, failed assertion, sanitizer report or unexpected exit code.
+    Crash,
+    /// It reaches the full cutoff, repeatably, on a trivial instance.
+    Hang,
+    /// It ended as if all was well and said nothing.
+    NoAnswer,
+    /// It refused options that the space allows.
+    Rejected,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(match self {
+            Kind::WrongModel => "wrong-model",
+            Kind::WrongUnsat => "wrong-unsat",
+            Kind::WrongAnswer => "wrong-answer",
+            Kind::BadProof => "bad-proof",
+            Kind::Crash => "crash",
+            Kind::Hang => "hang",
+            Kind::NoAnswer => "no-answer",
+            Kind::Rejected => "rejected",
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Signature {
+    pub kind: Kind,
+    /// Without addresses, paths and ids.
+    #[serde(rename = "signature")]
+    pub text: String,
+    /// Whether the text names the cause, as an assertion does and a bare SIGSEGV does not.
+    pub telling: bool,
+}
+
+/// What a maintainer needs in order to believe a failure.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Evidence {
+    pub expected: String,
+    pub actual: String,
+    /// What our own code checked. A wrong answer without one rests on somebody's word.
+    pub witness: Option<String>,
+    /// The end of what the target printed.
+    pub output: String,
+    /// Other inputs that the judgement used, as file name and content.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub related: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Failure {
+    pub signature: Signature,
+    pub evidence: Evidence,
+}
+
+impl Failure {
+    /// A failure whose signature does not name its cause.
+    pub fn new(kind: Kind, signature: impl Into<String>, expected: impl Into<String>, actual: impl Into<String>) -> Failure {
+        let evidence = Evidence { expected: expected.into(), actual: actual.into(), ..Evidence::default() };
+        Failure { signature: Signature { kind, text: signature.into(), telling: false }, evidence }
+    }
+
+    pub fn no_answer(code: i32) -> Failure {
+        Failure::new(Kind::NoAnswer, format!("exit code {code} and no answer"), "an answer", format!("ends with exit code {code} and gives no answer"))
+    }
+
+    pub fn telling(mut self) -> Failure {
+        self.signature.telling = true;
+        self
+    }
+
+    pub fn witness(mut self, witness: impl Into<String>) -> Failure {
+        self.evidence.witness = Some(witness.into());
+        self
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Verdict {
+    Ok,
+    /// A claim that nothing known so far confirms or refutes.
+    Unchecked,
+    /// The target honestly gave up.
+    Unknown,
+    Timeout,
+    Memout,
+    /// Too much output, or too many processes.
+    Overflow,
+    Failed(Box<Failure>),
+    /// The instance is at fault.
+    Unusable(Error),
+    /// The hunt ended first.
+    Stopped,
+}
+
+impl Verdict {
+    pub fn failure(&self) -> Option<&Failure> {
+        if let Verdict::Failed(failure) = self { Some(failure) } else { None }
+    }
+
+    pub fn is_pass(&self) -> bool {
+        matches!(self, Verdict::Ok | Verdict::Unchecked)
+    }
+}
+
+impl From<Failure> for Verdict {
+    fn from(failure: Failure) -> Verdict {
+        Verdict::Failed(Box::new(failure))
+    }
+}
