@@ -73,7 +73,11 @@ pub struct Hunt {
 impl Hunt {
     /// A hunt on this solver command, which may hold `{params}` and the other placeholders.
     pub fn new(solver: impl IntoIterator<Item = impl Into<String>>) -> Hunt {
-        Hunt { scenario: None, settings: Settings { solver: solver.into_iter().map(Into::into).collect(), ..Settings::default() }, interrupt: Arc::default() }
+        Hunt {
+            scenario: None,
+            settings: Settings { solver: solver.into_iter().map(Into::into).collect(), ..Settings::default() },
+            interrupt: Arc::default(),
+        }
     }
 
     /// A hunt as a TOML or SMAC scenario file describes it.
@@ -148,7 +152,8 @@ impl Hunt {
     pub fn run(self) -> Result<Findings> {
         let scenario = Scenario::load(Setup::read(self.scenario.as_deref(), self.settings)?)?;
         let folder = scenario.settings().out.clone().unwrap_or_else(|| default_folder(scenario.settings().resume));
-        let record = crate::hunt::hunt(Plan::new(&scenario, Some(folder.clone()), Stop::when(self.interrupt)), &mut Silent)?;
+        let record =
+            crate::hunt::hunt(Plan::new(&scenario, Some(folder.clone()), Stop::when(self.interrupt)), &mut Silent)?;
         let bug = |bug: &crate::journal::Bug| Bug {
             id: bug.id.clone(),
             kind: bug.signature.kind,
@@ -157,7 +162,12 @@ impl Hunt {
             minimal: bug.minimal,
             folder: folder.join("bugs").join(&bug.id),
         };
-        Ok(Findings { bugs: record.new_bugs().into_iter().map(bug).collect(), runs: record.tally().total(), seed: record.start.seed, folder })
+        Ok(Findings {
+            bugs: record.new_bugs().into_iter().map(bug).collect(),
+            runs: record.tally().total(),
+            seed: record.start.seed,
+            folder,
+        })
     }
 }
 

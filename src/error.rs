@@ -88,8 +88,11 @@ impl Error {
     pub(crate) fn json(file: &str, content: &str, error: &serde_json::Error) -> Self {
         let (line, column) = (error.line().max(1), error.column().saturating_sub(1));
         let text = content.lines().nth(line - 1).unwrap_or("").into();
-        Error::new(format!("cannot read this JSON: {error}"), "correct it, or write the file again with the tool that made it")
-            .at(Place { file: file.into(), line, text, span: column..column + 1 })
+        Error::new(
+            format!("cannot read this JSON: {error}"),
+            "correct it, or write the file again with the tool that made it",
+        )
+        .at(Place { file: file.into(), line, text, span: column..column + 1 })
     }
 
     pub(crate) fn at(mut self, place: Place) -> Self {

@@ -77,13 +77,23 @@ pub(crate) struct Failure {
 
 impl Failure {
     /// A failure whose signature does not name its cause.
-    pub fn new(kind: Kind, signature: impl Into<String>, expected: impl Into<String>, actual: impl Into<String>) -> Failure {
+    pub fn new(
+        kind: Kind,
+        signature: impl Into<String>,
+        expected: impl Into<String>,
+        actual: impl Into<String>,
+    ) -> Failure {
         let evidence = Evidence { expected: expected.into(), actual: actual.into(), ..Evidence::default() };
         Failure { signature: Signature { kind, text: signature.into(), telling: false }, evidence }
     }
 
     pub fn no_answer(code: i32) -> Failure {
-        Failure::new(Kind::NoAnswer, format!("exit code {code} and no answer"), "an answer", format!("ends with exit code {code} and gives no answer"))
+        Failure::new(
+            Kind::NoAnswer,
+            format!("exit code {code} and no answer"),
+            "an answer",
+            format!("ends with exit code {code} and gives no answer"),
+        )
     }
 
     pub fn telling(mut self) -> Failure {

@@ -84,16 +84,33 @@ impl Observer for Console {
     }
 
     fn progress(&mut self, progress: &Progress) {
-        let status = || format!("{}, {}, {}", count(progress.tally.total(), "run"), count(progress.tally.outcomes[1], "timeout"), count(progress.bugs, "bug"));
+        let status = || {
+            format!(
+                "{}, {}, {}",
+                count(progress.tally.total(), "run"),
+                count(progress.tally.outcomes[1], "timeout"),
+                count(progress.bugs, "bug")
+            )
+        };
         if is_terminal() && !self.verbosity.quiet {
-            let style = || ProgressStyle::with_template("{elapsed_precise} [{bar:30}] {percent:>3}%  {msg}").expect("the template is valid").progress_chars("=> ");
+            let style = || {
+                ProgressStyle::with_template("{elapsed_precise} [{bar:30}] {percent:>3}%  {msg}")
+                    .expect("the template is valid")
+                    .progress_chars("=> ")
+            };
             let bar = self.bar.get_or_insert_with(|| ProgressBar::new(1000).with_style(style()));
             bar.set_position((progress.done * 1000.0) as u64);
             bar.set_message(status());
         } else if self.started.elapsed() >= self.next_line {
             // Ever more rarely, so that a log of days stays short.
-            self.next_line = self.started.elapsed() + (self.started.elapsed() / 10).clamp(Duration::from_secs(5), Duration::from_secs(600));
-            self.note(&format!("{:.0} s, {:.0}%: {}", self.started.elapsed().as_secs_f64(), progress.done * 100.0, status()));
+            self.next_line = self.started.elapsed()
+                + (self.started.elapsed() / 10).clamp(Duration::from_secs(5), Duration::from_secs(600));
+            self.note(&format!(
+                "{:.0} s, {:.0}%: {}",
+                self.started.elapsed().as_secs_f64(),
+                progress.done * 100.0,
+                status()
+            ));
         }
     }
 }

@@ -26,19 +26,24 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let settings = Settings {
         solver: vec![program.display().to_string(), SOLVER.into()],
         generate: vec!["random:vars=14,k=3".into()],
-        runs: Some(2000),
+        runs: Some(1000),
         reduce_share: Some(0.7),
         memory: Some(200),
         seed: Some(1),
         ..Settings::default()
     };
     let scenario = Scenario::with_space(Setup::read(None, settings)?, Source::parse("practice.pcs", practice::PCS)?)?;
-    console.result(&format!("Hunting a small practice SAT solver, in which {} faults are planted on purpose.\n", practice::FAULTS));
+    console.result(&format!(
+        "Hunting a small practice SAT solver, in which {} faults are planted on purpose.\n",
+        practice::FAULTS
+    ));
     let (folder, stop) = (args.out.unwrap_or_else(|| default_folder(false)), Stop::on_signals());
     let record = hunt(Plan::new(&scenario, Some(folder.clone()), stop.clone()), console)?;
     match close(&record, &scenario, &folder, &stop, console) {
         Exit::Interrupted => Ok(Exit::Interrupted),
-        _ if record.bugs.len() < practice::FAULTS => Err(Error::new("the demo did not find all its planted faults", "please report this, with the journal")),
+        _ if record.bugs.len() < practice::FAULTS => {
+            Err(Error::new("the demo did not find all its planted faults", "please report this, with the journal"))
+        }
         _ => {
             console.result("\nNow try your own: knobhunt init -- ./solver && knobhunt hunt");
             Ok(Exit::Clean)

@@ -14,7 +14,9 @@ use crate::text::count;
 use crate::{Error, Random, Result};
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  knobhunt generate\n  knobhunt generate random:vars=100,k=3 -n 20 --seed 1 --out cnf\n  knobhunt generate exhaustive:vars=2,clauses=3 --out tiny")]
+#[command(
+    after_help = "Examples:\n  knobhunt generate\n  knobhunt generate random:vars=100,k=3 -n 20 --seed 1 --out cnf\n  knobhunt generate exhaustive:vars=2,clauses=3 --out tiny"
+)]
 pub(super) struct Args {
     /// `name` or `name:key=value,...`; a knob that is not set is drawn from the seed
     family: Option<String>,
@@ -46,7 +48,9 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         list(&domains, console);
         return Ok(Exit::Clean);
     };
-    let has_it = |(_, domain): &&(&str, Arc<dyn Domain>)| domain.families().iter().any(|family| family.name == Generator::family_name(spec));
+    let has_it = |(_, domain): &&(&str, Arc<dyn Domain>)| {
+        domain.families().iter().any(|family| family.name == Generator::family_name(spec))
+    };
     let domain = &*domains.iter().find(has_it).unwrap_or(&domains[0]).1;
     let generator = Generator::parse(spec, domain)?;
     let seed = args.seed.unwrap_or_else(fresh_seed);
@@ -58,18 +62,34 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
             (args.n.unwrap_or(1), Box::new(std::iter::from_fn(|| Some(domain.adopt(generator.draw(rng, 1.0)?, rng)))))
         }
     };
-    let texts = drafts.take(number).map(|draft| domain.prepare(spec, &draft.text).map(|prepared| prepared.rewritten.unwrap_or(draft.text)));
+    let texts = drafts
+        .take(number)
+        .map(|draft| domain.prepare(spec, &draft.text).map(|prepared| prepared.rewritten.unwrap_or(draft.text)));
     let Some(folder) = args.out.or((number != 1).then(|| "instances".into())) else {
-        texts.into_iter().try_for_each(|text| text.map(|text| console.result(String::from_utf8_lossy(&text).trim_end())))?;
+        texts
+            .into_iter()
+            .try_for_each(|text| text.map(|text| console.result(String::from_utf8_lossy(&text).trim_end())))?;
         return Ok(Exit::Clean);
     };
     std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
-    let stem = if generator.walk().is_some() { generator.family.name.into() } else { format!("{}-{seed}", generator.family.name) };
+    let stem = if generator.walk().is_some() {
+        generator.family.name.into()
+    } else {
+        format!("{}-{seed}", generator.family.name)
+    };
     for (index, text) in texts.enumerate() {
         let text = text?;
-        let path = folder.join(format!("{stem}-{:0width$}.{}", index + 1, domain.extension(&text).unwrap_or("txt"), width = number.to_string().len()));
+        let path = folder.join(format!(
+            "{stem}-{:0width$}.{}",
+            index + 1,
+            domain.extension(&text).unwrap_or("txt"),
+            width = number.to_string().len()
+        ));
         if std::fs::read(&path).is_ok_and(|old| old != text) {
-            return Err(Error::new(format!("{} exists, with other content", path.display()), "choose another --out or --seed"));
+            return Err(Error::new(
+                format!("{} exists, with other content", path.display()),
+                "choose another --out or --seed",
+            ));
         }
         std::fs::write(&path, text).map_err(|error| Error::io("write", &path, &error))?;
     }
@@ -87,7 +107,13 @@ fn list(domains: &[(&str, Arc<dyn Domain>)], console: &Console) {
         }
         for family in families {
             let knobs: Vec<&str> = family.knobs.iter().map(|knob| knob.0).collect();
-            console.result(&format!("  {:<12} {}\n  {:<12} knobs: {}", family.name, family.about, "", knobs.join(", ")));
+            console.result(&format!(
+                "  {:<12} {}\n  {:<12} knobs: {}",
+                family.name,
+                family.about,
+                "",
+                knobs.join(", ")
+            ));
         }
     }
 }

@@ -53,14 +53,19 @@ impl ScenarioArgs {
     pub fn setup(self) -> Result<(Setup, PathBuf)> {
         let names_target = !self.settings.solver.is_empty() || self.settings.library.is_some();
         let stored = |folder: &Path| Journal::exists(folder).then(|| Record::load(folder)).transpose();
-        let resumes = self.settings.resume && Journal::exists(&self.settings.out.clone().unwrap_or_else(|| default_folder(true)));
-        let file = self.scenario.or_else(|| (!names_target && !resumes && Path::new(DEFAULT_SCENARIO).exists()).then(|| DEFAULT_SCENARIO.into()));
+        let resumes =
+            self.settings.resume && Journal::exists(&self.settings.out.clone().unwrap_or_else(|| default_folder(true)));
+        let file = self.scenario.or_else(|| {
+            (!names_target && !resumes && Path::new(DEFAULT_SCENARIO).exists()).then(|| DEFAULT_SCENARIO.into())
+        });
         let mut setup = Setup::read(file.as_deref(), self.settings)?;
         setup.settings = assignments(&self.with).map(|with| setup.settings.overlaid(&with))?;
         let folder = setup.settings.out.clone().unwrap_or_else(|| default_folder(setup.settings.resume));
         match setup.settings.resume.then(|| stored(&folder)).transpose()?.flatten() {
             Some(record) => Ok((resumed_setup(&record.start.setup, setup), folder)),
-            None if setup.settings.resume && file.is_none() && !names_target => Err(Error::new(format!("{} holds no hunt to resume", folder.display()), "name its folder with --out")),
+            None if setup.settings.resume && file.is_none() && !names_target => {
+                Err(Error::new(format!("{} holds no hunt to resume", folder.display()), "name its folder with --out"))
+            }
             None => Ok((setup, folder)),
         }
     }
@@ -110,7 +115,8 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         console.result(script.trim_end());
         return Ok(Exit::Clean);
     }
-    let job = slurm::submit(&scenario, &folder).map_err(|error| error.note("the folder is prepared; add --resume to submit again"))?;
+    let job = slurm::submit(&scenario, &folder)
+        .map_err(|error| error.note("the folder is prepared; add --resume to submit again"))?;
     if args.detach {
         console.result(&format!("submitted job {job}; `knobhunt report {}` shows what it has found", folder.display()));
         return Ok(Exit::Clean);

@@ -8,7 +8,9 @@ use crate::text::{count, shell_word, write_atomically};
 use crate::{Error, Result, init};
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  knobhunt init -- ./solver && knobhunt hunt\n  knobhunt init --out z3 --domain smt -- z3 && knobhunt hunt z3/scenario.toml")]
+#[command(
+    after_help = "Examples:\n  knobhunt init -- ./solver && knobhunt hunt\n  knobhunt init --out z3 --domain smt -- z3 && knobhunt hunt z3/scenario.toml"
+)]
 pub(super) struct Args {
     /// The folder for params.pcs and scenario.toml
     #[arg(long, short, value_name = "DIR", default_value = ".")]
@@ -27,7 +29,10 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let [pcs, scenario] = [init::PCS_FILE, "scenario.toml"].map(|name| args.out.join(name));
     if let Some(existing) = [&pcs, &scenario].into_iter().find(|path| path.exists() && !args.force) {
-        return Err(Error::new(format!("{} exists already", existing.display()), "choose another --out, or add --force to replace it"));
+        return Err(Error::new(
+            format!("{} exists already", existing.display()),
+            "choose another --out, or add --force to replace it",
+        ));
     }
     let stop = Stop::on_signals();
     let draft = init::draft(&args.solver, args.domain.as_deref(), &stop);
@@ -39,10 +44,26 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     write_atomically(&pcs, &draft.pcs)?;
     write_atomically(&scenario, &draft.scenario)?;
     if draft.parameters == 0 {
-        console.warn(&Error::new("no usable option was found in the solver's help", format!("add some to {}; without any, only instances vary", pcs.display())));
+        console.warn(&Error::new(
+            "no usable option was found in the solver's help",
+            format!("add some to {}; without any, only instances vary", pcs.display()),
+        ));
     }
-    console.result(&format!("{}: {}, {} with guessed values; {} left out", pcs.display(), count(draft.parameters, "parameter"), draft.guessed, count(draft.left_out, "option")));
+    console.result(&format!(
+        "{}: {}, {} with guessed values; {} left out",
+        pcs.display(),
+        count(draft.parameters, "parameter"),
+        draft.guessed,
+        count(draft.left_out, "option")
+    ));
     console.result(&format!("{}: domain {}", scenario.display(), draft.domain));
-    console.result(&format!("Next: knobhunt hunt{}", if args.out.as_os_str() == "." { String::new() } else { format!(" {}", shell_word(&scenario.to_string_lossy())) }));
+    console.result(&format!(
+        "Next: knobhunt hunt{}",
+        if args.out.as_os_str() == "." {
+            String::new()
+        } else {
+            format!(" {}", shell_word(&scenario.to_string_lossy()))
+        }
+    ));
     Ok(Exit::Clean)
 }

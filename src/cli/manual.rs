@@ -20,12 +20,28 @@ pub(super) fn man(console: &Console) -> Exit {
         String::from_utf8_lossy(&page).into_owned()
     };
     let top = Cli::command();
-    let mut page = rendered(&top, &[Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_options_section, Man::render_extra_section]).replace(".SH EXTRA", ".SH EXAMPLES\n.nf") + ".fi\n";
+    let mut page = rendered(
+        &top,
+        &[
+            Man::render_title,
+            Man::render_name_section,
+            Man::render_synopsis_section,
+            Man::render_options_section,
+            Man::render_extra_section,
+        ],
+    )
+    .replace(".SH EXTRA", ".SH EXAMPLES\n.nf")
+        + ".fi\n";
     for command in top.get_subcommands().filter(|command| !command.is_hide_set()) {
-        let inner = command.get_subcommands().map(|inner| (format!("{} {}", command.get_name(), inner.get_name()), inner));
+        let inner =
+            command.get_subcommands().map(|inner| (format!("{} {}", command.get_name(), inner.get_name()), inner));
         for (name, command) in inner.chain((!command.has_subcommands()).then(|| (command.get_name().into(), command))) {
             let options = rendered(command, &[Man::render_options_section]).replace(".SH ", ".SS ");
-            page += &format!(".SH \"KNOBHUNT {}\"\n{}\n{options}", name.to_uppercase(), command.get_about().map_or(String::new(), ToString::to_string));
+            page += &format!(
+                ".SH \"KNOBHUNT {}\"\n{}\n{options}",
+                name.to_uppercase(),
+                command.get_about().map_or(String::new(), ToString::to_string)
+            );
         }
     }
     console.result(&page);

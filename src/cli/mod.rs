@@ -78,7 +78,10 @@ enum Command {
 pub(crate) fn main() -> ExitCode {
     // Before any parsing, since it runs thousands of times.
     if std::env::args_os().nth(1).is_some_and(|word| word == demo::SOLVER) {
-        return crate::domain::practice::main(&std::env::args_os().skip(2).map(|arg| arg.to_string_lossy().into()).collect::<Vec<_>>()).into();
+        return crate::domain::practice::main(
+            &std::env::args_os().skip(2).map(|arg| arg.to_string_lossy().into()).collect::<Vec<_>>(),
+        )
+        .into();
     }
     let cli = Cli::parse();
     let mut console = Console::new(cli.verbosity);
@@ -104,7 +107,8 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
         // Bugs are a shard's purpose, and must not mark its task as failed.
         Command::Shard { folder, index } => {
             let stop = Stop::on_signals();
-            crate::slurm::run_shard(&folder, index, stop.clone(), console).map(|_| if stop.is_interrupted() { Exit::Interrupted } else { Exit::Clean })
+            crate::slurm::run_shard(&folder, index, stop.clone(), console)
+                .map(|_| if stop.is_interrupted() { Exit::Interrupted } else { Exit::Clean })
         }
     }
 }

@@ -25,7 +25,9 @@ pub(super) struct File {
 }
 
 #[derive(clap::Subcommand)]
-#[command(after_help = "Examples:\n  knobhunt pcs check solver.pcs\n  knobhunt pcs sample solver.pcs -n 5 --seed 1\n  knobhunt pcs convert solver.pcs --to new")]
+#[command(
+    after_help = "Examples:\n  knobhunt pcs check solver.pcs\n  knobhunt pcs sample solver.pcs -n 5 --seed 1\n  knobhunt pcs convert solver.pcs --to new"
+)]
 pub(super) enum Command {
     /// Check a parameter file, and print the size of its space
     Check {
@@ -72,16 +74,28 @@ pub(super) fn run(command: Command, console: &mut Console) -> Result<Exit> {
             });
             let (space, rng) = (&source.space, &mut Random::seed_from_u64(seed));
             let (sampler, guided) = (Sampler::new(space.clone()), Guided::new(space.clone(), Ideas::default()));
-            let draw = |_| if strategy == Strategy::Guided { guided.draw(&[], &[], None, rng) } else { sampler.sample(rng) };
+            let draw =
+                |_| if strategy == Strategy::Guided { guided.draw(&[], &[], None, rng) } else { sampler.sample(rng) };
             match print_samples(space, (0..n).map(draw)) {
-                Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => return Err(Error::io("write", "standard output".as_ref(), &error)),
+                Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                    return Err(Error::io("write", "standard output".as_ref(), &error));
+                }
                 _ => {}
             }
         }
         Command::Convert { to, .. } => {
             let (space, text) = (&source.space, source.space.to_pcs(to)?);
-            if let Some(id) = space.ids().find(|&id| to == Dialect::Old && matches!(space[id].values, Values::Listed { ordered: true, .. })) {
-                console.warn(&Error::new("the old syntax has no ordinals, so they become categorical", "the valid configurations stay the same").at(source.place(id)));
+            if let Some(id) = space
+                .ids()
+                .find(|&id| to == Dialect::Old && matches!(space[id].values, Values::Listed { ordered: true, .. }))
+            {
+                console.warn(
+                    &Error::new(
+                        "the old syntax has no ordinals, so they become categorical",
+                        "the valid configurations stay the same",
+                    )
+                    .at(source.place(id)),
+                );
             }
             console.result(text.trim_end());
         }
@@ -109,8 +123,15 @@ fn check(source: &Source, as_json: bool, console: &Console) {
 
 /// Names and listed values are put into JSON once, not for every line.
 fn print_samples(space: &Space, configs: impl Iterator<Item = Config>) -> std::io::Result<()> {
-    let listed = |values: &Values| if let Values::Listed { names, .. } = values { names.iter().map(|name| json!(name).to_string()).collect() } else { Vec::new() };
-    let pieces: Vec<(String, Vec<String>)> = space.ids().map(|id| (format!("{}:", json!(space[id].name)), listed(&space[id].values))).collect();
+    let listed = |values: &Values| {
+        if let Values::Listed { names, .. } = values {
+            names.iter().map(|name| json!(name).to_string()).collect()
+        } else {
+            Vec::new()
+        }
+    };
+    let pieces: Vec<(String, Vec<String>)> =
+        space.ids().map(|id| (format!("{}:", json!(space[id].name)), listed(&space[id].values))).collect();
     let mut out = std::io::BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
     for config in configs {
         out.write_all(b"{")?;

@@ -10,7 +10,9 @@ use crate::scenario::{Settings, assignments};
 use crate::text::printable;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  knobhunt replay knobhunt-out\n  knobhunt replay knobhunt-out/bugs/b002 -- ./build/solver\n\nExits with 1 unless every bug is fixed or listed as known.")]
+#[command(
+    after_help = "Examples:\n  knobhunt replay knobhunt-out\n  knobhunt replay knobhunt-out/bugs/b002 -- ./build/solver\n\nExits with 1 unless every bug is fixed or listed as known."
+)]
 pub(super) struct Args {
     /// A hunt's folder, or one bug's
     dir: PathBuf,
@@ -27,7 +29,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let stop = Stop::on_signals();
-    let given = Settings { solver: args.solver, library: args.library, ..Settings::default() }.overlaid(&assignments(&args.with)?);
+    let given = Settings { solver: args.solver, library: args.library, ..Settings::default() }
+        .overlaid(&assignments(&args.with)?);
     let results = replay(&args.dir, given, &stop, |Replayed { id, what, known, status }| {
         let status = match status {
             ReplayStatus::StillThere => "still there".into(),
@@ -40,5 +43,11 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         console.result("The hunt has no bugs to replay.");
     }
     let remains = results.iter().any(|result| result.status != ReplayStatus::Fixed && !result.known);
-    Ok(if stop.is_interrupted() { Exit::Interrupted } else if remains { Exit::Bugs } else { Exit::Clean })
+    Ok(if stop.is_interrupted() {
+        Exit::Interrupted
+    } else if remains {
+        Exit::Bugs
+    } else {
+        Exit::Clean
+    })
 }

@@ -19,7 +19,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
-    let out = args.out.unwrap_or_else(|| if let [only] = &args.folders[..] { only.clone() } else { default_folder(false) });
+    let out =
+        args.out.unwrap_or_else(|| if let [only] = &args.folders[..] { only.clone() } else { default_folder(false) });
     let (record, source) = export_folders(&args.folders, &out)?;
     let view = View::new(&record, &source, &out);
     console.result(&closing(&view));

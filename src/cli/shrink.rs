@@ -39,7 +39,8 @@ pub(super) struct Args {
 
 pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     // `--set a=1 scenario.toml` hands the scenario to --set.
-    if args.scenario.scenario.is_none() && args.set.len() > 1 && args.set.last().is_some_and(|last| !last.contains('=')) {
+    if args.scenario.scenario.is_none() && args.set.len() > 1 && args.set.last().is_some_and(|last| !last.contains('='))
+    {
         args.scenario.scenario = args.set.pop().map(Into::into);
     }
     if let Some(folder) = args.scenario.scenario.take_if(|path| path.is_dir()) {
@@ -50,10 +51,14 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     let (mut setup, folder) = args.scenario.setup()?;
     let continues = setup.settings.resume && Journal::exists(&folder);
     if continues && (setup.settings.slurm.is_some() || !args.set.is_empty() || args.config.is_some()) {
-        return Err(Error::new(format!("cannot add to the hunt in {}", folder.display()), "name a scenario and a new --out; for a Slurm hunt, name the folder of one shard"));
+        return Err(Error::new(
+            format!("cannot add to the hunt in {}", folder.display()),
+            "name a scenario and a new --out; for a Slurm hunt, name the folder of one shard",
+        ));
     }
     if continues {
-        (setup.settings.runs, setup.settings.time, setup.settings.reduce_share) = (flags.runs, flags.time, flags.reduce_share);
+        (setup.settings.runs, setup.settings.time, setup.settings.reduce_share) =
+            (flags.runs, flags.time, flags.reduce_share);
     }
     if args.instance.is_some() {
         setup.settings.generate.clear();
@@ -62,26 +67,42 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     if let Some(path) = &args.instance {
         scenario.instances = vec![given_instance(&scenario, path)?];
     }
-    let goal = if continues { Goal::Continue } else { Goal::Shrink(configuration(&args.set, args.config, &scenario, console)?) };
+    let goal = if continues {
+        Goal::Continue
+    } else {
+        Goal::Shrink(configuration(&args.set, args.config, &scenario, console)?)
+    };
     let stop = Stop::on_signals();
     let record = hunt(Plan { goal, ..Plan::new(&scenario, Some(folder.clone()), stop.clone()) }, console)?;
     if record.bugs.is_empty() && !continues && !stop.is_interrupted() {
-        console.result("The configuration does not fail. If it did elsewhere, give the same --instance, --seed and --cutoff.");
+        console.result(
+            "The configuration does not fail. If it did elsewhere, give the same --instance, --seed and --cutoff.",
+        );
     }
     Ok(close(&record, &scenario, &folder, &stop, console))
 }
 
-fn configuration(pairs: &[String], file: Option<PathBuf>, scenario: &Scenario, console: &Console) -> Result<crate::space::Config> {
+fn configuration(
+    pairs: &[String],
+    file: Option<PathBuf>,
+    scenario: &Scenario,
+    console: &Console,
+) -> Result<crate::space::Config> {
     let space = &scenario.source.space;
     let mut named = file.map_or_else(|| Ok(Named::new()), |path| read_configuration(&path, space))?;
     for pair in pairs {
-        let (name, value) = pair.split_once('=').ok_or_else(|| Error::new(format!("`--set {pair}` has no value"), "write `--set NAME=VALUE`"))?;
+        let (name, value) = pair
+            .split_once('=')
+            .ok_or_else(|| Error::new(format!("`--set {pair}` has no value"), "write `--set NAME=VALUE`"))?;
         named.insert(name.trim().into(), value.trim().into());
     }
     let config = space.configuration(&named)?;
     for (name, value) in &named {
         if space.change(name, value).is_ok_and(|(id, value)| config[id].is_none() && value != space[id].default) {
-            console.warn(&Error::new(format!("`{name}` is inactive in this configuration, so it is not passed"), "set the parameters of its condition too"));
+            console.warn(&Error::new(
+                format!("`{name}` is inactive in this configuration, so it is not passed"),
+                "set the parameters of its condition too",
+            ));
         }
     }
     Ok(config)
@@ -89,11 +110,20 @@ fn configuration(pairs: &[String], file: Option<PathBuf>, scenario: &Scenario, c
 
 /// The scenario's own entry, with its known answer and seeds, where it has one.
 fn given_instance(scenario: &Scenario, path: &std::path::Path) -> Result<Arc<Instance>> {
-    let (name, file) = (path.display().to_string(), [path.to_owned(), scenario.setup.cwd().join(path)].into_iter().find_map(|path| path.canonicalize().ok()));
-    let is_it = |instance: &&Arc<Instance>| instance.name == name || matches!(&instance.content, Content::File(own) if own.file_name() == path.file_name() && own.canonicalize().ok() == file);
+    let (name, file) = (
+        path.display().to_string(),
+        [path.to_owned(), scenario.setup.cwd().join(path)].into_iter().find_map(|path| path.canonicalize().ok()),
+    );
+    let is_it = |instance: &&Arc<Instance>| {
+        instance.name == name
+            || matches!(&instance.content, Content::File(own) if own.file_name() == path.file_name() && own.canonicalize().ok() == file)
+    };
     match (scenario.instances.iter().find(is_it), &file) {
         (Some(listed), _) => Ok(listed.clone()),
-        (None, Some(file)) => Ok(Arc::new(Instance::new(name, Content::File(std::path::absolute(path).ok().filter(|path| path.exists()).unwrap_or_else(|| file.clone()))))),
+        (None, Some(file)) => Ok(Arc::new(Instance::new(
+            name,
+            Content::File(std::path::absolute(path).ok().filter(|path| path.exists()).unwrap_or_else(|| file.clone())),
+        ))),
         (None, None) if scenario.settings().wrapper.is_some() => Ok(Arc::new(Instance::new(name, Content::Name))),
         (None, None) => Err(Error::io("read", path, &std::io::ErrorKind::NotFound.into())),
     }

@@ -96,19 +96,31 @@ impl Generator {
     pub fn parse(spec: &str, domain: &dyn Domain) -> Result<Generator> {
         let (name, families) = (Generator::family_name(spec), domain.families());
         let family = *families.iter().find(|family| family.name == name).ok_or_else(|| {
-            let help = suggest(&name, families.iter().map(|family| family.name), "`knobhunt generate` lists the families of each domain");
+            let help = suggest(
+                &name,
+                families.iter().map(|family| family.name),
+                "`knobhunt generate` lists the families of each domain",
+            );
             Error::new(format!("unknown family `{name}`"), help)
         })?;
         let mut set = IndexMap::new();
-        for pair in spec.split_once(':').map_or("", |(_, pairs)| pairs).split(',').filter(|pair| !pair.trim().is_empty()) {
+        for pair in
+            spec.split_once(':').map_or("", |(_, pairs)| pairs).split(',').filter(|pair| !pair.trim().is_empty())
+        {
             let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
             let key = key.trim().to_lowercase().replace('-', "_");
             let &(_, low, high) = family.knobs.iter().find(|knob| knob.0 == key).ok_or_else(|| {
                 let keys: Vec<&str> = family.knobs.iter().map(|knob| knob.0).collect();
-                Error::new(format!("`{name}` has no knob `{key}`"), suggest(&key, keys.iter().copied(), &format!("its knobs are: {}", keys.join(", "))))
+                Error::new(
+                    format!("`{name}` has no knob `{key}`"),
+                    suggest(&key, keys.iter().copied(), &format!("its knobs are: {}", keys.join(", "))),
+                )
             })?;
             let number = value.trim().parse().ok().filter(|number| (low..=high).contains(number)).ok_or_else(|| {
-                Error::new(format!("cannot set `{key}` of `{name}` to `{value}`"), format!("write `{key}=N` with N from {low} to {high}"))
+                Error::new(
+                    format!("cannot set `{key}` of `{name}` to `{value}`"),
+                    format!("write `{key}=N` with N from {low} to {high}"),
+                )
             })?;
             set.insert(key, number);
         }

@@ -114,12 +114,22 @@ pub(crate) struct Mock<'a>(pub &'a dyn Fn(&[u8], u32) -> Reply, pub Vec<u8>);
 #[cfg(test)]
 impl Mock<'_> {
     /// Runs `solver` on the draft and has the domain judge it.
-    pub fn hear(domain: &dyn super::Domain, instance: &Instance, solver: &dyn Fn(&[u8], u32) -> Reply) -> crate::verdict::Verdict {
+    pub fn hear(
+        domain: &dyn super::Domain,
+        instance: &Instance,
+        solver: &dyn Fn(&[u8], u32) -> Reply,
+    ) -> crate::verdict::Verdict {
         let crate::case::Content::Text(text) = &instance.content else { panic!("not a draft") };
         let prepared = domain.prepare("test", text).unwrap_or_else(|error| panic!("{error}"));
         let mut court = Mock(solver, prepared.rewritten.clone().unwrap_or_else(|| text.clone()));
         let reply = solver(&court.1, instance.key() as u32);
-        domain.judge(&mut Hearing { instance, input: &Input { prepared, ..Input::default() }, reply: &reply, dice: instance.key(), court: &mut court })
+        domain.judge(&mut Hearing {
+            instance,
+            input: &Input { prepared, ..Input::default() },
+            reply: &reply,
+            dice: instance.key(),
+            court: &mut court,
+        })
     }
 }
 

@@ -1,6 +1,8 @@
 //! A domain supplies a format, generators, a judge and reduction steps. The engine knows none by
 //! name: a new one is a folder here and a row in [`DOMAINS`].
 
+mod asp;
+mod count;
 mod family;
 mod hearing;
 mod plain;
@@ -34,7 +36,7 @@ pub(crate) struct Entry {
     pub hints: &'static [&'static str],
 }
 
-static DOMAINS: [Entry; 2] = [sat::ENTRY, plain::ENTRY];
+static DOMAINS: [Entry; 4] = [sat::ENTRY, count::ENTRY, asp::ENTRY, plain::ENTRY];
 
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
     DOMAINS.iter()
@@ -47,7 +49,14 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 pub(crate) fn open(setup: &Setup, space: &Arc<Space>) -> Result<Arc<dyn Domain>> {
     let name = setup.settings.domain_name();
     let entry = DOMAINS.iter().find(|entry| entry.name == name).ok_or_else(|| {
-        Error::new(format!("unknown domain `{name}`"), suggest(name, names().map(|name| name as &str), &format!("use one of {}", names().collect::<Vec<_>>().join(", "))))
+        Error::new(
+            format!("unknown domain `{name}`"),
+            suggest(
+                name,
+                names().map(|name| name as &str),
+                &format!("use one of {}", names().collect::<Vec<_>>().join(", ")),
+            ),
+        )
     })?;
     (entry.open)(setup, space)
 }
@@ -57,7 +66,10 @@ fn section<T: DeserializeOwned>(setup: &Setup, name: &str) -> Result<T> {
     let table = setup.settings.sections.get(name).and_then(toml::Value::as_table).into_iter().flatten();
     let table: toml::Table = table.map(|(key, value)| (key.to_lowercase().replace('-', "_"), value.clone())).collect();
     T::deserialize(table).map_err(|error| {
-        Error::new(format!("cannot use the scenario's [{name}] table: {}", error.message()), format!("docs/{name}.md lists its keys"))
+        Error::new(
+            format!("cannot use the scenario's [{name}] table: {}", error.message()),
+            format!("docs/{name}.md lists its keys"),
+        )
     })
 }
 

@@ -1,11 +1,11 @@
 //! The commands that a hunt would start with.
 
 use super::start::{Plan, fresh_seed, new_search, supply};
+use crate::Result;
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::search::Proposal;
 use crate::target::Executor;
-use crate::Result;
 
 const SHOWN: u64 = 10;
 
@@ -18,7 +18,9 @@ pub(crate) fn dry_run(scenario: &Scenario) -> Result<Vec<String>> {
     let wanted = scenario.settings().runs.map_or(SHOWN, |runs| runs.min(1000)) as usize;
     while lines.len() < wanted {
         match search.propose(|case| seen.insert(case.fingerprint())) {
-            Proposal::Order(order) => search.pool.deliver(&order, supply.as_ref().and_then(|supply| supply.make(&order))),
+            Proposal::Order(order) => {
+                search.pool.deliver(&order, supply.as_ref().and_then(|supply| supply.make(&order)))
+            }
             Proposal::Case { case, .. } => {
                 let default = case.with_config(scenario.source.space.default_config());
                 let first = lines.is_empty() && seen.insert(default.fingerprint());

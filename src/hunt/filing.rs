@@ -14,12 +14,16 @@ const MAX_EMBEDDED: usize = 32 << 10;
 impl Engine<'_> {
     pub(super) fn save_file(&self, state: &mut State, bug: &str, name: &str, content: &[u8]) {
         let text = (content.len() <= MAX_EMBEDDED).then(|| String::from_utf8(content.into()).ok()).flatten();
-        if state.record.files.contains_key(&(bug.to_owned(), name.to_owned())) && state.record.file(bug, name).as_deref() == Some(content) {
+        if state.record.files.contains_key(&(bug.to_owned(), name.to_owned()))
+            && state.record.file(bug, name).as_deref() == Some(content)
+        {
             return;
         }
         if text.is_none() && state.journal.is_some() {
             let folder = state.record.folder.join("bugs").join(bug);
-            let written = std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error)).and_then(|()| text::write_atomically(&folder.join(name), content));
+            let written = std::fs::create_dir_all(&folder)
+                .map_err(|error| Error::io("create", &folder, &error))
+                .and_then(|()| text::write_atomically(&folder.join(name), content));
             if let Err(error) = written {
                 return state.abort(error);
             }
@@ -48,11 +52,19 @@ impl Engine<'_> {
     /// `input` is the case's instance as a file of the bug's folder; without it the user's own is named.
     pub(super) fn reproducer(&self, case: &Case, input: Option<String>, is_short: bool) -> Reproducer {
         let invocation = self.executor.map(|executor| {
-            let instance = input.as_ref().map(|name| format!("{BUG_FOLDER}/{name}")).or_else(|| executor.own_argument(&case.instance));
+            let instance = input
+                .as_ref()
+                .map(|name| format!("{BUG_FOLDER}/{name}"))
+                .or_else(|| executor.own_argument(&case.instance));
             let case = if is_short { case.with_config(self.short(&case.config)) } else { case.clone() };
             executor.invocation(&case, &Places { instance, scratch: BUG_FOLDER.into() })
         });
-        Reproducer { config: self.space.named_changes(&case.config), input, size: None, invocation: invocation.unwrap_or_default() }
+        Reproducer {
+            config: self.space.named_changes(&case.config),
+            input,
+            size: None,
+            invocation: invocation.unwrap_or_default(),
+        }
     }
 
     /// A bug that shows this case as it is.

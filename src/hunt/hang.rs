@@ -16,18 +16,22 @@ const FACTOR: u32 = 100;
 const WASTE_SHARE: f64 = 0.04;
 
 pub(super) fn failure(cutoff: Duration) -> Failure {
-    let actual = format!("does not end within {} s on an instance that brute force solves at once", cutoff.as_secs_f64());
+    let actual =
+        format!("does not end within {} s on an instance that brute force solves at once", cutoff.as_secs_f64());
     Failure::new(Kind::Hang, "no end within the cutoff", "an answer at once, as under the defaults", actual)
 }
 
 impl Engine<'_> {
     pub(super) fn may_look_for_hangs(&self, state: &State) -> bool {
-        self.is_guided() && !self.scenario.settings().incomplete && state.ledger.wasted_on_hangs.as_secs_f64() <= state.tally.run_ms as f64 / 1000.0 * WASTE_SHARE
+        self.is_guided()
+            && !self.scenario.settings().incomplete
+            && state.ledger.wasted_on_hangs.as_secs_f64() <= state.tally.run_ms as f64 / 1000.0 * WASTE_SHARE
     }
 
     /// What the default configuration takes on the case's instance, if it is quick enough for a hang.
     pub(super) fn default_time(&self, case: &Case) -> Option<Duration> {
-        let (default, most) = (case.with_config(self.space.default_config()), self.scenario.settings().cutoff() / FACTOR);
+        let (default, most) =
+            (case.with_config(self.space.default_config()), self.scenario.settings().cutoff() / FACTOR);
         // A busy machine only ever makes it slower, so it gets three tries.
         let mut tries = (0..3).map_while(|_| self.outcome(&default, Phase::Check, most * 4, true)?.run);
         tries.find(|run| run.trivial && run.verdict.is_pass() && run.wall <= most).map(|run| run.wall)
@@ -45,7 +49,8 @@ impl Engine<'_> {
             (prober.look(&prober.case, Phase::Check, false)? == super::prober::Seen::Same).then_some(())?;
             prober.case.config = self.minimize(prober);
             let short = std::mem::replace(&mut prober.limit, cutoff);
-            let is_known = self.bug_for(&self.state(), &prober.failure().signature, &prober.case.config).is_some();
+            let is_known =
+                self.bug_for(&self.state(), &prober.failure().signature, &prober.case.config, None).is_some();
             // With the run that found it, that makes three that did not end.
             let mut repeats = prober.repeat(1, 1);
             if repeats.failed == 1 && !is_known && self.state().budget.time_left(self.started.elapsed()) > cutoff * 2 {
@@ -53,7 +58,9 @@ impl Engine<'_> {
                 repeats = Repeats { failed: 1 + again.failed, runs: 1 + again.runs };
             }
             (prober.limit, prober.rate) = (short, 1.0);
-            let is_hang = repeats.runs > 0 && repeats.failed == repeats.runs && !self.space.changes(&prober.case.config).is_empty();
+            let is_hang = repeats.runs > 0
+                && repeats.failed == repeats.runs
+                && !self.space.changes(&prober.case.config).is_empty();
             let finding = self.survey(prober, !prober.was_cut_short(), false);
             if !is_hang {
                 wasted = began.elapsed();
@@ -62,7 +69,14 @@ impl Engine<'_> {
                 self.refresh_regions(state);
                 return None;
             }
-            Some(Finding { repeats, region: finding.region.clone().or_else(|| Some(crate::shrink::Region::of_point(self.space.changes(&finding.case.config)))), ..finding })
+            Some(Finding {
+                repeats,
+                region: finding
+                    .region
+                    .clone()
+                    .or_else(|| Some(crate::shrink::Region::of_point(self.space.changes(&finding.case.config)))),
+                ..finding
+            })
         });
         if finding.is_none() {
             self.state().ledger.wasted_on_hangs += wasted.max(began.elapsed());

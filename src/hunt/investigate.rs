@@ -35,11 +35,9 @@ impl Engine<'_> {
             state.search.clock.probe_limit(suspect.wall, state.search.pool.usual(&suspect.case.instance))
         };
         let mut prober = Prober::new(self, suspect.case.clone(), suspect.failure.clone(), limit);
-        let finding = if signature.kind == Kind::Hang { self.examine_hang(&mut prober) } else { Some(self.examine(&mut prober)) };
+        let finding =
+            if signature.kind == Kind::Hang { self.examine_hang(&mut prober) } else { Some(self.examine(&mut prober)) };
         let state = &mut *self.state();
-        if suspect.saved_as.is_none() && state.ledger.knows(&signature) {
-            state.ledger.runs_on_old_signatures += prober.runs();
-        }
         if let Some(finding) = finding {
             self.conclude(state, &suspect, finding, prober.runs());
         }
@@ -55,8 +53,13 @@ impl Engine<'_> {
         sets.sort_by_key(|set| (set.len(), set.clone()));
         sets.dedup();
         let changes = self.space.changes(&failing);
-        let parts = sets.iter().map(|set| (set, changes.iter().copied().filter(|(id, _)| set.contains(id)).collect::<Vec<_>>()));
-        let mut candidates = parts.filter(|(set, part)| set.len() == part.len()).map(|(_, part)| self.space.valid_part(&failing, part)).take(6);
+        let parts = sets
+            .iter()
+            .map(|set| (set, changes.iter().copied().filter(|(id, _)| set.contains(id)).collect::<Vec<_>>()));
+        let mut candidates = parts
+            .filter(|(set, part)| set.len() == part.len())
+            .map(|(_, part)| self.space.valid_part(&failing, part))
+            .take(6);
         candidates.find(|config| prober.seems_to_fail(config))
     }
 
@@ -73,12 +76,19 @@ impl Engine<'_> {
     }
 
     fn examine(&self, prober: &mut Prober) -> Finding {
-        prober.case.config = if self.is_guided() { self.minimize(prober) } else { eliminate(self.space, prober.case.config.clone(), prober) };
+        prober.case.config = if self.is_guided() {
+            self.minimize(prober)
+        } else {
+            eliminate(self.space, prober.case.config.clone(), prober)
+        };
         let cut_short = prober.was_cut_short();
         let is_news = self.is_news(&self.state(), &prober.failure().signature, &prober.case.config);
         let wanted = if prober.failure().signature.kind == Kind::Rejected || !is_news { 2 } else { REPORTED_REPEATS };
         let rate_before = prober.rate;
-        let mut repeats = prober.repeat(if is_news || self.is_guided() && !self.space.changes(&prober.case.config).is_empty() { wanted } else { 0 }, FLAKY_REPEATS);
+        let mut repeats = prober.repeat(
+            if is_news || self.is_guided() && !self.space.changes(&prober.case.config).is_empty() { wanted } else { 0 },
+            FLAKY_REPEATS,
+        );
         if self.is_guided() && prober.rate < rate_before * 0.7 {
             // It is flakier than it seemed, so some changes may have been kept for nothing.
             prober.case.config = one_minimal(self.space, prober.case.config.clone(), prober);
@@ -96,49 +106,100 @@ impl Engine<'_> {
     pub(super) fn survey(&self, prober: &mut Prober, minimal: bool, simplify: bool) -> Finding {
         let changes = self.space.changes(&prober.case.config);
         let resets = changes.iter().map(|&(id, _)| (id, self.space[id].default)).collect();
-        let mut learnt = Learnt { config: prober.case.config.clone(), region: Region::of_point(changes), escapes: resets };
+        let mut learnt =
+            Learnt { config: prober.case.config.clone(), region: Region::of_point(changes), escapes: resets };
         if minimal && self.is_guided() {
             prober.phase = Phase::Region;
             learnt = learn(self.space, learnt.config, simplify, prober);
+            // With its numbers at their simplest, a bug may need fewer of the other changes.
+            while learnt.config != prober.case.config && !prober.was_cut_short() {
+                prober.case.config = one_minimal(self.space, learnt.config.clone(), prober);
+                if prober.case.config != learnt.config {
+                    learnt = learn(self.space, prober.case.config.clone(), simplify, prober);
+                }
+            }
         }
         prober.case.config = learnt.config;
-        let mut neighbours = learnt.escapes.into_iter().filter_map(|(id, value)| self.space.set(&prober.case.config, id, value));
-        let nearest_passing = minimal.then(|| neighbours.find(|config| prober.passes(&prober.case.with_config(config.clone())))).flatten();
-        Finding { case: prober.case.clone(), failure: prober.failure(), region: minimal.then_some(learnt.region), repeats: Repeats::default(), nearest_passing }
+        let mut neighbours =
+            learnt.escapes.into_iter().filter_map(|(id, value)| self.space.set(&prober.case.config, id, value));
+        let nearest_passing = minimal
+            .then(|| neighbours.find(|config| prober.passes(&prober.case.with_config(config.clone()))))
+            .flatten();
+        Finding {
+            case: prober.case.clone(),
+            failure: prober.failure(),
+            region: minimal.then_some(learnt.region),
+            repeats: Repeats::default(),
+            nearest_passing,
+        }
     }
 
-    /// The finished bug that these minimal changes belong to.
-    pub(super) fn bug_for<'s>(&self, state: &'s State, signature: &Signature, config: &Config) -> Option<&'s Bug> {
+    /// The minimized bug that these minimal changes belong to: by its message or parameters, or because
+    /// they lie in its region.
+    pub(super) fn bug_for<'s>(
+        &self,
+        state: &'s State,
+        signature: &Signature,
+        config: &Config,
+        except: Option<&str>,
+    ) -> Option<&'s Bug> {
         let changes = self.space.named_changes(config);
-        state.record.bugs.values().find(|bug| bug.stage > Stage::Found && bug.is_cause_of(signature, &changes, self.strategy))
+        let holds = |bug: &Bug| {
+            state.ledger.entries.get(&bug.id).is_some_and(|entry| entry.signature == *signature && entry.holds(config))
+        };
+        let mut others =
+            state.record.bugs.values().filter(|bug| bug.stage > Stage::Found && Some(bug.id.as_str()) != except);
+        others.find(|bug| bug.is_cause_of(signature, &changes, self.strategy) || holds(bug))
     }
 
     /// Whether a report would show these changes: the bug is new, or they are fewer than it had.
     fn is_news(&self, state: &State, signature: &Signature, config: &Config) -> bool {
-        self.bug_for(state, signature, config).is_none_or(|bug| self.space.changes(config).len() < bug.config.len())
+        self.bug_for(state, signature, config, None)
+            .is_none_or(|bug| self.space.changes(config).len() < bug.config.len())
     }
 
     fn conclude(&self, state: &mut State, suspect: &Suspect, finding: Finding, runs: u64) {
         let (signature, changes) = (&finding.failure.signature, self.space.named_changes(&finding.case.config));
         let shown = Suspect { case: finding.case.clone(), failure: finding.failure.clone(), ..suspect.clone() };
-        let Some(region) = finding.region.clone() else { return self.keep_unfinished(state, suspect, &shown, finding.repeats) };
+        let Some(region) = finding.region.clone() else {
+            return self.keep_unfinished(state, suspect, &shown, finding.repeats);
+        };
         if changes.is_empty() && signature.kind == Kind::Rejected {
-            let warning = Error::new(format!("the target {} under its defaults", finding.failure.evidence.actual), "correct the instance, or leave it out");
+            let warning = Error::new(
+                format!("the target {} under its defaults", finding.failure.evidence.actual),
+                "correct the instance, or leave it out",
+            );
             return self.drop_instance(state, &finding.case.instance, "the target refuses it", Some(warning));
         }
-        let old = self.bug_for(state, signature, &finding.case.config).cloned();
-        let id = old.as_ref().map(|old| old.id.clone()).or(suspect.saved_as.clone()).unwrap_or_else(|| state.record.next_id());
+        let old = self.bug_for(state, signature, &finding.case.config, None).cloned();
+        let id = old
+            .as_ref()
+            .map(|old| old.id.clone())
+            .or(suspect.saved_as.clone())
+            .unwrap_or_else(|| state.record.next_id());
         suspect.saved_as.iter().filter(|&saved| *saved != id).for_each(|saved| self.withdraw(state, saved));
-        let fresh = Entry { signature: signature.clone(), case: finding.case.clone(), wall: suspect.wall, regions: Vec::new(), new_hits: 0, extra_runs: 0 };
+        let fresh = Entry {
+            signature: signature.clone(),
+            case: finding.case.clone(),
+            wall: suspect.wall,
+            regions: Vec::new(),
+            new_hits: 0,
+            extra_runs: 0,
+        };
         let mut bug = match old.clone().filter(|old| old.config.len() <= changes.len()) {
             Some(mut old) => {
                 old.add_config(changes.clone());
                 Bug { hits: old.hits + 1, ..old }
             }
             None => {
-                let mut bug = Bug { found_config: self.space.named_changes(&suspect.case.config), ..self.file_case(state, &id, &shown) };
+                let mut bug = Bug {
+                    found_config: self.space.named_changes(&suspect.case.config),
+                    ..self.file_case(state, &id, &shown)
+                };
                 (bug.minimal, bug.stage, bug.repeats) = (true, Stage::Minimized, finding.repeats);
-                bug.nearest_passing = finding.nearest_passing.map(|config| self.reproducer(&finding.case.with_config(config), bug.input.clone(), false));
+                bug.nearest_passing = finding
+                    .nearest_passing
+                    .map(|config| self.reproducer(&finding.case.with_config(config), bug.input.clone(), false));
                 old.iter().for_each(|old| bug.absorb(old));
                 state.ledger.entries.entry(id.clone()).and_modify(|entry| entry.case = finding.case.clone());
                 state.ledger.unpolished.retain(|other| *other != id);
@@ -147,7 +208,9 @@ impl Engine<'_> {
             }
         };
         let entry = state.ledger.entries.entry(id.clone()).or_insert(fresh);
-        entry.extra_runs += if old.is_some() { runs } else { 0 };
+        let fruitless = if old.is_some() { runs } else { 0 };
+        entry.extra_runs += fruitless;
+        state.ledger.runs_on_old_bugs += fruitless;
         let regions_before = entry.regions.clone();
         if self.is_guided() && !region.0.is_empty() && entry.regions.iter().all(|known| !known.0.is_empty()) {
             region.add_to(&mut entry.regions, self.space);
@@ -169,6 +232,7 @@ impl Engine<'_> {
             _ => state.emit(Event::Bug(Box::new(bug))),
         }
         if has_grown {
+            self.take_in_covered(state, &id);
             self.refresh_regions(state);
         }
     }
@@ -176,17 +240,53 @@ impl Engine<'_> {
     /// The budget has ended first. The failure is reported as it is, unless it may well be a known bug.
     pub(super) fn keep_unfinished(&self, state: &mut State, suspect: &Suspect, shown: &Suspect, repeats: Repeats) {
         let (signature, changes) = (&shown.failure.signature, self.space.named_changes(&shown.case.config));
-        let could_be = |bug: &Bug| bug.signature == *signature && (signature.telling || !bug.minimal || bug.parameter_sets().any(|set| set.iter().all(|&name| changes.contains_key(name))));
+        let could_be = |bug: &Bug| {
+            bug.signature == *signature
+                && (signature.telling
+                    || !bug.minimal
+                    || bug.parameter_sets().any(|set| set.iter().all(|&name| changes.contains_key(name))))
+        };
         // Unless the default is known to pass, a refusal may be of the instance.
         let default = shown.case.with_config(self.space.default_config()).fingerprint();
-        let is_doubtful = signature.kind == Kind::Hang || signature.kind == Kind::Rejected && !state.cache.get(default).is_some_and(|memo| memo.is_pass());
+        let is_doubtful = signature.kind == Kind::Hang
+            || signature.kind == Kind::Rejected && !state.cache.get(default).is_some_and(|memo| memo.is_pass());
         let id = match &suspect.saved_as {
             Some(id) => id.clone(),
             None if is_doubtful || state.record.bugs.values().any(could_be) => return,
             None => state.record.next_id(),
         };
-        let bug = Bug { found_config: self.space.named_changes(&suspect.case.config), repeats, ..self.file_case(state, &id, shown) };
+        let bug = Bug {
+            found_config: self.space.named_changes(&suspect.case.config),
+            repeats,
+            ..self.file_case(state, &id, shown)
+        };
         state.emit(Event::Bug(Box::new(bug)));
+    }
+
+    /// Merges into a bug those of its signature that its regions have come to hold.
+    pub(super) fn take_in_covered(&self, state: &mut State, id: &str) {
+        let own = &state.ledger.entries[id];
+        let is_covered = |other: &Entry| {
+            other.signature == own.signature && !other.regions.is_empty() && own.holds(&other.case.config)
+        };
+        let covered: Vec<String> = state
+            .ledger
+            .entries
+            .iter()
+            .filter(|(other_id, other)| *other_id != id && is_covered(other))
+            .map(|(id, _)| id.clone())
+            .collect();
+        covered.iter().for_each(|other| self.merge(state, other, id));
+    }
+
+    /// The two are one bug, which stays under the id `into` and is shown by the case that it has.
+    pub(super) fn merge(&self, state: &mut State, from: &str, into: &str) {
+        let mut bug = state.record.bugs[into].clone();
+        bug.absorb(&state.record.bugs[from]);
+        let regions = std::mem::take(&mut state.ledger.entries[from].regions);
+        state.ledger.entries[into].regions.extend(regions);
+        state.emit(Event::Bug(Box::new(bug)));
+        self.withdraw(state, from);
     }
 
     /// Takes back a bug that has turned out to be another.

@@ -44,6 +44,12 @@ pub(super) struct Entry {
     pub extra_runs: u64,
 }
 
+impl Entry {
+    pub fn holds(&self, config: &crate::space::Config) -> bool {
+        self.regions.iter().any(|region| !region.0.is_empty() && region.contains(config))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Ledger {
     /// By id.
@@ -65,8 +71,8 @@ pub(super) struct Ledger {
     pub slow: Vec<Region>,
     /// The time that suspected hangs took which were none.
     pub wasted_on_hangs: Duration,
-    /// Runs spent on failures whose signature was known.
-    pub runs_on_old_signatures: u64,
+    /// Runs spent on failures that turned out to be known bugs.
+    pub runs_on_old_bugs: u64,
     /// The other shards' bugs, by shard and id.
     pub foreign: IndexMap<(u32, String), Foreign>,
 }
@@ -87,7 +93,8 @@ impl Ledger {
 
     /// The regions of this signature, ours and other shards'.
     pub fn regions_of<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = &'a Region> {
-        let own = self.entries.values().filter(move |entry| entry.signature == *signature).flat_map(|entry| &entry.regions);
+        let own =
+            self.entries.values().filter(move |entry| entry.signature == *signature).flat_map(|entry| &entry.regions);
         own.chain(self.foreign.values().filter(move |bug| bug.signature == *signature).flat_map(|bug| &bug.regions))
     }
 
@@ -95,10 +102,13 @@ impl Ledger {
     /// nothing: each instance has to show that it fails under defaults too.
     pub fn explains(&mut self, case: &Case, signature: &Signature) -> bool {
         let holds = |region: &Region| !region.0.is_empty() && region.contains(&case.config);
-        if let Some(entry) = self.entries.values_mut().find(|entry| entry.signature == *signature && entry.regions.iter().any(holds)) {
+        if let Some(entry) =
+            self.entries.values_mut().find(|entry| entry.signature == *signature && entry.holds(&case.config))
+        {
             entry.new_hits += 1;
             return true;
         }
-        self.regions_of(signature).any(holds) || self.listed.iter().any(|(known, region)| known.as_ref() == Some(signature) && holds(region))
+        self.regions_of(signature).any(holds)
+            || self.listed.iter().any(|(known, region)| known.as_ref() == Some(signature) && holds(region))
     }
 }

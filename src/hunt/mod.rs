@@ -27,7 +27,12 @@ use std::time::Instant;
 pub(crate) use dry::dry_run;
 pub(crate) use monitor::{Notice, Observer, Progress, Silent};
 pub(crate) use replay::{Replayed, Status as ReplayStatus, replay};
-pub(crate) use start::{Goal, Plan, Subject, check_unchanged, default_folder, fresh_seed, hunt, occupied, opening, preflight, resumed_setup};
+pub(crate) use start::{
+    Goal, Plan, check_unchanged, default_folder, fresh_seed, hunt, occupied, opening, preflight, resumed_setup,
+};
+
+#[cfg(feature = "lab")]
+pub(crate) use start::Subject;
 
 use crate::journal::{End, Event, Journal, Record, Tally};
 use crate::process::Stop;

@@ -14,7 +14,9 @@ const TICK: Duration = Duration::from_millis(20);
 const EXPORT_INTERVAL: Duration = Duration::from_secs(2);
 
 pub(crate) enum Notice {
-    Started { seed: u64 },
+    Started {
+        seed: u64,
+    },
     /// Its changes are minimal, and it is in the exports.
     Found(Box<Bug>),
     Warning(Error),
@@ -49,7 +51,8 @@ impl Engine<'_> {
     /// Returns when `workers` closes.
     pub(super) fn monitor(&self, workers: &Receiver<()>, exporter: &mut Option<Exporter>, observer: &mut dyn Observer) {
         let mut siblings = Siblings::of(&self.state().record);
-        let (mut next_export, mut not_before, mut next_snapshot) = (Instant::now(), Instant::now(), Duration::from_secs(1));
+        let (mut next_export, mut not_before, mut next_snapshot) =
+            (Instant::now(), Instant::now(), Duration::from_secs(1));
         let mut snapshot_runs = 0;
         while workers.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
             let news = siblings.as_mut().and_then(Siblings::poll);
@@ -75,14 +78,20 @@ impl Engine<'_> {
             state.dirty &= !is_due;
             let notices = if is_due || !state.dirty { std::mem::take(&mut state.notices) } else { Vec::new() };
             let of_runs = state.budget.runs.map_or(0.0, |runs| state.tally.total() as f64 / runs as f64);
-            let of_time = state.budget.time.map_or(0.0, |time| state.tally.wall_ms as f64 / 1000.0 / time.as_secs_f64());
-            let progress = Progress { tally: state.tally, bugs: state.record.new_bugs().len(), done: of_runs.max(of_time).min(1.0) };
+            let of_time =
+                state.budget.time.map_or(0.0, |time| state.tally.wall_ms as f64 / 1000.0 / time.as_secs_f64());
+            let progress = Progress {
+                tally: state.tally,
+                bugs: state.record.new_bugs().len(),
+                done: of_runs.max(of_time).min(1.0),
+            };
             drop(state);
             if let Some((exporter, record)) = exporter.as_mut().zip(record) {
                 let began = Instant::now();
                 exporter.export(&record).unwrap_or_else(|error| self.state().abort(error));
                 // Exports of a huge space take a while, and must not take the hunt's time.
-                (not_before, next_export) = (Instant::now() + began.elapsed() * 4, Instant::now() + EXPORT_INTERVAL.max(began.elapsed() * 100));
+                (not_before, next_export) =
+                    (Instant::now() + began.elapsed() * 4, Instant::now() + EXPORT_INTERVAL.max(began.elapsed() * 100));
             }
             notices.into_iter().for_each(|notice| observer.notice(notice));
             observer.progress(&progress);
@@ -99,13 +108,18 @@ impl Engine<'_> {
             }
         }
         let hit = state.ledger.entries.iter().filter(|(_, entry)| entry.new_hits > 0);
-        let updated: Vec<Bug> = hit.filter_map(|(id, entry)| state.record.bugs.get(id).map(|bug| Bug { hits: bug.hits + entry.new_hits, ..bug.clone() })).collect();
+        let updated: Vec<Bug> = hit
+            .filter_map(|(id, entry)| {
+                state.record.bugs.get(id).map(|bug| Bug { hits: bug.hits + entry.new_hits, ..bug.clone() })
+            })
+            .collect();
         updated.into_iter().for_each(|bug| state.emit(Event::Bug(Box::new(bug))));
         state.tally.wall_ms = (state.budget.before + self.started.elapsed()).as_millis() as u64;
         state.write_tally();
         let snapshot = state.search.coverage.snapshot();
         state.emit(Event::Coverage(snapshot));
-        let end = state.end.filter(|&end| end == End::Aborted || !self.stop.is_interrupted()).unwrap_or(End::Interrupted);
+        let end =
+            state.end.filter(|&end| end == End::Aborted || !self.stop.is_interrupted()).unwrap_or(End::Interrupted);
         state.emit(Event::End(end));
         let exported = exporter.as_mut().map_or(Ok(()), |exporter| exporter.export(&state.record));
         std::mem::take(&mut state.notices).into_iter().for_each(|notice| observer.notice(notice));

@@ -7,7 +7,7 @@ use super::prober::{Prober, Seen};
 use crate::Kind;
 use crate::case::{Case, Content, Draft, Instance};
 use crate::journal::{Bug, Event, Phase, Reduction, Reproducer, Stage};
-use crate::shrink::{Oracle, one_minimal, quieten};
+use crate::shrink::{Oracle, Region, one_minimal, quieten};
 use crate::verdict::Failure;
 
 /// One turn of one bug may take this part of what is left of reduction's share, so that later bugs get theirs.
@@ -25,12 +25,26 @@ impl Engine<'_> {
             let state = self.state();
             state.ledger.entries.get(id).zip(state.record.bugs.get(id)).map(|(entry, bug)| {
                 let failure = Failure { signature: bug.signature.clone(), evidence: bug.evidence.clone() };
-                let hang_limit = (bug.signature.kind == Kind::Hang).then(|| state.search.clock.probe_limit(Duration::ZERO, state.search.pool.usual(&entry.case.instance)));
-                let mut prober = Prober::new(self, entry.case.clone(), failure, hang_limit.unwrap_or_else(|| state.search.clock.probe_limit(entry.wall, None)));
+                let hang_limit = (bug.signature.kind == Kind::Hang).then(|| {
+                    state.search.clock.probe_limit(Duration::ZERO, state.search.pool.usual(&entry.case.instance))
+                });
+                let mut prober = Prober::new(
+                    self,
+                    entry.case.clone(),
+                    failure,
+                    hang_limit.unwrap_or_else(|| state.search.clock.probe_limit(entry.wall, None)),
+                );
                 let (share, used) = (self.scenario.settings().reduce_share(), state.budget.reduce_part(&state.tally));
                 let is_alone = !state.searching && state.ledger.unpolished.is_empty() || share - used < share * 0.05;
-                prober.reduce_until = if self.only_shrinks && share > 0.0 { f64::INFINITY } else if is_alone { share } else { used + (share - used) * TURN };
-                prober.rate = bug.repeats.rate().map_or(1.0, |rate| if rate < 1.0 { (rate * 0.8).max(0.05) } else { 1.0 });
+                prober.reduce_until = if self.only_shrinks && share > 0.0 {
+                    f64::INFINITY
+                } else if is_alone {
+                    share
+                } else {
+                    used + (share - used) * TURN
+                };
+                prober.rate =
+                    bug.repeats.rate().map_or(1.0, |rate| if rate < 1.0 { (rate * 0.8).max(0.05) } else { 1.0 });
                 (prober, bug.clone())
             })
         };
@@ -39,28 +53,27 @@ impl Engine<'_> {
         let original = prober.case.clone();
         let finished = self.executor.is_none() || bug.known || self.improve(&mut prober, &mut bug);
         let state = &mut *self.state();
-        let has_share = state.budget.reduce_part(&state.tally) < self.scenario.settings().reduce_share() && state.budget.runs_left() > 0;
+        let has_share = state.budget.reduce_part(&state.tally) < self.scenario.settings().reduce_share()
+            && state.budget.runs_left() > 0;
         if finished {
             bug.stage = Stage::Finished;
         } else if has_share && prober.runs() > 0 {
             state.ledger.unpolished.push_back(id.into());
         }
-        let twin = self.bug_for(state, &signature, &prober.case.config).filter(|other| other.id != id).cloned();
         state.ledger.entries[id].case = prober.case.clone();
-        if let Some(mut twin) = twin.filter(|_| prober.case.config != original.config) {
-            // With the smaller input it needs the same options as another bug, so it is that one.
-            twin.absorb(&bug);
-            let regions = std::mem::take(&mut state.ledger.entries[id].regions);
-            state.ledger.entries[&twin.id].regions.extend(regions);
-            self.withdraw(state, id);
-            bug = twin;
-        } else if prober.case.config != original.config {
-            let region = crate::shrink::Region::of_point(self.space.changes(&prober.case.config));
-            bug.regions.push(region.named(self.space));
+        let region =
+            (prober.case.config != original.config).then(|| Region::of_point(self.space.changes(&prober.case.config)));
+        bug.regions.extend(region.iter().map(|region| region.named(self.space)));
+        state.emit(Event::Bug(Box::new(bug)));
+        if let Some(region) = region {
             state.ledger.entries[id].regions.push(region);
+            // With the smaller input it needs fewer options, and those may be another bug's.
+            match self.bug_for(state, &signature, &prober.case.config, Some(id)).map(|twin| twin.id.clone()) {
+                Some(twin) => self.merge(state, id, &twin),
+                None => self.take_in_covered(state, id),
+            }
             self.refresh_regions(state);
         }
-        state.emit(Event::Bug(Box::new(bug)));
         state.ledger.in_work.remove(&signature);
     }
 
@@ -71,8 +84,13 @@ impl Engine<'_> {
         let whole = self.executor.and_then(|executor| executor.text(&start.instance)).map(|(text, _)| text);
         // A copy must fail as the original does; a wrapper, for one, may go by the file's name.
         let is_copied = whole.as_ref().is_some_and(|whole| {
-            let copy = start.with_instance(Instance::drafted(&start.instance.name, Draft { text: whole.clone(), facts: start.instance.shared_facts() }));
-            let works = matches!(start.instance.content, Content::Text(_)) || (0..if prober.rate < 1.0 { 8 } else { 1 }).any(|_| prober.look(&copy, Phase::Check, true) == Some(Seen::Same));
+            let copy = start.with_instance(Instance::drafted(
+                &start.instance.name,
+                Draft { text: whole.clone(), facts: start.instance.shared_facts() },
+            ));
+            let works = matches!(start.instance.content, Content::Text(_))
+                || (0..if prober.rate < 1.0 { 8 } else { 1 })
+                    .any(|_| prober.look(&copy, Phase::Check, true) == Some(Seen::Same));
             if works && !matches!(start.instance.content, Content::Text(_)) {
                 prober.case = copy;
             }
@@ -99,8 +117,20 @@ impl Engine<'_> {
                 }
             }
             let (domain, small) = (&self.scenario.domain, text(&prober.case.instance));
-            let ((to, unit), first) = (domain.size(small), bug.reduction.as_ref().map_or_else(|| (domain.size(&whole).0, whole.len()), |earlier| (earlier.from, earlier.from_bytes)));
-            bug.reduction = Some(Reduction { from: first.0, to, unit: unit.into(), from_bytes: first.1, to_bytes: small.len(), complete });
+            let ((to, unit), first) = (
+                domain.size(small),
+                bug.reduction
+                    .as_ref()
+                    .map_or_else(|| (domain.size(&whole).0, whole.len()), |earlier| (earlier.from, earlier.from_bytes)),
+            );
+            bug.reduction = Some(Reduction {
+                from: first.0,
+                to,
+                unit: unit.into(),
+                from_bytes: first.1,
+                to_bytes: small.len(),
+                complete,
+            });
             self.show(prober, bug, true, is_short);
             self.state().emit(Event::Bug(Box::new(bug.clone())));
             if complete {
@@ -118,7 +148,9 @@ impl Engine<'_> {
     fn reduce(&self, prober: &mut Prober) {
         let (start, failure, default) = (prober.case.clone(), prober.failure(), self.space.default_config());
         // A bare signal could be anybody's, and a hang is defined by the default ending.
-        let may_slip = start.config != default && !failure.signature.telling && matches!(failure.signature.kind, Kind::Crash | Kind::NoAnswer | Kind::Hang | Kind::Rejected);
+        let may_slip = start.config != default
+            && !failure.signature.telling
+            && matches!(failure.signature.kind, Kind::Crash | Kind::NoAnswer | Kind::Hang | Kind::Rejected);
         loop {
             let instance = prober.case.instance.clone();
             self.scenario.domain.reduce(&instance, text(&instance), prober);
@@ -140,7 +172,8 @@ impl Engine<'_> {
             prober.limit = short;
             return hangs;
         }
-        let (rate, repeats) = (prober.rate, prober.repeat(if bug.signature.kind == Kind::Rejected { 2 } else { 10 }, 20));
+        let (rate, repeats) =
+            (prober.rate, prober.repeat(if bug.signature.kind == Kind::Rejected { 2 } else { 10 }, 20));
         prober.rate = rate;
         // A smaller input is no gain if it has lost most of the failure.
         let is_good = repeats.rate().is_none_or(|now| now > 0.0 && now >= bug.repeats.rate().unwrap_or(0.0) / 3.0);
@@ -152,27 +185,42 @@ impl Engine<'_> {
 
     fn short_command_works(&self, prober: &Prober) -> bool {
         let short = prober.case.with_config(self.short(&prober.case.config));
-        short.config != prober.case.config && (0..if prober.rate < 1.0 { 8 } else { 1 }).any(|tried| prober.look(&short, Phase::Check, tried > 0) == Some(Seen::Same))
+        short.config != prober.case.config
+            && (0..if prober.rate < 1.0 { 8 } else { 1 })
+                .any(|tried| prober.look(&short, Phase::Check, tried > 0) == Some(Seen::Same))
     }
 
     /// Makes the prober's case the one that the bug shows.
     fn show(&self, prober: &Prober, bug: &mut Bug, is_copied: bool, is_short: bool) {
         let case = &prober.case;
-        let input = is_copied.then(|| self.save_input(&mut self.state(), &bug.id, "input", &case.instance)).flatten().or(bug.input.clone());
+        let input = is_copied
+            .then(|| self.save_input(&mut self.state(), &bug.id, "input", &case.instance))
+            .flatten()
+            .or(bug.input.clone());
         let Reproducer { config, input, invocation, .. } = self.reproducer(case, input, is_short);
         let earlier = std::mem::replace(&mut bug.config, config);
-        bug.add_config(earlier);
         (bug.input, bug.invocation, bug.evidence) = (input, invocation, prober.failure().evidence);
-        let nearest = bug.nearest_passing.take().and_then(|nearest| self.space.configuration(&nearest.config).ok());
-        let resets = self.space.changes(&case.config).into_iter().filter_map(|(id, _)| self.space.reset(&case.config, id));
-        let passing = nearest.into_iter().chain(resets).map(|config| case.with_config(config)).find(|case| prober.passes(case));
+        let nearest = bug
+            .nearest_passing
+            .take()
+            .filter(|_| earlier == bug.config)
+            .and_then(|nearest| self.space.configuration(&nearest.config).ok());
+        let resets =
+            self.space.changes(&case.config).into_iter().filter_map(|(id, _)| self.space.reset(&case.config, id));
+        let passing =
+            nearest.into_iter().chain(resets).map(|config| case.with_config(config)).find(|case| prober.passes(case));
         bug.nearest_passing = passing.map(|case| self.reproducer(&case, bug.input.clone(), is_short));
     }
 
     /// The input with one item less that passes, as TestMC gives it.
     fn find_twin(&self, prober: &Prober, bug: &mut Bug) {
         let instance = &prober.case.instance;
-        let mut twins = self.scenario.domain.one_less(text(instance)).take(MAX_TWIN_TRIES).map(|draft| Instance::drafted(&instance.name, draft));
+        let mut twins = self
+            .scenario
+            .domain
+            .one_less(text(instance))
+            .take(MAX_TWIN_TRIES)
+            .map(|draft| Instance::drafted(&instance.name, draft));
         let twin = twins.find(|twin| prober.passes(&prober.case.with_instance(twin.clone())));
         bug.passing_input = twin.and_then(|twin| self.save_input(&mut self.state(), &bug.id, "passing", &twin));
     }
@@ -193,14 +241,18 @@ impl Engine<'_> {
             prober.phase = Phase::Minimize;
             prober.case.config = crate::shrink::bisect(self.space, prober.case.config.clone(), prober);
             let input = self.save_input(&mut self.state(), &bug.id, "smallest", &prober.case.instance);
-            Reproducer { size: Some(size(&prober.case)), ..self.reproducer(&prober.case, input, self.short_command_works(prober)) }
+            Reproducer {
+                size: Some(size(&prober.case)),
+                ..self.reproducer(&prober.case, input, self.short_command_works(prober))
+            }
         });
         prober.go_back(main, failure);
         found
     }
 
     fn backtrace(&self, case: &Case, bug: &Bug) -> Option<String> {
-        let executor = self.executor.filter(|executor| bug.signature.text.starts_with("SIG") && executor.can_backtrace())?;
+        let executor =
+            self.executor.filter(|executor| bug.signature.text.starts_with("SIG") && executor.can_backtrace())?;
         let mut state = self.state();
         state.budget.take().then(|| state.tally.runs[Phase::Check as usize] += 1)?;
         let patience = BACKTRACE_PATIENCE + state.ledger.entries[&bug.id].wall * 4;

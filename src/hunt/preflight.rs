@@ -39,26 +39,39 @@ impl Preflight<'_> {
             r"(?i)No such file or directory|command not found|: not found|ModuleNotFoundError|ImportError|SyntaxError|IndentationError|can't open file|error while loading shared|Could not find or load main class|ClassNotFoundException|NoClassDefFoundError|Permission denied"
         );
         let text = &failure.signature.text;
-        let is_trace = pattern!(r"(?i)assert|panic|Sanitizer|runtime error|(Error|Exception)\b.* (in|at) [\w<]").is_match(text) && failure.signature.telling;
+        let is_trace = pattern!(r"(?i)assert|panic|Sanitizer|runtime error|(Error|Exception)\b.* (in|at) [\w<]")
+            .is_match(text)
+            && failure.signature.telling;
         match failure.signature.kind {
             Kind::Rejected | Kind::NoAnswer => true,
             Kind::Crash if text.starts_with("SIG") => false,
-            Kind::Crash => never_started.is_match(&failure.evidence.output) || text.starts_with("exit code 126") || text.starts_with("exit code 127") || self.wants_answer && !is_trace,
+            Kind::Crash => {
+                never_started.is_match(&failure.evidence.output)
+                    || text.starts_with("exit code 126")
+                    || text.starts_with("exit code 127")
+                    || self.wants_answer && !is_trace
+            }
             _ => false,
         }
     }
 
     fn is_fault(&self, run: &Run) -> bool {
-        matches!(run.verdict, Verdict::Unusable(_)) || run.verdict.failure().is_some_and(|failure| self.is_setup_fault(failure))
+        matches!(run.verdict, Verdict::Unusable(_))
+            || run.verdict.failure().is_some_and(|failure| self.is_setup_fault(failure))
     }
 
     /// Runs the default on instances until one works. Returns the runs made, for the hunt to take over.
-    pub fn check(&self, instances: impl Iterator<Item = Arc<Instance>>, seed: impl Fn(&Instance) -> u32) -> Result<Vec<(Case, Run)>> {
+    pub fn check(
+        &self,
+        instances: impl Iterator<Item = Arc<Instance>>,
+        seed: impl Fn(&Instance) -> u32,
+    ) -> Result<Vec<(Case, Run)>> {
         let mut tried: Vec<(Case, Run)> = Vec::new();
         for instance in instances.take(MAX_TRIES) {
             let case = Case { config: self.space.default_config(), seed: seed(&instance), instance };
             let mut run = self.run(&case)?;
-            if let Some(executor) = self.executor.filter(|executor| self.is_fault(&run) && executor.switch_call_form()) {
+            if let Some(executor) = self.executor.filter(|executor| self.is_fault(&run) && executor.switch_call_form())
+            {
                 let other = self.run(&case)?;
                 if self.is_fault(&other) { _ = executor.switch_call_form() } else { run = other }
             }
@@ -71,7 +84,9 @@ impl Preflight<'_> {
         let failed = tried.iter().find_map(|(case, run)| Some((case, run.verdict.failure()?)));
         match (failed, tried.first()) {
             (Some((case, failure)), _) => Err(self.explain(case, failure, tried.len())),
-            (None, Some((_, Run { verdict: Verdict::Unusable(error), .. }))) => Err(error.clone().note("no instance that was tried can be used")),
+            (None, Some((_, Run { verdict: Verdict::Unusable(error), .. }))) => {
+                Err(error.clone().note("no instance that was tried can be used"))
+            }
             _ => Ok(tried),
         }
     }
@@ -89,7 +104,10 @@ impl Preflight<'_> {
         Error::new(format!("the target {what} its default configuration{on}"), help)
             .note(format!("command: {}", self.executor.map_or(String::new(), |executor| executor.shown(case))))
             .note(format!("it {}", failure.evidence.actual))
-            .note(format!("output:\n{}", output.lines().map(|line| format!("  | {line}")).collect::<Vec<_>>().join("\n")))
+            .note(format!(
+                "output:\n{}",
+                output.lines().map(|line| format!("  | {line}")).collect::<Vec<_>>().join("\n")
+            ))
     }
 
     /// Passes ever shorter prefixes of the parameters, to find the first that the target cannot take.
@@ -106,7 +124,11 @@ impl Preflight<'_> {
         let lengths: Vec<usize> = (1..passed.len()).collect();
         let at = lengths.partition_point(|&length| !fails(&mut passed[..length].iter()));
         // When the first two fail each on its own, it is rather the format.
-        if at == 0 && passed.len() > 2 && fails(&mut passed[1..2].iter()) && fails(&mut passed[passed.len() - 1..].iter()) {
+        if at == 0
+            && passed.len() > 2
+            && fails(&mut passed[1..2].iter())
+            && fails(&mut passed[passed.len() - 1..].iter())
+        {
             return Culprit::Several;
         }
         let (id, value) = passed[at];

@@ -55,7 +55,16 @@ pub(super) struct Prober<'a> {
 impl<'a> Prober<'a> {
     pub fn new(engine: &'a Engine<'a>, case: Case, failure: Failure, limit: Duration) -> Prober<'a> {
         let notes = Mutex::new(Notes { failure, misses: HashMap::new(), runs: 0, spent: false });
-        Prober { engine, case, phase: Phase::Minimize, limit, rate: 1.0, reduce_until: 1.0, needs_changes: false, notes }
+        Prober {
+            engine,
+            case,
+            phase: Phase::Minimize,
+            limit,
+            rate: 1.0,
+            reduce_until: 1.0,
+            needs_changes: false,
+            notes,
+        }
     }
 
     fn notes(&self) -> std::sync::MutexGuard<'_, Notes> {
@@ -108,7 +117,9 @@ impl<'a> Prober<'a> {
         match run.verdict {
             Verdict::Failed(failure) if seen == Seen::Same => self.notes().failure = *failure,
             // Not during reduction: a cut-down input of the `plain` domain may be plain nonsense.
-            Verdict::Failed(failure) if self.phase != Phase::Reduce && self.engine.space.settle(case.config.clone()) == case.config => {
+            Verdict::Failed(failure)
+                if self.phase != Phase::Reduce && self.engine.space.settle(case.config.clone()) == case.config =>
+            {
                 self.engine.note_failure(state, case, *failure, run.wall);
             }
             _ => {}
@@ -118,7 +129,11 @@ impl<'a> Prober<'a> {
 
     /// Looks until the failure shows, or would have with all but the given chance.
     fn recurs(&self, case: &Case, miss_chance: f64) -> bool {
-        let looks = if self.rate >= 1.0 { 1 } else { (miss_chance.ln() / (1.0 - self.rate).ln()).ceil().clamp(1.0, MAX_LOOKS.into()) as u32 };
+        let looks = if self.rate >= 1.0 {
+            1
+        } else {
+            (miss_chance.ln() / (1.0 - self.rate).ln()).ceil().clamp(1.0, MAX_LOOKS.into()) as u32
+        };
         let fingerprint = case.fingerprint();
         loop {
             let misses = self.notes().misses.get(&fingerprint).copied().unwrap_or(0);
@@ -148,7 +163,11 @@ impl<'a> Prober<'a> {
             self.rate = self.rate.min(f64::from(repeats.failed + 1) / f64::from(repeats.runs + 1) * 0.8);
         }
         if repeats.runs > 0 {
-            let memo = if self.failure().signature.kind == Kind::Hang { None } else { Some(Memo::failed(&self.failure().signature)) };
+            let memo = if self.failure().signature.kind == Kind::Hang {
+                None
+            } else {
+                Some(Memo::failed(&self.failure().signature))
+            };
             memo.into_iter().for_each(|memo| self.engine.state().cache.set(self.case.fingerprint(), memo));
         }
         repeats
@@ -172,10 +191,18 @@ impl Probe for Prober<'_> {
 impl Oracle for Prober<'_> {
     fn first(&mut self, candidates: Vec<Draft>) -> Option<usize> {
         let name = &self.case.instance.name;
-        let cases: Vec<Case> = candidates.into_iter().map(|draft| self.case.with_instance(Instance::drafted(name, draft))).collect();
-        let default_fails = |case: &Case| self.look(&case.with_config(self.engine.space.default_config()), Phase::Reduce, false) != Some(Seen::Pass);
-        let fails = |case: &Case| !self.is_spent() && self.recurs(case, QUICK) && !(self.needs_changes && default_fails(case));
-        let index = if cases.len() > 1 && self.width() > 1 { cases.par_iter().position_first(fails) } else { cases.iter().position(fails) }?;
+        let cases: Vec<Case> =
+            candidates.into_iter().map(|draft| self.case.with_instance(Instance::drafted(name, draft))).collect();
+        let default_fails = |case: &Case| {
+            self.look(&case.with_config(self.engine.space.default_config()), Phase::Reduce, false) != Some(Seen::Pass)
+        };
+        let fails =
+            |case: &Case| !self.is_spent() && self.recurs(case, QUICK) && !(self.needs_changes && default_fails(case));
+        let index = if cases.len() > 1 && self.width() > 1 {
+            cases.par_iter().position_first(fails)
+        } else {
+            cases.iter().position(fails)
+        }?;
         self.case = cases[index].clone();
         Some(index)
     }

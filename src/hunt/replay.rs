@@ -31,7 +31,12 @@ pub(crate) struct Replayed {
 }
 
 /// `folder` is a hunt's or one bug's. `given` replaces parts of the stored scenario.
-pub(crate) fn replay(folder: &Path, given: Settings, stop: &Stop, mut tell: impl FnMut(&Replayed)) -> Result<Vec<Replayed>> {
+pub(crate) fn replay(
+    folder: &Path,
+    given: Settings,
+    stop: &Stop,
+    mut tell: impl FnMut(&Replayed),
+) -> Result<Vec<Replayed>> {
     let (record, source) = match SavedBug::load(folder)? {
         Some(record) => Source::from_stored(&record.start.space).map(|source| (record, source))?,
         None => load_merged(&[folder.into()])?,
@@ -43,7 +48,12 @@ pub(crate) fn replay(folder: &Path, given: Settings, stop: &Stop, mut tell: impl
     bugs.sort_by_key(|bug| bug.signature.kind);
     for bug in bugs {
         let Some(status) = judge(bug, &record, &scenario, &executor)? else { break };
-        results.push(Replayed { id: bug.id.clone(), what: format!("{} {}", bug.signature.kind, bug.signature.text), known: bug.known, status });
+        results.push(Replayed {
+            id: bug.id.clone(),
+            what: format!("{} {}", bug.signature.kind, bug.signature.text),
+            known: bug.known,
+            status,
+        });
         results.last().into_iter().for_each(&mut tell);
     }
     Ok(results)
@@ -61,7 +71,11 @@ fn with_new_target(stored: &Setup, mut given: Settings) -> Result<Setup> {
         *word = here.join(&word).components().collect::<std::path::PathBuf>().display().to_string();
     }
     let old_arguments = stored.settings.solver.get(1..).unwrap_or_default();
-    if given.solver.len() == 1 && !old_arguments.iter().any(|word| word == "-c" || word.contains('.') && !word.starts_with('-') && !word.contains('{')) {
+    if given.solver.len() == 1
+        && !old_arguments
+            .iter()
+            .any(|word| word == "-c" || word.contains('.') && !word.starts_with('-') && !word.contains('{'))
+    {
         given.solver.extend_from_slice(old_arguments);
     }
     setup.settings = setup.settings.overlaid(&given);
@@ -72,10 +86,16 @@ fn with_new_target(stored: &Setup, mut given: Settings) -> Result<Setup> {
 /// None when interrupted.
 fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
     let input = bug.input.as_ref().map(|name| {
-        record.file(&bug.id, name).ok_or_else(|| Error::new(format!("the input {name} of {} is missing", bug.id), "restore the bug's folder"))
+        record
+            .file(&bug.id, name)
+            .ok_or_else(|| Error::new(format!("the input {name} of {} is missing", bug.id), "restore the bug's folder"))
     });
     let case = bug.case(&scenario.source.space, input.transpose()?)?;
-    let tries = bug.repeats.rate().filter(|&rate| rate < 1.0).map_or(1.0, |rate| (MISS_CHANCE.ln() / (1.0 - (rate * 0.7).max(0.03)).ln()).ceil());
+    let tries = bug
+        .repeats
+        .rate()
+        .filter(|&rate| rate < 1.0)
+        .map_or(1.0, |rate| (MISS_CHANCE.ln() / (1.0 - (rate * 0.7).max(0.03)).ln()).ceil());
     let mut status = Status::Fixed;
     for _ in 0..tries as usize {
         match executor.run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true })?.verdict {
@@ -85,9 +105,13 @@ fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -
             Verdict::Timeout if bug.signature.kind == Kind::Hang => return Ok(Some(Status::StillThere)),
             // With nothing to check it against, the claim that was once refuted is as wrong as it was.
             Verdict::Unchecked if bug.signature.kind == Kind::WrongUnsat => return Ok(Some(Status::StillThere)),
-            Verdict::Failed(failure) => status = Status::Changed(format!("{} {}", failure.signature.kind, failure.signature.text)),
+            Verdict::Failed(failure) => {
+                status = Status::Changed(format!("{} {}", failure.signature.kind, failure.signature.text))
+            }
             Verdict::Timeout => return Ok(Some(Status::Changed("a timeout".into()))),
-            Verdict::Memout | Verdict::Overflow => return Ok(Some(Status::Changed("a limit of memory, output or processes".into()))),
+            Verdict::Memout | Verdict::Overflow => {
+                return Ok(Some(Status::Changed("a limit of memory, output or processes".into())));
+            }
             Verdict::Ok | Verdict::Unchecked | Verdict::Unknown => {}
         }
     }

@@ -24,7 +24,10 @@ impl Bug {
         };
         let mut instance = Instance::new(self.instance.clone().unwrap_or_default(), content);
         // What the list says holds for the whole instance, not for a part of it.
-        instance.specifics = self.specifics.clone().filter(|_| self.reduction.as_ref().is_none_or(|reduction| reduction.from_bytes == reduction.to_bytes));
+        instance.specifics = self
+            .specifics
+            .clone()
+            .filter(|_| self.reduction.as_ref().is_none_or(|reduction| reduction.from_bytes == reduction.to_bytes));
         Ok(Case { config: space.configuration(&self.config)?, instance: Arc::new(instance), seed: self.seed })
     }
 }
@@ -36,14 +39,21 @@ pub(crate) fn known(scenario: &Scenario) -> Result<(Vec<Bug>, Vec<(Option<crate:
         if let Some(folder) = &known.hunt {
             bugs.extend(load_merged(&[scenario.setup.path(folder)])?.0.bugs.into_values());
         } else if known.signature.is_none() && known.config.is_empty() {
-            return Err(Error::new("an entry of `known` would match every bug", "give it a `signature`, a `config` or a `hunt`"));
+            return Err(Error::new(
+                "an entry of `known` would match every bug",
+                "give it a `signature`, a `config` or a `hunt`",
+            ));
         }
         let region = Region::from_ranges(&known.config, space)?;
         regions.extend((!region.contains(&space.default_config())).then_some((None, region)));
     }
     for bug in &bugs {
         // The space may have changed since; what no longer fits cannot be avoided, and need not be.
-        let fitting = bug.regions.iter().filter_map(|region| Region::from_named(region, space).ok()).filter(|region| !region.contains(&space.default_config()));
+        let fitting = bug
+            .regions
+            .iter()
+            .filter_map(|region| Region::from_named(region, space).ok())
+            .filter(|region| !region.contains(&space.default_config()));
         regions.extend(fitting.map(|region| (Some(bug.signature.clone()), region)));
     }
     Ok((bugs, regions))
@@ -58,9 +68,15 @@ impl Engine<'_> {
                 && known.kind.is_none_or(|kind| kind == bug.signature.kind)
                 && Region::from_ranges(&known.config, self.space).is_ok_and(|region| region.contains(config))
         };
-        let could_be = |earlier: &Bug| !bug.minimal && earlier.signature == bug.signature && earlier.parameter_sets().any(|set| set.iter().all(|&name| bug.config.contains_key(name)));
+        let could_be = |earlier: &Bug| {
+            !bug.minimal
+                && earlier.signature == bug.signature
+                && earlier.parameter_sets().any(|set| set.iter().all(|&name| bug.config.contains_key(name)))
+        };
         self.scenario.settings().known.iter().any(matches)
-            || self.known_bugs.iter().any(|earlier| earlier.is_cause_of(&bug.signature, &bug.config, crate::Strategy::Guided) || could_be(earlier))
+            || self.known_bugs.iter().any(|earlier| {
+                earlier.is_cause_of(&bug.signature, &bug.config, crate::Strategy::Guided) || could_be(earlier)
+            })
     }
 
     /// Queues what an earlier sitting left unfinished.
@@ -68,23 +84,55 @@ impl Engine<'_> {
         for bug in state.record.bugs.clone().into_values() {
             let input = bug.input.as_ref().and_then(|name| state.record.file(&bug.id, name));
             let mut case = bug.case(self.space, input)?;
-            if let Some(own) = self.scenario.instances.iter().find(|own| bug.reduction.is_none() && Some(&own.name) == bug.instance.as_ref()) {
+            if let Some(own) = self
+                .scenario
+                .instances
+                .iter()
+                .find(|own| bug.reduction.is_none() && Some(&own.name) == bug.instance.as_ref())
+            {
                 case.instance = own.clone();
             }
-            let regions = bug.regions.iter().map(|region| Region::from_named(region, self.space)).collect::<Result<_>>()?;
+            let regions =
+                bug.regions.iter().map(|region| Region::from_named(region, self.space)).collect::<Result<_>>()?;
             // How long it took is not stored, so its runs get the full cutoff until they show it.
-            let wall = if bug.signature.kind == crate::Kind::Hang { Duration::ZERO } else { self.scenario.settings().cutoff() };
-            state.ledger.entries.insert(bug.id.clone(), Entry { signature: bug.signature.clone(), case: case.clone(), wall, regions, new_hits: 0, extra_runs: 0 });
+            let wall = if bug.signature.kind == crate::Kind::Hang {
+                Duration::ZERO
+            } else {
+                self.scenario.settings().cutoff()
+            };
+            state.ledger.entries.insert(
+                bug.id.clone(),
+                Entry {
+                    signature: bug.signature.clone(),
+                    case: case.clone(),
+                    wall,
+                    regions,
+                    new_hits: 0,
+                    extra_runs: 0,
+                },
+            );
             match bug.stage {
                 Stage::Finished => {}
                 Stage::Minimized => state.ledger.unpolished.push_back(bug.id),
                 Stage::Found => {
                     let failure = Failure { signature: bug.signature, evidence: bug.evidence };
-                    state.ledger.waiting.push_back(Suspect { case, failure, wall, found_at_run: bug.found_at_run, saved_as: Some(bug.id), not_before: None });
+                    state.ledger.waiting.push_back(Suspect {
+                        case,
+                        failure,
+                        wall,
+                        found_at_run: bug.found_at_run,
+                        saved_as: Some(bug.id),
+                        not_before: None,
+                    });
                 }
             }
         }
-        for instance in self.scenario.instances.iter().filter(|own| state.record.dropped.iter().any(|dropped| dropped.instance == own.name)) {
+        for instance in self
+            .scenario
+            .instances
+            .iter()
+            .filter(|own| state.record.dropped.iter().any(|dropped| dropped.instance == own.name))
+        {
             state.search.drop_instance(instance);
         }
         state.record.coverage.iter().for_each(|snapshot| state.search.coverage.absorb(snapshot));

@@ -32,7 +32,9 @@ impl Engine<'_> {
         if self.stop.is_set() || state.end.is_some() {
             return None;
         }
-        if let Some(memo) = state.cache.get(fingerprint).filter(|memo| !afresh && memo.settles(limit, case.instance.revision())) {
+        if let Some(memo) =
+            state.cache.get(fingerprint).filter(|memo| !afresh && memo.settles(limit, case.instance.revision()))
+        {
             return Some(Outcome { memo, run: None });
         }
         if !state.budget.take() {
@@ -56,7 +58,9 @@ impl Engine<'_> {
         let (fingerprint, revision, began) = (case.fingerprint(), case.instance.revision(), std::time::Instant::now());
         let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run });
         let mut state = self.state();
-        let Some(mut run) = result.map_err(|error| state.abort(error)).ok().filter(|run| !matches!(run.verdict, Verdict::Stopped)) else {
+        let Some(mut run) =
+            result.map_err(|error| state.abort(error)).ok().filter(|run| !matches!(run.verdict, Verdict::Stopped))
+        else {
             state.cache.forget(fingerprint);
             state.budget.give_back();
             return None;
@@ -69,8 +73,13 @@ impl Engine<'_> {
             return Some((run, state));
         }
         if let Some(executor) = self.executor.filter(|_| self.tells_runs) {
-            let verdict = run.verdict.failure().map_or_else(|| format!("{:?}", run.verdict), |failure| failure.signature.kind.to_string());
-            state.notices.push(super::Notice::Ran(format!("{phase:?} {verdict} {:.3} s: ", run.wall.as_secs_f64()).to_lowercase() + &executor.shown(case)));
+            let verdict = run
+                .verdict
+                .failure()
+                .map_or_else(|| format!("{:?}", run.verdict), |failure| failure.signature.kind.to_string());
+            state.notices.push(super::Notice::Ran(
+                format!("{phase:?} {verdict} {:.3} s: ", run.wall.as_secs_f64()).to_lowercase() + &executor.shown(case),
+            ));
         }
         state.count(phase, &run, began.elapsed().max(run.wall));
         state.tally.wall_ms = (state.budget.before + self.started.elapsed()).as_millis() as u64;

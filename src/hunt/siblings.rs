@@ -37,9 +37,16 @@ pub(super) enum News {
 impl Siblings {
     pub fn of(record: &Record) -> Option<Siblings> {
         let (shard, parent) = (record.start.shard?, record.folder.parent()?);
-        let others = (0..shard.count).filter(|&index| index != shard.index).map(|index| (index, Tail::new(&parent.join(index.to_string())), Instant::now()));
+        let others = (0..shard.count)
+            .filter(|&index| index != shard.index)
+            .map(|index| (index, Tail::new(&parent.join(index.to_string())), Instant::now()));
         let quiet_after = Duration::from_secs(30) + record.start.setup.settings.cutoff() * 2;
-        Some(Siblings { others: others.collect(), interval: poll_interval(shard), quiet_after, next_poll: Instant::now() })
+        Some(Siblings {
+            others: others.collect(),
+            interval: poll_interval(shard),
+            quiet_after,
+            next_poll: Instant::now(),
+        })
     }
 
     /// None between two polls.
@@ -49,7 +56,9 @@ impl Siblings {
         let mut news = Vec::new();
         for (index, tail, grew) in &mut self.others {
             let before = tail.offset;
-            let wanted = |line: &[u8]| [&b"{\"bug\""[..], b"{\"merged\"", b"{\"end\""].iter().any(|start| line.starts_with(start));
+            let wanted = |line: &[u8]| {
+                [&b"{\"bug\""[..], b"{\"merged\"", b"{\"end\""].iter().any(|start| line.starts_with(start))
+            };
             // A journal that cannot be read now is tried again next time.
             let _ = tail.read(wanted, |event| news.push(News::Event(*index, event)));
             if tail.offset > before {
@@ -70,14 +79,21 @@ impl Engine<'_> {
             let ledger = &mut state.ledger;
             match item {
                 News::Event(index, Event::Bug(bug)) => {
-                    let regions: Vec<Region> = bug.regions.iter().filter_map(|region| Region::from_named(region, self.space).ok()).collect();
+                    let regions: Vec<Region> =
+                        bug.regions.iter().filter_map(|region| Region::from_named(region, self.space).ok()).collect();
                     let earlier = ledger.foreign.get(&(index, bug.id.clone()));
                     regions_changed |= earlier.map_or(!regions.is_empty(), |earlier| earlier.regions != regions);
-                    let goes_first = index < own_index || earlier.map_or(!ledger.knows(&bug.signature), |earlier| earlier.goes_first);
-                    ledger.foreign.insert((index, bug.id), Foreign { signature: bug.signature, regions, in_work: bug.stage == Stage::Found, goes_first });
+                    let goes_first = index < own_index
+                        || earlier.map_or(!ledger.knows(&bug.signature), |earlier| earlier.goes_first);
+                    ledger.foreign.insert(
+                        (index, bug.id),
+                        Foreign { signature: bug.signature, regions, in_work: bug.stage == Stage::Found, goes_first },
+                    );
                 }
                 News::Event(index, Event::Merged(id)) => _ = ledger.foreign.shift_remove(&(index, id)),
-                News::Event(index, Event::End(_)) | News::Quiet(index) => ledger.foreign.retain(|(shard, _), bug| *shard != index || !bug.in_work),
+                News::Event(index, Event::End(_)) | News::Quiet(index) => {
+                    ledger.foreign.retain(|(shard, _), bug| *shard != index || !bug.in_work)
+                }
                 News::Event(..) => {}
             }
         }

@@ -22,20 +22,32 @@ impl Engine<'_> {
         if state.ledger.explains(case, &signature) {
             return;
         }
-        let same: Vec<&Suspect> = state.ledger.waiting.iter().filter(|suspect| suspect.failure.signature == signature).collect();
+        let same: Vec<&Suspect> =
+            state.ledger.waiting.iter().filter(|suspect| suspect.failure.signature == signature).collect();
         let is_new = same.is_empty() && !state.ledger.knows(&signature) && !state.ledger.in_work.contains(&signature);
         if same.len() >= MAX_WAITING || same.iter().any(|suspect| suspect.case.fingerprint() == case.fingerprint()) {
             // Forgotten, so that a search that runs out of cases comes back to it.
             return state.cache.forget(case.fingerprint());
         }
-        let mut suspect = Suspect { case: case.clone(), failure, wall, found_at_run: state.tally.total(), saved_as: None, not_before: None };
+        let mut suspect = Suspect {
+            case: case.clone(),
+            failure,
+            wall,
+            found_at_run: state.tally.total(),
+            saved_as: None,
+            not_before: None,
+        };
         // A refusal may be of the instance, and a timeout may be mere slowness, so those are not bugs yet.
-        if is_new && !matches!(signature.kind, Kind::Rejected | Kind::Hang) && state.ledger.foreign.values().all(|bug| bug.signature != signature) {
+        if is_new
+            && !matches!(signature.kind, Kind::Rejected | Kind::Hang)
+            && state.ledger.foreign.values().all(|bug| bug.signature != signature)
+        {
             suspect.saved_as = Some(self.save_suspect(state, &suspect));
             state.search.reward(case);
         }
         if is_new {
-            suspect.not_before = state.record.start.shard.map(|shard| Instant::now() + super::siblings::claim_delay(shard));
+            suspect.not_before =
+                state.record.start.shard.map(|shard| Instant::now() + super::siblings::claim_delay(shard));
             state.ledger.waiting.push_front(suspect);
         } else {
             state.ledger.waiting.push_back(suspect);
@@ -47,7 +59,10 @@ impl Engine<'_> {
         let id = state.record.next_id();
         let bug = self.file_case(state, &id, suspect);
         let Suspect { case, failure, wall, .. } = suspect.clone();
-        state.ledger.entries.insert(id.clone(), Entry { signature: failure.signature, case, wall, regions: Vec::new(), new_hits: 0, extra_runs: 0 });
+        state.ledger.entries.insert(
+            id.clone(),
+            Entry { signature: failure.signature, case, wall, regions: Vec::new(), new_hits: 0, extra_runs: 0 },
+        );
         state.write_tally();
         state.emit(Event::Bug(Box::new(bug)));
         id
@@ -58,21 +73,32 @@ impl Engine<'_> {
         if state.search.drop_instance(instance) && !instance.name.is_empty() {
             state.emit(Event::Dropped(Dropped { instance: instance.name.clone(), reason: reason.into() }));
             (state.tally.uniform_draws, state.tally.uniform_failures) = (0, 0);
-            state.notices.extend(warning.map(|warning| Notice::Warning(warning.note(format!("{} is dropped from the hunt: {reason}", instance.name)))));
+            state.notices.extend(warning.map(|warning| {
+                Notice::Warning(warning.note(format!("{} is dropped from the hunt: {reason}", instance.name)))
+            }));
         }
     }
 
     /// Tells the search what to keep out of, and which space its uniform draws are about.
     pub(super) fn refresh_regions(&self, state: &mut State) {
         let ledger = &state.ledger;
-        let own = ledger.entries.iter().flat_map(|(id, entry)| entry.regions.iter().map(move |region| (id.clone(), region.clone())));
-        let others = ledger.foreign.values().flat_map(|bug| &bug.regions).chain(ledger.listed.iter().map(|(_, region)| region));
-        let regions: Vec<(String, Region)> = own.chain(others.map(|region| ("known".into(), region.clone()))).filter(|(_, region)| !region.0.is_empty()).collect();
+        let own = ledger
+            .entries
+            .iter()
+            .flat_map(|(id, entry)| entry.regions.iter().map(move |region| (id.clone(), region.clone())));
+        let others =
+            ledger.foreign.values().flat_map(|bug| &bug.regions).chain(ledger.listed.iter().map(|(_, region)| region));
+        let regions: Vec<(String, Region)> = own
+            .chain(others.map(|region| ("known".into(), region.clone())))
+            .filter(|(_, region)| !region.0.is_empty())
+            .collect();
         let repaired = Arc::new(Repaired::new(&self.scenario.source, &regions));
         if repaired.fingerprint != state.tally.uniform_space {
-            (state.tally.uniform_draws, state.tally.uniform_failures, state.tally.uniform_space) = (0, 0, repaired.fingerprint);
+            (state.tally.uniform_draws, state.tally.uniform_failures, state.tally.uniform_space) =
+                (0, 0, repaired.fingerprint);
         }
-        let mut avoided: Vec<Region> = regions.into_iter().map(|(_, region)| region).chain(ledger.slow.iter().cloned()).collect();
+        let mut avoided: Vec<Region> =
+            regions.into_iter().map(|(_, region)| region).chain(ledger.slow.iter().cloned()).collect();
         if !self.is_guided() {
             // The paper forbids a result without its continuous parameters, and nothing if no other remains.
             avoided.iter_mut().for_each(|region| region.0.retain(|(_, set)| !matches!(set, ValueSet::Reals(..))));

@@ -32,7 +32,8 @@ impl Engine<'_> {
             } else if state.searching && state.budget.runs_left() > state.ledger.reserved {
                 self.search_once(state);
             } else if state.busy == 0 && (state.ledger.waiting.is_empty() || state.budget.runs_left() == 0) {
-                let no_instances = state.search.pool.listed().is_empty() && self.supply.is_none() && !state.record.dropped.is_empty();
+                let no_instances =
+                    state.search.pool.listed().is_empty() && self.supply.is_none() && !state.record.dropped.is_empty();
                 state.end = Some(match () {
                     () if state.search_ended && no_instances => End::NoInstances,
                     () if state.search_ended => End::Exhausted,
@@ -65,13 +66,18 @@ impl Engine<'_> {
         if let Some(suspect) = self.next_suspect(state) {
             return Some(Job::Investigate(Box::new(suspect)));
         }
-        let free = |id: &String| state.ledger.entries.get(id).is_none_or(|entry| !state.ledger.in_work.contains(&entry.signature));
-        if let Some(id) = state.ledger.unpolished.iter().position(free).and_then(|at| state.ledger.unpolished.remove(at)) {
+        let free = |id: &String| {
+            state.ledger.entries.get(id).is_none_or(|entry| !state.ledger.in_work.contains(&entry.signature))
+        };
+        if let Some(id) =
+            state.ledger.unpolished.iter().position(free).and_then(|at| state.ledger.unpolished.remove(at))
+        {
             state.ledger.in_work.extend(state.ledger.entries.get(&id).map(|entry| entry.signature.clone()));
             return Some(Job::Polish(id));
         }
         // With nothing else to try, every run that was cut short gets its full time.
-        let has_turn = !state.ledger.cut_short.is_empty() && (!state.searching || state.search.clock.afford_full_cutoff());
+        let has_turn =
+            !state.ledger.cut_short.is_empty() && (!state.searching || state.search.clock.afford_full_cutoff());
         has_turn.then(|| state.ledger.cut_short.pop_back().map(Job::Retry))?
     }
 
@@ -83,16 +89,22 @@ impl Engine<'_> {
                 let mut same = ledger.entries.values().filter(|entry| entry.signature == *signature).peekable();
                 let is_old = suspect.saved_as.is_none() && same.peek().is_some();
                 // More of a known signature must not crowd out the search; more of a known bug even less.
-                let crowds = ledger.runs_on_old_signatures > 300 + total * 2 / 5 || signature.telling && same.any(|entry| entry.extra_runs > 100 + total / 12);
+                let crowds = ledger.runs_on_old_bugs > 150 + total / 7
+                    || signature.telling && same.any(|entry| entry.extra_runs > 80 + total / 25);
                 !ledger.in_work.contains(signature)
                     && suspect.not_before.is_none_or(|time| time <= Instant::now())
-                    && !ledger.foreign.values().any(|bug| bug.in_work && bug.signature == *signature && (bug.goes_first || suspect.saved_as.is_none()))
+                    && !ledger.foreign.values().any(|bug| {
+                        bug.in_work && bug.signature == *signature && (bug.goes_first || suspect.saved_as.is_none())
+                    })
                     && !(is_old && crowds && state.searching && self.is_guided())
             };
             let suspect = state.ledger.waiting.remove(state.ledger.waiting.iter().position(is_due)?)?;
             let signature = &suspect.failure.signature;
-            let elsewhere = suspect.saved_as.is_some() && signature.telling && state.ledger.foreign.values().any(|bug| !bug.in_work && bug.signature == *signature);
-            let is_slow = signature.kind == Kind::Hang && state.ledger.slow.iter().any(|region| region.contains(&suspect.case.config));
+            let elsewhere = suspect.saved_as.is_some()
+                && signature.telling
+                && state.ledger.foreign.values().any(|bug| !bug.in_work && bug.signature == *signature);
+            let is_slow = signature.kind == Kind::Hang
+                && state.ledger.slow.iter().any(|region| region.contains(&suspect.case.config));
             if !elsewhere && !is_slow && !state.ledger.explains(&suspect.case, signature) {
                 state.ledger.in_work.insert(signature.clone());
                 return Some(suspect);
@@ -109,7 +121,9 @@ impl Engine<'_> {
             Job::Recheck(case) => (case, Verdict::Unchecked),
             Job::Retry(case) => (case, Verdict::Timeout),
         };
-        let Some(run) = self.outcome(&case, Phase::Check, cutoff, false).and_then(|outcome| outcome.run) else { return };
+        let Some(run) = self.outcome(&case, Phase::Check, cutoff, false).and_then(|outcome| outcome.run) else {
+            return;
+        };
         let state = &mut *self.state();
         if matches!(counted_as, Verdict::Timeout) {
             state.search.clock.refund(cutoff.saturating_sub(run.wall));
@@ -127,10 +141,12 @@ impl Engine<'_> {
     fn search_once(&self, mut state: MutexGuard<State>) {
         let State { search, cache, .. } = &mut *state;
         match search.propose(|case| cache.claim(case.fingerprint())) {
-            Proposal::Exhausted if state.busy == 0 && state.ledger.waiting.is_empty() => (state.searching, state.search_ended) = (false, true),
+            Proposal::Exhausted if state.busy == 0 && state.ledger.waiting.is_empty() => {
+                (state.searching, state.search_ended) = (false, true)
+            }
             // What is under way may still drop an instance or bring a case back.
             Proposal::Exhausted | Proposal::Wait => {
-                state.ledger.runs_on_old_signatures = 0;
+                state.ledger.runs_on_old_bugs = 0;
                 state.ledger.entries.values_mut().for_each(|entry| entry.extra_runs = 0);
                 drop(state);
                 self.idle();
@@ -148,12 +164,16 @@ impl Engine<'_> {
                 state.budget.take();
                 state.busy += 1;
                 drop(state);
-                let Some((run, mut state)) = self.run_taken(&case, Phase::Search, limit) else { return self.state().busy -= 1 };
+                let Some((run, mut state)) = self.run_taken(&case, Phase::Search, limit) else {
+                    return self.state().busy -= 1;
+                };
                 state.busy -= 1;
                 state.search.observe(&case, &run);
                 state.search.clock.record(run.wall, matches!(run.verdict, Verdict::Timeout));
                 let failed = run.verdict.failure().is_some();
-                if uniform == Some(state.tally.uniform_space) && (failed || run.verdict.is_pass() || matches!(run.verdict, Verdict::Unknown)) {
+                if uniform == Some(state.tally.uniform_space)
+                    && (failed || run.verdict.is_pass() || matches!(run.verdict, Verdict::Unknown))
+                {
                     state.tally.uniform_draws += 1;
                     state.tally.uniform_failures += u64::from(failed);
                 }
@@ -176,12 +196,20 @@ impl Engine<'_> {
             Verdict::Failed(failure) => self.note_failure(state, case, *failure, run.wall),
             Verdict::Unusable(error) => self.drop_instance(state, &case.instance, "the file is malformed", Some(error)),
             // Another worker may have learnt the deciding fact during this run.
-            Verdict::Unchecked if state.cache.get(case.fingerprint()).is_some_and(|memo| !memo.settles(limit, revision)) => state.ledger.rechecks.push(case.clone()),
-            Verdict::Unchecked if state.ledger.unchecked.len() < MAX_UNCHECKED.1 || state.ledger.unchecked.contains_key(&key) => {
+            Verdict::Unchecked
+                if state.cache.get(case.fingerprint()).is_some_and(|memo| !memo.settles(limit, revision)) =>
+            {
+                state.ledger.rechecks.push(case.clone())
+            }
+            Verdict::Unchecked
+                if state.ledger.unchecked.len() < MAX_UNCHECKED.1 || state.ledger.unchecked.contains_key(&key) =>
+            {
                 let (_, cases) = state.ledger.unchecked.entry(key).or_insert((revision, Vec::new()));
                 cases.extend((cases.len() < MAX_UNCHECKED.0).then(|| case.clone()));
             }
-            Verdict::Timeout if run.trivial && self.may_look_for_hangs(state) => self.note_failure(state, case, super::hang::failure(self.scenario.settings().cutoff()), limit),
+            Verdict::Timeout if run.trivial && self.may_look_for_hangs(state) => {
+                self.note_failure(state, case, super::hang::failure(self.scenario.settings().cutoff()), limit)
+            }
             Verdict::Timeout if limit < self.scenario.settings().cutoff() => {
                 if state.ledger.cut_short.len() == MAX_CUT_SHORT {
                     state.ledger.cut_short.pop_front();

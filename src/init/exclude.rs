@@ -32,14 +32,14 @@ pub(super) fn reason(option: &Opt) -> Option<&'static str> {
         (
             "it sets a limit",
             // A bound on one technique's effort is worth testing; one that ends the run is not.
-            !pattern!(r"bogoprop|mems|ticks").is_match(&about)
-                && (pattern!(r"timeout|(^|-)(max-?)?time(-?lim\w*)?$|[rt]limit|(cpu|mem|memory|solve|conflict|decision)s?-?(lim|limit|max)|^memory|max-?(mem|confl)|^(conflicts|decisions)$").is_match(&name)
+            !pattern!(r"bogoprop|mems|ticks|time limit (to|for) (spend|find)").is_match(&about)
+                && (pattern!(r"timeout|(^|-)(max-?)?time(-?lim\w*)?$|(^|-)[rt]limit|(cpu|mem|memory|solve|conflict|decision)s?-?(lim|limit|max)|^memory|max-?(mem|confl)|^(conflicts|decisions)$").is_match(&name)
                     || pattern!(r"^(stop|give up|abort|exit|terminate)\b|(time|resource|memory) limit|wall.clock|limit on (cpu|memory)|before giving up").is_match(&about)),
         ),
         (
             "it changes what is asked",
             pattern!(r"(^|-)(maxsol|nobansol|nonstop|models?|solutions|all|enum|enumerate|count|project|parse|lang|language|logic|input|format|dimacs|assume|assumptions?|interactive|incremental|compute|preproc|debuglib|tester|produce|strict|relaxed|force|partial|supp|ufs|maxsat|sygus|abducts?|interpolants?|smtlib2)($|-)|-only$|^opt-mode$").is_match(&name)
-                || pattern!(r"semantic|unsound|not sound|incorrect|incomplete|approximat|interpretation|\btreat\b.* as\b|number of (models|solutions)|all (models|solutions)|only (parse|preprocess|simplif)|\band exit|without solving|\bignore|\bnegat(e|ion)\b|\bassume\b").is_match(&about),
+                || pattern!(r"semantic|unsound|not sound|incorrect|incomplete|approximat|interpretation|\btreat (the )?(\w+ )?input|number of (models|solutions)|all (models|solutions)|only (parse|preprocess|simplif)|\band exit|without solving|\bignore|\bnegat(e|ion)\b|\bassume\b").is_match(&about),
         ),
     ];
     rules.into_iter().find(|&(_, applies)| applies).map(|(reason, _)| reason)

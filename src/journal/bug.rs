@@ -95,16 +95,23 @@ pub(crate) struct Bug {
 }
 
 impl Bug {
-    /// The parameters of each of its minimal configurations.
+    /// The parameters of each of its minimal configurations and regions.
     pub fn parameter_sets(&self) -> impl Iterator<Item = std::collections::BTreeSet<&str>> {
-        [&self.config].into_iter().chain(&self.other_configs).map(|config| config.keys().map(String::as_str).collect())
+        let of_configs = [&self.config]
+            .into_iter()
+            .chain(&self.other_configs)
+            .map(|config| config.keys().map(String::as_str).collect());
+        of_configs.chain(self.regions.iter().map(|region| region.keys().map(String::as_str).collect()))
     }
 
     /// Whether a failure with these minimal changes is this bug. A telling message decides alone,
     /// except under `spybug`, which reports each set of parameters as the paper does.
     pub fn is_cause_of(&self, signature: &Signature, changes: &Named, strategy: Strategy) -> bool {
         self.signature == *signature
-            && (signature.telling && strategy == Strategy::Guided || self.parameter_sets().any(|set| set.len() == changes.len() && changes.keys().all(|name| set.contains(name.as_str()))))
+            && (signature.telling && strategy == Strategy::Guided
+                || self
+                    .parameter_sets()
+                    .any(|set| set.len() == changes.len() && changes.keys().all(|name| set.contains(name.as_str()))))
     }
 
     /// Lists a further minimal configuration, up to a readable number.

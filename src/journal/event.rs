@@ -67,7 +67,11 @@ pub(crate) enum Event {
     /// Replaces the earlier line of the same bug.
     Bug(Box<Bug>),
     /// A small text file of a bug's folder. Without text, it is only in the folder.
-    File { bug: String, name: String, text: Option<String> },
+    File {
+        bug: String,
+        name: String,
+        text: Option<String>,
+    },
     /// The bug with this id has turned out to be another one.
     Merged(String),
     Dropped(Dropped),

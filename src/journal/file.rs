@@ -28,10 +28,17 @@ impl Journal {
     pub fn open(folder: &Path) -> Result<(Journal, Option<Record>)> {
         std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
         let path = folder.join(JOURNAL);
-        let file = OpenOptions::new().append(true).create(true).open(&path).map_err(|error| Error::io("write", &path, &error))?;
+        let file = OpenOptions::new()
+            .append(true)
+            .create(true)
+            .open(&path)
+            .map_err(|error| Error::io("write", &path, &error))?;
         // Some network file systems have no locks; a shard has its folder to itself anyway.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(Error::new(format!("another hunt is writing to {}", folder.display()), "wait for it to end, or choose another --out"));
+            return Err(Error::new(
+                format!("another hunt is writing to {}", folder.display()),
+                "wait for it to end, or choose another --out",
+            ));
         }
         let (record, whole) = read(folder)?;
         file.set_len(if record.is_some() { whole } else { 0 }).map_err(|error| Error::io("write", &path, &error))?;
@@ -45,10 +52,13 @@ impl Journal {
         let mut line = serde_json::to_vec(event).expect("events hold text and finite numbers");
         line.push(b'\n');
         let lasting = matches!(event, Event::Bug(_) | Event::End(_));
-        self.file.write_all(&line).and_then(|()| if lasting { self.file.sync_data() } else { Ok(()) }).map_err(|error| {
-            self.torn = true;
-            Error::io("write", &self.path, &error).note("all that was written before is kept, and --resume goes on from there")
-        })
+        self.file.write_all(&line).and_then(|()| if lasting { self.file.sync_data() } else { Ok(()) }).map_err(
+            |error| {
+                self.torn = true;
+                Error::io("write", &self.path, &error)
+                    .note("all that was written before is kept, and --resume goes on from there")
+            },
+        )
     }
 }
 
@@ -62,7 +72,9 @@ fn read(folder: &Path) -> Result<(Option<Record>, u64)> {
 impl Record {
     /// Reads without a lock, so a running hunt can be looked at.
     pub fn load(folder: &Path) -> Result<Record> {
-        read(folder)?.0.ok_or_else(|| Error::new(format!("{} holds no hunt", folder.display()), format!("name a folder that has a {JOURNAL}")))
+        read(folder)?.0.ok_or_else(|| {
+            Error::new(format!("{} holds no hunt", folder.display()), format!("name a folder that has a {JOURNAL}"))
+        })
     }
 }
 
@@ -97,16 +109,32 @@ impl Tail {
             if !text.is_empty() && (self.lines == 0 || wanted(text)) {
                 match serde_json::from_slice(text) {
                     Ok(Event::Format(format)) if format > FORMAT => {
-                        return Err(Error::new(format!("{} has format {format}, and this version reads up to {FORMAT}", self.path.display()), "upgrade knobhunt"));
+                        return Err(Error::new(
+                            format!(
+                                "{} has format {format}, and this version reads up to {FORMAT}",
+                                self.path.display()
+                            ),
+                            "upgrade knobhunt",
+                        ));
                     }
                     Ok(event) if event.is_safe() => take(event),
                     // A crash of the machine can leave anything in the last line.
                     _ if self.lines > 0 && reader.fill_buf().is_ok_and(<[u8]>::is_empty) => return Ok(()),
                     other => {
                         let start: String = String::from_utf8_lossy(text).chars().take(80).collect();
-                        let cause = other.map_or_else(|error| error.to_string(), |_| "it names a file outside the bug's folder".into());
-                        let error = Error::new(format!("this line of the journal is damaged: {cause}"), "restore the file from a copy, or delete the line");
-                        return Err(error.at(Place::whole_line(&self.path.display().to_string(), self.lines + 1, &start)));
+                        let cause = other.map_or_else(
+                            |error| error.to_string(),
+                            |_| "it names a file outside the bug's folder".into(),
+                        );
+                        let error = Error::new(
+                            format!("this line of the journal is damaged: {cause}"),
+                            "restore the file from a copy, or delete the line",
+                        );
+                        return Err(error.at(Place::whole_line(
+                            &self.path.display().to_string(),
+                            self.lines + 1,
+                            &start,
+                        )));
                     }
                 }
             }
@@ -118,7 +146,11 @@ impl Tail {
 impl Event {
     /// Ids and names become paths, and a journal may come from somebody else.
     fn is_safe(&self) -> bool {
-        let plain = |name: &String| !name.is_empty() && !name.starts_with('.') && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte));
+        let plain = |name: &String| {
+            !name.is_empty()
+                && !name.starts_with('.')
+                && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+        };
         match self {
             Event::Bug(bug) => plain(&bug.id),
             Event::File { bug, name, .. } => plain(bug) && plain(name),

@@ -45,7 +45,10 @@ impl Record {
             Event::Coverage(snapshot) => self.coverage = vec![Arc::new(snapshot)],
             Event::Bug(bug) => self.ids += usize::from(self.bugs.insert(bug.id.clone(), *bug).is_none()),
             Event::File { bug, name, text } => {
-                let stored = text.map_or_else(|| Stored::OnDisk(self.folder.join("bugs").join(&bug).join(&name)), |text| Stored::Text(text.into()));
+                let stored = text.map_or_else(
+                    || Stored::OnDisk(self.folder.join("bugs").join(&bug).join(&name)),
+                    |text| Stored::Text(text.into()),
+                );
                 self.files.insert((bug, name), stored);
             }
             Event::Merged(id) => {

@@ -44,8 +44,30 @@ pub(crate) struct Tally {
 impl Tally {
     /// New fields go at the end.
     fn fields(&mut self) -> impl Iterator<Item = &mut u64> {
-        let Tally { runs, outcomes, unchecked, wall_ms, run_ms, timeout_ms, reduce_ms, uniform_draws, uniform_failures, uniform_space, walked } = self;
-        runs.iter_mut().chain(outcomes).chain([unchecked, wall_ms, run_ms, timeout_ms, reduce_ms, uniform_draws, uniform_failures, uniform_space, walked])
+        let Tally {
+            runs,
+            outcomes,
+            unchecked,
+            wall_ms,
+            run_ms,
+            timeout_ms,
+            reduce_ms,
+            uniform_draws,
+            uniform_failures,
+            uniform_space,
+            walked,
+        } = self;
+        runs.iter_mut().chain(outcomes).chain([
+            unchecked,
+            wall_ms,
+            run_ms,
+            timeout_ms,
+            reduce_ms,
+            uniform_draws,
+            uniform_failures,
+            uniform_space,
+            walked,
+        ])
     }
 
     pub fn total(&self) -> u64 {

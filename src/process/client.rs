@@ -94,8 +94,11 @@ pub(crate) struct Keepers {
 
 impl Keepers {
     pub fn new(stop: Stop) -> Result<Keepers> {
-        let root = std::path::absolute(std::env::temp_dir()).and_then(|base| tempfile::Builder::new().prefix("knobhunt-").tempdir_in(base));
-        let root = root.map_err(|error| Error::new(format!("cannot make a temporary folder: {error}"), "set TMPDIR to a folder that you can write"))?;
+        let root = std::path::absolute(std::env::temp_dir())
+            .and_then(|base| tempfile::Builder::new().prefix("knobhunt-").tempdir_in(base));
+        let root = root.map_err(|error| {
+            Error::new(format!("cannot make a temporary folder: {error}"), "set TMPDIR to a folder that you can write")
+        })?;
         Ok(Keepers { idle: Mutex::default(), root, stop })
     }
 
@@ -107,13 +110,17 @@ impl Keepers {
     pub fn slot(&self) -> Result<Slot<'_>> {
         let idle = self.idle.lock().expect("not poisoned").pop();
         let mut keeper = idle.map_or_else(|| Keeper::start(self.folder()), Ok).map_err(lost)?;
-        let scratch = keeper.fresh_scratch().map_err(|error| Error::io("make a scratch folder in", self.folder(), &error))?;
+        let scratch =
+            keeper.fresh_scratch().map_err(|error| Error::io("make a scratch folder in", self.folder(), &error))?;
         Ok(Slot { owner: self, keeper: Some(keeper), scratch })
     }
 }
 
 fn lost(error: io::Error) -> Error {
-    Error::new(format!("cannot start the process that watches the target: {error}"), "check the limits on processes and open files, or lower --jobs")
+    Error::new(
+        format!("cannot start the process that watches the target: {error}"),
+        "check the limits on processes and open files, or lower --jobs",
+    )
 }
 
 /// A keeper and an empty scratch folder, for one run and the helpers that look at its files.

@@ -11,7 +11,8 @@ use wait_timeout::ChildExt;
 /// The executable that a bare name stands for on PATH.
 pub(crate) fn find_program(name: &str) -> Option<PathBuf> {
     let runs = |path: &Path| path.is_file() && access(path, Access::EXEC_OK).is_ok();
-    let found = std::env::split_paths(&std::env::var_os("PATH")?).map(|folder| folder.join(name)).find(|path| runs(path))?;
+    let found =
+        std::env::split_paths(&std::env::var_os("PATH")?).map(|folder| folder.join(name)).find(|path| runs(path))?;
     std::path::absolute(found).ok()
 }
 

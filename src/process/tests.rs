@@ -25,7 +25,10 @@ fn assert_all_gone(finished: &Finished) {
 #[test]
 fn exit_code_signal_and_output_are_data() {
     let finished = run("echo out; echo err > /dev/stderr; exit 20", limits());
-    assert_eq!((finished.ending, &finished.stdout[..], &finished.stderr[..]), (Ending::Exited(20), &b"out\n"[..], &b"err\n"[..]));
+    assert_eq!(
+        (finished.ending, &finished.stdout[..], &finished.stderr[..]),
+        (Ending::Exited(20), &b"out\n"[..], &b"err\n"[..])
+    );
     assert_eq!(run("kill -SEGV $$", limits()).ending, Ending::Signalled(libc::SIGSEGV));
     assert_eq!(run("ulimit -c", limits()).stdout, b"0\n");
 }

@@ -81,7 +81,11 @@ impl Tree {
             }
             if pid == self.leader {
                 let signalled = libc::WIFSIGNALED(status);
-                self.ending = Some(if signalled { Ending::Signalled(libc::WTERMSIG(status)) } else { Ending::Exited(libc::WEXITSTATUS(status)) });
+                self.ending = Some(if signalled {
+                    Ending::Signalled(libc::WTERMSIG(status))
+                } else {
+                    Ending::Exited(libc::WEXITSTATUS(status))
+                });
             }
         }
     }
@@ -105,7 +109,8 @@ impl Tree {
         } else if resident(|member| member.resident) && (members.len() == 1 || resident(os::own_share)) {
             Some(Ending::OutOfMemory)
         } else {
-            (self.reaped_cpu + members.iter().map(|member| member.cpu).sum::<Duration>() > limits.cpu).then_some(Ending::TimedOut)
+            (self.reaped_cpu + members.iter().map(|member| member.cpu).sum::<Duration>() > limits.cpu)
+                .then_some(Ending::TimedOut)
         }
     }
 }
@@ -125,11 +130,14 @@ impl Watcher {
         let started = Instant::now();
         let mut tree = match self.start(launch) {
             Ok(leader) => Tree { leader, ending: None, reaped_cpu: Duration::ZERO },
-            Err(error) => return Finished::without_output(Ending::NotStarted(error.raw_os_error().unwrap_or(libc::EINVAL))),
+            Err(error) => {
+                return Finished::without_output(Ending::NotStarted(error.raw_os_error().unwrap_or(libc::EINVAL)));
+            }
         };
         let (mut next_measure, mut alive) = (TICK, true);
         let limit = loop {
-            let (child_ended, interrupted) = self.wait(next_measure.min(limits.wall).saturating_sub(started.elapsed()), Some(control));
+            let (child_ended, interrupted) =
+                self.wait(next_measure.min(limits.wall).saturating_sub(started.elapsed()), Some(control));
             if child_ended {
                 alive = tree.reap();
             }
@@ -164,7 +172,9 @@ impl Watcher {
             std::mem::take(&mut stream.bytes)
         });
         let ending = match limit.or(tree.ending).expect("the loop ends with one of the two") {
-            Ending::Signalled(libc::SIGKILL) | Ending::Exited(137) if self.system.ran_out_of_memory() => Ending::OutOfMemory,
+            Ending::Signalled(libc::SIGKILL) | Ending::Exited(137) if self.system.ran_out_of_memory() => {
+                Ending::OutOfMemory
+            }
             ending => ending,
         };
         Finished { ending, stdout, stderr, wall: started.elapsed() }
@@ -185,7 +195,8 @@ impl Watcher {
     /// Takes in output. Says whether a child ended, and whether `control` has something to read.
     fn wait(&mut self, timeout: Duration, control: Option<BorrowedFd>) -> (bool, bool) {
         let events = self.system.child_events();
-        let watched = [self.streams[0].reader.as_fd(), self.streams[1].reader.as_fd(), events, control.unwrap_or(events)];
+        let watched =
+            [self.streams[0].reader.as_fd(), self.streams[1].reader.as_fd(), events, control.unwrap_or(events)];
         let mut polled = watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
         let _ = poll(&mut polled, Timespec::try_from(timeout).ok().as_ref());
         let ready = polled.map(|entry| !entry.revents().is_empty());

@@ -92,7 +92,8 @@ pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished) -> io::Re
         Ending::NotStarted(errno) => (7, errno),
     };
     let mut out = Vec::new();
-    for number in [tag, detail as u64, nanos(finished.wall), finished.stdout.len() as u64, finished.stderr.len() as u64] {
+    for number in [tag, detail as u64, nanos(finished.wall), finished.stdout.len() as u64, finished.stderr.len() as u64]
+    {
         put(&mut out, number);
     }
     // One write wakes the reader once; large output is not worth copying for that.

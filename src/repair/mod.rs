@@ -39,7 +39,11 @@ impl Repaired {
         let mut plan = Plan::new(source, regions);
         let mut pcs = pcs::edited(source, &plan);
         // What is sampled for the failure bound is what the file says, not what we meant it to.
-        let space = if plan.is_empty() { Ok(source.space.clone()) } else { Source::parse("repaired.pcs", &pcs).map(|repaired| repaired.space) };
+        let space = if plan.is_empty() {
+            Ok(source.space.clone())
+        } else {
+            Source::parse("repaired.pcs", &pcs).map(|repaired| repaired.space)
+        };
         let space = space.unwrap_or_else(|error| {
             plan = Plan::giving_up(regions, &error.summary());
             pcs = pcs::edited(source, &plan);
@@ -53,7 +57,11 @@ impl Repaired {
         for id in from.ids() {
             let Some(value) = config[id] else { continue };
             let same = matches!(value, Value::Choice(_)) == matches!(to[id].values, Values::Listed { .. });
-            config[id] = Some(if same { Some(value).filter(|&value| to[id].values.contains(value)) } else { to[id].values.parse(&from[id].show(value)) }?);
+            config[id] = Some(if same {
+                Some(value).filter(|&value| to[id].values.contains(value))
+            } else {
+                to[id].values.parse(&from[id].show(value))
+            }?);
         }
         Some(config)
     }
@@ -64,7 +72,8 @@ impl Repaired {
     }
 
     pub fn allows(&self, original: &Space, config: &Config) -> bool {
-        Repaired::translate(original, &self.space, config.clone()).is_some_and(|config| self.space.violated(&config).is_none())
+        Repaired::translate(original, &self.space, config.clone())
+            .is_some_and(|config| self.space.violated(&config).is_none())
     }
 }
 

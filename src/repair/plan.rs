@@ -45,12 +45,16 @@ impl Plan {
     pub fn new(source: &Source, regions: &[(String, Region)]) -> Plan {
         let space = &*source.space;
         // Wide regions first, since they may take others with them; then an order that does not depend on ids.
-        let mut regions: Vec<(String, &String, &Region)> = regions.iter().map(|(bug, region)| (region.describe(space), bug, region)).collect();
+        let mut regions: Vec<(String, &String, &Region)> =
+            regions.iter().map(|(bug, region)| (region.describe(space), bug, region)).collect();
         regions.sort_by(|a, b| (a.2.0.len(), &a.0).cmp(&(b.2.0.len(), &b.0)));
         let mut plan = Plan::default();
         for (at, (words, bug, region)) in regions.iter().enumerate() {
             let Some(rest) = plan.still_allowed(bug, region) else { continue };
-            if regions[..at].iter().any(|(_, earlier, wider)| wider.covers(region) && plan.left.iter().all(|(left, _)| left != *earlier)) {
+            if regions[..at]
+                .iter()
+                .any(|(_, earlier, wider)| wider.covers(region) && plan.left.iter().all(|(left, _)| left != *earlier))
+            {
                 plan.rules.push(((*bug).clone(), format!("{words} (excluded above)"), Rule::Classic(Vec::new())));
                 continue;
             }
@@ -72,14 +76,21 @@ impl Plan {
         let narrowed = plan.narrowed.clone();
         for (_, _, rule) in &mut plan.rules {
             if let Rule::Classic(clauses) = rule {
-                clauses.retain(|pairs| pairs.iter().all(|(id, value)| narrowed.get(id).is_none_or(|narrowed| narrowed.kept.contains(*value))));
+                clauses.retain(|pairs| {
+                    pairs
+                        .iter()
+                        .all(|(id, value)| narrowed.get(id).is_none_or(|narrowed| narrowed.kept.contains(*value)))
+                });
             }
         }
         plan
     }
 
     pub fn giving_up(regions: &[(String, Region)], reason: &str) -> Plan {
-        Plan { left: regions.iter().map(|(bug, _)| (bug.clone(), format!("the edit would not load: {reason}"))).collect(), ..Plan::default() }
+        Plan {
+            left: regions.iter().map(|(bug, _)| (bug.clone(), format!("the edit would not load: {reason}"))).collect(),
+            ..Plan::default()
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -91,7 +102,11 @@ impl Plan {
     }
 
     fn entry(&mut self, space: &Space, id: ParamId, bug: &String) -> &mut Narrowed {
-        let entry = self.narrowed.entry(id).or_insert_with(|| Narrowed { kept: space[id].values.all(), as_list: false, bugs: Vec::new() });
+        let entry = self.narrowed.entry(id).or_insert_with(|| Narrowed {
+            kept: space[id].values.all(),
+            as_list: false,
+            bugs: Vec::new(),
+        });
         if !entry.bugs.contains(bug) {
             entry.bugs.push(bug.clone());
         }
@@ -107,7 +122,10 @@ impl Plan {
         let mut rest = region.clone();
         for (id, set) in &mut rest.0 {
             let Some(Narrowed { kept, bugs, .. }) = self.narrowed.get_mut(id) else { continue };
-            let (low, high) = (if set.first() > kept.first() { set.first() } else { kept.first() }, if set.last() < kept.last() { set.last() } else { kept.last() });
+            let (low, high) = (
+                if set.first() > kept.first() { set.first() } else { kept.first() },
+                if set.last() < kept.last() { set.last() } else { kept.last() },
+            );
             if low > high {
                 bugs.extend((!bugs.contains(bug)).then(|| bug.clone()));
                 return None;
@@ -120,7 +138,9 @@ impl Plan {
     /// Each way to exclude the region, with the share of draws that it costs. Earlier ones win ties.
     fn edits(&self, source: &Source, region: &Region) -> Vec<(f64, Edit)> {
         let space = &*source.space;
-        let share = |id: ParamId, set: &ValueSet| set.share(&space[id].values) / self.range(space, id).share(&space[id].values).max(f64::MIN_POSITIVE);
+        let share = |id: ParamId, set: &ValueSet| {
+            set.share(&space[id].values) / self.range(space, id).share(&space[id].values).max(f64::MIN_POSITIVE)
+        };
         let is_list = |id: ParamId| matches!(space[id].values, Values::Listed { .. });
         let mut edits = Vec::new();
         for (id, set) in region.0.iter().filter(|(id, set)| !is_list(*id) && !set.contains(space[*id].default)) {
@@ -134,7 +154,10 @@ impl Plan {
         }
         let nameable = |id: ParamId| match space[id].values {
             Values::Listed { .. } => true,
-            Values::Integer { log, .. } => source.takes_ranges_in_clauses() || !log && self.range(space, id).list(MAX_LISTED).is_some() && !is_in_a_rule(space, id),
+            Values::Integer { log, .. } => {
+                source.takes_ranges_in_clauses()
+                    || !log && self.range(space, id).list(MAX_LISTED).is_some() && !is_in_a_rule(space, id)
+            }
             Values::Real { .. } => false,
         };
         // The whole region, then without its numbers one by one, the widest first.
@@ -145,13 +168,19 @@ impl Plan {
             let mut ordered = sets.clone();
             ordered.sort_by_key(|&(id, _)| id);
             if let Some(clauses) = combinations(&ordered, most) {
-                edits.push((sets.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_001, Edit::Forbid(Rule::Classic(clauses))));
+                edits.push((
+                    sets.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_001,
+                    Edit::Forbid(Rule::Classic(clauses)),
+                ));
                 break;
             }
             sets.pop();
         }
         if let Some(text) = advanced(space, region).filter(|_| !edits.is_empty() && source.foreign.is_none()) {
-            edits.push((region.0.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_002, Edit::Forbid(Rule::Advanced(text))));
+            edits.push((
+                region.0.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_002,
+                Edit::Forbid(Rule::Advanced(text)),
+            ));
         }
         edits
     }
@@ -165,7 +194,8 @@ impl Source {
 }
 
 fn is_in_a_rule(space: &Space, id: ParamId) -> bool {
-    space.ids().any(|child| space[child].parents().any(|parent| parent == id)) || space.forbidden().iter().any(|clause| clause.params().contains(&id))
+    space.ids().any(|child| space[child].parents().any(|parent| parent == id))
+        || space.forbidden().iter().any(|clause| clause.params().contains(&id))
 }
 
 /// An advanced clause is exact, but ConfigSpace has none, so only a file that has one gets more.
@@ -175,11 +205,15 @@ fn advanced(space: &Space, region: &Region) -> Option<String> {
     let part = |(id, set): &(ParamId, ValueSet)| {
         let (param, name) = (&space[*id], &space[*id].name);
         let ValueSet::Choices(choices) = set else {
-            return is_word(name).then(|| format!("{name} >= {} && {name} <= {}", param.show(set.first()), param.show(set.last())));
+            return is_word(name)
+                .then(|| format!("{name} >= {} && {name} <= {}", param.show(set.first()), param.show(set.last())));
         };
         let values: Vec<String> = choices.iter().map(|&index| param.show(Value::Choice(index))).collect();
-        let usable = is_word(name) && values.iter().all(|value| is_word(value) && space.id(value).is_none() || value.parse::<i64>().is_ok());
-        usable.then(|| format!("({})", values.iter().map(|value| format!("{name} == {value}")).collect::<Vec<_>>().join(" || ")))
+        let usable = is_word(name)
+            && values.iter().all(|value| is_word(value) && space.id(value).is_none() || value.parse::<i64>().is_ok());
+        usable.then(|| {
+            format!("({})", values.iter().map(|value| format!("{name} == {value}")).collect::<Vec<_>>().join(" || "))
+        })
     };
     Some(region.0.iter().map(part).collect::<Option<Vec<_>>>()?.join(" && "))
 }

@@ -8,8 +8,17 @@ use crate::space::{Named, Sampler, ValueSet};
 
 fn repaired(text: &str, regions: &[&[(&str, &str)]]) -> String {
     let source = space(text);
-    let region = |pairs: &[(&str, &str)]| Region::from_ranges(&pairs.iter().map(|&(name, range)| (name.into(), range.into())).collect::<Named>(), &source.space);
-    Repaired::new(&source, &regions.iter().enumerate().map(|(at, pairs)| (format!("b{at}"), region(pairs).unwrap())).collect::<Vec<_>>()).pcs
+    let region = |pairs: &[(&str, &str)]| {
+        Region::from_ranges(
+            &pairs.iter().map(|&(name, range)| (name.into(), range.into())).collect::<Named>(),
+            &source.space,
+        )
+    };
+    Repaired::new(
+        &source,
+        &regions.iter().enumerate().map(|(at, pairs)| (format!("b{at}"), region(pairs).unwrap())).collect::<Vec<_>>(),
+    )
+    .pcs
 }
 
 #[test]
@@ -33,7 +42,10 @@ fn mixed_region_costs_the_smaller_loss() {
     let text = "a {0, 1} [0]\nn [0, 1000] [10]i\n";
     assert!(repaired(text, &[&[("a", "1"), ("n", "990..")]]).contains("\nn [0, 989] [10]i"));
     assert!(repaired(text, &[&[("a", "1"), ("n", "20..")]]).ends_with("\n{a=1}\n"));
-    assert!(repaired("a categorical {0, 1} [0]\nn integer [0, 1000] [10]\n", &[&[("a", "1"), ("n", "20")]]).ends_with("\n{a=1, n=20}\n"));
+    assert!(
+        repaired("a categorical {0, 1} [0]\nn integer [0, 1000] [10]\n", &[&[("a", "1"), ("n", "20")]])
+            .ends_with("\n{a=1, n=20}\n")
+    );
     assert!(repaired("n [0, 4] [0]i\n", &[&[("n", "1")]]).contains("\nn {0, 1, 2, 3, 4} [0]\n"));
 }
 

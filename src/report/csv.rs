@@ -4,8 +4,22 @@ use super::View;
 use crate::journal::Bug;
 use crate::text::printable;
 
-const COLUMNS: [&str; 14] =
-    ["id", "kind", "signature", "size", "config", "instance", "input", "command", "cwd", "minimal", "repeat_rate", "found_at_run", "region", "other_configs"];
+const COLUMNS: [&str; 14] = [
+    "id",
+    "kind",
+    "signature",
+    "size",
+    "config",
+    "instance",
+    "input",
+    "command",
+    "cwd",
+    "minimal",
+    "repeat_rate",
+    "found_at_run",
+    "region",
+    "other_configs",
+];
 
 /// A spreadsheet takes a cell that starts with one of these for a formula.
 fn as_text(cell: &str) -> String {

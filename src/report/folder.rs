@@ -27,13 +27,20 @@ impl SavedBug {
             return Ok(None);
         }
         let (name, content) = (path.display().to_string(), text::read(&path)?);
-        let json: serde_json::Value = serde_json::from_str(&content).map_err(|error| Error::json(&name, &content, &error))?;
+        let json: serde_json::Value =
+            serde_json::from_str(&content).map_err(|error| Error::json(&name, &content, &error))?;
         if json["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
-            return Err(Error::new(format!("{name} has format {}, and this version reads up to {FORMAT}", json["format"]), "upgrade knobhunt"));
+            return Err(Error::new(
+                format!("{name} has format {}, and this version reads up to {FORMAT}", json["format"]),
+                "upgrade knobhunt",
+            ));
         }
-        let SavedBug { bug, hunt, .. } = serde_json::from_str(&content).map_err(|error| Error::json(&name, &content, &error))?;
+        let SavedBug { bug, hunt, .. } =
+            serde_json::from_str(&content).map_err(|error| Error::json(&name, &content, &error))?;
         let mut record = Record { folder: folder.into(), start: Arc::new(hunt), ..Record::default() };
-        record.files.extend(bug.input.iter().map(|name| ((bug.id.clone(), name.clone()), Stored::OnDisk(folder.join(name)))));
+        record
+            .files
+            .extend(bug.input.iter().map(|name| ((bug.id.clone(), name.clone()), Stored::OnDisk(folder.join(name)))));
         record.apply(Event::Bug(Box::new(bug)));
         Ok(Some(record))
     }
@@ -44,16 +51,25 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
     std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
     for ((_, name), stored) in view.record.files.iter().filter(|((id, _), _)| *id == bug.id) {
         let path = folder.join(name);
-        let is_in_place = matches!(stored, Stored::OnDisk(from) if from.canonicalize().ok() == path.canonicalize().ok());
+        let is_in_place =
+            matches!(stored, Stored::OnDisk(from) if from.canonicalize().ok() == path.canonicalize().ok());
         if let Some(content) = (!is_in_place).then(|| view.record.file(&bug.id, name)).flatten() {
             text::write_atomically(&path, content)?;
         }
     }
-    for (name, content) in bug.evidence.related.iter().filter(|(name, _)| !name.contains('/') && !name.starts_with('.')) {
+    for (name, content) in bug.evidence.related.iter().filter(|(name, _)| !name.contains('/') && !name.starts_with('.'))
+    {
         text::write_atomically(&folder.join(name), content)?;
     }
-    let saved = SavedBug { format: FORMAT, bug: bug.clone(), hunt: Start { lists: Vec::new(), ..Start::clone(&view.record.start) } };
-    text::write_atomically(&folder.join(SAVED), serde_json::to_string_pretty(&saved).expect("it is plain data") + "\n")?;
+    let saved = SavedBug {
+        format: FORMAT,
+        bug: bug.clone(),
+        hunt: Start { lists: Vec::new(), ..Start::clone(&view.record.start) },
+    };
+    text::write_atomically(
+        &folder.join(SAVED),
+        serde_json::to_string_pretty(&saved).expect("it is plain data") + "\n",
+    )?;
     text::write_atomically(&folder.join("report.md"), markdown::render(view, bug))?;
     let script = folder.join("repro.sh");
     text::write_atomically(&script, script::render(bug))?;
@@ -66,7 +82,10 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
 pub(super) fn remove_withdrawn(view: &View) {
     for entry in view.folder.join("bugs").read_dir().into_iter().flatten().flatten() {
         let id = entry.file_name().to_string_lossy().into_owned();
-        if !view.record.bugs.contains_key(&id) && text::pattern!(r"^b\d{3,}$").is_match(&id) && entry.path().join(SAVED).exists() {
+        if !view.record.bugs.contains_key(&id)
+            && text::pattern!(r"^b\d{3,}$").is_match(&id)
+            && entry.path().join(SAVED).exists()
+        {
             let _ = std::fs::remove_dir_all(entry.path());
         }
     }

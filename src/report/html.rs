@@ -20,7 +20,15 @@ const PLOT: (f64, f64) = (400.0, 120.0);
 fn position(param: &Param, number: f64) -> f64 {
     let all = param.values.all();
     let (low, high) = (all.first().as_f64(), all.last().as_f64());
-    let scale = |x: f64| if param.values.is_log() { libm::log(x) } else if high - low > 1000.0 { libm::asinh(x) } else { x };
+    let scale = |x: f64| {
+        if param.values.is_log() {
+            libm::log(x)
+        } else if high - low > 1000.0 {
+            libm::asinh(x)
+        } else {
+            x
+        }
+    };
     ((scale(number) - scale(low)) / (scale(high) - scale(low)) * 1000.0).round() / 10.0
 }
 
@@ -29,7 +37,8 @@ fn bars(view: &View, bug: &Bug) -> Vec<Value> {
     let sets = view.regions(bug).into_iter().take(4).flat_map(|region| region.0);
     let bar = |(id, set): (_, ValueSet)| {
         let (param, all) = (&space[id], space[id].values.all());
-        let [from, to, default] = [set.first(), set.last(), param.default].map(|value: crate::space::Value| position(param, value.as_f64()));
+        let [from, to, default] =
+            [set.first(), set.last(), param.default].map(|value: crate::space::Value| position(param, value.as_f64()));
         let words = Region(vec![(id, set)]).describe(space);
         json!({"words": words, "left": from.min(98.5), "width": (to - from).max(1.5), "default": default, "default_value": param.show(param.default), "low": param.show(all.first()), "high": param.show(all.last())})
     };
@@ -68,7 +77,9 @@ fn associations(view: &View, events: fn(&Uses) -> u64) -> Vec<Value> {
     let coverage = &view.coverage;
     let score = |at: usize| {
         let (id, own) = (coverage.buckets.all[at].0, &coverage.uses[at]);
-        let (runs, hits) = coverage.buckets.range(id).fold((0.0, 0.0), |(runs, hits), at| (runs + coverage.uses[at].runs as f64, hits + events(&coverage.uses[at]) as f64));
+        let (runs, hits) = coverage.buckets.range(id).fold((0.0, 0.0), |(runs, hits), at| {
+            (runs + coverage.uses[at].runs as f64, hits + events(&coverage.uses[at]) as f64)
+        });
         let (own_runs, own_hits, overall) = (own.runs as f64, events(own) as f64, hits / runs);
         let (rate, rest) = (own_hits / own_runs, (hits - own_hits) / (runs - own_runs));
         let z = (rate - rest) / (overall * (1.0 - overall) * (1.0 / own_runs + 1.0 / (runs - own_runs))).sqrt();
@@ -88,8 +99,15 @@ fn plot(view: &View) -> Value {
     let mut runs: Vec<u64> = view.bugs.iter().map(|bug| bug.found_at_run).collect();
     runs.sort_unstable();
     // The runs of shards are counted side by side.
-    let total = view.record.tallies.iter().map(|tally| tally.total()).chain(runs.last().copied()).max().unwrap_or(0).max(1);
-    let point = |run: u64, bugs: usize| format!("{:.1},{:.1}", run as f64 / total as f64 * PLOT.0, PLOT.1 - bugs as f64 / runs.len().max(1) as f64 * PLOT.1);
+    let total =
+        view.record.tallies.iter().map(|tally| tally.total()).chain(runs.last().copied()).max().unwrap_or(0).max(1);
+    let point = |run: u64, bugs: usize| {
+        format!(
+            "{:.1},{:.1}",
+            run as f64 / total as f64 * PLOT.0,
+            PLOT.1 - bugs as f64 / runs.len().max(1) as f64 * PLOT.1
+        )
+    };
     let steps = runs.iter().enumerate().flat_map(|(before, &run)| [point(run, before), point(run, before + 1)]);
     let points: Vec<String> = [point(0, 0)].into_iter().chain(steps).chain([point(total, runs.len())]).collect();
     json!({"points": points.join(" "), "runs": total, "bugs": runs.len().max(1)})
@@ -111,7 +129,8 @@ pub(super) fn render(view: &View) -> String {
     let mut kinds: indexmap::IndexMap<String, usize> = indexmap::IndexMap::new();
     view.bugs.iter().for_each(|bug| *kinds.entry(bug.signature.kind.to_string()).or_default() += 1);
     let untried = view.coverage.buckets.all.iter().zip(&view.coverage.uses).filter(|(_, uses)| uses.runs == 0);
-    let untried: Vec<String> = untried.take(20).map(|(bucket, _)| Region(vec![bucket.clone()]).describe(&view.source.space)).collect();
+    let untried: Vec<String> =
+        untried.take(20).map(|(bucket, _)| Region(vec![bucket.clone()]).describe(&view.source.space)).collect();
     let page = json!({
         "solver": record.start.solver,
         "name": record.start.solver.file.rsplit('/').next(),
@@ -132,5 +151,7 @@ pub(super) fn render(view: &View) -> String {
         "untried": untried,
         "dropped": record.dropped.iter().take(100).collect::<Vec<_>>(),
     });
-    Environment::new().render_named_str("page.html", TEMPLATE, context!(page => cleaned(page))).expect("the template is valid")
+    Environment::new()
+        .render_named_str("page.html", TEMPLATE, context!(page => cleaned(page)))
+        .expect("the template is valid")
 }

@@ -6,7 +6,12 @@ use crate::text::printable;
 
 /// XML 1.0 cannot hold most control characters, even escaped.
 fn escaped(text: &str) -> String {
-    printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable(text)
+        .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 pub(super) fn render(view: &View) -> String {
@@ -18,13 +23,31 @@ pub(super) fn render(view: &View) -> String {
         known.len(),
         view.tally.wall_ms as f64 / 1000.0
     );
-    let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n<testsuite name=\"knobhunt\" {counts}>\n");
-    xml += &format!("<testcase classname=\"knobhunt\" name=\"search\"><system-out>{}</system-out></testcase>\n", escaped(&view.assurances().join("\n")));
+    let mut xml = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n<testsuite name=\"knobhunt\" {counts}>\n"
+    );
+    xml += &format!(
+        "<testcase classname=\"knobhunt\" name=\"search\"><system-out>{}</system-out></testcase>\n",
+        escaped(&view.assurances().join("\n"))
+    );
     for bug in view.bugs.iter().chain(&known) {
         let (kind, signature) = (bug.signature.kind, escaped(&bug.signature.text));
-        let details = format!("{}\nIt {}\n\n{}", view.resolved(bug, &bug.invocation).line(), bug.evidence.actual, bug.evidence.output);
-        let result = if bug.known { "<skipped message=\"known\"/>".into() } else { format!("<failure type=\"{kind}\" message=\"{signature}\">{}</failure>", escaped(&details)) };
-        xml += &format!("<testcase classname=\"knobhunt.{kind}\" name=\"{} {signature} [{}]\">{result}</testcase>\n", bug.id, escaped(&Bug::spell(&bug.config)));
+        let details = format!(
+            "{}\nIt {}\n\n{}",
+            view.resolved(bug, &bug.invocation).line(),
+            bug.evidence.actual,
+            bug.evidence.output
+        );
+        let result = if bug.known {
+            "<skipped message=\"known\"/>".into()
+        } else {
+            format!("<failure type=\"{kind}\" message=\"{signature}\">{}</failure>", escaped(&details))
+        };
+        xml += &format!(
+            "<testcase classname=\"knobhunt.{kind}\" name=\"{} {signature} [{}]\">{result}</testcase>\n",
+            bug.id,
+            escaped(&Bug::spell(&bug.config))
+        );
     }
     xml + "</testsuite>\n</testsuites>\n"
 }

@@ -17,7 +17,9 @@ pub(crate) fn export_folders(folders: &[PathBuf], out: &Path) -> Result<(Record,
     }
     Exporter::new(out, source.clone()).export(&record)?;
     if !is_in_place {
-        let lines = events(&View::new(&record, &source, out)).into_iter().map(|event| serde_json::to_string(&event).expect("it is plain data") + "\n");
+        let lines = events(&View::new(&record, &source, out))
+            .into_iter()
+            .map(|event| serde_json::to_string(&event).expect("it is plain data") + "\n");
         text::write_atomically(&out.join(JOURNAL), lines.collect::<String>())?;
     }
     Ok((record, source))
@@ -25,13 +27,25 @@ pub(crate) fn export_folders(folders: &[PathBuf], out: &Path) -> Result<(Record,
 
 fn events(view: &View) -> Vec<Event> {
     let record = view.record;
-    let mut events = vec![Event::Format(FORMAT), Event::Start(Box::new(Start { is_merged: true, shard: None, ..Start::clone(&record.start) }))];
+    let mut events = vec![
+        Event::Format(FORMAT),
+        Event::Start(Box::new(Start { is_merged: true, shard: None, ..Start::clone(&record.start) })),
+    ];
     for ((bug, name), stored) in &record.files {
-        events.push(Event::File { bug: bug.clone(), name: name.clone(), text: if let Stored::Text(text) = stored { Some(text.to_string()) } else { None } });
+        events.push(Event::File {
+            bug: bug.clone(),
+            name: name.clone(),
+            text: if let Stored::Text(text) = stored { Some(text.to_string()) } else { None },
+        });
     }
     events.extend(record.bugs.values().map(|bug| Event::Bug(Box::new(bug.clone()))));
     events.extend(record.dropped.iter().cloned().map(Event::Dropped));
-    events.push(Event::Tally(Tally { uniform_draws: view.uniform.0, uniform_failures: view.uniform.1, uniform_space: view.repaired.fingerprint, ..view.tally }));
+    events.push(Event::Tally(Tally {
+        uniform_draws: view.uniform.0,
+        uniform_failures: view.uniform.1,
+        uniform_space: view.repaired.fingerprint,
+        ..view.tally
+    }));
     events.push(Event::Coverage(view.coverage.snapshot()));
     events.extend(record.end.map(Event::End));
     events

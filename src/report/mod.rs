@@ -50,7 +50,12 @@ impl Exporter {
             }
         }
         let mut files = tuning::files(&view);
-        files.extend([("bugs.csv", csv::render(&view)), ("junit.xml", junit::render(&view)), ("report.html", html::render(&view)), ("summary.json", summary::render(&view))]);
+        files.extend([
+            ("bugs.csv", csv::render(&view)),
+            ("junit.xml", junit::render(&view)),
+            ("report.html", html::render(&view)),
+            ("summary.json", summary::render(&view)),
+        ]);
         files.iter().try_for_each(|(name, content)| text::write_atomically(&self.folder.join(name), content))?;
         self.written.retain(|id, _| record.bugs.contains_key(id));
         folder::remove_withdrawn(&view);

@@ -6,7 +6,9 @@ use super::View;
 use crate::journal::{Bug, FORMAT, Phase, Reproducer};
 
 fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &crate::target::Invocation) -> Value {
-    if let (Some(object), Ok(Value::Object(more))) = (object.as_object_mut(), serde_json::to_value(view.resolved(bug, invocation))) {
+    if let (Some(object), Ok(Value::Object(more))) =
+        (object.as_object_mut(), serde_json::to_value(view.resolved(bug, invocation)))
+    {
         object.extend(more);
     }
     object
@@ -15,7 +17,14 @@ fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &crate
 fn bug(view: &View, bug: &Bug) -> Value {
     let path = |name: &Option<String>| name.as_ref().map(|name| view.path(bug, name));
     let other = |case: &Option<Reproducer>| {
-        case.as_ref().map(|case| with_invocation(json!({"config": case.config, "input": path(&case.input), "size": case.size}), view, bug, &case.invocation))
+        case.as_ref().map(|case| {
+            with_invocation(
+                json!({"config": case.config, "input": path(&case.input), "size": case.size}),
+                view,
+                bug,
+                &case.invocation,
+            )
+        })
     };
     let evidence = &bug.evidence;
     let object = json!({
@@ -48,7 +57,9 @@ fn bug(view: &View, bug: &Bug) -> Value {
 
 pub(super) fn render(view: &View) -> String {
     let (record, tally) = (view.record, &view.tally);
-    let counts = |pairs: &mut dyn Iterator<Item = (&str, u64)>| pairs.map(|(name, count)| (name.to_owned(), count.into())).collect::<Map<_, _>>();
+    let counts = |pairs: &mut dyn Iterator<Item = (&str, u64)>| {
+        pairs.map(|(name, count)| (name.to_owned(), count.into())).collect::<Map<_, _>>()
+    };
     let (tried, possible) = view.coverage.pairs();
     let seconds = |milliseconds: u64| milliseconds as f64 / 1000.0;
     let summary = json!({

@@ -31,14 +31,29 @@ impl<'a> View<'a> {
         let space = &source.space;
         let own = record.bugs.values().flat_map(|bug| bug.regions.iter().map(move |region| (bug.id.as_str(), region)));
         let named = own.chain(record.start.known_regions.iter().map(|region| ("known", region)));
-        let regions: Vec<(String, Region)> = named.filter_map(|(id, region)| Some((id.into(), Region::from_named(region, space).ok().filter(|region| !region.0.is_empty())?))).collect();
+        let regions: Vec<(String, Region)> = named
+            .filter_map(|(id, region)| {
+                Some((id.into(), Region::from_named(region, space).ok().filter(|region| !region.0.is_empty())?))
+            })
+            .collect();
         let repaired = Repaired::new(source, &regions);
         let mut coverage = Coverage::new(space);
         record.coverage.iter().for_each(|snapshot| coverage.absorb(snapshot));
         let valid = record.tallies.iter().filter(|tally| tally.uniform_space == repaired.fingerprint);
-        let uniform = valid.fold((0, 0), |(draws, failures), tally| (draws + tally.uniform_draws, failures + tally.uniform_failures));
+        let uniform = valid
+            .fold((0, 0), |(draws, failures), tally| (draws + tally.uniform_draws, failures + tally.uniform_failures));
         let absolute = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
-        View { record, source, folder, absolute, tally: record.tally(), bugs: record.new_bugs(), repaired, coverage, uniform }
+        View {
+            record,
+            source,
+            folder,
+            absolute,
+            tally: record.tally(),
+            bugs: record.new_bugs(),
+            repaired,
+            coverage,
+            uniform,
+        }
     }
 
     /// A stored command, for the hunt's folder or else its own `cwd`.
@@ -53,7 +68,11 @@ impl<'a> View<'a> {
     }
 
     pub fn regions(&self, bug: &Bug) -> Vec<Region> {
-        bug.regions.iter().filter_map(|region| Region::from_named(region, &self.source.space).ok()).filter(|region| !region.0.is_empty()).collect()
+        bug.regions
+            .iter()
+            .filter_map(|region| Region::from_named(region, &self.source.space).ok())
+            .filter(|region| !region.0.is_empty())
+            .collect()
     }
 
     pub fn regions_in_words(&self, bug: &Bug) -> Vec<String> {
@@ -67,15 +86,21 @@ impl<'a> View<'a> {
             (changes, all) => format!("{changes} of {}", count(all, "option")),
         };
         let size = bug.reduction.as_ref().map(|reduction| count(reduction.to, &reduction.unit));
-        let repeats = (bug.repeats.runs > 0).then(|| format!("{} of {}", bug.repeats.failed, count(bug.repeats.runs, "repeat")));
-        [Some(options), size, repeats, (!bug.minimal).then(|| "not minimal".into())].into_iter().flatten().collect::<Vec<_>>().join(", ")
+        let repeats =
+            (bug.repeats.runs > 0).then(|| format!("{} of {}", bug.repeats.failed, count(bug.repeats.runs, "repeat")));
+        [Some(options), size, repeats, (!bug.minimal).then(|| "not minimal".into())]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// How the nearest passing configuration differs from the bug's.
     pub fn escape(&self, bug: &Bug) -> Option<String> {
         let (space, nearest) = (&self.source.space, &bug.nearest_passing.as_ref()?.config);
         let (failing, passing) = (space.configuration(&bug.config).ok()?, space.configuration(nearest).ok()?);
-        let differing: Named = space.named(passing.active().filter(|&(id, value)| failing[id].is_some_and(|own| own != value)));
+        let differing: Named =
+            space.named(passing.active().filter(|&(id, value)| failing[id].is_some_and(|own| own != value)));
         Some(Bug::spell(&differing)).filter(|text| !text.is_empty())
     }
 
@@ -84,10 +109,17 @@ impl<'a> View<'a> {
         let reason = |bug: &Bug| match () {
             () if !bug.minimal => Some("it was cut short before its region was known".to_owned()),
             () if !bug.regions.iter().any(|region| region.is_empty()) => None,
-            () if self.record.dropped.iter().any(|dropped| Some(&dropped.instance) == bug.instance.as_ref()) => Some("it fires under the defaults; leave out the dropped instances".into()),
+            () if self.record.dropped.iter().any(|dropped| Some(&dropped.instance) == bug.instance.as_ref()) => {
+                Some("it fires under the defaults; leave out the dropped instances".into())
+            }
             () => Some("it fires under the defaults".into()),
         };
-        self.record.bugs.values().filter_map(|bug| Some((bug.id.clone(), reason(bug)?))).chain(self.repaired.plan.left.iter().cloned()).collect()
+        self.record
+            .bugs
+            .values()
+            .filter_map(|bug| Some((bug.id.clone(), reason(bug)?)))
+            .chain(self.repaired.plan.left.iter().cloned())
+            .collect()
     }
 
     pub fn failure_bound(&self) -> Option<f64> {
@@ -103,10 +135,19 @@ impl<'a> View<'a> {
         let (name, left) = (self.repaired_name(), self.not_excluded());
         let ids: indexmap::IndexSet<&str> = left.iter().map(|(id, _)| id.as_str()).collect();
         match () {
-            () if self.record.bugs.is_empty() && self.tally.outcomes[0] == 0 => "Nothing is known yet: no search run has passed.".into(),
-            () if self.record.bugs.is_empty() => "No bug was found: this space is safe to tune, as far as the hunt has shown.".into(),
-            () if ids.is_empty() => format!("This space is not safe to tune. Use {name}, which excludes every bug found."),
-            () => format!("This space is not safe to tune, and {name} cannot exclude {}.", ids.into_iter().collect::<Vec<_>>().join(", ")),
+            () if self.record.bugs.is_empty() && self.tally.outcomes[0] == 0 => {
+                "Nothing is known yet: no search run has passed.".into()
+            }
+            () if self.record.bugs.is_empty() => {
+                "No bug was found: this space is safe to tune, as far as the hunt has shown.".into()
+            }
+            () if ids.is_empty() => {
+                format!("This space is not safe to tune. Use {name}, which excludes every bug found.")
+            }
+            () => format!(
+                "This space is not safe to tune, and {name} cannot exclude {}.",
+                ids.into_iter().collect::<Vec<_>>().join(", ")
+            ),
         }
     }
 
@@ -115,7 +156,10 @@ impl<'a> View<'a> {
         let ((tried, possible), (draws, failures), tally) = (self.coverage.pairs(), self.uniform, &self.tally);
         let mut lines = Vec::new();
         if possible > 0 {
-            lines.push(format!("{:.1}% of the {possible} value pairs were tried.", (tried * 1000 / possible) as f64 / 10.0));
+            lines.push(format!(
+                "{:.1}% of the {possible} value pairs were tried.",
+                (tried * 1000 / possible) as f64 / 10.0
+            ));
         }
         lines.push(match self.failure_bound() {
             Some(bound) => format!(
@@ -126,7 +170,10 @@ impl<'a> View<'a> {
             None => "No uniform draw was made after the last repair, so there is no bound on the failure rate.".into(),
         });
         if self.record.start.walk_length > 0 {
-            lines.push(format!("{} of the {} exhaustive formulas were walked, smallest first.", tally.walked, self.record.start.walk_length));
+            lines.push(format!(
+                "{} of the {} exhaustive formulas were walked, smallest first.",
+                tally.walked, self.record.start.walk_length
+            ));
         }
         if tally.unchecked > 0 {
             lines.push(format!("{} stayed unchecked.", count(tally.unchecked, "claim")));
@@ -157,5 +204,9 @@ pub(super) fn relocated(invocation: &Invocation, folder: &str) -> Invocation {
 /// Why a report on a wrong answer is to be believed, or how far.
 pub(super) fn standing(bug: &Bug) -> Option<String> {
     let is_statement = bug.signature.kind <= crate::Kind::BadProof;
-    bug.evidence.witness.clone().or_else(|| is_statement.then(|| "none: this report has no witness that knobhunt checked itself, and rests on another's word".into()))
+    bug.evidence.witness.clone().or_else(|| {
+        is_statement.then(|| {
+            "none: this report has no witness that knobhunt checked itself, and rests on another's word".into()
+        })
+    })
 }

@@ -26,7 +26,9 @@ pub(super) fn numbers(settings: &Settings) -> std::result::Result<(), (&'static 
     ];
     match checks.into_iter().find(|&(_, fine, _)| !fine) {
         None => Ok(()),
-        Some((key, _, wanted)) => Err((key, Error::new(format!("`{key}` must be {wanted}"), "change it, or leave it out to get the default"))),
+        Some((key, _, wanted)) => {
+            Err((key, Error::new(format!("`{key}` must be {wanted}"), "change it, or leave it out to get the default")))
+        }
     }
 }
 
@@ -34,7 +36,10 @@ pub(super) fn numbers(settings: &Settings) -> std::result::Result<(), (&'static 
 pub(super) fn utf8<'a>(mut paths: impl Iterator<Item = &'a Path>) -> Result<()> {
     match paths.find(|path| path.to_str().is_none()) {
         None => Ok(()),
-        Some(path) => Err(Error::new(format!("the path {} is not valid UTF-8", path.display()), "rename it, or reach it through a link")),
+        Some(path) => Err(Error::new(
+            format!("the path {} is not valid UTF-8", path.display()),
+            "rename it, or reach it through a link",
+        )),
     }
 }
 
@@ -47,7 +52,12 @@ pub(super) fn warnings(settings: &Settings) -> Vec<Error> {
     }
     let wanted = settings.memory().saturating_mul(settings.jobs() as u64);
     if let Some(machine) = machine_memory().filter(|&machine| wanted > machine && settings.slurm.is_none()) {
-        let cause = format!("{} jobs may take {} MB of memory, and this machine has {} MB", settings.jobs(), wanted >> 20, machine >> 20);
+        let cause = format!(
+            "{} jobs may take {} MB of memory, and this machine has {} MB",
+            settings.jobs(),
+            wanted >> 20,
+            machine >> 20
+        );
         warnings.push(Error::new(cause, "lower --jobs or --memory"));
     }
     warnings

@@ -17,11 +17,19 @@ pub(crate) fn read_configuration(path: &Path, space: &Space) -> Result<Named> {
     let named = if content.trim_start().starts_with('{') {
         let json: Value = serde_json::from_str(&content).map_err(|error| Error::json(&file, &content, &error))?;
         // A bug in summary.json holds its changes under `config`.
-        let object = json.get("config").filter(|config| config.is_object()).unwrap_or(&json).as_object().into_iter().flatten();
-        object.filter(|(_, value)| !value.is_null()).map(|(name, value)| (name.clone(), scalar(space, name, value))).collect()
+        let object =
+            json.get("config").filter(|config| config.is_object()).unwrap_or(&json).as_object().into_iter().flatten();
+        object
+            .filter(|(_, value)| !value.is_null())
+            .map(|(name, value)| (name.clone(), scalar(space, name, value)))
+            .collect()
     } else {
         words(&content, space).map_err(|word| {
-            Error::new(format!("cannot read the configuration at `{word}`"), "write it as `-name 'value' ...`, as `name=value ...` or as a JSON object").at(place(&word))
+            Error::new(
+                format!("cannot read the configuration at `{word}`"),
+                "write it as `-name 'value' ...`, as `name=value ...` or as a JSON object",
+            )
+            .at(place(&word))
         })?
     };
     for (name, value) in &named {
@@ -34,7 +42,9 @@ pub(crate) fn read_configuration(path: &Path, space: &Space) -> Result<Named> {
 fn scalar(space: &Space, name: &str, value: &Value) -> String {
     let text = value.as_str().map_or_else(|| value.to_string(), String::from);
     let Some(Values::Listed { names, .. }) = space.id(name).map(|id| &space[id].values) else { return text };
-    let same = |listed: &&String| listed.eq_ignore_ascii_case(&text) || value.as_f64().is_some_and(|number| listed.parse() == Ok(number));
+    let same = |listed: &&String| {
+        listed.eq_ignore_ascii_case(&text) || value.as_f64().is_some_and(|number| listed.parse() == Ok(number))
+    };
     if value.is_string() || names.contains(&text) { text } else { names.iter().find(same).cloned().unwrap_or(text) }
 }
 

@@ -23,7 +23,10 @@ struct Gatherer<'a> {
 pub(super) fn gather(setup: &Setup, domain: &dyn Domain) -> Result<(Vec<Arc<Instance>>, Vec<List>)> {
     let settings = &setup.settings;
     if settings.test_instances && settings.test_list.is_empty() {
-        return Err(Error::new("the scenario has no test list", "add `test_instance_file` to it, or leave out --test-instances"));
+        return Err(Error::new(
+            "the scenario has no test list",
+            "add `test_instance_file` to it, or leave out --test-instances",
+        ));
     }
     let mut gatherer = Gatherer { setup, domain, found: IndexMap::new(), lists: Vec::new() };
     let tests = settings.test_list.iter().filter(|_| settings.test_instances).map(|path| (path, Some(true)));
@@ -40,7 +43,10 @@ pub(super) fn gather(setup: &Setup, domain: &dyn Domain) -> Result<(Vec<Arc<Inst
             1
         };
         if count == 0 {
-            return Err(Error::new(format!("{} holds no instance", path.display()), "add some, or leave it out to have them generated"));
+            return Err(Error::new(
+                format!("{} holds no instance", path.display()),
+                "add some, or leave it out to have them generated",
+            ));
         }
     }
     Ok((gatherer.found.into_values().map(Arc::new).collect(), gatherer.lists))
@@ -101,12 +107,17 @@ impl Gatherer<'_> {
             return Ok(false);
         }
         let mut head = Vec::new();
-        std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut head)).map_err(|error| Error::io("read", path, &error))?;
+        std::fs::File::open(path)
+            .and_then(|file| file.take(4096).read_to_end(&mut head))
+            .map_err(|error| Error::io("read", path, &error))?;
         let (head, bases) = (text::decode(&head), self.bases(path));
         let is_file = |name: &Path| bases.absolute(name).is_some_and(|path| path.is_file());
         let names_instance = |name: &Path| is_file(name) || self.has_extension(name);
         let listed = list::rows(&head, is_file).take(3).any(|row| names_instance(Path::new(&row.name)));
-        Ok(!head.contains('\0') && (listed || self.setup.settings.wrapper.is_some() && path.extension().is_some_and(|extension| extension == "txt")))
+        Ok(!head.contains('\0')
+            && (listed
+                || self.setup.settings.wrapper.is_some()
+                    && path.extension().is_some_and(|extension| extension == "txt")))
     }
 
     fn list(&mut self, path: &Path, is_test: bool) -> Result<usize> {

@@ -25,7 +25,10 @@ pub(super) struct Row<'a> {
 
 /// `exists` settles what the syntax leaves open: a name with blanks or commas, or one that is a number.
 pub(super) fn rows(content: &str, exists: impl Fn(&Path) -> bool) -> impl Iterator<Item = Row<'_>> {
-    let filled = content.lines().enumerate().filter(|(_, text)| !text.trim_matches([' ', '\t', ',', ';']).is_empty() && !text.trim().starts_with('#'));
+    let filled = content
+        .lines()
+        .enumerate()
+        .filter(|(_, text)| !text.trim_matches([' ', '\t', ',', ';']).is_empty() && !text.trim().starts_with('#'));
     filled.map(move |(index, text)| {
         let exists = |name: &str| !name.is_empty() && exists(Path::new(name));
         let (first, rest) = first_cell(text.trim(), &exists);
@@ -42,10 +45,16 @@ fn first_cell<'a>(row: &'a str, exists: &impl Fn(&str) -> bool) -> (String, &'a 
     if let Some(quoted) = row.strip_prefix('"') {
         // Inside quotes, a doubled quote is one.
         let end = quoted.replace("\"\"", "__").find('"').unwrap_or(quoted.len());
-        return (quoted[..end].replace("\"\"", "\""), quoted.get(end + 1..).unwrap_or("").trim_start_matches(SEPARATORS));
+        return (
+            quoted[..end].replace("\"\"", "\""),
+            quoted.get(end + 1..).unwrap_or("").trim_start_matches(SEPARATORS),
+        );
     }
     let ends = || row.match_indices(SEPARATORS).map(|(at, _)| at).take(32).chain([row.len()]);
-    let seed_then_file = |&end: &usize| row[..end].parse::<i64>().is_ok() && ends().any(|last| last > end && exists(row[end..last].trim_start_matches(SEPARATORS)));
+    let seed_then_file = |&end: &usize| {
+        row[..end].parse::<i64>().is_ok()
+            && ends().any(|last| last > end && exists(row[end..last].trim_start_matches(SEPARATORS)))
+    };
     let longest_file = ends().collect::<Vec<_>>().into_iter().rfind(|&end| exists(&row[..end]));
     split(longest_file.or(ends().next().filter(seed_then_file)).or(row.find([' ', '\t'])).unwrap_or(row.len()))
 }
@@ -57,7 +66,8 @@ mod tests {
     #[test]
     fn every_layout_is_read() {
         let read = |text| {
-            let row = rows(text, |path| ["a.cnf", "a b.cnf", "7"].iter().any(|name| path == Path::new(name))).next().unwrap();
+            let row =
+                rows(text, |path| ["a.cnf", "a b.cnf", "7"].iter().any(|name| path == Path::new(name))).next().unwrap();
             format!("{:?} {} {:?}", row.seed, row.name, row.specifics)
         };
         for (row, expected) in [

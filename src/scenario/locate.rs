@@ -13,7 +13,11 @@ pub(super) struct Bases {
 
 impl Bases {
     pub fn new(launch: &Path, execdir: Option<&Path>, file: Option<&Path>) -> Bases {
-        Bases { launch: launch.into(), execdir: execdir.map(Into::into), home: file.and_then(Path::parent).map(Into::into) }
+        Bases {
+            launch: launch.into(),
+            execdir: execdir.map(Into::into),
+            home: file.and_then(Path::parent).map(Into::into),
+        }
     }
 
     /// The path as seen from the launch folder, if it exists.

@@ -53,13 +53,25 @@ fn only_given<S: serde::Serializer>(settings: &Settings, out: S) -> std::result:
 impl Setup {
     /// The scenario file, if any, with `flags` in place of its keys.
     pub fn read(file: Option<&Path>, mut flags: Settings) -> Result<Setup> {
-        let launch = std::env::current_dir().map_err(|error| Error::io("find", Path::new("the current folder"), &error))?;
-        check::utf8(flags.out.clone().iter().chain(flags.paths().map(|path| &*path)).map(PathBuf::as_path).chain(file).chain([&*launch]))?;
+        let launch =
+            std::env::current_dir().map_err(|error| Error::io("find", Path::new("the current folder"), &error))?;
+        check::utf8(
+            flags
+                .out
+                .clone()
+                .iter()
+                .chain(flags.paths().map(|path| &*path))
+                .map(PathBuf::as_path)
+                .chain(file)
+                .chain([&*launch]),
+        )?;
         check::numbers(&flags).map_err(|(_, error)| error)?;
         let mut setup = Setup { launch, ..Setup::default() };
         if let Some(file) = file {
             let (name, content) = (file.display().to_string(), text::read(file)?);
-            if file.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("toml")) && smac::is_scenario(&content) {
+            if file.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("toml"))
+                && smac::is_scenario(&content)
+            {
                 setup.settings = smac::read(&name, &content, &mut setup.warnings)?;
                 setup.smac = Some(content);
             } else {
@@ -73,7 +85,10 @@ impl Setup {
 
     /// The folder in which the target runs.
     pub fn cwd(&self) -> PathBuf {
-        self.settings.execdir.as_ref().map_or_else(|| self.launch.clone(), |execdir| self.launch.join(execdir).components().collect())
+        self.settings
+            .execdir
+            .as_ref()
+            .map_or_else(|| self.launch.clone(), |execdir| self.launch.join(execdir).components().collect())
     }
 
     /// A path of the settings, as it can be opened from the current folder.
@@ -83,7 +98,10 @@ impl Setup {
 
     pub fn read_space(&self) -> Result<Source> {
         let defaults = self.settings.defaults.as_ref().map(|path| self.path(path));
-        self.settings.pcs.as_ref().map_or_else(|| Ok(Source::default()), |path| Source::read(&self.path(path), defaults.as_deref()))
+        self.settings
+            .pcs
+            .as_ref()
+            .map_or_else(|| Ok(Source::default()), |path| Source::read(&self.path(path), defaults.as_deref()))
     }
 }
 

@@ -294,6 +294,8 @@ impl Settings {
     }
 
     pub fn commands(&mut self) -> impl Iterator<Item = &mut Vec<String>> {
-        [&mut self.solver, &mut self.proof_checker, &mut self.checker].into_iter().chain(self.voters.iter_mut().map(|voter| &mut voter.0))
+        [&mut self.solver, &mut self.proof_checker, &mut self.checker]
+            .into_iter()
+            .chain(self.voters.iter_mut().map(|voter| &mut voter.0))
     }
 }

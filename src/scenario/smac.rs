@@ -84,20 +84,27 @@ fn entries(content: &str) -> Vec<Entry> {
 }
 
 pub(super) fn is_scenario(content: &str) -> bool {
-    entries(content).iter().any(|entry| matches!(entry.meaning(), Some(Meaning::Algo | Meaning::Pcs | Meaning::Execdir)))
+    entries(content)
+        .iter()
+        .any(|entry| matches!(entry.meaning(), Some(Meaning::Algo | Meaning::Pcs | Meaning::Execdir)))
         && !entries(content).iter().any(|entry| ["solver", "command"].contains(&entry.key.as_str()))
 }
 
 pub(super) fn read(file: &str, content: &str, warnings: &mut Vec<Error>) -> Result<Settings> {
     let entries = entries(content);
-    let is_smac3 = entries.iter().any(|entry| ["ta", "pcsfn", "traininstfn", "tarunlimit"].contains(&entry.key.as_str()));
+    let is_smac3 =
+        entries.iter().any(|entry| ["ta", "pcsfn", "traininstfn", "tarunlimit"].contains(&entry.key.as_str()));
     let mut settings = Settings { wrapper: Some(CallForm::Auto), deterministic: !is_smac3, ..Settings::default() };
     let (mut use_instances, mut experiment_dir) = (true, None);
     for entry in &entries {
         let first = *entry.lines.start();
         let place = || Place::whole_line(file, first + 1, content.lines().nth(first).unwrap_or(""));
-        let bad = |wanted: &str| Error::new(format!("`{}` is not {wanted}", entry.value), format!("give `{}` {wanted}", entry.written)).at(place());
-        let number = || entry.value.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or_else(|| bad("a number"));
+        let bad = |wanted: &str| {
+            Error::new(format!("`{}` is not {wanted}", entry.value), format!("give `{}` {wanted}", entry.written))
+                .at(place())
+        };
+        let number =
+            || entry.value.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or_else(|| bad("a number"));
         let truth = || match entry.value.to_lowercase().as_str() {
             "1" | "true" => Ok(true),
             "0" | "false" => Ok(false),
@@ -113,14 +120,24 @@ pub(super) fn read(file: &str, content: &str, warnings: &mut Vec<Error>) -> Resu
             Some(Meaning::Test) => settings.test_list = vec![path()],
             Some(Meaning::Cutoff) => settings.cutoff = Some(number()?.min(1e9)),
             Some(Meaning::CutoffLength) if entry.value.eq_ignore_ascii_case("max") => settings.cutoff_length = None,
-            Some(Meaning::CutoffLength) => settings.cutoff_length = Some(number()?).filter(|&length| length >= 0.0).map(|length| length as u64),
+            Some(Meaning::CutoffLength) => {
+                settings.cutoff_length = Some(number()?).filter(|&length| length >= 0.0).map(|length| length as u64)
+            }
             Some(Meaning::Deterministic) => settings.deterministic = truth()?,
             Some(Meaning::Memory) => settings.memory = Some(number()? as u64),
             Some(Meaning::UseInstances) => use_instances = truth()?,
             Some(Meaning::Tuning) => {}
             // Any option of SMAC is a key, so one that we do not know need not be a mistake.
             None => {
-                let usual = ["algo", "execdir", "paramfile", "instance_file", "test_instance_file", "cutoff_time", "deterministic"];
+                let usual = [
+                    "algo",
+                    "execdir",
+                    "paramfile",
+                    "instance_file",
+                    "test_instance_file",
+                    "cutoff_time",
+                    "deterministic",
+                ];
                 let help = suggest(&entry.written, usual, "nothing to do, if it is an option of your tuner");
                 warnings.push(Error::new(format!("the key `{}` is not used", entry.written), help).at(place()));
             }
@@ -140,7 +157,8 @@ pub(super) fn read(file: &str, content: &str, warnings: &mut Vec<Error>) -> Resu
 
 /// SMAC splits at blanks and honours double quotes. ParamILS goes through a shell, so single quotes occur too.
 fn split_command(line: &str) -> Vec<String> {
-    shlex::split(&line.replace('\\', r"\\")).unwrap_or_else(|| line.split_whitespace().map(|word| word.replace('"', "")).collect())
+    shlex::split(&line.replace('\\', r"\\"))
+        .unwrap_or_else(|| line.split_whitespace().map(|word| word.replace('"', "")).collect())
 }
 
 /// The scenario with other files in place of its parameter file and lists.

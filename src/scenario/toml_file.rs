@@ -22,7 +22,11 @@ pub(crate) fn assignments(pairs: &[String]) -> Result<Settings> {
 pub(super) fn read(file: &str, content: &str) -> Result<Settings> {
     let table: toml::Table = content.parse().map_err(|error: toml::de::Error| {
         let help = "write `key = value` lines, with text in quotes; a SMAC scenario needs an `algo` line";
-        Error::new(format!("cannot read the scenario: {}", error.message()), help).at(Place::in_file(file, content, error.span().unwrap_or(0..0)))
+        Error::new(format!("cannot read the scenario: {}", error.message()), help).at(Place::in_file(
+            file,
+            content,
+            error.span().unwrap_or(0..0),
+        ))
     })?;
     let place = |key: &str| {
         let pattern = format!(r#"(?mi)^[ \t\[]*"?({})\b"#, regex::escape(key).replace('_', "[-_]"));
@@ -38,14 +42,20 @@ pub(super) fn read(file: &str, content: &str) -> Result<Settings> {
         };
         if key == "format" {
             if value.as_integer() != Some(FORMAT) {
-                let cause = format!("this scenario has format {value}, and this version of knobhunt reads format {FORMAT}");
-                return Err(Error::new(cause, "upgrade knobhunt; for how parameters are passed, use `param_format`").at(place(&written)));
+                let cause =
+                    format!("this scenario has format {value}, and this version of knobhunt reads format {FORMAT}");
+                return Err(Error::new(cause, "upgrade knobhunt; for how parameters are passed, use `param_format`")
+                    .at(place(&written)));
             }
             continue;
         }
         let is_section = value.is_table() && domain::names().any(|name| name == key);
         if !keys.contains_key(&key) && !is_section {
-            let help = suggest(&key, keys.keys().map(String::as_str).chain(domain::names().map(|name| name as &str)), "docs/scenarios.md lists the keys");
+            let help = suggest(
+                &key,
+                keys.keys().map(String::as_str).chain(domain::names().map(|name| name as &str)),
+                "docs/scenarios.md lists the keys",
+            );
             return Err(Error::new(format!("unknown key `{written}`"), help).at(place(&written)));
         }
         // Keywords may come in any letter case.
@@ -54,7 +64,11 @@ pub(super) fn read(file: &str, content: &str) -> Result<Settings> {
             _ => value,
         };
         let alone = Settings::deserialize(toml::Table::from_iter([(key.clone(), value.clone())])).map_err(|error| {
-            Error::new(format!("cannot use `{written}`: {}", error.message()), "docs/scenarios.md shows the form of each key").at(place(&written))
+            Error::new(
+                format!("cannot use `{written}`: {}", error.message()),
+                "docs/scenarios.md shows the form of each key",
+            )
+            .at(place(&written))
         })?;
         check::numbers(&alone).map_err(|(_, error)| error.at(place(&written)))?;
         if accepted.insert(key, value).is_some() {

@@ -28,7 +28,9 @@ impl<'a> Pins<'a> {
         while let Some(&child) = pinned.get(next) {
             next += 1;
             let Some(condition) = &self.space[child].condition else { continue };
-            let possible = |tests: &&Vec<Test>| tests.iter().all(|test| self.values[test.parent].is_none_or(|value| test.accepts(value)));
+            let possible = |tests: &&Vec<Test>| {
+                tests.iter().all(|test| self.values[test.parent].is_none_or(|value| test.accepts(value)))
+            };
             let Some(tests) = condition.alternatives.iter().filter(possible).choose(rng) else {
                 // It cannot be active this time. Ancestors pinned for it do no harm, and spare later walks.
                 return;
@@ -45,7 +47,10 @@ impl<'a> Pins<'a> {
     /// A value of the test's parent that passes all its tests: mostly the default, where that does.
     fn satisfying(&self, tests: &[Test], test: &Test, rng: &mut Random) -> Option<Value> {
         let parent = &self.space[test.parent];
-        let passes = |&value: &Value| parent.values.contains(value) && tests.iter().all(|other| other.parent != test.parent || other.accepts(value));
+        let passes = |&value: &Value| {
+            parent.values.contains(value)
+                && tests.iter().all(|other| other.parent != test.parent || other.accepts(value))
+        };
         if passes(&parent.default) && rng.random_bool(0.8) {
             return Some(parent.default);
         }

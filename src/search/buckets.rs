@@ -23,7 +23,10 @@ impl Buckets {
         for id in space.ids() {
             let (param, whole) = (&space[id], space[id].values.all());
             let sets = match (&whole, whole.list(MAX_PER_RANGE)) {
-                (ValueSet::Choices(choices), _) => choices.chunks(choices.len().div_ceil(MAX_PER_LIST)).map(|chunk| ValueSet::Choices(chunk.into())).collect(),
+                (ValueSet::Choices(choices), _) => choices
+                    .chunks(choices.len().div_ceil(MAX_PER_LIST))
+                    .map(|chunk| ValueSet::Choices(chunk.into()))
+                    .collect(),
                 (_, Some(few)) => few.into_iter().map(ValueSet::only).collect(),
                 _ => param.values.split(vec![whole.first(), param.default, whole.last()]),
             };

@@ -29,13 +29,18 @@ impl Clock {
     /// For an instance that usually takes `usual`.
     pub fn limit(&self, usual: Option<Duration>) -> Duration {
         let Some(usual) = usual.filter(|_| !self.is_fixed) else { return self.cutoff };
-        let affordable = Duration::from_secs_f64(self.short_account.max(0.0) / 2.0).min((usual * 50).max(Duration::from_secs(1)));
+        let affordable =
+            Duration::from_secs_f64(self.short_account.max(0.0) / 2.0).min((usual * 50).max(Duration::from_secs(1)));
         affordable.max(usual * LEAST_FACTOR + LEAST_EXTRA).min(self.cutoff)
     }
 
     /// For shrinking a failure that took `wall`.
     pub fn probe_limit(&self, wall: Duration, usual: Option<Duration>) -> Duration {
-        if self.is_fixed { self.cutoff } else { (wall.max(usual.unwrap_or_default()) * 8 + Duration::from_millis(200)).min(self.cutoff) }
+        if self.is_fixed {
+            self.cutoff
+        } else {
+            (wall.max(usual.unwrap_or_default()) * 8 + Duration::from_millis(200)).min(self.cutoff)
+        }
     }
 
     pub fn record(&mut self, wall: Duration, timed_out: bool) {

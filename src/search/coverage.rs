@@ -60,24 +60,42 @@ impl Coverage {
     pub fn new(space: &Space) -> Coverage {
         let buckets = Buckets::new(space);
         let paired = &buckets.all[..buckets.all.len().min(MAX_PAIRED)];
-        let needs: Vec<_> = paired.last().map_or(0..0, |(last, _)| 0..last.0 + 1).map(|id| needs(space, &buckets, ParamId(id))).collect();
+        let needs: Vec<_> = paired
+            .last()
+            .map_or(0..0, |(last, _)| 0..last.0 + 1)
+            .map(|id| needs(space, &buckets, ParamId(id)))
+            .collect();
         let mut untried: Vec<Vec<u64>> = Vec::with_capacity(paired.len());
         for (a, &(id, _)) in paired.iter().enumerate() {
             let before = buckets.range(id).start;
-            untried.push((0..before.div_ceil(64)).map(|word| u64::MAX >> ((word + 1) * 64).saturating_sub(before)).collect());
+            untried.push(
+                (0..before.div_ceil(64)).map(|word| u64::MAX >> ((word + 1) * 64).saturating_sub(before)).collect(),
+            );
             let own = 1 << (a - before);
             for other in (0..id.0).filter(|&other| !needs[other].is_empty() || !needs[id.0].is_empty()) {
                 let clash = needs[other].get(&id).is_some_and(|mask| mask & own == 0)
-                    || needs[id.0].iter().any(|(ancestor, mask)| needs[other].get(ancestor).map_or(*mask, |theirs| mask & theirs) == 0);
+                    || needs[id.0]
+                        .iter()
+                        .any(|(ancestor, mask)| needs[other].get(ancestor).map_or(*mask, |theirs| mask & theirs) == 0);
                 let allowed = if clash { 0 } else { needs[id.0].get(&ParamId(other)).copied().unwrap_or(u32::MAX) };
-                buckets.range(ParamId(other)).enumerate().filter(|(bit, _)| allowed >> bit & 1 == 0).for_each(|(_, b)| untried[a][b / 64] &= !(1 << (b % 64)));
+                buckets
+                    .range(ParamId(other))
+                    .enumerate()
+                    .filter(|(bit, _)| allowed >> bit & 1 == 0)
+                    .for_each(|(_, b)| untried[a][b / 64] &= !(1 << (b % 64)));
             }
         }
         for clause in space.forbidden() {
             let Clause::Classic(pairs) = clause else { continue };
             let mut ends: Vec<usize> = pairs.iter().map(|&(id, value)| buckets.find(id, value)).collect();
             ends.sort_unstable();
-            let mut rule_out = |a: usize, b: usize| untried.get_mut(a).and_then(|row| row.get_mut(b / 64)).into_iter().for_each(|word| *word &= !(1 << (b % 64)));
+            let mut rule_out = |a: usize, b: usize| {
+                untried
+                    .get_mut(a)
+                    .and_then(|row| row.get_mut(b / 64))
+                    .into_iter()
+                    .for_each(|word| *word &= !(1 << (b % 64)))
+            };
             match ends[..] {
                 _ if ends.iter().any(|&end| buckets.all[end].1.len() != Some(1)) => {}
                 [only] => (0..paired.len()).for_each(|other| rule_out(other.max(only), other.min(only))),
@@ -85,7 +103,13 @@ impl Coverage {
                 _ => {}
             }
         }
-        let mut coverage = Coverage { uses: vec![Uses::default(); buckets.all.len()], buckets, open_rows: (0..untried.len()).collect(), untried, possible: 0 };
+        let mut coverage = Coverage {
+            uses: vec![Uses::default(); buckets.all.len()],
+            buckets,
+            open_rows: (0..untried.len()).collect(),
+            untried,
+            possible: 0,
+        };
         coverage.possible = coverage.left();
         coverage
     }
@@ -104,9 +128,15 @@ impl Coverage {
         let mut present = vec![0u64; self.untried.len().div_ceil(64)];
         for bucket in self.buckets.of(config) {
             let uses = &mut self.uses[bucket];
-            *uses = Uses { runs: uses.runs + 1, failures: uses.failures + u64::from(failed), timeouts: uses.timeouts + u64::from(timed_out) };
+            *uses = Uses {
+                runs: uses.runs + 1,
+                failures: uses.failures + u64::from(failed),
+                timeouts: uses.timeouts + u64::from(timed_out),
+            };
             // A run that was refused or cut short has not tried its other values.
-            if let Some(row) = self.untried.get_mut(bucket).filter(|_| !timed_out && verdict.failure().is_none_or(|failure| failure.signature.kind != crate::Kind::Rejected)) {
+            if let Some(row) = self.untried.get_mut(bucket).filter(|_| {
+                !timed_out && verdict.failure().is_none_or(|failure| failure.signature.kind != crate::Kind::Rejected)
+            }) {
                 row.iter_mut().zip(&present).for_each(|(word, present)| *word &= !present);
                 present[bucket / 64] |= 1 << (bucket % 64);
             }
@@ -131,18 +161,36 @@ impl Coverage {
         let bytes: Vec<u8> = self.untried.iter().flatten().flat_map(|word| word.to_le_bytes()).collect();
         let packed = packer.write_all(&bytes).and_then(|()| packer.finish()).expect("memory takes all");
         let digit = |nibble: u8| char::from_digit(nibble.into(), 16).expect("below 16");
-        Snapshot { uses: self.uses.clone(), untried: packed.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect() }
+        Snapshot {
+            uses: self.uses.clone(),
+            untried: packed.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect(),
+        }
     }
 
     /// Adds what a snapshot of the same space has covered.
     pub fn absorb(&mut self, snapshot: &Snapshot) {
         for (own, theirs) in self.uses.iter_mut().zip(&snapshot.uses) {
-            *own = Uses { runs: own.runs + theirs.runs, failures: own.failures + theirs.failures, timeouts: own.timeouts + theirs.timeouts };
+            *own = Uses {
+                runs: own.runs + theirs.runs,
+                failures: own.failures + theirs.failures,
+                timeouts: own.timeouts + theirs.timeouts,
+            };
         }
-        let packed: Vec<u8> = snapshot.untried.as_bytes().chunks(2).filter_map(|pair| u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok()).collect();
+        let packed: Vec<u8> = snapshot
+            .untried
+            .as_bytes()
+            .chunks(2)
+            .filter_map(|pair| u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok())
+            .collect();
         let mut bytes = Vec::new();
-        let _ = flate2::read::DeflateDecoder::new(&packed[..]).take((MAX_PAIRED * MAX_PAIRED) as u64).read_to_end(&mut bytes);
-        self.untried.iter_mut().flatten().zip(bytes.as_chunks::<8>().0).for_each(|(own, theirs)| *own &= u64::from_le_bytes(*theirs));
+        let _ = flate2::read::DeflateDecoder::new(&packed[..])
+            .take((MAX_PAIRED * MAX_PAIRED) as u64)
+            .read_to_end(&mut bytes);
+        self.untried
+            .iter_mut()
+            .flatten()
+            .zip(bytes.as_chunks::<8>().0)
+            .for_each(|(own, theirs)| *own &= u64::from_le_bytes(*theirs));
     }
 }
 
@@ -150,10 +198,18 @@ impl Coverage {
 fn needs(space: &Space, buckets: &Buckets, id: ParamId) -> HashMap<ParamId, u32> {
     let (mut masks, mut open) = (HashMap::new(), vec![id]);
     while let Some(child) = open.pop().filter(|_| masks.len() < MAX_NEEDS) {
-        let Some([tests]) = space[child].condition.as_ref().map(|condition| &condition.alternatives[..]) else { continue };
+        let Some([tests]) = space[child].condition.as_ref().map(|condition| &condition.alternatives[..]) else {
+            continue;
+        };
         for test in tests {
-            let may_pass = |set: &ValueSet| set.list(64).is_none_or(|values| values.into_iter().any(|value| test.accepts(value)));
-            let mask = buckets.range(test.parent).enumerate().filter(|&(_, at)| may_pass(&buckets.all[at].1)).map(|(bit, _)| 1 << bit).sum::<u32>();
+            let may_pass =
+                |set: &ValueSet| set.list(64).is_none_or(|values| values.into_iter().any(|value| test.accepts(value)));
+            let mask = buckets
+                .range(test.parent)
+                .enumerate()
+                .filter(|&(_, at)| may_pass(&buckets.all[at].1))
+                .map(|(bit, _)| 1 << bit)
+                .sum::<u32>();
             *masks.entry(test.parent).or_insert_with(|| {
                 open.push(test.parent);
                 u32::MAX

@@ -83,7 +83,13 @@ impl Guided {
     }
 
     /// A valid configuration, mostly outside the `regions` and without the `shunned` values.
-    pub fn draw(&self, regions: &[Region], shunned: &[(ParamId, ValueSet)], coverage: Option<&Coverage>, rng: &mut Random) -> Config {
+    pub fn draw(
+        &self,
+        regions: &[Region],
+        shunned: &[(ParamId, ValueSet)],
+        coverage: Option<&Coverage>,
+        rng: &mut Random,
+    ) -> Config {
         let space = &*self.space;
         let taste = if self.ideas.numbers { Taste::draw(rng) } else { Taste::UNIFORM };
         let visited = regions.choose(rng).filter(|_| rng.random_bool(VISIT_SHARE));
@@ -105,7 +111,10 @@ impl Guided {
         for (id, set) in shunned {
             pins.values[*id].take_if(|value| set.contains(*value));
         }
-        let avoided: Vec<&Region> = regions.iter().filter(|&region| self.ideas.regions && visited.is_none_or(|visited| !region.covers(visited))).collect();
+        let avoided: Vec<&Region> = regions
+            .iter()
+            .filter(|&region| self.ideas.regions && visited.is_none_or(|visited| !region.covers(visited)))
+            .collect();
         self.mend(space.settle(pins.values), &avoided, &taste, rng)
     }
 
@@ -115,8 +124,11 @@ impl Guided {
         let space = &*self.space;
         let mut redraws = 8;
         loop {
-            let clauses = space.forbidden().iter().filter(|clause| clause.forbids(&config)).map(|clause| clause.params());
-            let faults: Vec<Vec<ParamId>> = clauses.chain(avoided.iter().filter(|region| region.contains(&config)).map(|region| region.params())).collect();
+            let clauses =
+                space.forbidden().iter().filter(|clause| clause.forbids(&config)).map(|clause| clause.params());
+            let faults: Vec<Vec<ParamId>> = clauses
+                .chain(avoided.iter().filter(|region| region.contains(&config)).map(|region| region.params()))
+                .collect();
             let before = config.clone();
             for params in faults {
                 // One change mends every fault that shares it.
@@ -126,10 +138,18 @@ impl Guided {
                 let changed = |id: &ParamId| config[*id].is_some_and(|value| value != space[*id].default);
                 let own = params.iter().copied().filter(changed).choose(rng);
                 if let Some(id) = own.or_else(|| space.with_ancestors(params).into_iter().filter(changed).choose(rng)) {
-                    config[id] = Some(if redraws > 0 && rng.random() { taste.change(&space[id], rng) } else { space[id].default });
+                    config[id] = Some(if redraws > 0 && rng.random() {
+                        taste.change(&space[id], rng)
+                    } else {
+                        space[id].default
+                    });
                 }
             }
-            if config == before && redraws == 0 || space.violated(&config).is_none() && config == before && !avoided.iter().any(|region| region.contains(&config)) {
+            if config == before && redraws == 0
+                || space.violated(&config).is_none()
+                    && config == before
+                    && !avoided.iter().any(|region| region.contains(&config))
+            {
                 return config;
             }
             redraws -= u32::from(redraws > 0);
@@ -171,7 +191,10 @@ mod tests {
         let (guided, rng) = (Guided::new(space.clone(), Ideas::default()), &mut Random::seed_from_u64(1));
         let region = Region(vec![(ParamId(8), ValueSet::Integers(5000, 2_000_000_000))]);
         let drawn: Vec<_> = (0..2000).map(|_| guided.draw(std::slice::from_ref(&region), &[], None, rng)).collect();
-        assert!(drawn.iter().filter(|config| config[ParamId(7)].is_some_and(|value| value != Value::Choice(0))).count() > 150);
+        assert!(
+            drawn.iter().filter(|config| config[ParamId(7)].is_some_and(|value| value != Value::Choice(0))).count()
+                > 150
+        );
         assert!(drawn.iter().filter(|config| config[ParamId(8)].unwrap().as_f64() < 10.0).count() > 200);
         assert!((30..140).contains(&drawn.iter().filter(|config| region.contains(config)).count()));
     }

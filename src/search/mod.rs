@@ -16,7 +16,8 @@ use rand::prelude::*;
 pub(crate) use buckets::Buckets;
 pub(crate) use clock::Clock;
 pub(crate) use coverage::{Coverage, Snapshot, Uses};
-pub(crate) use guided::{Guided, Ideas};
+pub(crate) use guided::Guided;
+pub use guided::Ideas;
 pub(crate) use pool::{Order, Pool, Supply};
 
 use crate::case::{Case, Instance};
@@ -36,7 +37,10 @@ const MAX_SEED: u32 = 999_999_999;
 
 pub(crate) enum Proposal {
     /// `uniform` marks a uniform draw from the repaired space with this fingerprint.
-    Case { case: Case, uniform: Option<u64> },
+    Case {
+        case: Case,
+        uniform: Option<u64>,
+    },
     /// An instance is to be generated first.
     Order(Order),
     /// Nothing for now: an instance is on its way.
@@ -63,7 +67,15 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(space: Arc<Space>, strategy: Strategy, ideas: Ideas, seed: u64, takes_seed: bool, pool: Pool, clock: Clock) -> Search {
+    pub fn new(
+        space: Arc<Space>,
+        strategy: Strategy,
+        ideas: Ideas,
+        seed: u64,
+        takes_seed: bool,
+        pool: Pool,
+        clock: Clock,
+    ) -> Search {
         Search {
             rng: Random::seed_from_u64(seed),
             takes_seed,
@@ -87,7 +99,9 @@ impl Search {
         } else {
             let mut space = Space::clone(&self.space);
             let clauses = regions.iter().filter_map(|region| crate::space::combinations(&region.0, 64)).flatten();
-            clauses.filter(|changes| changes.iter().any(|&(id, value)| value != self.space[id].default)).for_each(|changes| space.forbid(changes));
+            clauses
+                .filter(|changes| changes.iter().any(|&(id, value)| value != self.space[id].default))
+                .for_each(|changes| space.forbid(changes));
             self.listing = None;
             Arc::new(space)
         };
@@ -95,8 +109,10 @@ impl Search {
     }
 
     pub fn case(&mut self, config: Config, instance: Arc<Instance>) -> Case {
-        let drawn = || instance.seeds.choose(&mut self.rng).copied().unwrap_or_else(|| self.rng.random_range(1..=MAX_SEED));
-        let seed = (self.takes_seed || !instance.seeds.is_empty() && self.pool.uses_listed_seeds).then(drawn).unwrap_or(0);
+        let drawn =
+            || instance.seeds.choose(&mut self.rng).copied().unwrap_or_else(|| self.rng.random_range(1..=MAX_SEED));
+        let seed =
+            (self.takes_seed || !instance.seeds.is_empty() && self.pool.uses_listed_seeds).then(drawn).unwrap_or(0);
         Case { config, instance, seed }
     }
 
@@ -111,7 +127,8 @@ impl Search {
             let Some(instance) = self.pool.pick(is_uniform, thrifty, &mut self.rng) else { break };
             // A walked formula gets one run, so that run is mostly the default's.
             let plain = self.pool.is_walked(&instance) && self.rng.random_bool(0.5);
-            let (config, uniform) = if plain { (self.space.default_config(), None) } else { self.draw(is_uniform, thrifty) };
+            let (config, uniform) =
+                if plain { (self.space.default_config(), None) } else { self.draw(is_uniform, thrifty) };
             let case = self.case(config, instance);
             if claim(&case) {
                 return Proposal::Case { case, uniform };
@@ -142,7 +159,9 @@ impl Search {
                 let counts = self.repaired.allows(&self.space, &config);
                 (config, counts.then_some(fingerprint))
             }
-            Some(_) if is_uniform => (self.repaired.original(&self.space, self.sampler.sample(&mut self.rng)), Some(fingerprint)),
+            Some(_) if is_uniform => {
+                (self.repaired.original(&self.space, self.sampler.sample(&mut self.rng)), Some(fingerprint))
+            }
             Some(guided) => {
                 let shunned = if thrifty { self.slow.suspects(&self.coverage) } else { &[] };
                 (guided.draw(&self.regions, shunned, Some(&self.coverage), &mut self.rng), None)

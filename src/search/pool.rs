@@ -42,7 +42,12 @@ impl Supply {
             (stride.0 + walked as usize * stride.1).checked_sub(1).and_then(|last| walk.drafts.nth(last));
             Mutex::new(walk)
         };
-        Supply { walks: generators.iter().map(|generator| generator.walk().map(start)).collect(), domain, generators, stride }
+        Supply {
+            walks: generators.iter().map(|generator| generator.walk().map(start)).collect(),
+            domain,
+            generators,
+            stride,
+        }
     }
 
     /// The formulas of all walks together.
@@ -66,7 +71,9 @@ impl Supply {
                 (self.stride.1 - 1).checked_sub(1).and_then(|last| drafts.nth(last));
                 (generator.spec.as_str(), draft)
             }
-            (Some(generator), _) => (generator.spec.as_str(), self.domain.adopt(generator.draw(rng, order.scale)?, rng)),
+            (Some(generator), _) => {
+                (generator.spec.as_str(), self.domain.adopt(generator.draw(rng, order.scale)?, rng))
+            }
             (None, _) => self.domain.draft(rng, order.scale)?,
         };
         Some(Instance::drafted(format!("generated {name} #{:08x}", order.seed as u32), draft))
@@ -106,7 +113,11 @@ pub(crate) struct Pool {
 
 impl Pool {
     pub fn new(listed: Vec<Arc<Instance>>, supply: Option<&Supply>, runs_per_instance: usize) -> Pool {
-        let sources = supply.map_or(Vec::new(), |supply| (0..supply.generators.len().max(1)).map(|at| (at, supply.walks.get(at).is_some_and(Option::is_some))).collect());
+        let sources = supply.map_or(Vec::new(), |supply| {
+            (0..supply.generators.len().max(1))
+                .map(|at| (at, supply.walks.get(at).is_some_and(Option::is_some)))
+                .collect()
+        });
         Pool {
             listed,
             stock: Vec::new(),
@@ -146,7 +157,8 @@ impl Pool {
         if !starved && (self.runs_since_order < interval || !self.due.is_empty()) {
             return None;
         }
-        (self.runs_since_order, self.open_orders, self.barren_orders) = (0, self.open_orders + 1, self.barren_orders + 1);
+        (self.runs_since_order, self.open_orders, self.barren_orders) =
+            (0, self.open_orders + 1, self.barren_orders + 1);
         let originals = if self.favourites.is_empty() || rng.random() { &self.stock } else { &self.favourites };
         let variant_of = originals.choose(rng).filter(|_| !is_walk && rng.random_bool(0.25)).cloned();
         Some(Order { source, seed: rng.random(), scale: self.scale, variant_of })
@@ -155,7 +167,9 @@ impl Pool {
     pub fn deliver(&mut self, order: &Order, instance: Option<Arc<Instance>>) {
         self.open_orders -= 1;
         let Some(instance) = instance else { return self.sources.retain(|&(source, _)| source != order.source) };
-        if self.sources.contains(&(order.source, true)) || self.sources.iter().all(|&(source, _)| source != order.source) {
+        if self.sources.contains(&(order.source, true))
+            || self.sources.iter().all(|&(source, _)| source != order.source)
+        {
             self.records.entry(instance.key()).or_default().is_walked = true;
             (self.walked, self.barren_orders) = (self.walked + 1, 0);
             return self.due.push(instance);
@@ -179,8 +193,10 @@ impl Pool {
         if !uniform && !self.favourites.is_empty() && rng.random_bool(0.2) {
             return self.favourites.choose(rng).cloned();
         }
-        let from = if self.listed.is_empty() || !self.stock.is_empty() && rng.random() { &self.stock } else { &self.listed };
-        let timeouts = |instance: &&Arc<Instance>| self.records.get(&instance.key()).map_or(0, |record| record.timeouts);
+        let from =
+            if self.listed.is_empty() || !self.stock.is_empty() && rng.random() { &self.stock } else { &self.listed };
+        let timeouts =
+            |instance: &&Arc<Instance>| self.records.get(&instance.key()).map_or(0, |record| record.timeouts);
         (0..if thrifty && !uniform { 3 } else { 1 }).filter_map(|_| from.choose(rng)).min_by_key(timeouts).cloned()
     }
 
@@ -189,14 +205,20 @@ impl Pool {
         match self.records.get(&instance.key()) {
             Some(record) if record.finished > 0 => Some(record.mean),
             _ if matches!(instance.content, Content::Text(_)) => self.overall,
-            record => self.overall.map(|overall| overall * (2 << record.map_or(0, |record| record.timeouts.min(8) * 2))),
+            record => {
+                self.overall.map(|overall| overall * (2 << record.map_or(0, |record| record.timeouts.min(8) * 2)))
+            }
         }
     }
 
     pub fn observe(&mut self, instance: &Instance, run: &Run) {
         (self.runs_since_order, self.barren_orders) = (self.runs_since_order + 1, 0);
         if self.records.len() > self.listed.len() + STOCK * 40 {
-            let live: std::collections::HashSet<u64> = [&self.listed, &self.stock, &self.favourites, &self.due].into_iter().flatten().map(|instance| instance.key()).collect();
+            let live: std::collections::HashSet<u64> = [&self.listed, &self.stock, &self.favourites, &self.due]
+                .into_iter()
+                .flatten()
+                .map(|instance| instance.key())
+                .collect();
             self.records.retain(|key, _| live.contains(key));
         }
         let record = self.records.entry(instance.key()).or_default();
@@ -212,7 +234,9 @@ impl Pool {
             _ => return,
         }
         let slow = record.finished >= 3 && self.quickest.is_some_and(|quickest| record.mean > quickest * 2 + TOO_SLOW);
-        if (slow || record.timeouts >= 2 + record.finished && !run.trivial) && self.stock.iter().any(|other| other.key() == instance.key()) {
+        if (slow || record.timeouts >= 2 + record.finished && !run.trivial)
+            && self.stock.iter().any(|other| other.key() == instance.key())
+        {
             self.scale *= 0.85;
             self.remove(instance);
         } else if record.finished == 3 {

@@ -44,7 +44,11 @@ impl Slow {
                     (timeouts - timeouts.sqrt()) / (coverage.uses[bucket].runs as f64 + 2.0)
                 };
                 let candidates = (0..all.len()).filter(|&bucket| unexplained[bucket] >= 2.0);
-                let Some(worst) = candidates.max_by(|a, b| score(a).total_cmp(&score(b))).filter(|worst| score(worst) > 0.01) else { break };
+                let Some(worst) =
+                    candidates.max_by(|a, b| score(a).total_cmp(&score(b))).filter(|worst| score(worst) > 0.01)
+                else {
+                    break;
+                };
                 open.retain(|buckets| buckets.binary_search(&worst).is_err());
                 self.suspects.push(coverage.buckets.all[worst].clone());
             }

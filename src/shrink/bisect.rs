@@ -61,7 +61,9 @@ impl Space {
             let config = self.with_changes(changes.iter().copied());
             let Some(clause) = self.violated(&config) else { return config };
             // `whole` escapes the clause, so it differs in one of its parameters or their ancestors.
-            let differs = |id: ParamId| whole[id].filter(|&value| config[id].is_some_and(|own| own != value)).map(|value| (id, value));
+            let differs = |id: ParamId| {
+                whole[id].filter(|&value| config[id].is_some_and(|own| own != value)).map(|value| (id, value))
+            };
             match self.with_ancestors(clause.params()).into_iter().find_map(differs) {
                 Some(change) => changes.push(change),
                 None => return whole.clone(),

@@ -7,5 +7,7 @@ use crate::space::{Config, Space};
 pub(crate) fn eliminate(space: &Space, failing: Config, probe: &mut impl Probe) -> Config {
     let changed: Vec<_> = space.changes(&failing).into_iter().map(|(id, _)| id).collect();
     let both_ways = changed.iter().chain(changed.iter().rev());
-    both_ways.fold(failing, |config, &id| space.reset(&config, id).filter(|smaller| probe.still_fails(smaller)).unwrap_or(config))
+    both_ways.fold(failing, |config, &id| {
+        space.reset(&config, id).filter(|smaller| probe.still_fails(smaller)).unwrap_or(config)
+    })
 }

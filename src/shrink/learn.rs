@@ -34,7 +34,9 @@ pub(crate) fn learn(space: &Space, minimal: Config, simplify: bool, probe: &mut 
         let (near, near_pass) = learner.boundary(id, value, space[id].default);
         let (far, far_pass) = learner.outwards(id, value, edge);
         // Between the last real that fails and the first that passes nothing is known, so it counts as failing.
-        let widened = |fails: Value, passes: Option<Value>| passes.map_or(fails, |passes| if passes < fails { passes.next() } else { passes.previous() });
+        let widened = |fails: Value, passes: Option<Value>| {
+            passes.map_or(fails, |passes| if passes < fails { passes.next() } else { passes.previous() })
+        };
         sets.push((id, ValueSet::between(widened(near, Some(near_pass)), widened(far, far_pass))));
         let simpler = simplest(near, far);
         if simplify && learner.fails(&learner.config.clone(), id, simpler) {
@@ -57,7 +59,10 @@ struct Learner<'a, P> {
 impl<P: Probe> Learner<'_, P> {
     /// A value that is forbidden, or that makes a culprit inactive, is not tried.
     fn fails(&mut self, base: &Config, id: ParamId, value: Value) -> bool {
-        let config = self.space.set(base, id, value).filter(|config| self.culprits.iter().all(|&(culprit, _)| config[culprit].is_some()));
+        let config = self
+            .space
+            .set(base, id, value)
+            .filter(|config| self.culprits.iter().all(|&(culprit, _)| config[culprit].is_some()));
         config.is_some_and(|config| self.probe.still_fails(&config))
     }
 
@@ -65,10 +70,15 @@ impl<P: Probe> Learner<'_, P> {
     fn choices(&mut self, id: ParamId, found: Value, count: usize, earlier: &[(ParamId, ValueSet)]) -> ValueSet {
         let lists: Vec<_> = earlier.iter().filter(|(_, set)| matches!(set, ValueSet::Choices(_))).cloned().collect();
         let bases = combinations(&lists, 8).unwrap_or_else(|| vec![Vec::new()]);
-        let bases: Vec<Config> = bases.into_iter().map(|values| self.space.with_changes(self.config.active().chain(values))).collect();
+        let bases: Vec<Config> =
+            bases.into_iter().map(|values| self.space.with_changes(self.config.active().chain(values))).collect();
         let fails = |&index: &usize| match Value::Choice(index) {
             value if value == found => true,
-            value => index < MAX_CHOICES && value != self.space[id].default && bases.iter().all(|base| self.fails(base, id, value)),
+            value => {
+                index < MAX_CHOICES
+                    && value != self.space[id].default
+                    && bases.iter().all(|base| self.fails(base, id, value))
+            }
         };
         ValueSet::Choices((0..count).filter(fails).collect())
     }
@@ -78,10 +88,22 @@ impl<P: Probe> Learner<'_, P> {
         let base = self.config.clone();
         let is_real = matches!(fails, Value::Real(_));
         // Often a single integer is at fault, which its neighbour shows at once.
-        let mut next = between(fails, passes).map(|middle| if is_real { middle } else if passes < fails { fails.previous() } else { fails.next() });
+        let mut next = between(fails, passes).map(|middle| {
+            if is_real {
+                middle
+            } else if passes < fails {
+                fails.previous()
+            } else {
+                fails.next()
+            }
+        });
         for _ in 0..if is_real { MAX_REAL_STEPS } else { usize::MAX } {
             let Some(middle) = next else { break };
-            if self.fails(&base, id, middle) { fails = middle } else { passes = middle }
+            if self.fails(&base, id, middle) {
+                fails = middle
+            } else {
+                passes = middle
+            }
             next = between(fails, passes);
         }
         (fails, passes)
@@ -92,9 +114,11 @@ impl<P: Probe> Learner<'_, P> {
         let base = self.config.clone();
         let mut samples = between(found, edge).into_iter().chain([edge]).filter(|&value| value != found);
         let mut fails = found;
-        let passes = samples.find(|&value| !self.fails(&base, id, value) || {
-            fails = value;
-            false
+        let passes = samples.find(|&value| {
+            !self.fails(&base, id, value) || {
+                fails = value;
+                false
+            }
         });
         passes.map_or((edge, None), |passes| {
             let (fails, passes) = self.boundary(id, fails, passes);

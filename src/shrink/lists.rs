@@ -30,10 +30,20 @@ struct Chunk {
 }
 
 /// Tries the chunks in order, and queues the halves of each that must stay.
-fn sweep<T: Clone>(items: Vec<T>, mut queue: VecDeque<Chunk>, build: &impl Fn(&[T]) -> Option<Draft>, oracle: &mut dyn Oracle) -> Vec<T> {
+fn sweep<T: Clone>(
+    items: Vec<T>,
+    mut queue: VecDeque<Chunk>,
+    build: &impl Fn(&[T]) -> Option<Draft>,
+    oracle: &mut dyn Oracle,
+) -> Vec<T> {
     let mut present = vec![true; items.len()];
     let without = |present: &[bool], range: &Range<usize>| -> Vec<T> {
-        items.iter().enumerate().filter(|(at, _)| present[*at] && !range.contains(at)).map(|(_, item)| item.clone()).collect()
+        items
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| present[*at] && !range.contains(at))
+            .map(|(_, item)| item.clone())
+            .collect()
     };
     while !queue.is_empty() && !oracle.is_spent() {
         let (mut places, mut drafts, mut looked_at) = (Vec::new(), Vec::new(), 0);
@@ -50,13 +60,18 @@ fn sweep<T: Clone>(items: Vec<T>, mut queue: VecDeque<Chunk>, build: &impl Fn(&[
         }
         // What was tried after the first success was tried on a list that is now out of date.
         let removed = oracle.first(drafts).map(|index| places[index]);
-        for (at, Chunk { range, .. }) in queue.drain(..removed.map_or(looked_at, |at| at + 1)).enumerate().collect::<Vec<_>>() {
+        for (at, Chunk { range, .. }) in
+            queue.drain(..removed.map_or(looked_at, |at| at + 1)).enumerate().collect::<Vec<_>>()
+        {
             if Some(at) == removed {
                 present[range].fill(false);
             } else if range.len() > 1 {
                 let middle = range.start.midpoint(range.end);
                 let first_half = Some(range.start..middle);
-                queue.extend([Chunk { range: range.start..middle, first_half: None }, Chunk { range: middle..range.end, first_half }]);
+                queue.extend([
+                    Chunk { range: range.start..middle, first_half: None },
+                    Chunk { range: middle..range.end, first_half },
+                ]);
             }
         }
     }
@@ -65,19 +80,31 @@ fn sweep<T: Clone>(items: Vec<T>, mut queue: VecDeque<Chunk>, build: &impl Fn(&[
 
 /// One pass of delta debugging: removes halves, then quarters, down to single items. `build` gives
 /// none for a list that makes no valid input.
-pub(crate) fn shorter_sublist<T: Clone>(items: Vec<T>, build: impl Fn(&[T]) -> Option<Draft>, oracle: &mut dyn Oracle) -> Vec<T> {
+pub(crate) fn shorter_sublist<T: Clone>(
+    items: Vec<T>,
+    build: impl Fn(&[T]) -> Option<Draft>,
+    oracle: &mut dyn Oracle,
+) -> Vec<T> {
     let whole = (!items.is_empty()).then_some(Chunk { range: 0..items.len(), first_half: None });
     sweep(items, whole.into_iter().collect(), &build, oracle)
 }
 
 /// Tries to remove each item once.
-pub(crate) fn one_by_one<T: Clone>(items: Vec<T>, build: impl Fn(&[T]) -> Option<Draft>, oracle: &mut dyn Oracle) -> Vec<T> {
+pub(crate) fn one_by_one<T: Clone>(
+    items: Vec<T>,
+    build: impl Fn(&[T]) -> Option<Draft>,
+    oracle: &mut dyn Oracle,
+) -> Vec<T> {
     let singles = (0..items.len()).map(|at| Chunk { range: at..at + 1, first_half: None }).collect();
     sweep(items, singles, &build, oracle)
 }
 
 /// A sublist from which no single item can be removed.
-pub(crate) fn minimal_sublist<T: Clone>(items: Vec<T>, build: impl Fn(&[T]) -> Option<Draft>, oracle: &mut dyn Oracle) -> Vec<T> {
+pub(crate) fn minimal_sublist<T: Clone>(
+    items: Vec<T>,
+    build: impl Fn(&[T]) -> Option<Draft>,
+    oracle: &mut dyn Oracle,
+) -> Vec<T> {
     let mut items = shorter_sublist(items, &build, oracle);
     loop {
         let before = items.len();

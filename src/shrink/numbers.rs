@@ -13,7 +13,8 @@ pub(super) fn roundest(low: f64, high: f64) -> f64 {
         let text = format!("{low:.digits$e}");
         let (mantissa, exponent) = text.split_once('e')?;
         let (mantissa, exponent): (i64, i32) = (mantissa.replace('.', "").parse().ok()?, exponent.parse().ok()?);
-        let candidates = [mantissa, mantissa + 1].map(|mantissa| format!("{mantissa}e{}", exponent - digits as i32).parse().ok());
+        let candidates =
+            [mantissa, mantissa + 1].map(|mantissa| format!("{mantissa}e{}", exponent - digits as i32).parse().ok());
         candidates.into_iter().flatten().find(|number| (low..=high).contains(number))
     };
     (0..17).find_map(rounded_up).unwrap_or(low)
@@ -34,16 +35,26 @@ pub(crate) fn between(one: Value, other: Value) -> Option<Value> {
     let (low, high) = (one.as_f64().min(other.as_f64()), one.as_f64().max(other.as_f64()));
     let part = |share: f64, unit: f64| {
         let squash = |x: f64| libm::asinh(x / unit);
-        if squash(high) - squash(low) > 3.0 { unit * libm::sinh(squash(low) * (1.0 - share) + squash(high) * share) } else { low * (1.0 - share) + high * share }
+        if squash(high) - squash(low) > 3.0 {
+            unit * libm::sinh(squash(low) * (1.0 - share) + squash(high) * share)
+        } else {
+            low * (1.0 - share) + high * share
+        }
     };
     match (one, other) {
         (Value::Integer(a), Value::Integer(b)) if a.abs_diff(b) <= 1 => None,
-        (Value::Integer(a), Value::Integer(b)) if a.unsigned_abs().min(b.unsigned_abs()) > 1 << 50 => Some(Value::Integer(a.midpoint(b))),
-        (Value::Integer(a), Value::Integer(b)) => Some(Value::Integer((part(0.5, 1.0).round() as i64).clamp(a.min(b) + 1, a.max(b) - 1))),
+        (Value::Integer(a), Value::Integer(b)) if a.unsigned_abs().min(b.unsigned_abs()) > 1 << 50 => {
+            Some(Value::Integer(a.midpoint(b)))
+        }
+        (Value::Integer(a), Value::Integer(b)) => {
+            Some(Value::Integer((part(0.5, 1.0).round() as i64).clamp(a.min(b) + 1, a.max(b) - 1)))
+        }
         _ if high - low <= 1e-3 * low.abs().max(high.abs()) => None,
         _ => {
             let unit = (low.abs().max(high.abs()) * 1e-3).clamp(f64::MIN_POSITIVE, 1.0);
-            Some(roundest(part(0.4, unit), part(0.6, unit))).filter(|&middle| low < middle && middle < high).map(Value::Real)
+            Some(roundest(part(0.4, unit), part(0.6, unit)))
+                .filter(|&middle| low < middle && middle < high)
+                .map(Value::Real)
         }
     }
 }

@@ -19,7 +19,10 @@ pub(crate) type NamedRegion = IndexMap<String, NamedSet>;
 pub(crate) enum NamedSet {
     Values(Vec<String>),
     /// Closed.
-    Interval { from: String, to: String },
+    Interval {
+        from: String,
+        to: String,
+    },
 }
 
 impl Region {
@@ -49,10 +52,15 @@ impl Region {
         let sets = self.0.iter().zip(&other.0).map(|((id, a), (_, b))| {
             differing += usize::from(a != b);
             let joined = if let (ValueSet::Choices(a), ValueSet::Choices(b)) = (a, b) {
-                ValueSet::Choices(a.iter().chain(b).copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect())
+                ValueSet::Choices(
+                    a.iter().chain(b).copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect(),
+                )
             } else {
                 gaps |= a.last().next() < b.first() || b.last().next() < a.first();
-                ValueSet::between(if a.first() < b.first() { a.first() } else { b.first() }, if a.last() > b.last() { a.last() } else { b.last() })
+                ValueSet::between(
+                    if a.first() < b.first() { a.first() } else { b.first() },
+                    if a.last() > b.last() { a.last() } else { b.last() },
+                )
             };
             (!joined.contains(space[*id].default)).then_some((*id, joined))
         });
@@ -81,7 +89,9 @@ impl Region {
         let named = |(id, set): &(ParamId, ValueSet)| {
             let show = |value| space[*id].show(value);
             let set = match set {
-                ValueSet::Choices(choices) => NamedSet::Values(choices.iter().map(|&index| show(Value::Choice(index))).collect()),
+                ValueSet::Choices(choices) => {
+                    NamedSet::Values(choices.iter().map(|&index| show(Value::Choice(index))).collect())
+                }
                 _ => NamedSet::Interval { from: show(set.first()), to: show(set.last()) },
             };
             (space[*id].name.clone(), set)
@@ -114,7 +124,9 @@ impl Region {
                 Some((param, all)) if text.is_empty() => param.show(if last { all.last() } else { all.first() }),
                 _ => text.into(),
             };
-            let interval = text.split_once("..").map(|(from, to)| NamedSet::Interval { from: end(from.trim(), false), to: end(to.trim(), true) });
+            let interval = text
+                .split_once("..")
+                .map(|(from, to)| NamedSet::Interval { from: end(from.trim(), false), to: end(to.trim(), true) });
             (name.clone(), interval.unwrap_or_else(|| NamedSet::Values(vec![text.clone()])))
         });
         Region::from_named(&named.collect(), space)
@@ -127,13 +139,20 @@ impl Region {
             // A real bound that stands for "just past a round number" is shown as an open end.
             let end = |closed: Value, open: Value, brackets: [char; 2]| {
                 let (closed, open) = (param.show(closed), param.show(open));
-                if param.values.is_real() && open.len() + 3 < closed.len() || open == "0.0" { (open, brackets[1]) } else { (closed, brackets[0]) }
+                if param.values.is_real() && open.len() + 3 < closed.len() || open == "0.0" {
+                    (open, brackets[1])
+                } else {
+                    (closed, brackets[0])
+                }
             };
             match (set, set.list(usize::from(u16::MAX))) {
                 (_, Some(only)) if only.len() == 1 => format!("{}={}", param.name, param.show(only[0])),
                 (ValueSet::Choices(_), Some(values)) => param.membership(&values),
                 _ => {
-                    let ((from, open), (to, close)) = (end(set.first(), set.first().previous(), ['[', '(']), end(set.last(), set.last().next(), [']', ')']));
+                    let ((from, open), (to, close)) = (
+                        end(set.first(), set.first().previous(), ['[', '(']),
+                        end(set.last(), set.last().next(), [']', ')']),
+                    );
                     format!("{} in {open}{from}, {to}{close}", param.name)
                 }
             }

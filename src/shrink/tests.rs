@@ -87,7 +87,9 @@ proptest! {
 fn real_region_ends_at_a_round_number() {
     let space = space("x [0, 1] [0.1]\nc {a, b, c, d} [a]").space;
     let found = space.with_changes([(ParamId(0), Value::Real(0.8731)), (ParamId(1), Value::Choice(3))]);
-    let fails = |config: &Config| config[ParamId(0)].unwrap().as_f64() > 0.75 && config[ParamId(1)].unwrap().as_f64() % 2.0 == 1.0;
+    let fails = |config: &Config| {
+        config[ParamId(0)].unwrap().as_f64() > 0.75 && config[ParamId(1)].unwrap().as_f64() % 2.0 == 1.0
+    };
     let learnt = learn(&space, found, true, &mut { fails });
     assert_eq!(learnt.region.describe(&space), "x in (0.75, 1.0] and c in {b, d}");
     assert_eq!(learnt.config[ParamId(0)], Some(Value::Real(0.8)));

@@ -25,7 +25,8 @@ const CANCEL_PATIENCE: Duration = Duration::from_secs(40);
 
 fn call(program: &str, args: &[&str]) -> Result<String> {
     let help = "run this on a node that can submit jobs, and check the scenario's `sbatch` arguments";
-    let output = call_helper(Command::new(program).args(args), Duration::from_secs(120)).map_err(|error| Error::new(format!("cannot run {program}: {error}"), help))?;
+    let output = call_helper(Command::new(program).args(args), Duration::from_secs(120))
+        .map_err(|error| Error::new(format!("cannot run {program}: {error}"), help))?;
     if !output.status.success() {
         return Err(Error::new(format!("{program} failed: {}", text::tail(&output.stderr, 5)), help));
     }
@@ -55,10 +56,18 @@ pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop) -> Result
     let events = if let Some(record) = earlier {
         hunt::check_unchanged(&record, scenario, &executor.identity())?;
         if record.start.setup.settings.slurm != settings.slurm {
-            return Err(Error::new(format!("the hunt in {} began with another number of shards", folder.display()), "leave out --slurm, or start a new hunt"));
+            return Err(Error::new(
+                format!("the hunt in {} began with another number of shards", folder.display()),
+                "leave out --slurm, or start a new hunt",
+            ));
         }
-        if let Some(job) = std::fs::read_to_string(folder.join(JOB_FILE)).ok().filter(|job| is_queued(job.trim()) == Some(true)) {
-            return Err(Error::new(format!("job {} is still working on {}", job.trim(), folder.display()), "wait for it, or scancel it; `knobhunt report` shows how far it is"));
+        if let Some(job) =
+            std::fs::read_to_string(folder.join(JOB_FILE)).ok().filter(|job| is_queued(job.trim()) == Some(true))
+        {
+            return Err(Error::new(
+                format!("job {} is still working on {}", job.trim(), folder.display()),
+                "wait for it, or scancel it; `knobhunt report` shows how far it is",
+            ));
         }
         let mut setup = scenario.setup.clone();
         setup.settings.wrapper = record.start.setup.settings.wrapper;
@@ -84,7 +93,13 @@ pub(crate) fn submit(scenario: &Scenario, folder: &Path) -> Result<String> {
 }
 
 /// Merges and exports until the array has left the queue. An interrupt cancels it.
-pub(crate) fn follow(job: &str, scenario: &Scenario, folder: &Path, stop: &Stop, observer: &mut dyn Observer) -> Result<Record> {
+pub(crate) fn follow(
+    job: &str,
+    scenario: &Scenario,
+    folder: &Path,
+    stop: &Stop,
+    observer: &mut dyn Observer,
+) -> Result<Record> {
     let (settings, began) = (scenario.settings(), Instant::now());
     let mut exporter = Exporter::new(folder, scenario.source.clone());
     let (mut cancelled, mut told) = (None, std::collections::HashSet::new());
@@ -98,34 +113,60 @@ pub(crate) fn follow(job: &str, scenario: &Scenario, folder: &Path, stop: &Stop,
         let mut record = load_merged(&[folder.into()])?.0;
         record.end = record.end.filter(|_| is_over);
         exporter.export(&record)?;
-        for bug in record.bugs.values().filter(|bug| bug.stage > Stage::Found && told.insert((bug.signature.clone(), (!bug.signature.telling).then(|| bug.config.keys().cloned().collect::<Vec<_>>())))) {
+        for bug in record.bugs.values().filter(|bug| {
+            bug.stage > Stage::Found
+                && told.insert((
+                    bug.signature.clone(),
+                    (!bug.signature.telling).then(|| bug.config.keys().cloned().collect::<Vec<_>>()),
+                ))
+        }) {
             observer.notice(Notice::Found(Box::new(bug.clone())));
         }
         if is_over {
             return conclude(record, folder, settings.slurm.unwrap_or(1), cancelled.is_some(), observer);
         }
         let (tally, shards) = (record.tally(), f64::from(settings.slurm.unwrap_or(1)));
-        let of_time = settings.time().map_or(0.0, |time| record.tallies.iter().map(|tally| tally.wall_ms as f64 / 1000.0).sum::<f64>() / shards / time.as_secs_f64());
+        let of_time = settings.time().map_or(0.0, |time| {
+            record.tallies.iter().map(|tally| tally.wall_ms as f64 / 1000.0).sum::<f64>() / shards / time.as_secs_f64()
+        });
         let done = settings.runs.map_or(0.0, |runs| tally.total() as f64 / runs as f64).max(of_time).min(1.0);
         observer.progress(&Progress { tally, bugs: record.new_bugs().len(), done });
         // A long job asks the controller, and reads the journals, ever more rarely.
-        let pause = if cancelled.is_some() { Duration::from_millis(500) } else { (began.elapsed() / 20).clamp(Duration::from_secs(1), Duration::from_secs(30)).max(round.elapsed() * 10) };
+        let pause = if cancelled.is_some() {
+            Duration::from_millis(500)
+        } else {
+            (began.elapsed() / 20).clamp(Duration::from_secs(1), Duration::from_secs(30)).max(round.elapsed() * 10)
+        };
         while round.elapsed() < pause && stop.is_interrupted() == cancelled.is_some() {
             std::thread::sleep(Duration::from_millis(50));
         }
     }
 }
 
-fn conclude(record: Record, folder: &Path, shards: u32, cancelled: bool, observer: &mut dyn Observer) -> Result<Record> {
-    let ends: Vec<Option<Option<End>>> = (0..shards).map(|index| Record::load(&shard::folder(folder, index)).ok().map(|shard| shard.end)).collect();
+fn conclude(
+    record: Record,
+    folder: &Path,
+    shards: u32,
+    cancelled: bool,
+    observer: &mut dyn Observer,
+) -> Result<Record> {
+    let ends: Vec<Option<Option<End>>> =
+        (0..shards).map(|index| Record::load(&shard::folder(folder, index)).ok().map(|shard| shard.end)).collect();
     let logs = format!("see the logs in {}; --resume goes on with them", folder.join("shards").display());
     if ends.iter().all(Option::is_none) && !cancelled {
         let log = std::fs::read(folder.join("shards/0.log")).unwrap_or_default();
         return Err(Error::new("no shard has started", logs).note(text::tail(&log, 20)));
     }
-    let unfinished: Vec<String> = (0..).zip(&ends).filter(|(_, end)| matches!(end, None | Some(None | Some(End::Interrupted | End::Aborted)))).map(|(index, _): (u32, _)| index.to_string()).collect();
+    let unfinished: Vec<String> = (0..)
+        .zip(&ends)
+        .filter(|(_, end)| matches!(end, None | Some(None | Some(End::Interrupted | End::Aborted))))
+        .map(|(index, _): (u32, _)| index.to_string())
+        .collect();
     if !unfinished.is_empty() && !cancelled {
-        observer.notice(Notice::Warning(Error::new(format!("these shards did not finish: {}", unfinished.join(", ")), logs)));
+        observer.notice(Notice::Warning(Error::new(
+            format!("these shards did not finish: {}", unfinished.join(", ")),
+            logs,
+        )));
     }
     Ok(record)
 }

@@ -46,7 +46,8 @@ pub(crate) fn arbitrary(seed: u64, finite: bool) -> Source {
         match rng.random_range(0..8) {
             0 | 1 => lines.push(format!("p{child} | {}", test(rng))),
             2 => lines.push(format!("p{child} | {} && {} || {}", test(rng), test(rng), test(rng))),
-            3 => lines.extend([format!("p{child} | {}", test(rng)), format!("p{child} | {} || {}", test(rng), test(rng))]),
+            3 => lines
+                .extend([format!("p{child} | {}", test(rng)), format!("p{child} | {} || {}", test(rng), test(rng))]),
             _ => {}
         }
     }

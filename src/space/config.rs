@@ -116,7 +116,10 @@ impl Space {
         })?;
         let values = &self[id].values;
         let value = values.parse(text).ok_or_else(|| {
-            Error::new(format!("`{text}` is not a value of `{name}`"), format!("use a value in {values}, or widen the space"))
+            Error::new(
+                format!("`{text}` is not a value of `{name}`"),
+                format!("use a value in {values}, or widen the space"),
+            )
         })?;
         Ok((id, value))
     }

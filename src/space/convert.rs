@@ -32,25 +32,40 @@ impl Space {
         let mut clauses = Vec::new();
         for clause in &self.forbidden {
             match (clause, dialect) {
-                (Clause::Advanced(_), Dialect::Old) => clauses.extend(self.spell_out(clause)?.iter().map(|classic| self.clause_text(classic))),
+                (Clause::Advanced(_), Dialect::Old) => {
+                    clauses.extend(self.spell_out(clause)?.iter().map(|classic| self.clause_text(classic)))
+                }
                 _ => clauses.push(self.clause_text(clause)),
             }
         }
         let sections: [Vec<String>; 3] = [declarations, conditions, clauses];
-        Ok(sections.iter().filter(|lines| !lines.is_empty()).map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n"))
+        Ok(sections
+            .iter()
+            .filter(|lines| !lines.is_empty())
+            .map(|lines| lines.join("\n") + "\n")
+            .collect::<Vec<_>>()
+            .join("\n"))
     }
 
     /// One `parent in {...}` for each parent; all must hold.
     fn old_conditions(&self, child: &Param, condition: &Condition) -> Result<Vec<String>> {
         let refuse = |reason: String| {
-            Error::new(format!("the old syntax cannot express the condition of `{}`: {reason}", child.name), "keep the new syntax, or simplify this condition")
+            Error::new(
+                format!("the old syntax cannot express the condition of `{}`: {reason}", child.name),
+                "keep the new syntax, or simplify this condition",
+            )
         };
         let mut boxes: Vec<IndexMap<ParamId, Vec<Value>>> = Vec::new();
         for tests in &condition.alternatives {
             let mut accepted = IndexMap::new();
             for test in tests {
                 let values = self.accepted(tests, test.parent);
-                accepted.insert(test.parent, values.ok_or_else(|| refuse(format!("it accepts too many values of `{}` to list", self[test.parent].name)))?);
+                accepted.insert(
+                    test.parent,
+                    values.ok_or_else(|| {
+                        refuse(format!("it accepts too many values of `{}` to list", self[test.parent].name))
+                    })?,
+                );
             }
             boxes.extend(Some(accepted).filter(|accepted| accepted.values().all(|values| !values.is_empty())));
         }
@@ -83,16 +98,21 @@ impl Space {
                 _ => {}
             }
         }
-        let mut values = listed.or_else(|| if low > high { Some(Vec::new()) } else { ValueSet::between(low, high).list(MAX_SPELT_OUT) })?;
+        let mut values = listed
+            .or_else(|| if low > high { Some(Vec::new()) } else { ValueSet::between(low, high).list(MAX_SPELT_OUT) })?;
         values.retain(|&value| own().all(|test| test.accepts(value)));
         Some(values)
     }
 
     /// The classic clauses that forbid the same as an advanced one.
     fn spell_out(&self, clause: &Clause) -> Result<Vec<Clause>> {
-        let sets: Vec<(ParamId, ValueSet)> = clause.params().into_iter().map(|id| (id, self[id].values.all())).collect();
+        let sets: Vec<(ParamId, ValueSet)> =
+            clause.params().into_iter().map(|id| (id, self[id].values.all())).collect();
         let combinations = combinations(&sets, MAX_SPELT_OUT).ok_or_else(|| {
-            let cause = format!("the old syntax cannot express {}: it covers too many combinations to list", self.clause_text(clause));
+            let cause = format!(
+                "the old syntax cannot express {}: it covers too many combinations to list",
+                self.clause_text(clause)
+            );
             Error::new(cause, "keep the new syntax, or narrow these parameters")
         })?;
         let mut config = Config::empty(self);
@@ -108,6 +128,11 @@ impl Space {
 pub(crate) fn combinations(sets: &[(ParamId, ValueSet)], most: usize) -> Option<Vec<Vec<super::Change>>> {
     sets.iter().try_fold(vec![Vec::new()], |prefixes: Vec<Vec<_>>, (id, set)| {
         let values = set.list(most / prefixes.len())?;
-        Some(prefixes.iter().flat_map(|prefix| values.iter().map(move |&value| [&prefix[..], &[(*id, value)]].concat())).collect())
+        Some(
+            prefixes
+                .iter()
+                .flat_map(|prefix| values.iter().map(move |&value| [&prefix[..], &[(*id, value)]].concat()))
+                .collect(),
+        )
     })
 }

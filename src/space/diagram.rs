@@ -115,4 +115,3 @@ fn cells_and_last_uses(space: &Space, group: &Group) -> Option<(Vec<Vec<ValueSet
     });
     Some((cells.collect::<Option<_>>()?, last_use))
 }
-

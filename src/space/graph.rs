@@ -8,7 +8,10 @@ use super::{ParamId, Space};
 /// Lists `starts` and all that they depend on, each node after its dependencies.
 ///
 /// On a cycle, returns its nodes instead.
-pub(super) fn dependency_order(needs: &[Vec<usize>], starts: impl IntoIterator<Item = usize>) -> Result<Vec<usize>, Vec<usize>> {
+pub(super) fn dependency_order(
+    needs: &[Vec<usize>],
+    starts: impl IntoIterator<Item = usize>,
+) -> Result<Vec<usize>, Vec<usize>> {
     #[derive(Clone, Copy, PartialEq)]
     enum Mark {
         New,
@@ -70,8 +73,11 @@ impl Space {
         // The nodes are the parameters, then the clauses.
         let mut links = vec![Vec::new(); self.len() + self.forbidden.len()];
         let clauses = self.forbidden.iter().enumerate();
-        let in_clauses = clauses.flat_map(|(index, clause)| clause.params().into_iter().map(move |id| (self.len() + index, id.0)));
-        for (a, b) in ids.iter().flat_map(|&id| self[id].parents().map(move |parent| (id.0, parent.0))).chain(in_clauses) {
+        let in_clauses =
+            clauses.flat_map(|(index, clause)| clause.params().into_iter().map(move |id| (self.len() + index, id.0)));
+        for (a, b) in
+            ids.iter().flat_map(|&id| self[id].parents().map(move |parent| (id.0, parent.0))).chain(in_clauses)
+        {
             links[a].push(b);
             links[b].push(a);
         }

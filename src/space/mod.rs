@@ -92,7 +92,10 @@ impl Space {
                 () => format!("`{was}` has become `{is}`"),
             })
         };
-        missing.or_else(added).or_else(changed).or_else(|| (self.forbidden != other.forbidden).then(|| "the forbidden clauses have changed".into()))
+        missing
+            .or_else(added)
+            .or_else(changed)
+            .or_else(|| (self.forbidden != other.forbidden).then(|| "the forbidden clauses have changed".into()))
     }
 
     pub fn conditioned(&self) -> usize {

@@ -82,7 +82,9 @@ impl ValueSet {
     /// The probability that a draw from all `values` lands in this set.
     pub fn share(&self, values: &Values) -> f64 {
         let measure = |set: &ValueSet| match (set, values.is_log()) {
-            (&ValueSet::Integers(low, high), true) => libm::log1p((high.abs_diff(low) as f64 + 1.0) / (low as f64 - 0.5)),
+            (&ValueSet::Integers(low, high), true) => {
+                libm::log1p((high.abs_diff(low) as f64 + 1.0) / (low as f64 - 0.5))
+            }
             (&ValueSet::Reals(low, high), true) => log(high) - log(low),
             (&ValueSet::Reals(low, high), false) => high / 2.0 - low / 2.0,
             (finite, _) => finite.len().unwrap_or(0) as f64,
@@ -122,25 +124,29 @@ impl Values {
         }
     }
 
-/// Each of `points` alone, and the stretches between them.
-pub fn split(&self, mut points: Vec<Value>) -> Vec<ValueSet> {
-    points.retain(|&point| self.contains(point));
-    points.sort_by(|a, b| a.partial_cmp(b).expect("values are finite"));
-    points.dedup();
-    let all = self.all();
-    if let (Values::Listed { ordered: false, .. }, ValueSet::Choices(choices)) = (self, &all) {
-        let named = |&index: &usize| points.binary_search_by_key(&(index as u64), |point| point.bits()).is_ok();
-        let rest: Vec<usize> = choices.iter().copied().filter(|index| !named(index)).collect();
-        return points.into_iter().map(ValueSet::only).chain((!rest.is_empty()).then_some(ValueSet::Choices(rest))).collect();
+    /// Each of `points` alone, and the stretches between them.
+    pub fn split(&self, mut points: Vec<Value>) -> Vec<ValueSet> {
+        points.retain(|&point| self.contains(point));
+        points.sort_by(|a, b| a.partial_cmp(b).expect("values are finite"));
+        points.dedup();
+        let all = self.all();
+        if let (Values::Listed { ordered: false, .. }, ValueSet::Choices(choices)) = (self, &all) {
+            let named = |&index: &usize| points.binary_search_by_key(&(index as u64), |point| point.bits()).is_ok();
+            let rest: Vec<usize> = choices.iter().copied().filter(|index| !named(index)).collect();
+            return points
+                .into_iter()
+                .map(ValueSet::only)
+                .chain((!rest.is_empty()).then_some(ValueSet::Choices(rest)))
+                .collect();
+        }
+        let mut cells = Vec::new();
+        let mut start = Some(all.first());
+        for point in points {
+            cells.extend(start.filter(|&start| start < point).map(|start| ValueSet::between(start, point.previous())));
+            cells.push(ValueSet::only(point));
+            start = (point < all.last()).then(|| point.next());
+        }
+        cells.extend(start.map(|start| ValueSet::between(start, all.last())));
+        cells
     }
-    let mut cells = Vec::new();
-    let mut start = Some(all.first());
-    for point in points {
-        cells.extend(start.filter(|&start| start < point).map(|start| ValueSet::between(start, point.previous())));
-        cells.push(ValueSet::only(point));
-        start = (point < all.last()).then(|| point.next());
-    }
-    cells.extend(start.map(|start| ValueSet::between(start, all.last())));
-    cells
-}
 }

@@ -76,10 +76,13 @@ impl Survey {
         let mut never_active = BTreeSet::new();
         for group in space.groups(&space.ids().collect::<Vec<_>>()) {
             let diagram = Diagram::build(space, &group, &mut config);
-            size = size.times(diagram.as_ref().map_or_else(|| estimate(space, &group, &mut config), |diagram| counts(diagram)[0][0]));
+            size = size.times(
+                diagram.as_ref().map_or_else(|| estimate(space, &group, &mut config), |diagram| counts(diagram)[0][0]),
+            );
             // What conditions alone keep inactive stays so under any clauses.
             let unclaused = Group { clauses: vec![Vec::new(); group.members.len()], members: group.members };
-            never_active.extend(diagram.or_else(|| Diagram::build(space, &unclaused, &mut config)).iter().flat_map(inactive));
+            never_active
+                .extend(diagram.or_else(|| Diagram::build(space, &unclaused, &mut config)).iter().flat_map(inactive));
         }
         Survey { size, never_active: never_active.into_iter().collect() }
     }
@@ -89,7 +92,8 @@ impl Survey {
 fn counts(diagram: &Diagram) -> Vec<Vec<Count>> {
     diagram.fold_back(Count::of(Some(1)), |layer, edges, next| {
         let ways = edges.iter().map(|edge| {
-            Count::of(edge.cell.map_or(Some(1), |cell| layer.cells[cell as usize].len())).times(next[edge.next as usize])
+            Count::of(edge.cell.map_or(Some(1), |cell| layer.cells[cell as usize].len()))
+                .times(next[edge.next as usize])
         });
         ways.fold(Count::of(Some(0)), Count::plus)
     })
@@ -100,7 +104,9 @@ fn inactive(diagram: &Diagram) -> Vec<ParamId> {
     let counts = counts(diagram);
     let layers = diagram.layers.iter().zip(&counts[1..]);
     layers
-        .filter(|(layer, next)| !layer.nodes.iter().flatten().any(|edge| edge.cell.is_some() && !next[edge.next as usize].is_zero()))
+        .filter(|(layer, next)| {
+            !layer.nodes.iter().flatten().any(|edge| edge.cell.is_some() && !next[edge.next as usize].is_zero())
+        })
         .map(|(layer, _)| layer.param)
         .collect()
 }

@@ -126,7 +126,16 @@ fn ordinals_compare_by_position_in_conditions() {
 
 #[test]
 fn expressions_follow_the_usual_precedence() {
-    for truth in ["2 + 3 * 4 == 14", "-2^2 == -4", "2^3^2 == 512", "2^-1 == .5", "7 % 4 - 1 - 1 == 1", "1 || 0 && 0", "1 < 2 == 1", "floor(log2(9)) == 3"] {
+    for truth in [
+        "2 + 3 * 4 == 14",
+        "-2^2 == -4",
+        "2^3^2 == 512",
+        "2^-1 == .5",
+        "7 % 4 - 1 - 1 == 1",
+        "1 || 0 && 0",
+        "1 < 2 == 1",
+        "floor(log2(9)) == 3",
+    ] {
         let source = space(&format!("a {{0, 1}} [0]\n{{ a == 1 && ({truth}) }}"));
         assert!(!allows(&source, &[("a", "1")]), "{truth}");
     }
@@ -134,7 +143,9 @@ fn expressions_follow_the_usual_precedence() {
 
 #[test]
 fn words_in_expressions_keep_identity_and_order() {
-    let source = space("o ordinal {low, 5, mid, high} [low]\nc {x, mid} [x]\nd {y, x} [y]\n{ o > mid }\n{ c == d }\n{ o < 5 && c == mid }");
+    let source = space(
+        "o ordinal {low, 5, mid, high} [low]\nc {x, mid} [x]\nd {y, x} [y]\n{ o > mid }\n{ c == d }\n{ o < 5 && c == mid }",
+    );
     assert!(!allows(&source, &[("o", "high")]) && allows(&source, &[("o", "mid")]));
     assert!(!allows(&source, &[("d", "x")]) && allows(&source, &[("d", "x"), ("c", "mid"), ("o", "5")]));
     assert!(!allows(&source, &[("c", "mid")]));

@@ -8,7 +8,13 @@ pub(super) fn encode(text: &str, is_name: bool) -> Cow<'_, str> {
     if !text.is_empty() && !text.starts_with(['`', '=']) && !text.contains(unfit) {
         return text.into();
     }
-    let escape = |c: char| if unfit(c) || c == '%' { c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect() } else { c.to_string() };
+    let escape = |c: char| {
+        if unfit(c) || c == '%' {
+            c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect()
+        } else {
+            c.to_string()
+        }
+    };
     format!("`{}", text.chars().map(escape).collect::<String>()).into()
 }
 

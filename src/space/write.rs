@@ -31,7 +31,11 @@ impl Param {
 
     /// `name in {a, b}`.
     pub fn membership(&self, values: &[Value]) -> String {
-        format!("{} in {{{}}}", self.token(), values.iter().map(|&value| self.value_token(value)).collect::<Vec<_>>().join(", "))
+        format!(
+            "{} in {{{}}}",
+            self.token(),
+            values.iter().map(|&value| self.value_token(value)).collect::<Vec<_>>().join(", ")
+        )
     }
 }
 
@@ -40,7 +44,10 @@ impl Space {
         match clause {
             Clause::Advanced(expression) => format!("{{ {} }}", expression.text),
             Clause::Classic(pairs) => {
-                let pairs: Vec<String> = pairs.iter().map(|&(id, value)| format!("{}={}", self[id].token(), self[id].value_token(value))).collect();
+                let pairs: Vec<String> = pairs
+                    .iter()
+                    .map(|&(id, value)| format!("{}={}", self[id].token(), self[id].value_token(value)))
+                    .collect();
                 format!("{{{}}}", pairs.join(", "))
             }
         }
@@ -55,7 +62,9 @@ impl Space {
     fn test_text(&self, test: &Test) -> String {
         let parent = &self[test.parent];
         let operator = match &test.relation {
-            Relation::In(values) if values.len() != 1 || parent.show(values[0]).contains("&&") => return parent.membership(values),
+            Relation::In(values) if values.len() != 1 || parent.show(values[0]).contains("&&") => {
+                return parent.membership(values);
+            }
             Relation::In(_) => "==",
             Relation::Not(_) => "!=",
             Relation::Below(_) => "<",

@@ -68,15 +68,22 @@ impl Template {
     pub fn new(command: &[String], cwd: &Path, usual: &[&str]) -> Result<Template> {
         let name = command.first().map_or("", String::as_str);
         let local = || Some(cwd.join(name).components().collect::<PathBuf>()).filter(|path| path.is_file());
-        let program = if name.contains('/') { local() } else { find_program(name).or_else(local) }.ok_or_else(|| {
-            let help = if name.contains(' ') { "give the program and each argument as a word of its own" } else { "install it, or give its path" };
-            Error::new(format!("cannot start `{name}`: no such program"), help).note(format!("command: {}", shell_line(command)))
-        })?;
+        let program =
+            if name.contains('/') { local() } else { find_program(name).or_else(local) }.ok_or_else(|| {
+                let help = if name.contains(' ') {
+                    "give the program and each argument as a word of its own"
+                } else {
+                    "install it, or give its path"
+                };
+                Error::new(format!("cannot start `{name}`: no such program"), help)
+                    .note(format!("command: {}", shell_line(command)))
+            })?;
         let mut template = Template { program, words: command.into() };
         if !name.contains('/') && find_program(name).is_none() {
             template.words[0] = template.program.display().to_string();
         }
-        let missing: Vec<String> = usual.iter().filter(|name| !template.mentions(name)).map(|name| format!("{{{name}}}")).collect();
+        let missing: Vec<String> =
+            usual.iter().filter(|name| !template.mentions(name)).map(|name| format!("{{{name}}}")).collect();
         template.words.extend(missing);
         Ok(template)
     }

@@ -1,8 +1,8 @@
 //! The real target: a process under limits, and the judges of what it does.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::command::{Bindings, Invocation, Places, Template};
 use super::flags::Flags;
@@ -35,24 +35,38 @@ impl Executor {
     pub fn new(scenario: &Scenario, stop: Stop) -> Result<Executor> {
         let (settings, cwd) = (scenario.settings().clone(), scenario.setup.cwd());
         if settings.solver.is_empty() {
-            return Err(Error::new("no solver is given", "put its command after `--`, as in `knobhunt hunt --pcs my.pcs -- ./solver`, or name a scenario"));
+            return Err(Error::new(
+                "no solver is given",
+                "put its command after `--`, as in `knobhunt hunt --pcs my.pcs -- ./solver`, or name a scenario",
+            ));
         }
         if !cwd.is_dir() {
-            return Err(Error::new(format!("the folder {} in which the target is to run does not exist", cwd.display()), "correct `execdir`, or start knobhunt where you start your tuner"));
+            return Err(Error::new(
+                format!("the folder {} in which the target is to run does not exist", cwd.display()),
+                "correct `execdir`, or start knobhunt where you start your tuner",
+            ));
         }
         let usual: &[&str] = match (settings.wrapper, settings.stdin) {
             (Some(_), _) => &[],
             (None, true) => &["params"],
             (None, false) => &["params", "instance"],
         };
-        let optional = |command: &[String], usual| (!command.is_empty()).then(|| Template::new(command, &cwd, usual)).transpose();
+        let optional =
+            |command: &[String], usual| (!command.is_empty()).then(|| Template::new(command, &cwd, usual)).transpose();
         let solver = Template::new(&settings.solver, &cwd, usual)?;
         if !settings.proof_checker.is_empty() && !solver.mentions("proof") {
-            return Err(Error::new("there is a proof checker, but the solver's command has no {proof}", "add {proof} where the solver takes the proof file"));
+            return Err(Error::new(
+                "there is a proof checker, but the solver's command has no {proof}",
+                "add {proof} where the solver takes the proof file",
+            ));
         }
         let keepers = Keepers::new(stop)?;
         Ok(Executor {
-            voters: settings.voters.iter().map(|voter| Template::new(&voter.0, &cwd, &["instance"])).collect::<Result<_>>()?,
+            voters: settings
+                .voters
+                .iter()
+                .map(|voter| Template::new(&voter.0, &cwd, &["instance"]))
+                .collect::<Result<_>>()?,
             proof_checker: optional(&settings.proof_checker, &["instance", "proof"])?,
             checker: optional(&settings.checker, &["instance", "output"])?,
             rules: Rules::new(&settings, scenario.domain.exit_codes(), scenario.source.space.clone())?,
@@ -68,7 +82,9 @@ impl Executor {
     }
 
     pub fn takes_seed(&self) -> bool {
-        self.solver.mentions("seed") || self.settings.env.values().any(|value| value.contains("{seed}")) || self.settings.wrapper.is_some() && !self.settings.deterministic
+        self.solver.mentions("seed")
+            || self.settings.env.values().any(|value| value.contains("{seed}"))
+            || self.settings.wrapper.is_some() && !self.settings.deterministic
     }
 
     pub fn call_form(&self) -> Option<CallForm> {
@@ -96,18 +112,41 @@ impl Executor {
 
     /// The instance as the user has it; none where the target gets a file of ours.
     pub fn own_argument(&self, instance: &Instance) -> Option<String> {
-        let ready = self.inputs.get(instance).ok().filter(|ready| !ready.input.is_copy && !matches!(instance.content, Content::Absent))?;
-        Some(ready.input.path.as_ref().filter(|_| !self.needs_cwd()).map_or_else(|| ready.input.argument.clone(), |path| path.display().to_string()))
+        let ready = self
+            .inputs
+            .get(instance)
+            .ok()
+            .filter(|ready| !ready.input.is_copy && !matches!(instance.content, Content::Absent))?;
+        Some(
+            ready
+                .input
+                .path
+                .as_ref()
+                .filter(|_| !self.needs_cwd())
+                .map_or_else(|| ready.input.argument.clone(), |path| path.display().to_string()),
+        )
     }
 
     pub(super) fn bindings<'a>(&self, case: &Case, params: &'a [String], places: &'a Places) -> Bindings<'a> {
-        Bindings { params, places, seed: case.seed, cutoff: self.settings.cutoff().as_secs_f64(), companion: self.domain.companion() }
+        Bindings {
+            params,
+            places,
+            seed: case.seed,
+            cutoff: self.settings.cutoff().as_secs_f64(),
+            companion: self.domain.companion(),
+        }
     }
 
     pub(super) fn words(&self, case: &Case, bindings: &Bindings) -> Vec<String> {
         let mut words = self.solver.fill(bindings);
         if let Some(form) = self.call_form() {
-            words.extend(wrapper::arguments(form, &self.settings, bindings.places.instance.as_deref(), case.instance.specifics.as_deref(), case.seed));
+            words.extend(wrapper::arguments(
+                form,
+                &self.settings,
+                bindings.places.instance.as_deref(),
+                case.instance.specifics.as_deref(),
+                case.seed,
+            ));
             words.extend_from_slice(bindings.params);
         }
         words
@@ -117,11 +156,21 @@ impl Executor {
     /// relative path, and is given no file, is taken not to.
     pub fn needs_cwd(&self) -> bool {
         let mut head = [0; 2];
-        let is_script = std::fs::File::open(&self.solver.program).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut head)).is_ok() && head == *b"#!";
-        let names_file = |word: &String| [word.as_str(), word.rsplit('=').next().unwrap_or("")].iter().any(|path| !path.is_empty() && self.cwd.join(path).exists());
+        let is_script = std::fs::File::open(&self.solver.program)
+            .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut head))
+            .is_ok()
+            && head == *b"#!";
+        let names_file = |word: &String| {
+            [word.as_str(), word.rsplit('=').next().unwrap_or("")]
+                .iter()
+                .any(|path| !path.is_empty() && self.cwd.join(path).exists())
+        };
         let (program, arguments) = self.solver.words.split_first().expect("a command has a program");
         let relative = program.contains('/') && Path::new(program).is_relative();
-        is_script || relative || self.settings.execdir.is_some() || arguments.iter().chain(self.settings.env.values()).any(|word| names_file(word) || word.contains(' '))
+        is_script
+            || relative
+            || self.settings.execdir.is_some()
+            || arguments.iter().chain(self.settings.env.values()).any(|word| names_file(word) || word.contains(' '))
     }
 
     pub fn invocation(&self, case: &Case, places: &Places) -> Invocation {

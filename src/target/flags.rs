@@ -14,7 +14,9 @@ const SWITCHES: [[&str; 2]; 4] = [["0", "1"], ["off", "on"], ["no", "yes"], ["fa
 pub(crate) fn switch_position(param: &Param, value: Value) -> Option<bool> {
     let (Values::Listed { names, .. }, Value::Choice(index)) = (&param.values, value) else { return None };
     let is = |name: &String, word: &str| name.eq_ignore_ascii_case(word);
-    let pair = SWITCHES.iter().find(|pair| names.len() == 2 && pair.iter().all(|word| names.iter().any(|name| is(name, word))))?;
+    let pair = SWITCHES
+        .iter()
+        .find(|pair| names.len() == 2 && pair.iter().all(|word| names.iter().any(|name| is(name, word))))?;
     Some(is(&names[index], pair[1]))
 }
 
@@ -24,7 +26,12 @@ struct Template(Vec<Vec<String>>);
 
 impl Template {
     fn new(format: &str, name: &str) -> Template {
-        Template(format.split_whitespace().map(|word| word.split("{value}").map(|piece| piece.replace("{name}", name)).collect()).collect())
+        Template(
+            format
+                .split_whitespace()
+                .map(|word| word.split("{value}").map(|piece| piece.replace("{name}", name)).collect())
+                .collect(),
+        )
     }
 
     fn fill(&self, value: &str) -> impl Iterator<Item = String> {
@@ -57,15 +64,24 @@ impl Flags {
     pub fn new(settings: &Settings, space: Arc<Space>) -> Result<Flags> {
         let look_up = |name: &String, table: &str| {
             let help = suggest(name, space.names(), "use the names of the parameter file");
-            space.id(name).ok_or_else(|| Error::new(format!("the scenario's [{table}] names `{name}`, which the space does not have"), help))
+            space.id(name).ok_or_else(|| {
+                Error::new(format!("the scenario's [{table}] names `{name}`, which the space does not have"), help)
+            })
         };
         for (name, style) in &settings.params {
             look_up(name, "params")?;
             style.values.keys().try_for_each(|value| space.change(name, value).map(drop))?;
         }
-        let usual = settings.param_format.as_deref().unwrap_or(if settings.wrapper.is_some() { "-{name} {value}" } else { DEFAULT_FORMAT });
+        let usual = settings.param_format.as_deref().unwrap_or(if settings.wrapper.is_some() {
+            "-{name} {value}"
+        } else {
+            DEFAULT_FORMAT
+        });
         if !usual.contains("{value}") && !usual.trim().is_empty() {
-            return Err(Error::new(format!("the parameter format `{usual}` has no {{value}}"), format!("write it like `{DEFAULT_FORMAT}`")));
+            return Err(Error::new(
+                format!("the parameter format `{usual}` has no {{value}}"),
+                format!("write it like `{DEFAULT_FORMAT}`"),
+            ));
         }
         let mut styles: Vec<Style> = space.ids().map(|id| style(settings, &space[id], usual, true)).collect();
         let mut joins = Vec::new();
@@ -86,14 +102,18 @@ impl Flags {
         let mut words = Vec::new();
         let mut joined = vec![false; self.joins.len()];
         let mut settled = None;
-        for (id, value) in config.active().filter(|&(id, value)| !self.changes_only || value != self.space[id].default) {
+        for (id, value) in config.active().filter(|&(id, value)| !self.changes_only || value != self.space[id].default)
+        {
             match self.styles[id.0] {
                 Style::Joined(index) if std::mem::replace(&mut joined[index], true) => {}
                 Style::Joined(index) => {
                     // One part cannot be passed without the others, changed or not.
-                    let (whole, join) = (settled.get_or_insert_with(|| self.space.settle(config.clone())), &self.joins[index]);
+                    let (whole, join) =
+                        (settled.get_or_insert_with(|| self.space.settle(config.clone())), &self.joins[index]);
                     let mut parts = Vec::new();
-                    join.parts.iter().for_each(|(id, style)| whole[*id].into_iter().for_each(|value| self.spell(*id, value, style, &mut parts)));
+                    join.parts.iter().for_each(|(id, style)| {
+                        whole[*id].into_iter().for_each(|value| self.spell(*id, value, style, &mut parts))
+                    });
                     words.extend(join.template.fill(&parts.join(&join.separator)).filter(|_| !parts.is_empty()));
                 }
                 ref style => self.spell(id, value, style, &mut words),
@@ -114,11 +134,19 @@ impl Flags {
 fn style(settings: &Settings, param: &Param, usual: &str, may_be_switch: bool) -> Style {
     let own = settings.params.get(&param.name);
     let own_format = own.and_then(|style| style.format.as_deref());
-    let Values::Listed { names, .. } = &param.values else { return Style::Number(Template::new(own_format.unwrap_or(usual), &param.name)) };
+    let Values::Listed { names, .. } = &param.values else {
+        return Style::Number(Template::new(own_format.unwrap_or(usual), &param.name));
+    };
     let words = names.iter().enumerate().map(|(index, value)| {
         let position = switch_position(param, Value::Choice(index)).filter(|_| may_be_switch);
-        let as_switch = position.and_then(|on| if on { settings.on_format.as_deref() } else { settings.off_format.as_deref() });
-        let format = own.and_then(|style| style.values.get(value)).map(String::as_str).or(own_format).or(as_switch).unwrap_or(usual);
+        let as_switch =
+            position.and_then(|on| if on { settings.on_format.as_deref() } else { settings.off_format.as_deref() });
+        let format = own
+            .and_then(|style| style.values.get(value))
+            .map(String::as_str)
+            .or(own_format)
+            .or(as_switch)
+            .unwrap_or(usual);
         Template::new(format, &param.name).fill(value).collect()
     });
     Style::Listed(words.collect())

@@ -52,14 +52,22 @@ pub(super) struct Inputs {
 
 impl Inputs {
     pub fn new(domain: Arc<dyn Domain>, folder: &Path, cwd: &Path, for_wrapper: bool) -> Inputs {
-        Inputs { domain, folder: folder.into(), cwd: cwd.into(), for_wrapper, ready: Mutex::default(), copies: AtomicU64::new(0) }
+        Inputs {
+            domain,
+            folder: folder.into(),
+            cwd: cwd.into(),
+            for_wrapper,
+            ready: Mutex::default(),
+            copies: AtomicU64::new(0),
+        }
     }
 
     pub fn get(&self, instance: &Instance) -> std::result::Result<Arc<Ready>, Fault> {
         let entry = {
             let mut ready = self.ready.lock().expect("not poisoned");
             if !ready.contains_key(&instance.key()) {
-                let bytes = |entry: &Entry| entry.get().and_then(|result| result.as_ref().ok()).map_or(0, |ready| ready.bytes);
+                let bytes =
+                    |entry: &Entry| entry.get().and_then(|result| result.as_ref().ok()).map_or(0, |ready| ready.bytes);
                 let mut total: usize = ready.values().map(bytes).sum();
                 while ready.len() >= MAX_READY || total > MAX_READY_BYTES && ready.len() > 1 {
                     total -= ready.shift_remove_index(0).map_or(0, |(_, oldest)| bytes(&oldest)).min(total);
@@ -89,9 +97,15 @@ impl Inputs {
     fn make_ready(&self, instance: &Instance) -> std::result::Result<Ready, Fault> {
         let as_it_is = |path: Option<&PathBuf>, prepared, bytes| {
             // Handed over as written, where the target can find it so.
-            let as_written = !instance.name.starts_with('-') && path.is_none_or(|path| self.cwd.join(&instance.name).components().eq(path.components()));
-            let argument = path.filter(|_| !as_written).map_or_else(|| instance.name.clone(), |path| path.display().to_string());
-            Ready { input: Input { argument, path: path.cloned(), is_copy: false, prepared }, bytes, temporary: Vec::new() }
+            let as_written = !instance.name.starts_with('-')
+                && path.is_none_or(|path| self.cwd.join(&instance.name).components().eq(path.components()));
+            let argument =
+                path.filter(|_| !as_written).map_or_else(|| instance.name.clone(), |path| path.display().to_string());
+            Ready {
+                input: Input { argument, path: path.cloned(), is_copy: false, prepared },
+                bytes,
+                temporary: Vec::new(),
+            }
         };
         let takes_anything = self.domain.extensions().is_empty();
         let (text, original) = match &instance.content {
@@ -104,7 +118,10 @@ impl Inputs {
                 let prepared = self.domain.prepare(&instance.name, &text).unwrap_or_default();
                 return Ok(as_it_is(Some(path), prepared, text.len()));
             }
-            Content::File(path) => self.content(path).map(|(text, changed)| (Cow::Owned(text), (!changed).then_some(path))).map_err(Fault::Instance)?,
+            Content::File(path) => self
+                .content(path)
+                .map(|(text, changed)| (Cow::Owned(text), (!changed).then_some(path)))
+                .map_err(Fault::Instance)?,
             Content::Text(text) => (Cow::Borrowed(&text[..]), None),
         };
         let mut prepared = self.domain.prepare(&instance.name, &text).map_err(Fault::Instance)?;
@@ -113,25 +130,40 @@ impl Inputs {
             return Ok(as_it_is(original, prepared, text.len()));
         }
         let text = rewritten.as_deref().unwrap_or(&text);
-        let path = self.folder.join(format!("input-{}.{}", self.copies.fetch_add(1, Relaxed), self.extension(instance, text)));
-        let companion = prepared.companion.as_ref().map(|(name, content)| (PathBuf::from(format!("{}.{name}", path.display())), &content[..]));
+        let path =
+            self.folder.join(format!("input-{}.{}", self.copies.fetch_add(1, Relaxed), self.extension(instance, text)));
+        let companion = prepared
+            .companion
+            .as_ref()
+            .map(|(name, content)| (PathBuf::from(format!("{}.{name}", path.display())), &content[..]));
         let mut temporary = Vec::new();
         for (path, content) in [(path.clone(), text)].into_iter().chain(companion) {
             std::fs::write(&path, content).map_err(|error| Fault::Machine(Error::io("write", &path, &error)))?;
             temporary.push(path);
         }
-        Ok(Ready { input: Input { argument: path.display().to_string(), path: Some(path), is_copy: true, prepared }, bytes: text.len(), temporary })
+        Ok(Ready {
+            input: Input { argument: path.display().to_string(), path: Some(path), is_copy: true, prepared },
+            bytes: text.len(),
+            temporary,
+        })
     }
 
     /// Some programs tell formats by it, so a copy keeps that of its original.
     pub fn extension(&self, instance: &Instance, text: &[u8]) -> String {
-        let name = [".gz", ".xz", ".bz2"].iter().find_map(|packed| instance.name.strip_suffix(packed)).unwrap_or(&instance.name);
-        let own = Path::new(name).extension().and_then(|own| own.to_str()).filter(|own| own.len() <= 8 && own.bytes().all(|byte| byte.is_ascii_alphanumeric()));
+        let name = [".gz", ".xz", ".bz2"]
+            .iter()
+            .find_map(|packed| instance.name.strip_suffix(packed))
+            .unwrap_or(&instance.name);
+        let own = Path::new(name)
+            .extension()
+            .and_then(|own| own.to_str())
+            .filter(|own| own.len() <= 8 && own.bytes().all(|byte| byte.is_ascii_alphanumeric()));
         self.domain.extension(text).or(own).unwrap_or("txt").into()
     }
 }
 
 fn is_compressed(path: &Path) -> bool {
     let mut head = [0; 3];
-    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && matches!(&head, [0x1f, 0x8b, _] | b"\xfd7z" | b"BZh")
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
+        && matches!(&head, [0x1f, 0x8b, _] | b"\xfd7z" | b"BZh")
 }

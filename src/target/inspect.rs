@@ -28,15 +28,19 @@ fn sha256(path: &Path) -> Option<String> {
 
 fn is_compiled(path: &Path) -> bool {
     let mut head = [0; 4];
-    std::fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut head)).is_ok() && !head.is_ascii() | head.starts_with(b"\x7fELF")
+    std::fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut head)).is_ok()
+        && !head.is_ascii() | head.starts_with(b"\x7fELF")
 }
 
 impl Executor {
     /// The script that an interpreter is given, or else the program.
     fn main_file(&self) -> std::path::PathBuf {
-        let interpreter = pattern!(r"^((ba|da|z)?sh|python[\d.]*|pypy\d*|perl|ruby|node|java|Rscript|julia|env|timeout)$");
-        let interprets = self.solver.program.file_name().is_some_and(|name| interpreter.is_match(&name.to_string_lossy()));
-        let script = self.solver.words[1..].iter().map(|word| self.cwd.join(word)).find(|path| interprets && path.is_file());
+        let interpreter =
+            pattern!(r"^((ba|da|z)?sh|python[\d.]*|pypy\d*|perl|ruby|node|java|Rscript|julia|env|timeout)$");
+        let interprets =
+            self.solver.program.file_name().is_some_and(|name| interpreter.is_match(&name.to_string_lossy()));
+        let script =
+            self.solver.words[1..].iter().map(|word| self.cwd.join(word)).find(|path| interprets && path.is_file());
         script.unwrap_or_else(|| self.solver.program.clone())
     }
 
@@ -51,19 +55,27 @@ impl Executor {
         let file = self.main_file();
         let upto = self.solver.words.iter().position(|word| self.cwd.join(word) == file).unwrap_or(0);
         let args = self.solver.words[..=upto].iter().map(Into::into).chain(["--version".into()]).collect();
-        let launch = Launch { program: self.solver.program.clone(), args, cwd: Some(self.cwd.clone()), ..Launch::default() };
+        let launch =
+            Launch { program: self.solver.program.clone(), args, cwd: Some(self.cwd.clone()), ..Launch::default() };
         // `sh -c ...` would give the shell's version.
         if self.settings.wrapper.is_some() || upto == 0 && self.solver.words.iter().any(|word| word == "-c") {
             return None;
         }
         let finished = self.keepers.slot().ok()?.run(&launch, &Limits::brief(Duration::from_secs(1))).ok()?;
         let output = String::from_utf8_lossy(&finished.stdout);
-        let line = output.lines().take(20).find(|line| pattern!(r"\d\.\d|(?i)version|^\s*[\w.-]*\d[\w.-]*\s*$").is_match(line))?;
-        (finished.ending == Ending::Exited(0)).then(|| printable(line.trim_start_matches("c ").trim()).chars().take(200).collect())
+        let line = output
+            .lines()
+            .take(20)
+            .find(|line| pattern!(r"\d\.\d|(?i)version|^\s*[\w.-]*\d[\w.-]*\s*$").is_match(line))?;
+        (finished.ending == Ending::Exited(0))
+            .then(|| printable(line.trim_start_matches("c ").trim()).chars().take(200).collect())
     }
 
     pub fn can_backtrace(&self) -> bool {
-        self.settings.wrapper.is_none() && self.main_file() == self.solver.program && is_compiled(&self.solver.program) && find_program("gdb").is_some()
+        self.settings.wrapper.is_none()
+            && self.main_file() == self.solver.program
+            && is_compiled(&self.solver.program)
+            && find_program("gdb").is_some()
     }
 
     /// Runs the case under gdb.
@@ -74,12 +86,30 @@ impl Executor {
         let mut launch = session.launch();
         launch.args[0] = std::mem::replace(&mut launch.program, find_program("gdb")?).into();
         // Nothing is loaded from the user's files or the network.
-        let gdb = ["gdb", "-nx", "-q", "-batch", "-iex", "set auto-load off", "-iex", "set debuginfod enabled off", "-ex", "run", "-ex", "backtrace 30", "--args"];
+        let gdb = [
+            "gdb",
+            "-nx",
+            "-q",
+            "-batch",
+            "-iex",
+            "set auto-load off",
+            "-iex",
+            "set debuginfod enabled off",
+            "-ex",
+            "run",
+            "-ex",
+            "backtrace 30",
+            "--args",
+        ];
         launch.args.splice(..0, gdb.map(Into::into));
         launch.env.push(("SHELL".into(), "/bin/sh".into()));
         let finished = session.start(&launch, patience).ok()?;
         let output = String::from_utf8_lossy(&finished.stdout);
-        let frames: Vec<String> = output.lines().filter(|line| pattern!(r"^#\d+ ").is_match(line)).map(|line| line.chars().take(300).collect()).collect();
+        let frames: Vec<String> = output
+            .lines()
+            .filter(|line| pattern!(r"^#\d+ ").is_match(line))
+            .map(|line| line.chars().take(300).collect())
+            .collect();
         (!frames.is_empty()).then(|| frames.join("\n"))
     }
 }

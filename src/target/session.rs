@@ -33,9 +33,24 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(executor: &'a Executor, case: &'a Case, input: &'a Input, allowance: &'a Allowance) -> Result<Session<'a>> {
+    pub fn new(
+        executor: &'a Executor,
+        case: &'a Case,
+        input: &'a Input,
+        allowance: &'a Allowance,
+    ) -> Result<Session<'a>> {
         let slot = executor.keepers.slot()?;
-        Ok(Session { executor, case, input, allowance, slot, proof: None, finds: Vec::new(), warnings: Vec::new(), broken: None })
+        Ok(Session {
+            executor,
+            case,
+            input,
+            allowance,
+            slot,
+            proof: None,
+            finds: Vec::new(),
+            warnings: Vec::new(),
+            broken: None,
+        })
     }
 
     pub fn run(mut self) -> Result<Run> {
@@ -53,7 +68,17 @@ impl<'a> Session<'a> {
             }
         }
         let Session { finds, warnings, broken, input, .. } = self;
-        broken.map_or(Ok(Run { verdict, wall: finished.wall, trivial: input.prepared.trivial, shapes: shapes(&finished.stdout), finds, warnings }), Err)
+        broken.map_or(
+            Ok(Run {
+                verdict,
+                wall: finished.wall,
+                trivial: input.prepared.trivial,
+                shapes: shapes(&finished.stdout),
+                finds,
+                warnings,
+            }),
+            Err,
+        )
     }
 
     fn places(&self, input: &Input) -> Places {
@@ -68,7 +93,11 @@ impl<'a> Session<'a> {
             cpu: wall.max(settings.cutoff()),
             memory: settings.memory(),
             tasks: settings.max_tasks.unwrap_or(Limits::DEFAULT_TASKS),
-            output: settings.max_output.map_or((DEFAULT_OUTPUT_MB << 20) + self.input.prepared.answer_size, |megabytes| megabytes.saturating_mul(1 << 20)),
+            output: settings
+                .max_output
+                .map_or((DEFAULT_OUTPUT_MB << 20) + self.input.prepared.answer_size, |megabytes| {
+                    megabytes.saturating_mul(1 << 20)
+                }),
         }
     }
 
@@ -78,7 +107,8 @@ impl<'a> Session<'a> {
         let params = executor.flags.words(&self.case.config);
         let bindings = executor.bindings(self.case, &params, &places);
         let own = executor.settings.env.iter().map(|(name, value)| (name.into(), bindings.fill(value).into()));
-        let scratch = (!executor.settings.env.contains_key("TMPDIR")).then(|| ("TMPDIR".into(), self.slot.scratch.clone().into()));
+        let scratch = (!executor.settings.env.contains_key("TMPDIR"))
+            .then(|| ("TMPDIR".into(), self.slot.scratch.clone().into()));
         Launch {
             program: executor.solver.program.clone(),
             args: executor.words(self.case, &bindings).into_iter().map(Into::into).collect(),
@@ -93,7 +123,9 @@ impl<'a> Session<'a> {
         let Ending::NotStarted(errno) = finished.ending else { return Ok(finished) };
         let help = match errno {
             libc::EACCES => "make it executable (chmod +x), or start it through its interpreter",
-            libc::ENOENT => "check that the interpreter in its first line exists, and that the line does not end in CRLF",
+            libc::ENOENT => {
+                "check that the interpreter in its first line exists, and that the line does not end in CRLF"
+            }
             libc::E2BIG => "pass fewer parameters, with --changes-only",
             _ => "check that the command runs in a shell",
         };
@@ -105,8 +137,12 @@ impl<'a> Session<'a> {
     fn execute(&mut self) -> Result<(Finished, Reading)> {
         let Executor { settings, rules, .. } = self.executor;
         let (time, is_wrapper) = (self.allowance.time, settings.wrapper.is_some());
-        let finished = self.start(&self.launch(), if is_wrapper && time >= settings.cutoff() { time + WRAPPER_SLACK.min(time) } else { time })?;
-        let reading = if is_wrapper { wrapper::read(rules, &finished, settings.cutoff()) } else { rules.read(&finished) };
+        let finished = self.start(
+            &self.launch(),
+            if is_wrapper && time >= settings.cutoff() { time + WRAPPER_SLACK.min(time) } else { time },
+        )?;
+        let reading =
+            if is_wrapper { wrapper::read(rules, &finished, settings.cutoff()) } else { rules.read(&finished) };
         Ok((finished, reading))
     }
 
@@ -117,9 +153,24 @@ impl<'a> Session<'a> {
 
     fn judge(&mut self, finished: &mut Finished, code: i32, implied: Option<Status>) -> Result<Verdict> {
         let (executor, case, input) = (self.executor, self.case, self.input);
-        let reply = Reply { stdout: std::mem::take(&mut finished.stdout), result: self.result_file(&executor.solver), code, implied };
-        let mut hearing = Hearing { instance: &case.instance, input, reply: &reply, dice: case.instance.key() ^ u64::from(case.seed), court: self };
-        let mut verdict = if executor.settings.wrapper.is_some() { executor.domain.judge_wrapper(&mut hearing) } else { executor.domain.judge(&mut hearing) };
+        let reply = Reply {
+            stdout: std::mem::take(&mut finished.stdout),
+            result: self.result_file(&executor.solver),
+            code,
+            implied,
+        };
+        let mut hearing = Hearing {
+            instance: &case.instance,
+            input,
+            reply: &reply,
+            dice: case.instance.key() ^ u64::from(case.seed),
+            court: self,
+        };
+        let mut verdict = if executor.settings.wrapper.is_some() {
+            executor.domain.judge_wrapper(&mut hearing)
+        } else {
+            executor.domain.judge(&mut hearing)
+        };
         if let Some(checker) = executor.checker.as_ref().filter(|_| verdict.is_pass()) {
             verdict = self.ask_checker(checker, &reply)?.unwrap_or(verdict);
         }
@@ -133,15 +184,24 @@ impl<'a> Session<'a> {
     /// A failure that goes away once an irregular instance is written properly is the instance's fault.
     fn blame_instance(&mut self) -> Result<Option<Error>> {
         let Some((how, clean)) = &self.input.prepared.irregular else { return Ok(None) };
-        let clean = self.case.with_instance(Instance::drafted(&self.case.instance.name, Draft { text: clean.clone(), facts: None }));
-        let recurs = (self.allowance.extra_run)() && self.executor.run(&clean, self.allowance)?.verdict.failure().is_some();
+        let clean = self
+            .case
+            .with_instance(Instance::drafted(&self.case.instance.name, Draft { text: clean.clone(), facts: None }));
+        let recurs =
+            (self.allowance.extra_run)() && self.executor.run(&clean, self.allowance)?.verdict.failure().is_some();
         Ok((!recurs).then(|| how.clone()))
     }
 
     fn helper(&mut self, template: &Template, input: &Input) -> Result<Finished> {
         let places = self.places(input);
-        let args = template.fill(&self.executor.bindings(self.case, &[], &places)).into_iter().map(Into::into).collect();
-        let launch = Launch { program: template.program.clone(), args, cwd: Some(self.executor.cwd.clone()), ..Launch::default() };
+        let args =
+            template.fill(&self.executor.bindings(self.case, &[], &places)).into_iter().map(Into::into).collect();
+        let launch = Launch {
+            program: template.program.clone(),
+            args,
+            cwd: Some(self.executor.cwd.clone()),
+            ..Launch::default()
+        };
         self.start(&launch, self.executor.settings.cutoff().max(Duration::from_secs(10)))
     }
 
@@ -153,12 +213,25 @@ impl<'a> Session<'a> {
         let said = finished.tail(5);
         Ok(match finished.ending {
             Ending::Exited(0) => None,
-            Ending::Exited(1) if !said.contains("Traceback (most recent") && !pattern!(r#"(?m)^\s+File ".*", line \d+"#).is_match(&said) => {
+            Ending::Exited(1)
+                if !said.contains("Traceback (most recent")
+                    && !pattern!(r#"(?m)^\s+File ".*", line \d+"#).is_match(&said) =>
+            {
                 let line = said.lines().last().unwrap_or("the answer is wrong");
                 let kinds = [Kind::WrongModel, Kind::WrongUnsat, Kind::BadProof, Kind::NoAnswer];
-                let kind = kinds.into_iter().find(|kind| line.starts_with(&format!("{kind}:"))).unwrap_or(Kind::WrongAnswer);
-                let signature = format!("checker: {}", super::ending::normalized(line.trim_start_matches(&format!("{kind}:"))));
-                Some(Failure::new(kind, signature, "an answer that the checker accepts", format!("the checker says: {said}")).into())
+                let kind =
+                    kinds.into_iter().find(|kind| line.starts_with(&format!("{kind}:"))).unwrap_or(Kind::WrongAnswer);
+                let signature =
+                    format!("checker: {}", super::ending::normalized(line.trim_start_matches(&format!("{kind}:"))));
+                Some(
+                    Failure::new(
+                        kind,
+                        signature,
+                        "an answer that the checker accepts",
+                        format!("the checker says: {said}"),
+                    )
+                    .into(),
+                )
             }
             _ => {
                 self.distrust(checker, &finished, "make it exit with 0 to accept an answer and with 1 to object");
@@ -180,19 +253,35 @@ impl<'a> Session<'a> {
 }
 
 fn shapes(output: &[u8]) -> Vec<u32> {
-    let letters = |line: &[u8]| line.iter().filter(|byte| byte.is_ascii_alphabetic()).take(24).fold(0u32, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+    let letters = |line: &[u8]| {
+        line.iter()
+            .filter(|byte| byte.is_ascii_alphabetic())
+            .take(24)
+            .fold(0u32, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
+    };
     output.split(|&byte| byte == b'\n').take(2000).map(letters).collect()
 }
 
 impl Court for Session<'_> {
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply> {
-        let instance = input.map_or_else(|| self.case.instance.clone(), |draft| Instance::drafted(&self.case.instance.name, draft));
-        let case = Case { seed: seed.filter(|_| self.executor.takes_seed()).unwrap_or(self.case.seed), ..self.case.with_instance(instance) };
+        let instance = input
+            .map_or_else(|| self.case.instance.clone(), |draft| Instance::drafted(&self.case.instance.name, draft));
+        let case = Case {
+            seed: seed.filter(|_| self.executor.takes_seed()).unwrap_or(self.case.seed),
+            ..self.case.with_instance(instance)
+        };
         let ready = self.executor.inputs.get(&case.instance).ok().filter(|_| (self.allowance.extra_run)())?;
         let mut session = self.or_broken(Session::new(self.executor, &case, &ready.input, self.allowance))?;
         let (finished, reading) = self.or_broken(session.execute())?;
         let mut failure = match reading {
-            Reading::Ordinary(code, implied) => return Some(Reply { result: session.result_file(&self.executor.solver), stdout: finished.stdout, code, implied }),
+            Reading::Ordinary(code, implied) => {
+                return Some(Reply {
+                    result: session.result_file(&self.executor.solver),
+                    stdout: finished.stdout,
+                    code,
+                    implied,
+                });
+            }
             Reading::Decided(Verdict::Failed(failure)) => *failure,
             Reading::Unexplained(failure) => failure,
             Reading::Decided(_) => return None,
@@ -204,7 +293,9 @@ impl Court for Session<'_> {
 
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {
         let executor = self.executor;
-        let other = input.filter(|_| !executor.voters.is_empty()).and_then(|draft| executor.inputs.get(&Instance::drafted("", draft)).ok());
+        let other = input
+            .filter(|_| !executor.voters.is_empty())
+            .and_then(|draft| executor.inputs.get(&Instance::drafted("", draft)).ok());
         let mut replies = Vec::new();
         for voter in &executor.voters {
             let _ = std::fs::remove_file(self.slot.scratch.join("result"));

@@ -11,7 +11,13 @@ use crate::text::pattern;
 use crate::verdict::{Failure, Verdict};
 
 /// What follows the wrapper's own words. `instance` is none in a scenario without instances.
-pub(super) fn arguments(form: CallForm, settings: &Settings, instance: Option<&str>, specifics: Option<&str>, seed: u32) -> Vec<String> {
+pub(super) fn arguments(
+    form: CallForm,
+    settings: &Settings,
+    instance: Option<&str>,
+    specifics: Option<&str>,
+    seed: u32,
+) -> Vec<String> {
     let instance = instance.unwrap_or("dummy");
     let cutoff = format!("{:?}", settings.cutoff().as_secs_f64());
     let seed = if settings.deterministic && seed == 0 { "-1".into() } else { seed.to_string() };
@@ -25,12 +31,17 @@ pub(super) fn arguments(form: CallForm, settings: &Settings, instance: Option<&s
 
 /// The status word in capitals, and the run time; `None` inside for a line that is malformed.
 fn result_line(stdout: &[u8]) -> Option<Option<(String, f64)>> {
-    let prefix = pattern!(r"(?mi)^[ \t]*(?:final )?result (?:for|of) (?:HAL|ParamILS|SMAC|this wrapper|(?:this )?algorithm run)[ \t]*:(.*)");
+    let prefix = pattern!(
+        r"(?mi)^[ \t]*(?:final )?result (?:for|of) (?:HAL|ParamILS|SMAC|this wrapper|(?:this )?algorithm run)[ \t]*:(.*)"
+    );
     let stdout = String::from_utf8_lossy(stdout);
     let rest = prefix.captures_iter(&stdout).last()?.get(1)?.as_str().trim();
     let fields = || {
         if let Ok(json) = serde_json::from_str::<serde_json::Value>(rest) {
-            return Some((json.get("status")?.as_str()?.to_uppercase(), json.get("runtime").and_then(serde_json::Value::as_f64).unwrap_or(0.0)));
+            return Some((
+                json.get("status")?.as_str()?.to_uppercase(),
+                json.get("runtime").and_then(serde_json::Value::as_f64).unwrap_or(0.0),
+            ));
         }
         let fields: Vec<&str> = rest.split(',').map(str::trim).collect();
         Some((fields[0].to_uppercase(), fields.get(1).filter(|_| fields.len() >= 5)?.parse().ok()?))
@@ -42,7 +53,9 @@ fn result_line(stdout: &[u8]) -> Option<Option<(String, f64)>> {
 pub(super) fn read(rules: &Rules, finished: &Finished, cutoff: Duration) -> Reading {
     let (Ending::Exited(code), Some(line)) = (finished.ending, result_line(&finished.stdout)) else {
         return match rules.read(finished) {
-            Reading::Ordinary(code, _) => Reading::Decided(rules.explain_silence(finished, "no result line").unwrap_or_else(|| Failure::no_answer(code).into())),
+            Reading::Ordinary(code, _) => Reading::Decided(
+                rules.explain_silence(finished, "no result line").unwrap_or_else(|| Failure::no_answer(code).into()),
+            ),
             other => other,
         };
     };
@@ -52,14 +65,24 @@ pub(super) fn read(rules: &Rules, finished: &Finished, cutoff: Duration) -> Read
         "MEMOUT" => Verdict::Memout,
         "UNKNOWN" => Verdict::Unknown,
         "SAT" | "SATISFIABLE" | "UNSAT" | "UNSATISFIABLE" | "SUCCESS" => {
-            return rules.despite_exit_code(finished).map_or(Reading::Ordinary(code, Status::read(&status)), Reading::Decided);
+            return rules
+                .despite_exit_code(finished)
+                .map_or(Reading::Ordinary(code, Status::read(&status)), Reading::Decided);
         }
-        "WRONG" | "WRONG ANSWER" => Failure::new(Kind::WrongAnswer, "the wrapper reports a wrong answer", "a right answer", "the wrapper says that the answer is wrong").into(),
+        "WRONG" | "WRONG ANSWER" => Failure::new(
+            Kind::WrongAnswer,
+            "the wrapper reports a wrong answer",
+            "a right answer",
+            "the wrapper says that the answer is wrong",
+        )
+        .into(),
         // It killed the solver for time, and took that for a crash.
         _ if runtime >= cutoff.as_secs_f64() => Verdict::Timeout,
         _ => {
             let how = format!("the wrapper reports {}", super::ending::normalized(&status));
-            return rules.explain_silence(finished, &how).map_or_else(|| Reading::Unexplained(crash(&how, None)), Reading::Decided);
+            return rules
+                .explain_silence(finished, &how)
+                .map_or_else(|| Reading::Unexplained(crash(&how, None)), Reading::Decided);
         }
     })
 }

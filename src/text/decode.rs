@@ -18,7 +18,10 @@ const MAX_INSTANCE_BYTES: u64 = 4 << 30;
 pub(crate) fn read(path: &Path) -> Result<String> {
     let text = decode(&read_bytes(path, MAX_TEXT_BYTES)?).into_owned();
     if text.contains('\0') {
-        return Err(Error::new(format!("{} is not a text file", path.display()), "check that the path names the right file"));
+        return Err(Error::new(
+            format!("{} is not a text file", path.display()),
+            "check that the path names the right file",
+        ));
     }
     Ok(text)
 }

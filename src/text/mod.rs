@@ -11,12 +11,17 @@ pub(crate) use show::{count, printable, shell_line, shell_word, tail};
 pub(crate) fn mutations(sample: &[u8], seed: u64) -> Vec<Vec<u8>> {
     use rand::prelude::*;
     let rng = &mut crate::Random::seed_from_u64(seed);
-    let odd: [&[u8]; 8] = [b"99999999999999999999", b"-", b"\xff", "é".as_bytes(), b"((((", b"\"", b"\n", b"2147483648"];
+    let odd: [&[u8]; 8] =
+        [b"99999999999999999999", b"-", b"\xff", "é".as_bytes(), b"((((", b"\"", b"\n", b"2147483648"];
     let mutate = |_| {
         let mut text = sample.to_vec();
         for _ in 0..rng.random_range(1..4) {
             let (at, from) = (rng.random_range(0..=text.len()), rng.random_range(0..sample.len()));
-            let insert = if rng.random_bool(0.3) { odd[from % odd.len()] } else { &sample[from..(from + rng.random_range(0..6)).min(sample.len())] };
+            let insert = if rng.random_bool(0.3) {
+                odd[from % odd.len()]
+            } else {
+                &sample[from..(from + rng.random_range(0..6)).min(sample.len())]
+            };
             text.splice(at..(at + rng.random_range(0..4)).min(text.len()), insert.iter().copied());
         }
         text
@@ -27,7 +32,8 @@ pub(crate) fn mutations(sample: &[u8], seed: u64) -> Vec<Vec<u8>> {
 /// A regular expression that is compiled once, at its first use.
 macro_rules! pattern {
     ($source:expr) => {{
-        static PATTERN: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| regex::Regex::new($source).expect("the pattern is valid"));
+        static PATTERN: std::sync::LazyLock<regex::Regex> =
+            std::sync::LazyLock::new(|| regex::Regex::new($source).expect("the pattern is valid"));
         &*PATTERN
     }};
 }

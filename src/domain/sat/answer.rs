@@ -36,7 +36,9 @@ impl Answer {
             match line {
                 [] | [b'c', ..] => {}
                 [b'v'] | [b'v', b' ' | b'\t', ..] => answer.take(words().skip(1)),
-                [b's', b' ' | b'\t', ..] => words().nth(1).and_then(status).into_iter().for_each(|status| answer.state(status)),
+                [b's', b' ' | b'\t', ..] => {
+                    words().nth(1).and_then(status).into_iter().for_each(|status| answer.state(status))
+                }
                 [b'-' | b'0'..=b'9', ..] if bare_model && words().all(|word| integer(word).is_some()) => {
                     answer.take(words());
                     bare_model = answer.unfinished;
@@ -64,13 +66,17 @@ impl Answer {
             match integer(word) {
                 Some(0) => self.unfinished = false,
                 Some(literal) => self.models.last_mut().expect("just pushed").push(literal),
-                None => _ = self.garbage.get_or_insert_with(|| String::from_utf8_lossy(&word[..word.len().min(40)]).into()),
+                None => {
+                    _ = self.garbage.get_or_insert_with(|| String::from_utf8_lossy(&word[..word.len().min(40)]).into())
+                }
             }
         }
         // Some solvers end each `v` line with 0, or add a line `v 0` after a model that has ended.
         if let [.., earlier, last] = &mut self.models[..]
             && !self.unfinished
-            && last.first().is_none_or(|first| earlier.last().is_some_and(|end| first.abs() > end.abs()) && earlier[0].abs() != first.abs())
+            && last.first().is_none_or(|first| {
+                earlier.last().is_some_and(|end| first.abs() > end.abs()) && earlier[0].abs() != first.abs()
+            })
         {
             earlier.append(last);
             self.models.pop();

@@ -36,15 +36,26 @@ impl Formula {
         for (index, line) in text.split(|&byte| byte == b'\n').enumerate() {
             let error = |cause: &str, help: &str, word: &[u8]| {
                 let start = word.as_ptr() as usize - line.as_ptr() as usize;
-                let place = Place { file: file.into(), line: index + 1, text: String::from_utf8_lossy(line).into(), span: start..start + word.len() };
+                let place = Place {
+                    file: file.into(),
+                    line: index + 1,
+                    text: String::from_utf8_lossy(line).into(),
+                    span: start..start + word.len(),
+                };
                 Error::new(cause, help).at(place)
             };
             let variable = |word: &[u8]| match integer(word) {
                 Some(literal) if literal.unsigned_abs() <= MAX_VARIABLES => Ok(literal),
-                _ if word.iter().skip(1).all(u8::is_ascii_digit) && word.len() > 8 => {
-                    Err(error(&format!("a variable past the limit of {MAX_VARIABLES}"), "number the variables from 1 without gaps", word))
-                }
-                _ => Err(error("this is not a literal", "DIMACS clauses hold integers and end with 0; for another format, use --domain plain", word)),
+                _ if word.iter().skip(1).all(u8::is_ascii_digit) && word.len() > 8 => Err(error(
+                    &format!("a variable past the limit of {MAX_VARIABLES}"),
+                    "number the variables from 1 without gaps",
+                    word,
+                )),
+                _ => Err(error(
+                    "this is not a literal",
+                    "DIMACS clauses hold integers and end with 0; for another format, use --domain plain",
+                    word,
+                )),
             };
             match line.trim_ascii_start().first().map(u8::to_ascii_lowercase) {
                 None => {}
@@ -56,22 +67,40 @@ impl Formula {
                     };
                     // Anything but numbers there makes it an ordinary comment.
                     if let Ok(listed) = words(line).skip(shown).map(variable).collect::<Result<Vec<_>>>() {
-                        formula.projection.get_or_insert_default().extend(listed.iter().map(|literal| literal.unsigned_abs()).filter(|&variable| variable != 0));
+                        formula.projection.get_or_insert_default().extend(
+                            listed.iter().map(|literal| literal.unsigned_abs()).filter(|&variable| variable != 0),
+                        );
                     }
                 }
                 Some(b'p') => match words(line).collect::<Vec<_>>()[..] {
                     _ if header.is_some() => return Err(error("a second header", "a file holds one formula", line)),
-                    [_, format, variables, clauses, ..] if format.eq_ignore_ascii_case(b"cnf") && integer(clauses).is_some() => {
+                    [_, format, variables, clauses, ..]
+                        if format.eq_ignore_ascii_case(b"cnf") && integer(clauses).is_some() =>
+                    {
                         let counts = (variable(variables)?.unsigned_abs(), integer(clauses).unwrap_or(0) as usize);
                         header = Some((counts, error("the header's counts are wrong", "correct them", line)));
                         if format != b"cnf" || !line.starts_with(b"p") || !formula.clauses.is_empty() {
-                            irregular.get_or_insert_with(|| error("the header is irregular", "start the formula with `p cnf VARIABLES CLAUSES`", line));
+                            irregular.get_or_insert_with(|| {
+                                error(
+                                    "the header is irregular",
+                                    "start the formula with `p cnf VARIABLES CLAUSES`",
+                                    line,
+                                )
+                            });
                         }
                     }
-                    _ => return Err(error("this is not a CNF header", "write `p cnf VARIABLES CLAUSES`; for another format, use --domain plain", line)),
+                    _ => {
+                        return Err(error(
+                            "this is not a CNF header",
+                            "write `p cnf VARIABLES CLAUSES`; for another format, use --domain plain",
+                            line,
+                        ));
+                    }
                 },
                 Some(b'%') => {
-                    irregular.get_or_insert_with(|| error("the formula ends with SATLIB's `%`", "remove this line and what follows", line));
+                    irregular.get_or_insert_with(|| {
+                        error("the formula ends with SATLIB's `%`", "remove this line and what follows", line)
+                    });
                     break;
                 }
                 Some(_) => {
@@ -92,7 +121,9 @@ impl Formula {
         }
         if !clause.is_empty() {
             formula.clauses.push(clause);
-            irregular.get_or_insert_with(|| Error::new(format!("the last clause of {file} does not end with 0"), "add the 0"));
+            irregular.get_or_insert_with(|| {
+                Error::new(format!("the last clause of {file} does not end with 0"), "add the 0")
+            });
         }
         if let Some(shown) = &mut formula.projection {
             shown.sort_unstable();
@@ -102,12 +133,25 @@ impl Formula {
         match header {
             Some(((variables, clauses), wrong)) => {
                 if variables < formula.variables || clauses != formula.clauses.len() {
-                    irregular.get_or_insert(wrong.label(format!("the file has {} variables and {} clauses", formula.variables, formula.clauses.len())));
+                    irregular.get_or_insert(wrong.label(format!(
+                        "the file has {} variables and {} clauses",
+                        formula.variables,
+                        formula.clauses.len()
+                    )));
                 }
                 formula.variables = formula.variables.max(variables);
             }
-            None if formula.clauses.is_empty() => return Err(Error::new(format!("{file} holds no formula"), "a DIMACS file starts with `p cnf VARIABLES CLAUSES`")),
-            None => _ = irregular.get_or_insert_with(|| Error::new(format!("{file} has no header"), "start it with `p cnf VARIABLES CLAUSES`")),
+            None if formula.clauses.is_empty() => {
+                return Err(Error::new(
+                    format!("{file} holds no formula"),
+                    "a DIMACS file starts with `p cnf VARIABLES CLAUSES`",
+                ));
+            }
+            None => {
+                _ = irregular.get_or_insert_with(|| {
+                    Error::new(format!("{file} has no header"), "start it with `p cnf VARIABLES CLAUSES`")
+                })
+            }
         }
         Ok((formula, irregular))
     }

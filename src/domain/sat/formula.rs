@@ -41,7 +41,11 @@ impl Model {
     }
 
     pub fn literals(&self) -> impl Iterator<Item = Literal> {
-        self.0.iter().zip(0..).filter(|&(&value, _)| value != 0).map(|(&value, variable)| variable * Literal::from(value))
+        self.0
+            .iter()
+            .zip(0..)
+            .filter(|&(&value, _)| value != 0)
+            .map(|(&value, variable)| variable * Literal::from(value))
     }
 
     /// A clause that has a variable with both signs holds even where the model leaves it open.
@@ -89,15 +93,21 @@ impl Formula {
 
     /// With `rename` applied to the positive literal of each variable.
     pub fn renamed(&self, variables: u32, rename: impl Fn(u32) -> Literal) -> Formula {
-        let clause = |clause: &Vec<Literal>| clause.iter().map(|literal| literal.signum() * rename(literal.unsigned_abs())).collect();
-        let mut projection: Option<Vec<u32>> = self.projection.as_ref().map(|shown| shown.iter().map(|&variable| rename(variable).unsigned_abs()).collect());
+        let clause = |clause: &Vec<Literal>| {
+            clause.iter().map(|literal| literal.signum() * rename(literal.unsigned_abs())).collect()
+        };
+        let mut projection: Option<Vec<u32>> = self
+            .projection
+            .as_ref()
+            .map(|shown| shown.iter().map(|&variable| rename(variable).unsigned_abs()).collect());
         projection.iter_mut().for_each(|shown| shown.sort_unstable());
         Formula { variables, clauses: self.clauses.iter().map(clause).collect(), projection }
     }
 
     /// The same problem with other names, signs and orders.
     pub fn scrambled(&self, rng: &mut Random) -> Formula {
-        let mut names: Vec<Literal> = (1..=self.variables as Literal).map(|name| if rng.random() { name } else { -name }).collect();
+        let mut names: Vec<Literal> =
+            (1..=self.variables as Literal).map(|name| if rng.random() { name } else { -name }).collect();
         names.shuffle(rng);
         let mut formula = self.renamed(self.variables, |variable| names[variable as usize - 1]);
         formula.clauses.shuffle(rng);

@@ -38,7 +38,12 @@ pub(super) fn judge(hearing: &mut Hearing, conflicts: u64) -> Verdict {
     let status = match (stated(Status::Sat), stated(Status::Unsat)) {
         // An enumeration ends with UNSATISFIABLE once no further model is left.
         (true, true) if answer.models.is_empty() || answer.statuses[0] == Status::Unsat => {
-            let failure = Failure::new(Kind::WrongAnswer, "both SATISFIABLE and UNSATISFIABLE", "one status", "says both SATISFIABLE and UNSATISFIABLE");
+            let failure = Failure::new(
+                Kind::WrongAnswer,
+                "both SATISFIABLE and UNSATISFIABLE",
+                "one status",
+                "says both SATISFIABLE and UNSATISFIABLE",
+            );
             return failure.witness("its own output").into();
         }
         (true, _) => Some(Status::Sat),
@@ -51,9 +56,18 @@ pub(super) fn judge(hearing: &mut Hearing, conflicts: u64) -> Verdict {
         Some(status) => check(hearing, status, &answer, conflicts),
     };
     match status.zip(hearing.reply.implied) {
-        Some((said, implied)) if verdict.failure().is_none() && said != implied && !stated(implied) && implied != Status::Unknown => {
+        Some((said, implied))
+            if verdict.failure().is_none() && said != implied && !stated(implied) && implied != Status::Unknown =>
+        {
             let actual = format!("says {}, but its exit code {code} means {}", said.word(), implied.word());
-            Failure::new(Kind::WrongAnswer, "the status contradicts the exit code", "a status that agrees with the exit code", actual).witness("its own output").into()
+            Failure::new(
+                Kind::WrongAnswer,
+                "the status contradicts the exit code",
+                "a status that agrees with the exit code",
+                actual,
+            )
+            .witness("its own output")
+            .into()
         }
         _ => verdict,
     }
@@ -83,13 +97,22 @@ fn check(hearing: &mut Hearing, status: Status, answer: &Answer, conflicts: u64)
             }
         };
     }
-    let word = if knowledge.model().is_some() { &None } else { knowledge.word.get_or_init(|| consult(hearing, formula, conflicts)) };
+    let word = if knowledge.model().is_some() {
+        &None
+    } else {
+        knowledge.word.get_or_init(|| consult(hearing, formula, conflicts))
+    };
     let verdict = match (status, knowledge.model(), word) {
         (Status::Sat, Some(_), _) => Verdict::Ok,
         (_, Some(model), _) => {
-            let shown = if model.literals().nth(12).is_some() { "a known model".into() } else { format!("`{}`", spelt(model.literals().chain([0]))) };
+            let shown = if model.literals().nth(12).is_some() {
+                "a known model".into()
+            } else {
+                format!("`{}`", spelt(model.literals().chain([0])))
+            };
             let actual = format!("says UNSATISFIABLE, but {shown} satisfies every clause");
-            let failure = Failure::new(Kind::WrongUnsat, "UNSATISFIABLE on a satisfiable formula", "SATISFIABLE", actual);
+            let failure =
+                Failure::new(Kind::WrongUnsat, "UNSATISFIABLE on a satisfiable formula", "SATISFIABLE", actual);
             return failure.witness(format!("this model satisfies every clause: {}", witness(model.literals()))).into();
         }
         (_, None, Some((truth, _))) if *truth == status => Verdict::Ok,
@@ -98,7 +121,12 @@ fn check(hearing: &mut Hearing, status: Status, answer: &Answer, conflicts: u64)
                 Status::Unsat => (Kind::WrongUnsat, "UNSATISFIABLE on a satisfiable formula"),
                 _ => (Kind::WrongAnswer, "SATISFIABLE on an unsatisfiable formula"),
             };
-            let failure = Failure::new(kind, signature, truth.word(), format!("says {}, against the word of {source}", status.word()));
+            let failure = Failure::new(
+                kind,
+                signature,
+                truth.word(),
+                format!("says {}, against the word of {source}", status.word()),
+            );
             // A proof that checks outweighs anybody's word.
             if status == Status::Sat || hearing.court.proof_objection().is_some() || !hearing.court.proof_accepted() {
                 return failure.into();
@@ -112,9 +140,13 @@ fn check(hearing: &mut Hearing, status: Status, answer: &Answer, conflicts: u64)
         return verdict;
     }
     match hearing.court.proof_objection() {
-        Some(objection) => {
-            Failure::new(Kind::BadProof, "the proof does not check", "a proof that the checker accepts", format!("says UNSATISFIABLE, but the proof checker says: {objection}")).into()
-        }
+        Some(objection) => Failure::new(
+            Kind::BadProof,
+            "the proof does not check",
+            "a proof that the checker accepts",
+            format!("says UNSATISFIABLE, but the proof checker says: {objection}"),
+        )
+        .into(),
         None if hearing.court.proof_accepted() => Verdict::Ok,
         None => verdict,
     }
@@ -129,18 +161,30 @@ fn witness(literals: impl Iterator<Item = Literal>) -> String {
 
 /// Checks every model of the answer, and returns the last.
 fn verified(formula: &Formula, answer: &Answer) -> Result<Model, Box<Failure>> {
-    let wrong = |signature: &str, actual: String| Box::new(Failure::new(Kind::WrongModel, signature, "a model that satisfies every clause", actual.clone()).witness(actual));
+    let wrong = |signature: &str, actual: String| {
+        Box::new(
+            Failure::new(Kind::WrongModel, signature, "a model that satisfies every clause", actual.clone())
+                .witness(actual),
+        )
+    };
     if let Some(word) = &answer.garbage {
         return Err(wrong("the model cannot be read", format!("prints `{word}` in its model, which is no literal")));
     }
     answer.models.iter().try_fold(Model::default(), |_, literals| {
-        let model = Model::new(literals.iter().copied(), formula.variables)
-            .map_err(|variable| wrong("the model has both signs of a variable", format!("prints both {variable} and -{variable} in its model")))?;
+        let model = Model::new(literals.iter().copied(), formula.variables).map_err(|variable| {
+            wrong(
+                "the model has both signs of a variable",
+                format!("prints both {variable} and -{variable} in its model"),
+            )
+        })?;
         match formula.falsified(&model) {
             None => Ok(model),
             Some(index) => {
                 let clause = witness(formula.clauses[index].iter().copied());
-                Err(wrong("the model does not satisfy a clause", format!("prints a model that makes no literal of clause {} true: {}", index + 1, clause.trim())))
+                Err(wrong(
+                    "the model does not satisfy a clause",
+                    format!("prints a model that makes no literal of clause {} true: {}", index + 1, clause.trim()),
+                ))
             }
         }
     })
@@ -164,7 +208,9 @@ fn consult(hearing: &mut Hearing, formula: Option<&Formula>, conflicts: u64) -> 
     for (name, reply) in hearing.court.voters(None) {
         let answer = Answer::of(&reply);
         match (answer.statuses.first().copied().or(reply.implied), formula.filter(|_| !answer.models.is_empty())) {
-            (Some(Status::Sat), Some(formula)) => _ = verified(formula, &answer).map(|model| knowledge.model.set(model)),
+            (Some(Status::Sat), Some(formula)) => {
+                _ = verified(formula, &answer).map(|model| knowledge.model.set(model))
+            }
             (Some(status @ (Status::Sat | Status::Unsat)), _) => votes.push((status, name)),
             _ => {}
         }
@@ -178,7 +224,8 @@ fn consult(hearing: &mut Hearing, formula: Option<&Formula>, conflicts: u64) -> 
 
 fn doubt_list(hearing: &mut Hearing, truth: Status) {
     if let Some(listed) = hearing.instance.listed_status().filter(|&listed| listed != truth) {
-        let cause = format!("the instance list calls {} {}, but it is {}", hearing.instance.name, listed.word(), truth.word());
+        let cause =
+            format!("the instance list calls {} {}, but it is {}", hearing.instance.name, listed.word(), truth.word());
         hearing.court.warn(Error::new(cause, "correct the list; its word is not held against the solver"));
     }
 }

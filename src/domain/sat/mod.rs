@@ -23,7 +23,15 @@ use crate::verdict::Verdict;
 use crate::{Random, Result};
 use judge::Knowledge;
 
-pub(super) const ENTRY: Entry = Entry { name: "sat", open: |setup, _| Ok(Arc::new(section::<Sat>(setup, "sat")?)), samples: &["p cnf 4 5\n1 2 -3 0\n-1 3 4 0\n-2 -4 0\n2 3 0\n-1 -2 -3 0\n", "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n"], hints: &[] };
+pub(super) const ENTRY: Entry = Entry {
+    name: "sat",
+    open: |setup, _| Ok(Arc::new(section::<Sat>(setup, "sat")?)),
+    samples: &[
+        "p cnf 4 5\n1 2 -3 0\n-1 3 4 0\n-2 -4 0\n2 3 0\n-1 -2 -3 0\n",
+        "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n",
+    ],
+    hints: &[],
+};
 
 /// A formula with at most this many variables in its clauses is solved at once by brute force.
 pub(super) const TRIVIAL_VARIABLES: usize = 12;
@@ -46,7 +54,9 @@ pub(super) fn prepared(formula: Formula, irregularity: Option<crate::Error>) -> 
     Prepared {
         irregular: irregularity.map(|how| (how, formula.dimacs().into_bytes())),
         answer_size: u64::from(formula.variables) * 16,
-        trivial: formula.variables <= 1000 && formula.clauses.len() <= 10_000 && formula.used_variables().len() <= TRIVIAL_VARIABLES,
+        trivial: formula.variables <= 1000
+            && formula.clauses.len() <= 10_000
+            && formula.used_variables().len() <= TRIVIAL_VARIABLES,
         parsed: Some(Box::new(formula)),
         ..Prepared::default()
     }
@@ -96,14 +106,19 @@ impl Domain for Sat {
         let witness = instance.facts::<Knowledge>().model().cloned();
         let draft = |formula: &Formula, witness: Option<&Model>| Draft {
             text: formula.dimacs().into_bytes(),
-            facts: witness.filter(|model| formula.falsified(model).is_none()).map(|model| Arc::new(Knowledge::with_model(model.clone())) as _),
+            facts: witness
+                .filter(|model| formula.falsified(model).is_none())
+                .map(|model| Arc::new(Knowledge::with_model(model.clone())) as _),
         };
         reduce::reduce(Formula { projection: None, ..formula }, witness, &draft, oracle);
     }
 
     fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
         let Formula { variables, clauses, .. } = Formula::parse(text).unwrap_or_default();
-        Box::new(each_without_one(clauses).map(move |clauses| Formula { variables, clauses, projection: None }.dimacs().into()))
+        Box::new(
+            each_without_one(clauses)
+                .map(move |clauses| Formula { variables, clauses, projection: None }.dimacs().into()),
+        )
     }
 
     fn size(&self, text: &[u8]) -> (usize, &'static str) {

@@ -47,7 +47,8 @@ pub(crate) fn main(args: &[String]) -> u8 {
         eprintln!("error: option '--sublimit' must be at most 500");
         return 1;
     }
-    let Some(formula) = args.last().and_then(|path| std::fs::read(path).ok()).and_then(|text| Formula::parse(&text)) else {
+    let Some(formula) = args.last().and_then(|path| std::fs::read(path).ok()).and_then(|text| Formula::parse(&text))
+    else {
         eprintln!("usage: practice-solver [--name=value ...] FILE");
         return 1;
     };
@@ -104,7 +105,9 @@ fn simplified(mut clauses: Clauses, options: &Options, trail: &mut Vec<Literal>)
         // Planted fault: nobody thought of a budget of zero.
         assert!(budget > 0 || clauses.len() < 2, "the probing budget is spent");
         for literal in clauses.iter().flatten().copied().take(budget.min(200)).collect::<Vec<_>>() {
-            if !trail.iter().any(|set| set.abs() == literal.abs()) && propagated(assigned(&clauses, literal), &mut Vec::new()).is_none() {
+            if !trail.iter().any(|set| set.abs() == literal.abs())
+                && propagated(assigned(&clauses, literal), &mut Vec::new()).is_none()
+            {
                 trail.push(-literal);
                 clauses = assigned(&clauses, -literal);
             }

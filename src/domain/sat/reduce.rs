@@ -21,11 +21,15 @@ pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, or
     let mut reducer = Reducer { formula, witness, write, oracle };
     loop {
         reducer.clauses();
-        let after_clauses = (reducer.formula.clauses.iter().map(Vec::len).sum::<usize>(), reducer.formula.projection.as_ref().map(Vec::len));
+        let after_clauses = (
+            reducer.formula.clauses.iter().map(Vec::len).sum::<usize>(),
+            reducer.formula.projection.as_ref().map(Vec::len),
+        );
         reducer.projection();
         reducer.variables();
         reducer.literals();
-        let shrunk = after_clauses != (reducer.formula.clauses.iter().map(Vec::len).sum(), reducer.formula.projection.as_ref().map(Vec::len));
+        let shrunk = after_clauses
+            != (reducer.formula.clauses.iter().map(Vec::len).sum(), reducer.formula.projection.as_ref().map(Vec::len));
         if !(reducer.renumber() | shrunk) || reducer.oracle.is_spent() {
             return;
         }
@@ -36,7 +40,11 @@ impl Reducer<'_> {
     /// Finds the fewest `items` for which `build` still fails, and moves to that formula.
     fn shrink<T: Clone>(&mut self, items: Vec<T>, thorough: bool, build: impl Fn(&Formula, &[T]) -> Formula) {
         let draft = |kept: &[T]| Some((self.write)(&build(&self.formula, kept), self.witness.as_ref()));
-        let kept = if thorough { minimal_sublist(items, draft, self.oracle) } else { shorter_sublist(items, draft, self.oracle) };
+        let kept = if thorough {
+            minimal_sublist(items, draft, self.oracle)
+        } else {
+            shorter_sublist(items, draft, self.oracle)
+        };
         self.formula = build(&self.formula, &kept);
     }
 
@@ -49,11 +57,17 @@ impl Reducer<'_> {
     }
 
     fn projection(&mut self) {
-        if self.formula.projection.is_some() && !self.attempt(Formula { projection: None, ..self.formula.clone() }, self.witness.clone()) {
+        if self.formula.projection.is_some()
+            && !self.attempt(Formula { projection: None, ..self.formula.clone() }, self.witness.clone())
+        {
             // Counters disagree on what an empty projection means, so one variable stays.
             let shown = self.formula.projection.clone().unwrap_or_default();
             let build = |kept: &[u32]| Formula { projection: Some(kept.into()), ..self.formula.clone() };
-            let kept = shorter_sublist(shown, |kept| (!kept.is_empty()).then(|| (self.write)(&build(kept), None)), self.oracle);
+            let kept = shorter_sublist(
+                shown,
+                |kept| (!kept.is_empty()).then(|| (self.write)(&build(kept), None)),
+                self.oracle,
+            );
             self.formula = build(&kept);
         }
     }
@@ -63,25 +77,42 @@ impl Reducer<'_> {
         let witness = self.witness.clone().unwrap_or_default();
         self.shrink(self.formula.used_variables(), false, |formula, kept| {
             let is_kept = |literal: &Literal| kept.binary_search(&literal.unsigned_abs()).is_ok();
-            let open = formula.clauses.iter().filter(|clause| clause.iter().all(|literal| is_kept(literal) || !witness.is_true(*literal)));
-            Formula { clauses: open.map(|clause| clause.iter().copied().filter(is_kept).collect()).collect(), ..formula.clone() }
+            let open = formula
+                .clauses
+                .iter()
+                .filter(|clause| clause.iter().all(|literal| is_kept(literal) || !witness.is_true(*literal)));
+            Formula {
+                clauses: open.map(|clause| clause.iter().copied().filter(is_kept).collect()).collect(),
+                ..formula.clone()
+            }
         });
     }
 
     fn literals(&mut self) {
-        let places = self.formula.clauses.iter().enumerate().flat_map(|(index, clause)| clause.iter().map(move |&literal| (index, literal)));
+        let places = self
+            .formula
+            .clauses
+            .iter()
+            .enumerate()
+            .flat_map(|(index, clause)| clause.iter().map(move |&literal| (index, literal)));
         let build = |kept: &[(usize, Literal)]| {
             let mut clauses = vec![Vec::new(); self.formula.clauses.len()];
             kept.iter().for_each(|&(index, literal)| clauses[index].push(literal));
             Formula { variables: self.formula.variables, clauses, projection: self.formula.projection.clone() }
         };
-        let kept = one_by_one(places.collect(), |kept| Some((self.write)(&build(kept), self.witness.as_ref())), self.oracle);
+        let kept =
+            one_by_one(places.collect(), |kept| Some((self.write)(&build(kept), self.witness.as_ref())), self.oracle);
         self.formula = build(&kept);
     }
 
     /// Drops the variables that occur nowhere, as many as can be, and closes the gaps.
     fn renumber(&mut self) -> bool {
-        let used: HashSet<u32> = self.formula.used_variables().into_iter().chain(self.formula.projection.iter().flatten().copied()).collect();
+        let used: HashSet<u32> = self
+            .formula
+            .used_variables()
+            .into_iter()
+            .chain(self.formula.projection.iter().flatten().copied())
+            .collect();
         let before = self.formula.variables;
         let without_spare = |this: &Self, spare: u32| {
             let mut names: Vec<u32> = used.iter().copied().collect();
@@ -89,7 +120,8 @@ impl Reducer<'_> {
             names.sort_unstable();
             let new: HashMap<u32, Literal> = names.iter().copied().zip(1..).collect();
             let witness = this.witness.as_ref().and_then(|model| {
-                let literals = model.literals().filter_map(|literal| Some(literal.signum() * new.get(&literal.unsigned_abs())?));
+                let literals =
+                    model.literals().filter_map(|literal| Some(literal.signum() * new.get(&literal.unsigned_abs())?));
                 Model::new(literals, names.len() as u32).ok()
             });
             (this.formula.renamed(names.len() as u32, |variable| new[&variable]), witness)

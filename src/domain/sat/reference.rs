@@ -42,7 +42,8 @@ pub(crate) fn solve(formula: &Formula, conflicts: u64) -> (Solution, u64) {
         return (Solution::Undecided, 0);
     }
     let patience = TIME_PER_CONFLICT * conflicts.clamp(DEFAULT_CONFLICTS, u32::MAX.into()) as u32;
-    let mut solver = Solver::new(SolverOpts::default(), Allowance { conflicts, deadline: Instant::now() + patience, late: false });
+    let mut solver =
+        Solver::new(SolverOpts::default(), Allowance { conflicts, deadline: Instant::now() + patience, late: false });
     // Only variables that occur get one in the solver, so that a wide header costs nothing.
     let mut inner = vec![0u32; formula.variables as usize + 1];
     let mut outer = Vec::new();
@@ -61,8 +62,13 @@ pub(crate) fn solve(formula: &Formula, conflicts: u64) -> (Solution, u64) {
     }
     let result = solver.solve_limited(&[]);
     let solution = if result == lbool::TRUE {
-        let literals = outer.iter().map(|&(name, variable)| -> Literal { if solver.value_var(variable) == lbool::TRUE { name } else { -name } });
-        Model::new(literals, formula.variables).ok().filter(|model| formula.falsified(model).is_none()).map_or(Solution::Undecided, Solution::Model)
+        let literals = outer.iter().map(|&(name, variable)| -> Literal {
+            if solver.value_var(variable) == lbool::TRUE { name } else { -name }
+        });
+        Model::new(literals, formula.variables)
+            .ok()
+            .filter(|model| formula.falsified(model).is_none())
+            .map_or(Solution::Undecided, Solution::Model)
     } else if result == lbool::FALSE {
         Solution::Unsatisfiable
     } else {

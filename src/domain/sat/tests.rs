@@ -75,7 +75,13 @@ fn wrong_list_is_not_held_against_the_solver() {
 fn irregular_dimacs_reads_like_the_clean_file() {
     let clean = Formula::read("", b"c x\np cnf 3 2\n1\t-2\n0 2\n\n3 0").unwrap();
     assert_eq!((clean.0.dimacs().as_str(), clean.1.is_none()), ("p cnf 3 2\n1 -2 0\n2 3 0\n", true));
-    for text in ["p cnf 3 2\n1 -2 0\n2 3", "p cnf 1 7\n1 -2 0\n2 3 0\n", "p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n", "1 -2 0\n2 3 0\n", "P CNF 3 2\n1 -2 0\n2 3 0\n"] {
+    for text in [
+        "p cnf 3 2\n1 -2 0\n2 3",
+        "p cnf 1 7\n1 -2 0\n2 3 0\n",
+        "p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n",
+        "1 -2 0\n2 3 0\n",
+        "P CNF 3 2\n1 -2 0\n2 3 0\n",
+    ] {
         let (formula, irregular) = Formula::read("", text.as_bytes()).unwrap();
         assert_eq!((&formula, irregular.is_some()), (&clean.0, true), "{text}");
     }

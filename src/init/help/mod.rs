@@ -59,7 +59,11 @@ pub(super) fn parse(text: &str) -> Vec<Opt> {
     let mut names = std::collections::HashSet::new();
     let options = entries.iter().filter_map(|(section, _, entry)| {
         let option = styles::read(entry, section).or_else(|| generic::read(entry))?;
-        Some(Opt { about: option.about.split_whitespace().collect::<Vec<_>>().join(" "), section: section.clone(), ..option })
+        Some(Opt {
+            about: option.about.split_whitespace().collect::<Vec<_>>().join(" "),
+            section: section.clone(),
+            ..option
+        })
     });
     options.filter(|option| names.insert(option.name.clone())).collect()
 }

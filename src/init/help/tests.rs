@@ -26,14 +26,19 @@ usage: s [options] file
 [module] core, description: the core
     cache (bool) keep results (default: false)
 ";
-    let lines: Vec<String> = parse(help).iter().map(|option| format!("{} {} {:?} {:?}", option.name, option.format, option.takes, option.default)).collect();
+    let lines: Vec<String> = parse(help)
+        .iter()
+        .map(|option| format!("{} {} {:?} {:?}", option.name, option.format, option.takes, option.default))
+        .collect();
     insta::assert_snapshot!(lines.join("\n"));
 }
 
 #[test]
 fn mutated_help_never_panics() {
     let sample = "  --a=1..9 x [3]\n  -b = <double> (0 .. 1) (default: 0.5)\n  --c arg (=é) {x,y}\n  --d=N  from 1 to 5 (default: 2)\n  e (double) x (default: 1)\n";
-    let knobs = (0..50).flat_map(|seed| crate::text::mutations(sample.as_bytes(), seed)).flat_map(|text| parse(&String::from_utf8_lossy(&text)));
+    let knobs = (0..50)
+        .flat_map(|seed| crate::text::mutations(sample.as_bytes(), seed))
+        .flat_map(|text| parse(&String::from_utf8_lossy(&text)));
     for knob in knobs.map(|option| crate::init::Knob::from_option(&option)).filter(|knob| knob.left_out.is_none()) {
         assert!(knob.param.values.contains(knob.param.default), "{}", knob.param.name);
     }

@@ -82,7 +82,8 @@ impl System {
                 descriptor => OwnedFd::from_raw_fd(descriptor),
             }
         };
-        let environment = std::env::vars_os().map(|(name, value)| assignment(&name, &value)).collect::<io::Result<_>>()?;
+        let environment =
+            std::env::vars_os().map(|(name, value)| assignment(&name, &value)).collect::<io::Result<_>>()?;
         Ok(System { child_events, environment, stack: Vec::new(), oom_kills: oom_kills() })
     }
 
@@ -97,9 +98,12 @@ impl System {
         let program = c_string(launch.program.as_os_str())?;
         let cwd = launch.cwd.as_ref().map(|cwd| c_string(cwd.as_os_str())).transpose()?;
         let args: Vec<CString> = launch.args.iter().map(|arg| c_string(arg)).collect::<io::Result<_>>()?;
-        let added: Vec<CString> = launch.env.iter().map(|(name, value)| assignment(name, value)).collect::<io::Result<_>>()?;
+        let added: Vec<CString> =
+            launch.env.iter().map(|(name, value)| assignment(name, value)).collect::<io::Result<_>>()?;
         let replaced = |entry: &CString| {
-            launch.env.iter().any(|(name, _)| entry.as_bytes().strip_prefix(name.as_bytes()).is_some_and(|rest| rest.starts_with(b"=")))
+            launch.env.iter().any(|(name, _)| {
+                entry.as_bytes().strip_prefix(name.as_bytes()).is_some_and(|rest| rest.starts_with(b"="))
+            })
         };
         let env = pointers(self.environment.iter().filter(|entry| !replaced(entry)).chain(&added));
         let arg_pointers = pointers(args.iter());
@@ -114,7 +118,9 @@ impl System {
         self.stack.resize(self.stack.len().max(4096 + args.len()), 0);
         let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
         // SAFETY: see `start_child`. The stack is ours, aligned, and grows down from its end.
-        let pid = unsafe { libc::clone(start_child, self.stack.as_mut_ptr_range().end.cast(), flags, (&raw mut plan).cast()) };
+        let pid = unsafe {
+            libc::clone(start_child, self.stack.as_mut_ptr_range().end.cast(), flags, (&raw mut plan).cast())
+        };
         if pid < 0 {
             return Err(io::Error::last_os_error());
         }
@@ -172,13 +178,16 @@ pub fn members(_leader: Pid) -> Vec<Member> {
     // A kernel without CONFIG_PROC_CHILDREN makes us look at every process.
     let mut scanned: HashMap<Pid, Vec<Pid>> = HashMap::new();
     if !*LISTS_CHILDREN {
-        numbered_entries("/proc").filter_map(stat).for_each(|(member, parent)| scanned.entry(parent).or_default().push(member.pid));
+        numbered_entries("/proc")
+            .filter_map(stat)
+            .for_each(|(member, parent)| scanned.entry(parent).or_default().push(member.pid));
     }
     let mut found = Vec::new();
     let mut parents = vec![(std::process::id() as Pid, 1)];
     while let Some((parent, threads)) = parents.pop() {
         let mut children = scanned.remove(&parent).unwrap_or_default();
-        let tasks = if threads == 1 { vec![parent] } else { numbered_entries(&format!("/proc/{parent}/task")).collect() };
+        let tasks =
+            if threads == 1 { vec![parent] } else { numbered_entries(&format!("/proc/{parent}/task")).collect() };
         for task in tasks {
             let listed = read_to_string(format!("/proc/{parent}/task/{task}/children")).unwrap_or_default();
             children.extend(listed.split_whitespace().filter_map(|pid| pid.parse::<Pid>().ok()));

@@ -73,8 +73,9 @@ pub fn members(leader: Pid) -> Vec<Member> {
     let mut rest: Vec<_> = String::from_utf8_lossy(&listing).lines().filter_map(row).collect();
     let mut found: Vec<Member> = Vec::new();
     loop {
-        let (below, others): (Vec<_>, _) =
-            rest.into_iter().partition(|(_, parent, group)| *group == leader || found.iter().any(|member| member.pid == *parent));
+        let (below, others): (Vec<_>, _) = rest
+            .into_iter()
+            .partition(|(_, parent, group)| *group == leader || found.iter().any(|member| member.pid == *parent));
         if below.is_empty() {
             return found;
         }

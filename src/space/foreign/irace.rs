@@ -35,7 +35,8 @@ fn constant(node: &Pair<Rule>) -> String {
 }
 
 pub(super) fn read(stored: &Stored) -> Result<Translation> {
-    let mut defaults = stored.defaults.as_ref().map(|(file, text)| read_defaults(file, text)).transpose()?.unwrap_or_default();
+    let mut defaults =
+        stored.defaults.as_ref().map(|(file, text)| read_defaults(file, text)).transpose()?.unwrap_or_default();
     let mut translation = Translation::default();
     let mut section = String::new();
     for line in stored.text.lines() {
@@ -49,8 +50,18 @@ pub(super) fn read(stored: &Stored) -> Result<Translation> {
         if trimmed.is_empty() || trimmed.starts_with('#') || section == "global" && trimmed.starts_with("digits") {
             continue;
         }
-        if line.bytes().scan(0, |depth, byte| Some(std::mem::replace(depth, *depth + i64::from(byte == b'(') - i64::from(byte == b')')))).any(|depth| depth > MAX_NESTING as i64) {
-            return Err(Error::new(format!("nested deeper than the limit of {MAX_NESTING} levels"), "simplify the expression").at(at(0)));
+        if line
+            .bytes()
+            .scan(0, |depth, byte| {
+                Some(std::mem::replace(depth, *depth + i64::from(byte == b'(') - i64::from(byte == b')')))
+            })
+            .any(|depth| depth > MAX_NESTING as i64)
+        {
+            return Err(Error::new(
+                format!("nested deeper than the limit of {MAX_NESTING} levels"),
+                "simplify the expression",
+            )
+            .at(at(0)));
         }
         let nodes: Vec<Pair<Rule>> = Grammar::parse(if section == "forbidden" { Rule::forbidden } else { Rule::row }, line)
             .map_err(|error| {
@@ -66,28 +77,52 @@ pub(super) fn read(stored: &Stored) -> Result<Translation> {
         let (name, kind) = (name.as_str(), kind.as_str().to_lowercase());
         let items: Vec<String> = domain.clone().into_inner().map(|item| constant(&item)).collect();
         let given = defaults.shift_remove(name).filter(|value| value != "NA" && value != "<NA>");
-        let declaration = if let Some(word) = [("c", "categorical"), ("o", "ordinal")].iter().find(|entry| entry.0 == kind).map(|entry| entry.1) {
-            let listed = given.map(|given| items.iter().find(|item| real(item).is_some() && real(item) == real(&given)).cloned().unwrap_or(given));
+        let declaration = if let Some(word) =
+            [("c", "categorical"), ("o", "ordinal")].iter().find(|entry| entry.0 == kind).map(|entry| entry.1)
+        {
+            let listed = given.map(|given| {
+                items.iter().find(|item| real(item).is_some() && real(item) == real(&given)).cloned().unwrap_or(given)
+            });
             let values: Vec<_> = items.iter().map(|item| encode(item, false)).collect();
             format!("{name} {word} {{{}}} [{}]", values.join(", "), encode(listed.as_ref().unwrap_or(&items[0]), false))
         } else {
             let [Some(low), Some(high)] = items.iter().map(|item| real(item)).collect::<Vec<_>>()[..] else {
-                let error = Error::new(format!("the range of `{name}` is not two numbers"), "give fixed bounds; those that depend on other parameters are not supported");
+                let error = Error::new(
+                    format!("the range of `{name}` is not two numbers"),
+                    "give fixed bounds; those that depend on other parameters are not supported",
+                );
                 return Err(error.at(at(domain.as_span().start())));
             };
             let (is_integer, log) = (kind.starts_with('i'), kind.ends_with("log"));
             let middle = if log { (low * high).sqrt() } else { low / 2.0 + high / 2.0 };
-            let default = given.unwrap_or_else(|| if is_integer { middle.floor().max(low) } else { middle }.to_string());
-            format!("{name} {} [{}, {}] [{}]{}", if is_integer { "integer" } else { "real" }, items[0], items[1], encode(&default, false), if log { " log" } else { "" })
+            let default =
+                given.unwrap_or_else(|| if is_integer { middle.floor().max(low) } else { middle }.to_string());
+            format!(
+                "{name} {} [{}, {}] [{}]{}",
+                if is_integer { "integer" } else { "real" },
+                items[0],
+                items[1],
+                encode(&default, false),
+                if log { " log" } else { "" }
+            )
         };
         translation.declarations.push((offset, declaration));
         translation.switches.insert(name.into(), constant(switch));
-        translation.conditions.extend(rest.iter().find(|node| node.as_rule() == Rule::any).map(|node| (offset, name.into(), logic(node))));
+        translation.conditions.extend(
+            rest.iter().find(|node| node.as_rule() == Rule::any).map(|node| (offset, name.into(), logic(node))),
+        );
     }
     match (defaults.keys().find(|name| !name.starts_with('.')), &stored.defaults) {
         (Some(name), Some((file, text))) => {
-            let (help, at) = (suggest(name, translation.switches.keys().map(String::as_str), "remove this column"), text.find(name).unwrap_or(0));
-            Err(Error::new(format!("unknown parameter `{name}`"), help).at(Place::in_file(file, text, at..at + name.len())))
+            let (help, at) = (
+                suggest(name, translation.switches.keys().map(String::as_str), "remove this column"),
+                text.find(name).unwrap_or(0),
+            );
+            Err(Error::new(format!("unknown parameter `{name}`"), help).at(Place::in_file(
+                file,
+                text,
+                at..at + name.len(),
+            )))
         }
         _ => Ok(translation),
     }
@@ -99,8 +134,14 @@ fn logic(node: &Pair<Rule>) -> Logic {
         (Rule::any, _) => Logic::Any(parts.iter().map(logic).collect()),
         (Rule::all, _) => Logic::All(parts.iter().map(logic).collect()),
         (Rule::factor, [nots @ .., inner]) => nots.iter().fold(logic(inner), |inner, _| Logic::Not(inner.into())),
-        (Rule::test, [left, operator, right]) if right.as_rule() == Rule::name => Logic::Relation(left.as_str().into(), operator.as_str().into(), right.as_str().into()),
-        (Rule::test, [name, operator, constants @ ..]) => Logic::Test(name.as_str().into(), operator.as_str().replace("%in%", "=="), constants.iter().map(constant).collect()),
+        (Rule::test, [left, operator, right]) if right.as_rule() == Rule::name => {
+            Logic::Relation(left.as_str().into(), operator.as_str().into(), right.as_str().into())
+        }
+        (Rule::test, [name, operator, constants @ ..]) => Logic::Test(
+            name.as_str().into(),
+            operator.as_str().replace("%in%", "=="),
+            constants.iter().map(constant).collect(),
+        ),
         _ if node.as_str() == "TRUE" => Logic::All(Vec::new()),
         _ => Logic::Any(Vec::new()),
     }
@@ -110,7 +151,12 @@ fn logic(node: &Pair<Rule>) -> Logic {
 fn read_defaults(file: &str, text: &str) -> Result<Named> {
     let mut rows = text.lines().filter_map(shlex::split).filter(|cells| !cells.is_empty());
     match (rows.next(), rows.next()) {
-        (Some(names), Some(values)) if (names.len()..=names.len() + 1).contains(&values.len()) => Ok(names.into_iter().rev().zip(values.into_iter().rev()).collect()),
-        _ => Err(Error::new(format!("cannot read the defaults in {file}"), "write the names on one line and a value for each on the next, with NA for an inactive one")),
+        (Some(names), Some(values)) if (names.len()..=names.len() + 1).contains(&values.len()) => {
+            Ok(names.into_iter().rev().zip(values.into_iter().rev()).collect())
+        }
+        _ => Err(Error::new(
+            format!("cannot read the defaults in {file}"),
+            "write the names on one line and a value for each on the next, with NA for an inactive one",
+        )),
     }
 }

@@ -25,7 +25,9 @@ pub(crate) fn value_text(value: &Value) -> String {
 }
 
 fn field<'a>(object: &'a Value, key: &str) -> Result<&'a Value> {
-    object.get(key).ok_or_else(|| Error::new(format!("this entry has no `{key}`"), "write the file with ConfigSpace's `to_json`"))
+    object
+        .get(key)
+        .ok_or_else(|| Error::new(format!("this entry has no `{key}`"), "write the file with ConfigSpace's `to_json`"))
 }
 
 fn text(object: &Value, key: &str) -> Result<String> {
@@ -33,11 +35,14 @@ fn text(object: &Value, key: &str) -> Result<String> {
 }
 
 fn list<'a>(object: &'a Value, key: &str) -> Result<&'a Vec<Value>> {
-    field(object, key)?.as_array().ok_or_else(|| Error::new(format!("`{key}` is not a list"), "write the file with ConfigSpace's `to_json`"))
+    field(object, key)?
+        .as_array()
+        .ok_or_else(|| Error::new(format!("`{key}` is not a list"), "write the file with ConfigSpace's `to_json`"))
 }
 
 pub(super) fn read(stored: &Stored) -> Result<Translation> {
-    let root: Value = serde_json::from_str(&stored.text).map_err(|error| Error::json(&stored.file, &stored.text, &error))?;
+    let root: Value =
+        serde_json::from_str(&stored.text).map_err(|error| Error::json(&stored.file, &stored.text, &error))?;
     list(&root, "hyperparameters").map_err(|error| error.at(stored.place(0)))?;
     let mut translation = Translation::default();
     for (key, marker) in [("hyperparameters", "name"), ("conditions", "child"), ("forbiddens", "type")] {
@@ -46,10 +51,14 @@ pub(super) fn read(stored: &Stored) -> Result<Translation> {
         for entry in root.get(key).and_then(Value::as_array).into_iter().flatten() {
             let ahead = stored.text.get(offset + 1..).unwrap_or("");
             let window = &ahead.as_bytes()[..ahead.len().min(1 << 16)];
-            offset += entry.get(marker).and_then(|value| memchr::memmem::find(window, value.to_string().as_bytes())).map_or(0, |at| at + 1);
+            offset += entry
+                .get(marker)
+                .and_then(|value| memchr::memmem::find(window, value.to_string().as_bytes()))
+                .map_or(0, |at| at + 1);
             let added = match key {
                 "hyperparameters" => declaration(entry).map(|line| translation.declarations.push((offset, line))),
-                "conditions" => text(entry, "child").and_then(|child| logic(entry).map(|logic| translation.conditions.push((offset, child, logic)))),
+                "conditions" => text(entry, "child")
+                    .and_then(|child| logic(entry).map(|logic| translation.conditions.push((offset, child, logic)))),
                 _ => logic(entry).map(|logic| translation.forbidden.push((offset, logic))),
             };
             added.map_err(|error| error.at(stored.place(offset)))?;
@@ -73,9 +82,18 @@ fn declaration(entry: &Value) -> Result<String> {
         _ if kind.ends_with("_int") || kind.ends_with("_float") => {
             let (low, high) = (token(field(entry, "lower")?), token(field(entry, "upper")?));
             let log = if entry.get("log") == Some(&Value::Bool(true)) { " log" } else { "" };
-            format!("{} [{low}, {high}] [{}]{log}", if kind.ends_with("_int") { "integer" } else { "real" }, default.as_ref().unwrap_or(&low))
+            format!(
+                "{} [{low}, {high}] [{}]{log}",
+                if kind.ends_with("_int") { "integer" } else { "real" },
+                default.as_ref().unwrap_or(&low)
+            )
         }
-        _ => return Err(Error::new(format!("`{name}` has the unknown type `{kind}`"), "use categorical, ordinal, constant, uniform_int or uniform_float")),
+        _ => {
+            return Err(Error::new(
+                format!("`{name}` has the unknown type `{kind}`"),
+                "use categorical, ordinal, constant, uniform_int or uniform_float",
+            ));
+        }
     };
     Ok(format!("{} {rest}", encode(&name, true)))
 }
@@ -94,11 +112,20 @@ fn logic(entry: &Value) -> Result<Logic> {
         "LE" => "<=",
         "GT" => ">",
         "GE" => ">=",
-        _ => return Err(Error::new(format!("unknown kind of rule `{kind}`"), "write the file with ConfigSpace's `to_json`")),
+        _ => {
+            return Err(Error::new(
+                format!("unknown kind of rule `{kind}`"),
+                "write the file with ConfigSpace's `to_json`",
+            ));
+        }
     };
     if kind.starts_with("RELATION") {
         return Ok(Logic::Relation(text(entry, "left")?, operator.into(), text(entry, "right")?));
     }
-    let constants = if kind == "IN" { list(entry, "values")?.iter().map(value_text).collect() } else { vec![text(entry, "value")?] };
+    let constants = if kind == "IN" {
+        list(entry, "values")?.iter().map(value_text).collect()
+    } else {
+        vec![text(entry, "value")?]
+    };
     Ok(Logic::Test(text(entry, either("parent", "name"))?, operator.into(), constants))
 }

@@ -73,30 +73,52 @@ impl Source {
         } else if irace::recognizes(&stored.text) {
             (Format::Irace, irace::read(stored)?)
         } else if stored.defaults.is_some() {
-            return Err(Error::new(format!("{} has its own defaults", stored.file), "leave out --defaults, which is for irace's files"));
+            return Err(Error::new(
+                format!("{} has its own defaults", stored.file),
+                "leave out --defaults, which is for irace's files",
+            ));
         } else {
             return Source::parse(&stored.file, &stored.text);
         };
         let parse = |lines: &[(usize, String)]| {
             let text: String = lines.iter().map(|(_, line)| format!("{line}\n")).collect();
-            Source::parse(&stored.file, &text).map_err(|error| match error.line().and_then(|line| lines.get(line - 1)) {
-                Some(&(offset, _)) => error.at(stored.place(offset)),
-                None => error,
+            Source::parse(&stored.file, &text).map_err(|error| {
+                match error.line().and_then(|line| lines.get(line - 1)) {
+                    Some(&(offset, _)) => error.at(stored.place(offset)),
+                    None => error,
+                }
             })
         };
         let mut lines = translation.declarations;
         let (declared, offsets) = (parse(&lines)?.space, lines.iter().map(|&(offset, _)| offset).collect());
         for (offset, child, logic) in &translation.conditions {
-            lines.extend(logic.condition(child, &declared).map_err(|error| error.at(stored.place(*offset)))?.map(|line| (*offset, line)));
+            lines.extend(
+                logic
+                    .condition(child, &declared)
+                    .map_err(|error| error.at(stored.place(*offset)))?
+                    .map(|line| (*offset, line)),
+            );
         }
         for (offset, logic) in &translation.forbidden {
-            lines.extend(logic.clauses(&declared).map_err(|error| error.at(stored.place(*offset)))?.into_iter().map(|line| (*offset, line)));
+            lines.extend(
+                logic
+                    .clauses(&declared)
+                    .map_err(|error| error.at(stored.place(*offset)))?
+                    .into_iter()
+                    .map(|line| (*offset, line)),
+            );
         }
-        Ok(Source { foreign: Some(Foreign { format, stored: stored.clone(), offsets, switches: translation.switches }), ..parse(&lines)? })
+        Ok(Source {
+            foreign: Some(Foreign { format, stored: stored.clone(), offsets, switches: translation.switches }),
+            ..parse(&lines)?
+        })
     }
 
     pub fn stored(&self) -> Stored {
-        self.foreign.as_ref().map_or_else(|| Stored { file: self.file.clone(), text: self.text.clone(), defaults: None }, |foreign| foreign.stored.clone())
+        self.foreign.as_ref().map_or_else(
+            || Stored { file: self.file.clone(), text: self.text.clone(), defaults: None },
+            |foreign| foreign.stored.clone(),
+        )
     }
 
     /// Where the parameter is declared.
@@ -114,17 +136,28 @@ impl Source {
         for (name, switch) in switches.filter(|_| settings.param_format.is_none() && settings.wrapper.is_none()) {
             // A listed value may hold several arguments.
             let listed = match self.space.id(name).map(|id| &self.space[id].values) {
-                Some(super::Values::Listed { names, .. }) => names.iter().map(|value| (value.clone(), format!("{switch}{value}"))).collect(),
+                Some(super::Values::Listed { names, .. }) => {
+                    names.iter().map(|value| (value.clone(), format!("{switch}{value}"))).collect()
+                }
                 _ => IndexMap::new(),
             };
-            settings.params.entry(name.clone()).or_insert(ParamStyle { format: Some(format!("{switch}{{value}}")), values: listed });
+            settings
+                .params
+                .entry(name.clone())
+                .or_insert(ParamStyle { format: Some(format!("{switch}{{value}}")), values: listed });
         }
     }
 
     /// A warning where the defaults had to be made up.
     pub fn guessed_defaults(&self) -> Option<Error> {
         self.foreign.as_ref().filter(|foreign| foreign.format == Format::Irace && foreign.stored.defaults.is_none())?;
-        let cause = format!("{} has no defaults, so the first value of each list and the middle of each range stand in", self.file);
-        Some(Error::new(cause, "name irace's configuration file with --defaults, so that bugs shrink towards the real ones"))
+        let cause = format!(
+            "{} has no defaults, so the first value of each list and the middle of each range stand in",
+            self.file
+        );
+        Some(Error::new(
+            cause,
+            "name irace's configuration file with --defaults, so that bugs shrink towards the real ones",
+        ))
     }
 }

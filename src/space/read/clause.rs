@@ -24,7 +24,9 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
 
 pub(super) fn read_all(space: &Space, statements: &[(Line, Node)]) -> Result<Vec<Clause>> {
     let advanced = || statements.iter().filter(|(_, node)| node.as_rule() == Rule::expression);
-    let words = advanced().flat_map(|(_, node)| node.clone().into_inner().flatten()).filter(|node| node.as_rule() == Rule::word);
+    let words = advanced()
+        .flat_map(|(_, node)| node.clone().into_inner().flatten())
+        .filter(|node| node.as_rule() == Rule::word);
     let constants = Constants::new(space, words.filter_map(|word| space.id(word.as_str()))).map_err(|cycle| {
         let (line, node) = advanced().next().expect("only advanced clauses need constants");
         let cause = format!("the ordinals of the advanced clauses disagree on the order of {}", cycle.join(", "));
@@ -63,8 +65,14 @@ impl Compiler<'_> {
     fn expression(&self, node: &Node) -> Result<()> {
         PRECEDENCE
             .map_primary(|node| self.primary(&node))
-            .map_prefix(|sign, operand| operand.map(|()| self.steps.borrow_mut().extend((sign.as_rule() == Rule::negative).then_some(Step::Negate))))
-            .map_infix(|left, operator, right| left.and(right).map(|()| self.emit(Step::Apply(Operator::spelt(operator.as_str())))))
+            .map_prefix(|sign, operand| {
+                operand.map(|()| {
+                    self.steps.borrow_mut().extend((sign.as_rule() == Rule::negative).then_some(Step::Negate))
+                })
+            })
+            .map_infix(|left, operator, right| {
+                left.and(right).map(|()| self.emit(Step::Apply(Operator::spelt(operator.as_str()))))
+            })
             .parse(parts(node))
     }
 
@@ -75,11 +83,13 @@ impl Compiler<'_> {
                 let nodes: Vec<Node> = parts(node).collect();
                 self.expression(&nodes[1])?;
                 let name = nodes[0].as_str();
-                Step::Call(FUNCTIONS.iter().position(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
-                    let names = FUNCTIONS.map(|(name, _)| name);
-                    let help = suggest(name, names, &format!("the functions are {}", names.join(", ")));
-                    Error::new(format!("unknown function `{name}`"), help).at(self.line.place(&nodes[0]))
-                })?)
+                Step::Call(FUNCTIONS.iter().position(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(
+                    || {
+                        let names = FUNCTIONS.map(|(name, _)| name);
+                        let help = suggest(name, names, &format!("the functions are {}", names.join(", ")));
+                        Error::new(format!("unknown function `{name}`"), help).at(self.line.place(&nodes[0]))
+                    },
+                )?)
             }
             _ => self.word(node)?,
         };
@@ -92,10 +102,16 @@ impl Compiler<'_> {
         let (cause, help) = match (self.space.id(word), self.constants.of_word(word).or_else(|| real(word))) {
             (Some(id), None) => return Ok(Step::Param(id, self.constants.of_param(id))),
             (None, Some(number)) => return Ok(Step::Number(number)),
-            (Some(_), Some(_)) => (format!("`{word}` is both a parameter and a value"), "rename one, or use a classic clause".into()),
+            (Some(_), Some(_)) => {
+                (format!("`{word}` is both a parameter and a value"), "rename one, or use a classic clause".into())
+            }
             (None, None) => {
-                let otherwise = "use a parameter or one of its values; names with `-` need a classic clause, `{a=1, b=2}`";
-                (format!("unknown parameter or value `{word}`"), suggest(word, self.space.names().chain(self.constants.words()), otherwise))
+                let otherwise =
+                    "use a parameter or one of its values; names with `-` need a classic clause, `{a=1, b=2}`";
+                (
+                    format!("unknown parameter or value `{word}`"),
+                    suggest(word, self.space.names().chain(self.constants.words()), otherwise),
+                )
             }
         };
         Err(Error::new(cause, help).at(self.line.place(node)))

@@ -19,10 +19,12 @@ pub(super) fn add(space: &mut Space, line: Line, statement: &Node) -> Result<Par
         let tests = parts(&all).filter(|part| part.as_rule() == Rule::test);
         added.push(tests.map(|node| test(space, line, &node)).collect::<Result<_>>()?);
     }
-    let mut earlier = space.params[child.0].condition.take().map_or(vec![Vec::new()], |condition| condition.alternatives);
+    let mut earlier =
+        space.params[child.0].condition.take().map_or(vec![Vec::new()], |condition| condition.alternatives);
     let size = |alternatives: &[Vec<Test>]| alternatives.iter().map(Vec::len).sum::<usize>();
     if size(&earlier) * added.len() + size(&added) * earlier.len() > MAX_TESTS {
-        let cause = format!("the conditions of `{}` multiply out to more than the limit of {MAX_TESTS} tests", name.as_str());
+        let cause =
+            format!("the conditions of `{}` multiply out to more than the limit of {MAX_TESTS} tests", name.as_str());
         return Err(Error::new(cause, "write them as one line").at(line.place(&name)));
     }
     if let [tests] = &added[..] {
@@ -45,7 +47,9 @@ fn test(space: &Space, line: Line, node: &Node) -> Result<Test> {
             let cause = format!("`{}` is categorical, so its values have no order", param.name);
             Err(Error::new(cause, "declare it `ordinal`, or test it with `in {...}`").at(line.place(operator)))
         }
-        (Values::Integer { .. }, Some(number)) => Ok(param.values.read(operand.as_str()).unwrap_or(Value::Integer(round(number) as i64))),
+        (Values::Integer { .. }, Some(number)) => {
+            Ok(param.values.read(operand.as_str()).unwrap_or(Value::Integer(round(number) as i64)))
+        }
         (Values::Real { .. }, Some(number)) => Ok(Value::Real(number)),
         _ => value_of(param, line, operand),
     };

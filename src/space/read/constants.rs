@@ -21,17 +21,26 @@ impl Constants {
     /// For the values of the `used` parameters. Where orders disagree, returns the values at fault.
     pub fn new(space: &Space, used: impl Iterator<Item = ParamId>) -> Result<Constants, Vec<String>> {
         let lists: Vec<_> = (used.collect::<BTreeSet<_>>().into_iter())
-            .filter_map(|id| if let Values::Listed { names, ordered } = &space[id].values { Some((id, names, *ordered)) } else { None })
+            .filter_map(|id| {
+                if let Values::Listed { names, ordered } = &space[id].values {
+                    Some((id, names, *ordered))
+                } else {
+                    None
+                }
+            })
             .collect();
         let all: IndexSet<&String> = lists.iter().flat_map(|&(_, names, _)| names).collect();
         let index = |name: &String| all.get_index_of(name).expect("all values are listed");
         let mut below = vec![Vec::new(); all.len()];
         for (_, names, _) in lists.iter().filter(|&&(_, _, ordered)| ordered) {
-            for (lower, higher) in names.iter().zip(names.iter().skip(1)).filter(|(a, b)| real(a).and(real(b)).is_none()) {
+            for (lower, higher) in
+                names.iter().zip(names.iter().skip(1)).filter(|(a, b)| real(a).and(real(b)).is_none())
+            {
                 below[index(higher)].push(index(lower));
             }
         }
-        let order = dependency_order(&below, 0..all.len()).map_err(|cycle| cycle.iter().map(|&at| format!("`{}`", all[at])).collect::<Vec<_>>())?;
+        let order = dependency_order(&below, 0..all.len())
+            .map_err(|cycle| cycle.iter().map(|&at| format!("`{}`", all[at])).collect::<Vec<_>>())?;
 
         let mut ceilings = vec![f64::INFINITY; all.len()];
         for &at in order.iter().rev() {
@@ -50,8 +59,16 @@ impl Constants {
             });
         }
         Ok(Constants {
-            params: lists.iter().map(|&(id, names, _)| (id, names.iter().map(|name| numbers[index(name)]).collect())).collect(),
-            words: all.iter().zip(&numbers).filter(|(name, _)| real(name).is_none()).map(|(&name, &number)| (name.clone(), number)).collect(),
+            params: lists
+                .iter()
+                .map(|&(id, names, _)| (id, names.iter().map(|name| numbers[index(name)]).collect()))
+                .collect(),
+            words: all
+                .iter()
+                .zip(&numbers)
+                .filter(|(name, _)| real(name).is_none())
+                .map(|(&name, &number)| (name.clone(), number))
+                .collect(),
         })
     }
 

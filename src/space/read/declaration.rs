@@ -14,7 +14,11 @@ pub(super) fn read(line: Line, statement: &Node) -> Result<(Param, Dialect)> {
     let find = |rule| nodes.iter().find(|node| node.as_rule() == rule);
     let name = nodes[0].as_str();
     if let (Some(_), Some(flag)) = (find(Rule::real), find(Rule::integer_flag)) {
-        return Err(Error::new(format!("`{name}` is both real and an integer"), "remove the flag `i`, or write `integer`").at(line.place(flag)));
+        return Err(Error::new(
+            format!("`{name}` is both real and an integer"),
+            "remove the flag `i`, or write `integer`",
+        )
+        .at(line.place(flag)));
     }
     let values = match (find(Rule::values), find(Rule::range)) {
         (Some(list), _) => Values::Listed { names: listed(line, name, list)?, ordered: find(Rule::ordinal).is_some() },
@@ -26,17 +30,25 @@ pub(super) fn read(line: Line, statement: &Node) -> Result<(Param, Dialect)> {
     let node = find(Rule::default).and_then(|default| parts(default).next()).expect("the grammar asks for a default");
     let default = read_value(&values, node.as_str()).ok_or_else(|| {
         let (cause, help) = match (&values, values.read(node.as_str())) {
-            (Values::Listed { names, .. }, _) => {
-                ("is not one of its values", suggest(node.as_str(), names.iter().map(String::as_str), "add it to the list or change the default"))
-            }
+            (Values::Listed { names, .. }, _) => (
+                "is not one of its values",
+                suggest(node.as_str(), names.iter().map(String::as_str), "add it to the list or change the default"),
+            ),
             (_, Some(_)) => ("is outside its range", "widen the range or change the default".into()),
-            (Values::Integer { .. }, None) => ("is not a whole number", "change the default, or make the parameter real".into()),
+            (Values::Integer { .. }, None) => {
+                ("is not a whole number", "change the default, or make the parameter real".into())
+            }
             (_, None) => ("is not a number", "change the default, or list the values in `{ }`".into()),
         };
-        Error::new(format!("the default of `{name}` {cause}"), help).at(line.place(&node)).label(format!("not in {}", brief(&values)))
+        Error::new(format!("the default of `{name}` {cause}"), help)
+            .at(line.place(&node))
+            .label(format!("not in {}", brief(&values)))
     })?;
     let new = [Rule::categorical, Rule::ordinal, Rule::integer, Rule::real].contains(&nodes[1].as_rule());
-    Ok((Param { name: decode(name).into(), values, default, condition: None }, if new { Dialect::New } else { Dialect::Old }))
+    Ok((
+        Param { name: decode(name).into(), values, default, condition: None },
+        if new { Dialect::New } else { Dialect::Old },
+    ))
 }
 
 /// Quotes are part of a value, as in SMAC. ConfigSpace deletes them, so a file written for it may
@@ -70,7 +82,8 @@ fn listed(line: Line, name: &str, list: &Node) -> Result<IndexSet<String>> {
     let mut names = IndexSet::new();
     for node in parts(list) {
         if !names.insert(decode(node.as_str()).into_owned()) {
-            let error = Error::new(format!("`{name}` lists the value `{}` twice", node.as_str()), "remove one of the two");
+            let error =
+                Error::new(format!("`{name}` lists the value `{}` twice", node.as_str()), "remove one of the two");
             return Err(error.at(line.place(&node)).label("duplicate"));
         }
     }
@@ -97,11 +110,17 @@ fn range(line: Line, name: &str, range: &Node, whole: bool, log: bool) -> Result
         (Values::Real { low, high, log }, low >= high, low > 0.0)
     };
     if empty {
-        let error = Error::new(format!("the range of `{name}` is empty"), "put the lower bound first; write a single value as `{v} [v]`");
+        let error = Error::new(
+            format!("the range of `{name}` is empty"),
+            "put the lower bound first; write a single value as `{v} [v]`",
+        );
         return Err(error.at(line.place(range)));
     }
     if log && !positive {
-        let error = Error::new(format!("`{name}` has a log scale but does not start above 0"), "raise the lower bound, or remove the log flag");
+        let error = Error::new(
+            format!("`{name}` has a log scale but does not start above 0"),
+            "raise the lower bound, or remove the log flag",
+        );
         return Err(error.at(line.place(&bounds[0])));
     }
     Ok(values)

@@ -9,8 +9,8 @@ mod syntax;
 use std::path::Path;
 
 use super::foreign::{Foreign, Stored};
-use super::token::decode;
 use super::graph::dependency_order;
+use super::token::decode;
 use super::{Dialect, ParamId, Space};
 use crate::error::{Place, suggest};
 use crate::{Error, Result, text};
@@ -52,8 +52,13 @@ impl Source {
                 Rule::declaration => {
                     let name = syntax::parts(&statement).next().expect("a declaration starts with a name");
                     if let Some(first) = space.id(&decode(name.as_str())) {
-                        let error = Error::new(format!("`{}` is declared twice", name.as_str()), "remove or rename one of the two");
-                        return Err(error.at(line.place(&name)).label(format!("duplicate of line {}", declarations[first.0].0 + 1)));
+                        let error = Error::new(
+                            format!("`{}` is declared twice", name.as_str()),
+                            "remove or rename one of the two",
+                        );
+                        return Err(error
+                            .at(line.place(&name))
+                            .label(format!("duplicate of line {}", declarations[first.0].0 + 1)));
                     }
                     if space.len() == MAX_PARAMETERS {
                         let cause = format!("more than the limit of {MAX_PARAMETERS} parameters");
@@ -80,11 +85,20 @@ impl Source {
         let default = space.default_config();
         if let Some(index) = space.forbidden.iter().position(|clause| clause.forbids(&default)) {
             let (line, statement) = &clauses[index];
-            let error = Error::new("the default configuration is forbidden", "change one of the defaults, or this clause");
+            let error =
+                Error::new("the default configuration is forbidden", "change one of the defaults, or this clause");
             return Err(error.at(line.place(statement)).label("true of the defaults"));
         }
         let clause_lines = clauses.iter().map(|(line, _)| line.index).collect();
-        Ok(Source { space: space.into(), file: file.into(), text: text.into(), declarations, condition_lines, clause_lines, foreign: None })
+        Ok(Source {
+            space: space.into(),
+            file: file.into(),
+            text: text.into(),
+            declarations,
+            condition_lines,
+            clause_lines,
+            foreign: None,
+        })
     }
 }
 
@@ -96,7 +110,8 @@ fn look_up(space: &Space, line: Line, name: &Node) -> Result<ParamId> {
 }
 
 fn cycle_error(space: &Space, cycle: &[usize], lines: &[Vec<usize>], file: &str, text: &str) -> Error {
-    let mut names: Vec<&str> = cycle.iter().chain(&cycle[..1]).map(|&index| space.params[index].name.as_str()).collect();
+    let mut names: Vec<&str> =
+        cycle.iter().chain(&cycle[..1]).map(|&index| space.params[index].name.as_str()).collect();
     if names.len() > 9 {
         names.splice(4..names.len() - 4, ["..."]);
     }

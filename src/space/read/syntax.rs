@@ -22,7 +22,10 @@ pub(super) fn parts<'a>(node: &Node<'a>) -> impl Iterator<Item = Node<'a>> + use
 
 fn is_punctuation(rule: Rule) -> bool {
     use Rule::*;
-    matches!(rule, bar | comma | assign | open_brace | close_brace | open_bracket | close_bracket | open_paren | close_paren | EOI)
+    matches!(
+        rule,
+        bar | comma | assign | open_brace | close_brace | open_bracket | close_bracket | open_paren | close_paren | EOI
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -81,14 +84,19 @@ impl<'a> Line<'a> {
         let (what, help) = if statement.trim_start().starts_with('{') {
             ("this forbidden clause", "write it as `{a=1, b=x}` or as `{ a == 1 && b != x }`")
         } else if statement.contains('|') {
-            ("this condition", "write it as `child | a in {1, 2}` or `child | a == 1 && b > 2 || c != x`, with no parentheses")
+            (
+                "this condition",
+                "write it as `child | a in {1, 2}` or `child | a == 1 && b > 2 || c != x`, with no parentheses",
+            )
         } else if statement.contains(['{', '[']) {
             ("this parameter", "write it as `name {a, b} [a]`, `name [1, 9] [2]il` or `name integer [1, 9] [2] log`")
         } else {
             ("this line", "a line holds a parameter, a condition or a forbidden clause; start a comment with `#`")
         };
         let end = statement[at..].find(char::is_whitespace).map_or(statement.len(), |length| at + length);
-        Error::new(format!("cannot read {what}"), help).at(self.stretch(at..end)).label(format!("expected {}", expected.join(" or ")))
+        Error::new(format!("cannot read {what}"), help)
+            .at(self.stretch(at..end))
+            .label(format!("expected {}", expected.join(" or ")))
     }
 }
 

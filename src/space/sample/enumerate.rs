@@ -32,7 +32,9 @@ impl Enumeration {
             _ if first && !self.space.is_active(id, &self.config) => None,
             _ if first && param.values.is_real() => Some(param.default),
             _ if first => Some(param.values.all().first()),
-            Some(value @ (Value::Choice(_) | Value::Integer(_))) if value < param.values.all().last() => Some(value.next()),
+            Some(value @ (Value::Choice(_) | Value::Integer(_))) if value < param.values.all().last() => {
+                Some(value.next())
+            }
             _ => return false,
         };
         self.config[id] = value;

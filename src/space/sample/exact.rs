@@ -42,7 +42,8 @@ impl Exact {
                 }
             }
             let edge = taken.expect("the default leads to the end, and dead ends are never entered");
-            config[layer.param] = edge.cell.map(|cell| layer.cells[cell as usize].draw(space[layer.param].values.is_log(), rng));
+            config[layer.param] =
+                edge.cell.map(|cell| layer.cells[cell as usize].draw(space[layer.param].values.is_log(), rng));
             node = edge.next as usize;
         }
     }

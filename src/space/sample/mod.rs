@@ -56,7 +56,10 @@ impl Sampler {
             if self.reject(group, TRIES_BEFORE_DIAGRAM, &mut config, rng) {
                 continue;
             }
-            let build = || Exact::build(&self.space, group).map_or_else(|| Fallback::Walk(Walk::new(&self.space, group)), Fallback::Exact);
+            let build = || {
+                Exact::build(&self.space, group)
+                    .map_or_else(|| Fallback::Walk(Walk::new(&self.space, group)), Fallback::Exact)
+            };
             match fallback.get_or_init(build) {
                 Fallback::Exact(exact) => exact.draw(&self.space, &mut config, rng),
                 Fallback::Walk(_) if self.reject(group, TRIES_BEFORE_WALK, &mut config, rng) => {}

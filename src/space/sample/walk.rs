@@ -52,7 +52,15 @@ impl Walk {
     }
 
     /// Sets one member, and draws those that this activates, unless the result is forbidden.
-    fn step(&self, space: &Space, group: &Group, at: usize, value: Value, config: &mut Config, rng: &mut impl Rng) -> bool {
+    fn step(
+        &self,
+        space: &Space,
+        group: &Group,
+        at: usize,
+        value: Value,
+        config: &mut Config,
+        rng: &mut impl Rng,
+    ) -> bool {
         let mut undo = vec![(at, config[group.members[at]].replace(value))];
         if self.has_children[at] {
             for (later, &id) in group.members.iter().enumerate().skip(at + 1) {
@@ -62,7 +70,8 @@ impl Walk {
                 }
             }
         }
-        let valid = undo.iter().flat_map(|&(at, _)| &self.clauses[at]).all(|&clause| !space.forbidden[clause].forbids(config));
+        let valid =
+            undo.iter().flat_map(|&(at, _)| &self.clauses[at]).all(|&clause| !space.forbidden[clause].forbids(config));
         if !valid {
             undo.into_iter().for_each(|(at, old)| config[group.members[at]] = old);
         }

@@ -14,7 +14,13 @@ pub(crate) fn normalized(message: &str) -> String {
         // A source file says where the bug is; any other file is just this run's.
         let is_source = pattern!(r"\.(c|cc|cpp|cxx|h|hh|hpp|rs|py|java|go|ml|hs)\b").is_match(&found[1]);
         let is_path = found[0].starts_with(['/', '.']) || found[1].contains('.') || found[0].matches('/').count() > 1;
-        if is_source { found[1].into() } else if is_path { "FILE".into() } else { found[0].to_owned() }
+        if is_source {
+            found[1].into()
+        } else if is_path {
+            "FILE".into()
+        } else {
+            found[0].to_owned()
+        }
     });
     let text = pattern!(r"\b[\w-]+\.(cnf|dimacs|smt2|lp|aspif|txt)\b").replace_all(&text, "FILE");
     let text = pattern!(r"\b0x[0-9a-fA-F]+\b|\b[0-9a-f]*[0-9][0-9a-f]{7,}\b").replace_all(&text, "N");
@@ -29,7 +35,10 @@ pub(super) fn tidy(text: &str) -> String {
 
 /// Whether a line reads like the reason for an abnormal end, not like progress or a shell's echo of the signal.
 pub(super) fn is_complaint(line: &str) -> bool {
-    let alarm = pattern!(r"(?i)error|fatal|\bfail(ed|ure|s)?\b|\bbug\b|panic|exception|internal|corrupt|unreachable|impossible|violat|invalid|unexpected|overflow|double free|smashing|terminate called|should not|inconsisten|invariant");
-    let harmless = pattern!(r"(?i)^\W*(c\s+)?(warning|info|note)\b|^c [^!]*\d|\b(0|no) (error|fail)|Aborted|core dumped");
+    let alarm = pattern!(
+        r"(?i)error|fatal|\bfail(ed|ure|s)?\b|\bbug\b|panic|exception|internal|corrupt|unreachable|impossible|violat|invalid|unexpected|overflow|double free|smashing|terminate called|should not|inconsisten|invariant"
+    );
+    let harmless =
+        pattern!(r"(?i)^\W*(c\s+)?(warning|info|note)\b|^c [^!]*\d|\b(0|no) (error|fail)|Aborted|core dumped");
     alarm.is_match(line) && (!harmless.is_match(line) || line.contains("ERROR"))
 }

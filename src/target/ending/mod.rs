@@ -36,7 +36,11 @@ pub(crate) struct Rules {
 fn patterns(key: &str, sources: &[String]) -> Result<Vec<Regex>> {
     let compile = |source: &String| {
         Regex::new(&format!("(?m){source}")).map_err(|error| {
-            Error::new(format!("`{source}` in `{key}` is no regular expression"), r"put `\` before special characters such as `(` and `[`").note(error.to_string())
+            Error::new(
+                format!("`{source}` in `{key}` is no regular expression"),
+                r"put `\` before special characters such as `(` and `[`",
+            )
+            .note(error.to_string())
         })
     };
     sources.iter().map(compile).collect()
@@ -52,8 +56,15 @@ impl Rules {
     pub fn new(settings: &Settings, usual: ExitCodes, space: Arc<Space>) -> Result<Rules> {
         let own = settings.exit_codes.clone();
         // A code that the scenario gives a meaning loses its usual one.
-        let claimed: Vec<i32> = [&own.ok, &own.sat, &own.unsat, &own.unknown, &own.refused].into_iter().flatten().flatten().copied().collect();
-        let either = |own: Option<Vec<i32>>, usual: Option<Vec<i32>>| own.or(usual.map(|codes| codes.into_iter().filter(|code| !claimed.contains(code)).collect()));
+        let claimed: Vec<i32> = [&own.ok, &own.sat, &own.unsat, &own.unknown, &own.refused]
+            .into_iter()
+            .flatten()
+            .flatten()
+            .copied()
+            .collect();
+        let either = |own: Option<Vec<i32>>, usual: Option<Vec<i32>>| {
+            own.or(usual.map(|codes| codes.into_iter().filter(|code| !claimed.contains(code)).collect()))
+        };
         Ok(Rules {
             codes: ExitCodes {
                 ok: either(own.ok, usual.ok),
@@ -75,12 +86,19 @@ impl Rules {
             Ending::Exited(124) if self.under_timeout => return Reading::Decided(Verdict::Timeout),
             Ending::TimedOut | Ending::Signalled(libc::SIGXCPU) => return Reading::Decided(Verdict::Timeout),
             Ending::OutOfMemory => return Reading::Decided(Verdict::Memout),
-            Ending::TooMuchOutput | Ending::TooManyTasks | Ending::Signalled(libc::SIGXFSZ) => return Reading::Decided(Verdict::Overflow),
+            Ending::TooMuchOutput | Ending::TooManyTasks | Ending::Signalled(libc::SIGXFSZ) => {
+                return Reading::Decided(Verdict::Overflow);
+            }
             Ending::Stopped | Ending::NotStarted(_) => return Reading::Decided(Verdict::Stopped),
             Ending::Exited(code) => (code, None),
             Ending::Signalled(signal) => (-1, Some(signal)),
         };
-        let meanings = [(&self.codes.ok, None), (&self.codes.sat, Some(Status::Sat)), (&self.codes.unsat, Some(Status::Unsat)), (&self.codes.unknown, Some(Status::Unknown))];
+        let meanings = [
+            (&self.codes.ok, None),
+            (&self.codes.sat, Some(Status::Sat)),
+            (&self.codes.unsat, Some(Status::Unsat)),
+            (&self.codes.unknown, Some(Status::Unknown)),
+        ];
         if let Some((_, implied)) = meanings.into_iter().find(|(codes, _)| is(codes, code)) {
             return self.despite_exit_code(finished).map_or(Reading::Ordinary(code, implied), Reading::Decided);
         }
@@ -90,7 +108,9 @@ impl Rules {
         let said = Said::new(finished);
         match self.explain(finished, &said, &how, signal) {
             Some(verdict) => Reading::Decided(verdict),
-            None if is(&self.codes.refused, code) => Reading::Decided(self.refusal(said.last_line().unwrap_or(&how)).into()),
+            None if is(&self.codes.refused, code) => {
+                Reading::Decided(self.refusal(said.last_line().unwrap_or(&how)).into())
+            }
             None => {
                 let complaint = said.complaint().filter(|_| signal.is_none_or(|signal| signal == libc::SIGABRT));
                 let failure = crash(&how, complaint.map(|line| (normalized(line), line)));
@@ -128,21 +148,32 @@ impl Rules {
         if let Some(verdict) = self.by_scenario(finished) {
             return Some(verdict);
         }
-        if trace::is_out_of_memory(&said.last_lines().collect::<Vec<_>>().join("\n")) || trace::sanitizer_ran_out_of_memory(&said.text) {
+        if trace::is_out_of_memory(&said.last_lines().collect::<Vec<_>>().join("\n"))
+            || trace::sanitizer_ran_out_of_memory(&said.text)
+        {
             return Some(Verdict::Memout);
         }
         let trace = trace::find(&said.text);
         // Nobody refuses an option by a segmentation fault, nor by an assertion.
         let may_refuse = signal.is_none_or(|signal| signal == libc::SIGABRT);
         match trace {
-            Some(trace) if may_refuse && trace.may_be_refusal && refusal::names_an_option(&trace.line, &self.space) => Some(self.refusal(&trace.line).into()),
+            Some(trace) if may_refuse && trace.may_be_refusal && refusal::names_an_option(&trace.line, &self.space) => {
+                Some(self.refusal(&trace.line).into())
+            }
             Some(trace) => Some(crash(how, Some((trace.signature, &trace.line))).into()),
-            None => refusal::find(said.last_lines(), &self.space).filter(|_| may_refuse).map(|line| self.refusal(line).into()),
+            None => refusal::find(said.last_lines(), &self.space)
+                .filter(|_| may_refuse)
+                .map(|line| self.refusal(line).into()),
         }
     }
 
     fn refusal(&self, line: &str) -> Failure {
-        let failure = Failure::new(Kind::Rejected, refusal::signature(line, &self.space), "it takes every value that the space allows", format!("refuses: {}", line.trim()));
+        let failure = Failure::new(
+            Kind::Rejected,
+            refusal::signature(line, &self.space),
+            "it takes every value that the space allows",
+            format!("refuses: {}", line.trim()),
+        );
         // "Invalid value" alone could be said of any option.
         if refusal::mentions_parameter(line, &self.space) { failure.telling() } else { failure }
     }
@@ -152,7 +183,13 @@ impl Rules {
 pub(super) fn crash(how: &str, message: Option<(String, &str)>) -> Failure {
     let joined = |text: &str| if how.is_empty() { text.into() } else { format!("{how}: {text}") };
     match message {
-        Some((signature, line)) => Failure::new(Kind::Crash, joined(&signature), "an ordinary end", format!("ends with {}", joined(line.trim()))).telling(),
+        Some((signature, line)) => Failure::new(
+            Kind::Crash,
+            joined(&signature),
+            "an ordinary end",
+            format!("ends with {}", joined(line.trim())),
+        )
+        .telling(),
         None => Failure::new(Kind::Crash, how, "an ordinary end", format!("ends with {how}")),
     }
 }
@@ -166,11 +203,34 @@ struct Said {
 
 impl Said {
     fn new(finished: &Finished) -> Said {
-        let end = |stream: &[u8]| message::without_colours(&String::from_utf8_lossy(&stream[stream.len().saturating_sub(1 << 17)..]));
+        let end = |stream: &[u8]| {
+            message::without_colours(&String::from_utf8_lossy(&stream[stream.len().saturating_sub(1 << 17)..]))
+        };
         let (stdout, stderr) = (end(&finished.stdout), end(&finished.stderr));
-        let last = |stream: &str, count| text::tail(stream.as_bytes(), 200).lines().rev().filter(|line| !line.trim().is_empty()).take(count).map(String::from).collect::<Vec<_>>();
+        let last = |stream: &str, count| {
+            text::tail(stream.as_bytes(), 200)
+                .lines()
+                .rev()
+                .filter(|line| !line.trim().is_empty())
+                .take(count)
+                .map(String::from)
+                .collect::<Vec<_>>()
+        };
         // A long usage text may follow the message on standard error.
-        Said { last: [last(&stderr, 6), last(&stdout, 4), stderr.lines().filter(|line| line.to_lowercase().contains("usage:")).take(1).map(String::from).collect()].concat(), text: format!("{stdout}\n{stderr}") }
+        Said {
+            last: [
+                last(&stderr, 6),
+                last(&stdout, 4),
+                stderr
+                    .lines()
+                    .filter(|line| line.to_lowercase().contains("usage:"))
+                    .take(1)
+                    .map(String::from)
+                    .collect(),
+            ]
+            .concat(),
+            text: format!("{stdout}\n{stderr}"),
+        }
     }
 
     fn last_lines(&self) -> impl Iterator<Item = &str> + Clone {

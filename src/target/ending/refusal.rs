@@ -5,13 +5,22 @@ use crate::space::{Space, Values};
 use crate::text::pattern;
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split(|c: char| c.is_whitespace() || "'\"`()[]<>,=!?‘’".contains(c)).map(|word| word.trim_end_matches([':', '.', ';']))
+    line.split(|c: char| c.is_whitespace() || "'\"`()[]<>,=!?‘’".contains(c))
+        .map(|word| word.trim_end_matches([':', '.', ';']))
 }
 
 pub(super) fn mentions_parameter(line: &str, space: &Space) -> bool {
     // An ordinary word is a parameter's name by chance too often, so a short one needs dashes or quotes.
-    let marked = |name: &str| name.len() > 3 || [format!("-{name}"), format!("'{name}'"), format!("\"{name}\""), format!("{name}=")].iter().any(|mark| line.contains(mark));
-    let is_name = |name: &str| space.id(name).is_some() && (marked(name) || name.contains(|c: char| !c.is_alphabetic()) || name.len() == 1 && name != "a");
+    let marked = |name: &str| {
+        name.len() > 3
+            || [format!("-{name}"), format!("'{name}'"), format!("\"{name}\""), format!("{name}=")]
+                .iter()
+                .any(|mark| line.contains(mark))
+    };
+    let is_name = |name: &str| {
+        space.id(name).is_some()
+            && (marked(name) || name.contains(|c: char| !c.is_alphabetic()) || name.len() == 1 && name != "a")
+    };
     words(line).any(|word| is_name(word) || is_name(word.trim_start_matches('-')))
 }
 
@@ -27,12 +36,15 @@ fn objects(line: &str) -> bool {
 }
 
 fn is_internal(line: &str) -> bool {
-    pattern!(r"(?i)internal|assert|invariant|corrupt|\bbug\b|\bindex\b|pointer|should not|unreachable|inconsisten").is_match(line)
+    pattern!(r"(?i)internal|assert|invariant|corrupt|\bbug\b|\bindex\b|pointer|should not|unreachable|inconsisten")
+        .is_match(line)
 }
 
 /// Whether the line objects to an option in so many words. This much is asked of an exception's message.
 pub(super) fn names_an_option(line: &str, space: &Space) -> bool {
-    let option = pattern!(r"(?i)\b(option|parameter|flag|setting|command.line|configuration)s?\b|program_options|(^|[\s'\x22`(])--[a-z]");
+    let option = pattern!(
+        r"(?i)\b(option|parameter|flag|setting|command.line|configuration)s?\b|program_options|(^|[\s'\x22`(])--[a-z]"
+    );
     objects(line) && !is_internal(line) && (option.is_match(line) || mentions_parameter(line, space))
 }
 
@@ -40,19 +52,25 @@ pub(super) fn names_an_option(line: &str, space: &Space) -> bool {
 pub(super) fn find<'a>(lines: impl Iterator<Item = &'a str> + Clone, space: &Space) -> Option<&'a str> {
     let chatter = pattern!(r"(?i)^\W*(c\s+)?(warning|info|note)\b|^s [A-Z]+$|^UNKNOWN$");
     let lines = lines.filter(|line| !chatter.is_match(line));
-    if lines.clone().any(|line| is_internal(line) && super::message::is_complaint(line) && !mentions_parameter(line, space)) {
+    if lines
+        .clone()
+        .any(|line| is_internal(line) && super::message::is_complaint(line) && !mentions_parameter(line, space))
+    {
         return None;
     }
     let of_a_value = pattern!(
         r"(?ix) (invalid|illegal|unknown|unrecogni[sz]ed|unsupported|bad|wrong|incorrect) \W+ ([\w-]+\W+){0,2}?
           (value|argument|choice|mode|type|strategy|name|combination|heuristic)s?\b | unknown\ [\w]+-\w+
         | \b(must|has\ to|needs?\ to)\ (be|give|lie|not) | cannot\ be\ (larger|smaller|less|more|greater|negative|zero|used|combined|\d)
-        | value\b.*(out\ of\ range|too\ (large|small|low|high|big)) | too\ (low|high)\b | \brequires\b | mutually\ exclusive | not\ supported
+        | value\b.*(out\ of\ range|too\ (large|small|low|high|big)) | too\ (low|high)\b | \bonly\b.*\b(recogni[sz]ed?|accept(ed|s)?|supported|allowed|valid)\b | \brequires\b | mutually\ exclusive | not\ supported
         | parse\ error | parsing\ failed | syntax\ error"
     );
-    let mut lines = lines.filter(|line| !line.starts_with("c ") || super::message::is_complaint(line) || names_an_option(line, space));
+    let mut lines = lines
+        .filter(|line| !line.starts_with("c ") || super::message::is_complaint(line) || names_an_option(line, space));
     let usage = |line: &&str| line.trim_start().to_lowercase().starts_with("usage:");
-    (lines.clone().find(|line| names_an_option(line, space) && !usage(line))).or_else(|| lines.clone().find(|line| of_a_value.is_match(line))).or_else(|| lines.find(usage))
+    (lines.clone().find(|line| names_an_option(line, space) && !usage(line)))
+        .or_else(|| lines.clone().find(|line| of_a_value.is_match(line)))
+        .or_else(|| lines.find(usage))
 }
 
 /// The message without the refused value, which differs from run to run.

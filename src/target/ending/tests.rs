@@ -4,7 +4,11 @@ use super::*;
 use crate::space::arbitrary::space;
 
 fn read(ending: Ending, stdout: &str, stderr: &str) -> String {
-    let settings = Settings { refused_patterns: vec!["^nope".into()], bug_patterns: vec!["LEAK \\d+".into()], ..Settings::default() };
+    let settings = Settings {
+        refused_patterns: vec!["^nope".into()],
+        bug_patterns: vec!["LEAK \\d+".into()],
+        ..Settings::default()
+    };
     let codes = ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() };
     let rules = Rules::new(&settings, codes, space("gluehist [0, 9] [5]i\nmode {fast, slow} [fast]").space).unwrap();
     match rules.read(&Finished { ending, stdout: stdout.into(), stderr: stderr.into(), wall: Duration::ZERO }) {
@@ -22,24 +26,60 @@ const SEGV: Ending = Ending::Signalled(libc::SIGSEGV);
 fn crashes_get_signatures_without_what_varies() {
     for (ending, stderr, expected) in [
         (ABORT, "s: /a/b.c:12: int f(int): Assertion `n > 0' failed.\n", "SIGABRT: Assertion `n > 0' failed"),
-        (Ending::Exited(134), "s: b.c:12: void A::g(int): Assertion `false' failed.\nAborted", "SIGABRT: Assertion `false' failed in A::g"),
-        (ABORT, "s: b.c:1: f: Assertion `gluehist && \"invalid option\"' failed.", "SIGABRT: Assertion `gluehist && \"invalid option\"' failed"),
+        (
+            Ending::Exited(134),
+            "s: b.c:12: void A::g(int): Assertion `false' failed.\nAborted",
+            "SIGABRT: Assertion `false' failed in A::g",
+        ),
+        (
+            ABORT,
+            "s: b.c:1: f: Assertion `gluehist && \"invalid option\"' failed.",
+            "SIGABRT: Assertion `gluehist && \"invalid option\"' failed",
+        ),
         (SEGV, "warning: invalid option --x ignored", "SIGSEGV"),
         (Ending::Exited(139), "sh: line 1: 4711 Segmentation fault ./s", "SIGSEGV"),
         (Ending::Exited(3), "WARNING: for repeatability", "exit code 3"),
-        (Ending::Exited(1), "fatal error at 0x7ffd12 in /tmp/x1/in.cnf, pid 4711", "exit code 1: fatal error at N in FILE, pid N"),
-        (Ending::Exited(1), "internal error: invalid value in watch list", "exit code 1: internal error: invalid value in watch list"),
+        (
+            Ending::Exited(1),
+            "fatal error at 0x7ffd12 in /tmp/x1/in.cnf, pid 4711",
+            "exit code 1: fatal error at N in FILE, pid N",
+        ),
+        (
+            Ending::Exited(1),
+            "internal error: invalid value in watch list",
+            "exit code 1: internal error: invalid value in watch list",
+        ),
         (ABORT, "free(): invalid pointer", "SIGABRT: free(): invalid pointer"),
-        (ABORT, "terminate called after throwing an instance of 'std::out_of_range'\n  what():  vector: __n (which is 7) >= 3", "SIGABRT: std::out_of_range: vector: __n (which is N) >= N"),
+        (
+            ABORT,
+            "terminate called after throwing an instance of 'std::out_of_range'\n  what():  vector: __n (which is 7) >= 3",
+            "SIGABRT: std::out_of_range: vector: __n (which is N) >= N",
+        ),
         (
             Ending::Exited(1),
             "==12==ERROR: AddressSanitizer: heap-use-after-free on address 0x60\n    #0 0x4f in __interceptor_memcpy x\n    #1 0x4f in reduce(int) /a/b.c:3",
             "exit code 1: AddressSanitizer: heap-use-after-free in reduce",
         ),
-        (Ending::Exited(0), "/a/b.c:3:9: runtime error: shift exponent 33 is too large", "runtime error at b.c:3: shift exponent N is too large"),
-        (Ending::Exited(101), "thread 'main' (77) panicked at src/a.rs:4:5:\nindex 9 is out\nnote: x", "exit code 101: panic at a.rs:4: index N is out"),
-        (Ending::Exited(1), "Traceback (most recent call last):\n  File \"/a/s.py\", line 3, in go\n    x[4]\nKeyError: 4", "exit code 1: KeyError: N in go"),
-        (Ending::Exited(1), "Exception in thread \"main\" java.lang.IllegalStateException: x 4\n\tat a.B.c(B.java:3)", "exit code 1: java.lang.IllegalStateException: x N in a.B.c"),
+        (
+            Ending::Exited(0),
+            "/a/b.c:3:9: runtime error: shift exponent 33 is too large",
+            "runtime error at b.c:3: shift exponent N is too large",
+        ),
+        (
+            Ending::Exited(101),
+            "thread 'main' (77) panicked at src/a.rs:4:5:\nindex 9 is out\nnote: x",
+            "exit code 101: panic at a.rs:4: index N is out",
+        ),
+        (
+            Ending::Exited(1),
+            "Traceback (most recent call last):\n  File \"/a/s.py\", line 3, in go\n    x[4]\nKeyError: 4",
+            "exit code 1: KeyError: N in go",
+        ),
+        (
+            Ending::Exited(1),
+            "Exception in thread \"main\" java.lang.IllegalStateException: x 4\n\tat a.B.c(B.java:3)",
+            "exit code 1: java.lang.IllegalStateException: x N in a.B.c",
+        ),
         (Ending::Exited(0), "LEAK 12 bytes", "LEAK N bytes"),
     ] {
         assert_eq!(read(ending, "c 12 failed literals\n", stderr), format!("crash {expected}"));
@@ -49,14 +89,27 @@ fn crashes_get_signatures_without_what_varies() {
 #[test]
 fn refusals_are_told_by_their_words() {
     for (ending, stdout, stderr) in [
-        (ABORT, "", "terminate called after throwing an instance of 'boost::program_options::x'\n  what():  unrecognised option '--foo=1'"),
+        (
+            ABORT,
+            "",
+            "terminate called after throwing an instance of 'boost::program_options::x'\n  what():  unrecognised option '--foo=1'",
+        ),
         (Ending::Exited(255), "You MUST give a short term history size (\"--gluehist\")\n  greater than 0!", ""),
         (Ending::Exited(255), "", "ERROR: Too low cutting number: 0. Needs to be at least 1."),
         (Ending::Exited(255), "", "ERROR: unknown polarity-mode"),
+        (Ending::Exited(255), "ERROR: only sort 0, 1 and 2 are recognized", ""),
         (Ending::Exited(1), "WARNING: x", "ERROR! value <0> is too small for option \"rinc\"."),
-        (Ending::Exited(128), "s UNKNOWN", "*** ERROR: (clasp): Heuristic requires lookback strategy!\n*** Info : (clasp): Try '--help'"),
+        (
+            Ending::Exited(128),
+            "s UNKNOWN",
+            "*** ERROR: (clasp): Heuristic requires lookback strategy!\n*** Info : (clasp): Try '--help'",
+        ),
         (Ending::Exited(2), "", "usage: s [-h]\ns: error: argument --mode: invalid choice: 'slow'"),
-        (Ending::Exited(1), "", "Traceback (most recent call last):\n  File \"s.py\", line 3, in go\nValueError: gluehist must be positive"),
+        (
+            Ending::Exited(1),
+            "",
+            "Traceback (most recent call last):\n  File \"s.py\", line 3, in go\nValueError: gluehist must be positive",
+        ),
         (Ending::Exited(0), "nope, not that", ""),
     ] {
         assert!(read(ending, stdout, stderr).starts_with("rejected "), "{stdout}{stderr}");
@@ -65,7 +118,13 @@ fn refusals_are_told_by_their_words() {
 
 #[test]
 fn limits_are_no_bugs() {
-    assert_eq!(read(ABORT, "", "terminate called after throwing an instance of 'std::bad_alloc'\n  what():  std::bad_alloc"), "Memout");
+    assert_eq!(
+        read(ABORT, "", "terminate called after throwing an instance of 'std::bad_alloc'\n  what():  std::bad_alloc"),
+        "Memout"
+    );
     assert_eq!(read(Ending::TimedOut, "", "Assertion `x' failed"), "Timeout");
-    assert_eq!(read(Ending::Exited(0), "c error rate 0.1, invalid option ignored", "assertion checks failed: 0"), "ordinary");
+    assert_eq!(
+        read(Ending::Exited(0), "c error rate 0.1, invalid option ignored", "assertion checks failed: 0"),
+        "ordinary"
+    );
 }

@@ -21,7 +21,11 @@ struct Gate(Operator, [Literal; 3]);
 fn gates(inputs: usize, count: usize, rng: &mut Random) -> Vec<Gate> {
     let (xors, reach) = (rng.random_range(0.1..0.6), rng.random_range(inputs..=inputs * 4) as Literal);
     let gate = |nodes: Literal| {
-        let operator = if rng.random_bool(xors) { Operator::Xor } else { [Operator::And, Operator::And, Operator::Choose][rng.random_range(0..3)] };
+        let operator = if rng.random_bool(xors) {
+            Operator::Xor
+        } else {
+            [Operator::And, Operator::And, Operator::Choose][rng.random_range(0..3)]
+        };
         let operands = literals((nodes - reach).max(0) + 1, nodes, 3, rng);
         Gate(operator, [0, 1, 2].map(|at| operands[at % operands.len()]))
     };
@@ -74,8 +78,15 @@ pub(super) fn miter(knobs: &mut Knobs) -> Formula {
         copy[rng.random_range(0..count)].1[0] *= -1;
     }
     let mut formula = Formula::with_variables(inputs);
-    let (left, right) = (encode(&mut formula, inputs, &original, false), encode(&mut formula, inputs, &copy, rng.random_bool(0.7)));
-    let differences = left.iter().zip(&right).rev().take(rng.random_range(1..=count.min(6))).map(|(&a, &b)| formula.xor(&[a, b])).collect();
+    let (left, right) =
+        (encode(&mut formula, inputs, &original, false), encode(&mut formula, inputs, &copy, rng.random_bool(0.7)));
+    let differences = left
+        .iter()
+        .zip(&right)
+        .rev()
+        .take(rng.random_range(1..=count.min(6)))
+        .map(|(&a, &b)| formula.xor(&[a, b]))
+        .collect();
     formula.clauses.push(differences);
     formula
 }

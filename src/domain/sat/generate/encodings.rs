@@ -19,7 +19,9 @@ pub(super) fn pigeonhole(knobs: &mut Knobs) -> Formula {
         if knobs.rng.random_bool(sequential) {
             formula.at_most(1, &guests);
         } else {
-            formula.clauses.extend((0..pigeons).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| vec![-guests[a], -guests[b]]));
+            formula.clauses.extend(
+                (0..pigeons).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| vec![-guests[a], -guests[b]]),
+            );
         }
     }
     formula

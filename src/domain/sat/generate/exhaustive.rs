@@ -15,14 +15,20 @@ pub(crate) struct Exhaustive {
 }
 
 pub(super) fn walk(knobs: &mut Knobs) -> Walk {
-    let suite = Exhaustive::new(knobs.given("vars").unwrap_or(3.0) as u32, knobs.given("clauses").unwrap_or(3.0) as usize);
+    let suite =
+        Exhaustive::new(knobs.given("vars").unwrap_or(3.0) as u32, knobs.given("clauses").unwrap_or(3.0) as usize);
     Walk { total: suite.total(), drafts: Box::new(suite) }
 }
 
 impl Exhaustive {
     pub fn new(variables: u32, most: usize) -> Exhaustive {
         // In base 3, digit v says whether variable v + 1 is absent, positive or negative.
-        let clause = |code: u32| (0..variables).map(|at| [0, 1, -1][(code / 3u32.pow(at) % 3) as usize] * (at as Literal + 1)).filter(|&literal| literal != 0).collect();
+        let clause = |code: u32| {
+            (0..variables)
+                .map(|at| [0, 1, -1][(code / 3u32.pow(at) % 3) as usize] * (at as Literal + 1))
+                .filter(|&literal| literal != 0)
+                .collect()
+        };
         Exhaustive { clauses: (1..3u32.pow(variables)).map(clause).collect(), most, chosen: Vec::new(), projected: 0 }
     }
 
@@ -36,7 +42,9 @@ impl Exhaustive {
         sets_of_size[0] = 1;
         (0..self.clauses.len()).fold(0u128, |total, last| {
             let sets = sets_of_size.iter().fold(0u128, |sum, &sets| sum.saturating_add(sets));
-            (1..self.most).rev().for_each(|size| sets_of_size[size] = sets_of_size[size].saturating_add(sets_of_size[size - 1]));
+            (1..self.most)
+                .rev()
+                .for_each(|size| sets_of_size[size] = sets_of_size[size].saturating_add(sets_of_size[size - 1]));
             total.saturating_add(sets.saturating_mul(self.highest(last).into()))
         })
     }
@@ -72,7 +80,13 @@ impl Iterator for Exhaustive {
     fn next(&mut self) -> Option<Draft> {
         self.advance()?;
         let shown: String = (1..=self.projected).map(|variable| format!("{variable} ")).collect();
-        Some(format!("c ind {shown}0\n{}", Formula::new(self.chosen.iter().map(|&index| self.clauses[index].clone()).collect()).dimacs()).into())
+        Some(
+            format!(
+                "c ind {shown}0\n{}",
+                Formula::new(self.chosen.iter().map(|&index| self.clauses[index].clone()).collect()).dimacs()
+            )
+            .into(),
+        )
     }
 
     fn nth(&mut self, skipped: usize) -> Option<Draft> {

@@ -14,10 +14,16 @@ use crate::Random;
 use crate::case::Draft;
 use crate::domain::{Family, Knobs, Maker};
 
+pub(crate) use builder::literals;
 #[cfg(test)]
 pub(crate) use exhaustive::Exhaustive;
 
-const fn family(name: &'static str, about: &'static str, knobs: &'static [(&'static str, f64, f64)], make: fn(&mut Knobs) -> Draft) -> Family {
+const fn family(
+    name: &'static str,
+    about: &'static str,
+    knobs: &'static [(&'static str, f64, f64)],
+    make: fn(&mut Knobs) -> Draft,
+) -> Family {
     Family { name, about, knobs, maker: Maker::Random(make) }
 }
 
@@ -41,27 +47,46 @@ pub(crate) static FAMILIES: [Family; 9] = [
     family(
         "layered",
         "layers of random clauses, tied by equivalences, gates and XORs",
-        &[("layers", 1.0, 1e4), ("width", 3.0, 1e3), ("ratio", 0.0, 20.0), ("equivalences", 0.0, 1.0), ("gates", 0.0, 1.0), ("xors", 0.0, 1.0)],
+        &[
+            ("layers", 1.0, 1e4),
+            ("width", 3.0, 1e3),
+            ("ratio", 0.0, 20.0),
+            ("equivalences", 0.0, 1.0),
+            ("gates", 0.0, 1.0),
+            ("xors", 0.0, 1.0),
+        ],
         |knobs| draft(random::layered(knobs)),
     ),
-    family("circuit", "a Tseitin-encoded random circuit with constrained outputs", &[("inputs", 2.0, 1e5), ("gates", 1.0, 1e7)], |knobs| {
-        draft(circuits::circuit(knobs))
-    }),
+    family(
+        "circuit",
+        "a Tseitin-encoded random circuit with constrained outputs",
+        &[("inputs", 2.0, 1e5), ("gates", 1.0, 1e7)],
+        |knobs| draft(circuits::circuit(knobs)),
+    ),
     family(
         "miter",
         "two encodings of one circuit that must differ; unsatisfiable unless a fault is put in",
         &[("inputs", 2.0, 1e5), ("gates", 1.0, 1e6), ("faults", 0.0, 1e3)],
         |knobs| draft(circuits::miter(knobs)),
     ),
-    family("pigeonhole", "pigeons into holes, with pairwise or sequential at-most-one", &[("holes", 1.0, 200.0), ("pigeons", 1.0, 200.0)], |knobs| {
-        draft(encodings::pigeonhole(knobs))
-    }),
-    family("parity", "a system of XOR equations, cut into short pieces", &[("vars", 2.0, 1e5), ("equations", 1.0, 1e5), ("length", 1.0, 100.0)], |knobs| {
-        draft(encodings::parity(knobs))
-    }),
-    family("cardinality", "overlapping at-most and at-least constraints as sequential counters", &[("vars", 3.0, 1e4), ("constraints", 1.0, 1e4)], |knobs| {
-        draft(encodings::cardinality(knobs))
-    }),
+    family(
+        "pigeonhole",
+        "pigeons into holes, with pairwise or sequential at-most-one",
+        &[("holes", 1.0, 200.0), ("pigeons", 1.0, 200.0)],
+        |knobs| draft(encodings::pigeonhole(knobs)),
+    ),
+    family(
+        "parity",
+        "a system of XOR equations, cut into short pieces",
+        &[("vars", 2.0, 1e5), ("equations", 1.0, 1e5), ("length", 1.0, 100.0)],
+        |knobs| draft(encodings::parity(knobs)),
+    ),
+    family(
+        "cardinality",
+        "overlapping at-most and at-least constraints as sequential counters",
+        &[("vars", 3.0, 1e4), ("constraints", 1.0, 1e4)],
+        |knobs| draft(encodings::cardinality(knobs)),
+    ),
     family(
         "corner",
         "tiny formulas: no clauses, the empty clause, unused variables, repeated literals, tautologies",
@@ -84,7 +109,9 @@ const MAX_CONFLICTS: f64 = 2500.0;
 /// One in four is tiny or a corner case. For the rest, an answer and a hardness are chosen first, and
 /// formulas are drawn until the reference solver finds one to fit.
 pub(crate) fn mixed(rng: &mut Random, scale: f64) -> (&'static str, Formula) {
-    let draw = |family: &'static Family, rng: &mut Random, scale| (family.name, Formula::parse(&family.draw(rng, scale).text).unwrap_or_default());
+    let draw = |family: &'static Family, rng: &mut Random, scale| {
+        (family.name, Formula::parse(&family.draw(rng, scale).text).unwrap_or_default())
+    };
     let (corner, sized) = FAMILIES.split_last().expect("there are families");
     match rng.random_range(0..8) {
         0 => return draw(corner, rng, scale),
@@ -98,7 +125,8 @@ pub(crate) fn mixed(rng: &mut Random, scale: f64) -> (&'static str, Formula) {
     for _ in 0..8 {
         let (name, formula) = draw(family, rng, scale);
         let (solution, conflicts) = reference::solve(&formula, most);
-        let fit = (u8::from(matches!(solution, Solution::Model(_)) == wants_model) + u8::from(conflicts >= least), conflicts);
+        let fit =
+            (u8::from(matches!(solution, Solution::Model(_)) == wants_model) + u8::from(conflicts >= least), conflicts);
         if solution != Solution::Undecided && fallback.as_ref().is_none_or(|(best, _)| fit > *best) {
             fallback = Some((fit, (name, formula)));
             if fit.0 == 2 {

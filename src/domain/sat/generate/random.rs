@@ -71,7 +71,8 @@ pub(super) fn corner(knobs: &mut Knobs) -> Formula {
     let most = [0, 2, 6, 6, 16, 30][knobs.rng.random_range(0..6)];
     let count = knobs.whole("clauses", 0..=most);
     let rng = &mut knobs.rng;
-    let [empty, repeats, tautologies, duplicates, unused] = [0.2, 0.5, 0.5, 0.3, 0.5].map(|chance| rng.random_bool(chance));
+    let [empty, repeats, tautologies, duplicates, unused] =
+        [0.2, 0.5, 0.5, 0.3, 0.5].map(|chance| rng.random_bool(chance));
     let highest = if unused { (variables + 1) / 2 } else { variables };
     let mut formula = Formula::with_variables(variables as usize);
     for _ in 0..count {

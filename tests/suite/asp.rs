@@ -1,0 +1,60 @@
+use crate::sandbox::{Sandbox, number, text};
+
+#[test]
+fn clasp_and_clingo_are_right_on_normal_programs_in_every_format() {
+    for (format, solver) in [("aspif", "clasp 0"), ("smodels", "clasp 0"), ("gringo", "clingo 0 --warn=none")] {
+        let sandbox = Sandbox::new();
+        sandbox
+            .hunt(&format!("--domain asp --generate normal --with asp.format={format} --runs 400 -- {solver}"))
+            .exits(0);
+        assert!(number(&sandbox.summary()["outcomes"]["ok"]) > 350.0);
+    }
+}
+
+#[test]
+fn real_wrong_enumeration_of_clasp_is_found_and_reduced() {
+    let sandbox = Sandbox::new();
+    sandbox.hunt("--domain asp --runs 6000 -- clasp 0").exits(1);
+    assert!(
+        sandbox
+            .bugs()
+            .iter()
+            .any(|bug| text(&bug["kind"]).starts_with("wrong") && number(&bug["reduction"]["to"]) <= 4.0)
+    );
+}
+
+#[test]
+fn planted_fault_is_reduced_in_the_format_that_came_in() {
+    let sandbox =
+        Sandbox::with("", r#"sed 's/ | /, zzz | /; s/^\([a-z]*\), zzz | [a-z]*/\1/' "$file" | clingo 0 --warn=none"#);
+    sandbox
+        .file("p.lp", "c :- not d.\nd :- not c.\na | b :- c, not e.\n1 {e; f} 2 :- d.\n")
+        .run("shrink --domain asp --instance p.lp --out out -- ./solver")
+        .exits(1);
+    assert_eq!(
+        (sandbox.read("out/bugs/b001/input.lp").as_str(), text(&sandbox.bugs()[0]["signature"])),
+        ("a | b.\n", "an answer set is missing")
+    );
+}
+
+#[test]
+fn uncovered_program_is_hunted_by_vote() {
+    let sandbox = Sandbox::with("", "printf 'Answer: 1\\nq(1)\\nSATISFIABLE\\nModels : 1\\n'");
+    sandbox
+        .file("p.lp", "q(1).\np(X) :- q(X).\n")
+        .hunt("--domain asp --instances p.lp -- ./solver")
+        .exits(0)
+        .says("does not cover");
+    sandbox
+        .run("hunt --domain asp --instances p.lp --with 'voters=[\"clingo 0\"]' --reduce-share 0 -- ./solver")
+        .exits(1)
+        .says("by the word of clingo");
+}
+
+#[test]
+fn trusted_solver_checks_a_model_by_constraints() {
+    let sandbox = Sandbox::with("", "printf 'Answer: 1\\na b\\nSATISFIABLE\\n'");
+    let words = "--domain asp --instances p.lp --with asp.own_judge=false --with asp.trusted=clingo --with 'voters=[\"clingo\", \"./solver\"]' --reduce-share 0";
+    sandbox.file("p.lp", "a | b.\n").hunt(&format!("{words} -- ./solver")).exits(1).says("wrong-model");
+    sandbox.run(&format!("hunt {words} -- clingo")).exits(0);
+}

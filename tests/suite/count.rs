@@ -1,0 +1,81 @@
+use crate::sandbox::{ROOT, Ran, Sandbox, number};
+
+#[test]
+fn enumerating_counters_raise_no_alarm() {
+    let clasp =
+        "--domain count --with count.projection=none --generate projected:vars=12 --generate corner -- clasp -n0 -q";
+    for words in
+        ["ROOT/examples/picosat-count.toml", "ROOT/examples/picosat-count.toml --with count.exact=false", clasp]
+    {
+        Sandbox::new().hunt(&format!("--runs 600 {words}")).exits(0);
+    }
+}
+
+#[test]
+fn both_faults_of_pysdd_are_found_and_reduced() {
+    let sandbox = Sandbox::new();
+    sandbox.hunt("ROOT/examples/pysdd.toml --runs 220 --reduce-share 0.5 --generate free --generate corner").exits(1);
+    for kind in ["crash", "wrong-answer"] {
+        assert!(
+            sandbox
+                .bugs()
+                .iter()
+                .any(|bug| bug["kind"] == kind && bug["reduction"]["to"].as_u64().is_some_and(|to| to <= 2)),
+            "{:#}",
+            sandbox.summary()
+        );
+    }
+}
+
+#[test]
+fn library_counters_run_through_their_adapter() {
+    for counter in ["pyganak", "pyapproxmc"] {
+        let sandbox = Sandbox::new();
+        let path = format!("{ROOT}/target/tools/{counter}/bin:{}", std::env::var("PATH").unwrap());
+        Ran::of(
+            sandbox
+                .command(&format!(
+                    "hunt ROOT/examples/{counter}.toml --generate projected --runs 30 --seed 1 --out out"
+                ))
+                .env("PATH", path),
+        )
+        .exits(0);
+        assert!(number(&sandbox.summary()["outcomes"]["ok"]) > 10.0);
+    }
+}
+
+#[test]
+fn walk_says_how_far_it_got_and_a_broken_relation_has_its_formulas() {
+    let sandbox = Sandbox::with("", r#"picosat --all -n "$file" | sed 's/^s SOLUTIONS 0/s SOLUTIONS 1/'"#);
+    let words = "--domain count --with count.projection=none --generate exhaustive:vars=2,clauses=3";
+    sandbox.run(&format!("hunt {words} -- picosat --all -n")).exits(0).says("181 of the 181 exhaustive formulas");
+    sandbox.hunt(&format!("{words} --with count.exact=false --runs 200 -- ./solver")).exits(1).says("relation MR2");
+    assert!(
+        sandbox.read("out/bugs/b001/report.md").contains("related-2.cnf")
+            && sandbox.read("out/bugs/b001/related-1.cnf").starts_with("p cnf")
+    );
+}
+
+#[test]
+fn projection_file_pattern_and_vote_work_together() {
+    let sandbox = Sandbox::with("", r#"[ "$(cat "$1")" = 1,2 ] && echo "there are 105 models""#);
+    sandbox
+        .file("f.cnf", "c ind 1 2 0\np cnf 9 0\n")
+        .file("big.cnf", "c ind 1 2 3 4 5 6 7 8 0\np cnf 9 0\n")
+        .solver("voter", "echo s mc 100")
+        .solver("near", "echo there are 105 models");
+    let scenario = |rest: &str| {
+        sandbox.file("s.toml", format!("domain = 'count'\nvoters = ['./voter', './voter']\n[count]\npattern = 'there are (\\d+)'\nprojection = 'file'\n{rest}"))
+    };
+    scenario("")
+        .run("hunt s.toml --instances f.cnf --reduce-share 0 -- ./solver {projection}")
+        .exits(1)
+        .says("counts 105, but the count is 4");
+    scenario("exact = false\nrelations = false")
+        .run("hunt s.toml --instances big.cnf --reduce-share 0 -- ./near")
+        .exits(1)
+        .says("(no witness)");
+    scenario("exact = false\nrelations = false\ntolerance = 0.1")
+        .run("hunt s.toml --instances big.cnf -- ./near")
+        .exits(0);
+}

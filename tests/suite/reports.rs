@@ -1,0 +1,93 @@
+use crate::sandbox::{SWITCHES, Sandbox, number, text};
+
+/// A hunt whose names, paths and output are all hostile to some format.
+fn hostile() -> Sandbox {
+    let solver = r#"case "$*" in *--@1:x=1*) printf 'fatal error: <script>document.title="owned"</script> $(touch owned) ``` \033[2J\377\n' >&2; exit 3 ;; esac; [ "$n" -gt 60 ] && kill -SEGV $$; exit 0"#;
+    let sandbox = Sandbox::new();
+    sandbox.file("s.pcs", "@1:x {0, 1} [0]\nn [0, 100] [5]i").file("=it's \"é\".txt", "line\n");
+    sandbox.file("solver.sh", format!("for word; do case $word in --n=*) n=${{word#--n=}}; esac; done\n{solver}"));
+    let ran = sandbox.run(r#"hunt --domain plain --pcs s.pcs --instances "=it's \"é\".txt" --runs 300 --seed 1 --out out -- sh solver.sh"#).exits(1);
+    assert!(!ran.stdout.contains('\x1b') && !ran.stderr.contains('\x1b'));
+    sandbox
+}
+
+#[test]
+fn text_stays_text_in_csv_xml_and_scripts() {
+    let sandbox = hostile();
+    let check = r#"
+import csv, xml.etree.ElementTree as xml
+rows = list(csv.DictReader(open("out/bugs.csv", encoding="utf-8-sig")))
+assert sorted(row["config"] for row in rows) == ["'@1:x=1", "n=61"] and rows[0]["instance"] == "'=it's \"é\".txt"
+assert not any(cell.startswith(("=", "+", "-", "@")) for row in rows for cell in row.values())
+assert len(xml.parse("out/junit.xml").findall(".//failure")) == 2"#;
+    sandbox.file("check.py", check).shell("python3 check.py").exits(0);
+    let bug = sandbox.bugs().into_iter().find(|bug| bug["config"].get("@1:x").is_some()).unwrap();
+    sandbox.shell(&format!("sh out/bugs/{}/repro.sh", text(&bug["id"]))).exits(3);
+    assert!(!sandbox.path("owned").exists());
+}
+
+#[test]
+fn page_works_offline_in_chromium_and_sorts() {
+    let sandbox = hostile();
+    let probe = r##"<script>
+const order = () => [...document.querySelectorAll("#bugs tbody tr")].map(row => row.id).join();
+const heading = document.querySelector("#bugs th");
+heading.click(); const up = order(); heading.click();
+document.querySelectorAll("details").forEach(details => details.open = true);
+document.body.dataset.seen = [up, order(), document.title, document.documentElement.scrollWidth <= innerWidth, performance.getEntriesByType("resource").length].join(" ");
+</script>"##;
+    sandbox.file("page.html", sandbox.read("out/report.html") + probe);
+    let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --user-data-dir=profile";
+    let ran = sandbox.shell(&format!(r#"chromium {flags} $([ "$(id -u)" = 0 ] && echo --no-sandbox) --window-size=390,800 --dump-dom "file://$PWD/page.html""#));
+    ran.exits(0)
+        .says(r#"data-seen="b001,b002 b002,b001 knobhunt: 2 bugs in solver.sh true 0""#)
+        .says("not safe to tune")
+        .says("n in [61, 100]");
+}
+
+#[test]
+fn exports_derive_from_the_journal_alone() {
+    let sandbox = hostile();
+    let files = [
+        "summary.json",
+        "bugs.csv",
+        "repaired.pcs",
+        "report.html",
+        "junit.xml",
+        "bugs/b001/report.md",
+        "bugs/b001/input.txt",
+    ];
+    let before = files.map(|name| sandbox.read(&format!("out/{name}")));
+    sandbox.shell("mv out/journal.jsonl . && rm -r out && mkdir out && mv journal.jsonl out").exits(0);
+    sandbox.run("report out").exits(1);
+    assert_eq!(files.map(|name| sandbox.read(&format!("out/{name}"))), before);
+}
+
+#[test]
+fn hunts_of_one_space_merge() {
+    let sandbox =
+        Sandbox::with(SWITCHES, r#"[ "$p1" = 1 ] && fail both; [ "$p2" = 1 ] && fail "$(cat which)"; exit 0"#);
+    for name in ["a", "b"] {
+        sandbox.file("which", name).run(&format!("hunt --domain plain --pcs s.pcs --out {name} -- ./solver")).exits(1);
+    }
+    sandbox.run("report a b --out out").exits(1);
+    assert_eq!(sandbox.findings(), ["crash p1=1", "crash p2=1", "crash p2=1"]);
+    assert!(number(&sandbox.summary()["runs"]["search"]) > 16.0);
+    sandbox.run("replay out").exits(1).says("changed");
+    sandbox.run("report a --out b").exits(2).says("already holds a hunt");
+    sandbox.file("s.pcs", "p1 {0, 1} [0]").run("hunt --domain plain --pcs s.pcs --out c -- ./solver").exits(1);
+    sandbox.run("report a c").exits(2).says("`p2` is gone");
+}
+
+/// tests/stored/N holds what a hunt left in format N.
+#[test]
+fn every_stored_format_still_opens() {
+    for version in std::fs::read_dir(format!("{}/tests/stored", crate::sandbox::ROOT)).unwrap() {
+        let sandbox = Sandbox::new();
+        sandbox.shell(&format!("cp -r '{}'/. .", version.unwrap().path().display())).exits(0);
+        sandbox.run("report out").exits(1);
+        assert_eq!(sandbox.findings(), ["crash a=1 n=8", "wrong-unsat b=y"]);
+        sandbox.run("replay bug -- sh solver.sh").exits(1).says("still there");
+        sandbox.run("hunt scenario.toml --out out --resume --runs 400").exits(1).says("2 bugs in 400 runs");
+    }
+}
