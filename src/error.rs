@@ -61,7 +61,8 @@ impl Place {
         let end = boundary(self.span.end.clamp(start, self.text.len()));
         let safe = |text: &str| printable(&text.replace('\t', " "));
         let (before, inside) = (safe(&self.text[..start]), safe(&self.text[start..end]));
-        let line = format!("{before}{inside}{} ", safe(&self.text[end..]));
+        let line =
+            format!("{before}{inside}{}{}", safe(&self.text[end..]), if start == self.text.len() { " " } else { "" });
         let first = line[before.len()..].chars().next().map_or(0, char::len_utf8);
         (line, before.len()..before.len() + inside.len().max(first))
     }
@@ -148,6 +149,6 @@ pub(crate) fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
         .filter(|candidate| candidate.len() <= 200)
         .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
         .min_by_key(|&(distance, _)| distance)
-        .filter(|&(distance, _)| distance <= (word.len() + 2) / 3 && distance < word.len())
+        .filter(|&(distance, _)| distance <= word.len().div_ceil(3) && distance < word.len())
         .map_or_else(|| otherwise.into(), |(_, best)| format!("did you mean `{best}`?"))
 }

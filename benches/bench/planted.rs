@@ -8,12 +8,15 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{median, settings, target};
 
+/// Parameters, each with the lowest and highest value at which a fault fires.
+type Needs = Vec<(usize, f64, f64)>;
+
 const SEEDS: u64 = 15;
 const HUGE: f64 = 2_147_483_647.0;
 
 pub struct Fault {
     /// Each parameter with the closed range in which it must lie.
-    needs: Vec<(usize, f64, f64)>,
+    needs: Needs,
     /// The names of those that must change.
     culprits: Vec<String>,
     rate: f64,
@@ -52,11 +55,11 @@ impl World {
         };
         let mut switches: Vec<usize> = (0..220).collect();
         switches.shuffle(rng);
-        let mut take = |count: usize, flipped: bool| -> Vec<(usize, f64, f64)> {
+        let mut take = |count: usize, flipped: bool| -> Needs {
             let value = |at: usize| if flipped { 1.0 - defaults[at] } else { defaults[at] };
             switches.drain(..count).map(|at| (at, value(at), value(at))).collect()
         };
-        let mut all: Vec<(Vec<(usize, f64, f64)>, f64)> = vec![(vec![(rng.random_range(220..230), 1e8, HUGE)], 1.0)];
+        let mut all: Vec<(Needs, f64)> = vec![(vec![(rng.random_range(220..230), 1e8, HUGE)], 1.0)];
         all.extend((2..=7).map(|size| (take(size, true), 1.0)));
         all.push((vec![(rng.random_range(230..240), HUGE, HUGE)], 1.0));
         all.push(([take(1, true), vec![(rng.random_range(260..290), 0.0, 0.0)]].concat(), 1.0));
@@ -70,7 +73,7 @@ impl World {
             [(305, 4), (310, 5)].map(|(first, depth)| ((first..first + depth).map(|at| (at, 3.0, 3.0)).collect(), 1.0)),
         );
         all.extend([0.3, 0.6].map(|rate| (take(2, true), rate)));
-        let fault = |(index, (mut needs, rate)): (usize, (Vec<(usize, f64, f64)>, f64))| {
+        let fault = |(index, (mut needs, rate)): (usize, (Needs, f64))| {
             needs.sort_by_key(|&(at, ..)| at);
             let culprits = needs
                 .iter()

@@ -12,9 +12,11 @@ pub(super) fn completions(shell: clap_complete::Shell, console: &Console) -> Exi
     Exit::Clean
 }
 
+type Section = fn(&Man, &mut dyn std::io::Write) -> std::io::Result<()>;
+
 /// One page, with a section for the options of each subcommand.
 pub(super) fn man(console: &Console) -> Exit {
-    let rendered = |command: &clap::Command, sections: &[fn(&Man, &mut dyn std::io::Write) -> std::io::Result<()>]| {
+    let rendered = |command: &clap::Command, sections: &[Section]| {
         let (man, mut page) = (Man::new(command.clone()), Vec::new());
         sections.iter().for_each(|section| section(&man, &mut page).expect("memory takes all"));
         String::from_utf8_lossy(&page).into_owned()

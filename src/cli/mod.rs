@@ -68,6 +68,8 @@ enum Command {
     Pcs(pcs::Command),
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
+    /// Print the C source of the library that records an application's IPASIR calls
+    Recorder,
     /// Print the man page
     Man,
     /// One task of a Slurm array; the batch script calls this
@@ -76,12 +78,12 @@ enum Command {
 }
 
 pub(crate) fn main() -> ExitCode {
-    // Before any parsing, since it runs thousands of times.
-    if std::env::args_os().nth(1).is_some_and(|word| word == demo::SOLVER) {
-        return crate::domain::practice::main(
-            &std::env::args_os().skip(2).map(|arg| arg.to_string_lossy().into()).collect::<Vec<_>>(),
-        )
-        .into();
+    // Before any parsing, since these run thousands of times.
+    let rest = || std::env::args_os().skip(2).map(|arg| arg.to_string_lossy().into()).collect::<Vec<String>>();
+    match std::env::args_os().nth(1) {
+        Some(word) if word == demo::SOLVER => return crate::domain::practice::main(&rest()).into(),
+        Some(word) if word == "worker" => return crate::domain::work(&rest()).into(),
+        _ => {}
     }
     let cli = Cli::parse();
     let mut console = Console::new(cli.verbosity);
@@ -103,6 +105,10 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
         Command::Generate(args) => generate::run(args, console),
         Command::Pcs(command) => pcs::run(command, console),
         Command::Completions { shell } => Ok(manual::completions(shell, console)),
+        Command::Recorder => {
+            console.result(crate::domain::RECORDER.trim_end());
+            Ok(Exit::Clean)
+        }
         Command::Man => Ok(manual::man(console)),
         // Bugs are a shard's purpose, and must not mark its task as failed.
         Command::Shard { folder, index } => {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::{Console, Exit};
 use crate::Result;
-use crate::hunt::{ReplayStatus, Replayed, replay};
+use crate::hunt::{ReplayStatus, Replayed, replay, replay_file};
 use crate::process::Stop;
-use crate::scenario::{Settings, assignments};
+use crate::scenario::{Settings, Setup, assignments};
 use crate::text::printable;
 
 #[derive(clap::Args)]
@@ -14,8 +14,11 @@ use crate::text::printable;
     after_help = "Examples:\n  knobhunt replay knobhunt-out\n  knobhunt replay knobhunt-out/bugs/b002 -- ./build/solver\n\nExits with 1 unless every bug is fixed or listed as known."
 )]
 pub(super) struct Args {
-    /// A hunt's folder, or one bug's
+    /// A hunt's folder, one bug's, or a single trace or other instance
     dir: PathBuf,
+    /// For a single file, the scenario that says how to run it
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
     /// The shared library to test in place of the hunt's
     #[arg(long, value_name = "FILE")]
     library: Option<PathBuf>,
@@ -31,6 +34,19 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let stop = Stop::on_signals();
     let given = Settings { solver: args.solver, library: args.library, ..Settings::default() }
         .overlaid(&assignments(&args.with)?);
+    if args.dir.is_file() {
+        let failure = replay_file(&args.dir, Setup::read(args.scenario.as_deref(), given)?, &stop)?;
+        console.result(&printable(&failure.as_ref().map_or("no failure".into(), |failure| {
+            format!("{}  it {}", failure.signature.kind, failure.evidence.actual)
+        })));
+        return Ok(if stop.is_interrupted() {
+            Exit::Interrupted
+        } else if failure.is_some() {
+            Exit::Bugs
+        } else {
+            Exit::Clean
+        });
+    }
     let results = replay(&args.dir, given, &stop, |Replayed { id, what, known, status }| {
         let status = match status {
             ReplayStatus::StillThere => "still there".into(),

@@ -85,6 +85,9 @@ pub(crate) trait Court {
     /// or a limit prevents an answer; a crash there is reported as a case of its own.
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply>;
 
+    /// Runs the default configuration on this input, unless that is the case's own.
+    fn rerun_default(&mut self, input: Draft) -> Option<Reply>;
+
     /// What the scenario's other solvers say on this input, by name.
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)>;
 
@@ -137,6 +140,10 @@ impl Mock<'_> {
 impl Court for Mock<'_> {
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply> {
         Some(self.0(input.as_ref().map_or(&self.1, |draft| &draft.text), seed.unwrap_or(0)))
+    }
+
+    fn rerun_default(&mut self, _: Draft) -> Option<Reply> {
+        None
     }
 
     fn voters(&mut self, _: Option<Draft>) -> Vec<(String, Reply)> {

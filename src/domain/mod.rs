@@ -5,8 +5,11 @@ mod asp;
 mod count;
 mod family;
 mod hearing;
+mod ipasir;
+mod library;
 mod plain;
 mod sat;
+mod smt;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -15,28 +18,48 @@ use serde::de::DeserializeOwned;
 
 pub(crate) use family::{Family, Generator, Knobs, Maker, Walk};
 pub(crate) use hearing::{Court, Hearing, Input, Reply, Status};
+pub(crate) use ipasir::RECORDER;
+pub(crate) use library::CANNOT_START;
 pub(crate) use sat::practice;
 
 use crate::case::{Draft, Instance};
 use crate::error::suggest;
 use crate::scenario::{ExitCodes, Setup};
 use crate::shrink::Oracle;
-use crate::space::Space;
-use crate::verdict::Verdict;
+use crate::space::{Named, Space};
+use crate::verdict::{Signature, Verdict};
 use crate::{Error, Random, Result};
 
 pub(crate) const DEFAULT: &str = "sat";
 
+type Open = fn(&Setup, &Arc<Space>) -> Result<Arc<dyn Domain>>;
+/// What a worker runs for a domain. It gives the exit code; an error is a fault of the set-up.
+type Work = fn(&[String]) -> std::result::Result<u8, String>;
+
 pub(crate) struct Entry {
     pub name: &'static str,
-    pub open: fn(&Setup, &Arc<Space>) -> Result<Arc<dyn Domain>>,
+    pub open: Open,
     /// Small instances with different answers, by which `init` recognizes a solver of this domain.
     pub samples: &'static [&'static str],
     /// Words in a help text that make `init` try this domain first.
     pub hints: &'static [&'static str],
+    /// Arguments that `init` adds where the solver's help has them.
+    pub wishes: &'static [&'static str],
+    pub work: Option<Work>,
 }
 
-static DOMAINS: [Entry; 4] = [sat::ENTRY, count::ENTRY, asp::ENTRY, plain::ENTRY];
+impl Entry {
+    const BLANK: Entry = Entry {
+        name: "",
+        open: |_, _| unreachable!("each domain has its own"),
+        samples: &[],
+        hints: &[],
+        wishes: &[],
+        work: None,
+    };
+}
+
+static DOMAINS: [Entry; 6] = [sat::ENTRY, count::ENTRY, asp::ENTRY, smt::ENTRY, ipasir::ENTRY, plain::ENTRY];
 
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
     DOMAINS.iter()
@@ -59,6 +82,31 @@ pub(crate) fn open(setup: &Setup, space: &Arc<Space>) -> Result<Arc<dyn Domain>>
         )
     })?;
     (entry.open)(setup, space)
+}
+
+/// Does a worker's job, whose first word is the domain's name, and returns the exit code.
+pub(crate) fn work(words: &[String]) -> u8 {
+    let work =
+        words.split_first().and_then(|(name, rest)| Some(entries().find(|entry| entry.name == name)?.work?(rest)));
+    work.unwrap_or_else(|| Err("no such worker".into())).unwrap_or_else(|error| {
+        eprintln!("{error}");
+        CANNOT_START
+    })
+}
+
+/// A file, or else a name for the dynamic loader to look for.
+fn library_path(setup: &Setup) -> Option<String> {
+    let named = setup.settings.library.as_ref()?;
+    let file: std::path::PathBuf = setup.launch.join(named).components().collect();
+    Some(if file.exists() { &file } else { named }.display().to_string())
+}
+
+/// How a case runs without knobhunt, where its usual command needs a worker.
+pub(crate) struct Standalone {
+    /// The name and text of a further file for the bug's folder.
+    pub file: Option<(&'static str, String)>,
+    /// It may hold placeholders.
+    pub command: Vec<String>,
 }
 
 /// The scenario's table for one domain.
@@ -94,6 +142,25 @@ pub(crate) trait Domain: Send + Sync {
     fn extensions(&self) -> &'static [&'static str];
 
     fn exit_codes(&self) -> ExitCodes;
+
+    /// Where runs go through a worker, the words that its job starts with.
+    fn worker(&self) -> Option<Vec<String>> {
+        None
+    }
+
+    /// Whether parameters go to the worker as `name=value`, and not to a solver that it starts.
+    fn worker_takes_options(&self) -> bool {
+        true
+    }
+
+    fn standalone(&self, _setup: &Setup, _options: &Named, _text: &[u8]) -> Option<Standalone> {
+        None
+    }
+
+    /// A deviation that does no further harm is reported once, and drops no instance.
+    fn is_harmless(&self, _signature: &Signature) -> bool {
+        false
+    }
 
     /// Reads an instance; `name` is for messages.
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared>;

@@ -9,7 +9,7 @@ use crate::scenario::ExitCodes;
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
 use crate::verdict::Verdict;
 
-pub(super) const ENTRY: Entry = Entry { name: "plain", open: |_, _| Ok(Arc::new(Plain)), samples: &[], hints: &[] };
+pub(super) const ENTRY: Entry = Entry { name: "plain", open: |_, _| Ok(Arc::new(Plain)), ..Entry::BLANK };
 
 struct Plain;
 

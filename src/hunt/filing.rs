@@ -83,6 +83,7 @@ impl Engine<'_> {
             instance: Some(case.instance.name.clone()).filter(|name| !name.is_empty()),
             input,
             invocation,
+            standalone: None,
             seed: case.seed,
             repeats: Repeats::default(),
             other_configs: Vec::new(),
@@ -100,6 +101,21 @@ impl Engine<'_> {
             stage: Stage::Found,
         };
         bug.known = self.is_listed(&bug, &case.config);
+        self.make_standalone(state, &mut bug, case, false);
         bug
+    }
+
+    pub(super) fn make_standalone(&self, state: &mut State, bug: &mut Bug, case: &Case, is_short: bool) {
+        let Some(executor) = self.executor else { return };
+        let instance = bug
+            .input
+            .as_ref()
+            .map(|name| format!("{BUG_FOLDER}/{name}"))
+            .or_else(|| executor.own_argument(&case.instance));
+        let case = if is_short { case.with_config(self.short(&case.config)) } else { case.clone() };
+        if let Some((invocation, file)) = executor.standalone(&case, &Places { instance, scratch: BUG_FOLDER.into() }) {
+            file.into_iter().for_each(|(name, text)| self.save_file(state, &bug.id, name, text.as_bytes()));
+            bug.standalone = Some(invocation);
+        }
     }
 }

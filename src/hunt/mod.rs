@@ -26,7 +26,7 @@ use std::time::Instant;
 
 pub(crate) use dry::dry_run;
 pub(crate) use monitor::{Notice, Observer, Progress, Silent};
-pub(crate) use replay::{Replayed, Status as ReplayStatus, replay};
+pub(crate) use replay::{Replayed, Status as ReplayStatus, replay, replay_file};
 pub(crate) use start::{
     Goal, Plan, check_unchanged, default_folder, fresh_seed, hunt, occupied, opening, preflight, resumed_setup,
 };

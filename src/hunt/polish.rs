@@ -200,6 +200,7 @@ impl Engine<'_> {
         let Reproducer { config, input, invocation, .. } = self.reproducer(case, input, is_short);
         let earlier = std::mem::replace(&mut bug.config, config);
         (bug.input, bug.invocation, bug.evidence) = (input, invocation, prober.failure().evidence);
+        self.make_standalone(&mut self.state(), bug, case, is_short);
         let nearest = bug
             .nearest_passing
             .take()

@@ -99,8 +99,9 @@ impl<'a> Prober<'a> {
             self.notes().spent = true;
             return None;
         };
+        let took_its_time = outcome.run.as_ref().is_none_or(|run| run.wall * 2 >= self.limit);
         let seen = match outcome.memo {
-            Memo::TimedOut(_) if signature.kind == Kind::Hang => Seen::Same,
+            Memo::TimedOut(_) if signature.kind == Kind::Hang && took_its_time => Seen::Same,
             memo if memo == Memo::failed(&signature) => Seen::Same,
             memo if memo.is_pass() => Seen::Pass,
             _ => Seen::Other,

@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
+use crate::case::{Case, Content, Instance};
+use crate::domain;
 use crate::journal::{Bug, Record, load_merged};
 use crate::process::Stop;
 use crate::report::SavedBug;
 use crate::scenario::{Scenario, Settings, Setup};
 use crate::space::Source;
 use crate::target::{Allowance, Executor, Target};
-use crate::verdict::Verdict;
+use crate::verdict::{Failure, Verdict};
 use crate::{Error, Kind, Result};
 
 /// A flaky bug is called fixed once it would have shown with all but this chance.
@@ -57,6 +59,28 @@ pub(crate) fn replay(
         results.last().into_iter().for_each(&mut tell);
     }
     Ok(results)
+}
+
+/// Runs one instance under the defaults. Unless the set-up names a domain, the file's extension does.
+pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<Option<Failure>> {
+    let extension = file.extension().unwrap_or_default().to_string_lossy();
+    let fits = |entry: &&domain::Entry| {
+        (entry.open)(&Setup::default(), &Default::default())
+            .is_ok_and(|domain| domain.extensions().contains(&&*extension))
+    };
+    setup.settings.domain =
+        setup.settings.domain.or_else(|| domain::entries().find(fits).map(|entry| entry.name.into()));
+    let (instance, source) =
+        (Instance::new(file.display().to_string(), Content::File(setup.launch.join(file))), setup.read_space()?);
+    let scenario = Scenario::without_instances(setup, source)?;
+    let case = Case { config: scenario.source.space.default_config(), instance: instance.into(), seed: 1 };
+    match Executor::new(&scenario, stop.clone())?
+        .run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true })?
+        .verdict
+    {
+        Verdict::Unusable(error) => Err(error),
+        verdict => Ok(verdict.failure().cloned()),
+    }
 }
 
 /// A new program alone takes the place of the old one, and keeps its arguments unless they name a script.

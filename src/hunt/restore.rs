@@ -32,8 +32,11 @@ impl Bug {
     }
 }
 
+/// A region to keep out of, and the signature of its bug where that is known.
+type Avoided = (Option<crate::verdict::Signature>, Region);
+
 /// The bugs of the hunts that the scenario lists, and the regions to keep out of for them and for its other entries.
-pub(crate) fn known(scenario: &Scenario) -> Result<(Vec<Bug>, Vec<(Option<crate::verdict::Signature>, Region)>)> {
+pub(crate) fn known(scenario: &Scenario) -> Result<(Vec<Bug>, Vec<Avoided>)> {
     let (space, mut bugs, mut regions) = (&scenario.source.space, Vec::new(), Vec::new());
     for known in &scenario.settings().known {
         if let Some(folder) = &known.hunt {

@@ -147,13 +147,11 @@ pub(super) fn supply(plan: &Plan, walked: u64) -> Result<Option<Supply>> {
     Ok((by_default || !generators.is_empty()).then(|| Supply::new(scenario.domain.clone(), generators, stride, walked)))
 }
 
+/// The runs that count for the hunt, the number of all runs, and their time.
+type Trials = (Vec<(Case, Run)>, u64, Duration);
+
 /// Tries the default configuration, on listed instances spread over the list, then on generated ones.
-pub(crate) fn preflight(
-    plan: &Plan,
-    target: &dyn Target,
-    executor: Option<&Executor>,
-    seed: u64,
-) -> Result<(Vec<(Case, Run)>, u64, Duration)> {
+pub(crate) fn preflight(plan: &Plan, target: &dyn Target, executor: Option<&Executor>, seed: u64) -> Result<Trials> {
     let (scenario, settings) = (plan.scenario, plan.scenario.settings());
     let limit = settings.time().map_or(settings.cutoff(), |time| settings.cutoff().min(time / 3));
     let wants_answer = !scenario.domain.extensions().is_empty() || settings.wrapper.is_some();

@@ -19,7 +19,9 @@ const MAX_WAITING: usize = 64;
 impl Engine<'_> {
     pub(super) fn note_failure(&self, state: &mut State, case: &Case, failure: Failure, wall: Duration) {
         let signature = failure.signature.clone();
-        if state.ledger.explains(case, &signature) {
+        if self.scenario.domain.is_harmless(&signature) && state.ledger.knows(&signature)
+            || state.ledger.explains(case, &signature)
+        {
             return;
         }
         let same: Vec<&Suspect> =

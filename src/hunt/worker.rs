@@ -91,12 +91,13 @@ impl Engine<'_> {
                 // More of a known signature must not crowd out the search; more of a known bug even less.
                 let crowds = ledger.runs_on_old_bugs > 150 + total / 7
                     || signature.telling && same.any(|entry| entry.extra_runs > 80 + total / 25);
-                !ledger.in_work.contains(signature)
-                    && suspect.not_before.is_none_or(|time| time <= Instant::now())
-                    && !ledger.foreign.values().any(|bug| {
+                let is_taken = ledger.in_work.contains(signature)
+                    || ledger.foreign.values().any(|bug| {
                         bug.in_work && bug.signature == *signature && (bug.goes_first || suspect.saved_as.is_none())
-                    })
-                    && !(is_old && crowds && state.searching && self.is_guided())
+                    });
+                let must_wait = suspect.not_before.is_some_and(|time| time > Instant::now())
+                    || is_old && crowds && state.searching && self.is_guided();
+                !is_taken && !must_wait
             };
             let suspect = state.ledger.waiting.remove(state.ledger.waiting.iter().position(is_due)?)?;
             let signature = &suspect.failure.signature;
@@ -207,7 +208,8 @@ impl Engine<'_> {
                 let (_, cases) = state.ledger.unchecked.entry(key).or_insert((revision, Vec::new()));
                 cases.extend((cases.len() < MAX_UNCHECKED.0).then(|| case.clone()));
             }
-            Verdict::Timeout if run.trivial && self.may_look_for_hangs(state) => {
+            // A wrapper may say TIMEOUT at once, which is no hang.
+            Verdict::Timeout if run.trivial && run.wall * 2 >= limit && self.may_look_for_hangs(state) => {
                 self.note_failure(state, case, super::hang::failure(self.scenario.settings().cutoff()), limit)
             }
             Verdict::Timeout if limit < self.scenario.settings().cutoff() => {

@@ -39,7 +39,7 @@ pub(super) fn reason(option: &Opt) -> Option<&'static str> {
         (
             "it changes what is asked",
             pattern!(r"(^|-)(maxsol|nobansol|nonstop|models?|solutions|all|enum|enumerate|count|project|parse|lang|language|logic|input|format|dimacs|assume|assumptions?|interactive|incremental|compute|preproc|debuglib|tester|produce|strict|relaxed|force|partial|supp|ufs|maxsat|sygus|abducts?|interpolants?|smtlib2)($|-)|-only$|^opt-mode$").is_match(&name)
-                || pattern!(r"semantic|unsound|not sound|incorrect|incomplete|approximat|interpretation|\btreat (the )?(\w+ )?input|number of (models|solutions)|all (models|solutions)|only (parse|preprocess|simplif)|\band exit|without solving|\bignore|\bnegat(e|ion)\b|\bassume\b").is_match(&about),
+                || pattern!(r"use parser for|input format|semantic|unsound|not sound|incorrect|incomplete|approximat|interpretation|\btreat (the )?(\w+ )?input|number of (models|solutions)|all (models|solutions)|only (parse|preprocess|simplif)|\band exit|without solving|\bignore|\bnegat(e|ion)\b|\bassume\b").is_match(&about),
         ),
     ];
     rules.into_iter().find(|&(_, applies)| applies).map(|(reason, _)| reason)

@@ -61,7 +61,8 @@ pub(super) fn find(asker: &Asker, help: &str, wanted: Option<&str>, stop: &Stop)
         domain::entries().filter(|entry| wanted.is_none_or(|wanted| wanted == entry.name)).collect();
     candidates.sort_by_key(|entry| (entry.samples.is_empty(), !entry.hints.iter().any(|hint| help.contains(hint))));
     let mut complaint = None;
-    for entry in candidates {
+    for entry in candidates.into_iter().filter(|entry| entry.work.is_none() || !entry.samples.is_empty()) {
+        let wishes = entry.wishes.iter().copied().filter(|wish| help.contains(wish));
         let has_own_places = asker.words.iter().any(|word| word.contains("{instance}"));
         let forms: &[(&[&str], bool)] = if has_own_places {
             &[(&[], false)]
@@ -77,7 +78,12 @@ pub(super) fn find(asker: &Asker, help: &str, wanted: Option<&str>, stop: &Stop)
                 .words
                 .iter()
                 .map(String::as_str)
-                .chain(places.iter().copied().filter(|place| !asker.words.iter().any(|word| word == place)))
+                .chain(
+                    wishes
+                        .clone()
+                        .chain(places.iter().copied())
+                        .filter(|place| !asker.words.iter().any(|word| word == place)),
+                )
                 .map(String::from)
                 .collect();
             let settings = Settings { solver, stdin, domain: Some(entry.name.into()), ..Settings::default() };

@@ -138,7 +138,7 @@ pub(super) fn try_each(rig: &Rig, knobs: &mut [Knob]) -> Result<()> {
             .into_iter()
             .flatten()
             .flatten()
-            .map(|entry| std::fs::remove_file(entry.path()).or_else(|_| std::fs::remove_dir_all(entry.path())))
+            .inspect(|entry| _ = std::fs::remove_file(entry.path()).or_else(|_| std::fs::remove_dir_all(entry.path())))
             .count()
             > 0
     };

@@ -69,6 +69,8 @@ pub(crate) struct Bug {
     pub input: Option<String>,
     #[serde(flatten)]
     pub invocation: Invocation,
+    /// The same without knobhunt, where the command is a worker's.
+    pub standalone: Option<Invocation>,
     pub found_config: Named,
     /// The solver's seed, or 0.
     pub seed: u32,

@@ -11,7 +11,7 @@ use std::path::Path;
 use rustix::process::{Resource, Rlimit, setrlimit, setsid};
 
 use super::watch::Watcher;
-use super::wire;
+use super::{wire, worker};
 
 /// In the environment of a keeper alone. Its value is the temporary folder.
 pub(super) const MARK: &str = "KNOBHUNT_KEEPER";
@@ -22,6 +22,13 @@ pub(super) const MARK: &str = "KNOBHUNT_KEEPER";
 static BEFORE_MAIN: extern "C" fn() = take_over;
 
 extern "C" fn take_over() {
+    if std::env::var_os(worker::MARK).is_some() {
+        // SAFETY: before `main` there is no other thread, and the host program's exit handlers must not run.
+        unsafe {
+            std::env::remove_var(worker::MARK);
+            libc::_exit(worker::work(std::env::args_os()).into())
+        }
+    }
     let Some(folder) = std::env::var_os(MARK) else { return };
     // SAFETY: before `main` there is no other thread.
     unsafe { std::env::remove_var(MARK) };

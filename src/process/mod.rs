@@ -12,6 +12,7 @@ mod os;
 mod signals;
 mod watch;
 mod wire;
+mod worker;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -19,8 +20,9 @@ use std::time::Duration;
 
 pub(crate) use client::{Keepers, Slot};
 pub(crate) use helper::{call_helper, find_program};
-pub(crate) use os::machine_memory;
+pub(crate) use os::{machine_memory, own_executable};
 pub(crate) use signals::{Stop, signal_name};
+pub(crate) use worker::MARK as WORKER_MARK;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Launch {
@@ -31,6 +33,8 @@ pub(crate) struct Launch {
     pub env: Vec<(OsString, OsString)>,
     pub cwd: Option<PathBuf>,
     pub stdin: Option<PathBuf>,
+    /// The arguments are a job for the keeper's resident worker, and no program is started.
+    pub is_resident: bool,
 }
 
 /// Each holds for the whole process tree.

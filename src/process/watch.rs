@@ -9,6 +9,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{OFlags, fcntl_setfl};
 
 use super::os::{self, Pid, System};
+use super::worker::Resident;
 use super::{Ending, Finished, Launch, Limits};
 
 /// The shortest time between two measurements of the tree. Runs that end sooner cost none.
@@ -52,6 +53,8 @@ pub(super) struct Watcher {
     system: System,
     streams: [Stream; 2],
     null: File,
+    /// While it waits for a job, or does one.
+    resident: Option<Resident>,
 }
 
 /// The processes of one run.
@@ -115,11 +118,22 @@ impl Tree {
     }
 }
 
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        self.dismiss();
+    }
+}
+
 impl Watcher {
     pub fn new() -> io::Result<Watcher> {
         let null = File::open("/dev/null")?;
         redirect(null.as_fd(), 0)?;
-        Ok(Watcher { system: System::prepare()?, streams: [Stream::replacing(1)?, Stream::replacing(2)?], null })
+        Ok(Watcher {
+            system: System::prepare()?,
+            streams: [Stream::replacing(1)?, Stream::replacing(2)?],
+            null,
+            resident: None,
+        })
     }
 
     /// Anything to read on `control`, its closing included, stops the run.
@@ -128,7 +142,7 @@ impl Watcher {
             return Finished::without_output(Ending::Stopped);
         }
         let started = Instant::now();
-        let mut tree = match self.start(launch) {
+        let mut tree = match self.start(launch, limits, control) {
             Ok(leader) => Tree { leader, ending: None, reaped_cpu: Duration::ZERO },
             Err(error) => {
                 return Finished::without_output(Ending::NotStarted(error.raw_os_error().unwrap_or(libc::EINVAL)));
@@ -136,10 +150,16 @@ impl Watcher {
         };
         let (mut next_measure, mut alive) = (TICK, true);
         let limit = loop {
-            let (child_ended, interrupted) =
+            let (child_ended, interrupted, job_done) =
                 self.wait(next_measure.min(limits.wall).saturating_sub(started.elapsed()), Some(control));
             if child_ended {
                 alive = tree.reap();
+            }
+            match self.resident.as_mut().filter(|_| job_done).map(Resident::receive) {
+                Some(Some(code)) => tree.ending = Some(Ending::Exited(code.into())),
+                // It is ending, and its status will tell how.
+                Some(None) => self.resident = None,
+                None => {}
             }
             let elapsed = started.elapsed();
             if tree.ending.is_some() {
@@ -157,11 +177,14 @@ impl Watcher {
                 next_measure = started.elapsed() + (elapsed / 20).clamp(TICK, TICK * 5);
             }
         };
+        self.resident.take_if(|resident| {
+            limit.is_some() || !alive || tree.ending != Some(Ending::Exited(0)) || !resident.stays(started.elapsed())
+        });
         // A tree that grows must not be given time to grow more.
         if let Some(Ending::TimedOut | Ending::Stopped | Ending::TooMuchOutput) = limit {
             self.terminate(&mut tree, (limits.wall / 4).clamp(TICK * 2, TICK * 50));
         }
-        if alive || !os::ADOPTS_ORPHANS {
+        if self.resident.is_none() && (alive || !os::ADOPTS_ORPHANS) {
             self.sweep(&mut tree);
         }
         let [stdout, stderr] = self.streams.each_mut().map(|stream| {
@@ -180,7 +203,27 @@ impl Watcher {
         Finished { ending, stdout, stderr, wall: started.elapsed() }
     }
 
-    fn start(&mut self, launch: &Launch) -> io::Result<Pid> {
+    /// Ends the resident worker, if there is one.
+    fn dismiss(&mut self) {
+        if let Some(resident) = self.resident.take() {
+            self.sweep(&mut Tree { leader: resident.pid, ending: None, reaped_cpu: Duration::ZERO });
+        }
+    }
+
+    fn start(&mut self, launch: &Launch, limits: &Limits, control: BorrowedFd) -> io::Result<Pid> {
+        if let Some(pid) = self
+            .resident
+            .as_mut()
+            .filter(|_| launch.is_resident)
+            .and_then(|resident| resident.send(launch, limits).ok().map(|()| resident.pid))
+        {
+            return Ok(pid);
+        }
+        self.dismiss();
+        if launch.is_resident {
+            let resident = self.resident.insert(Resident::fork(control)?);
+            return resident.send(launch, limits).map(|()| resident.pid);
+        }
         for stream in &self.streams {
             // The last target may have made it non-blocking.
             fcntl_setfl(&stream.writer, OFlags::empty())?;
@@ -192,11 +235,16 @@ impl Watcher {
         spawned
     }
 
-    /// Takes in output. Says whether a child ended, and whether `control` has something to read.
-    fn wait(&mut self, timeout: Duration, control: Option<BorrowedFd>) -> (bool, bool) {
+    /// Takes in output. Says whether a child ended, and whether `control` or the resident has something to read.
+    fn wait(&mut self, timeout: Duration, control: Option<BorrowedFd>) -> (bool, bool, bool) {
         let events = self.system.child_events();
-        let watched =
-            [self.streams[0].reader.as_fd(), self.streams[1].reader.as_fd(), events, control.unwrap_or(events)];
+        let watched = [
+            self.streams[0].reader.as_fd(),
+            self.streams[1].reader.as_fd(),
+            events,
+            control.unwrap_or(events),
+            self.resident.as_ref().map_or(events, Resident::events),
+        ];
         let mut polled = watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
         let _ = poll(&mut polled, Timespec::try_from(timeout).ok().as_ref());
         let ready = polled.map(|entry| !entry.revents().is_empty());
@@ -206,7 +254,7 @@ impl Watcher {
         for (stream, _) in self.streams.iter_mut().zip(ready).filter(|&(_, ready)| ready) {
             stream.read_some();
         }
-        (ready[2], ready[3] && control.is_some())
+        (ready[2], ready[3] && control.is_some(), ready[4] && self.resident.is_some())
     }
 
     fn terminate(&mut self, tree: &mut Tree, grace: Duration) {

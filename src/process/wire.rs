@@ -53,6 +53,7 @@ pub(super) fn request(launch: &Launch, limits: &Limits) -> Vec<u8> {
     for path in [Some(&launch.program), launch.cwd.as_ref(), launch.stdin.as_ref()] {
         put_bytes(&mut out, path.map_or(&[], |path| path.as_os_str().as_bytes()));
     }
+    put(&mut out, launch.is_resident.into());
     put(&mut out, launch.args.len() as u64);
     launch.args.iter().for_each(|arg| put_bytes(&mut out, arg.as_bytes()));
     put(&mut out, launch.env.len() as u64);
@@ -74,6 +75,7 @@ pub(super) fn read_request(input: &mut impl Read) -> io::Result<(Launch, Limits)
         program: get_string(input)?.into(),
         cwd: optional(get_string(input)?),
         stdin: optional(get_string(input)?),
+        is_resident: get(input)? == 1,
         args: (0..get(input)?).map(|_| get_string(input)).collect::<io::Result<_>>()?,
         env: (0..get(input)?).map(|_| Ok((get_string(input)?, get_string(input)?))).collect::<io::Result<_>>()?,
     };

@@ -106,8 +106,15 @@ pub(super) fn edited(source: &Source, plan: &Plan) -> String {
             .for_each(|&line| replace(line, &plan.blame(space[id].parents()), new.take()));
     }
     for (clause, &line) in space.forbidden().iter().zip(&source.clause_lines) {
-        if matches!(clause, Clause::Classic(pairs) if !pairs.iter().all(|&pair| plan.keeps(pair))) {
+        let Clause::Classic(pairs) = clause else { continue };
+        if !pairs.iter().all(|&pair| plan.keeps(pair)) {
             replace(line, &plan.blame(clause.params()), None);
+        } else if pairs
+            .iter()
+            .any(|(id, _)| plan.narrowed.get(id).is_some_and(|narrowed| narrowed.kept.len() == Some(1)))
+        {
+            // A range has become a list, in which `3` and `3.0` are two values.
+            replace(line, &plan.blame(clause.params()), Some(space.clause_text(clause)));
         }
     }
     for (bug, words, rule) in &plan.rules {

@@ -16,7 +16,7 @@ fn word(text: &str) -> String {
 
 pub(super) fn render(bug: &Bug) -> String {
     let comment = |text: &str| printable(text).replace('\n', " ");
-    let invocation = &bug.invocation;
+    let invocation = bug.standalone.as_ref().unwrap_or(&bug.invocation);
     let mut lines = vec![
         "#!/bin/sh".to_owned(),
         format!("# {} {}: {}", bug.id, bug.signature.kind, comment(&bug.signature.text)),

@@ -155,11 +155,8 @@ impl<'a> View<'a> {
     pub fn assurances(&self) -> Vec<String> {
         let ((tried, possible), (draws, failures), tally) = (self.coverage.pairs(), self.uniform, &self.tally);
         let mut lines = Vec::new();
-        if possible > 0 {
-            lines.push(format!(
-                "{:.1}% of the {possible} value pairs were tried.",
-                (tried * 1000 / possible) as f64 / 10.0
-            ));
+        if let Some(thousandths) = (tried * 1000).checked_div(possible) {
+            lines.push(format!("{:.1}% of the {possible} value pairs were tried.", thousandths as f64 / 10.0));
         }
         lines.push(match self.failure_bound() {
             Some(bound) => format!(

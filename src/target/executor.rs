@@ -10,9 +10,10 @@ use super::inputs::{Fault, Inputs};
 use super::session::Session;
 use super::{Allowance, Rules, Run, Target, wrapper};
 use crate::case::{Case, Content, Instance};
-use crate::domain::Domain;
+use crate::domain::{Domain, Standalone};
 use crate::process::{Keepers, Stop};
-use crate::scenario::{CallForm, Scenario, Settings};
+use crate::scenario::{CallForm, Scenario, Settings, Setup};
+use crate::space::Space;
 use crate::verdict::Verdict;
 use crate::{Error, Result};
 
@@ -28,16 +29,63 @@ pub(crate) struct Executor {
     pub(super) flags: Flags,
     pub(super) inputs: Inputs,
     pub(super) keepers: Keepers,
+    /// The library or solver that a worker drives, where there is a worker.
+    pub(super) subject: Option<PathBuf>,
+    pub(super) space: Arc<Space>,
+    /// As the user gave it, without the worker.
+    pub(super) setup: Setup,
     uses_aclib_form: AtomicBool,
+}
+
+/// Makes the solver's command that of a worker, with any solver of its own at the end.
+fn through_worker(settings: &mut Settings, job: Vec<String>, takes_options: bool) -> Result<()> {
+    let program = std::env::current_exe().map_err(|error| Error::io("find", Path::new("knobhunt"), &error))?;
+    let inner = std::mem::take(&mut settings.solver)
+        .into_iter()
+        .filter(|word| settings.library.is_none() && !(takes_options && word == "{params}"));
+    let inner: Vec<String> = inner.collect();
+    settings.solver = [program.display().to_string(), "worker".into(), settings.domain_name().into()]
+        .into_iter()
+        .chain(job)
+        .collect();
+    settings.solver.extend(
+        takes_options
+            .then_some("{params}")
+            .into_iter()
+            .chain(["{instance}"])
+            .chain((!inner.is_empty()).then_some("--"))
+            .map(String::from)
+            .chain(inner),
+    );
+    if takes_options {
+        (settings.param_format, settings.on_format, settings.off_format) = (Some("{name}={value}".into()), None, None);
+    }
+    settings.stdin = false;
+    Ok(())
 }
 
 impl Executor {
     pub fn new(scenario: &Scenario, stop: Stop) -> Result<Executor> {
-        let (settings, cwd) = (scenario.settings().clone(), scenario.setup.cwd());
+        let (mut settings, cwd) = (scenario.settings().clone(), scenario.setup.cwd());
+        let worker = scenario.domain.worker();
+        let subject = match (&worker, &settings.library) {
+            (None, Some(_)) => {
+                return Err(Error::new(
+                    format!("the {} domain tests no library", settings.domain_name()),
+                    "use --domain ipasir or smt",
+                ));
+            }
+            (Some(job), Some(_)) => job.last().map(PathBuf::from),
+            (Some(_), None) if !settings.solver.is_empty() => Some(Template::new(&settings.solver, &cwd, &[])?.program),
+            _ => None,
+        };
+        if let Some(job) = worker.filter(|_| subject.is_some()) {
+            through_worker(&mut settings, job, scenario.domain.worker_takes_options())?;
+        }
         if settings.solver.is_empty() {
             return Err(Error::new(
                 "no solver is given",
-                "put its command after `--`, as in `knobhunt hunt --pcs my.pcs -- ./solver`, or name a scenario",
+                "put its command after `--`, as in `knobhunt hunt --pcs my.pcs -- ./solver`, or name a scenario or a --library",
             ));
         }
         if !cwd.is_dir() {
@@ -72,6 +120,9 @@ impl Executor {
             rules: Rules::new(&settings, scenario.domain.exit_codes(), scenario.source.space.clone())?,
             flags: Flags::new(&settings, scenario.source.space.clone())?,
             inputs: Inputs::new(scenario.domain.clone(), keepers.folder(), &cwd, settings.wrapper.is_some()),
+            setup: scenario.setup.clone(),
+            space: scenario.source.space.clone(),
+            subject,
             uses_aclib_form: AtomicBool::new(settings.wrapper == Some(CallForm::Aclib)),
             domain: scenario.domain.clone(),
             settings,
@@ -182,6 +233,23 @@ impl Executor {
         }
         let env = self.settings.env.iter().map(|(name, value)| (name.clone(), bindings.fill(value))).collect();
         Invocation { command, cwd: self.needs_cwd().then(|| self.cwd.clone()), env }
+    }
+
+    /// The case's command without knobhunt, and a file that it needs, where its usual command is a worker's.
+    pub fn standalone(&self, case: &Case, places: &Places) -> Option<(Invocation, Option<(&'static str, String)>)> {
+        let params = self.flags.words(&case.config);
+        let options = params
+            .iter()
+            .filter_map(|word| word.split_once('='))
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect();
+        let Standalone { file, command } = self.domain.standalone(
+            &self.setup,
+            &options,
+            &self.text(&case.instance).filter(|_| self.subject.is_some())?.0,
+        )?;
+        let command = Template { program: PathBuf::new(), words: command }.fill(&self.bindings(case, &params, places));
+        Some((Invocation { command, ..self.invocation(case, places) }, file))
     }
 
     /// For a message: the command with the instance under its own name.

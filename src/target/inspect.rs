@@ -41,7 +41,7 @@ impl Executor {
             self.solver.program.file_name().is_some_and(|name| interpreter.is_match(&name.to_string_lossy()));
         let script =
             self.solver.words[1..].iter().map(|word| self.cwd.join(word)).find(|path| interprets && path.is_file());
-        script.unwrap_or_else(|| self.solver.program.clone())
+        self.subject.clone().or(script).unwrap_or_else(|| self.solver.program.clone())
     }
 
     /// Without the version, which takes a call.
@@ -58,7 +58,10 @@ impl Executor {
         let launch =
             Launch { program: self.solver.program.clone(), args, cwd: Some(self.cwd.clone()), ..Launch::default() };
         // `sh -c ...` would give the shell's version.
-        if self.settings.wrapper.is_some() || upto == 0 && self.solver.words.iter().any(|word| word == "-c") {
+        if self.settings.wrapper.is_some()
+            || self.subject.is_some()
+            || upto == 0 && self.solver.words.iter().any(|word| word == "-c")
+        {
             return None;
         }
         let finished = self.keepers.slot().ok()?.run(&launch, &Limits::brief(Duration::from_secs(1))).ok()?;
@@ -72,10 +75,10 @@ impl Executor {
     }
 
     pub fn can_backtrace(&self) -> bool {
-        self.settings.wrapper.is_none()
+        let is_direct = self.settings.wrapper.is_none()
             && self.main_file() == self.solver.program
-            && is_compiled(&self.solver.program)
-            && find_program("gdb").is_some()
+            && is_compiled(&self.solver.program);
+        (is_direct || self.settings.library.is_some()) && find_program("gdb").is_some()
     }
 
     /// Runs the case under gdb.
@@ -84,7 +87,8 @@ impl Executor {
         let allowance = Allowance { time: patience, extra_run: &|| false };
         let mut session = Session::new(self, case, &ready.input, &allowance).ok()?;
         let mut launch = session.launch();
-        launch.args[0] = std::mem::replace(&mut launch.program, find_program("gdb")?).into();
+        (launch.args[0], launch.program, launch.is_resident) =
+            (self.solver.program.clone().into(), find_program("gdb")?, false);
         // Nothing is loaded from the user's files or the network.
         let gdb = [
             "gdb",

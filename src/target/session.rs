@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::command::{Places, Template};
 use super::{Allowance, Executor, Reading, Run, Target, wrapper};
 use crate::case::{Case, Content, Draft, Instance};
-use crate::domain::{Court, Hearing, Input, Reply, Status};
-use crate::process::{Ending, Finished, Launch, Limits, Slot};
+use crate::domain::{CANNOT_START, Court, Hearing, Input, Reply, Status};
+use crate::process::{Ending, Finished, Launch, Limits, Slot, WORKER_MARK, own_executable};
 use crate::text::{self, pattern, shell_line};
 use crate::verdict::{Failure, Verdict};
 use crate::{Error, Kind, Result};
@@ -24,6 +24,8 @@ pub(super) struct Session<'a> {
     input: &'a Input,
     allowance: &'a Allowance<'a>,
     slot: Slot<'a>,
+    /// It goes to the keeper's resident worker.
+    is_resident: bool,
     /// What the proof checker said, once it has been asked and has decided.
     proof: Option<std::result::Result<(), String>>,
     finds: Vec<(Case, Failure)>,
@@ -46,6 +48,7 @@ impl<'a> Session<'a> {
             input,
             allowance,
             slot,
+            is_resident: executor.subject.is_some(),
             proof: None,
             finds: Vec::new(),
             warnings: Vec::new(),
@@ -54,13 +57,13 @@ impl<'a> Session<'a> {
     }
 
     pub fn run(mut self) -> Result<Run> {
-        let (mut finished, reading) = self.execute()?;
-        let mut verdict = match reading {
-            Reading::Ordinary(code, implied) => self.judge(&mut finished, code, implied)?,
-            Reading::Unexplained(_) if self.executor.domain.gives_up(&finished.stdout) => Verdict::Unknown,
-            Reading::Unexplained(failure) => failure.into(),
-            Reading::Decided(verdict) => verdict,
-        };
+        let mut first = self.attempt()?;
+        // A resident worker has served other cases, so only a fresh one can show a failure.
+        if self.is_resident && first.1.failure().is_some() {
+            self.is_resident = false;
+            first = if (self.allowance.extra_run)() { self.attempt()? } else { (first.0, Verdict::Unchecked) };
+        }
+        let (finished, mut verdict) = first;
         if let Verdict::Failed(failure) = &mut verdict {
             failure.evidence.output = finished.tail(TAIL);
             if let Some(how) = self.blame_instance()? {
@@ -79,6 +82,17 @@ impl<'a> Session<'a> {
             }),
             Err,
         )
+    }
+
+    fn attempt(&mut self) -> Result<(Finished, Verdict)> {
+        let (mut finished, reading) = self.execute()?;
+        let verdict = match reading {
+            Reading::Ordinary(code, implied) => self.judge(&mut finished, code, implied)?,
+            Reading::Unexplained(_) if self.executor.domain.gives_up(&finished.stdout) => Verdict::Unknown,
+            Reading::Unexplained(failure) => failure.into(),
+            Reading::Decided(verdict) => verdict,
+        };
+        Ok((finished, verdict))
     }
 
     fn places(&self, input: &Input) -> Places {
@@ -110,9 +124,17 @@ impl<'a> Session<'a> {
         let scratch = (!executor.settings.env.contains_key("TMPDIR"))
             .then(|| ("TMPDIR".into(), self.slot.scratch.clone().into()));
         Launch {
-            program: executor.solver.program.clone(),
+            is_resident: self.is_resident,
+            program: executor
+                .subject
+                .as_ref()
+                .and_then(|_| own_executable().ok())
+                .unwrap_or_else(|| executor.solver.program.clone()),
             args: executor.words(self.case, &bindings).into_iter().map(Into::into).collect(),
-            env: own.chain(scratch).collect(),
+            env: own
+                .chain(scratch)
+                .chain((executor.subject.is_some() && !self.is_resident).then(|| (WORKER_MARK.into(), "1".into())))
+                .collect(),
             cwd: Some(executor.cwd.clone()),
             stdin: self.input.path.clone().filter(|_| executor.settings.stdin),
         }
@@ -141,6 +163,12 @@ impl<'a> Session<'a> {
             &self.launch(),
             if is_wrapper && time >= settings.cutoff() { time + WRAPPER_SLACK.min(time) } else { time },
         )?;
+        if self.executor.subject.is_some() && finished.ending == Ending::Exited(CANNOT_START.into()) {
+            return Err(Error::new(
+                text::tail(&finished.stderr, 1),
+                "check that this is the right file, built as a shared library with every function that the domain needs",
+            ));
+        }
         let reading =
             if is_wrapper { wrapper::read(rules, &finished, settings.cutoff()) } else { rules.read(&finished) };
         Ok((finished, reading))
@@ -247,6 +275,29 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Runs a case that a judge has asked for.
+    fn related(&mut self, case: Case) -> Option<Reply> {
+        let ready = self.executor.inputs.get(&case.instance).ok().filter(|_| (self.allowance.extra_run)())?;
+        let mut session = self.or_broken(Session::new(self.executor, &case, &ready.input, self.allowance))?;
+        let (finished, reading) = self.or_broken(session.execute())?;
+        let mut failure = match reading {
+            Reading::Ordinary(code, implied) => {
+                return Some(Reply {
+                    result: session.result_file(&self.executor.solver),
+                    stdout: finished.stdout,
+                    code,
+                    implied,
+                });
+            }
+            Reading::Decided(Verdict::Failed(failure)) => *failure,
+            Reading::Unexplained(failure) => failure,
+            Reading::Decided(_) => return None,
+        };
+        failure.evidence.output = finished.tail(TAIL);
+        self.finds.extend((!session.is_resident).then(|| (case.clone(), failure)));
+        None
+    }
+
     fn or_broken<T>(&mut self, result: Result<T>) -> Option<T> {
         result.map_err(|error| self.broken = Some(error)).ok()
     }
@@ -270,25 +321,13 @@ impl Court for Session<'_> {
             seed: seed.filter(|_| self.executor.takes_seed()).unwrap_or(self.case.seed),
             ..self.case.with_instance(instance)
         };
-        let ready = self.executor.inputs.get(&case.instance).ok().filter(|_| (self.allowance.extra_run)())?;
-        let mut session = self.or_broken(Session::new(self.executor, &case, &ready.input, self.allowance))?;
-        let (finished, reading) = self.or_broken(session.execute())?;
-        let mut failure = match reading {
-            Reading::Ordinary(code, implied) => {
-                return Some(Reply {
-                    result: session.result_file(&self.executor.solver),
-                    stdout: finished.stdout,
-                    code,
-                    implied,
-                });
-            }
-            Reading::Decided(Verdict::Failed(failure)) => *failure,
-            Reading::Unexplained(failure) => failure,
-            Reading::Decided(_) => return None,
-        };
-        failure.evidence.output = finished.tail(TAIL);
-        self.finds.push((case.clone(), failure));
-        None
+        self.related(case)
+    }
+
+    fn rerun_default(&mut self, input: Draft) -> Option<Reply> {
+        let config = Some(self.executor.space.default_config())
+            .filter(|default| *default != self.executor.space.settle(self.case.config.clone()))?;
+        self.related(Case { config, ..self.case.with_instance(Instance::drafted(&self.case.instance.name, input)) })
     }
 
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {

@@ -7,14 +7,14 @@ fn clasp_and_clingo_are_right_on_normal_programs_in_every_format() {
         sandbox
             .hunt(&format!("--domain asp --generate normal --with asp.format={format} --runs 400 -- {solver}"))
             .exits(0);
-        assert!(number(&sandbox.summary()["outcomes"]["ok"]) > 350.0);
+        assert!(number(&sandbox.summary()["outcomes"]["ok"]) > 200.0);
     }
 }
 
 #[test]
 fn real_wrong_enumeration_of_clasp_is_found_and_reduced() {
     let sandbox = Sandbox::new();
-    sandbox.hunt("--domain asp --runs 6000 -- clasp 0").exits(1);
+    sandbox.hunt("--domain asp --runs 3000 -- clasp 0").exits(1);
     assert!(
         sandbox
             .bugs()

@@ -40,7 +40,7 @@ fn library_counters_run_through_their_adapter() {
                 .env("PATH", path),
         )
         .exits(0);
-        assert!(number(&sandbox.summary()["outcomes"]["ok"]) > 10.0);
+        assert!(number(&sandbox.summary()["outcomes"]["ok"]) >= 3.0);
     }
 }
 

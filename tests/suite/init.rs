@@ -62,7 +62,7 @@ exec cadical -q"#;
 
 #[test]
 fn own_export_of_the_solver_is_used() {
-    let solver = r#"case $1 in --help) echo '  --pcs   print the parameter file'; exit ;; --pcs) printf 'a {0,1}[1]\nn [1,9][2]i\nverbose {0,1}[0]\nn | a in {1}\n'; exit; esac; exec cadical -q "$file""#;
+    let solver = r#"case $1 in --help|-h|-help) echo '  --pcs   print the parameter file'; exit ;; --pcs) printf 'a {0,1}[1]\nn [1,9][2]i\nverbose {0,1}[0]\nn | a in {1}\n'; exit; esac; exec cadical -q "$file""#;
     let sandbox = Sandbox::with("", solver);
     sandbox.run("init -- ./solver").exits(0);
     sandbox.run("pcs check params.pcs").says("size: 10 configurations");

@@ -14,7 +14,7 @@ pub const UNSATISFIABLE: &str = "p cnf 1 2\n1 0\n-1 0\n";
 
 /// Makes each `--name=value` a shell variable, and the last other argument `$file`.
 const PRELUDE: &str = r#"#!/bin/sh
-for word; do case $word in --*=*) word=${word#--}; export "${word%%=*}=${word#*=}" ;; *) file=$word ;; esac; done
+for word; do case $word in --*=*) word=${word#--}; case ${word%%=*} in *[-.]*) ;; *) export "$word" ;; esac ;; *) file=$word ;; esac; done
 fail() { echo "solver: a.c:1: f: Assertion \`$1' failed." >&2; kill -ABRT $$; }
 "#;
 

@@ -36,7 +36,7 @@ if [ "$p3" = 1 ]; then printf 'SAT\n-1 2 3 0\n'; else printf 'SAT\n1 2 3 0\n'; f
         .file("conf/s.toml", scenario)
         .file("conf/f.cnf", SATISFIABLE)
         .file("extra.txt", "")
-        .hunt("conf/s.toml")
+        .hunt("conf/s.toml --reduce-share 0")
         .exits(1);
     assert_eq!(sandbox.findings(), ["crash p2=1", "rejected p1=1", "wrong-model p3=1"]);
     sandbox.reproduce(&sandbox.bugs()[1]).exits(7).says("LEAK");

@@ -26,6 +26,7 @@ pub(super) const ENTRY: Entry = Entry {
     open: |setup, _| Ok(Arc::new(Count::open(setup)?)),
     samples: &["p cnf 3 2\n1 -2 0\n2 3 0\n", "p cnf 2 1\n1 2 0\n"],
     hints: &["model count", "Model Count", "#SAT"],
+    ..Entry::BLANK
 };
 
 /// How the target is told the projection.
@@ -156,7 +157,7 @@ impl Domain for Count {
         Ok(Prepared {
             companion: (self.options.projection == Style::File).then(|| ("projection", listed().into_bytes())),
             irregular: irregularity.filter(|_| rewritten.is_none()).map(|how| (how, self.write(&formula).into_bytes())),
-            rewritten,
+            rewritten: rewritten.or_else(|| sat::with_plain_header(text)),
             // An enumerator is right to take long over many free variables.
             trivial: formula.variables as usize <= sat::TRIVIAL_VARIABLES,
             ..sat::prepared(formula, None)

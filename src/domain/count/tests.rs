@@ -54,12 +54,13 @@ fn planted_faults_are_caught_with_and_without_the_exact_count() {
     let repeats = |clause: &Vec<i32>, sign: i32| {
         clause.iter().enumerate().any(|(at, literal)| clause[..at].contains(&(sign * literal)))
     };
-    let faults: [(&str, &dyn Fn(Formula, u32) -> BigUint); 5] = [
+    type Counter<'a> = &'a dyn Fn(Formula, u32) -> BigUint;
+    let faults: [(&str, Counter); 5] = [
         ("SC1", &|formula, _| right(&Formula { projection: None, ..formula })),
         ("MR2", &|formula, _| right(&formula).max(1u8.into())),
         ("MR3", &|formula, _| right(&formula) >> u8::from(formula.clauses.iter().any(|clause| repeats(clause, 1)))),
         ("MR4", &|formula, _| right(&formula) >> u8::from(formula.clauses.iter().any(|clause| repeats(clause, -1)))),
-        ("MR", &|formula, _| right(&formula) % (BigUint::from(1u8) << 64)),
+        ("multiply", &|formula, _| right(&formula) % (BigUint::from(1u8) << 64)),
     ];
     for (relation, counter) in faults {
         assert_eq!(signatures(Options::default(), 150, counter), HashSet::from(["wrong count".into()]), "{relation}");

@@ -156,3 +156,16 @@ impl Formula {
         Ok((formula, irregular))
     }
 }
+
+/// The text with single spaces and small letters in its header, if it has others: many solvers insist on that.
+pub(crate) fn with_plain_header(text: &[u8]) -> Option<Vec<u8>> {
+    let mut start = 0;
+    let header = text.split(|&byte| byte == b'\n').find(|line| {
+        let is_before = matches!(line.trim_ascii_start().first(), None | Some(b'c' | b'C'));
+        start += if is_before { line.len() + 1 } else { 0 };
+        !is_before
+    })?;
+    let plain = std::str::from_utf8(header).ok()?.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+    (plain.starts_with("p cnf ") && plain.as_bytes() != header)
+        .then(|| [&text[..start], plain.as_bytes(), &text[start + header.len()..]].concat())
+}

@@ -13,7 +13,8 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-pub(crate) use formula::{Formula, Literal, Model};
+pub(super) use dimacs::with_plain_header;
+pub(crate) use formula::{Formula, Literal, Model, spelt};
 
 use super::{Domain, Entry, Family, Hearing, Prepared, Status, section};
 use crate::case::{Draft, Instance};
@@ -30,7 +31,7 @@ pub(super) const ENTRY: Entry = Entry {
         "p cnf 4 5\n1 2 -3 0\n-1 3 4 0\n-2 -4 0\n2 3 0\n-1 -2 -3 0\n",
         "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n",
     ],
-    hints: &[],
+    ..Entry::BLANK
 };
 
 /// A formula with at most this many variables in its clauses is solved at once by brute force.
@@ -73,7 +74,8 @@ impl Domain for Sat {
     }
 
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
-        Formula::read(name, text).map(|(formula, irregularity)| prepared(formula, irregularity))
+        let (formula, irregularity) = Formula::read(name, text)?;
+        Ok(Prepared { rewritten: with_plain_header(text), ..prepared(formula, irregularity) })
     }
 
     fn gives_up(&self, output: &[u8]) -> bool {

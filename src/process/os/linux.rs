@@ -20,6 +20,11 @@ pub fn own_executable() -> io::Result<PathBuf> {
     Ok("/proc/self/exe".into())
 }
 
+pub fn adopt_orphans_and_follow_parent() {
+    let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
+    let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
+}
+
 pub struct System {
     child_events: OwnedFd,
     environment: Vec<CString>,

@@ -6,7 +6,8 @@ use std::time::Duration;
 #[cfg_attr(any(not(target_os = "linux"), feature = "portable"), path = "portable.rs")]
 mod system;
 
-pub(super) use system::{ADOPTS_ORPHANS, System, members, own_executable, own_share};
+pub(crate) use system::own_executable;
+pub(super) use system::{ADOPTS_ORPHANS, System, members, own_share};
 
 pub(super) type Pid = libc::pid_t;
 
@@ -25,6 +26,19 @@ pub(crate) fn machine_memory() -> Option<u64> {
     // SAFETY: `sysconf` takes and returns plain numbers.
     let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
     u64::try_from(pages).ok().map(|pages| pages * rustix::param::page_size() as u64)
+}
+
+/// Makes a child that the keeper has forked like one that it has started.
+pub(super) fn become_resident() {
+    system::adopt_orphans_and_follow_parent();
+    // SAFETY: the set is initialized before it is read, and the rest are plain numbers.
+    unsafe {
+        libc::setpgid(0, 0);
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+        let mut none = std::mem::zeroed();
+        libc::sigemptyset(&mut none);
+        libc::sigprocmask(libc::SIG_SETMASK, &none, std::ptr::null_mut());
+    }
 }
 
 /// Blocks every signal but those listed. Targets start with none blocked.

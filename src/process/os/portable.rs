@@ -19,6 +19,9 @@ pub fn own_executable() -> io::Result<PathBuf> {
     std::env::current_exe()
 }
 
+/// POSIX has neither.
+pub fn adopt_orphans_and_follow_parent() {}
+
 pub struct System {
     child_events: UnixStream,
 }

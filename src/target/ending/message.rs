@@ -10,7 +10,7 @@ pub(super) fn without_colours(text: &str) -> String {
 
 /// Without addresses, folders, ids and numbers. Digits within a name, as in `tier2`, stay.
 pub(crate) fn normalized(message: &str) -> String {
-    let text = pattern!(r#"(?:[^\s'"`(\[=:]*/)+([^\s'"`/)\]]*)"#).replace_all(message, |found: &regex::Captures| {
+    let text = pattern!(r#"(?:[^\s'"`(\[=:]*/)+([^\s'"`/)\],]*)"#).replace_all(message, |found: &regex::Captures| {
         // A source file says where the bug is; any other file is just this run's.
         let is_source = pattern!(r"\.(c|cc|cpp|cxx|h|hh|hpp|rs|py|java|go|ml|hs)\b").is_match(&found[1]);
         let is_path = found[0].starts_with(['/', '.']) || found[1].contains('.') || found[0].matches('/').count() > 1;

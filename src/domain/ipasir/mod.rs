@@ -1,0 +1,212 @@
+//! SAT libraries through IPASIR, after the model-based testing of Artho, Biere and Seidl (2013).
+//! An instance is a trace of calls.
+
+mod generate;
+mod judge;
+mod program;
+mod reduce;
+mod trace;
+mod worker;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Domain, Entry, Family, Hearing, Prepared, Standalone, sat, section};
+use crate::case::{Draft, Instance};
+use crate::scenario::{ExitCodes, Setup};
+use crate::shrink::{Oracle, each_without_one};
+use crate::space::{Named, Space};
+use crate::verdict::{Signature, Verdict};
+use crate::{Error, Random, Result};
+use trace::{Call, Trace};
+
+pub(super) const ENTRY: Entry = Entry {
+    name: "ipasir",
+    open: |setup, space| Ok(Arc::new(Ipasir::open(setup, space)?)),
+    work: Some(worker::work),
+    ..Entry::BLANK
+};
+
+/// The source of the library that records an application's calls.
+pub(crate) const RECORDER: &str = include_str!("recorder.c");
+
+/// Tried in this order where the scenario names no setter.
+const USUAL_SETTERS: [&str; 3] = ["ipasir_set_option", "ccadical_set_option", "kissat_set_option"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum State {
+    Input,
+    /// After a solve, whatever its result.
+    Solved,
+    Sat,
+    Unsat,
+}
+
+/// A further call that keeps the answer.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Extra {
+    symbol: String,
+    /// Whether it takes a literal after the solver.
+    #[serde(default)]
+    literal: bool,
+    /// Those that allow it; with none, all.
+    #[serde(default)]
+    states: Vec<State>,
+    /// It is only allowed for a literal as often as that call has been made for it.
+    undoes: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Ipasir {
+    /// `void setter(void *solver, const char *name, int value)`.
+    setter: Option<String>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    calls: IndexMap<String, Extra>,
+    /// How often each call is made, relative to 1.
+    #[serde(skip_serializing)]
+    weights: IndexMap<String, f64>,
+    #[serde(skip)]
+    library: String,
+}
+
+impl Ipasir {
+    fn open(setup: &Setup, space: &Space) -> Result<Ipasir> {
+        let ipasir = Ipasir { library: super::library_path(setup).unwrap_or_default(), ..section(setup, "ipasir")? };
+        let bad = |cause: String, help: &str| Err(Error::new(cause, help));
+        let is_word = |word: &str| crate::text::pattern!(r"^[A-Za-z_]\w*$").is_match(word);
+        if !setup.settings.solver.is_empty() && setup.settings.library.is_none() {
+            return bad("the ipasir domain tests a library, not a program".into(), "name it with --library");
+        }
+        if let Some((name, _)) = ipasir.calls.iter().find(|(name, extra)| {
+            trace::WORDS.contains(&name.as_str())
+                || !is_word(name)
+                || !is_word(&extra.symbol)
+                || extra.undoes.as_ref().is_some_and(|other| !ipasir.calls.contains_key(other))
+        }) {
+            return bad(
+                format!("cannot use the call `{name}` of the scenario"),
+                "give it a name of its own and a C symbol; `undoes` names another of the scenario's calls",
+            );
+        }
+        if let Some((name, _)) = ipasir.weights.iter().find(|(name, weight)| {
+            !generate::WEIGHTED.contains(&name.as_str()) && !ipasir.calls.contains_key(*name)
+                || !(0.0..=1000.0).contains(*weight)
+        }) {
+            return bad(
+                format!("cannot use the weight of `{name}`"),
+                &format!(
+                    "give a number from 0 to 1000 to one of the scenario's calls, or to {}",
+                    generate::WEIGHTED.join(", ")
+                ),
+            );
+        }
+        let samples = |id| {
+            space[id]
+                .values
+                .all()
+                .list(1000)
+                .unwrap_or_else(|| vec![space[id].default])
+                .into_iter()
+                .map(move |value| (id, space[id].show(value)))
+        };
+        if let Some((id, value)) = space.ids().flat_map(samples).find(|(_, value)| trace::option_value(value).is_none())
+        {
+            return bad(
+                format!("`{}` has the value `{value}`, and a setter takes integers", space[id].name),
+                "use integers, or true and false",
+            );
+        }
+        Ok(ipasir)
+    }
+
+    fn parse(&self, text: &[u8]) -> Trace {
+        Trace::read("", text, self).unwrap_or_default()
+    }
+}
+
+impl Domain for Ipasir {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["trace"]
+    }
+
+    fn exit_codes(&self) -> ExitCodes {
+        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
+    }
+
+    fn worker(&self) -> Option<Vec<String>> {
+        Some(vec![serde_json::to_string(self).ok()?, self.library.clone()]).filter(|_| !self.library.is_empty())
+    }
+
+    fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
+        let trace = Trace::read(name, text, self)?;
+        let variables = trace.variables();
+        let solves = trace.calls.iter().filter(|call| **call == Call::Solve).count();
+        Ok(Prepared {
+            trivial: variables.len() <= sat::TRIVIAL_VARIABLES && trace.calls.len() < 10_000,
+            answer_size: (variables.len() * solves) as u64 * 24,
+            parsed: Some(Box::new(trace)),
+            ..Prepared::default()
+        })
+    }
+
+    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+        judge::judge(hearing)
+    }
+
+    fn is_harmless(&self, signature: &Signature) -> bool {
+        signature.text == judge::SIGN_OF_VAL
+    }
+
+    fn families(&self) -> Vec<&'static Family> {
+        sat::generate::FAMILIES.iter().collect()
+    }
+
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        let scale = scale * rand::Rng::random_range(rng, 0.1..=1.0);
+        let (family, formula) = sat::generate::mixed(rng, scale);
+        Some((family, generate::trace(self, formula, rng).drafted()))
+    }
+
+    fn runs_per_instance(&self) -> usize {
+        24
+    }
+
+    fn adopt(&self, draft: Draft, rng: &mut Random) -> Draft {
+        sat::Formula::parse(&draft.text).map_or(draft, |formula| generate::trace(self, formula, rng).drafted())
+    }
+
+    /// The same clauses, in other calls.
+    fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
+        let clauses = self
+            .parse(text)
+            .calls
+            .into_iter()
+            .filter_map(|call| if let Call::Add(clause) = call { Some(clause) } else { None });
+        Some(generate::trace(self, sat::Formula::new(clauses.collect()), rng).drafted())
+    }
+
+    fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        reduce::reduce(self, self.parse(text), oracle);
+    }
+
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        let own = self.clone();
+        Box::new(each_without_one(self.parse(text).calls).map(move |calls| Trace::valid(calls, &own).drafted()))
+    }
+
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (self.parse(text).calls.len(), "call")
+    }
+
+    fn standalone(&self, _: &Setup, options: &Named, text: &[u8]) -> Option<Standalone> {
+        Some(program::standalone(self, options, &self.parse(text)))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,40 @@
+use proptest::prelude::*;
+use rand::SeedableRng;
+
+use super::{Domain, Ipasir, Random, Trace};
+use crate::space::arbitrary::seeded;
+
+fn api() -> Ipasir {
+    toml::from_str("calls.freeze = { symbol = 'f', literal = true }\ncalls.melt = { symbol = 'm', literal = true, undoes = 'freeze' }\ncalls.tidy = { symbol = 't', states = ['input'] }").unwrap()
+}
+
+#[test]
+fn calls_that_break_the_contract_are_refused_with_their_line() {
+    for (text, why) in [
+        ("add 1 0\nval 1", "right after `solve`"),
+        ("add 1 0\nsolve\nadd 2 0\nval", "right after `solve`"),
+        ("assume 1\nsolve\nsolve\nfailed 1", "assumptions of the last"),
+        ("solve\noption a 1", "before all other"),
+        ("freeze 1\nmelt 1\nmelt 1", "nothing for this call to undo"),
+        ("solve\ntidy", "not allowed in this state"),
+        ("add 1 2", "ends with 0"),
+        ("trace 2", "upgrade"),
+    ] {
+        let error = Trace::read("t", text.as_bytes(), &api()).unwrap_err().to_string();
+        assert!(error.contains(why) && error.contains(&format!("t:{}:", text.lines().count())), "{error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn generated_and_shortened_traces_keep_the_contract(seed: u64) {
+        let text = api().draft(&mut Random::seed_from_u64(seed), 0.1).unwrap().1.text;
+        prop_assert_eq!(&Trace::read("", &text, &api()).unwrap().drafted().text, &text);
+        prop_assert!(api().one_less(&text).take(30).all(|draft| api().prepare("", &draft.text).is_ok()));
+        for damaged in crate::text::mutations(&text, seed) {
+            prop_assert!(api().prepare("t", &damaged).err().is_none_or(|error| error.to_string().contains("t:")));
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! SMT solvers, by script and by API, after the model-based testing of Niemetz, Preiner and Biere (2017).
+
+mod answer;
+mod backend;
+mod bits;
+mod evaluate;
+mod generate;
+mod judge;
+mod reduce;
+mod script;
+mod sexp;
+mod terms;
+mod validity;
+mod value;
+mod witness;
+
+use std::sync::Arc;
+
+use rand::prelude::*;
+use serde::Deserialize;
+
+use super::{Domain, Entry, Family, Hearing, Prepared, Standalone, plain, section};
+use crate::case::{Draft, Instance};
+use crate::scenario::{ExitCodes, Setup};
+use crate::shrink::{Oracle, each_without_one, minimal_sublist};
+use crate::space::Named;
+use crate::verdict::Verdict;
+use crate::{Error, Random, Result};
+use script::Script;
+
+pub(super) const ENTRY: Entry = Entry {
+    name: "smt",
+    open: |setup, _| Ok(Arc::new(Smt::open(setup)?)),
+    work: Some(backend::work),
+    samples: &[
+        "(set-logic QF_BV)\n(declare-const x (_ BitVec 4))\n(assert (bvult (bvmul x x) x))\n(check-sat)\n(push 1)\n(assert (= x #x0))\n(check-sat)\n",
+    ],
+    hints: &["SMT"],
+    wishes: &["--incremental"],
+};
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Smt {
+    /// The solver gets one command at a time on standard input.
+    pipe: bool,
+    /// Parameters go to it as `(set-option :name value)`; this implies `pipe`.
+    set_option: bool,
+    #[serde(skip)]
+    library: Option<String>,
+}
+
+impl Smt {
+    fn open(setup: &Setup) -> Result<Smt> {
+        let smt = Smt { library: super::library_path(setup), ..section(setup, "smt")? };
+        if (smt.pipe || smt.set_option)
+            && (smt.library.is_some() || setup.settings.solver.iter().any(|word| word.contains("{instance}")))
+        {
+            return Err(Error::new(
+                "over a pipe, the solver is a program that reads standard input",
+                "leave out --library and {instance}, as in `z3 -in`",
+            ));
+        }
+        Ok(smt)
+    }
+}
+
+impl Domain for Smt {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["smt2", "smt"]
+    }
+
+    fn exit_codes(&self) -> ExitCodes {
+        // Solvers end with 1 after any error, also that of asking for a model where there is none.
+        ExitCodes { ok: Some(vec![0, 1]), ..ExitCodes::default() }
+    }
+
+    fn worker(&self) -> Option<Vec<String>> {
+        match &self.library {
+            Some(library) => Some(vec!["z3".into(), library.clone()]),
+            None => (self.pipe || self.set_option).then(|| vec!["pipe".into()]),
+        }
+    }
+
+    fn worker_takes_options(&self) -> bool {
+        self.library.is_some() || self.set_option
+    }
+
+    fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
+        let commands = sexp::parse(&String::from_utf8_lossy(text)).map_err(|(line, cause)| {
+            let shown: String =
+                String::from_utf8_lossy(text).lines().nth(line - 1).unwrap_or("").chars().take(200).collect();
+            Error::new(cause, "correct the script, or hunt it with --domain plain")
+                .at(crate::error::Place::whole_line(name, line, &shown))
+        })?;
+        let script = Script::new(commands);
+        let asking = script.asking_for_models().map(Script::new);
+        let (rewritten, script) = (asking.as_ref().map(|asking| asking.drafted().text), asking.unwrap_or(script));
+        Ok(Prepared {
+            rewritten,
+            trivial: script.is_trivial(),
+            answer_size: text.len() as u64 * 4,
+            parsed: Some(Box::new(script)),
+            ..Prepared::default()
+        })
+    }
+
+    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+        judge::judge(hearing)
+    }
+
+    fn families(&self) -> Vec<&'static Family> {
+        generate::FAMILIES.iter().collect()
+    }
+
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        let family = &generate::FAMILIES[[0, 0, 0, 1, 2, 3][rng.random_range(0..6)]];
+        Some((family.name, family.draw(rng, scale)))
+    }
+
+    fn runs_per_instance(&self) -> usize {
+        5
+    }
+
+    fn reduce(&self, instance: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        match sexp::parse(&String::from_utf8_lossy(text)) {
+            Ok(commands) => reduce::reduce(commands, instance.facts(), oracle),
+            Err(_) => _ = minimal_sublist(plain::lines(text), |lines| Some(plain::joined(lines)), oracle),
+        }
+    }
+
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        let commands = sexp::parse(&String::from_utf8_lossy(text)).unwrap_or_default();
+        let assertions = |commands: &[sexp::Sexp]| commands.iter().filter(|command| command.head() == "assert").count();
+        let all = assertions(&commands);
+        Box::new(
+            each_without_one(commands)
+                .filter(move |fewer| assertions(fewer) < all)
+                .map(|fewer| Script::new(fewer).drafted()),
+        )
+    }
+
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (text.len(), "byte")
+    }
+
+    fn standalone(&self, setup: &Setup, options: &Named, _: &[u8]) -> Option<Standalone> {
+        // What only the API can say needs the worker.
+        let lines: String = options
+            .iter()
+            .filter(|_| self.set_option)
+            .map(|(name, value)| format!("(set-option :{name} {value})"))
+            .collect();
+        let prefix =
+            ["sh", "-c", r#"options=$1; shift; { printf '%s\n' "$options"; cat "$0"; } | "$@""#, "{instance}", &lines];
+        let solver = setup.settings.solver.iter().filter(|word| !self.set_option || *word != "{params}").cloned();
+        let params = (!self.set_option && !setup.settings.solver.iter().any(|word| word == "{params}"))
+            .then(|| "{params}".into());
+        (self.pipe || self.set_option).then(|| Standalone {
+            file: None,
+            command: prefix.map(String::from).into_iter().chain(solver).chain(params).collect(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,129 @@
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use proptest::prelude::*;
+use rand::SeedableRng;
+
+use super::evaluate::{Evaluator, Symbols};
+use super::sexp::parse;
+use super::terms::Terms;
+use super::{Domain, Instance, Random, Script, Smt};
+use crate::domain::Reply;
+use crate::domain::hearing::Mock;
+use crate::space::arbitrary::seeded;
+
+#[test]
+fn evaluator_agrees_with_z3_and_cvc5() {
+    let (rng, none) = (&mut Random::seed_from_u64(1), Symbols::new());
+    let mut terms: Vec<String> = Vec::new();
+    for width in [1, 2, 3, 8, 64, 65] {
+        let mut maker = Terms { scope: Vec::new(), widths: vec![width, 4], rng };
+        let sort = super::value::Sort::Bits(width);
+        terms.extend(
+            (0..150).map(|at| maker.term(if at % 3 == 0 { &super::value::Sort::Bool } else { &sort }, 3).to_string()),
+        );
+        // Edge constants make divisors zero and shifts too wide.
+        for operator in ["bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod", "bvshl", "bvlshr", "bvashr", "bvmul"] {
+            terms.extend(
+                (0..25).map(|_| format!("({operator} {} {})", sort.draw(rng).written(), sort.draw(rng).written())),
+            );
+        }
+    }
+    let array =
+        |last: &str| format!("(store (store ((as const (Array (_ BitVec 1) (_ BitVec 2))) {last}) #b0 #b01) #b1 #b10)");
+    terms.extend([format!("(= {} {})", array("#b00"), array("#b11")), format!("(select {} #b1)", array("#b00"))]);
+    let script =
+        format!("(set-option :produce-models true)(set-logic ALL)(check-sat)(get-value ({}))", terms.join("\n"));
+    for solver in [["z3", "-in"], ["cvc5", "--lang=smt2"]] {
+        let mut child = Command::new("timeout")
+            .arg("60")
+            .args(solver)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        child.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+        let output = parse(&String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()).unwrap();
+        assert_eq!(output[1].items().len(), terms.len(), "{}", output[1]);
+        for (term, pair) in terms.iter().zip(output[1].items()) {
+            let value = |term| Evaluator::new(&none, &none).value(term).unwrap();
+            assert_eq!(value(&parse(term).unwrap()[0]), value(&pair.items()[1]), "{}: {term}", solver[0]);
+        }
+    }
+}
+
+#[test]
+fn answers_get_their_kind() {
+    const X: &str = "(declare-const x (_ BitVec 2))(declare-const b Bool)(assert (bvugt x #b01))";
+    let model = |x: &str| format!("sat ((define-fun x () (_ BitVec 2) {x}) (define-fun b () Bool true))");
+    for (script, output, expected) in [
+        (format!("{X}(check-sat)"), model("#b10"), "Ok"),
+        (format!("{X}(check-sat)"), model("#b01"), "wrong-model"),
+        (format!("{X}(check-sat)"), "unsat (error \"no model\")".into(), "wrong-unsat"),
+        (format!("{X}(check-sat)"), "unknown".into(), "Unknown"),
+        (format!("{X}(check-sat)"), "(error \"unsupported term\") unsat".into(), "Unknown"),
+        (format!("{X}(check-sat)"), String::new(), "no-answer"),
+        (
+            format!("{X}(push 1)(assert false)(check-sat)(pop 1)(check-sat)"),
+            format!("unsat (error \"\") {}", model("#b11")),
+            "Ok",
+        ),
+        (
+            format!("{X}(check-sat)(get-value ((bvnot x)))"),
+            format!("{} (((bvnot x) #b00))", model("#b10")),
+            "wrong-answer",
+        ),
+        (
+            format!("{X}(check-sat)(check-sat-assuming (b (not b)))(get-unsat-assumptions)"),
+            format!("{} unsat (error \"\") (b)", model("#b10")),
+            "wrong-answer",
+        ),
+        (
+            format!("{X}(check-sat-assuming (b (not b)))(get-unsat-assumptions)"),
+            "unsat (error \"\") (b (not b))".into(),
+            "Ok",
+        ),
+        (
+            "(set-info :status sat)(declare-const n Int)(assert (> n 0))(check-sat)".into(),
+            "unsat".into(),
+            "wrong-unsat",
+        ),
+        ("(declare-const n Int)(assert (> n 0))(check-sat)".into(), "sat".into(), "Unchecked"),
+    ] {
+        let verdict = Mock::hear(&Smt::default(), &Instance::drafted("", script.clone().into()), &|_, _| Reply {
+            stdout: output.clone().into(),
+            ..Reply::default()
+        });
+        assert_eq!(
+            verdict.failure().map_or_else(|| format!("{verdict:?}"), |failure| failure.signature.kind.to_string()),
+            expected,
+            "{script}"
+        );
+    }
+}
+
+#[test]
+fn nesting_up_to_the_limit_is_evaluated_and_past_it_refused() {
+    let nested = |depth: usize| format!("(assert {}true{})(check-sat)", "(not ".repeat(depth), ")".repeat(depth));
+    let on_a_main_thread = std::thread::Builder::new().stack_size(8 << 20).spawn(move || {
+        [999, 100_000].map(|depth| {
+            Smt::default().prepare("", nested(depth).as_bytes()).map(|prepared| prepared.rewritten.is_some()).ok()
+        })
+    });
+    assert_eq!(on_a_main_thread.unwrap().join().unwrap(), [Some(true), None]);
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn generated_scripts_are_well_sorted_and_damaged_ones_never_panic(seed: u64) {
+        let text = Smt::default().draft(&mut Random::seed_from_u64(seed), 1.0).unwrap().1.text;
+        let script = Script::new(parse(std::str::from_utf8(&text).unwrap()).unwrap());
+        prop_assert!(script.is_covered && script.asking_for_models().is_none());
+        prop_assert_eq!(&script.drafted().text, &text);
+        for damaged in crate::text::mutations(&text, seed).iter().take(8) {
+            prop_assert!(Smt::default().prepare("f", damaged).err().is_none_or(|error| error.to_string().contains("f:")));
+        }
+    }
+}
