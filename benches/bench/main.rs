@@ -9,6 +9,7 @@ mod real;
 mod reduction;
 mod scale;
 mod shards;
+mod smt;
 
 use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
@@ -19,7 +20,7 @@ const KNOBHUNT: &str = env!("CARGO_BIN_EXE_knobhunt");
 static MISSED: AtomicBool = AtomicBool::new(false);
 
 /// The name, the benchmark, and whether it runs when none is named.
-const BENCHMARKS: [(&str, fn(), bool); 12] = [
+const BENCHMARKS: [(&str, fn(), bool); 14] = [
     ("planted", planted::found, true),
     ("minimize", planted::minimize, true),
     ("ideas", planted::ideas, true),
@@ -30,6 +31,8 @@ const BENCHMARKS: [(&str, fn(), bool); 12] = [
     ("shards", shards::shards, true),
     ("reduction", reduction::cnf, true),
     ("asp", reduction::asp, true),
+    ("smt-api", smt::throughput, true),
+    ("smt-reduction", smt::reduction, true),
     ("cryptominisat", real::cryptominisat, true),
     ("real-ideas", real::ideas, false),
 ];

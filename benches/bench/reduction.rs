@@ -8,13 +8,11 @@ use crate::faulty::{ASP_FAULTS, CNF_FAULTS, COMMAND, fires};
 use crate::{knobhunt, measure, median, summary, target};
 
 /// Options under which CryptoMiniSat 5.11.4 crashes, what it says then, and a family that shows it.
-const REAL: [(&str, &str, &str); 2] = [
-    ("--cardfind=1 --confbtwsimp=1 --occsimp=0 --scc=0", "pos != neg", "cardinality:vars=30,constraints=30"),
-    ("--slsbumptype=2 --confbtwsimp=1 --slseveryn=1", "Does not work", "random:vars=300,k=3,ratio=4.3"),
-];
+const REAL: [(&str, &str, &str); 1] =
+    [("--polar=false --diffdeclevelchrono=0 --occsimp=0 --confbtwsimp=7 --scc=0 --cardfind=1", "pos != neg", "miter")];
 
 /// Writes the first generated instance on which `fails` holds, and returns its size in bytes.
-fn failing_input(file: &Path, family: &str, first_seed: usize, fails: impl Fn(&str) -> bool) -> f64 {
+pub fn failing_input(file: &Path, family: &str, first_seed: usize, fails: impl Fn(&str) -> bool) -> f64 {
     let generate = |seed| {
         String::from_utf8(
             knobhunt(Path::new("."), &format!("generate {family} --seed {seed}")).output().expect("it runs").stdout,
@@ -27,7 +25,7 @@ fn failing_input(file: &Path, family: &str, first_seed: usize, fails: impl Fn(&s
 }
 
 /// The bytes of our result, and all runs of the solver.
-fn shrink(folder: &Path, words: &str) -> (f64, f64) {
+pub fn shrink(folder: &Path, words: &str) -> (f64, f64) {
     measure(&mut knobhunt(folder, &format!("shrink --out out --jobs 1 --runs 20000 {words}")));
     let summary = summary(&folder.join("out"));
     (

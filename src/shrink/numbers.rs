@@ -50,6 +50,8 @@ pub(crate) fn between(one: Value, other: Value) -> Option<Value> {
             Some(Value::Integer((part(0.5, 1.0).round() as i64).clamp(a.min(b) + 1, a.max(b) - 1)))
         }
         _ if high - low <= 1e-3 * low.abs().max(high.abs()) => None,
+        // Next to 0 there is always a smaller number, and no report gains by it.
+        _ if (low == 0.0 || high == 0.0) && high - low <= 1e-9 => None,
         _ => {
             let unit = (low.abs().max(high.abs()) * 1e-3).clamp(f64::MIN_POSITIVE, 1.0);
             Some(roundest(part(0.4, unit), part(0.6, unit)))

@@ -120,6 +120,8 @@ impl Values {
         match (self, value) {
             (Values::Listed { names, .. }, Value::Choice(index)) => names[index].clone(),
             (_, Value::Integer(number)) => number.to_string(),
+            // Some solvers read no exponent, so small numbers are written out as far as that stays readable.
+            (_, value) if (1e-15..1.0).contains(&value.as_f64().abs()) => value.as_f64().to_string(),
             // The shortest text that reads back equal, with a point or an exponent as tuners print it.
             (_, value) => format!("{:?}", value.as_f64() + 0.0),
         }

@@ -29,18 +29,20 @@ fn both_faults_of_pysdd_are_found_and_reduced() {
 
 #[test]
 fn library_counters_run_through_their_adapter() {
-    for counter in ["pyganak", "pyapproxmc"] {
-        let sandbox = Sandbox::new();
+    let sandbox = Sandbox::new();
+    sandbox.file("used.cnf", "c p show 1 2 0\np cnf 3 2\n1 2 0\n-1 3 0\n");
+    sandbox.file("free.cnf", "c p show 1 2 0\np cnf 3 1\n1 3 0\n");
+    // pyapproxmc 4.4.0 does not count a projected variable that is in no clause.
+    for (counter, input, code) in [
+        ("pyganak", "--generate projected", 0),
+        ("pyapproxmc", "--instances used.cnf", 0),
+        ("pyapproxmc", "--instances free.cnf", 1),
+    ] {
         let path = format!("{ROOT}/target/tools/{counter}/bin:{}", std::env::var("PATH").unwrap());
-        Ran::of(
-            sandbox
-                .command(&format!(
-                    "hunt ROOT/examples/{counter}.toml --generate projected --runs 30 --seed 1 --out out"
-                ))
-                .env("PATH", path),
-        )
-        .exits(0);
-        assert!(number(&sandbox.summary()["outcomes"]["ok"]) >= 3.0);
+        let words = format!("hunt ROOT/examples/{counter}.toml {input} --runs 40 --seed 1");
+        Ran::of(sandbox.command(&words).env("PATH", path))
+            .exits(code)
+            .says(["ok", "guarantee is broken"][code as usize]);
     }
 }
 

@@ -31,7 +31,10 @@ fn evaluator_agrees_with_z3_and_cvc5() {
     }
     let array =
         |last: &str| format!("(store (store ((as const (Array (_ BitVec 1) (_ BitVec 2))) {last}) #b0 #b01) #b1 #b10)");
-    terms.extend([format!("(= {} {})", array("#b00"), array("#b11")), format!("(select {} #b1)", array("#b00"))]);
+    terms.push(format!("(select {} #b1)", array("#b00")));
+    // Every index is overwritten, so these are equal. Z3 4.8.12 evaluates that to false, and is not asked.
+    let equal = parse(&format!("(= {} {})", array("#b00"), array("#b11"))).unwrap();
+    assert_eq!(Evaluator::new(&none, &none).value(&equal[0]).unwrap(), super::value::Value::Bool(true));
     let script =
         format!("(set-option :produce-models true)(set-logic ALL)(check-sat)(get-value ({}))", terms.join("\n"));
     for solver in [["z3", "-in"], ["cvc5", "--lang=smt2"]] {

@@ -1,0 +1,74 @@
+//! Debian's CaDiCaL library, as it is and under thin faulty layers.
+
+use crate::sandbox::{ROOT, Sandbox, number, text};
+
+const HUNT: &str = "--domain ipasir --library layer.so --pcs s.pcs --with ipasir.setter=layer_set_option";
+
+fn with_layer(fault: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.file("s.pcs", "elim {0, 1} [1]\nprobe {0, 1} [1]\nrestartint [1, 1000] [2]i\n");
+    let build = format!("cc -shared -fPIC -DFAULT={fault} -o layer.so '{ROOT}/tests/layers/layer.c'");
+    sandbox.shell(&format!("{build} -lcadical -lstdc++ -lm")).exits(0);
+    sandbox
+}
+
+#[test]
+fn correct_library_raises_no_alarm() {
+    let sandbox = with_layer("NONE");
+    sandbox.hunt(&format!("{HUNT} --runs 1500")).exits(0);
+    assert!(number(&sandbox.summary()["outcomes"]["ok"]) > 1300.0);
+}
+
+#[test]
+fn real_sign_of_val_is_reported_once() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("g++ -shared -o libcadical.so -Wl,--whole-archive -lcadical -Wl,--no-whole-archive").exits(0);
+    sandbox.hunt("ROOT/examples/cadical-ipasir.toml --runs 800 --cutoff 2").exits(1).says("has the wrong sign");
+    assert_eq!(sandbox.findings(), ["wrong-answer"]);
+}
+
+#[test]
+fn each_faulty_layer_is_found_and_cut_down_and_its_program_repeats_it() {
+    for (fault, signature) in [
+        ("FALSE_CORE", "are no core"),
+        ("DROPPED_CLAUSE", "does not satisfy a clause"),
+        ("STALE_ASSUMPTION", "have a model"),
+        ("CRASH_AFTER_OPTION", "SIGABRT"),
+        ("WRONG_LEARNT", "not implied"),
+        ("DEAD_AFTER_TERMINATE", "have a model"),
+    ] {
+        let sandbox = with_layer(fault);
+        sandbox.hunt(&format!("{HUNT} --runs 2000")).exits(1);
+        let bugs = sandbox.bugs();
+        let bug = bugs.iter().find(|bug| text(&bug["signature"]).contains(signature));
+        let folder = format!("out/bugs/{}", text(&bug.unwrap_or_else(|| panic!("{fault}: {bugs:?}"))["id"]));
+        let trace = sandbox.read(&format!("{folder}/input.trace"));
+        assert!(trace.lines().count() <= 15, "{fault}: {trace}");
+        assert_ne!(sandbox.shell(&format!("sh {folder}/repro.sh")).code, 0, "{fault}");
+        sandbox.run(&format!("replay {folder}")).exits(1).says("still there");
+        let fixed = with_layer("NONE");
+        sandbox.run(&format!("replay {folder} --library {}", fixed.path("layer.so").display())).exits(0).says("fixed");
+        std::fs::copy(fixed.path("layer.so"), sandbox.path("layer.so")).unwrap();
+        sandbox.shell(&format!("sh {folder}/repro.sh")).exits(0);
+    }
+}
+
+#[test]
+fn wrong_file_and_missing_symbol_are_set_up_errors() {
+    let sandbox = with_layer("NONE");
+    sandbox.hunt("--domain ipasir --library s.pcs").exits(2).says("s.pcs");
+    sandbox.hunt("--domain ipasir --library libm.so.6").exits(2).says("ipasir_");
+    sandbox.hunt(&HUNT.replace("layer_set_option", "no_such_setter")).exits(2).says("no_such_setter");
+}
+
+#[test]
+fn recorded_application_is_shrunk() {
+    let sandbox = with_layer("DROPPED_CLAUSE");
+    sandbox.file("recorder.c", sandbox.run("recorder").exits(0).stdout);
+    sandbox.shell("cc -shared -fPIC -o recorder.so recorder.c -ldl").exits(0);
+    sandbox.shell(&format!("cc -o application '{ROOT}/tests/layers/application.c' ./layer.so")).exits(0);
+    sandbox.shell("LD_PRELOAD=./recorder.so KNOBHUNT_TRACE=run ./application").exits(0);
+    assert_eq!(sandbox.read("run.trace").matches("solve").count(), 30);
+    sandbox.run("shrink --domain ipasir --library layer.so --instance run.trace --out out").exits(1);
+    assert!(sandbox.read("out/bugs/b001/input.trace").lines().count() <= 10);
+}
