@@ -172,7 +172,9 @@ def main() -> None:
 
     sources = {path.name: path.read_text().split("\n") for path in (SOURCE / "src").glob("*.cpp")}
     statements = [
-        line for line in coverage() if STATEMENT.match(text(line)) and text(line, 1).rstrip()[-1:] in ("", ";", "{", "}")
+        line
+        for line in coverage()
+        if STATEMENT.match(text(line)) and text(line, 1).rstrip()[-1:] in ("", ";", "{", "}")
     ]
     folder = build("mutants", ["-O1"], random.Random(1).sample(statements, MUTANTS))
     throughput(folder)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 warnings.simplefilter("ignore")
 
-from ConfigSpace.read_and_write import pcs  # noqa: E402
+from ConfigSpace.read_and_write import pcs
 
 started = time.perf_counter()
 space = pcs.read(Path(sys.argv[1]).read_text().splitlines())

@@ -1,4 +1,4 @@
-use crate::sandbox::{ROOT, Ran, Sandbox, number};
+use crate::sandbox::{ROOT, Ran, Sandbox};
 
 #[test]
 fn enumerating_counters_raise_no_alarm() {
@@ -40,9 +40,7 @@ fn library_counters_run_through_their_adapter() {
     ] {
         let path = format!("{ROOT}/target/tools/{counter}/bin:{}", std::env::var("PATH").unwrap());
         let words = format!("hunt ROOT/examples/{counter}.toml {input} --runs 40 --seed 1");
-        Ran::of(sandbox.command(&words).env("PATH", path))
-            .exits(code)
-            .says(["ok", "guarantee is broken"][code as usize]);
+        Ran::of(sandbox.command(&words).env("PATH", path)).exits(code).says(["ok", "fresh seeds"][code as usize]);
     }
 }
 

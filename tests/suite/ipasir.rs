@@ -72,3 +72,13 @@ fn recorded_application_is_shrunk() {
     sandbox.run("shrink --domain ipasir --library layer.so --instance run.trace --out out").exits(1);
     assert!(sandbox.read("out/bugs/b001/input.trace").lines().count() <= 10);
 }
+
+#[test]
+fn stored_traces_still_replay() {
+    let sandbox = with_layer("NONE");
+    for version in std::fs::read_dir(format!("{ROOT}/tests/stored")).unwrap() {
+        let trace = version.unwrap().path().join("calls.trace");
+        let words = "--library layer.so --with ipasir.setter=layer_set_option";
+        sandbox.run(&format!("replay '{}' {words}", trace.display())).exits(0);
+    }
+}

@@ -44,7 +44,7 @@ fn cryptominisat_bugs_repeat_outside_the_tool() {
 #[test]
 fn report_of_a_real_crash_has_all_that_a_maintainer_needs() {
     let sandbox = Sandbox::new();
-    let words = "shrink ROOT/examples/cryptominisat.toml --set polar=false diffdeclevelchrono=0 occsimp=0 confbtwsimp=7 scc=0 cardfind=1 --generate miter --seed 1 --runs 400 --reduce-share 0 --out out";
+    let words = "shrink ROOT/examples/cryptominisat.toml --set occsimp=0 confbtwsimp=1 scc=0 cardfind=1 --instance ROOT/docs/bugs/cryptominisat-cardfind.cnf --seed 1 --runs 400 --reduce-share 0 --out out";
     sandbox.run(words).exits(1);
     let report = sandbox.read("out/bugs/b001/report.md");
     for part in [

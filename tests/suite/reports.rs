@@ -85,6 +85,7 @@ fn every_stored_format_still_opens() {
     for version in std::fs::read_dir(format!("{}/tests/stored", crate::sandbox::ROOT)).unwrap() {
         let sandbox = Sandbox::new();
         sandbox.shell(&format!("cp -r '{}'/. .", version.unwrap().path().display())).exits(0);
+        sandbox.shell(r#"sed -i "s|@FOLDER@|$PWD|g" out/journal.jsonl bug/bug.json"#).exits(0);
         sandbox.run("report out").exits(1);
         assert_eq!(sandbox.findings(), ["crash a=1 n=8", "wrong-unsat b=y"]);
         sandbox.run("replay bug -- sh solver.sh").exits(1).says("still there");

@@ -13,7 +13,7 @@ pub(super) struct Rules<'a> {
     is_covered: bool,
     /// All that the first script declares.
     pub names: HashSet<String>,
-    has_logic: bool,
+    is_in_order: bool,
     knowledge: &'a Knowledge,
 }
 
@@ -32,13 +32,30 @@ pub(super) fn is_implied(command: &Sexp) -> bool {
     introduced(command).is_some() || command.head() == "set-logic"
 }
 
+/// Solvers only warn of a missing logic, but the standard asks for one, and for options before it.
+fn is_in_order(commands: &[Sexp]) -> bool {
+    let is_setting = |command: &Sexp| ["set-option", "set-info"].contains(&command.head());
+    let has_logic = |part: &[Sexp]| {
+        part.iter().find(|command| !is_setting(command)).is_none_or(|first| first.head() == "set-logic")
+    };
+    let has_late_option = commands.windows(2).any(|pair| {
+        pair[1].head() == "set-option"
+            && pair[1].to_string().contains(":produce-")
+            && !is_setting(&pair[0])
+            && pair[0].head() != "reset"
+    });
+    commands.split(|command| command.head() == "reset").all(has_logic) && !has_late_option
+}
+
 impl<'a> Rules<'a> {
     pub fn of(commands: &[Sexp], knowledge: &'a Knowledge) -> Rules<'a> {
-        let (names, has_logic) = (
-            commands.iter().filter_map(introduced).map(String::from).collect(),
-            commands.iter().any(|command| command.head() == "set-logic"),
-        );
-        Rules { is_covered: Script::new(commands.into()).is_covered, names, has_logic, knowledge }
+        let names = commands.iter().filter_map(introduced).map(String::from).collect();
+        Rules {
+            is_covered: Script::new(commands.into()).is_covered,
+            names,
+            is_in_order: is_in_order(commands),
+            knowledge,
+        }
     }
 
     /// The commands at the `kept` positions, with the implied ones that they need.
@@ -111,21 +128,7 @@ impl<'a> Rules<'a> {
 
     pub fn draft(&self, commands: &[Sexp]) -> Option<Draft> {
         let script = Script::new(commands.into());
-        // Solvers only warn of a missing logic, but the standard asks for one, and for options before it.
-        let mut segments = commands.split(|command| command.head() == "reset");
-        let is_in_order = |segment: &[Sexp]| {
-            segment
-                .iter()
-                .find(|command| !["set-option", "set-info"].contains(&command.head()))
-                .is_none_or(|first| first.head() == "set-logic")
-        };
-        let late_option = commands.windows(2).any(|pair| {
-            pair[1].head() == "set-option"
-                && pair[1].to_string().contains(":produce-")
-                && !["set-option", "set-info", "reset"].contains(&pair[0].head())
-        });
-        let is_valid = (script.is_covered || !self.is_covered)
-            && (!self.has_logic || !self.is_covered || segments.all(is_in_order) && !late_option);
+        let is_valid = !self.is_covered || script.is_covered && (!self.is_in_order || is_in_order(commands));
         is_valid.then(|| Draft {
             facts: Some(Arc::new(self.knowledge.handed_down())),
             ..script.asking_for_models().map_or_else(|| script.drafted(), |asking| written(&asking))

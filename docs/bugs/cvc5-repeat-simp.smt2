@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic QF_BV)
+(declare-const v2 (_ BitVec 4))
+(declare-const v5 (_ BitVec 4))
+(assert (bvult v5 v2))
+(assert (= (bvsrem v2 v5) v2))
+(check-sat)
+(get-model)

@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic QF_BV)
+(declare-const v3 (_ BitVec 3))
+(declare-const v4 (_ BitVec 3))
+(declare-const v5 (_ BitVec 3))
+(assert (distinct (concat #b01 ((_ extract 0 0) (bvudiv v4 (bvnot (bvadd v3 v5))))) v4))
+(check-sat)
+(get-model)

@@ -1,0 +1,7 @@
+(set-option :produce-models true)
+(set-logic QF_AUFBV)
+(push 1)
+(declare-const x1 (_ BitVec 2))
+(assert (xor (distinct #x0 #x1 (concat x1 (concat #b1 #b1))) true))
+(check-sat)
+(get-model)

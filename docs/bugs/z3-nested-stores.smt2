@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic QF_ABV)
+(declare-const a2 (Array (_ BitVec 4) (_ BitVec 4)))
+(declare-const a4 (Array (_ BitVec 4) (_ BitVec 4)))
+(assert (= a2 (store (store (store a4 #x8 #x9) #x0 #xa) #x1 #x0)))
+(declare-const b9 Bool)
+(check-sat-assuming (b9))
+(get-model)

@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(set-logic QF_BV)
+(declare-const v1 (_ BitVec 4))
+(assert (bvult (bvneg v1) v1))
+(check-sat)
+(get-model)
