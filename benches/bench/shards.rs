@@ -16,7 +16,7 @@ pub fn shards() {
         let shard = |index: u32| {
             let folder = Some(folder.path().join(index.to_string()));
             let experiment = Experiment {
-                settings: settings("time=30 seed=1"),
+                settings: settings("time=60 seed=1"),
                 folder,
                 shard: Some((index, count)),
                 ..Experiment::default()

@@ -193,6 +193,11 @@ pub(crate) trait Domain: Send + Sync {
         None
     }
 
+    /// The degenerate inputs with which such a hunt begins, so that they are not left to chance.
+    fn degenerate(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// How many runs a generated instance gets, on average, before the next is made.
     fn runs_per_instance(&self) -> usize {
         16

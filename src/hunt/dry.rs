@@ -1,6 +1,6 @@
 //! The commands that a hunt would start with.
 
-use super::start::{Plan, fresh_seed, new_search, supply};
+use super::plan::{Plan, fresh_seed, new_search, supply};
 use crate::Result;
 use crate::process::Stop;
 use crate::scenario::Scenario;

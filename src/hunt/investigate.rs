@@ -14,6 +14,8 @@ use crate::{Error, Kind};
 const FIRST_REPEATS: u32 = 3;
 const REPORTED_REPEATS: u32 = 10;
 const FLAKY_REPEATS: u32 = 30;
+/// What the guided strategy sets aside for one failure.
+pub(super) const USUAL_RUNS: u64 = 80;
 
 pub(super) struct Finding {
     pub case: Case,
@@ -28,7 +30,7 @@ impl Engine<'_> {
     pub(super) fn investigate(&self, suspect: Suspect) {
         let signature = suspect.failure.signature.clone();
         let changes = self.space.changes(&suspect.case.config).len() as u64;
-        let reserve = if self.is_guided() { 80 } else { changes + 20 };
+        let reserve = if self.is_guided() { USUAL_RUNS } else { changes + 20 };
         let limit = {
             let mut state = self.state();
             state.ledger.reserved += reserve;
@@ -43,6 +45,9 @@ impl Engine<'_> {
         }
         state.ledger.reserved -= reserve;
         state.ledger.in_work.remove(&signature);
+        state.ledger.investigated.remove(&signature);
+        let given_up = state.ledger.turns.as_mut().and_then(|turns| turns.give_up(&signature));
+        given_up.into_iter().for_each(|event| state.emit(event));
     }
 
     /// The failing configuration with only the parameters of a known bug, if it still fails so.

@@ -1,10 +1,11 @@
 //! The bugs of a running hunt, and the work that waits on them.
 
 use std::collections::{HashMap, HashSet, VecDeque};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indexmap::IndexMap;
 
+use super::turns::Turns;
 use crate::case::Case;
 use crate::shrink::Region;
 use crate::verdict::{Failure, Signature};
@@ -18,8 +19,6 @@ pub(super) struct Suspect {
     pub found_at_run: u64,
     /// The bug that was saved for it at once, if its signature was new.
     pub saved_as: Option<String>,
-    /// Other shards get until then to claim it.
-    pub not_before: Option<Instant>,
 }
 
 pub(super) enum Job {
@@ -57,6 +56,8 @@ pub(super) struct Ledger {
     pub waiting: VecDeque<Suspect>,
     /// One worker at a time works on a signature, which is how a bug that several hit is reported once.
     pub in_work: HashSet<Signature>,
+    /// Those of them that are being minimized, not polished.
+    pub investigated: HashSet<Signature>,
     /// The runs that the investigations under way may still need.
     pub reserved: u64,
     pub unpolished: VecDeque<String>,
@@ -75,20 +76,23 @@ pub(super) struct Ledger {
     pub runs_on_old_bugs: u64,
     /// The other shards' bugs, by shard and id.
     pub foreign: IndexMap<(u32, String), Foreign>,
+    /// None unless this is a shard.
+    pub turns: Option<Turns>,
 }
 
 pub(super) struct Foreign {
     pub signature: Signature,
     pub regions: Vec<Region>,
-    /// It is still being minimized.
-    pub in_work: bool,
-    /// That shard saved it before we saved ours.
-    pub goes_first: bool,
+    pub is_minimized: bool,
 }
 
 impl Ledger {
     pub fn knows(&self, signature: &Signature) -> bool {
         self.entries.values().any(|entry| entry.signature == *signature)
+    }
+
+    pub fn is_minimized_elsewhere(&self, signature: &Signature) -> bool {
+        self.foreign.values().any(|bug| bug.is_minimized && bug.signature == *signature)
     }
 
     /// The regions of this signature, ours and other shards'.

@@ -4,19 +4,23 @@ mod budget;
 mod cache;
 mod dry;
 mod filing;
+mod given;
 mod hang;
 mod investigate;
 mod ledger;
 mod monitor;
+mod plan;
 mod polish;
 mod preflight;
 mod prober;
 mod replay;
 mod restore;
+mod resume;
 mod runner;
 mod siblings;
 mod start;
 mod triage;
+mod turns;
 mod worker;
 
 use std::collections::HashSet;
@@ -26,13 +30,14 @@ use std::time::Instant;
 
 pub(crate) use dry::dry_run;
 pub(crate) use monitor::{Notice, Observer, Progress, Silent};
+pub(crate) use plan::{Goal, Plan, fresh_seed};
+pub(crate) use preflight::preflight;
 pub(crate) use replay::{Replayed, Status as ReplayStatus, replay, replay_file};
-pub(crate) use start::{
-    Goal, Plan, check_unchanged, default_folder, fresh_seed, hunt, occupied, opening, preflight, resumed_setup,
-};
+pub(crate) use resume::{check_unchanged, default_folder, occupied, resumed_setup};
+pub(crate) use start::{hunt, opening};
 
 #[cfg(feature = "lab")]
-pub(crate) use start::Subject;
+pub(crate) use plan::Subject;
 
 use crate::journal::{End, Event, Journal, Record, Tally};
 use crate::process::Stop;
@@ -108,7 +113,7 @@ impl State {
         if let Some(Err(error)) = self.journal.as_mut().map(|journal| journal.append(&event)) {
             self.abort(error);
         }
-        self.dirty |= !matches!(event, Event::Tally(_) | Event::Coverage(_));
+        self.dirty |= !matches!(event, Event::Tally(_) | Event::Coverage(_) | Event::Turn { .. });
         self.record.apply(event);
     }
 

@@ -4,16 +4,49 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::case::{Case, Instance};
+use rand::SeedableRng;
+
+use super::plan::{Plan, supply};
+use crate::case::{Case, Content, Instance};
+use crate::search::Pool;
 use crate::space::{Config, Space};
 use crate::target::{Allowance, Executor, Run, Target};
 use crate::text::pattern;
 use crate::verdict::{Failure, Verdict};
-use crate::{Error, Kind, Result};
+use crate::{Error, Kind, Random, Result};
 
 const MAX_TRIES: usize = 8;
 
-pub(super) struct Preflight<'a> {
+/// The runs that count for the hunt, the number of all runs, and their time.
+type Trials = (Vec<(Case, Run)>, u64, Duration);
+
+/// Tries the default configuration, on listed instances spread over the list, then on generated ones.
+pub(crate) fn preflight(plan: &Plan, target: &dyn Target, executor: Option<&Executor>, seed: u64) -> Result<Trials> {
+    let (scenario, settings) = (plan.scenario, plan.scenario.settings());
+    let limit = settings.time().map_or(settings.cutoff(), |time| settings.cutoff().min(time / 3));
+    let wants_answer = !scenario.domain.extensions().is_empty() || settings.wrapper.is_some();
+    let max_runs = settings.runs.unwrap_or(u64::MAX);
+    let preflight =
+        Preflight { space: &scenario.source.space, target, executor, limit, wants_answer, max_runs, runs: 0.into() };
+    let (supply, rng) = (supply(plan, 0)?, &mut Random::seed_from_u64(seed));
+    let mut pool = Pool::new(Vec::new(), supply.as_ref(), 1);
+    let generated = std::iter::from_fn(|| supply.as_ref()?.make(&pool.order(true, rng)?));
+    let listed = scenario.instances.iter().step_by((scenario.instances.len() / 8).max(1)).cloned();
+    let absent =
+        (scenario.instances.is_empty() && supply.is_none()).then(|| Arc::new(Instance::new("", Content::Absent)));
+    let takes_seed = executor.is_some_and(Executor::takes_seed);
+    let tried = preflight.check(listed.chain(generated).chain(absent), |instance| {
+        instance
+            .seeds
+            .first()
+            .copied()
+            .filter(|_| takes_seed || settings.wrapper.is_some())
+            .unwrap_or(takes_seed.into())
+    })?;
+    Ok((tried, preflight.runs.get(), limit))
+}
+
+struct Preflight<'a> {
     pub space: &'a Space,
     pub target: &'a dyn Target,
     pub executor: Option<&'a Executor>,

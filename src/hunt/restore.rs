@@ -125,7 +125,6 @@ impl Engine<'_> {
                         wall,
                         found_at_run: bug.found_at_run,
                         saved_as: Some(bug.id),
-                        not_before: None,
                     });
                 }
             }

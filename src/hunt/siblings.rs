@@ -1,13 +1,10 @@
-//! Shards read each other's journals, and take no locks.
-//!
-//! A shard that meets a new signature saves it, and waits until the others can have seen that. Of
-//! those that saved it at about the same time, the one with the lowest index shrinks it; the rest
-//! search on, and take its region when it is there. The claim of a shard that has ended, or has gone
-//! quiet, lapses.
+//! Shards read each other's journals, and take no locks. They share the regions of their bugs, and
+//! take turns at shrinking.
 
 use std::time::{Duration, Instant};
 
-use super::ledger::Foreign;
+use super::investigate::USUAL_RUNS;
+use super::ledger::{Foreign, Ledger};
 use super::{Engine, State};
 use crate::journal::{Event, Record, Shard, Stage, Tail};
 use crate::shrink::Region;
@@ -15,10 +12,6 @@ use crate::shrink::Region;
 /// With many shards each looks less often, so that all together open a bounded number of files a second.
 fn poll_interval(shard: Shard) -> Duration {
     Duration::from_millis(200).max(Duration::from_millis(6) * shard.count)
-}
-
-pub(super) fn claim_delay(shard: Shard) -> Duration {
-    poll_interval(shard) * 3 / 2
 }
 
 pub(super) struct Siblings {
@@ -57,7 +50,8 @@ impl Siblings {
         for (index, tail, grew) in &mut self.others {
             let before = tail.offset;
             let wanted = |line: &[u8]| {
-                [&b"{\"bug\""[..], b"{\"merged\"", b"{\"end\""].iter().any(|start| line.starts_with(start))
+                let name = line.split(|&byte| byte == b'"').nth(1);
+                matches!(name, Some(b"bug" | b"merged" | b"turn" | b"resume" | b"end"))
             };
             // A journal that cannot be read now is tried again next time.
             let _ = tail.read(wanted, |event| news.push(News::Event(*index, event)));
@@ -71,34 +65,47 @@ impl Siblings {
     }
 }
 
+impl State {
+    /// A shard keeps its last runs for a failure that waits for its turn.
+    pub(super) fn saves_for_turn(&self) -> bool {
+        self.ledger.turns.is_some() && !self.ledger.waiting.is_empty() && self.budget.runs_left() <= USUAL_RUNS
+    }
+}
+
 impl Engine<'_> {
     pub(super) fn hear_siblings(&self, state: &mut State, news: Vec<News>) {
-        let own_index = state.record.start.shard.map_or(0, |shard| shard.index);
+        let Ledger { foreign, turns: Some(turns), .. } = &mut state.ledger else { return };
         let mut regions_changed = false;
         for item in news {
-            let ledger = &mut state.ledger;
             match item {
                 News::Event(index, Event::Bug(bug)) => {
                     let regions: Vec<Region> =
                         bug.regions.iter().filter_map(|region| Region::from_named(region, self.space).ok()).collect();
-                    let earlier = ledger.foreign.get(&(index, bug.id.clone()));
+                    let earlier = foreign.get(&(index, bug.id.clone()));
                     regions_changed |= earlier.map_or(!regions.is_empty(), |earlier| earlier.regions != regions);
-                    let goes_first = index < own_index
-                        || earlier.map_or(!ledger.knows(&bug.signature), |earlier| earlier.goes_first);
-                    ledger.foreign.insert(
-                        (index, bug.id),
-                        Foreign { signature: bug.signature, regions, in_work: bug.stage == Stage::Found, goes_first },
-                    );
+                    let is_minimized = bug.stage > Stage::Found;
+                    foreign.insert((index, bug.id), Foreign { signature: bug.signature, regions, is_minimized });
                 }
-                News::Event(index, Event::Merged(id)) => _ = ledger.foreign.shift_remove(&(index, id)),
-                News::Event(index, Event::End(_)) | News::Quiet(index) => {
-                    ledger.foreign.retain(|(shard, _), bug| *shard != index || !bug.in_work)
-                }
+                News::Event(index, Event::Merged(id)) => _ = foreign.shift_remove(&(index, id)),
+                News::Event(index, Event::Turn { signature, ticket }) => turns.hear(index, signature, ticket),
+                News::Event(index, Event::End(_) | Event::Resume(_)) | News::Quiet(index) => turns.forget(index),
                 News::Event(..) => {}
             }
         }
         if regions_changed {
             self.refresh_regions(state);
         }
+        self.queue_up(state);
+    }
+
+    /// Holds a ticket for each signature that we work on or want to.
+    fn queue_up(&self, state: &mut State) {
+        let mut waiting = std::mem::take(&mut state.ledger.waiting);
+        waiting.retain(|suspect| !self.settle(state, suspect));
+        state.ledger.waiting = waiting;
+        let due = state.ledger.waiting.iter().filter(|suspect| !self.crowds(state, suspect));
+        let wanted = due.map(|suspect| &suspect.failure.signature).chain(&state.ledger.investigated).cloned().collect();
+        let events = state.ledger.turns.as_mut().map(|turns| turns.hold(wanted));
+        events.into_iter().flatten().for_each(|event| state.emit(event));
     }
 }

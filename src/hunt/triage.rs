@@ -1,7 +1,7 @@
 //! Decides what a failure is: a known bug again, a duplicate of one that waits, or work for a worker.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::ledger::{Entry, Suspect};
 use super::{Engine, Notice, State};
@@ -31,14 +31,8 @@ impl Engine<'_> {
             // Forgotten, so that a search that runs out of cases comes back to it.
             return state.cache.forget(case.fingerprint());
         }
-        let mut suspect = Suspect {
-            case: case.clone(),
-            failure,
-            wall,
-            found_at_run: state.tally.total(),
-            saved_as: None,
-            not_before: None,
-        };
+        let mut suspect =
+            Suspect { case: case.clone(), failure, wall, found_at_run: state.tally.total(), saved_as: None };
         // A refusal may be of the instance, and a timeout may be mere slowness, so those are not bugs yet.
         if is_new
             && !matches!(signature.kind, Kind::Rejected | Kind::Hang)
@@ -48,12 +42,52 @@ impl Engine<'_> {
             state.search.reward(case);
         }
         if is_new {
-            suspect.not_before =
-                state.record.start.shard.map(|shard| Instant::now() + super::siblings::claim_delay(shard));
             state.ledger.waiting.push_front(suspect);
         } else {
             state.ledger.waiting.push_back(suspect);
         }
+    }
+
+    /// Takes the first waiting failure that is due, and passes over those that have been explained meanwhile.
+    pub(super) fn next_suspect(&self, state: &mut State) -> Option<Suspect> {
+        loop {
+            let is_due = |suspect: &Suspect| {
+                let (ledger, signature) = (&state.ledger, &suspect.failure.signature);
+                !ledger.in_work.contains(signature)
+                    && ledger.turns.as_ref().is_none_or(|turns| turns.is_ours(signature, suspect.wall))
+                    && !self.crowds(state, suspect)
+            };
+            let suspect = state.ledger.waiting.remove(state.ledger.waiting.iter().position(is_due)?)?;
+            if !self.settle(state, &suspect) {
+                state.ledger.in_work.insert(suspect.failure.signature.clone());
+                state.ledger.investigated.insert(suspect.failure.signature.clone());
+                return Some(suspect);
+            }
+        }
+    }
+
+    /// More of a known signature must not crowd out the search; more of a known bug even less.
+    pub(super) fn crowds(&self, state: &State, suspect: &Suspect) -> bool {
+        let (ledger, signature, total) = (&state.ledger, &suspect.failure.signature, state.tally.total());
+        let mut same = ledger.entries.values().filter(|entry| entry.signature == *signature).peekable();
+        let is_old = suspect.saved_as.is_none() && same.peek().is_some();
+        let has_had_enough = ledger.runs_on_old_bugs > 150 + total / 7
+            || signature.telling && same.any(|entry| entry.extra_runs > 80 + total / 25);
+        is_old && has_had_enough && state.searching && !state.saves_for_turn() && self.is_guided()
+    }
+
+    /// Whether the failure needs no work any more. If so, what was saved of it is taken back.
+    pub(super) fn settle(&self, state: &mut State, suspect: &Suspect) -> bool {
+        let (ledger, signature) = (&mut state.ledger, &suspect.failure.signature);
+        // One shard is enough to look for further configurations of a bug.
+        let is_elsewhere = signature.telling
+            && (suspect.saved_as.is_some() || !ledger.knows(signature))
+            && ledger.is_minimized_elsewhere(signature);
+        let is_slow =
+            signature.kind == Kind::Hang && ledger.slow.iter().any(|slow| slow.contains(&suspect.case.config));
+        let is_settled = is_elsewhere || is_slow || ledger.explains(&suspect.case, signature);
+        suspect.saved_as.iter().filter(|_| is_settled).for_each(|id| self.withdraw(state, id));
+        is_settled
     }
 
     /// Saves it as a bug that is not minimal yet, and returns the id.

@@ -2,11 +2,10 @@
 
 use std::sync::MutexGuard;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::ledger::{Job, Suspect};
+use super::ledger::Job;
 use super::{Engine, State};
-use crate::Kind;
 use crate::case::Case;
 use crate::journal::{End, Phase};
 use crate::search::Proposal;
@@ -29,7 +28,7 @@ impl Engine<'_> {
                 drop(state);
                 self.perform(job);
                 self.state().busy -= 1;
-            } else if state.searching && state.budget.runs_left() > state.ledger.reserved {
+            } else if state.searching && state.budget.runs_left() > state.ledger.reserved && !state.saves_for_turn() {
                 self.search_once(state);
             } else if state.busy == 0 && (state.ledger.waiting.is_empty() || state.budget.runs_left() == 0) {
                 let no_instances =
@@ -79,39 +78,6 @@ impl Engine<'_> {
         let has_turn =
             !state.ledger.cut_short.is_empty() && (!state.searching || state.search.clock.afford_full_cutoff());
         has_turn.then(|| state.ledger.cut_short.pop_back().map(Job::Retry))?
-    }
-
-    fn next_suspect(&self, state: &mut State) -> Option<Suspect> {
-        loop {
-            let (ledger, total) = (&state.ledger, state.tally.total());
-            let is_due = |suspect: &Suspect| {
-                let signature = &suspect.failure.signature;
-                let mut same = ledger.entries.values().filter(|entry| entry.signature == *signature).peekable();
-                let is_old = suspect.saved_as.is_none() && same.peek().is_some();
-                // More of a known signature must not crowd out the search; more of a known bug even less.
-                let crowds = ledger.runs_on_old_bugs > 150 + total / 7
-                    || signature.telling && same.any(|entry| entry.extra_runs > 80 + total / 25);
-                let is_taken = ledger.in_work.contains(signature)
-                    || ledger.foreign.values().any(|bug| {
-                        bug.in_work && bug.signature == *signature && (bug.goes_first || suspect.saved_as.is_none())
-                    });
-                let must_wait = suspect.not_before.is_some_and(|time| time > Instant::now())
-                    || is_old && crowds && state.searching && self.is_guided();
-                !is_taken && !must_wait
-            };
-            let suspect = state.ledger.waiting.remove(state.ledger.waiting.iter().position(is_due)?)?;
-            let signature = &suspect.failure.signature;
-            let elsewhere = suspect.saved_as.is_some()
-                && signature.telling
-                && state.ledger.foreign.values().any(|bug| !bug.in_work && bug.signature == *signature);
-            let is_slow = signature.kind == Kind::Hang
-                && state.ledger.slow.iter().any(|region| region.contains(&suspect.case.config));
-            if !elsewhere && !is_slow && !state.ledger.explains(&suspect.case, signature) {
-                state.ledger.in_work.insert(signature.clone());
-                return Some(suspect);
-            }
-            suspect.saved_as.into_iter().for_each(|id| self.withdraw(state, &id));
-        }
     }
 
     fn perform(&self, job: Job) {

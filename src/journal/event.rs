@@ -7,6 +7,7 @@ use crate::scenario::{List, Setup};
 use crate::search::Snapshot;
 use crate::space::Stored;
 use crate::target::Identity;
+use crate::verdict::Signature;
 
 /// The version of the journal, summary.json and bug.json.
 pub(crate) const FORMAT: u32 = 1;
@@ -75,6 +76,11 @@ pub(crate) enum Event {
     /// The bug with this id has turned out to be another one.
     Merged(String),
     Dropped(Dropped),
+    /// A shard queues to shrink a failure of this signature, or without a ticket leaves the queue.
+    Turn {
+        signature: Signature,
+        ticket: Option<u64>,
+    },
     /// Replaces the earlier one.
     Coverage(Snapshot),
     End(End),

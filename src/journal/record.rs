@@ -38,7 +38,7 @@ pub(crate) struct Record {
 impl Record {
     pub fn apply(&mut self, event: Event) {
         match event {
-            Event::Format(_) => {}
+            Event::Format(_) | Event::Turn { .. } => {}
             Event::Start(start) => self.start = Arc::from(start),
             Event::Resume(setup) => (Arc::make_mut(&mut self.start).setup, self.end) = (*setup, None),
             Event::Tally(tally) => self.tallies = vec![tally],

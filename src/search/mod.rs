@@ -118,6 +118,12 @@ impl Search {
 
     /// `claim` says whether a case has not run yet, and takes it if so.
     pub fn propose(&mut self, mut claim: impl FnMut(&Case) -> bool) -> Proposal {
+        while let Some(instance) = self.pool.degenerate.pop().filter(|_| self.guided.is_some()) {
+            let case = self.case(self.space.default_config(), instance);
+            if claim(&case) {
+                return Proposal::Case { case, uniform: None };
+            }
+        }
         if let Some(order) = self.pool.order(false, &mut self.rng) {
             return Proposal::Order(order);
         }

@@ -56,6 +56,14 @@ impl Supply {
         totals.fold(0, u128::saturating_add).try_into().unwrap_or(u64::MAX)
     }
 
+    fn degenerate(&self) -> Vec<Arc<Instance>> {
+        let texts = if self.generators.is_empty() && self.stride.0 == 0 { self.domain.degenerate() } else { &[] };
+        let instance = |(at, &text): (usize, &&str)| {
+            Instance::drafted(format!("generated degenerate #{}", at + 1), String::from(text).into())
+        };
+        texts.iter().enumerate().rev().map(instance).collect()
+    }
+
     /// None when the generator has no more.
     pub fn make(&self, order: &Order) -> Option<Arc<Instance>> {
         let rng = &mut Random::seed_from_u64(order.seed);
@@ -94,6 +102,8 @@ pub(crate) struct Pool {
     stock: Vec<Arc<Instance>>,
     /// Walked formulas that have not had their run.
     due: Vec<Arc<Instance>>,
+    /// Those that are still to have their run under the defaults, the first last.
+    pub degenerate: Vec<Arc<Instance>>,
     /// Those that have shown a new signature.
     favourites: Vec<Arc<Instance>>,
     records: IndexMap<u64, Record>,
@@ -122,6 +132,7 @@ impl Pool {
             listed,
             stock: Vec::new(),
             due: Vec::new(),
+            degenerate: supply.map(Supply::degenerate).unwrap_or_default(),
             favourites: Vec::new(),
             records: IndexMap::new(),
             sources,

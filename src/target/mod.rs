@@ -1,6 +1,7 @@
 //! The solver, wrapper or library under test, behind one trait: a case goes in, a verdict comes out.
 
 mod command;
+mod court;
 mod ending;
 mod executor;
 mod flags;

@@ -14,7 +14,7 @@ fn enumerating_counters_raise_no_alarm() {
 #[test]
 fn both_faults_of_pysdd_are_found_and_reduced() {
     let sandbox = Sandbox::new();
-    sandbox.hunt("ROOT/examples/pysdd.toml --runs 220 --reduce-share 0.5 --generate free --generate corner").exits(1);
+    sandbox.hunt("ROOT/examples/pysdd.toml --runs 160 --jobs 1 --reduce-share 0.5").exits(1);
     for kind in ["crash", "wrong-answer"] {
         assert!(
             sandbox

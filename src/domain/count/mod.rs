@@ -186,6 +186,10 @@ impl Domain for Count {
         Some((family.name, self.adopt(draft, rng)))
     }
 
+    fn degenerate(&self) -> &'static [&'static str] {
+        &sat::generate::DEGENERATE
+    }
+
     fn runs_per_instance(&self) -> usize {
         3
     }

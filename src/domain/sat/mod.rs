@@ -99,6 +99,10 @@ impl Domain for Sat {
         Some((family, formula.dimacs().into()))
     }
 
+    fn degenerate(&self) -> &'static [&'static str] {
+        &generate::DEGENERATE
+    }
+
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         Some(Formula::parse(text)?.scrambled(rng).dimacs().into())
     }

@@ -102,6 +102,15 @@ pub(crate) static EXHAUSTIVE: Family = Family {
     maker: Maker::Walk(exhaustive::walk),
 };
 
+pub(crate) const DEGENERATE: [&str; 6] = [
+    "p cnf 0 0\n",
+    "p cnf 3 0\n",
+    "p cnf 1 1\n0\n",
+    "p cnf 1 2\n1 0\n-1 0\n",
+    "p cnf 1 1\n1 -1 0\n",
+    "p cnf 2 1\n1 1 0\n",
+];
+
 /// Conflicts of the reference solver that stand for "a few milliseconds". Counting conflicts, not
 /// time, keeps a seed's instances the same on every machine.
 const MAX_CONFLICTS: f64 = 2500.0;

@@ -1,0 +1,78 @@
+//! Which folder a hunt takes, and on what terms it may go on in one that holds a hunt.
+
+use std::path::{Path, PathBuf};
+
+use crate::journal::{Record, journal_folders};
+use crate::scenario::{Scenario, Settings, Setup};
+use crate::space::Source;
+use crate::target::Identity;
+use crate::{Error, Result};
+
+/// The first of knobhunt-out, knobhunt-out-2, ... that holds no hunt; to resume, the last that does.
+pub(crate) fn default_folder(resume: bool) -> PathBuf {
+    let folder = |number: usize| {
+        PathBuf::from(if number == 1 { "knobhunt-out".into() } else { format!("knobhunt-out-{number}") })
+    };
+    let free = (1..).find(|&number| journal_folders(&folder(number)).is_empty()).unwrap_or(1);
+    folder(if resume { (free - 1).max(1) } else { free })
+}
+
+/// The stored set-up of a hunt, with what is given now in its place. A new budget replaces the old as a whole.
+pub(crate) fn resumed_setup(stored: &Setup, given: Setup) -> Setup {
+    let mut old = stored.settings.clone();
+    if given.settings.runs.is_some() || given.settings.time.is_some() {
+        (old.runs, old.time) = (None, None);
+    }
+    if given.settings.solver.is_empty() && given.settings.library.is_none() {
+        let mut over = given.settings;
+        over.paths().for_each(|path| *path = given.launch.join(&path));
+        return Setup { settings: old.overlaid(&over), warnings: given.warnings, ..stored.clone() };
+    }
+    let kept = Settings {
+        runs: old.runs,
+        time: old.time,
+        seed: old.seed,
+        strategy: old.strategy,
+        slurm: old.slurm,
+        ..Settings::default()
+    };
+    Setup { settings: kept.overlaid(&given.settings), ..given }
+}
+
+/// Refuses to go on with a hunt whose findings would no longer mean the same.
+pub(crate) fn check_unchanged(record: &Record, scenario: &Scenario, solver: &Identity) -> Result<()> {
+    let folder = record.folder.display();
+    if let Some(difference) = Source::from_stored(&record.start.space)?.space.difference(&scenario.source.space) {
+        return Err(Error::new(
+            format!("the space has changed since the hunt in {folder} began: {difference}"),
+            "restore the parameter file, or start a new hunt with another --out",
+        ));
+    }
+    let old = &record.start.solver;
+    if old.sha256 != solver.sha256 {
+        let error = Error::new(
+            format!("the solver has changed since the hunt in {folder} began"),
+            format!("start a new hunt with another --out; `knobhunt replay {folder}` says which bugs are still there"),
+        );
+        return Err(error.note(format!(
+            "was: {} (sha256 {:.12})\nnow: {} (sha256 {:.12})",
+            old.file, old.sha256, solver.file, solver.sha256
+        )));
+    }
+    if record.start.setup.settings.domain_name() != scenario.settings().domain_name()
+        || record.strategy() != scenario.settings().strategy.unwrap_or_default()
+    {
+        return Err(Error::new(
+            format!("the hunt in {folder} began with another domain or strategy"),
+            "leave these two out, or start a new hunt with another --out",
+        ));
+    }
+    Ok(())
+}
+
+pub(crate) fn occupied(folder: &Path) -> Error {
+    Error::new(
+        format!("{} already holds a hunt", folder.display()),
+        "add --resume to go on with it, or choose another --out",
+    )
+}
