@@ -1,6 +1,6 @@
 //! Our side of the keepers: lends one out for a run, with a fresh scratch folder.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::io::{self, BufReader, ErrorKind, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
@@ -18,22 +18,34 @@ use crate::{Error, Result};
 /// How soon a waiting run notices that the hunt is to stop.
 const STOP_LATENCY: Duration = Duration::from_millis(50);
 
+/// In runs as short as this, it shows on which CPU the keeper is woken.
+const SHORT: Duration = Duration::from_millis(4);
+
 struct Keeper {
     process: Child,
     socket: BufReader<UnixStream>,
     /// Holds the scratch folder of the current run.
     home: TempDir,
     runs: u64,
+    seat: os::Seat,
+    /// Whether the last run took less than [`SHORT`].
+    was_short: bool,
 }
 
 impl Keeper {
     fn start(root: &Path) -> io::Result<Keeper> {
         let (ours, theirs) = UnixStream::pair()?;
-        ours.set_read_timeout(Some(STOP_LATENCY))?;
         let mut command = Command::new(os::own_executable()?);
         command.arg0("kh-keeper").env(keeper::MARK, root).stdin(OwnedFd::from(theirs)).stdout(Stdio::null());
         let home = tempfile::Builder::new().prefix("w").tempdir_in(root)?;
-        Ok(Keeper { process: command.spawn()?, socket: BufReader::with_capacity(1 << 16, ours), home, runs: 0 })
+        Ok(Keeper {
+            process: command.spawn()?,
+            socket: BufReader::with_capacity(1 << 16, ours),
+            home,
+            runs: 0,
+            seat: os::Seat::default(),
+            was_short: false,
+        })
     }
 
     /// An untouched folder is renamed, which costs far less than removing it and making another.
@@ -51,27 +63,15 @@ impl Keeper {
     }
 
     fn run(&mut self, launch: &Launch, limits: &Limits, stop: &Stop) -> io::Result<Finished> {
+        let _seated = self.seat.share(self.process.id() as os::Pid, self.was_short);
         self.socket.get_mut().write_all(&wire::request(launch, limits))?;
         let mut cancelled = false;
-        while self.socket.fill_buf().is_err_and(|error| is_pause(&error)) {
+        while !wire::await_message(&self.socket, Some(STOP_LATENCY)) {
             if stop.is_set() && !std::mem::replace(&mut cancelled, true) {
                 self.socket.get_mut().write_all(&[wire::CANCEL])?;
             }
         }
-        wire::read_reply(&mut Patient(&mut self.socket))
-    }
-}
-
-fn is_pause(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
-}
-
-/// Reads on past the socket's timeout.
-struct Patient<'a>(&'a mut BufReader<UnixStream>);
-
-impl io::Read for Patient<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| if is_pause(&error) { ErrorKind::Interrupted.into() } else { error })
+        wire::read_reply(&mut self.socket).inspect(|finished| self.was_short = finished.wall < SHORT)
     }
 }
 

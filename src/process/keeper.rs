@@ -53,6 +53,7 @@ fn serve(socket: UnixStream) -> io::Result<()> {
     let mut input = BufReader::with_capacity(1 << 16, &socket);
     loop {
         let mut order = [0];
+        wire::await_message(&input, None);
         input.read_exact(&mut order)?;
         match order[0] {
             wire::RUN => {

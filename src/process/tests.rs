@@ -119,3 +119,15 @@ fn each_run_gets_an_empty_scratch_folder_of_its_own() {
     assert!(!first.exists() && std::fs::read_dir(&second).unwrap().next().is_none());
     assert_ne!(keepers.slot().unwrap().scratch, second);
 }
+
+#[test]
+fn target_has_all_our_cpus_however_short_its_runs() {
+    let keepers = Keepers::new(Stop::default()).unwrap();
+    let cpus = |script| keepers.slot().unwrap().run(&shell(script), &limits()).unwrap().stdout;
+    let (ours, first) = (std::thread::available_parallelism().unwrap(), cpus("nproc"));
+    for _ in 0..20 {
+        cpus("");
+        assert_eq!(cpus("nproc"), first);
+    }
+    assert_eq!(std::thread::available_parallelism().unwrap(), ours);
+}

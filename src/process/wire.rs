@@ -1,10 +1,13 @@
 //! The messages between knobhunt and a keeper. Both are the same executable, so nothing is versioned.
 
 use std::ffi::OsString;
-use std::io::{self, Read, Write};
+use std::io::{self, BufReader, Read, Write};
+use std::os::fd::AsFd;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::{Ending, Finished, Launch, Limits};
 
@@ -118,4 +121,12 @@ pub(super) fn read_reply(input: &mut impl Read) -> io::Result<Finished> {
     };
     let (wall, stdout, stderr) = (Duration::from_nanos(get(input)?), get(input)?, get(input)?);
     Ok(Finished { ending, wall, stdout: get_exactly(input, stdout)?, stderr: get_exactly(input, stderr)? })
+}
+
+/// False if nothing has come in time. A thread that waits in `read` instead is also woken whenever the
+/// peer takes a message off the socket, and the two then contend for its lock.
+pub(super) fn await_message(socket: &BufReader<impl AsFd>, timeout: Option<Duration>) -> bool {
+    let timeout = timeout.and_then(|timeout| Timespec::try_from(timeout).ok());
+    !socket.buffer().is_empty()
+        || poll(&mut [PollFd::new(socket.get_ref(), PollFlags::IN)], timeout.as_ref()).is_ok_and(|ready| ready > 0)
 }

@@ -77,6 +77,7 @@ impl Resident {
 fn serve(mut socket: &UnixStream) -> io::Result<u8> {
     let mut input = BufReader::new(socket);
     loop {
+        wire::await_message(&input, None);
         let (launch, _) = wire::read_request(&mut input)?;
         launch.cwd.iter().try_for_each(std::env::set_current_dir)?;
         // SAFETY: a library that has started threads might read the environment meanwhile; then it

@@ -1,5 +1,8 @@
 //! Process control on Linux: a subreaper, /proc, signalfd and a vfork-style start.
 
+#[path = "affinity.rs"]
+mod affinity;
+
 use std::collections::HashMap;
 use std::ffi::{CString, OsStr, c_char, c_int, c_void};
 use std::fs::{read_dir, read_to_string};
@@ -13,6 +16,8 @@ use std::time::Duration;
 use super::{Member, Pid, block_signals_except};
 use crate::process::Launch;
 
+pub use affinity::Seat;
+
 pub const ADOPTS_ORPHANS: bool = true;
 
 /// Still the running program after an upgrade has replaced its file.
@@ -20,7 +25,9 @@ pub fn own_executable() -> io::Result<PathBuf> {
     Ok("/proc/self/exe".into())
 }
 
-pub fn adopt_orphans_and_follow_parent() {
+/// It adopts orphans, dies with its parent and has all the CPUs.
+pub fn prepare_resident() {
+    affinity::use_given_cpus();
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
 }
@@ -47,6 +54,7 @@ extern "C" fn start_child(plan: *mut c_void) -> c_int {
     unsafe {
         let plan = &mut *plan.cast::<Plan>();
         libc::setpgid(0, 0);
+        affinity::use_given_cpus();
         libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
         let mut none = std::mem::zeroed();
         libc::sigemptyset(&mut none);
@@ -77,6 +85,7 @@ impl System {
         // Under another name, so that `pkill knobhunt` leaves us to clear up.
         rustix::thread::set_name(c"kh-keeper")?;
         block_signals_except(&[]);
+        affinity::use_given_cpus();
         // SAFETY: the set is initialized before use, and a new descriptor has no other owner.
         let child_events = unsafe {
             let mut set = std::mem::zeroed();

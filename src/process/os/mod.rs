@@ -7,7 +7,7 @@ use std::time::Duration;
 mod system;
 
 pub(crate) use system::own_executable;
-pub(super) use system::{ADOPTS_ORPHANS, System, members, own_share};
+pub(super) use system::{ADOPTS_ORPHANS, Seat, System, members, own_share};
 
 pub(super) type Pid = libc::pid_t;
 
@@ -30,7 +30,7 @@ pub(crate) fn machine_memory() -> Option<u64> {
 
 /// Makes a child that the keeper has forked like one that it has started.
 pub(super) fn become_resident() {
-    system::adopt_orphans_and_follow_parent();
+    system::prepare_resident();
     // SAFETY: the set is initialized before it is read, and the rest are plain numbers.
     unsafe {
         libc::setpgid(0, 0);

@@ -19,8 +19,18 @@ pub fn own_executable() -> io::Result<PathBuf> {
     std::env::current_exe()
 }
 
-/// POSIX has neither.
-pub fn adopt_orphans_and_follow_parent() {}
+/// In POSIX, a process can neither adopt orphans nor ask to die with its parent.
+pub fn prepare_resident() {}
+
+/// POSIX has no say in which CPU a process runs on.
+#[derive(Default)]
+pub struct Seat {}
+
+impl Seat {
+    pub fn share(&mut self, _keeper: Pid, _wanted: bool) -> Option<()> {
+        None
+    }
+}
 
 pub struct System {
     child_events: UnixStream,
