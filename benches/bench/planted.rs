@@ -156,6 +156,7 @@ pub fn variants() -> Vec<(&'static str, Ideas)> {
         ("without untried pairs", Ideas { pairs: false, ..all }),
         ("without feedback", Ideas { feedback: false, ..all }),
         ("without output shapes", Ideas { shapes: false, ..all }),
+        ("without neighbours of bugs", Ideas { neighbours: false, ..all }),
         ("without avoiding regions", Ideas { regions: false, ..all }),
     ]
 }

@@ -7,9 +7,7 @@ use std::process::Command;
 use crate::faulty::{ASP_FAULTS, CNF_FAULTS, COMMAND, fires};
 use crate::{knobhunt, measure, median, summary, target};
 
-/// Options under which CryptoMiniSat 5.11.4 crashes, what it says then, and a family that shows it.
-const REAL: [(&str, &str, &str); 1] =
-    [("--polar=false --diffdeclevelchrono=0 --occsimp=0 --confbtwsimp=7 --scc=0 --cardfind=1", "pos != neg", "miter")];
+const REAL_FAULTS: usize = 3;
 
 /// Writes the first generated instance on which `fails` holds, and returns its size in bytes.
 pub fn failing_input(file: &Path, family: &str, first_seed: usize, fails: impl Fn(&str) -> bool) -> f64 {
@@ -34,66 +32,60 @@ pub fn shrink(folder: &Path, words: &str) -> (f64, f64) {
     )
 }
 
-/// The same for picire, by lines and then by characters, which makes its result comparable.
-fn picire(folder: &Path, solver: &str, message: &str) -> (f64, f64) {
-    let script = folder.join("test.sh");
+/// The same for picire, by lines and then by characters. A candidate must end as the original does.
+fn picire(folder: &Path, solver: &str) -> (f64, f64) {
+    let (script, home) = (folder.join("test.sh"), folder.display());
     let text = format!(
-        "#!/bin/sh\necho >>'{}/calls'\nulimit -c 0\ntimeout 10 {solver} \"$1\" 2>&1 | grep -q '{message}'\n",
-        folder.display()
+        "#!/bin/sh\necho >>'{home}/calls'\nulimit -c 0\nended=$(timeout 10 {solver} \"$1\" 2>&1 >/dev/null; echo $?)\n\
+         [ -e '{home}/first' ] || echo \"$ended\" >'{home}/first'\n[ \"$ended\" = \"$(cat '{home}/first')\" ]\n"
     );
     std::fs::write(&script, text)
         .and_then(|()| std::fs::set_permissions(&script, std::fs::Permissions::from_mode(0o755)))
         .expect("there is room");
+    measure(Command::new(&script).arg("in.cnf").current_dir(folder));
     measure(
         Command::new("picire")
             .args(["-i", "in.cnf", "-o", "peer", "--atom", "both", "-q", "--encoding", "ascii", "--test"])
             .arg(&script)
             .current_dir(folder),
     );
-    ["peer/in.cnf", "calls"].map(|name| folder.join(name).metadata().expect("picire has run").len() as f64).into()
+    let [result, calls] =
+        ["peer/in.cnf", "calls"].map(|name| std::fs::read_to_string(folder.join(name)).expect("picire has run"));
+    // Ours is always valid DIMACS, so picire's gets the shortest header and the last line end if it has lost them.
+    let lost = if result.contains("p cnf") { 0 } else { "p cnf 1 1\n".len() } + usize::from(!result.ends_with('\n'));
+    ((result.len() + lost) as f64, calls.len() as f64 - 1.0)
+}
+
+/// The commands and unreduced inputs of the first crashes that a hunt finds in CryptoMiniSat.
+fn real_crashes() -> Vec<(String, Vec<u8>)> {
+    let folder = tempfile::tempdir().expect("there is room");
+    let scenario = shlex::try_quote(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/cryptominisat.toml"));
+    let words = format!("hunt {} --runs 6000 --reduce-share 0 --seed 1 --out .", scenario.expect("it has no NUL"));
+    measure(&mut knobhunt(folder.path(), &words));
+    let summary = summary(folder.path());
+    let crash = |bug: &serde_json::Value| {
+        let (_, words) = bug["command"].as_array()?.split_last().filter(|_| bug["kind"] == "crash")?;
+        let words: Vec<&str> = words.iter().filter_map(serde_json::Value::as_str).collect();
+        Some((words.join(" "), std::fs::read(folder.path().join(bug["input"].as_str()?)).ok()?))
+    };
+    summary["bugs"].as_array().into_iter().flatten().filter_map(crash).take(REAL_FAULTS).collect()
 }
 
 pub fn cnf() {
-    let own = std::env::current_exe().expect("we exist");
+    let (own, scratch) = (std::env::current_exe().expect("we exist"), tempfile::tempdir().expect("there is room"));
+    let planted = (0..CNF_FAULTS * 2).map(|case| {
+        let (input, fault) = (scratch.path().join("in.cnf"), format!("cnf{}", case / 2));
+        failing_input(&input, "layered:layers=8,width=60", case * 1000, |text| fires(&fault, text));
+        (format!("{} {COMMAND} {fault}", own.display()), std::fs::read(input).expect("it was written"))
+    });
     let mut rows = Vec::new();
-    for case in 0..CNF_FAULTS * 2 + REAL.len() {
-        let folder = tempfile::tempdir().expect("there is room");
-        let (input, fault) = (folder.path().join("in.cnf"), format!("cnf{}", case / 2));
-        let (solver, message, before) = match case.checked_sub(CNF_FAULTS * 2).map(|index| REAL[index]) {
-            None => (
-                format!("{} {COMMAND} {fault}", own.display()),
-                "Assertion",
-                failing_input(&input, "layered:layers=8,width=60", case * 1000, |text| fires(&fault, text)),
-            ),
-            Some((options, message, family)) => {
-                let solver = format!("cryptominisat5 --verb=0 {options}");
-                let crashes = |_: &str| {
-                    String::from_utf8_lossy(
-                        &Command::new("timeout")
-                            .arg("2")
-                            .args(solver.split(' '))
-                            .arg(&input)
-                            .output()
-                            .expect("it runs")
-                            .stderr,
-                    )
-                    .contains(message)
-                };
-                let before = failing_input(&input, family, 1, crashes);
-                (solver, message, before)
-            }
-        };
+    for (solver, input) in planted.chain(real_crashes()) {
+        let (folder, before) = (tempfile::tempdir().expect("there is room"), input.len() as f64);
+        std::fs::write(folder.path().join("in.cnf"), input).expect("there is room");
         let (ours, peer) =
-            (shrink(folder.path(), &format!("--instance in.cnf -- {solver}")), picire(folder.path(), &solver, message));
+            (shrink(folder.path(), &format!("--instance in.cnf -- {solver}")), picire(folder.path(), &solver));
         println!("  {before} bytes: ours {} in {} runs, picire {} in {} runs", ours.0, ours.1, peer.0, peer.1);
-        // A general reducer may drop the header, without which the file is no DIMACS.
-        let header =
-            std::fs::read_to_string(folder.path().join("peer/in.cnf")).is_ok_and(|text| text.starts_with("p cnf"));
-        rows.push([
-            1.0 - ours.0 / before,
-            ours.1 / peer.1,
-            ours.0 / (peer.0 + if header { 0.0 } else { "p cnf 1 1\n".len() as f64 }),
-        ]);
+        rows.push([1.0 - ours.0 / before, ours.1 / peer.1, ours.0 / peer.0]);
     }
     let [shrinkage, runs, size] = [0, 1, 2].map(|column| median(rows.iter().map(|row| row[column])));
     target(

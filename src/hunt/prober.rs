@@ -20,6 +20,7 @@ use crate::verdict::{Failure, Verdict};
 const QUICK: f64 = 0.1;
 const CAREFUL: f64 = 0.003;
 const MAX_LOOKS: u32 = 60;
+const REDUCTION_TIMEOUT_SHARE: f64 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Seen {
@@ -35,6 +36,8 @@ struct Notes {
     misses: HashMap<u64, u32>,
     runs: u64,
     spent: bool,
+    /// The seconds by which timeouts have taken more than their share of reduction.
+    overtime: f64,
 }
 
 pub(super) struct Prober<'a> {
@@ -54,7 +57,7 @@ pub(super) struct Prober<'a> {
 
 impl<'a> Prober<'a> {
     pub fn new(engine: &'a Engine<'a>, case: Case, failure: Failure, limit: Duration) -> Prober<'a> {
-        let notes = Mutex::new(Notes { failure, misses: HashMap::new(), runs: 0, spent: false });
+        let notes = Mutex::new(Notes { failure, misses: HashMap::new(), runs: 0, spent: false, overtime: 0.0 });
         Prober {
             engine,
             case,
@@ -93,9 +96,15 @@ impl<'a> Prober<'a> {
         (self.case, self.notes.get_mut().expect("not poisoned").failure) = (case, failure);
     }
 
+    /// A candidate that is cut short is merely not taken, so reduction can afford to be impatient.
+    fn limit_in(&self, phase: Phase) -> Duration {
+        let may_hurry = phase == Phase::Reduce && self.limit < self.engine.scenario.settings().cutoff();
+        if may_hurry && self.notes().overtime > self.limit.as_secs_f64() { self.limit / 4 } else { self.limit }
+    }
+
     pub fn look(&self, case: &Case, phase: Phase, afresh: bool) -> Option<Seen> {
         let signature = self.notes().failure.signature.clone();
-        let Some(outcome) = self.engine.outcome(case, phase, self.limit, afresh) else {
+        let Some(outcome) = self.engine.outcome(case, phase, self.limit_in(phase), afresh) else {
             self.notes().spent = true;
             return None;
         };
@@ -112,6 +121,9 @@ impl<'a> Prober<'a> {
         if signature.kind == Kind::Hang && timed_out {
             // The time of a hang is not that of the search's timeouts.
             state.tally.timeout_ms = state.tally.timeout_ms.saturating_sub(run.wall.as_millis() as u64);
+        } else if phase == Phase::Reduce {
+            // Reduction has a share of its own, and must not make the search shun slow values.
+            self.notes().overtime += run.wall.as_secs_f64() * (f64::from(timed_out) - REDUCTION_TIMEOUT_SHARE);
         } else {
             state.search.clock.record(run.wall, timed_out);
         }

@@ -4,8 +4,11 @@
 use std::time::Duration;
 
 /// The shares of all run time that go to timeouts at a short limit, and to second tries at the full cutoff.
-const SHORT_SHARE: f64 = 0.07;
+const SHORT_SHARE: f64 = 0.08;
 const FULL_SHARE: f64 = 0.04;
+/// One timeout may take this part of the account. Values that cause timeouts also reach rare code, so
+/// many short tries are worth more than a few long ones.
+const STAKE: f64 = 0.1;
 /// A run always gets this many times what its instance usually takes, and a little for noise.
 const LEAST_FACTOR: u32 = 4;
 const LEAST_EXTRA: Duration = Duration::from_millis(15);
@@ -30,7 +33,7 @@ impl Clock {
     pub fn limit(&self, usual: Option<Duration>) -> Duration {
         let Some(usual) = usual.filter(|_| !self.is_fixed) else { return self.cutoff };
         let affordable =
-            Duration::from_secs_f64(self.short_account.max(0.0) / 2.0).min((usual * 50).max(Duration::from_secs(1)));
+            Duration::from_secs_f64(self.short_account.max(0.0) * STAKE).min((usual * 50).max(Duration::from_secs(1)));
         affordable.max(usual * LEAST_FACTOR + LEAST_EXTRA).min(self.cutoff)
     }
 

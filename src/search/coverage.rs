@@ -1,20 +1,18 @@
 //! Which values, and which pairs of values, the search has tried, and how that went.
 
-use std::collections::HashMap;
 use std::io::{Read, Write};
 
 use rand::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Buckets;
+use super::needs::Needs;
 use crate::Random;
 use crate::space::{Clause, Config, ParamId, Space, ValueSet};
 use crate::verdict::Verdict;
 
 /// Pairs are tracked among this many buckets, the first in the file: 2 MB of bits.
 const MAX_PAIRED: usize = 4096;
-/// Of a parameter's ancestors, how many are looked at to rule pairs out.
-const MAX_NEEDS: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "[u64; 3]", into = "[u64; 3]")]
@@ -63,7 +61,7 @@ impl Coverage {
         let needs: Vec<_> = paired
             .last()
             .map_or(0..0, |(last, _)| 0..last.0 + 1)
-            .map(|id| needs(space, &buckets, ParamId(id)))
+            .map(|id| Needs::of(space, &buckets, ParamId(id)))
             .collect();
         let mut untried: Vec<Vec<u64>> = Vec::with_capacity(paired.len());
         for (a, &(id, _)) in paired.iter().enumerate() {
@@ -73,11 +71,8 @@ impl Coverage {
             );
             let own = 1 << (a - before);
             for other in (0..id.0).filter(|&other| !needs[other].is_empty() || !needs[id.0].is_empty()) {
-                let clash = needs[other].get(&id).is_some_and(|mask| mask & own == 0)
-                    || needs[id.0]
-                        .iter()
-                        .any(|(ancestor, mask)| needs[other].get(ancestor).map_or(*mask, |theirs| mask & theirs) == 0);
-                let allowed = if clash { 0 } else { needs[id.0].get(&ParamId(other)).copied().unwrap_or(u32::MAX) };
+                let clash = needs[other].allowed(id) & own == 0 || needs[id.0].excludes(&needs[other]);
+                let allowed = if clash { 0 } else { needs[id.0].allowed(ParamId(other)) };
                 buckets
                     .range(ParamId(other))
                     .enumerate()
@@ -192,31 +187,6 @@ impl Coverage {
             .zip(bytes.as_chunks::<8>().0)
             .for_each(|(own, theirs)| *own &= u64::from_le_bytes(*theirs));
     }
-}
-
-/// For the nearest ancestors that a parameter certainly needs, the buckets that let it be active, as bits.
-fn needs(space: &Space, buckets: &Buckets, id: ParamId) -> HashMap<ParamId, u32> {
-    let (mut masks, mut open) = (HashMap::new(), vec![id]);
-    while let Some(child) = open.pop().filter(|_| masks.len() < MAX_NEEDS) {
-        let Some([tests]) = space[child].condition.as_ref().map(|condition| &condition.alternatives[..]) else {
-            continue;
-        };
-        for test in tests {
-            let may_pass =
-                |set: &ValueSet| set.list(64).is_none_or(|values| values.into_iter().any(|value| test.accepts(value)));
-            let mask = buckets
-                .range(test.parent)
-                .enumerate()
-                .filter(|&(_, at)| may_pass(&buckets.all[at].1))
-                .map(|(bit, _)| 1 << bit)
-                .sum::<u32>();
-            *masks.entry(test.parent).or_insert_with(|| {
-                open.push(test.parent);
-                u32::MAX
-            }) &= mask;
-        }
-    }
-    masks
 }
 
 #[cfg(test)]

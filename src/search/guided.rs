@@ -14,6 +14,8 @@ use crate::target::Run;
 
 /// How often a draw goes into a known region, where a second bug may hide.
 const VISIT_SHARE: f64 = 0.04;
+/// How often a draw lies just outside one. What switches on the code of one bug tends to reach others.
+const NEAR_SHARE: f64 = 0.3;
 /// How often a draw starts from a configuration that has paid off.
 const REUSE_SHARE: f64 = 0.15;
 const MAX_KEPT: usize = 64;
@@ -33,13 +35,24 @@ pub struct Ideas {
     pub feedback: bool,
     /// A line of output that has not been seen counts as something new.
     pub shapes: bool,
+    /// Some draws differ from a known bug in one parameter.
+    pub neighbours: bool,
     /// Known regions are avoided.
     pub regions: bool,
 }
 
 impl Default for Ideas {
     fn default() -> Ideas {
-        Ideas { shares: true, numbers: true, buried: true, pairs: true, feedback: true, shapes: true, regions: true }
+        Ideas {
+            shares: true,
+            numbers: true,
+            buried: true,
+            pairs: true,
+            feedback: true,
+            shapes: true,
+            neighbours: true,
+            regions: true,
+        }
     }
 }
 
@@ -97,7 +110,10 @@ impl Guided {
         let share = self.share(rng) * if base.is_some() { 0.3 } else { 1.0 };
 
         let untried = coverage.filter(|_| self.ideas.pairs).and_then(|coverage| coverage.untried_pair(rng));
-        let aims = visited.iter().flat_map(|region| &region.0).chain(untried.iter().flatten().copied());
+        // `mend` takes such a draw out of the region again, by one parameter.
+        let near = regions.iter().filter(|region| region.0.len() > 1).choose(rng);
+        let near = near.filter(|_| self.ideas.neighbours && rng.random_bool(NEAR_SHARE));
+        let aims = visited.or(near).into_iter().flat_map(|region| &region.0).chain(untried.iter().flatten().copied());
         let mut wishes: Vec<_> = aims.map(|(id, set)| (*id, set.draw(space[*id].values.is_log(), rng))).collect();
         let mut chosen: Vec<ParamId> = space.ids().filter(|_| rng.random_bool(share)).collect();
         chosen.shuffle(rng);

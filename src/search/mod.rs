@@ -5,6 +5,7 @@ mod buckets;
 mod clock;
 mod coverage;
 mod guided;
+mod needs;
 mod pool;
 mod slow;
 mod values;

@@ -1,11 +1,14 @@
-//! Reduces a formula: clauses, then variables, literals and names, until a round changes nothing.
+//! Reduces a formula: clauses, then variables, literals and names, until a round changes nothing; then signs.
 //! The order of clauses and literals is kept throughout, since failures often depend on it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Formula, Literal, Model};
 use crate::case::Draft;
 use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
+
+/// With more variables than this, nobody reads a formula, and its signs are not worth a run.
+const READABLE_VARIABLES: usize = 30;
 
 /// Writes a candidate. It gets the model that the failing formula had, under the candidate's names.
 pub(crate) type Writer<'a> = &'a dyn Fn(&Formula, Option<&Model>) -> Draft;
@@ -31,7 +34,7 @@ pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, or
         let shrunk = after_clauses
             != (reducer.formula.clauses.iter().map(Vec::len).sum(), reducer.formula.projection.as_ref().map(Vec::len));
         if !(reducer.renumber() | shrunk) || reducer.oracle.is_spent() {
-            return;
+            return reducer.signs();
         }
     }
 }
@@ -150,6 +153,29 @@ impl Reducer<'_> {
             self.attempt(Formula { variables: highest, ..self.formula.clone() }, self.witness.clone());
         }
         self.formula.variables < before
+    }
+
+    /// Negates the variables that occur mostly negated, which makes a small formula easier to read.
+    fn signs(&mut self) {
+        let mut balance: BTreeMap<u32, Literal> = BTreeMap::new();
+        for literal in self.formula.clauses.iter().flatten() {
+            *balance.entry(literal.unsigned_abs()).or_default() += literal.signum();
+        }
+        if balance.len() > READABLE_VARIABLES {
+            return;
+        }
+        let negative: Vec<u32> =
+            balance.into_iter().filter(|&(_, sum)| sum < 0).map(|(variable, _)| variable).collect();
+        let draft = |kept: &[u32]| {
+            let sign = |variable: u32| if negative.contains(&variable) && !kept.contains(&variable) { -1 } else { 1 };
+            let formula = self.formula.renamed(self.formula.variables, |variable| sign(variable) * variable as Literal);
+            let witness = self.witness.as_ref().and_then(|model| {
+                Model::new(model.literals().map(|literal| sign(literal.unsigned_abs()) * literal), formula.variables)
+                    .ok()
+            });
+            Some((self.write)(&formula, witness.as_ref()))
+        };
+        shorter_sublist(negative.clone(), draft, self.oracle);
     }
 
     fn attempt(&mut self, formula: Formula, witness: Option<Model>) -> bool {

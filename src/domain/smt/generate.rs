@@ -16,6 +16,7 @@ const KNOBS: &[(&str, f64, f64)] = &[
     ("terms", 0.0, 1e4),
     ("assertions", 1.0, 1e4),
     ("rounds", 1.0, 1e3),
+    ("annotations", 0.0, 1.0),
 ];
 
 pub(super) static FAMILIES: [Family; 4] = [
@@ -76,7 +77,7 @@ fn make(knobs: &mut Knobs, logic: &'static str) -> Draft {
     let (variables, shared, assertions) =
         (knobs.size("vars", 1..=6), knobs.size("terms", 0..=5), knobs.size("assertions", 1..=4));
     let (depth, rounds) = (knobs.size("depth", 2..=4), knobs.size("rounds", 1..=7));
-    let uses = [0.75, 0.6, 0.4].map(|chance| knobs.rng.random_bool(chance));
+    let uses = [0.75, 0.6, knobs.given("annotations").unwrap_or(0.4)].map(|chance| knobs.rng.random_bool(chance));
     let terms = Terms { scope: Vec::new(), widths, rng: &mut knobs.rng };
     let mut machine = Machine {
         terms,

@@ -73,18 +73,22 @@ impl Reducer<'_> {
         };
     }
 
-    /// Puts the body of a definition without parameters, or what an unknown is asserted to equal, in its place.
+    /// Puts in the place of a symbol its definition, what it is asserted to equal, or zero.
     fn inline(&mut self) {
         for at in (0..self.commands.len()).rev() {
             let Some(command) = self.commands.get(at).cloned() else { continue };
             let (name, body) = match (command.head(), command.arguments()) {
-                ("define-fun", [name, parameters, _, body]) if parameters.items().is_empty() => (name, body),
+                ("define-fun", [name, parameters, _, body]) if parameters.items().is_empty() => (name, body.clone()),
+                ("declare-const", [name, sort]) => match Sort::read(sort).filter(|sort| sort.width().is_some()) {
+                    Some(sort) => (name, sort.value(0u8.into()).written()),
+                    None => continue,
+                },
                 ("assert", [term])
                     if term.head() == "="
                         && term.arguments().len() == 2
                         && self.rules.names.contains(term.arguments()[0].word()) =>
                 {
-                    (&term.arguments()[0], &term.arguments()[1])
+                    (&term.arguments()[0], term.arguments()[1].clone())
                 }
                 _ => continue,
             };

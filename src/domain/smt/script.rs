@@ -166,8 +166,9 @@ impl Script {
                     .then(|| apply("get-model", [])),
             );
         }
-        (self.is_covered && commands != self.commands && self.commands.iter().all(|command| command.head() != FITTED))
-            .then_some(commands)
+        let may_ask =
+            self.commands.iter().any(is_check) && self.commands.iter().all(|command| command.head() != FITTED);
+        (self.is_covered && may_ask && commands != self.commands).then_some(commands)
     }
 
     /// With only the queries that the answers allow; with no answers, without any.

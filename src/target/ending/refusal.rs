@@ -63,6 +63,7 @@ pub(super) fn find<'a>(lines: impl Iterator<Item = &'a str> + Clone, space: &Spa
           (value|argument|choice|mode|type|strategy|name|combination|heuristic)s?\b | unknown\ [\w]+-\w+
         | \b(must|has\ to|needs?\ to)\ (be|give|lie|not) | cannot\ be\ (larger|smaller|less|more|greater|negative|zero|used|combined|\d)
         | value\b.*(out\ of\ range|too\ (large|small|low|high|big)) | too\ (low|high)\b | \bonly\b.*\b(recogni[sz]ed?|accept(ed|s)?|supported|allowed|valid)\b | \brequires\b | mutually\ exclusive | not\ supported
+        | \b(max(imum)?|min(imum)?|largest|smallest|highest|lowest)\ (supported|allowed|permitted|accepted)\b | \bsupports?\ (at\ most|up\ to)\b
         | parse\ error | parsing\ failed | syntax\ error"
     );
     let mut lines = lines

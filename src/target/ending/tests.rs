@@ -96,6 +96,8 @@ fn refusals_are_told_by_their_words() {
         ),
         (Ending::Exited(255), "You MUST give a short term history size (\"--gluehist\")\n  greater than 0!", ""),
         (Ending::Exited(255), "", "ERROR: Too low cutting number: 0. Needs to be at least 1."),
+        (Ending::Exited(255), "", "ERROR: 'Maximum supported glue size is currently 100000"),
+        (Ending::Exited(1), "", "error: this build supports at most 8 levels"),
         (Ending::Exited(255), "", "ERROR: unknown polarity-mode"),
         (Ending::Exited(255), "ERROR: only sort 0, 1 and 2 are recognized", ""),
         (Ending::Exited(1), "WARNING: x", "ERROR! value <0> is too small for option \"rinc\"."),
