@@ -3,11 +3,14 @@
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 use crate::faulty::{ASP_FAULTS, CNF_FAULTS, COMMAND, fires};
 use crate::{knobhunt, measure, median, summary, target};
 
 const REAL_FAULTS: usize = 3;
+/// For either reducer, on one input.
+const MAX_RUNS: usize = 8000;
 
 /// Writes the first generated instance on which `fails` holds, and returns its size in bytes.
 pub fn failing_input(file: &Path, family: &str, first_seed: usize, fails: impl Fn(&str) -> bool) -> f64 {
@@ -24,7 +27,7 @@ pub fn failing_input(file: &Path, family: &str, first_seed: usize, fails: impl F
 
 /// The bytes of our result, and all runs of the solver.
 pub fn shrink(folder: &Path, words: &str) -> (f64, f64) {
-    measure(&mut knobhunt(folder, &format!("shrink --out out --jobs 1 --runs 20000 {words}")));
+    measure(&mut knobhunt(folder, &format!("shrink --out out --jobs 1 --runs {MAX_RUNS} {words}")));
     let summary = summary(&folder.join("out"));
     (
         summary["bugs"][0]["reduction"]["to_bytes"].as_f64().expect("it was reduced"),
@@ -37,20 +40,27 @@ fn picire(folder: &Path, solver: &str) -> (f64, f64) {
     let (script, home) = (folder.join("test.sh"), folder.display());
     let text = format!(
         "#!/bin/sh\necho >>'{home}/calls'\nulimit -c 0\nended=$(timeout 10 {solver} \"$1\" 2>&1 >/dev/null; echo $?)\n\
-         [ -e '{home}/first' ] || echo \"$ended\" >'{home}/first'\n[ \"$ended\" = \"$(cat '{home}/first')\" ]\n"
+         [ -e '{home}/first' ] || echo \"$ended\" >'{home}/first'\n\
+         [ \"$ended\" = \"$(cat '{home}/first')\" ] && cp \"$1\" '{home}/next' && mv '{home}/next' '{home}/best'\n"
     );
     std::fs::write(&script, text)
         .and_then(|()| std::fs::set_permissions(&script, std::fs::Permissions::from_mode(0o755)))
         .expect("there is room");
     measure(Command::new(&script).arg("in.cnf").current_dir(folder));
-    measure(
-        Command::new("picire")
-            .args(["-i", "in.cnf", "-o", "peer", "--atom", "both", "-q", "--encoding", "ascii", "--test"])
-            .arg(&script)
-            .current_dir(folder),
-    );
-    let [result, calls] =
-        ["peer/in.cnf", "calls"].map(|name| std::fs::read_to_string(folder.join(name)).expect("picire has run"));
+    let read = |name: &str| std::fs::read_to_string(folder.join(name)).expect("the script has run");
+    let mut peer = Command::new("picire")
+        .args(["-i", "in.cnf", "-o", "peer", "--atom", "both", "-q", "--encoding", "ascii", "--test"])
+        .arg(&script)
+        .current_dir(folder)
+        .spawn()
+        .expect("picire is installed");
+    while peer.try_wait().expect("it is our child").is_none() {
+        if read("calls").len() > MAX_RUNS {
+            peer.kill().expect("it is our child");
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    let [result, calls] = ["best", "calls"].map(read);
     // Ours is always valid DIMACS, so picire's gets the shortest header and the last line end if it has lost them.
     let lost = if result.contains("p cnf") { 0 } else { "p cnf 1 1\n".len() } + usize::from(!result.ends_with('\n'));
     ((result.len() + lost) as f64, calls.len() as f64 - 1.0)
@@ -60,7 +70,7 @@ fn picire(folder: &Path, solver: &str) -> (f64, f64) {
 fn real_crashes() -> Vec<(String, Vec<u8>)> {
     let folder = tempfile::tempdir().expect("there is room");
     let scenario = shlex::try_quote(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/cryptominisat.toml"));
-    let words = format!("hunt {} --runs 6000 --reduce-share 0 --seed 1 --out .", scenario.expect("it has no NUL"));
+    let words = format!("hunt {} --runs 10000 --reduce-share 0 --seed 1 --out .", scenario.expect("it has no NUL"));
     measure(&mut knobhunt(folder.path(), &words));
     let summary = summary(folder.path());
     let crash = |bug: &serde_json::Value| {
