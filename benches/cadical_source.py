@@ -64,9 +64,11 @@ def build(name: str, flags: list[str], mutants: list[Line]) -> Path:
     )
     # Few large units compile much faster than many small ones.
     apart = ["cadical.cpp", "mobical.cpp", "ccadical.cpp", "ipasir.cpp"]
-    parts = sorted(path.name for path in folder.glob("*.cpp") if path.name not in apart)
+    clashing = ["lratbuilder.cpp", "lratchecker.cpp"]
+    parts = sorted(path.name for path in folder.glob("*.cpp") if path.name not in apart + clashing)
     for half in (0, 1):
         (folder / f"half{half}.cc").write_text("".join(f'#include "{part}"\n' for part in parts[half::2]))
+    (folder / "rest.cc").write_text("".join(f'#include "{part}"\n' for part in clashing))
     (folder / "flush.cc").write_text(FLUSH)
     is_counted = "--coverage" in flags
     version = (SOURCE / "VERSION").read_text().strip()
@@ -75,10 +77,11 @@ def build(name: str, flags: list[str], mutants: list[Line]) -> Path:
     def run(words: list[str]) -> None:
         subprocess.run([*common, *words], cwd=folder, check=True)
 
-    units = ["half0.cc", "half1.cc", "flush.cc", *(unit for unit in apart if is_counted or unit != "mobical.cpp")]
+    units = ["half0.cc", "half1.cc", "rest.cc", "flush.cc"]
+    units += [unit for unit in apart if is_counted or unit != "mobical.cpp"]
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda unit: run(["-c", unit]), units))
-    core, flush = ["half0.o", "half1.o"], ["flush.o", "-Wl,--wrap=ccadical_release"] if is_counted else []
+    core, flush = ["half0.o", "half1.o", "rest.o"], ["flush.o", "-Wl,--wrap=ccadical_release"] if is_counted else []
     run(["-shared", "-o", "libcadical.so", *core, "ccadical.o", "ipasir.o", *flush])
     for program in ["mobical", "cadical"][not is_counted :]:
         run(["-o", program, *core, f"{program}.o"])

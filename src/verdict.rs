@@ -52,6 +52,9 @@ pub(crate) struct Signature {
     pub text: String,
     /// Whether the text names the cause, as an assertion does and a bare SIGSEGV does not.
     pub telling: bool,
+    /// Tells one assertion from another with the same text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub place: Option<String>,
 }
 
 /// What a maintainer needs in order to believe a failure.
@@ -84,7 +87,7 @@ impl Failure {
         actual: impl Into<String>,
     ) -> Failure {
         let evidence = Evidence { expected: expected.into(), actual: actual.into(), ..Evidence::default() };
-        Failure { signature: Signature { kind, text: signature.into(), telling: false }, evidence }
+        Failure { signature: Signature { kind, text: signature.into(), telling: false, place: None }, evidence }
     }
 
     pub fn no_answer(code: i32) -> Failure {

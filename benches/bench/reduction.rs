@@ -74,7 +74,8 @@ fn real_crashes() -> Vec<(String, Vec<u8>)> {
     measure(&mut knobhunt(folder.path(), &words));
     let summary = summary(folder.path());
     let crash = |bug: &serde_json::Value| {
-        let (_, words) = bug["command"].as_array()?.split_last().filter(|_| bug["kind"] == "crash")?;
+        let (_, words) =
+            bug["command"].as_array()?.split_last().filter(|_| bug["kind"] == "crash" && bug["repeat_rate"] == 1.0)?;
         let words: Vec<&str> = words.iter().filter_map(serde_json::Value::as_str).collect();
         Some((words.join(" "), std::fs::read(folder.path().join(bug["input"].as_str()?)).ok()?))
     };

@@ -101,7 +101,7 @@ impl Generator {
                 families.iter().map(|family| family.name),
                 "`knobhunt generate` lists the families of each domain",
             );
-            Error::new(format!("unknown family `{name}`"), help)
+            Error::new(format!("unknown family `{name}` in this domain"), help)
         })?;
         let mut set = IndexMap::new();
         for pair in

@@ -43,6 +43,11 @@ impl Budget {
         self.time.map(|time| time * self.jobs as u32)
     }
 
+    pub fn spent_part(&self, tally: &Tally) -> f64 {
+        let of_runs = self.runs.map_or(0.0, |runs| tally.total() as f64 / runs as f64);
+        of_runs.max(self.time.map_or(0.0, |time| tally.wall_ms as f64 / 1000.0 / time.as_secs_f64())).min(1.0)
+    }
+
     /// The part of the whole budget that reduction has taken.
     pub fn reduce_part(&self, tally: &Tally) -> f64 {
         let of_runs = self.runs.map_or(0.0, |runs| tally.of(Phase::Reduce) as f64 / runs as f64);

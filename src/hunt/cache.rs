@@ -25,7 +25,7 @@ pub(super) enum Memo {
 
 impl Memo {
     pub fn failed(signature: &Signature) -> Memo {
-        Memo::Failed(xxh3_64(format!("{}{}", signature.kind, signature.text).as_bytes()) as u32)
+        Memo::Failed(xxh3_64(format!("{}{}{:?}", signature.kind, signature.text, signature.place).as_bytes()) as u32)
     }
 
     pub fn of(verdict: &Verdict, limit: Duration, revision: u32) -> Memo {

@@ -9,6 +9,7 @@ use super::{Engine, State};
 use crate::Kind;
 use crate::case::Case;
 use crate::journal::{Phase, Repeats};
+use crate::search::Retry;
 use crate::verdict::Failure;
 
 const FACTOR: u32 = 100;
@@ -79,7 +80,10 @@ impl Engine<'_> {
             })
         });
         if finding.is_none() {
-            self.state().ledger.wasted_on_hangs += wasted.max(began.elapsed());
+            let ledger = &mut self.state().ledger;
+            ledger.wasted_on_hangs += wasted.max(began.elapsed());
+            // It may yet be a failure that takes its time.
+            ledger.await_retry(Retry::Longer, &prober.case, Duration::ZERO);
         }
         finding
     }

@@ -209,6 +209,7 @@ impl Engine<'_> {
                 state.ledger.entries.entry(id.clone()).and_modify(|entry| entry.case = finding.case.clone());
                 state.ledger.unpolished.retain(|other| *other != id);
                 state.ledger.unpolished.push_back(id.clone());
+                state.ledger.half_reduced.remove(&id);
                 bug
             }
         };

@@ -7,8 +7,11 @@ use indexmap::IndexMap;
 
 use super::turns::Turns;
 use crate::case::Case;
+use crate::search::Retry;
 use crate::shrink::Region;
 use crate::verdict::{Failure, Signature};
+
+const MAX_CUT_SHORT: usize = 256;
 
 /// A failure that no bug explains yet.
 #[derive(Clone)]
@@ -25,8 +28,8 @@ pub(super) enum Job {
     Investigate(Box<Suspect>),
     /// A case whose unchecked claim can now be checked.
     Recheck(Case),
-    /// A timeout at a short limit gets the full cutoff.
-    Retry(Case),
+    /// A timeout at a short limit gets this longer one.
+    Retry(Case, Retry, Duration),
     /// Reduces the bug's input and completes its report.
     Polish(String),
 }
@@ -61,11 +64,13 @@ pub(super) struct Ledger {
     /// The runs that the investigations under way may still need.
     pub reserved: u64,
     pub unpolished: VecDeque<String>,
+    /// Those of them that have had a turn at reduction.
+    pub half_reduced: HashSet<String>,
     pub rechecks: Vec<Case>,
     /// By instance, the first cases whose claims are unchecked, and its revision at the time.
     pub unchecked: HashMap<u64, (u32, Vec<Case>)>,
-    /// Timeouts that had less than the full cutoff.
-    pub cut_short: VecDeque<Case>,
+    /// Timeouts that had less than the full cutoff, with the limit that they had, by the retry that they await.
+    pub cut_short: [VecDeque<(Case, Duration)>; 3],
     /// The scenario's known bugs that come with a configuration.
     pub listed: Vec<(Option<Signature>, Region)>,
     /// Regions that are merely slow.
@@ -87,6 +92,14 @@ pub(super) struct Foreign {
 }
 
 impl Ledger {
+    pub fn await_retry(&mut self, retry: Retry, case: &Case, limit: Duration) {
+        let queue = &mut self.cut_short[retry as usize];
+        if queue.len() == MAX_CUT_SHORT {
+            queue.pop_front();
+        }
+        queue.push_back((case.clone(), limit));
+    }
+
     pub fn knows(&self, signature: &Signature) -> bool {
         self.entries.values().any(|entry| entry.signature == *signature)
     }

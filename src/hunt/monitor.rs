@@ -77,13 +77,10 @@ impl Engine<'_> {
             let record = (is_due && exporter.is_some()).then(|| state.record.clone());
             state.dirty &= !is_due;
             let notices = if is_due || !state.dirty { std::mem::take(&mut state.notices) } else { Vec::new() };
-            let of_runs = state.budget.runs.map_or(0.0, |runs| state.tally.total() as f64 / runs as f64);
-            let of_time =
-                state.budget.time.map_or(0.0, |time| state.tally.wall_ms as f64 / 1000.0 / time.as_secs_f64());
             let progress = Progress {
                 tally: state.tally,
                 bugs: state.record.new_bugs().len(),
-                done: of_runs.max(of_time).min(1.0),
+                done: state.budget.spent_part(&state.tally),
             };
             drop(state);
             if let Some((exporter, record)) = exporter.as_mut().zip(record) {

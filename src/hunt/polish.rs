@@ -59,6 +59,7 @@ impl Engine<'_> {
             bug.stage = Stage::Finished;
         } else if has_share && prober.runs() > 0 {
             state.ledger.unpolished.push_back(id.into());
+            state.ledger.half_reduced.insert(id.into());
         }
         state.ledger.entries[id].case = prober.case.clone();
         let region =

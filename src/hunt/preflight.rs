@@ -130,7 +130,7 @@ impl Preflight<'_> {
         let help = match self.culprit(case) {
             Culprit::One(name, value) => format!("the cause is the parameter `{name}`, passed with its default `{value}`: correct it or remove it from the space"),
             Culprit::Several => "it works when no parameter is passed: check --param-format, or use --changes-only".into(),
-            Culprit::None if self.wants_answer => "check the command and the instance; for a program that prints no answer of this domain, use --domain plain".into(),
+            Culprit::None if self.wants_answer => "check the command, and that the target reads this format (the domain's page in docs/ lists the others); for a program that prints no answer of this domain, use --domain plain".into(),
             Culprit::None => "check that the command runs in a shell".into(),
         };
         let output = Some(failure.evidence.output.as_str()).filter(|output| !output.is_empty()).unwrap_or("(nothing)");

@@ -10,7 +10,7 @@ use crate::report::SavedBug;
 use crate::scenario::{Scenario, Settings, Setup};
 use crate::space::Source;
 use crate::target::{Allowance, Executor, Target};
-use crate::verdict::{Failure, Verdict};
+use crate::verdict::{Failure, Signature, Verdict};
 use crate::{Error, Kind, Result};
 
 /// A flaky bug is called fixed once it would have shown with all but this chance.
@@ -115,6 +115,21 @@ fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -
             .ok_or_else(|| Error::new(format!("the input {name} of {} is missing", bug.id), "restore the bug's folder"))
     });
     let case = bug.case(&scenario.source.space, input.transpose()?)?;
+    // It is only fixed once its other configurations pass too.
+    let others = bug.other_configs.iter().filter_map(|config| scenario.source.space.configuration(config).ok());
+    let mut status = judge_case(bug, &case, scenario, executor)?;
+    for config in others {
+        if status == Some(Status::Fixed) {
+            let other = judge_case(bug, &case.with_config(config), scenario, executor)?;
+            status = other.map(|other| if other == Status::StillThere { other } else { Status::Fixed });
+        }
+    }
+    Ok(status)
+}
+
+fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
+    // A function may have been renamed, so the place does not count.
+    let is_same = |other: &Signature| (other.kind, &other.text) == (bug.signature.kind, &bug.signature.text);
     let tries = bug
         .repeats
         .rate()
@@ -122,10 +137,10 @@ fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -
         .map_or(1.0, |rate| (MISS_CHANCE.ln() / (1.0 - (rate * 0.7).max(0.03)).ln()).ceil());
     let mut status = Status::Fixed;
     for _ in 0..tries as usize {
-        match executor.run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true })?.verdict {
+        match executor.run(case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true })?.verdict {
             Verdict::Stopped => return Ok(None),
             Verdict::Unusable(error) => return Err(error),
-            Verdict::Failed(failure) if failure.signature == bug.signature => return Ok(Some(Status::StillThere)),
+            Verdict::Failed(failure) if is_same(&failure.signature) => return Ok(Some(Status::StillThere)),
             Verdict::Timeout if bug.signature.kind == Kind::Hang => return Ok(Some(Status::StillThere)),
             // With nothing to check it against, the claim that was once refuted is as wrong as it was.
             Verdict::Unchecked if bug.signature.kind == Kind::WrongUnsat => return Ok(Some(Status::StillThere)),
@@ -136,6 +151,7 @@ fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -
             Verdict::Memout | Verdict::Overflow => {
                 return Ok(Some(Status::Changed("a limit of memory, output or processes".into())));
             }
+            Verdict::Unknown if bug.signature.kind <= Kind::BadProof => status = Status::Changed("unknown".into()),
             Verdict::Ok | Verdict::Unchecked | Verdict::Unknown => {}
         }
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::journal::{Record, journal_folders};
+use crate::journal::{JOURNAL, Record, journal_folders};
 use crate::scenario::{Scenario, Settings, Setup};
 use crate::space::Source;
 use crate::target::Identity;
@@ -13,7 +13,9 @@ pub(crate) fn default_folder(resume: bool) -> PathBuf {
     let folder = |number: usize| {
         PathBuf::from(if number == 1 { "knobhunt-out".into() } else { format!("knobhunt-out-{number}") })
     };
-    let free = (1..).find(|&number| journal_folders(&folder(number)).is_empty()).unwrap_or(1);
+    let free = (1..)
+        .find(|&number| journal_folders(&folder(number)).is_empty() && foreign_file(&folder(number)).is_none())
+        .unwrap_or(1);
     folder(if resume { (free - 1).max(1) } else { free })
 }
 
@@ -68,6 +70,13 @@ pub(crate) fn check_unchanged(record: &Record, scenario: &Scenario, solver: &Ide
         ));
     }
     Ok(())
+}
+
+/// A file that a hunt would replace, in a folder where no hunt has begun.
+pub(super) fn foreign_file(folder: &Path) -> Option<PathBuf> {
+    let exports =
+        ["bugs.csv", "summary.json", "repaired.pcs", "report.html", "junit.xml"].map(|name| folder.join(name));
+    exports.into_iter().find(|file| file.exists() && !folder.join(JOURNAL).exists())
 }
 
 pub(crate) fn occupied(folder: &Path) -> Error {

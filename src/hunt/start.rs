@@ -9,11 +9,11 @@ use super::budget::Budget;
 use super::cache::Memo;
 use super::ledger::Ledger;
 use super::plan::{Goal, Plan, Subject, fresh_seed, new_search, supply};
-use super::resume::{check_unchanged, occupied};
+use super::resume::{check_unchanged, foreign_file, occupied};
 use super::turns::Turns;
 use super::{Engine, Notice, Observer, State, preflight, restore};
 use crate::case::Case;
-use crate::journal::{Event, FORMAT, Journal, Phase, Record, Start, journal_folders};
+use crate::journal::{End, Event, FORMAT, Journal, Phase, Record, Start, journal_folders};
 use crate::report::Exporter;
 use crate::target::{Executor, Identity, Run, Target};
 use crate::verdict::Verdict;
@@ -51,6 +51,9 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     let holds_hunt = plan.folder.as_ref().is_some_and(|folder| !journal_folders(folder).is_empty());
     if let Some(folder) = plan.folder.as_ref().filter(|_| holds_hunt && !settings.resume) {
         return Err(occupied(folder));
+    }
+    if let Some(file) = plan.folder.as_deref().and_then(foreign_file) {
+        return Err(Error::new(format!("the hunt would replace {}", file.display()), "choose another --out"));
     }
     let (own_executor, stop) = (
         matches!(plan.subject, Subject::Process).then(|| Executor::new(scenario, plan.stop.clone())).transpose()?,
@@ -114,6 +117,7 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     let supply = supply(&plan, tally.walked)?;
     let search = new_search(&plan, supply.as_ref(), executor, seed, record.tally().total());
     let only_shrinks = !matches!(plan.goal, Goal::Hunt);
+    let end = budget.time_left(Duration::ZERO).is_zero().then_some(End::Budget);
     let state = State {
         searching: !only_shrinks,
         search_ended: false,
@@ -129,7 +133,7 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
         dirty: true,
         notices: Vec::new(),
         warned: Default::default(),
-        end: None,
+        end,
         fault: None,
     };
     let space = &scenario.source.space;

@@ -108,7 +108,7 @@ impl Engine<'_> {
     pub(super) fn drop_instance(&self, state: &mut State, instance: &Instance, reason: &str, warning: Option<Error>) {
         if state.search.drop_instance(instance) && !instance.name.is_empty() {
             state.emit(Event::Dropped(Dropped { instance: instance.name.clone(), reason: reason.into() }));
-            (state.tally.uniform_draws, state.tally.uniform_failures) = (0, 0);
+            state.tally.forget_uniform_draws();
             state.notices.extend(warning.map(|warning| {
                 Notice::Warning(warning.note(format!("{} is dropped from the hunt: {reason}", instance.name)))
             }));
@@ -130,8 +130,8 @@ impl Engine<'_> {
             .collect();
         let repaired = Arc::new(Repaired::new(&self.scenario.source, &regions));
         if repaired.fingerprint != state.tally.uniform_space {
-            (state.tally.uniform_draws, state.tally.uniform_failures, state.tally.uniform_space) =
-                (0, 0, repaired.fingerprint);
+            state.tally.forget_uniform_draws();
+            state.tally.uniform_space = repaired.fingerprint;
         }
         let mut avoided: Vec<Region> =
             regions.into_iter().map(|(_, region)| region).chain(ledger.slow.iter().cloned()).collect();

@@ -8,11 +8,10 @@ use super::ledger::Job;
 use super::{Engine, State};
 use crate::case::Case;
 use crate::journal::{End, Phase};
-use crate::search::Proposal;
+use crate::search::{Proposal, Retry};
 use crate::target::Run;
 use crate::verdict::Verdict;
 
-const MAX_CUT_SHORT: usize = 256;
 /// The unchecked claims that are kept for one instance, and the instances that they are kept for.
 const MAX_UNCHECKED: (usize, usize) = (16, 1024);
 
@@ -65,8 +64,12 @@ impl Engine<'_> {
         if let Some(suspect) = self.next_suspect(state) {
             return Some(Job::Investigate(Box::new(suspect)));
         }
+        // Further turns at reduction keep pace with the hunt, so that bugs found later still get theirs.
+        let pace = self.scenario.settings().reduce_share() * (state.budget.spent_part(&state.tally) * 1.2 - 0.1);
+        let is_ahead = state.searching && state.budget.reduce_part(&state.tally) >= pace;
         let free = |id: &String| {
             state.ledger.entries.get(id).is_none_or(|entry| !state.ledger.in_work.contains(&entry.signature))
+                && !(is_ahead && state.ledger.half_reduced.contains(id))
         };
         if let Some(id) =
             state.ledger.unpolished.iter().position(free).and_then(|at| state.ledger.unpolished.remove(at))
@@ -74,35 +77,40 @@ impl Engine<'_> {
             state.ledger.in_work.extend(state.ledger.entries.get(&id).map(|entry| entry.signature.clone()));
             return Some(Job::Polish(id));
         }
-        // With nothing else to try, every run that was cut short gets its full time.
-        let has_turn =
-            !state.ledger.cut_short.is_empty() && (!state.searching || state.search.clock.afford_full_cutoff());
-        has_turn.then(|| state.ledger.cut_short.pop_back().map(Job::Retry))?
+        [Retry::Dying, Retry::Longer, Retry::Full].into_iter().find_map(|retry| {
+            let queue = &mut state.ledger.cut_short[retry as usize];
+            let first = queue.back()?.1;
+            // With nothing else to try, every run that was cut short gets its full time.
+            let limit = if state.searching {
+                state.search.clock.afford(retry, first)?
+            } else {
+                self.scenario.settings().cutoff()
+            };
+            Some(Job::Retry(queue.pop_back()?.0, retry, limit))
+        })
     }
 
     fn perform(&self, job: Job) {
-        let cutoff = self.scenario.settings().cutoff();
-        let (case, counted_as) = match job {
+        let (case, retry, limit) = match job {
             Job::Investigate(suspect) => return self.investigate(*suspect),
             Job::Polish(id) => return self.polish(&id),
-            Job::Recheck(case) => (case, Verdict::Unchecked),
-            Job::Retry(case) => (case, Verdict::Timeout),
+            Job::Recheck(case) => (case, None, self.scenario.settings().cutoff()),
+            Job::Retry(case, retry, limit) => (case, Some(retry), limit),
         };
-        let Some(run) = self.outcome(&case, Phase::Check, cutoff, false).and_then(|outcome| outcome.run) else {
-            return;
-        };
+        let run = self.outcome(&case, Phase::Check, limit, false).and_then(|outcome| outcome.run);
         let state = &mut *self.state();
-        if matches!(counted_as, Verdict::Timeout) {
-            state.search.clock.refund(cutoff.saturating_sub(run.wall));
-        } else if !matches!(run.verdict, Verdict::Unchecked) {
+        retry.into_iter().for_each(|retry| state.search.clock.settle(retry, limit, run.as_ref()));
+        let Some(run) = run else { return };
+        if retry.is_none() && !matches!(run.verdict, Verdict::Unchecked) {
             state.tally.unchecked = state.tally.unchecked.saturating_sub(1);
         }
         // The search run now has its real outcome.
+        let counted_as = if retry.is_some() { Verdict::Timeout } else { Verdict::Unchecked };
         if let Some(fewer) = state.tally.outcome(&counted_as).checked_sub(1) {
             *state.tally.outcome(&counted_as) = fewer;
             *state.tally.outcome(&run.verdict) += 1;
         }
-        self.follow_up(state, &case, run, cutoff);
+        self.follow_up_as(state, &case, run, limit, Retry::Full);
     }
 
     fn search_once(&self, mut state: MutexGuard<State>) {
@@ -138,9 +146,11 @@ impl Engine<'_> {
                 state.search.observe(&case, &run);
                 state.search.clock.record(run.wall, matches!(run.verdict, Verdict::Timeout));
                 let failed = run.verdict.failure().is_some();
+                let is_cut = matches!(run.verdict, Verdict::Timeout) && limit < self.scenario.settings().cutoff();
                 if uniform == Some(state.tally.uniform_space)
-                    && (failed || run.verdict.is_pass() || matches!(run.verdict, Verdict::Unknown))
+                    && (failed || is_cut || run.verdict.is_pass() || matches!(run.verdict, Verdict::Unknown))
                 {
+                    state.tally.uniform_cut_short += u64::from(is_cut);
                     state.tally.uniform_draws += 1;
                     state.tally.uniform_failures += u64::from(failed);
                 }
@@ -151,6 +161,12 @@ impl Engine<'_> {
 
     /// Queues whatever a run calls for.
     pub(super) fn follow_up(&self, state: &mut State, case: &Case, run: Run, limit: Duration) {
+        self.follow_up_as(state, case, run, limit, Retry::Longer);
+    }
+
+    /// `next` is the retry that it gets if it was cut short.
+    fn follow_up_as(&self, state: &mut State, case: &Case, run: Run, limit: Duration, next: Retry) {
+        let is_cut = matches!(run.verdict, Verdict::Timeout) && limit < self.scenario.settings().cutoff();
         let (key, revision) = (case.instance.key(), case.instance.revision());
         if state.ledger.unchecked.get(&key).is_some_and(|&(then, _)| then != revision) {
             let refutable = state.ledger.unchecked.remove(&key).into_iter().flat_map(|(_, cases)| cases);
@@ -175,14 +191,16 @@ impl Engine<'_> {
                 cases.extend((cases.len() < MAX_UNCHECKED.0).then(|| case.clone()));
             }
             // A wrapper may say TIMEOUT at once, which is no hang.
-            Verdict::Timeout if run.trivial && run.wall * 2 >= limit && self.may_look_for_hangs(state) => {
+            Verdict::Timeout
+                if run.trivial
+                    && !(is_cut && run.was_dying)
+                    && run.wall * 2 >= limit
+                    && self.may_look_for_hangs(state) =>
+            {
                 self.note_failure(state, case, super::hang::failure(self.scenario.settings().cutoff()), limit)
             }
-            Verdict::Timeout if limit < self.scenario.settings().cutoff() => {
-                if state.ledger.cut_short.len() == MAX_CUT_SHORT {
-                    state.ledger.cut_short.pop_front();
-                }
-                state.ledger.cut_short.push_back(case.clone());
+            Verdict::Timeout if is_cut => {
+                state.ledger.await_retry(if run.was_dying { Retry::Dying } else { next }, case, limit)
             }
             _ => {}
         }

@@ -62,7 +62,7 @@ pub(super) fn find(asker: &Asker, help: &str, wanted: Option<&str>, stop: &Stop)
     candidates.sort_by_key(|entry| (entry.samples.is_empty(), !entry.hints.iter().any(|hint| help.contains(hint))));
     let mut complaint = None;
     for entry in candidates.into_iter().filter(|entry| entry.work.is_none() || !entry.samples.is_empty()) {
-        let wishes = entry.wishes.iter().copied().filter(|wish| help.contains(wish));
+        let wishes = entry.wishes.iter().copied().filter(|wish| wish.split('=').all(|part| has_word(help, part)));
         let has_own_places = asker.words.iter().any(|word| word.contains("{instance}"));
         let forms: &[(&[&str], bool)] = if has_own_places {
             &[(&[], false)]
@@ -120,6 +120,10 @@ pub(super) fn find(asker: &Asker, help: &str, wanted: Option<&str>, stop: &Stop)
     let help = "check that it solves a small instance; put arguments that it always needs after it, with {instance} where the file goes";
     Err(Error::new(format!("cannot find out how to call `{}`", asker.words[0]), help)
         .note(complaint.unwrap_or_default()))
+}
+
+fn has_word(text: &str, word: &str) -> bool {
+    text.match_indices(word).any(|(at, _)| !text[at + word.len()..].starts_with(char::is_alphanumeric))
 }
 
 /// MiniSat prints a status alone, and writes the model to a second file if it is given one.

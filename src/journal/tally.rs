@@ -33,12 +33,14 @@ pub(crate) struct Tally {
     pub run_ms: u64,
     pub timeout_ms: u64,
     pub reduce_ms: u64,
-    /// Uniform draws that ended, and those that failed, since the repaired space got this fingerprint.
+    /// Uniform draws, and those that failed, since the repaired space got this fingerprint.
     pub uniform_draws: u64,
     pub uniform_failures: u64,
     pub uniform_space: u64,
     /// Formulas taken from exhaustive families.
     pub walked: u64,
+    /// The uniform draws that had less than the cutoff, and did not end.
+    pub uniform_cut_short: u64,
 }
 
 impl Tally {
@@ -56,6 +58,7 @@ impl Tally {
             uniform_failures,
             uniform_space,
             walked,
+            uniform_cut_short,
         } = self;
         runs.iter_mut().chain(outcomes).chain([
             unchecked,
@@ -67,6 +70,7 @@ impl Tally {
             uniform_failures,
             uniform_space,
             walked,
+            uniform_cut_short,
         ])
     }
 
@@ -101,7 +105,12 @@ impl Tally {
     pub fn plus(mut self, mut other: Tally) -> Tally {
         let wall_ms = self.wall_ms.max(other.wall_ms);
         self.fields().zip(other.fields()).for_each(|(own, theirs)| *own = own.saturating_add(*theirs));
-        Tally { wall_ms, uniform_draws: 0, uniform_failures: 0, uniform_space: 0, ..self }
+        self.forget_uniform_draws();
+        Tally { wall_ms, uniform_space: 0, ..self }
+    }
+
+    pub fn forget_uniform_draws(&mut self) {
+        (self.uniform_draws, self.uniform_failures, self.uniform_cut_short) = (0, 0, 0);
     }
 }
 

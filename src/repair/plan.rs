@@ -38,23 +38,26 @@ pub(crate) struct Plan {
 
 enum Edit {
     Narrow(ParamId, ValueSet),
-    Forbid(Rule),
+    /// With all that it excludes.
+    Forbid(Rule, Region),
 }
 
 impl Plan {
     pub fn new(source: &Source, regions: &[(String, Region)]) -> Plan {
         let space = &*source.space;
-        // Wide regions first, since they may take others with them; then an order that does not depend on ids.
+        // Wide regions and costly edits first, since they may take others with them; then an order that does not depend on ids.
         let mut regions: Vec<(String, &String, &Region)> =
             regions.iter().map(|(bug, region)| (region.describe(space), bug, region)).collect();
-        regions.sort_by(|a, b| (a.2.0.len(), &a.0).cmp(&(b.2.0.len(), &b.0)));
         let mut plan = Plan::default();
-        for (at, (words, bug, region)) in regions.iter().enumerate() {
+        regions.sort_by_cached_key(|(words, _, region)| {
+            let cost = plan.edits(source, region).iter().map(|edit| edit.0).fold(1.0, f64::min);
+            (region.0.len(), std::cmp::Reverse(cost.to_bits()), words.clone())
+        });
+        // What the clauses so far forbid, which can be more than their regions.
+        let mut forbidden: Vec<Region> = Vec::new();
+        for (words, bug, region) in &regions {
             let Some(rest) = plan.still_allowed(bug, region) else { continue };
-            if regions[..at]
-                .iter()
-                .any(|(_, earlier, wider)| wider.covers(region) && plan.left.iter().all(|(left, _)| left != *earlier))
-            {
+            if forbidden.iter().any(|wider| wider.covers(&rest)) {
                 plan.rules.push(((*bug).clone(), format!("{words} (excluded above)"), Rule::Classic(Vec::new())));
                 continue;
             }
@@ -62,7 +65,8 @@ impl Plan {
             match edits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, edit)| edit) {
                 None => plan.left.push(((*bug).clone(), "it fires with the default values".into())),
                 Some(Edit::Narrow(id, kept)) => plan.entry(space, id, bug).kept = kept,
-                Some(Edit::Forbid(rule)) => {
+                Some(Edit::Forbid(rule, excluded)) => {
+                    forbidden.push(excluded);
                     if let (Rule::Classic(clauses), false) = (&rule, source.takes_ranges_in_clauses()) {
                         for &(id, _) in clauses[0].iter().filter(|(_, value)| !matches!(value, Value::Choice(_))) {
                             plan.entry(space, id, bug).as_list = true;
@@ -170,7 +174,7 @@ impl Plan {
             if let Some(clauses) = combinations(&ordered, most) {
                 edits.push((
                     sets.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_001,
-                    Edit::Forbid(Rule::Classic(clauses)),
+                    Edit::Forbid(Rule::Classic(clauses), Region(ordered)),
                 ));
                 break;
             }
@@ -179,7 +183,7 @@ impl Plan {
         if let Some(text) = advanced(space, region).filter(|_| !edits.is_empty() && source.foreign.is_none()) {
             edits.push((
                 region.0.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_002,
-                Edit::Forbid(Rule::Advanced(text)),
+                Edit::Forbid(Rule::Advanced(text), region.clone()),
             ));
         }
         edits

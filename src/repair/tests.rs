@@ -49,6 +49,12 @@ fn mixed_region_costs_the_smaller_loss() {
     assert!(repaired("n [0, 4] [0]i\n", &[&[("n", "1")]]).contains("\nn {0, 1, 2, 3, 4} [0]\n"));
 }
 
+#[test]
+fn region_that_a_clause_has_taken_along_costs_nothing_more() {
+    let pcs = repaired("a {0, 1} [0]\nn [0, 1000] [10]i\n", &[&[("a", "1"), ("n", "1")], &[("a", "1"), ("n", "11")]]);
+    assert!(pcs.contains("\nn [0, 1000] [10]i\n") && pcs.matches("{a=1}").count() == 1, "{pcs}");
+}
+
 proptest! {
     #![proptest_config(seeded(400))]
 

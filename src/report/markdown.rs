@@ -47,7 +47,8 @@ pub(super) fn render(view: &View, bug: &Bug) -> String {
     };
     let file = |name: &String| quoted(view, bug, name).map(|text| block(&text));
 
-    section("Command", vec!["Run `repro.sh`, or in this folder:".into(), command(view, bug, &bug.invocation)]);
+    let own = bug.standalone.as_ref().unwrap_or(&bug.invocation);
+    section("Command", vec!["Run `repro.sh`, or in this folder:".into(), command(view, bug, own)]);
     let reduced = bug.reduction.as_ref().map_or(String::new(), |reduction| {
         format!(
             ", reduced from {} to {}{}",

@@ -74,7 +74,7 @@ pub(super) fn render(view: &View) -> String {
         "unchecked": tally.unchecked,
         "seconds": {"wall": seconds(tally.wall_ms), "runs": seconds(tally.run_ms), "timeouts": seconds(tally.timeout_ms)},
         "coverage": {"pairs_tried": tried, "pairs": possible, "share": (possible > 0 && tally.of(Phase::Search) > 0).then(|| tried as f64 / possible as f64)},
-        "uniform": {"draws": view.uniform.0, "failures": view.uniform.1, "upper_bound": view.failure_bound()},
+        "uniform": {"draws": view.uniform.0, "failures": view.uniform.1, "cut_short": view.uniform.2, "upper_bound": view.failure_bound()},
         "exhaustive": (record.start.walk_length > 0).then(|| json!({"walked": tally.walked, "total": record.start.walk_length})),
         "dropped_instances": record.dropped.iter().map(|dropped| &dropped.instance).collect::<Vec<_>>(),
         "not_excluded": view.not_excluded().iter().map(|(id, reason)| json!({"id": id, "reason": reason})).collect::<Vec<_>>(),

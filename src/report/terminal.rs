@@ -2,7 +2,7 @@
 
 use super::View;
 use super::view::relocated;
-use crate::journal::{Bug, Phase};
+use crate::journal::{Bug, End, Phase};
 use crate::text::{count, printable};
 
 /// A longer command is of no use on a screen.
@@ -56,6 +56,9 @@ pub(crate) fn closing(view: &View) -> String {
         record.start.seed,
         view.ending()
     ));
+    if tally.of(Phase::Search) == 0 && record.end == Some(End::Budget) && record.bugs.is_empty() {
+        lines.push("The budget ended before the search began, so nothing is shown yet.".into());
+    }
     if tally.of(Phase::Search) > 0 {
         let outcomes: Vec<String> = tally
             .named_outcomes()

@@ -22,8 +22,8 @@ pub(crate) struct View<'a> {
     pub bugs: Vec<&'a Bug>,
     pub repaired: Repaired,
     pub coverage: Coverage,
-    /// Uniform draws from the repaired space since its last repair, and how many failed.
-    pub uniform: (u64, u64),
+    /// Uniform draws from the repaired space since its last repair, how many failed, and how many were cut short.
+    pub uniform: (u64, u64, u64),
 }
 
 impl<'a> View<'a> {
@@ -40,8 +40,9 @@ impl<'a> View<'a> {
         let mut coverage = Coverage::new(space);
         record.coverage.iter().for_each(|snapshot| coverage.absorb(snapshot));
         let valid = record.tallies.iter().filter(|tally| tally.uniform_space == repaired.fingerprint);
-        let uniform = valid
-            .fold((0, 0), |(draws, failures), tally| (draws + tally.uniform_draws, failures + tally.uniform_failures));
+        let uniform = valid.fold((0, 0, 0), |(draws, failures, cut), tally| {
+            (draws + tally.uniform_draws, failures + tally.uniform_failures, cut + tally.uniform_cut_short)
+        });
         let absolute = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
         View {
             record,
@@ -85,7 +86,10 @@ impl<'a> View<'a> {
             (0, _) => "default options".into(),
             (changes, all) => format!("{changes} of {}", count(all, "option")),
         };
-        let size = bug.reduction.as_ref().map(|reduction| count(reduction.to, &reduction.unit));
+        let size = bug
+            .reduction
+            .as_ref()
+            .map(|reduction| count(reduction.to, &reduction.unit) + if reduction.complete { "" } else { " so far" });
         let repeats =
             (bug.repeats.runs > 0).then(|| format!("{} of {}", bug.repeats.failed, count(bug.repeats.runs, "repeat")));
         [Some(options), size, repeats, (!bug.minimal).then(|| "not minimal".into())]
@@ -122,8 +126,9 @@ impl<'a> View<'a> {
             .collect()
     }
 
+    /// A draw that was cut short might have failed.
     pub fn failure_bound(&self) -> Option<f64> {
-        upper_bound(self.uniform.1, self.uniform.0)
+        upper_bound(self.uniform.1 + self.uniform.2, self.uniform.0)
     }
 
     pub fn repaired_name(&self) -> &'static str {
@@ -153,16 +158,17 @@ impl<'a> View<'a> {
 
     /// What the hunt has shown, a sentence each.
     pub fn assurances(&self) -> Vec<String> {
-        let ((tried, possible), (draws, failures), tally) = (self.coverage.pairs(), self.uniform, &self.tally);
+        let ((tried, possible), (draws, failures, cut), tally) = (self.coverage.pairs(), self.uniform, &self.tally);
         let mut lines = Vec::new();
         if let Some(thousandths) = (tried * 1000).checked_div(possible) {
             lines.push(format!("{:.1}% of the {possible} value pairs were tried.", thousandths as f64 / 10.0));
         }
         lines.push(match self.failure_bound() {
             Some(bound) => format!(
-                "Uniform draws from the repaired space fail at a rate of at most {:.2}% (95% bound; {failures} of {} since the last repair failed).",
+                "Uniform draws from the repaired space fail at a rate of at most {:.2}% (95% bound; {failures} of {} since the last repair failed{}).",
                 (bound * 1e4).ceil() / 100.0,
-                count(draws, "draw")
+                count(draws, "draw"),
+                if cut > 0 { format!(", and {cut} more were cut short and count as failed") } else { String::new() }
             ),
             None => "No uniform draw was made after the last repair, so there is no bound on the failure rate.".into(),
         });
@@ -171,6 +177,9 @@ impl<'a> View<'a> {
                 "{} of the {} exhaustive formulas were walked, smallest first.",
                 tally.walked, self.record.start.walk_length
             ));
+        }
+        if self.record.bugs.is_empty() && tally.outcomes[0] == 0 {
+            lines.push("No search run has passed, so nothing is shown yet.".into());
         }
         if tally.unchecked > 0 {
             lines.push(format!("{} stayed unchecked.", count(tally.unchecked, "claim")));

@@ -14,8 +14,8 @@ const MAX_JOBS: usize = 4096;
 pub(super) fn numbers(settings: &Settings) -> std::result::Result<(), (&'static str, Error)> {
     let seconds = |value: Option<f64>| value.is_none_or(|value| value > 0.0 && value <= MAX_SECONDS);
     let checks = [
-        ("time", seconds(settings.time), "a number of seconds above 0"),
-        ("cutoff", seconds(settings.cutoff), "a number of seconds above 0"),
+        ("time", seconds(settings.time), "a number of seconds above 0 and up to 1e9"),
+        ("cutoff", seconds(settings.cutoff), "a number of seconds above 0 and up to 1e9"),
         ("runs", settings.runs != Some(0), "at least 1"),
         ("memory", settings.memory != Some(0), "at least 1"),
         ("max_tasks", settings.max_tasks != Some(0), "at least 1"),

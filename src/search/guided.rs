@@ -9,7 +9,7 @@ use super::activate::Pins;
 use super::values::Taste;
 use crate::Random;
 use crate::shrink::Region;
-use crate::space::{Config, ParamId, Space, ValueSet};
+use crate::space::{Config, ParamId, Space, Value, ValueSet};
 use crate::target::Run;
 
 /// How often a draw goes into a known region, where a second bug may hide.
@@ -107,7 +107,13 @@ impl Guided {
         let taste = if self.ideas.numbers { Taste::draw(rng) } else { Taste::UNIFORM };
         let visited = regions.choose(rng).filter(|_| rng.random_bool(VISIT_SHARE));
         let base = self.kept.choose(rng).filter(|_| self.ideas.feedback && rng.random_bool(REUSE_SHARE));
-        let share = self.share(rng) * if base.is_some() { 0.3 } else { 1.0 };
+        // Shortening many intervals while most features stay on takes two shares.
+        let of_choices = self.share(rng);
+        let of_numbers = if rng.random() { self.share(rng) } else { of_choices };
+        let share = |id: ParamId| {
+            let own = if matches!(space[id].default, Value::Choice(_)) { of_choices } else { of_numbers };
+            own * if base.is_some() { 0.3 } else { 1.0 }
+        };
 
         let untried = coverage.filter(|_| self.ideas.pairs).and_then(|coverage| coverage.untried_pair(rng));
         // `mend` takes such a draw out of the region again, by one parameter.
@@ -115,7 +121,7 @@ impl Guided {
         let near = near.filter(|_| self.ideas.neighbours && rng.random_bool(NEAR_SHARE));
         let aims = visited.or(near).into_iter().flat_map(|region| &region.0).chain(untried.iter().flatten().copied());
         let mut wishes: Vec<_> = aims.map(|(id, set)| (*id, set.draw(space[*id].values.is_log(), rng))).collect();
-        let mut chosen: Vec<ParamId> = space.ids().filter(|_| rng.random_bool(share)).collect();
+        let mut chosen: Vec<ParamId> = space.ids().filter(|&id| rng.random_bool(share(id))).collect();
         chosen.shuffle(rng);
         wishes.extend(chosen.into_iter().map(|id| (id, taste.change(&space[id], rng))));
         wishes.extend(base.iter().flat_map(|base| space.changes(base)));

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use rand::prelude::*;
 
 pub(crate) use buckets::Buckets;
-pub(crate) use clock::Clock;
+pub(crate) use clock::{Clock, Retry};
 pub(crate) use coverage::{Coverage, Snapshot, Uses};
 pub(crate) use guided::Guided;
 pub use guided::Ideas;

@@ -39,6 +39,8 @@ pub(crate) struct Run {
     pub wall: Duration,
     /// Whether brute force solves the instance at once.
     pub trivial: bool,
+    /// It timed out after it had begun to report a crash.
+    pub was_dying: bool,
     /// Hashes of the kinds of line that it printed.
     pub shapes: Vec<u32>,
     /// Failures on the related instances that the judge tried.
@@ -48,6 +50,14 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(verdict: Verdict, wall: Duration) -> Run {
-        Run { verdict, wall, trivial: false, shapes: Vec::new(), finds: Vec::new(), warnings: Vec::new() }
+        Run {
+            verdict,
+            wall,
+            trivial: false,
+            was_dying: false,
+            shapes: Vec::new(),
+            finds: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 }

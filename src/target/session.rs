@@ -72,6 +72,7 @@ impl<'a> Session<'a> {
         let Session { finds, warnings, broken, input, .. } = self;
         broken.map_or(
             Ok(Run {
+                was_dying: matches!(verdict, Verdict::Timeout) && super::ending::tells_of_a_crash(&finished.stderr),
                 verdict,
                 wall: finished.wall,
                 trivial: input.prepared.trivial,

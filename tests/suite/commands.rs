@@ -3,7 +3,10 @@ use crate::sandbox::{Ran, Sandbox};
 #[test]
 fn demo_shows_its_planted_faults() {
     let sandbox = Sandbox::new();
-    sandbox.run("demo --out out").exits(0).says("planted on purpose");
+    // A backtrace makes one of its crashes slow.
+    crate::sandbox::Ran::of(sandbox.command("demo --out out").env("RUST_BACKTRACE", "1"))
+        .exits(0)
+        .says("planted on purpose");
     for expected in
         ["crash probe=1 probevars=0", "rejected subsume=1 sublimit=501", "wrong-unsat branch=shortest pure=0"]
     {

@@ -67,3 +67,10 @@ fn own_export_of_the_solver_is_used() {
     sandbox.run("init -- ./solver").exits(0);
     sandbox.run("pcs check params.pcs").says("size: 10 configurations");
 }
+
+#[test]
+fn clingo_is_drafted_as_an_answer_set_solver() {
+    let sandbox = Sandbox::new();
+    sandbox.run("init -- clingo").exits(0).says("domain asp");
+    assert!(sandbox.read("scenario.toml").contains("--models=0"));
+}

@@ -118,6 +118,14 @@ impl Sandbox {
         self.command(words).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
     }
 
+    /// Interrupts a hunt into `out` once it has a minimal bug.
+    pub fn spawn_until_found(&self, words: &str) {
+        let mut hunt = self.spawn(words);
+        wait_until(|| self.path("out/summary.json").exists() && self.bugs().iter().any(|bug| bug["minimal"] == true));
+        signal(&hunt, libc::SIGINT);
+        hunt.wait().unwrap();
+    }
+
     pub fn shell(&self, script: &str) -> Ran {
         Ran::of(Command::new("timeout").args(["120", "sh", "-c", script]).current_dir(self.0.path()))
     }

@@ -154,3 +154,57 @@ fn unchecked_claims_are_counted_and_a_voter_settles_them() {
         .exits(1)
         .says("satisfies every clause");
 }
+
+#[test]
+fn crash_that_takes_its_time_is_not_lost_among_the_timeouts() {
+    for dies in
+        [r#"echo "s: x.c:1: f: Assertion \`p' failed." >&2; sleep 1; kill -ABRT $$"#, "sleep 0.15; kill -SEGV $$"]
+    {
+        let sandbox = Sandbox::with(&switches(20), &format!(r#"[ "$s4" = 1 ] || exit 0; {dies}"#));
+        sandbox.spawn_until_found("hunt --domain plain --pcs s.pcs --seed 1 --time 100 --out out -- ./solver");
+        assert_eq!(sandbox.findings(), ["crash s4=1"]);
+    }
+}
+
+#[test]
+fn draws_that_were_cut_short_count_against_the_bound() {
+    let sandbox = Sandbox::with(&switches(20), r#"[ "$s4" = 1 ] && sleep 30; exit 0"#);
+    sandbox.hunt_plain("--runs 300 --incomplete").exits(0).says("were cut short and count as failed");
+    assert!(number(&sandbox.summary()["uniform"]["upper_bound"]) > 0.2);
+}
+
+#[test]
+fn same_assertion_in_two_functions_is_two_bugs() {
+    let dies =
+        |function| format!(r#"{{ echo "s: x.c:1: int {function}(): Assertion \`p' failed." >&2; kill -ABRT $$; }}"#);
+    let solver = format!(r#"[ "$p1" = 1 ] && {}; [ "$p2" = 1 ] && {}; exit 0"#, dies("f"), dies("g"));
+    let sandbox = Sandbox::with(SWITCHES, &solver);
+    sandbox.hunt_plain("").exits(1);
+    assert_eq!(sandbox.findings(), ["crash p1=1", "crash p2=1"]);
+}
+
+#[test]
+fn bug_is_not_fixed_while_one_of_its_configurations_fails() {
+    let sandbox = Sandbox::with(SWITCHES, &TWO_FAULTS.replace("kill -SEGV $$", "fail same"));
+    sandbox.hunt_plain("").exits(1);
+    sandbox
+        .solver("half", r#"[ "$p2$p4" = 11 ] && fail same; exit 0"#)
+        .run("replay out -- ./half")
+        .exits(1)
+        .says("still there");
+}
+
+#[test]
+fn files_that_no_hunt_wrote_are_not_replaced() {
+    let sandbox = Sandbox::with(SWITCHES, "");
+    sandbox.file("out/repaired.pcs", "mine").hunt_plain("").exits(2).says("would replace out/repaired.pcs");
+    assert_eq!(sandbox.read("out/repaired.pcs"), "mine");
+}
+
+#[test]
+fn solver_that_gives_up_has_no_bug_and_has_fixed_no_wrong_answer() {
+    Sandbox::new().hunt("--runs 40 -- cadical -c 1").exits(0).says("unknown");
+    let sandbox = Sandbox::with("", "echo s UNSATISFIABLE; exit 20");
+    sandbox.hunt("--runs 60 -- ./solver").exits(1);
+    sandbox.solver("shy", "echo s UNKNOWN").run("replay out -- ./shy").exits(1).says("changed");
+}

@@ -135,7 +135,7 @@ fn check(hearing: &Hearing, core: &Core, answer: &Answer) -> Verdict {
                 "an answer set is missing",
                 "all answer sets",
                 format!(
-                    "says that its {} are all, but {} is one too",
+                    "says that it has printed all, {}, but {} is one too",
                     crate::text::count(answer.sets.len(), "answer set"),
                     spelt(set)
                 ),

@@ -30,10 +30,13 @@ impl Answer {
         let mut answer = Answer::default();
         // MiniSat's model has no `v`: it is the numbers that follow a bare SAT.
         let mut bare_model = false;
+        // CaDiCaL says so in a comment.
+        let mut gives_up = false;
         for line in output.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
             let words = || line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
             let status = |text: &[u8]| Status::read(std::str::from_utf8(text).ok().filter(|text| text.len() < 32)?);
             match line {
+                b"c UNKNOWN" => gives_up = true,
                 [] | [b'c', ..] => {}
                 [b'v'] | [b'v', b' ' | b'\t', ..] => answer.take(words().skip(1)),
                 [b's', b' ' | b'\t', ..] => {
@@ -48,6 +51,9 @@ impl Answer {
                     status(line).into_iter().for_each(|status| answer.state(status));
                 }
             }
+        }
+        if gives_up && answer.statuses.is_empty() {
+            answer.state(Status::Unknown);
         }
         answer
     }

@@ -107,6 +107,8 @@ fn check(hearing: &mut Hearing, status: Status, answer: &Answer, conflicts: u64)
         (_, Some(model), _) => {
             let shown = if model.literals().nth(12).is_some() {
                 "a known model".into()
+            } else if model.literals().next().is_none() {
+                "the empty model".into()
             } else {
                 format!("`{}`", spelt(model.literals().chain([0])))
             };

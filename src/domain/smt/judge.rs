@@ -76,6 +76,7 @@ pub(super) fn judge(hearing: &mut Hearing) -> Verdict {
             Failure::no_answer(hearing.reply.code).into()
         }
         (_, Some(_)) => Verdict::Unknown,
+        (_, None) if answer.responses.len() < script.checks.len() && answer.ends_in_query => Verdict::Unknown,
         (_, None) if answer.responses.len() < script.checks.len() => Failure::no_answer(hearing.reply.code).into(),
         _ => verdict,
     }

@@ -33,6 +33,14 @@ pub(super) fn tidy(text: &str) -> String {
     printable(&text.split_whitespace().collect::<Vec<_>>().join(" ")).chars().take(MAX_SIGNATURE).collect()
 }
 
+/// Whether a line reads like a remark that a run which passes would make too, whatever words it has.
+pub(super) fn is_chatter(line: &str) -> bool {
+    pattern!(r"(?i)^\W*(c\s+)?(warning|info|note)\b|^s [A-Z]+$|^UNKNOWN$|[:=]\s*(0|none|no|off)\s*$|^c .*\b(ignor(ed|ing)|(in|un)?installed|(en|dis)abled)\b")
+        .is_match(line)
+        && !line.contains("ERROR")
+        && !line.to_lowercase().contains("error:")
+}
+
 /// Whether a line reads like the reason for an abnormal end, not like progress or a shell's echo of the signal.
 pub(super) fn is_complaint(line: &str) -> bool {
     let alarm = pattern!(

@@ -148,7 +148,10 @@ impl Rules {
         if let Some(verdict) = self.by_scenario(finished) {
             return Some(verdict);
         }
-        if trace::is_out_of_memory(&said.last_lines().collect::<Vec<_>>().join("\n"))
+        // A program that notices a lack of memory ends on purpose, or is killed.
+        let is_deliberate = signal.is_none_or(|signal| [libc::SIGABRT, libc::SIGKILL].contains(&signal));
+        let last_words = said.last_lines().take(if is_deliberate { usize::MAX } else { usize::from(said.has_stderr) });
+        if last_words.filter(|line| !message::is_chatter(line)).any(trace::is_out_of_memory)
             || trace::sanitizer_ran_out_of_memory(&said.text)
         {
             return Some(Verdict::Memout);
@@ -160,7 +163,11 @@ impl Rules {
             Some(trace) if may_refuse && trace.may_be_refusal && refusal::names_an_option(&trace.line, &self.space) => {
                 Some(self.refusal(&trace.line).into())
             }
-            Some(trace) => Some(crash(how, Some((trace.signature, &trace.line))).into()),
+            Some(trace) => {
+                let mut failure = crash(how, Some((trace.signature, &trace.line)));
+                failure.signature.place = trace.place;
+                Some(failure.into())
+            }
             None => refusal::find(said.last_lines(), &self.space)
                 .filter(|_| may_refuse)
                 .map(|line| self.refusal(line).into()),
@@ -179,18 +186,21 @@ impl Rules {
     }
 }
 
+pub(super) fn tells_of_a_crash(stderr: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(stderr);
+    trace::find(&text).is_some() || text.contains("Traceback (most recent") || text.contains("DEADLYSIGNAL")
+}
+
 /// `message` is the signature's part, and the line that it came from.
 pub(super) fn crash(how: &str, message: Option<(String, &str)>) -> Failure {
     let joined = |text: &str| if how.is_empty() { text.into() } else { format!("{how}: {text}") };
+    let ends = if how.starts_with("the wrapper") { "fails, and " } else { "ends with " };
     match message {
-        Some((signature, line)) => Failure::new(
-            Kind::Crash,
-            joined(&signature),
-            "an ordinary end",
-            format!("ends with {}", joined(line.trim())),
-        )
-        .telling(),
-        None => Failure::new(Kind::Crash, how, "an ordinary end", format!("ends with {how}")),
+        Some((signature, line)) => {
+            Failure::new(Kind::Crash, joined(&signature), "an ordinary end", format!("{ends}{}", joined(line.trim())))
+                .telling()
+        }
+        None => Failure::new(Kind::Crash, how, "an ordinary end", format!("{ends}{how}")),
     }
 }
 
@@ -199,6 +209,7 @@ struct Said {
     text: String,
     /// The last lines of standard error, then those of standard output; latest first.
     last: Vec<String>,
+    has_stderr: bool,
 }
 
 impl Said {
@@ -230,6 +241,7 @@ impl Said {
             ]
             .concat(),
             text: format!("{stdout}\n{stderr}"),
+            has_stderr: !stderr.trim().is_empty(),
         }
     }
 

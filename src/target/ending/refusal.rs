@@ -21,7 +21,8 @@ pub(super) fn mentions_parameter(line: &str, space: &Space) -> bool {
         space.id(name).is_some()
             && (marked(name) || name.contains(|c: char| !c.is_alphabetic()) || name.len() == 1 && name != "a")
     };
-    words(line).any(|word| is_name(word) || is_name(word.trim_start_matches('-')))
+    // The `c` that begins a comment is no name.
+    words(line.strip_prefix("c ").unwrap_or(line)).any(|word| is_name(word) || is_name(word.trim_start_matches('-')))
 }
 
 fn objects(line: &str) -> bool {
@@ -30,7 +31,7 @@ fn objects(line: &str) -> bool {
         | not\ (a\ valid|valid|allowed|supported|permitted|accepted|in\ (the\ )?range|recogni[sz]ed|compatible|available)
         | \bmust\b | \b(has|have|needs?)\ to\ be | should\ be | (can|may)\ ?not\ (be|have|exceed|use|set) | can't\ (be|have|use) | can\ only
         | out\ of\ (range|bounds) | outside | too\ (large|small|low|high|big) | at\ (least|most) | exceeds
-        | requires | expects? | expected | only\ (accept|support|allow|work) | incompatible | mutually\ exclusive | conflicts\ with | refus"
+        | does\ not\ support | error\ in\ option | requires | expects? | expected | only\ (accept|support|allow|work) | incompatible | mutually\ exclusive | conflicts\ with | refus"
     )
     .is_match(line)
 }
@@ -48,10 +49,20 @@ pub(super) fn names_an_option(line: &str, space: &Space) -> bool {
     objects(line) && !is_internal(line) && (option.is_match(line) || mentions_parameter(line, space))
 }
 
+/// `invalid value for --x: 0` ends like a line of statistics.
+fn is_a_refused_zero(line: &str, space: &Space) -> bool {
+    !line.starts_with("c ")
+        && !pattern!(r"(?i)^\W*(warning|info|note)\b").is_match(line)
+        && objects(line)
+        && (line.contains("valu") || names_an_option(line, space) || line.contains("must"))
+}
+
 /// The line that refuses, among the last ones of a run that ended badly.
 pub(super) fn find<'a>(lines: impl Iterator<Item = &'a str> + Clone, space: &Space) -> Option<&'a str> {
-    let chatter = pattern!(r"(?i)^\W*(c\s+)?(warning|info|note)\b|^s [A-Z]+$|^UNKNOWN$");
-    let lines = lines.filter(|line| !chatter.is_match(line));
+    let points_to_help = lines
+        .clone()
+        .any(|line| pattern!(r"(?i)\b(try|see|use|run)\b.*\W-(-help|h)\b").is_match(line) && !line.starts_with("c "));
+    let lines = lines.filter(|line| !super::message::is_chatter(line) || is_a_refused_zero(line, space));
     if lines
         .clone()
         .any(|line| is_internal(line) && super::message::is_complaint(line) && !mentions_parameter(line, space))
@@ -71,6 +82,7 @@ pub(super) fn find<'a>(lines: impl Iterator<Item = &'a str> + Clone, space: &Spa
     let usage = |line: &&str| line.trim_start().to_lowercase().starts_with("usage:");
     (lines.clone().find(|line| names_an_option(line, space) && !usage(line)))
         .or_else(|| lines.clone().find(|line| of_a_value.is_match(line)))
+        .or_else(|| lines.clone().find(|line| points_to_help && super::message::is_complaint(line)))
         .or_else(|| lines.find(usage))
 }
 

@@ -10,7 +10,9 @@ fn read(ending: Ending, stdout: &str, stderr: &str) -> String {
         ..Settings::default()
     };
     let codes = ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() };
-    let rules = Rules::new(&settings, codes, space("gluehist [0, 9] [5]i\nmode {fast, slow} [fast]").space).unwrap();
+    let rules =
+        Rules::new(&settings, codes, space("gluehist [0, 9] [5]i\nmode {fast, slow} [fast]\nc {0, 1} [0]").space)
+            .unwrap();
     match rules.read(&Finished { ending, stdout: stdout.into(), stderr: stderr.into(), wall: Duration::ZERO }) {
         Reading::Ordinary(..) => "ordinary".into(),
         Reading::Decided(Verdict::Failed(failure)) => format!("{} {}", failure.signature.kind, failure.signature.text),
@@ -113,8 +115,26 @@ fn refusals_are_told_by_their_words() {
             "Traceback (most recent call last):\n  File \"s.py\", line 3, in go\nValueError: gluehist must be positive",
         ),
         (Ending::Exited(0), "nope, not that", ""),
+        (Ending::Exited(1), "", "invalid value for --gluehist: 0"),
+        (Ending::Exited(128), "", "*** ERROR: (s): 'no-lookback': deletion is off!\n*** Info : (s): Try '--help'"),
+        (Ending::Exited(1), "(error \"Error in option parsing: eager blasting does not support arrays\")", ""),
     ] {
         assert!(read(ending, stdout, stderr).starts_with("rejected "), "{stdout}{stderr}");
+    }
+}
+
+#[test]
+fn remarks_do_not_explain_a_crash_away() {
+    for remark in [
+        "c out of memory handler installed",
+        "c invalid literals removed: 0",
+        "c unknown option ignored: foo",
+        "c must be at least 1 thread",
+        "c 0 errors, Assertion checks failed: 0",
+    ] {
+        for (ending, signature) in [(SEGV, "SIGSEGV"), (ABORT, "SIGABRT"), (Ending::Exited(3), "exit code 3")] {
+            assert_eq!(read(ending, remark, ""), format!("crash {signature}"), "{remark}");
+        }
     }
 }
 

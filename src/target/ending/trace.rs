@@ -1,7 +1,7 @@
 //! Recognizes the last words of a dying program: assertions, sanitizer reports, Rust panics, and
 //! uncaught exceptions of C++, Python and Java.
 
-use super::message::{normalized, tidy};
+use super::message::{is_chatter, normalized, tidy};
 use crate::text::pattern;
 
 pub(super) struct Trace {
@@ -10,17 +10,24 @@ pub(super) struct Trace {
     pub line: String,
     /// Programs also throw and panic to refuse an option.
     pub may_be_refusal: bool,
+    /// The function of an assertion, where its text does not name one.
+    pub place: Option<String>,
 }
 
 pub(super) fn find(output: &str) -> Option<Trace> {
-    let certain = |(signature, line)| Trace { signature, line, may_be_refusal: false };
+    let certain = |(signature, line)| Trace { signature, line, may_be_refusal: false, place: None };
     let thrown = |(signature, line): (String, String)| Trace {
         may_be_refusal: !line.to_lowercase().contains("assert"),
         signature,
         line,
+        place: None,
     };
     let exception = || rust(output).or_else(|| python(output)).or_else(|| java(output)).or_else(|| cpp(output));
-    sanitizer(output).map(certain).or_else(|| exception().map(thrown)).or_else(|| assertion(output).map(certain))
+    sanitizer(output)
+        .map(certain)
+        .or_else(|| exception().map(thrown))
+        .or_else(|| c_assertion(output))
+        .or_else(|| other_assertion(output).map(certain))
 }
 
 fn file_name(path: &str) -> &str {
@@ -58,18 +65,19 @@ pub(super) fn sanitizer(output: &str) -> Option<(String, String)> {
 }
 
 /// The text of an assertion is source code, so its numbers stay.
-fn assertion(output: &str) -> Option<(String, String)> {
+fn c_assertion(output: &str) -> Option<Trace> {
     let glibc = pattern!(r"(?m)^(?:.*?([^\s:]+):\d+: (.*): )?.*?(Assertion [`'‘](.*)['’] failed).*");
-    if let Some(found) = glibc.captures_iter(output).last() {
-        // Every `assert(false)` reads alike, so there the function is the message.
-        let function = found
-            .get(2)
-            .filter(|_| ["0", "false"].contains(&&found[4]))
-            .map(|function| function.as_str().split('(').next().unwrap_or(""));
-        let place =
-            function.map_or(String::new(), |function| format!(" in {}", function.rsplit(' ').next().unwrap_or("")));
-        return Some((tidy(&format!("{}{place}", &found[3])), found[0].into()));
-    }
+    let found = glibc.captures_iter(output).last()?;
+    let function = found.get(2).and_then(|function| function.as_str().split('(').next()?.rsplit(' ').next()).map(tidy);
+    // Every `assert(false)` reads alike, so there the function is the message.
+    let (signature, place) = match function {
+        Some(function) if ["0", "false"].contains(&&found[4]) => (format!("{} in {function}", &found[3]), None),
+        function => (found[3].into(), function),
+    };
+    Some(Trace { signature: tidy(&signature), line: found[0].into(), may_be_refusal: false, place })
+}
+
+fn other_assertion(output: &str) -> Option<(String, String)> {
     if let Some(found) =
         pattern!(r"(ASSERTION VIOLATION|UNEXPECTED CODE WAS REACHED)\.?\s+File: (\S+)\s+Line: (\d+)").captures(output)
     {
@@ -82,8 +90,9 @@ fn assertion(output: &str) -> Option<(String, String)> {
     }
     let line = pattern!(r"(?mi)^.*(assert(ion)?\b.*\b(fail|violat)|failed assertion|\bcheck failed).*")
         .find_iter(output)
-        .last()?
-        .as_str();
+        .map(|found| found.as_str())
+        .filter(|line| !line.starts_with("c ") || !is_chatter(line))
+        .last()?;
     Some((normalized(line), line.into()))
 }
 
@@ -140,8 +149,8 @@ fn cpp(output: &str) -> Option<(String, String)> {
 }
 
 /// A failed allocation is a limit that was hit, not a bug.
-pub(super) fn is_out_of_memory(last_lines: &str) -> bool {
-    pattern!(r"(?i)std::bad_alloc|\bout.of.memory|OutOfMemory|\bMemoryError\b|memory allocation of \d+ bytes failed|cannot allocate memory|memory limit (exceeded|reached)").is_match(last_lines)
+pub(super) fn is_out_of_memory(line: &str) -> bool {
+    pattern!(r"(?i)std::bad_alloc|\bout.of.memory|OutOfMemory|\bMemoryError\b|memory allocation of \d+ bytes failed|cannot allocate memory|memory limit (exceeded|reached)").is_match(line)
 }
 
 pub(super) fn sanitizer_ran_out_of_memory(output: &str) -> bool {
