@@ -129,6 +129,9 @@ def coverage() -> list[Line]:
     """Prints each mode's coverage, and returns the lines that any has run."""
     folder = build("coverage", ["-O1", "-DNDEBUG", "--coverage"], [])
     subprocess.run([str(KNOBHUNT), "init", "--out", str(WORK), "--", str(folder / "cadical")], check=False)
+    # Switches such as --plain are no options of the library.
+    drafted = (WORK / "params.pcs").read_text().splitlines(keepends=True)
+    (WORK / "params.pcs").write_text("".join(line for line in drafted if "{off, on}" not in line))
     modes = [*MODES, "mobical"]
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(lambda mode: lines_run(folder, mode), modes))
@@ -138,11 +141,11 @@ def coverage() -> list[Line]:
 
 
 def throughput(folder: Path) -> None:
-    for family in ("random:vars=20", "random:vars=100"):
+    for family in ("random:vars=5", "random:vars=20", "random:vars=100"):
         rates = []
         for mode in ("files with options", "API with options"):
             summary = hunt(folder, mode, ["--time", "5", "--generate", family, "--reduce-share", "0"], {})
-            rates.append(summary["runs"]["total"] / 5 if summary else 0.0)
+            rates.append(summary["runs"]["search"] / 5 if summary else 0.0)
         print(f"{family}: {rates[0]:.0f} cases a second by file, {rates[1]:.0f} by API", flush=True)
 
 
@@ -150,7 +153,7 @@ def mutation(folder: Path) -> None:
     def outcome(number: int, mode: str) -> tuple[bool, list[float]]:
         summary = hunt(folder, mode, ["--time", str(MUTANT_SECONDS), "--reduce-share", "0.8"], {"MUTANT": str(number)})
         bugs = [bug for bug in summary["bugs"] if bug["signature"] not in own[mode]] if summary else []
-        sizes = [bug["reduction"]["to"] / bug["reduction"]["from"] for bug in bugs if bug.get("reduction")]
+        sizes = [bug["reduction"]["to"] / max(bug["reduction"]["from"], 1) for bug in bugs if bug.get("reduction")]
         return summary is None or bool(bugs), sizes[:1]
 
     own: dict[str, set[str]] = {}

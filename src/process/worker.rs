@@ -52,6 +52,7 @@ impl Resident {
     }
 
     pub fn send(&mut self, launch: &Launch, limits: &Limits) -> io::Result<()> {
+        os::seat_beside_us(self.pid);
         self.socket.write_all(&wire::request(launch, limits)[1..])
     }
 

@@ -1,8 +1,8 @@
 //! The real target: a process under limits, and the judges of what it does.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use super::command::{Bindings, Invocation, Places, Template};
 use super::flags::Flags;
@@ -14,7 +14,7 @@ use crate::domain::{Domain, Standalone};
 use crate::process::{Keepers, Stop};
 use crate::scenario::{CallForm, Scenario, Settings, Setup};
 use crate::space::Space;
-use crate::verdict::Verdict;
+use crate::verdict::{Signature, Verdict};
 use crate::{Error, Result};
 
 pub(crate) struct Executor {
@@ -34,6 +34,8 @@ pub(crate) struct Executor {
     pub(super) space: Arc<Space>,
     /// As the user gave it, without the worker.
     pub(super) setup: Setup,
+    /// A deviation that a fresh worker has confirmed. It shows in many runs, which need no second look.
+    pub(super) harmless: OnceLock<Signature>,
     uses_aclib_form: AtomicBool,
 }
 
@@ -123,6 +125,7 @@ impl Executor {
             setup: scenario.setup.clone(),
             space: scenario.source.space.clone(),
             subject,
+            harmless: OnceLock::new(),
             uses_aclib_form: AtomicBool::new(settings.wrapper == Some(CallForm::Aclib)),
             domain: scenario.domain.clone(),
             settings,

@@ -58,9 +58,12 @@ impl<'a> Session<'a> {
     pub fn run(mut self) -> Result<Run> {
         let mut first = self.attempt()?;
         // A resident worker has served other cases, so only a fresh one can show a failure.
-        if self.is_resident && first.1.failure().is_some() {
+        let harmless = &self.executor.harmless;
+        if self.is_resident && first.1.failure().is_some_and(|failure| harmless.get() != Some(&failure.signature)) {
             self.is_resident = false;
             first = if (self.allowance.extra_run)() { self.attempt()? } else { (first.0, Verdict::Unchecked) };
+            let confirmed = first.1.failure().filter(|failure| self.executor.domain.is_harmless(&failure.signature));
+            confirmed.into_iter().for_each(|failure| _ = harmless.set(failure.signature.clone()));
         }
         let (finished, mut verdict) = first;
         if let Verdict::Failed(failure) = &mut verdict {

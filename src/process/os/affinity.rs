@@ -1,7 +1,7 @@
 //! Keeps a worker and its keeper on one CPU during short runs.
 //!
 //! The two only ever take turns, yet the scheduler wakes each on whichever CPU is idle. In a virtual
-//! machine that costs a quarter of a run that does nothing. Targets are never confined.
+//! machine that costs a quarter of a run that does nothing. Programs under test are never confined.
 
 use std::sync::LazyLock;
 
@@ -12,10 +12,17 @@ use crate::process::os::Pid;
 /// In a keeper, the CPUs that it was started with.
 static GIVEN: LazyLock<Option<CpuSet>> = LazyLock::new(|| sched_getaffinity(None).ok());
 
-/// Undoes the confinement in a keeper's child. The keeper calls it once before its first run, after
+/// Undoes the confinement in a program that the keeper starts. The keeper calls it once before its first run, after
 /// which it does not allocate.
 pub fn use_given_cpus() {
     GIVEN.iter().for_each(|given| _ = sched_setaffinity(None, given));
+}
+
+/// A resident worker takes turns with its keeper too.
+pub fn seat_beside_us(resident: Pid) {
+    if let Some((resident, own)) = rustix::process::Pid::from_raw(resident).zip(sched_getaffinity(None).ok()) {
+        let _ = sched_setaffinity(Some(resident), &own);
+    }
 }
 
 /// The CPU that a keeper is confined to, if any.

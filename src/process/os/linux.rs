@@ -16,7 +16,7 @@ use std::time::Duration;
 use super::{Member, Pid, block_signals_except};
 use crate::process::Launch;
 
-pub use affinity::Seat;
+pub use affinity::{Seat, seat_beside_us};
 
 pub const ADOPTS_ORPHANS: bool = true;
 
@@ -25,9 +25,8 @@ pub fn own_executable() -> io::Result<PathBuf> {
     Ok("/proc/self/exe".into())
 }
 
-/// It adopts orphans, dies with its parent and has all the CPUs.
+/// It adopts orphans, and dies with its parent.
 pub fn prepare_resident() {
-    affinity::use_given_cpus();
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 mod system;
 
 pub(crate) use system::own_executable;
-pub(super) use system::{ADOPTS_ORPHANS, Seat, System, members, own_share};
+pub(super) use system::{ADOPTS_ORPHANS, Seat, System, members, own_share, seat_beside_us};
 
 pub(super) type Pid = libc::pid_t;
 

@@ -26,6 +26,8 @@ pub fn prepare_resident() {}
 #[derive(Default)]
 pub struct Seat {}
 
+pub fn seat_beside_us(_resident: Pid) {}
+
 impl Seat {
     pub fn share(&mut self, _keeper: Pid, _wanted: bool) -> Option<()> {
         None
