@@ -47,7 +47,7 @@ pub fn ideas() {
         .into_iter()
         .filter(|(_, ideas)| ideas.shares && ideas.numbers && ideas.buried && ideas.regions)
     {
-        let found: Vec<f64> = (1..=4)
+        let found: Vec<f64> = (1..=6)
             .map(|seed| crashes(&format!("runs=2000 reduce_share=0.0 seed={seed}"), &verbose, ideas).0)
             .collect();
         println!(
