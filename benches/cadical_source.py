@@ -169,7 +169,10 @@ def mutation(folder: Path) -> None:
         aborts = sum(number % 2 == 0 for number in found[mode])
         size = 100 * statistics.median([size for _, sizes in outcomes for size in sizes] or [1.0])
         print(f"{mode}: {aborts} aborts, {len(found[mode]) - aborts} deletions; reduced to {size:.1f}%", flush=True)
-    print(f"any mode: {len(set().union(*found.values()))} of {MUTANTS}")
+    # As in the paper, a mutant that no mode exposes is taken as harmless.
+    defective = len(set().union(*found.values()))
+    shares = ", ".join(f"{mode} {100 * len(found[mode]) / defective:.0f}%" for mode in MODES)
+    print(f"of the {defective} among {MUTANTS} that any mode found: {shares}")
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::process::ExitCode;
 
 pub const COMMAND: &str = "faulty";
-pub const CNF_FAULTS: usize = 9;
+pub const CNF_FAULTS: usize = 10;
 pub const ASP_FAULTS: usize = 5;
 
 fn rows(text: &str) -> Vec<Vec<i64>> {
@@ -33,6 +33,7 @@ fn in_cnf(fault: usize, text: &str) -> bool {
         7 => binary
             .iter()
             .any(|&(a, b)| binary.iter().any(|&(c, d)| c == -b && d != -a && of(3).any(|clause| clause.contains(&-d)))),
+        8 => of(3).any(|a| of(3).filter(|b| shared(a, b, 1) == 1 && shared(a, b, -1) == 2).count() >= 3),
         _ => of(5).filter(|clause| clause.iter().all(|&literal| literal < 0)).count() >= 1 && of(3).count() >= 2,
     }
 }

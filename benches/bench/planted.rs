@@ -6,12 +6,12 @@ use knobhunt::lab::{Experiment, Ideas, Outcome, Values};
 use rand::prelude::*;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::{median, settings, target};
+use crate::{median, settings, summary, target};
 
 /// Parameters, each with the lowest and highest value at which a fault fires.
 type Needs = Vec<(usize, f64, f64)>;
 
-const SEEDS: u64 = 15;
+const SEEDS: u64 = 45;
 const HUGE: f64 = 2_147_483_647.0;
 
 pub struct Fault {
@@ -155,7 +155,6 @@ pub fn variants() -> Vec<(&'static str, Ideas)> {
         ("without reaching buried parameters", Ideas { buried: false, ..all }),
         ("without untried pairs", Ideas { pairs: false, ..all }),
         ("without feedback", Ideas { feedback: false, ..all }),
-        ("without output shapes", Ideas { shapes: false, ..all }),
         ("without neighbours of bugs", Ideas { neighbours: false, ..all }),
         ("without avoiding regions", Ideas { regions: false, ..all }),
     ]
@@ -166,6 +165,21 @@ pub fn ideas() {
         let [short, long] = [1500, 4000].map(|runs| mean(&scores(&format!("runs={runs}"), ideas)) * 100.0);
         println!("{name}: {short:.1}% in 1,500 runs, {long:.1}% in 4,000");
     }
+    let [with, without] = [true, false].map(|pairs| median((1..=5).map(|seed| pairs_left(seed, pairs))));
+    println!("value pairs left untried after 4,000 runs: {with}, and {without} without aiming at them");
+}
+
+fn pairs_left(seed: u64, pairs: bool) -> f64 {
+    let (world, folder) = (World::new(seed), tempfile::tempdir().expect("there is room"));
+    let experiment = Experiment {
+        settings: settings(&format!("runs=4000 seed={seed}")),
+        ideas: Ideas { pairs, ..Ideas::default() },
+        folder: Some(folder.path().into()),
+        ..Experiment::default()
+    };
+    experiment.on_function(&world.pcs, &|values| world.run(values)).expect("the hunt runs");
+    let count = |name: &str| summary(folder.path())["coverage"][name].as_f64().expect("pairs are counted");
+    count("pairs") - count("pairs_tried")
 }
 
 pub fn minimize() {

@@ -9,8 +9,8 @@ use knobhunt::lab::{Experiment, Ideas};
 use crate::{median, settings, target};
 
 /// The number of different crash signatures, and the share of the time that timeouts took.
-fn crashes(pairs: &str, further: &[String], ideas: Ideas) -> (f64, f64) {
-    let experiment = Experiment { settings: [&settings(pairs), further].concat(), ideas, ..Experiment::default() };
+fn crashes(pairs: &str, ideas: Ideas) -> (f64, f64) {
+    let experiment = Experiment { settings: settings(pairs), ideas, ..Experiment::default() };
     let outcome =
         experiment.on_scenario(Some(Path::new("examples/cryptominisat.toml"))).expect("CryptoMiniSat is installed");
     let signatures: BTreeSet<&String> =
@@ -26,7 +26,7 @@ fn crashes(pairs: &str, further: &[String], ideas: Ideas) -> (f64, f64) {
 pub fn cryptominisat() {
     let [guided, spybug] = ["guided", "spybug"].map(|strategy| {
         let hunts: Vec<_> = (1..=3)
-            .map(|seed| crashes(&format!("time=60 jobs=2 strategy={strategy} seed={seed}"), &[], Ideas::default()))
+            .map(|seed| crashes(&format!("time=60 jobs=2 strategy={strategy} seed={seed}"), Ideas::default()))
             .collect();
         (median(hunts.iter().map(|hunt| hunt.0)), median(hunts.iter().map(|hunt| hunt.1)) * 100.0)
     });
@@ -40,18 +40,16 @@ pub fn cryptominisat() {
     );
 }
 
-/// The ideas that planted faults cannot judge, since those have no instances and no output.
+/// The ideas on which planted faults give no clear verdict.
 pub fn ideas() {
-    let verbose = ["solver=cryptominisat5 --verb=1 --random={seed}".to_owned()];
     for (name, ideas) in crate::planted::variants()
         .into_iter()
         .filter(|(_, ideas)| ideas.shares && ideas.numbers && ideas.buried && ideas.regions)
     {
-        let found: Vec<f64> = (1..=6)
-            .map(|seed| crashes(&format!("runs=2000 reduce_share=0.0 seed={seed}"), &verbose, ideas).0)
-            .collect();
+        let found: Vec<f64> =
+            (1..=8).map(|seed| crashes(&format!("runs=5000 reduce_share=0.0 seed={seed}"), ideas).0).collect();
         println!(
-            "{name}: {:.2} distinct crashes in 2,000 runs on average",
+            "{name}: {:.2} distinct crashes in 5,000 runs on average",
             found.iter().sum::<f64>() / found.len() as f64
         );
     }

@@ -10,7 +10,6 @@ use super::values::Taste;
 use crate::Random;
 use crate::shrink::Region;
 use crate::space::{Config, ParamId, Space, Value, ValueSet};
-use crate::target::Run;
 
 /// How often a draw goes into a known region, where a second bug may hide.
 const VISIT_SHARE: f64 = 0.04;
@@ -31,10 +30,8 @@ pub struct Ideas {
     pub buried: bool,
     /// Each draw holds a pair of values that has not been tried.
     pub pairs: bool,
-    /// Configurations and instances that showed something new are used more.
+    /// Configurations and instances that showed a new signature are used more.
     pub feedback: bool,
-    /// A line of output that has not been seen counts as something new.
-    pub shapes: bool,
     /// Some draws differ from a known bug in one parameter.
     pub neighbours: bool,
     /// Known regions are avoided.
@@ -49,7 +46,6 @@ impl Default for Ideas {
             buried: true,
             pairs: true,
             feedback: true,
-            shapes: true,
             neighbours: true,
             regions: true,
         }
@@ -60,22 +56,11 @@ pub(crate) struct Guided {
     space: Arc<Space>,
     pub ideas: Ideas,
     kept: Vec<Config>,
-    shapes: std::collections::HashSet<u32>,
 }
 
 impl Guided {
     pub fn new(space: Arc<Space>, ideas: Ideas) -> Guided {
-        Guided { space, ideas, kept: Vec::new(), shapes: Default::default() }
-    }
-
-    pub fn observe(&mut self, config: &Config, run: &Run) {
-        let known = self.shapes.len();
-        if self.ideas.shapes && known < 10_000 {
-            self.shapes.extend(&run.shapes);
-        }
-        if self.shapes.len() > known && run.verdict.is_pass() {
-            self.keep(config.clone());
-        }
+        Guided { space, ideas, kept: Vec::new() }
     }
 
     pub fn keep(&mut self, config: Config) {

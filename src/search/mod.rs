@@ -195,9 +195,6 @@ impl Search {
         if matches!(run.verdict, Verdict::Timeout) {
             self.slow.record(self.coverage.buckets.of(&case.config).collect());
         }
-        if let Some(guided) = &mut self.guided {
-            guided.observe(&case.config, run);
-        }
     }
 
     /// The case has shown a signature that is new.

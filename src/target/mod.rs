@@ -41,8 +41,6 @@ pub(crate) struct Run {
     pub trivial: bool,
     /// It timed out after it had begun to report a crash.
     pub was_dying: bool,
-    /// Hashes of the kinds of line that it printed.
-    pub shapes: Vec<u32>,
     /// Failures on the related instances that the judge tried.
     pub finds: Vec<(Case, Failure)>,
     pub warnings: Vec<Error>,
@@ -50,14 +48,6 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(verdict: Verdict, wall: Duration) -> Run {
-        Run {
-            verdict,
-            wall,
-            trivial: false,
-            was_dying: false,
-            shapes: Vec::new(),
-            finds: Vec::new(),
-            warnings: Vec::new(),
-        }
+        Run { verdict, wall, trivial: false, was_dying: false, finds: Vec::new(), warnings: Vec::new() }
     }
 }

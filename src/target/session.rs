@@ -79,7 +79,6 @@ impl<'a> Session<'a> {
                 verdict,
                 wall: finished.wall,
                 trivial: input.prepared.trivial,
-                shapes: shapes(&finished.stdout),
                 finds,
                 warnings,
             }),
@@ -222,14 +221,4 @@ impl<'a> Session<'a> {
             (self.allowance.extra_run)() && self.executor.run(&clean, self.allowance)?.verdict.failure().is_some();
         Ok((!recurs).then(|| how.clone()))
     }
-}
-
-fn shapes(output: &[u8]) -> Vec<u32> {
-    let letters = |line: &[u8]| {
-        line.iter()
-            .filter(|byte| byte.is_ascii_alphabetic())
-            .take(24)
-            .fold(0u32, |hash, &byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
-    };
-    output.split(|&byte| byte == b'\n').take(2000).map(letters).collect()
 }
