@@ -8,49 +8,41 @@ use knobhunt::lab::{Experiment, Ideas};
 
 use crate::{median, settings, target};
 
-/// The number of different crash signatures, and the share of the time that timeouts took.
-fn crashes(pairs: &str, ideas: Ideas) -> (f64, f64) {
+/// The numbers of different signatures of crashes and of all but refusals, and the percentage of the time in timeouts.
+fn found(pairs: &str, ideas: Ideas) -> [f64; 3] {
     let experiment = Experiment { settings: settings(pairs), ideas, ..Experiment::default() };
     let outcome =
         experiment.on_scenario(Some(Path::new("examples/cryptominisat.toml"))).expect("CryptoMiniSat is installed");
-    let signatures: BTreeSet<&String> =
-        outcome.bugs.iter().filter(|bug| bug.0 == Kind::Crash).map(|bug| &bug.1).collect();
-    println!(
-        "  {pairs}: {} runs, {} reports, crashes: {signatures:?}",
-        outcome.runs.iter().sum::<u64>(),
-        outcome.bugs.len()
-    );
-    (signatures.len() as f64, outcome.timeout_share)
+    let bugs: BTreeSet<(&str, &str)> =
+        outcome.bugs.iter().filter(|bug| bug.0 != Kind::Rejected).map(|bug| (bug.0.name(), bug.1.as_str())).collect();
+    println!("  {pairs}: {} runs, {} reports: {bugs:?}", outcome.runs.iter().sum::<u64>(), outcome.bugs.len());
+    let crashes = bugs.iter().filter(|(kind, _)| *kind == Kind::Crash.name()).count();
+    [crashes as f64, bugs.len() as f64, outcome.timeout_share * 100.0]
 }
 
 pub fn cryptominisat() {
-    let [guided, spybug] = ["guided", "spybug"].map(|strategy| {
-        let hunts: Vec<_> = (1..=3)
-            .map(|seed| crashes(&format!("time=60 jobs=2 strategy={strategy} seed={seed}"), Ideas::default()))
+    let [[crashes, bugs, timeouts], [peer_crashes, peer_bugs, _]] = ["guided", "spybug"].map(|strategy| {
+        let hunts: Vec<_> = (1..=5)
+            .map(|seed| found(&format!("time=60 jobs=2 strategy={strategy} seed={seed}"), Ideas::default()))
             .collect();
-        (median(hunts.iter().map(|hunt| hunt.0)), median(hunts.iter().map(|hunt| hunt.1)) * 100.0)
+        [0, 1, 2].map(|column| median(hunts.iter().map(|hunt| hunt[column])))
     });
+    println!("{bugs} distinct bugs, spybug {peer_bugs}");
     target(
-        guided.0 >= 3.0 && guided.0 >= spybug.0 * 2.0,
-        &format!("{} distinct crashes, spybug {} (at least 3, and twice as many)", guided.0, spybug.0),
+        crashes >= 3.0 && crashes >= peer_crashes * 2.0,
+        &format!("{crashes} distinct crashes, spybug {peer_crashes} (at least 3, and twice as many)"),
     );
-    target(
-        guided.1 < 15.0,
-        &format!("timeouts take {:.0}% of the run time, under spybug {:.0}% (under 15)", guided.1, spybug.1),
-    );
+    target(timeouts < 15.0, &format!("timeouts take {timeouts:.0}% of the run time (under 15)"));
 }
 
 /// The ideas on which planted faults give no clear verdict.
 pub fn ideas() {
+    const SEEDS: u32 = 6;
     for (name, ideas) in crate::planted::variants()
         .into_iter()
         .filter(|(_, ideas)| ideas.shares && ideas.numbers && ideas.buried && ideas.regions)
     {
-        let found: Vec<f64> =
-            (1..=8).map(|seed| crashes(&format!("runs=5000 reduce_share=0.0 seed={seed}"), ideas).0).collect();
-        println!(
-            "{name}: {:.2} distinct crashes in 5,000 runs on average",
-            found.iter().sum::<f64>() / found.len() as f64
-        );
+        let bugs = (1..=SEEDS).map(|seed| found(&format!("runs=5000 reduce_share=0.0 seed={seed}"), ideas)[1]);
+        println!("{name}: {:.1} distinct bugs in 5,000 runs on average", bugs.sum::<f64>() / f64::from(SEEDS));
     }
 }

@@ -74,8 +74,9 @@ pub(super) fn run(command: Command, console: &mut Console) -> Result<Exit> {
             });
             let (space, rng) = (&source.space, &mut Random::seed_from_u64(seed));
             let (sampler, guided) = (Sampler::new(space.clone()), Guided::new(space.clone(), Ideas::default()));
-            let draw =
-                |_| if strategy == Strategy::Guided { guided.draw(&[], &[], None, rng) } else { sampler.sample(rng) };
+            let draw = |_| {
+                if strategy == Strategy::Guided { guided.draw(&[], &[], None, rng).config } else { sampler.sample(rng) }
+            };
             match print_samples(space, (0..n).map(draw)) {
                 Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
                     return Err(Error::io("write", "standard output".as_ref(), &error));

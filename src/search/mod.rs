@@ -28,6 +28,7 @@ use crate::space::{Config, Enumeration, Sampler, Space};
 use crate::target::Run;
 use crate::verdict::Verdict;
 use crate::{Random, Strategy};
+use guided::Draw;
 use slow::Slow;
 
 /// The share of guided runs that are plain uniform draws, and what is left of it while timeouts take too much.
@@ -134,9 +135,11 @@ impl Search {
             let Some(instance) = self.pool.pick(is_uniform, thrifty, &mut self.rng) else { break };
             // A walked formula gets one run, so that run is mostly the default's.
             let plain = self.pool.is_walked(&instance) && self.rng.random_bool(0.5);
-            let (config, uniform) =
-                if plain { (self.space.default_config(), None) } else { self.draw(is_uniform, thrifty) };
-            let case = self.case(config, instance);
+            let (draw, uniform) =
+                if plain { (self.space.default_config().into(), None) } else { self.draw(is_uniform, thrifty) };
+            let suited =
+                draw.instance.filter(|_| !self.pool.is_walked(&instance)).and_then(|key| self.pool.favourite(key));
+            let case = self.case(draw.config, suited.unwrap_or(instance));
             if claim(&case) {
                 return Proposal::Case { case, uniform };
             }
@@ -158,16 +161,16 @@ impl Search {
         Proposal::Exhausted
     }
 
-    fn draw(&mut self, is_uniform: bool, thrifty: bool) -> (Config, Option<u64>) {
+    fn draw(&mut self, is_uniform: bool, thrifty: bool) -> (Draw, Option<u64>) {
         let fingerprint = self.repaired.fingerprint;
         match &mut self.guided {
             None => {
                 let config = self.sampler.sample(&mut self.rng);
                 let counts = self.repaired.allows(&self.space, &config);
-                (config, counts.then_some(fingerprint))
+                (config.into(), counts.then_some(fingerprint))
             }
             Some(_) if is_uniform => {
-                (self.repaired.original(&self.space, self.sampler.sample(&mut self.rng)), Some(fingerprint))
+                (self.repaired.original(&self.space, self.sampler.sample(&mut self.rng)).into(), Some(fingerprint))
             }
             Some(guided) => {
                 let shunned = if thrifty { self.slow.suspects(&self.coverage) } else { &[] };
@@ -200,7 +203,7 @@ impl Search {
     /// The case has shown a signature that is new.
     pub fn reward(&mut self, case: &Case) {
         if let Some(guided) = self.guided.as_mut().filter(|guided| guided.ideas.feedback) {
-            guided.keep(case.config.clone());
+            guided.keep(case.config.clone(), case.instance.key());
             self.pool.reward(&case.instance);
         }
     }

@@ -262,6 +262,10 @@ impl Pool {
         }
     }
 
+    pub fn favourite(&self, key: u64) -> Option<Arc<Instance>> {
+        self.favourites.iter().find(|instance| instance.key() == key).cloned()
+    }
+
     /// True if it was one of the user's.
     pub fn remove(&mut self, instance: &Instance) -> bool {
         let before = self.listed.len();

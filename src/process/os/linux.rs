@@ -29,6 +29,12 @@ pub fn own_executable() -> io::Result<PathBuf> {
 pub fn prepare_resident() {
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
+    // Each run builds and frees a whole solver. Giving that memory back means faulting it in again.
+    #[cfg(target_env = "gnu")]
+    for parameter in [libc::M_TRIM_THRESHOLD, libc::M_MMAP_THRESHOLD] {
+        // SAFETY: takes plain numbers. 32 MiB is the most that the second allows.
+        unsafe { libc::mallopt(parameter, 32 << 20) };
+    }
 }
 
 pub struct System {
