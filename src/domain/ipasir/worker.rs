@@ -59,7 +59,10 @@ pub(super) fn work(words: &[String]) -> Result<u8, String> {
         .filter_map(|(name, value)| Some(Call::Option(name.into(), option_value(value)?)));
     // SAFETY: the types are those of ipasir.h, and the trace keeps its contract. What the library then
     // does is the very thing under test, in a process that is there to be lost.
-    unsafe { run(&api, library, options.chain(trace.calls)) }.map(|output| println!("\n{output}@release")).map(|()| 0)
+    let output = unsafe { run(&api, library, options.chain(trace.calls)) }?;
+    // In one write, since each wakes the keeper.
+    print!("{}", ["\n", &output, "@release\n"].concat());
+    Ok(0)
 }
 
 unsafe fn run(api: &Ipasir, library: Library, calls: impl Iterator<Item = Call>) -> Result<String, String> {
