@@ -19,7 +19,7 @@ from typing import Any
 
 KNOBHUNT, SOURCE, WORK = (Path(word).resolve() for word in sys.argv[1:4])
 MODES = ["files", "files with options", "API", "API with options"]
-MUTANTS, MUTANT_SECONDS, COVERAGE_SECONDS = 100, 2, 60
+MUTANTS, MUTANT_SECONDS, COVERAGE_SECONDS = 100, 3, 60
 # What neither IPASIR nor a DIMACS file is meant to reach: programs, printing, proofs and other interfaces.
 OUTSIDE = re.compile(
     r"cadical|mobical|tracer|checker|builder|proof|file|parse|message|report|stats|logging|profile|terminal|signal"

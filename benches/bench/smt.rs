@@ -13,10 +13,9 @@ const FAULTS: [&[&str]; 5] =
 pub fn throughput() {
     let folder = tempfile::tempdir().expect("there is room");
     let rate = |(name, solver): (&str, &str)| {
-        let words =
-            "hunt --domain smt --generate qf_bv:vars=4,width=8,terms=6,annotations=0 --time 8 --jobs 1 --seed 1";
+        let words = "hunt --domain smt --generate qf_bv:vars=4,width=8,terms=3,rounds=1,annotations=0 --time 8 --jobs 1 --seed 1";
         let seconds = measure(&mut knobhunt(folder.path(), &format!("{words} --reduce-share 0 -o {name} {solver}"))).0;
-        summary(&folder.path().join(name))["runs"]["total"].as_f64().expect("runs are counted") / seconds
+        summary(&folder.path().join(name))["runs"]["search"].as_f64().expect("runs are counted") / seconds
     };
     let [file, api] = [("file", "-- z3"), ("api", "--library libz3.so")].map(rate);
     println!("{api:.0} scripts a second by API, {file:.0} by file: {:.1} times", api / file);

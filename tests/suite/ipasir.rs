@@ -24,7 +24,17 @@ fn real_sign_of_val_is_reported_once() {
     let sandbox = Sandbox::new();
     sandbox.shell("g++ -shared -o libcadical.so -Wl,--whole-archive -lcadical -Wl,--no-whole-archive").exits(0);
     sandbox.hunt("ROOT/examples/cadical-ipasir.toml --runs 800 --cutoff 2").exits(1).says("has the wrong sign");
-    assert_eq!(sandbox.findings(), ["wrong-answer"]);
+    // Its other real bug, in docs/bugs.md, shows in a few hunts of this length.
+    let others = sandbox.bugs().into_iter().filter(|bug| !text(&bug["signature"]).contains("else than a value"));
+    assert_eq!(others.count(), 1);
+}
+
+#[test]
+fn real_wrong_value_after_compacting_is_caught() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("g++ -shared -o libcadical.so -Wl,--whole-archive -lcadical -Wl,--no-whole-archive").exits(0);
+    let words = "shrink ROOT/examples/cadical-ipasir.toml --instance ROOT/docs/bugs/cadical-val.trace --out out";
+    sandbox.run(&format!("{words} --set compactint=1 compactmin=1 elimint=1")).exits(1).says("returns -1 for val(");
 }
 
 #[test]
