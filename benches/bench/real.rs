@@ -13,10 +13,14 @@ fn found(pairs: &str, ideas: Ideas) -> [f64; 3] {
     let experiment = Experiment { settings: settings(pairs), ideas, ..Experiment::default() };
     let outcome =
         experiment.on_scenario(Some(Path::new("examples/cryptominisat.toml"))).expect("CryptoMiniSat is installed");
-    let bugs: BTreeSet<(&str, &str)> =
-        outcome.bugs.iter().filter(|bug| bug.0 != Kind::Rejected).map(|bug| (bug.0.name(), bug.1.as_str())).collect();
+    let bugs: BTreeSet<(String, &str)> = outcome
+        .bugs
+        .iter()
+        .filter(|bug| bug.0 != Kind::Rejected)
+        .map(|bug| (bug.0.to_string(), bug.1.as_str()))
+        .collect();
     println!("  {pairs}: {} runs, {} reports: {bugs:?}", outcome.runs.iter().sum::<u64>(), outcome.bugs.len());
-    let crashes = bugs.iter().filter(|(kind, _)| *kind == Kind::Crash.name()).count();
+    let crashes = bugs.iter().filter(|(kind, _)| *kind == Kind::Crash.to_string()).count();
     [crashes as f64, bugs.len() as f64, outcome.timeout_share * 100.0]
 }
 
