@@ -79,6 +79,13 @@ impl Rule {
         )
     }
 
+    pub fn has_in_head(&self, atom: Literal) -> bool {
+        match &self.head {
+            Head::Disjunction(atoms) => atoms.contains(&atom),
+            Head::Choice(choice) => choice.elements.iter().any(|&(literal, _)| literal.abs() == atom),
+        }
+    }
+
     pub fn literals_mut(&mut self) -> Vec<&mut Literal> {
         let mut literals: Vec<&mut Literal> = match &mut self.head {
             Head::Disjunction(atoms) => atoms.iter_mut().collect(),

@@ -1,9 +1,13 @@
 //! DeltaASP's hierarchical reduction: rules first; then heads and bodies; then literals, elements and
-//! negations. Whatever shrinks sends it back to the rules. Last come the symbols and the atoms' numbers.
+//! negations. Whatever shrinks sends it back to the rules. Beyond the paper, atoms are then merged, since no
+//! single removal shortens a chain or a loop. Last come the symbols and the atoms' numbers.
 
 use super::Format;
 use super::program::{Element, Head, Literal, Program, Rule};
 use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
+
+/// Pairs of atoms are tried only among this many, as their number grows with its square.
+const MAX_MERGED_ATOMS: usize = 12;
 
 struct Reducer<'a> {
     program: Program,
@@ -18,11 +22,19 @@ pub(super) fn reduce(program: Program, oracle: &mut dyn Oracle) {
             && !(reducer.each_rule(Reducer::literals)
                 | reducer.each_rule(Reducer::elements)
                 | reducer.each_rule(Reducer::negations))
+            && !reducer.links()
+            && !reducer.merges()
         {
             break;
         }
     }
     reducer.symbols();
+}
+
+fn merged(mut program: Program, from: Literal, into: Literal) -> Program {
+    let mentions = program.rules.iter_mut().flat_map(Rule::literals_mut).filter(|literal| literal.abs() == from);
+    mentions.for_each(|literal| *literal = into * literal.signum());
+    program
 }
 
 impl Reducer<'_> {
@@ -114,6 +126,31 @@ impl Reducer<'_> {
                 }
             });
         }
+    }
+
+    /// Drops each rule that leads from one literal to an atom, and puts the literal in the atom's place.
+    fn links(&mut self) -> bool {
+        let before = self.program.rules.len();
+        for at in (0..before).rev() {
+            if let [&mut head, &mut body] = self.program.rules[at].clone().literals_mut()[..]
+                && !self.oracle.is_spent()
+            {
+                let mut rest = self.program.clone();
+                rest.rules.remove(at);
+                // A negation can stand in for the atom in bodies only.
+                let is_head = rest.rules.iter().any(|rule| rule.has_in_head(head.abs()));
+                self.attempt(merged(rest, head.abs(), if is_head { body.abs() } else { body }));
+            }
+        }
+        self.program.rules.len() < before
+    }
+
+    /// Merges the first two atoms that can be one.
+    fn merges(&mut self) -> bool {
+        let atoms = self.program.used_atoms();
+        let mut pairs = atoms.iter().rev().flat_map(|&from| atoms.range(..from).map(move |&into| (from, into)));
+        atoms.len() <= MAX_MERGED_ATOMS
+            && pairs.any(|(from, into)| self.attempt(merged(self.program.clone(), from, into)))
     }
 
     /// In the numeric formats, drops what mentions atoms of no rule, and closes the gaps in the numbers.
