@@ -14,7 +14,7 @@ fn clasp_and_clingo_are_right_on_normal_programs_in_every_format() {
 #[test]
 fn real_wrong_enumeration_of_clasp_is_found_and_reduced() {
     let sandbox = Sandbox::new();
-    sandbox.hunt("--domain asp --runs 3000 -- clasp 0").exits(1);
+    sandbox.hunt("--domain asp --runs 1500 --jobs 1 -- clasp 0").exits(1);
     assert!(
         sandbox
             .bugs()

@@ -1,6 +1,6 @@
 //! Reads the output of clasp and clingo, of smodels, and the competition's.
 
-use super::enumerate::Shown;
+use super::shown::Shown;
 use crate::domain::{Reply, Status};
 use crate::text::pattern;
 
@@ -40,7 +40,7 @@ impl Answer {
                 answer.sets.push(
                     symbols(atoms)
                         .into_iter()
-                        .map(|symbol| if line == "ANSWER" { symbol.trim_end_matches('.') } else { symbol }.into())
+                        .map(|symbol| if line == "ANSWER" { symbol.trim_end_matches('.') } else { symbol })
                         .collect(),
                 );
             } else if let Some(found) = line

@@ -1,12 +1,8 @@
 //! Our own enumeration. Propagation only prunes: every answer set that it reports has passed the definition.
 
-use std::collections::BTreeSet;
-
 use super::program::{Core, Literal, Plain};
+use super::shown::Shown;
 use super::stable::{Effort, is_answer_set};
-
-/// The symbols that an answer set shows.
-pub(super) type Shown = BTreeSet<String>;
 
 /// By atom: true, false or open.
 type Partial = Vec<Option<bool>>;
@@ -69,21 +65,29 @@ fn propagate(core: &Core, partial: &mut Partial, effort: &mut Effort) -> Option<
     }
 }
 
-/// What the answer sets show, up to `most` of them, with repeats where they differ in hidden atoms
-/// alone. With `wanted`, only those that show exactly that. None when the effort is spent.
-pub(super) fn answer_sets(core: &Core, wanted: Option<&Shown>, most: usize, effort: &mut Effort) -> Option<Vec<Shown>> {
+/// What is plain about the atoms of an answer set that shows exactly `wanted`.
+fn implied(core: &Core, wanted: Option<&Shown>) -> Partial {
     let mut start: Partial = vec![None; core.atoms as usize + 1];
-    let mut occurrences = std::collections::HashMap::new();
-    core.shows.iter().for_each(|(symbol, _)| *occurrences.entry(symbol).or_insert(0) += 1);
+    let Some(wanted) = wanted.map(Shown::symbols) else { return start };
+    let mut ways = vec![Vec::new(); wanted.len()];
     for (symbol, condition) in &core.shows {
-        match (wanted.map(|wanted| wanted.contains(symbol)), &condition[..]) {
-            (Some(true), _) if occurrences[symbol] == 1 => {
-                condition.iter().for_each(|&literal| start[literal.unsigned_abs() as usize] = Some(literal > 0))
-            }
-            (Some(false), &[literal]) => start[literal.unsigned_abs() as usize] = Some(literal < 0),
+        match (wanted.binary_search(&symbol.as_str()), &condition[..]) {
+            (Ok(at), _) => ways[at].push(condition),
+            (Err(_), &[literal]) => start[literal.unsigned_abs() as usize] = Some(literal < 0),
             _ => {}
         }
     }
+    for &literal in ways.iter().filter(|ways| ways.len() == 1).flat_map(|ways| ways[0]) {
+        start[literal.unsigned_abs() as usize] = Some(literal > 0);
+    }
+    start
+}
+
+/// What the answer sets show, up to `most` of them, with repeats where they differ in hidden atoms
+/// alone. With `wanted`, only those that show exactly that. None when the effort is spent.
+pub(super) fn answer_sets(core: &Core, wanted: Option<&Shown>, most: usize, effort: &mut Effort) -> Option<Vec<Shown>> {
+    effort.spend(core.shows.len())?;
+    let start = implied(core, wanted);
     let (mut found, mut open) = (Vec::new(), vec![start]);
     while let Some(mut partial) = open.pop().filter(|_| found.len() < most) {
         if !propagate(core, &mut partial, effort)? {
@@ -100,7 +104,7 @@ pub(super) fn answer_sets(core: &Core, wanted: Option<&Shown>, most: usize, effo
                 .iter()
                 .filter(|(_, condition)| condition.iter().all(|&literal| value(&partial, literal) == Some(true)));
             found.extend(
-                Some(holding.map(|(symbol, _)| symbol.clone()).collect())
+                Some(holding.map(|(symbol, _)| symbol.as_str()).collect())
                     .filter(|shown| wanted.is_none_or(|wanted| wanted == shown)),
             );
         }

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, OnceLock};
 
 use super::answer::Answer;
-use super::enumerate::{Shown, answer_sets};
+use super::enumerate::answer_sets;
 use super::program::Core;
+use super::shown::Shown;
 use super::stable::Effort;
 use super::{Asp, Parsed, vote};
 use crate::domain::{Hearing, Status};
@@ -26,13 +27,9 @@ pub(super) struct Knowledge {
     pub votes: OnceLock<Vec<(String, Answer)>>,
 }
 
-pub(super) fn spelt(set: &Shown) -> String {
-    format!("{{{}}}", set.iter().take(1000).map(String::as_str).collect::<Vec<_>>().join(", "))
-}
-
-fn tally<'a>(sets: impl IntoIterator<Item = &'a Shown>) -> BTreeMap<Shown, usize> {
+fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> BTreeMap<T, usize> {
     let mut counts = BTreeMap::new();
-    sets.into_iter().for_each(|set| *counts.entry(set.clone()).or_default() += 1);
+    sets.into_iter().for_each(|set| *counts.entry(set).or_default() += 1);
     counts
 }
 
@@ -81,14 +78,12 @@ pub(super) fn judge(domain: &Asp, hearing: &mut Hearing) -> Verdict {
 fn check(hearing: &Hearing, core: &Core, answer: &Answer) -> Verdict {
     let (knowledge, printed) = (hearing.instance.facts::<Knowledge>(), tally(&answer.sets));
     let all = knowledge.all.get_or_init(|| {
-        answer_sets(core, None, MAX_SETS, &mut Effort(EFFORT))
-            .filter(|sets| sets.len() < MAX_SETS)
-            .map(|sets| tally(&sets))
+        answer_sets(core, None, MAX_SETS, &mut Effort(EFFORT)).filter(|sets| sets.len() < MAX_SETS).map(tally)
     });
     let verified = || knowledge.verified.lock().expect("not poisoned");
     // A large program gets as much effort as a few passes over it take.
     let (mut effort, mut all_checked, mut repeated) = (Effort(EFFORT + core.rules.len() * 100), true, None);
-    for (set, &times) in &printed {
+    for (&set, &times) in &printed {
         let real = match all {
             Some(all) => Some(all.get(set).copied().unwrap_or(0)),
             None if times == 1 && verified().contains(set) => Some(1),
@@ -97,9 +92,9 @@ fn check(hearing: &Hearing, core: &Core, answer: &Answer) -> Verdict {
         match real {
             None => all_checked = false,
             Some(0) => {
-                let actual = format!("prints {}, which is no answer set", spelt(set));
+                let actual = format!("prints {set}, which is no answer set");
                 return Failure::new(Kind::WrongModel, "a printed answer set is none", "answer sets only", actual)
-                    .witness(format!("no minimal model of its own reduct shows {}", spelt(set)))
+                    .witness(format!("no minimal model of its own reduct shows {set}"))
                     .into();
             }
             Some(real) if real < times => repeated = repeated.or(Some((set, times, real))),
@@ -114,20 +109,20 @@ fn check(hearing: &Hearing, core: &Core, answer: &Answer) -> Verdict {
             Kind::WrongAnswer,
             "an answer set is repeated",
             "each answer set once",
-            format!("prints {} {times} times", spelt(set)),
+            format!("prints {set} {times} times"),
         );
-        return failure.witness(format!("only {real} of the answer sets show {}", spelt(set))).into();
+        return failure.witness(format!("only {real} of the answer sets show {set}")).into();
     }
     let is_unsat = answer.status == Some(Status::Unsat);
-    let known: Vec<Shown> =
-        all.as_ref().map_or_else(|| verified().iter().cloned().collect(), |all| all.keys().cloned().collect());
-    if let Some(set) = known.iter().find(|set| (is_unsat || answer.is_complete) && !printed.contains_key(*set)) {
+    let verified = verified();
+    let mut known = all.iter().flat_map(BTreeMap::keys).chain(verified.iter());
+    if let Some(set) = known.find(|set| (is_unsat || answer.is_complete) && !printed.contains_key(set)) {
         let failure = if is_unsat {
             Failure::new(
                 Kind::WrongUnsat,
                 "UNSATISFIABLE on a program with an answer set",
                 "SATISFIABLE",
-                format!("says UNSATISFIABLE, but {} is an answer set", spelt(set)),
+                format!("says UNSATISFIABLE, but {set} is an answer set"),
             )
         } else {
             Failure::new(
@@ -135,13 +130,12 @@ fn check(hearing: &Hearing, core: &Core, answer: &Answer) -> Verdict {
                 "an answer set is missing",
                 "all answer sets",
                 format!(
-                    "says that it has printed all, {}, but {} is one too",
-                    crate::text::count(answer.sets.len(), "answer set"),
-                    spelt(set)
+                    "says that it has printed all, {}, but {set} is one too",
+                    crate::text::count(answer.sets.len(), "answer set")
                 ),
             )
         };
-        return failure.witness(format!("{} is shown by a minimal model of its own reduct", spelt(set))).into();
+        return failure.witness(format!("{set} is shown by a minimal model of its own reduct")).into();
     }
     match all {
         Some(all) if all.is_empty() && answer.status == Some(Status::Sat) => Failure::new(
@@ -153,7 +147,7 @@ fn check(hearing: &Hearing, core: &Core, answer: &Answer) -> Verdict {
         .witness("knobhunt's own enumeration finds no answer set")
         .into(),
         Some(_) => Verdict::Ok,
-        None if all_checked && !is_unsat && !answer.is_complete && !known.is_empty() => Verdict::Ok,
+        None if all_checked && !is_unsat && !answer.is_complete && !verified.is_empty() => Verdict::Ok,
         None => Verdict::Unchecked,
     }
 }

@@ -7,6 +7,7 @@ mod generate;
 mod judge;
 mod program;
 mod reduce;
+mod shown;
 mod stable;
 mod vote;
 

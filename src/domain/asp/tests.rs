@@ -1,12 +1,14 @@
 use proptest::prelude::*;
 use rand::SeedableRng;
 
-use super::enumerate::{Shown, answer_sets};
-use super::judge::spelt;
+use super::enumerate::answer_sets;
+use super::shown::Shown;
 use super::stable::{Effort, is_answer_set};
 use super::{Asp, Domain, Format, Instance, Program, Random, format};
+use crate::case::Draft;
 use crate::domain::hearing::Mock;
 use crate::domain::{Generator, Reply};
+use crate::shrink::Oracle;
 use crate::space::arbitrary::seeded;
 
 fn solve(program: &Program) -> Vec<Shown> {
@@ -40,7 +42,7 @@ fn textbook_programs_have_their_answer_sets() {
         ("1 2 1 1 3\n1 3 1 1 2\n0\n2 a\n3 b\n0\nB+\n0\nB-\n3\n0\n1\n", "{a}"),
     ] {
         assert_eq!(
-            solve(&format::read(text.as_bytes()).unwrap()).iter().map(spelt).collect::<Vec<_>>().join(" "),
+            solve(&format::read(text.as_bytes()).unwrap()).iter().map(Shown::to_string).collect::<Vec<_>>().join(" "),
             expected,
             "{text}"
         );
@@ -81,6 +83,31 @@ fn large_program_is_judged_by_the_verified_answers_of_other_runs() {
     assert!(hear("Answer: 1\na1\nModels : 1").is_pass());
     assert!(hear("Answer: 1\na2\nModels : 1+").is_pass());
     assert_eq!(hear("Answer: 1\na1\nModels : 1").failure().unwrap().signature.text, "an answer set is missing");
+}
+
+/// Accepts a program that has no answer set and no constraint, and keeps the last.
+struct Paradox(Vec<u8>);
+
+impl Oracle for Paradox {
+    fn first(&mut self, candidates: Vec<Draft>) -> Option<usize> {
+        let at = candidates.iter().position(|draft| {
+            let program = format::read(&draft.text).unwrap();
+            solve(&program).is_empty() && program.lowered(false).rules.iter().all(|rule| !rule.head.is_empty())
+        })?;
+        self.0 = candidates[at].text.to_vec();
+        Some(at)
+    }
+
+    fn is_spent(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn loop_that_no_removal_shortens_is_reduced_by_merging_atoms() {
+    let mut oracle = Paradox(Vec::new());
+    super::reduce::reduce(format::read(b"a :- b. b :- not c. c :- d. d :- not e. e :- not a.").unwrap(), &mut oracle);
+    assert_eq!(format::read(&oracle.0).unwrap().rules.len(), 1);
 }
 
 #[test]

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::Asp;
 use super::answer::Answer;
-use super::judge::{Knowledge, spelt};
+use super::judge::Knowledge;
 use super::program::{Core, Element, Head, Program, Rule};
+use super::shown::Shown;
 use crate::Kind;
 use crate::case::Draft;
 use crate::domain::{Hearing, Status};
@@ -53,26 +54,27 @@ pub(super) fn judge(domain: &Asp, hearing: &mut Hearing, parsed: Option<&(Progra
         .into();
     }
     let everything = |answer: &Answer| answer.is_complete.then(|| answer.sets.iter().cloned().collect::<BTreeSet<_>>());
-    let extra = |set, names: &str| {
+    let extra = |set: &Shown, names: &str| {
         Failure::new(
             Kind::WrongModel,
             "the vote rejects a printed answer set",
             "answer sets only",
-            format!("prints {}, which is none by the word of {names}", spelt(set)),
+            format!("prints {set}, which is none by the word of {names}"),
         )
         .into()
     };
     // With a minimize statement, solvers print different ways to the same optimum.
     let optimizes = String::from_utf8_lossy(hearing.reply.answer()).contains("Optimization");
     if let Some((all, names)) = majority(votes, everything).filter(|_| !optimizes) {
-        let missing = all.iter().find(|set| answer.is_complete && !answer.sets.contains(set));
+        let printed = everything(answer);
+        let missing = printed.as_ref().and_then(|printed| all.difference(printed).next());
         return match (answer.sets.iter().find(|set| !all.contains(*set)), missing) {
             (Some(set), _) => extra(set, &names),
             (None, Some(set)) => Failure::new(
                 Kind::WrongAnswer,
                 "the vote has a further answer set",
                 "all answer sets",
-                format!("leaves out {}, which is one by the word of {names}", spelt(set)),
+                format!("leaves out {set}, which is one by the word of {names}"),
             )
             .into(),
             (None, None) => Verdict::Ok,
@@ -83,9 +85,12 @@ pub(super) fn judge(domain: &Asp, hearing: &mut Hearing, parsed: Option<&(Progra
         .zip(answer.sets.first())
         .filter(|((program, _), _)| program.shows.iter().all(|(_, condition)| condition.len() == 1))
     {
+        let symbols = set.symbols();
         let forbid = |(symbol, condition): &(String, Vec<i32>)| Rule {
             head: Head::Disjunction(Vec::new()),
-            body: vec![Element::Literal(if set.contains(symbol) { -condition[0] } else { condition[0] })],
+            body: vec![Element::Literal(
+                condition[0] * if symbols.binary_search(&symbol.as_str()).is_ok() { -1 } else { 1 },
+            )],
         };
         let pinned = Program {
             rules: program.rules.iter().cloned().chain(program.shows.iter().map(forbid)).collect(),
