@@ -8,7 +8,7 @@ fn correct_solvers_raise_no_alarm_in_2000_runs() {
         [("cadical", ""), ("minisat", ""), ("minisat", "--strategy spybug --instances ROOT/instances")]
     {
         let sandbox = Sandbox::new();
-        sandbox.hunt(&format!("ROOT/examples/{solver}.toml --runs 2000 --cutoff 1 {options}")).exits(0);
+        sandbox.hunt(&format!("ROOT/examples/{solver}.toml --runs 2000 {options}")).exits(0);
         assert!(number(&sandbox.summary()["outcomes"]["ok"]) > 1800.0);
     }
 }
