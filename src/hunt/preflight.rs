@@ -61,7 +61,7 @@ struct Preflight<'a> {
 impl Preflight<'_> {
     fn run(&self, case: &Case) -> Result<Run> {
         let extra_run = || (self.runs.get() + 1 < self.max_runs).then(|| self.runs.set(self.runs.get() + 1)).is_some();
-        let run = self.target.run(case, &Allowance { time: self.limit, extra_run: &extra_run })?;
+        let run = self.target.run(case, &Allowance { time: self.limit, extra_run: &extra_run, turn: 0 })?;
         self.runs.set(self.runs.get() + u64::from(!run.wall.is_zero() || !matches!(run.verdict, Verdict::Unusable(_))));
         Ok(run)
     }

@@ -75,7 +75,7 @@ pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<
     let scenario = Scenario::without_instances(setup, source)?;
     let case = Case { config: scenario.source.space.default_config(), instance: instance.into(), seed: 1 };
     match Executor::new(&scenario, stop.clone())?
-        .run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true })?
+        .run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, turn: 0 })?
         .verdict
     {
         Verdict::Unusable(error) => Err(error),
@@ -136,8 +136,9 @@ fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) 
         .filter(|&rate| rate < 1.0)
         .map_or(1.0, |rate| (MISS_CHANCE.ln() / (1.0 - (rate * 0.7).max(0.03)).ln()).ceil());
     let mut status = Status::Fixed;
-    for _ in 0..tries as usize {
-        match executor.run(case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true })?.verdict {
+    for turn in 0..tries as u64 {
+        match executor.run(case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, turn })?.verdict
+        {
             Verdict::Stopped => return Ok(None),
             Verdict::Unusable(error) => return Err(error),
             Verdict::Failed(failure) if is_same(&failure.signature) => return Ok(Some(Status::StillThere)),

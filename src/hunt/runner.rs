@@ -41,14 +41,21 @@ impl Engine<'_> {
             return None;
         }
         state.cache.set(fingerprint, Memo::Running);
+        let turn = if afresh { state.tally.runs[phase as usize] } else { 0 };
         drop(state);
         let revision = case.instance.revision();
-        let run = self.run_taken(case, phase, limit)?.0;
+        let run = self.run_taken(case, phase, limit, turn)?.0;
         Some(Outcome { memo: Memo::of(&run.verdict, limit, revision), run: Some(run) })
     }
 
     /// Runs a case that has been claimed and paid for. Returns with the lock held.
-    pub(super) fn run_taken(&self, case: &Case, phase: Phase, limit: Duration) -> Option<(Run, MutexGuard<'_, State>)> {
+    pub(super) fn run_taken(
+        &self,
+        case: &Case,
+        phase: Phase,
+        limit: Duration,
+        turn: u64,
+    ) -> Option<(Run, MutexGuard<'_, State>)> {
         let extra_run = || {
             let mut state = self.state();
             let granted = !self.stop.is_set() && state.budget.take();
@@ -56,7 +63,7 @@ impl Engine<'_> {
             granted
         };
         let (fingerprint, revision, began) = (case.fingerprint(), case.instance.revision(), std::time::Instant::now());
-        let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run });
+        let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run, turn });
         let mut state = self.state();
         let Some(mut run) =
             result.map_err(|error| state.abort(error)).ok().filter(|run| !matches!(run.verdict, Verdict::Stopped))

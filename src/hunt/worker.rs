@@ -139,7 +139,7 @@ impl Engine<'_> {
                 state.budget.take();
                 state.busy += 1;
                 drop(state);
-                let Some((run, mut state)) = self.run_taken(&case, Phase::Search, limit) else {
+                let Some((run, mut state)) = self.run_taken(&case, Phase::Search, limit, 0) else {
                     return self.state().busy -= 1;
                 };
                 state.busy -= 1;

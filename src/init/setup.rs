@@ -48,7 +48,7 @@ impl Trial<'_> {
         values.iter().for_each(|&(id, value)| config[id] = Some(value));
         let run = self.executor.run(
             &Case { config, instance: self.rig.sample.clone(), seed: 7 },
-            &Allowance { time: PATIENCE, extra_run: &|| false },
+            &Allowance { time: PATIENCE, extra_run: &|| false, turn: 0 },
         )?;
         Ok((run.verdict, run.wall))
     }

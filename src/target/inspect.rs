@@ -84,7 +84,7 @@ impl Executor {
     /// Runs the case under gdb.
     pub fn backtrace(&self, case: &Case, patience: Duration) -> Option<String> {
         let ready = self.inputs.get(&case.instance).ok()?;
-        let allowance = Allowance { time: patience, extra_run: &|| false };
+        let allowance = Allowance { time: patience, extra_run: &|| false, turn: 0 };
         let mut session = Session::new(self, case, &ready.input, &allowance).ok()?;
         let mut launch = session.launch();
         (launch.args[0], launch.program, launch.is_resident) =

@@ -32,6 +32,9 @@ pub(crate) struct Allowance<'a> {
     pub time: Duration,
     /// Asks the budget for one more run of the target, for a judge that needs it.
     pub extra_run: &'a dyn Fn() -> bool,
+    /// Repeats count up here, and so spell the path of a copied instance at different lengths. That moves the
+    /// target's heap, on which a memory fault can depend, as the user's own path will.
+    pub turn: u64,
 }
 
 pub(crate) struct Run {

@@ -14,6 +14,9 @@ use crate::{Error, Kind, Result};
 const DEFAULT_OUTPUT_MB: u64 = 32;
 /// The lines of each stream that a report shows.
 pub(super) const TAIL: usize = 20;
+/// Lengthens a path by 16 bytes, the step of malloc's sizes.
+const DETOUR: &str = "././././././././";
+const DETOURS: u64 = 7;
 /// A wrapper enforces the cutoff itself, and needs a moment to say so.
 const WRAPPER_SLACK: Duration = Duration::from_secs(1);
 
@@ -98,7 +101,13 @@ impl<'a> Session<'a> {
     }
 
     pub fn places(&self, input: &Input) -> Places {
-        let instance = (!matches!(self.case.instance.content, Content::Absent)).then(|| input.argument.clone());
+        let spelt = || match input.argument.rsplit_once('/').filter(|_| input.is_copy) {
+            Some((folder, name)) => {
+                format!("{folder}/{}{name}", DETOUR.repeat((self.allowance.turn % DETOURS) as usize))
+            }
+            None => input.argument.clone(),
+        };
+        let instance = (!matches!(self.case.instance.content, Content::Absent)).then(spelt);
         Places { instance, scratch: self.slot.scratch.display().to_string() }
     }
 

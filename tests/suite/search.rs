@@ -80,6 +80,17 @@ fn flaky_bug_is_shrunk_exactly_and_has_its_rate() {
 }
 
 #[test]
+fn fault_that_hinges_on_the_length_of_a_path_is_not_called_steady() {
+    let sandbox = Sandbox::with(
+        &switches(4),
+        r#"[ "$s1" = 1 ] && [ ${#file} -lt $((${#TMPDIR} + 50)) ] && kill -SEGV $$; echo s UNKNOWN"#,
+    );
+    sandbox.hunt("--pcs s.pcs --generate corner --runs 400 --jobs 1 --reduce-share 0 -- ./solver").exits(1);
+    assert_eq!(sandbox.findings(), ["crash s1=1"]);
+    assert!((0.25..0.75).contains(&number(&sandbox.bugs()[0]["repeat_rate"])));
+}
+
+#[test]
 fn continuous_bug_is_reported_once_and_not_forbidden_by_spybug() {
     let sandbox = Sandbox::with("x [0, 1] [0.1]\na {0, 1} [0]", "case $x in 0.[5-9]*) kill -SEGV $$; esac");
     sandbox.hunt_plain("--strategy spybug --runs 200").exits(1);

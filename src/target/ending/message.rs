@@ -48,5 +48,13 @@ pub(super) fn is_complaint(line: &str) -> bool {
     );
     let harmless =
         pattern!(r"(?i)^\W*(c\s+)?(warning|info|note)\b|^c [^!]*\d|\b(0|no) (error|fail)|Aborted|core dumped");
-    alarm.is_match(line) && (!harmless.is_match(line) || line.contains("ERROR"))
+    is_from_allocator(line) || alarm.is_match(line) && (!harmless.is_match(line) || line.contains("ERROR"))
+}
+
+/// Whether glibc's malloc has found its own data damaged.
+pub(super) fn is_from_allocator(line: &str) -> bool {
+    pattern!(
+        r"^\s*(\*\*\* Error in .*: )?((malloc|realloc|free|m(un|re)map_chunk|malloc_consolidate|tcache_\w+)\(\): |double free or corruption|corrupted (double-linked list|size vs\. prev_size))"
+    )
+    .is_match(line)
 }

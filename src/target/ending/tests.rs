@@ -51,7 +51,10 @@ fn crashes_get_signatures_without_what_varies() {
             "internal error: invalid value in watch list",
             "exit code 1: internal error: invalid value in watch list",
         ),
-        (ABORT, "free(): invalid pointer", "SIGABRT: free(): invalid pointer"),
+        (ABORT, "free(): invalid pointer", "SIGABRT: double free or heap corruption"),
+        (ABORT, "malloc(): unaligned tcache chunk detected", "SIGABRT: double free or heap corruption"),
+        (ABORT, "corrupted size vs. prev_size in fastbins", "SIGABRT: double free or heap corruption"),
+        (ABORT, "corrupted watch list", "SIGABRT: corrupted watch list"),
         (
             ABORT,
             "terminate called after throwing an instance of 'std::out_of_range'\n  what():  vector: __n (which is 7) >= 3",
