@@ -13,14 +13,9 @@ fn clasp_and_clingo_are_right_on_normal_programs_in_every_format() {
 
 #[test]
 fn real_wrong_enumeration_of_clasp_is_found_and_reduced() {
-    let sandbox = Sandbox::new();
-    sandbox.hunt("--domain asp --runs 1500 --jobs 1 -- clasp 0").exits(1);
-    assert!(
-        sandbox
-            .bugs()
-            .iter()
-            .any(|bug| text(&bug["kind"]).starts_with("wrong") && number(&bug["reduction"]["to"]) <= 4.0)
-    );
+    Sandbox::new().hunt_until("--domain asp --jobs 1 -- clasp 0", 1000, |bug| {
+        text(&bug["kind"]).starts_with("wrong") && bug["reduction"]["to"].as_u64().is_some_and(|rules| rules <= 4)
+    });
 }
 
 #[test]

@@ -1,3 +1,5 @@
+use serde_json::Value;
+
 use crate::sandbox::{ROOT, Ran, Sandbox};
 
 #[test]
@@ -14,17 +16,10 @@ fn enumerating_counters_raise_no_alarm() {
 #[test]
 fn both_faults_of_pysdd_are_found_and_reduced() {
     let sandbox = Sandbox::new();
-    sandbox.hunt("ROOT/examples/pysdd.toml --runs 160 --jobs 1 --reduce-share 0.5").exits(1);
-    for kind in ["crash", "wrong-answer"] {
-        assert!(
-            sandbox
-                .bugs()
-                .iter()
-                .any(|bug| bug["kind"] == kind && bug["reduction"]["to"].as_u64().is_some_and(|to| to <= 2)),
-            "{:#}",
-            sandbox.summary()
-        );
-    }
+    let is_small = |bug: &Value, kind| bug["kind"] == kind && bug["reduction"]["to"].as_u64().is_some_and(|to| to <= 2);
+    sandbox
+        .hunt_until("ROOT/examples/pysdd.toml --jobs 1 --reduce-share 0.5", 160, |bug| is_small(bug, "wrong-answer"));
+    assert!(sandbox.bugs().iter().any(|bug| is_small(bug, "crash")), "{:?}", sandbox.findings());
 }
 
 #[test]

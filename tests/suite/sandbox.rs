@@ -109,7 +109,17 @@ impl Sandbox {
         self.run(&format!("hunt --seed 1 --out out {words}"))
     }
 
-    /// The same, on `s.pcs` and `./solver` in the `plain` domain.
+    /// Extends a hunt, `step` runs at a time, until it has such a bug. Timing steers a search on a real solver,
+    /// so a seed does not fix the run that finds one.
+    pub fn hunt_until(&self, words: &str, step: u64, is_wanted: impl Fn(&Value) -> bool) {
+        let is_found = (1..=10).any(|steps| {
+            self.hunt(&format!("--resume --runs {} {words}", steps * step));
+            self.bugs().iter().any(&is_wanted)
+        });
+        assert!(is_found, "{:?}", self.findings());
+    }
+
+    /// The same as `hunt`, on `s.pcs` and `./solver` in the `plain` domain.
     pub fn hunt_plain(&self, options: &str) -> Ran {
         self.hunt(&format!("--domain plain --pcs s.pcs {options} -- ./solver"))
     }

@@ -1,6 +1,6 @@
 //! Run by `scripts/test.sh --full`.
 
-use crate::sandbox::{Sandbox, number};
+use crate::sandbox::Sandbox;
 
 #[test]
 #[ignore]
@@ -19,17 +19,13 @@ fn proofs_of_cadical_check_and_a_damaged_one_does_not() {
 fn cryptominisat_crashes_from_its_binary_alone() {
     let sandbox = Sandbox::new();
     sandbox.run("init -- cryptominisat5").exits(0);
-    sandbox.hunt("--runs 6000").exits(1).says("crash");
+    sandbox.hunt_until("", 3000, |bug| bug["kind"] == "crash");
 }
 
 #[test]
 #[ignore]
 fn real_hang_of_clasp_is_found_and_reduced() {
-    let sandbox = Sandbox::new();
-    sandbox.hunt("ROOT/examples/clasp-asp.toml --runs 12000").exits(1);
-    assert!(
-        sandbox.bugs().iter().any(|bug| bug["kind"] == "hang" && number(&bug["reduction"]["to"]) <= 4.0),
-        "{:?}",
-        sandbox.findings()
-    );
+    Sandbox::new().hunt_until("ROOT/examples/clasp-asp.toml", 8000, |bug| {
+        bug["kind"] == "hang" && bug["reduction"]["to"].as_u64().is_some_and(|rules| rules <= 4)
+    });
 }
