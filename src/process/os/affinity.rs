@@ -4,6 +4,7 @@
 //! machine that costs a quarter of a run that does nothing. Programs under test are never confined.
 
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
@@ -29,14 +30,19 @@ pub fn seat_beside_us(resident: Pid) {
 #[derive(Default)]
 pub struct Seat(Option<usize>);
 
-/// Gives this thread its CPUs back when dropped.
-pub struct Seated(CpuSet);
+/// The CPUs on which a worker sits right now. Two on one CPU would leave another idle.
+static TAKEN: [AtomicBool; CpuSet::MAX_CPU] = [const { AtomicBool::new(false) }; CpuSet::MAX_CPU];
+
+/// Gives this thread its CPUs back when dropped, and leaves the one that it had.
+pub struct Seated(CpuSet, usize);
 
 impl Seat {
-    /// Confines the keeper and this thread to the current CPU if `wanted`, and else frees the keeper.
+    /// Confines the keeper and this thread to one CPU if `wanted` and one is free, and else frees the keeper.
     pub fn share(&mut self, keeper: Pid, wanted: bool) -> Option<Seated> {
         let own = (wanted || self.0.is_some()).then(|| sched_getaffinity(None).ok())??;
-        let cpu = wanted.then(sched_getcpu).filter(|&cpu| cpu < CpuSet::MAX_CPU);
+        let mut candidates = [sched_getcpu()].into_iter().chain(0..CpuSet::MAX_CPU).take_while(|_| wanted);
+        let cpu = candidates.find(|&cpu| cpu < CpuSet::MAX_CPU && own.is_set(cpu) && !TAKEN[cpu].swap(true, Relaxed));
+        let seated = cpu.map(|cpu| Seated(own, cpu));
         let cpus = cpu.map_or(own, |cpu| {
             let mut one = CpuSet::new();
             one.set(cpu);
@@ -45,12 +51,13 @@ impl Seat {
         if std::mem::replace(&mut self.0, cpu) != cpu {
             let _ = sched_setaffinity(Some(rustix::process::Pid::from_raw(keeper)?), &cpus);
         }
-        (cpus != own && sched_setaffinity(None, &cpus).is_ok()).then(|| Seated(own))
+        seated.filter(|_| sched_setaffinity(None, &cpus).is_ok())
     }
 }
 
 impl Drop for Seated {
     fn drop(&mut self) {
         let _ = sched_setaffinity(None, &self.0);
+        TAKEN[self.1].store(false, Relaxed);
     }
 }
