@@ -111,12 +111,12 @@ impl Sandbox {
 
     /// Extends a hunt, `step` runs at a time, until it has such a bug. Timing steers a search on a real solver,
     /// so a seed does not fix the run that finds one.
-    pub fn hunt_until(&self, words: &str, step: u64, is_wanted: impl Fn(&Value) -> bool) {
-        let is_found = (1..=10).any(|steps| {
+    pub fn hunt_until(&self, words: &str, step: u64, is_wanted: impl Fn(&Value) -> bool) -> Value {
+        let found = (1..=10).find_map(|steps| {
             self.hunt(&format!("--resume --runs {} {words}", steps * step));
-            self.bugs().iter().any(&is_wanted)
+            self.bugs().into_iter().find(&is_wanted)
         });
-        assert!(is_found, "{:?}", self.findings());
+        found.unwrap_or_else(|| panic!("{:?}", self.findings()))
     }
 
     /// The same as `hunt`, on `s.pcs` and `./solver` in the `plain` domain.

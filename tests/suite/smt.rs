@@ -19,9 +19,9 @@ fn planted_faults_get_their_kind_and_a_small_valid_script() {
         (r#"grep -q bvashr "$file" && fail shift; z3 "$file""#, "crash"),
     ] {
         let sandbox = Sandbox::with("", filter);
-        sandbox.hunt("--domain smt --generate qf_bv --runs 600 --reduce-share 0.9 -- ./solver").exits(1);
-        let bugs = sandbox.bugs();
-        let bug = bugs.iter().find(|bug| bug["kind"] == kind).unwrap_or_else(|| panic!("{kind}: {bugs:?}"));
+        let bug = sandbox.hunt_until("--domain smt --generate qf_bv --reduce-share 0.9 -- ./solver", 600, |bug| {
+            bug["kind"] == kind && bug["reduction"]["complete"] == true
+        });
         let input = format!("out/bugs/{}/input.smt2", text(&bug["id"]));
         assert!(sandbox.read(&input).len() < 400, "{}", sandbox.read(&input));
         sandbox.shell(&format!("cvc5 --incremental --parse-only {input}")).exits(0);
