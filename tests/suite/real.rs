@@ -1,6 +1,6 @@
 //! The SAT solvers that Debian packages.
 
-use crate::sandbox::{Ran, Sandbox, number, text};
+use crate::sandbox::{Sandbox, number, text};
 
 #[test]
 fn correct_solvers_raise_no_alarm_in_2000_runs() {
@@ -30,10 +30,12 @@ fn cryptominisat_bugs_repeat_outside_the_tool() {
     let sandbox = Sandbox::new();
     sandbox.hunt_until("ROOT/examples/cryptominisat.toml --reduce-share 0.1", 2500, |bug| bug["kind"] == "crash");
     for bug in sandbox.bugs().iter().filter(|bug| bug["repeat_rate"] == 1.0 && bug["kind"] != "hang") {
-        let fails = |ran: Ran| ![10, 20, 124].contains(&ran.code) && !ran.stdout.contains("SATISFIABLE");
-        // This value writes out of bounds, and what follows from that can differ from run to run.
-        let is_undefined = bug["config"]["slsbumptype"] == "3";
-        assert!(is_undefined || text(&bug["kind"]).starts_with("wrong") || fails(sandbox.reproduce(bug)), "{bug}");
+        let ran = sandbox.reproduce(bug);
+        assert!(
+            ![10, 20, 124].contains(&ran.code) && !ran.stdout.contains("SATISFIABLE")
+                || text(&bug["kind"]).starts_with("wrong"),
+            "{bug}"
+        );
     }
 }
 

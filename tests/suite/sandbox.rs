@@ -113,8 +113,10 @@ impl Sandbox {
     /// so a seed does not fix the run that finds one.
     pub fn hunt_until(&self, words: &str, step: u64, is_wanted: impl Fn(&Value) -> bool) -> Value {
         let found = (1..=10).find_map(|steps| {
-            self.hunt(&format!("--resume --runs {} {words}", steps * step));
-            self.bugs().into_iter().find(&is_wanted)
+            let ran = self.hunt(&format!("--resume --runs {} {words}", steps * step));
+            let bugs = self.bugs();
+            ran.exits(i32::from(!bugs.is_empty()));
+            bugs.into_iter().find(&is_wanted)
         });
         found.unwrap_or_else(|| panic!("{:?}", self.findings()))
     }
