@@ -36,12 +36,18 @@ static TAKEN: [AtomicBool; CpuSet::MAX_CPU] = [const { AtomicBool::new(false) };
 /// Gives this thread its CPUs back when dropped, and leaves the one that it had.
 pub struct Seated(CpuSet, usize);
 
+/// Marks one of these CPUs as taken: the current one if it is free.
+fn take_free_cpu(own: &CpuSet) -> Option<usize> {
+    let mut candidates = [sched_getcpu()].into_iter().chain(0..CpuSet::MAX_CPU);
+    candidates.find(|&cpu| cpu < CpuSet::MAX_CPU && own.is_set(cpu) && !TAKEN[cpu].swap(true, Relaxed))
+}
+
 impl Seat {
     /// Confines the keeper and this thread to one CPU if `wanted` and one is free, and else frees the keeper.
     pub fn share(&mut self, keeper: Pid, wanted: bool) -> Option<Seated> {
         let own = (wanted || self.0.is_some()).then(|| sched_getaffinity(None).ok())??;
-        let mut candidates = [sched_getcpu()].into_iter().chain(0..CpuSet::MAX_CPU).take_while(|_| wanted);
-        let cpu = candidates.find(|&cpu| cpu < CpuSet::MAX_CPU && own.is_set(cpu) && !TAKEN[cpu].swap(true, Relaxed));
+        // With one CPU there is nothing to choose.
+        let cpu = if wanted && own.count() > 1 { take_free_cpu(&own) } else { None };
         let seated = cpu.map(|cpu| Seated(own, cpu));
         let cpus = cpu.map_or(own, |cpu| {
             let mut one = CpuSet::new();

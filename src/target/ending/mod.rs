@@ -195,19 +195,16 @@ pub(super) fn tells_of_a_crash(stderr: &[u8]) -> bool {
 pub(super) fn crash(how: &str, message: Option<(String, &str)>) -> Failure {
     let joined = |text: &str| if how.is_empty() { text.into() } else { format!("{how}: {text}") };
     let ends = if how.starts_with("the wrapper") { "fails, and " } else { "ends with " };
+    let failure = |signature: &str, shown: &str| {
+        Failure::new(Kind::Crash, signature, "an ordinary end", format!("{ends}{shown}"))
+    };
     match message {
         // Which of its checks the allocator fails depends on the heap's layout, and says nothing of the cause.
-        Some((_, line)) if message::is_from_allocator(line) => Failure::new(
-            Kind::Crash,
-            joined("double free or heap corruption"),
-            "an ordinary end",
-            format!("{ends}{}", joined(line.trim())),
-        ),
-        Some((signature, line)) => {
-            Failure::new(Kind::Crash, joined(&signature), "an ordinary end", format!("{ends}{}", joined(line.trim())))
-                .telling()
+        Some((_, line)) if message::is_from_allocator(line) => {
+            failure(&joined("double free or heap corruption"), &joined(line.trim()))
         }
-        None => Failure::new(Kind::Crash, how, "an ordinary end", format!("{ends}{how}")),
+        Some((signature, line)) => failure(&joined(&signature), &joined(line.trim())).telling(),
+        None => failure(how, how),
     }
 }
 
