@@ -8,10 +8,10 @@ pub use crate::search::Ideas;
 use crate::case::Case;
 use crate::hunt::{Goal, Plan, Silent, Subject, hunt};
 use crate::journal::{Record, Shard};
+use crate::launch::{Allowance, Run, Target};
 use crate::process::Stop;
 use crate::scenario::{Scenario, Settings, Setup, assignments};
 use crate::space::{Config, ParamId, Source};
-use crate::target::{Allowance, Run, Target};
 use crate::verdict::{Failure, Verdict};
 use crate::{Kind, Result};
 

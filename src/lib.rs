@@ -35,6 +35,7 @@ mod journal;
 #[cfg(feature = "lab")]
 #[doc(hidden)]
 pub mod lab;
+mod launch;
 mod process;
 mod repair;
 mod report;
@@ -43,7 +44,6 @@ mod search;
 mod shrink;
 mod slurm;
 mod space;
-mod target;
 mod text;
 mod verdict;
 

@@ -2,10 +2,10 @@
 
 use super::plan::{Plan, fresh_seed, new_search, supply};
 use crate::Result;
+use crate::launch::Executor;
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::search::Proposal;
-use crate::target::Executor;
 
 const SHOWN: u64 = 10;
 

@@ -4,8 +4,8 @@ use super::ledger::Suspect;
 use super::{Engine, State};
 use crate::case::{Case, Content, Instance};
 use crate::journal::{BUG_FOLDER, Bug, Event, Repeats, Reproducer, Stage};
+use crate::launch::Places;
 use crate::space::Config;
-use crate::target::Places;
 use crate::{Error, text};
 
 /// Larger files are only in the bug's folder, not in the journal too.

@@ -40,11 +40,11 @@ pub(crate) use start::{hunt, opening};
 pub(crate) use plan::Subject;
 
 use crate::journal::{End, Event, Journal, Record, Tally};
+use crate::launch::{Executor, Target};
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::search::{Search, Supply};
 use crate::space::Space;
-use crate::target::{Executor, Target};
 use crate::{Error, Strategy};
 use budget::Budget;
 use cache::Cache;

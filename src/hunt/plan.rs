@@ -9,11 +9,11 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::case::{Content, Instance};
 use crate::domain::Generator;
 use crate::journal::Shard;
+use crate::launch::{Executor, Target};
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::search::{Clock, Ideas, Pool, Search, Supply};
 use crate::space::Config;
-use crate::target::{Executor, Target};
 use crate::{Result, Strategy};
 
 pub(crate) enum Goal {

@@ -8,9 +8,9 @@ use rand::SeedableRng;
 
 use super::plan::{Plan, supply};
 use crate::case::{Case, Content, Instance};
+use crate::launch::{Allowance, Executor, Run, Target};
 use crate::search::Pool;
 use crate::space::{Config, Space};
-use crate::target::{Allowance, Executor, Run, Target};
 use crate::text::pattern;
 use crate::verdict::{Failure, Verdict};
 use crate::{Error, Kind, Random, Result};

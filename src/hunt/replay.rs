@@ -5,11 +5,11 @@ use std::path::Path;
 use crate::case::{Case, Content, Instance};
 use crate::domain;
 use crate::journal::{Bug, Record, load_merged};
+use crate::launch::{Allowance, Executor, Target};
 use crate::process::Stop;
 use crate::report::SavedBug;
 use crate::scenario::{Scenario, Settings, Setup};
 use crate::space::Source;
-use crate::target::{Allowance, Executor, Target};
 use crate::verdict::{Failure, Signature, Verdict};
 use crate::{Error, Kind, Result};
 

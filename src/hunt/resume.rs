@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::journal::{JOURNAL, Record, journal_folders};
+use crate::launch::Identity;
 use crate::scenario::{Scenario, Settings, Setup};
 use crate::space::Source;
-use crate::target::Identity;
 use crate::{Error, Result};
 
 /// The first of knobhunt-out, knobhunt-out-2, ... that holds no hunt; to resume, the last that does.

@@ -7,7 +7,7 @@ use super::cache::Memo;
 use super::{Engine, State};
 use crate::case::Case;
 use crate::journal::Phase;
-use crate::target::{Allowance, Run};
+use crate::launch::{Allowance, Run};
 use crate::verdict::Verdict;
 
 /// The journal gets the counts this often, which bounds what a kill can forget.

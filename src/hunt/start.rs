@@ -14,8 +14,8 @@ use super::turns::Turns;
 use super::{Engine, Notice, Observer, State, preflight, restore};
 use crate::case::Case;
 use crate::journal::{End, Event, FORMAT, Journal, Phase, Record, Start, journal_folders};
+use crate::launch::{Executor, Identity, Run, Target};
 use crate::report::Exporter;
-use crate::target::{Executor, Identity, Run, Target};
 use crate::verdict::Verdict;
 use crate::{Error, Result};
 

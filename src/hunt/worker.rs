@@ -8,8 +8,8 @@ use super::ledger::Job;
 use super::{Engine, State};
 use crate::case::Case;
 use crate::journal::{End, Phase};
+use crate::launch::Run;
 use crate::search::{Proposal, Retry};
-use crate::target::Run;
 use crate::verdict::Verdict;
 
 /// The unchecked claims that are kept for one instance, and the instances that they are kept for.

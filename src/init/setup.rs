@@ -6,10 +6,10 @@ use std::time::Duration;
 use super::ask::Asker;
 use super::guess::Knob;
 use crate::case::{Case, Instance};
+use crate::launch::{Allowance, Executor, Target};
 use crate::process::Stop;
 use crate::scenario::{Scenario, Settings, Setup};
 use crate::space::{Config, Dialect, Source};
-use crate::target::{Allowance, Executor, Target};
 use crate::verdict::Verdict;
 use crate::{Error, Result, domain};
 

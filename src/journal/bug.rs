@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Strategy;
+use crate::launch::Invocation;
 use crate::shrink::NamedRegion;
 use crate::space::Named;
-use crate::target::Invocation;
 use crate::verdict::{Evidence, Signature};
 
 /// Stands for the bug's folder in a stored command, so that the folder can be moved or merged.

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Bug, Tally};
+use crate::launch::Identity;
 use crate::scenario::{List, Setup};
 use crate::search::Snapshot;
 use crate::space::Stored;
-use crate::target::Identity;
 use crate::verdict::Signature;
 
 /// The version of the journal, summary.json and bug.json.

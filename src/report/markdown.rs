@@ -3,7 +3,7 @@
 use super::View;
 use super::view::{relocated, standing};
 use crate::journal::Bug;
-use crate::target::Invocation;
+use crate::launch::Invocation;
 use crate::text::{count, printable, shell_word};
 
 /// The most of an input that is quoted.

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::View;
 use crate::journal::{Bug, FORMAT, Phase, Reproducer};
 
-fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &crate::target::Invocation) -> Value {
+fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &crate::launch::Invocation) -> Value {
     if let (Some(object), Ok(Value::Object(more))) =
         (object.as_object_mut(), serde_json::to_value(view.resolved(bug, invocation)))
     {

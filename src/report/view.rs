@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::bound::upper_bound;
 use crate::journal::{BUG_FOLDER, Bug, End, Record, Tally};
+use crate::launch::Invocation;
 use crate::repair::Repaired;
 use crate::search::Coverage;
 use crate::shrink::Region;
 use crate::space::{Named, Source};
-use crate::target::Invocation;
 use crate::text::count;
 
 pub(crate) struct View<'a> {

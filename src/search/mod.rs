@@ -22,10 +22,10 @@ pub use guided::Ideas;
 pub(crate) use pool::{Order, Pool, Supply};
 
 use crate::case::{Case, Instance};
+use crate::launch::Run;
 use crate::repair::Repaired;
 use crate::shrink::Region;
 use crate::space::{Config, Enumeration, Sampler, Space};
-use crate::target::Run;
 use crate::verdict::Verdict;
 use crate::{Random, Strategy};
 use guided::Draw;

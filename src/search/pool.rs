@@ -9,7 +9,7 @@ use rand::prelude::*;
 use crate::Random;
 use crate::case::{Content, Instance};
 use crate::domain::{Domain, Generator, Walk};
-use crate::target::Run;
+use crate::launch::Run;
 use crate::verdict::Verdict;
 
 const STOCK: usize = 48;

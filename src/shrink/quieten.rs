@@ -3,8 +3,8 @@
 //! steps come early. The idea is that of Artho, Biere and Seidl's API testing of Lingeling.
 
 use super::Probe;
+use crate::launch::switch_position;
 use crate::space::{Change, Config, Space, Value};
-use crate::target::switch_position;
 
 /// The failing configuration with as many such changes as keep it failing.
 pub(crate) fn quieten(space: &Space, mut config: Config, probe: &mut impl Probe) -> Config {

@@ -13,10 +13,10 @@ pub(crate) use shard::run_shard;
 
 use crate::hunt::{self, Notice, Observer, Plan, Progress};
 use crate::journal::{End, Event, Journal, Phase, Record, Stage, journal_folders, load_merged};
+use crate::launch::Executor;
 use crate::process::{Stop, call_helper};
 use crate::report::Exporter;
 use crate::scenario::Scenario;
-use crate::target::Executor;
 use crate::{Error, Result, text};
 
 /// Holds the id of the latest job array.
