@@ -8,8 +8,9 @@ use std::time::Duration;
 use rand::SeedableRng;
 
 use crate::hunt::{Plan, Silent, default_folder};
+use crate::model::Settings;
 use crate::process::Stop;
-use crate::scenario::{Scenario, Settings, Setup};
+use crate::scenario::{Scenario, read_setup};
 use crate::space::{Named, Sampler, Source};
 use crate::{Kind, Random, Result, Strategy};
 
@@ -150,7 +151,7 @@ impl Hunt {
     /// Targets are watched by further copies of the calling program, which this crate takes over
     /// before `main`. It must therefore be linked into an executable, not into a shared library.
     pub fn run(self) -> Result<Findings> {
-        let scenario = Scenario::load(Setup::read(self.scenario.as_deref(), self.settings)?)?;
+        let scenario = Scenario::load(read_setup(self.scenario.as_deref(), self.settings)?)?;
         let folder = scenario.settings().out.clone().unwrap_or_else(|| default_folder(scenario.settings().resume));
         let record =
             crate::hunt::hunt(Plan::new(&scenario, Some(folder.clone()), Stop::when(self.interrupt)), &mut Silent)?;

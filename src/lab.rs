@@ -5,14 +5,12 @@ use std::time::Duration;
 
 pub use crate::search::Ideas;
 
-use crate::case::Case;
 use crate::hunt::{Goal, Plan, Silent, Subject, hunt};
 use crate::journal::{Record, Shard};
-use crate::launch::{Allowance, Run, Target};
+use crate::model::{Allowance, Case, Failure, Run, Settings, Target, Verdict};
 use crate::process::Stop;
-use crate::scenario::{Scenario, Settings, Setup, assignments};
+use crate::scenario::{Scenario, assignments, read_setup};
 use crate::space::{Config, ParamId, Source};
-use crate::verdict::{Failure, Verdict};
 use crate::{Kind, Result};
 
 /// A configuration, by the positions of its parameters.
@@ -33,7 +31,9 @@ struct InProcess<'a>(Fault<'a>);
 impl Target for InProcess<'_> {
     fn run(&self, case: &Case, _: &Allowance) -> Result<Run> {
         let verdict = self.0(&Values(&case.config)).map_or(Verdict::Ok, |message| match message {
-            Some(message) => Failure::new(Kind::Crash, format!("SIGABRT: {message}"), "", "").telling().into(),
+            Some(message) => {
+                Failure::new(Kind::Crash, format!("SIGABRT: {message}"), "", "").identifying_cause().into()
+            }
             None => Failure::new(Kind::Crash, "SIGSEGV", "", "").into(),
         });
         Ok(Run::new(verdict, Duration::from_micros(1)))
@@ -99,13 +99,13 @@ impl Experiment {
         let settings = Settings { domain: Some("plain".into()), jobs: Some(1), ..Settings::default() }
             .overlaid(&assignments(&self.settings)?);
         self.run(
-            &Scenario::with_space(Setup::read(None, settings)?, Source::parse("bench.pcs", pcs)?)?,
+            &Scenario::with_space(read_setup(None, settings)?, Source::parse("bench.pcs", pcs)?)?,
             Subject::InProcess(&InProcess(fault)),
         )
     }
 
     /// Hunts a real target.
     pub fn on_scenario(&self, scenario: Option<&Path>) -> Result<Outcome> {
-        self.run(&Scenario::load(Setup::read(scenario, assignments(&self.settings)?)?)?, Subject::Process)
+        self.run(&Scenario::load(read_setup(scenario, assignments(&self.settings)?)?)?, Subject::Process)
     }
 }

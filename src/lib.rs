@@ -25,7 +25,6 @@
 
 mod api;
 mod binomial;
-mod case;
 mod cli;
 mod domain;
 mod error;
@@ -36,6 +35,7 @@ mod journal;
 #[doc(hidden)]
 pub mod lab;
 mod launch;
+mod model;
 mod process;
 mod repair;
 mod report;
@@ -45,12 +45,10 @@ mod shrink;
 mod slurm;
 mod space;
 mod text;
-mod verdict;
 
 pub use api::{Bug, Configuration, Findings, Hunt, Space};
 pub use error::{Error, Result};
-pub use scenario::Strategy;
-pub use verdict::Kind;
+pub use model::{Kind, Strategy};
 
 /// A named algorithm, so that a seed means the same on every platform.
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;

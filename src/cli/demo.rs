@@ -6,8 +6,9 @@ use super::hunt::close;
 use super::{Console, Exit};
 use crate::domain::practice;
 use crate::hunt::{Plan, default_folder, hunt};
+use crate::model::Settings;
 use crate::process::Stop;
-use crate::scenario::{Scenario, Settings, Setup};
+use crate::scenario::{Scenario, read_setup};
 use crate::space::Source;
 use crate::{Error, Result};
 
@@ -32,7 +33,7 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         seed: Some(1),
         ..Settings::default()
     };
-    let scenario = Scenario::with_space(Setup::read(None, settings)?, Source::parse("practice.pcs", practice::PCS)?)?;
+    let scenario = Scenario::with_space(read_setup(None, settings)?, Source::parse("practice.pcs", practice::PCS)?)?;
     console.result(&format!(
         "Hunting a small practice SAT solver, in which {} faults are planted on purpose.\n",
         practice::FAULTS

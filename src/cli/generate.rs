@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rand::SeedableRng;
 
 use super::{Console, Exit};
-use crate::case::Draft;
 use crate::domain::{self, Domain, Generator};
 use crate::hunt::fresh_seed;
-use crate::scenario::{Setup, assignments};
+use crate::model::{Draft, Setup};
+use crate::scenario::assignments;
 use crate::text::count;
 use crate::{Error, Random, Result};
 

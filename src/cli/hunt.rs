@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use super::{Console, Exit};
 use crate::hunt::{Plan, default_folder, dry_run, hunt, resumed_setup};
 use crate::journal::{Journal, Record};
+use crate::model::{Settings, Setup};
 use crate::process::Stop;
 use crate::report::{View, closing};
-use crate::scenario::{Scenario, Settings, Setup, assignments};
+use crate::scenario::{Scenario, assignments, read_setup};
 use crate::{Error, Result, slurm};
 
 /// What `init` writes, and what is used when nothing else is named.
@@ -20,8 +21,17 @@ Examples:
   knobhunt hunt --domain plain --pcs tool.pcs --param-format '--{name} {value}' -- ./tool
   knobhunt hunt --resume --out knobhunt-out --time 3600";
 
+/// Gives `--domain` its choices. The settings cannot, since they lie below the domains.
+fn with_domain_names(argument: clap::Arg) -> clap::Arg {
+    if argument.get_id() != "domain" {
+        return argument;
+    }
+    argument.value_parser(clap::builder::PossibleValuesParser::new(crate::domain::names()))
+}
+
 /// What `hunt` and `shrink` share.
 #[derive(clap::Args)]
+#[command(mut_args = with_domain_names)]
 pub(super) struct ScenarioArgs {
     /// Our TOML, or a SMAC or ParamILS scenario [default: scenario.toml, if no solver is given]
     pub scenario: Option<PathBuf>,
@@ -58,7 +68,7 @@ impl ScenarioArgs {
         let file = self.scenario.or_else(|| {
             (!names_target && !resumes && Path::new(DEFAULT_SCENARIO).exists()).then(|| DEFAULT_SCENARIO.into())
         });
-        let mut setup = Setup::read(file.as_deref(), self.settings)?;
+        let mut setup = read_setup(file.as_deref(), self.settings)?;
         setup.settings = assignments(&self.with).map(|with| setup.settings.overlaid(&with))?;
         let folder = setup.settings.out.clone().unwrap_or_else(|| default_folder(setup.settings.resume));
         match setup.settings.resume.then(|| stored(&folder)).transpose()?.flatten() {

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::{Console, Exit};
 use crate::Result;
 use crate::hunt::{ReplayStatus, Replayed, replay, replay_file};
+use crate::model::Settings;
 use crate::process::Stop;
-use crate::scenario::{Settings, Setup, assignments};
+use crate::scenario::{assignments, read_setup};
 use crate::text::printable;
 
 #[derive(clap::Args)]
@@ -35,9 +36,9 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let given = Settings { solver: args.solver, library: args.library, ..Settings::default() }
         .overlaid(&assignments(&args.with)?);
     if args.dir.is_file() {
-        let failure = replay_file(&args.dir, Setup::read(args.scenario.as_deref(), given)?, &stop)?;
+        let failure = replay_file(&args.dir, read_setup(args.scenario.as_deref(), given)?, &stop)?;
         console.result(&printable(&failure.as_ref().map_or("no failure".into(), |failure| {
-            format!("{}  it {}", failure.signature.kind, failure.evidence.actual)
+            format!("{}  it {}", failure.signature.kind, failure.details.actual)
         })));
         return Ok(if stop.is_interrupted() {
             Exit::Interrupted

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::hunt::{ScenarioArgs, close, load};
 use super::{Console, Exit};
-use crate::case::{Content, Instance};
 use crate::hunt::{Goal, Plan, hunt};
 use crate::journal::Journal;
+use crate::model::{Content, Instance};
 use crate::process::Stop;
 use crate::scenario::{Scenario, read_configuration};
 use crate::space::Named;

@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use rand::{Rng, SeedableRng};
 
 use super::Domain;
-use crate::case::Draft;
 use crate::error::suggest;
+use crate::model::Draft;
 use crate::{Error, Random, Result};
 
 pub(crate) struct Family {

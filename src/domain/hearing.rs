@@ -4,45 +4,7 @@ use std::path::PathBuf;
 
 use super::Prepared;
 use crate::Error;
-use crate::case::{Draft, Instance};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
-    Sat,
-    Unsat,
-    Unknown,
-}
-
-impl Status {
-    /// The words of solvers, wrappers and instance lists, in any letter case.
-    pub fn read(word: &str) -> Option<Status> {
-        match word.trim().to_ascii_uppercase().as_str() {
-            "SAT" | "SATISFIABLE" => Some(Status::Sat),
-            "UNSAT" | "UNSATISFIABLE" => Some(Status::Unsat),
-            "UNKNOWN" | "INDETERMINATE" | "INDET" | "TIMEOUT" => Some(Status::Unknown),
-            _ => None,
-        }
-    }
-
-    pub fn word(self) -> &'static str {
-        match self {
-            Status::Sat => "SATISFIABLE",
-            Status::Unsat => "UNSATISFIABLE",
-            Status::Unknown => "UNKNOWN",
-        }
-    }
-}
-
-impl Instance {
-    /// The answer that its instance list gives.
-    pub fn listed_status(&self) -> Option<Status> {
-        match self.specifics.as_deref()?.split_whitespace().next()? {
-            "10" => Some(Status::Sat),
-            "20" => Some(Status::Unsat),
-            word => Status::read(word).filter(|&status| status != Status::Unknown),
-        }
-    }
-}
+use crate::model::{Draft, Instance, Status};
 
 /// An instance, ready for the target.
 #[derive(Default)]
@@ -80,7 +42,7 @@ impl Reply {
     }
 }
 
-pub(crate) trait Court {
+pub(crate) trait Rerunner {
     /// Runs the same configuration on a related input, or with another seed. `None` when the budget
     /// or a limit prevents an answer; a crash there is reported as a case of its own.
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply>;
@@ -101,13 +63,13 @@ pub(crate) trait Court {
     fn warn(&mut self, warning: Error);
 }
 
-pub(crate) struct Hearing<'a> {
+pub(crate) struct JudgeContext<'a> {
     pub instance: &'a Instance,
     pub input: &'a Input,
     pub reply: &'a Reply,
     /// The case's fingerprint, for a judge that must choose and choose alike each time.
     pub dice: u64,
-    pub court: &'a mut dyn Court,
+    pub court: &'a mut dyn Rerunner,
 }
 
 /// For testing judges: no voters, no checker, and a function in place of the target.
@@ -121,12 +83,12 @@ impl Mock<'_> {
         domain: &dyn super::Domain,
         instance: &Instance,
         solver: &dyn Fn(&[u8], u32) -> Reply,
-    ) -> crate::verdict::Verdict {
-        let crate::case::Content::Text(text) = &instance.content else { panic!("not a draft") };
+    ) -> crate::model::Verdict {
+        let crate::model::Content::Text(text) = &instance.content else { panic!("not a draft") };
         let prepared = domain.prepare("test", text).unwrap_or_else(|error| panic!("{error}"));
         let mut court = Mock(solver, prepared.rewritten.clone().unwrap_or_else(|| text.clone()));
         let reply = solver(&court.1, instance.key() as u32);
-        domain.judge(&mut Hearing {
+        domain.judge(&mut JudgeContext {
             instance,
             input: &Input { prepared, ..Input::default() },
             reply: &reply,
@@ -137,7 +99,7 @@ impl Mock<'_> {
 }
 
 #[cfg(test)]
-impl Court for Mock<'_> {
+impl Rerunner for Mock<'_> {
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply> {
         Some(self.0(input.as_ref().map_or(&self.1, |draft| &draft.text), seed.unwrap_or(0)))
     }

@@ -17,20 +17,16 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 
 pub(crate) use family::{Family, Generator, Knobs, Maker, Walk};
-pub(crate) use hearing::{Court, Hearing, Input, Reply, Status};
+pub(crate) use hearing::{Input, JudgeContext, Reply, Rerunner};
 pub(crate) use ipasir::RECORDER;
 pub(crate) use library::CANNOT_START;
 pub(crate) use sat::practice;
 
-use crate::case::{Draft, Instance};
 use crate::error::suggest;
-use crate::scenario::{ExitCodes, Setup};
+use crate::model::{Draft, ExitCodes, Instance, Setup, Signature, Verdict};
 use crate::shrink::Oracle;
 use crate::space::{Named, Space};
-use crate::verdict::{Signature, Verdict};
 use crate::{Error, Random, Result};
-
-pub(crate) const DEFAULT: &str = "sat";
 
 type Open = fn(&Setup, &Arc<Space>) -> Result<Arc<dyn Domain>>;
 /// What a worker runs for a domain. It gives the exit code; an error is a fault of the set-up.
@@ -176,10 +172,10 @@ pub(crate) trait Domain: Send + Sync {
     }
 
     /// Judges a run that ended in an ordinary way.
-    fn judge(&self, hearing: &mut Hearing) -> Verdict;
+    fn judge(&self, hearing: &mut JudgeContext) -> Verdict;
 
     /// Judges a wrapper's claim to have solved the instance.
-    fn judge_wrapper(&self, _hearing: &mut Hearing) -> Verdict {
+    fn judge_wrapper(&self, _hearing: &mut JudgeContext) -> Verdict {
         Verdict::Ok
     }
 

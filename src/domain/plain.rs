@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Domain, Entry, Hearing, Prepared};
+use super::{Domain, Entry, JudgeContext, Prepared};
 use crate::Result;
-use crate::case::{Draft, Instance};
-use crate::scenario::ExitCodes;
+use crate::model::{Draft, ExitCodes, Instance, Verdict};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
-use crate::verdict::Verdict;
 
 pub(super) const ENTRY: Entry = Entry { name: "plain", open: |_, _| Ok(Arc::new(Plain)), ..Entry::BLANK };
 
@@ -34,7 +32,7 @@ impl Domain for Plain {
         Ok(Prepared::default())
     }
 
-    fn judge(&self, _: &mut Hearing) -> Verdict {
+    fn judge(&self, _: &mut JudgeContext) -> Verdict {
         Verdict::Ok
     }
 

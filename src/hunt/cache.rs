@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::verdict::{Signature, Verdict};
+use crate::model::{Signature, Verdict};
 
 /// Two generations of this many cases take 18 MB. A space with more cases than that rarely repeats one.
 const GENERATION: usize = 400_000;

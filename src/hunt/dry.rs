@@ -2,7 +2,6 @@
 
 use super::plan::{Plan, fresh_seed, new_search, supply};
 use crate::Result;
-use crate::launch::Executor;
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::search::Proposal;
@@ -11,7 +10,7 @@ const SHOWN: u64 = 10;
 
 /// The default configuration's first. Generated instances appear under their names.
 pub(crate) fn dry_run(scenario: &Scenario) -> Result<Vec<String>> {
-    let (plan, executor) = (Plan::new(scenario, None, Stop::default()), Executor::new(scenario, Stop::default())?);
+    let (plan, executor) = (Plan::new(scenario, None, Stop::default()), scenario.executor(Stop::default())?);
     let (seed, supply) = (scenario.settings().seed.unwrap_or_else(fresh_seed), supply(&plan, 0)?);
     let mut search = new_search(&plan, supply.as_ref(), Some(&executor), seed, 0);
     let (mut lines, mut seen) = (Vec::new(), std::collections::HashSet::new());

@@ -2,9 +2,9 @@
 
 use super::ledger::Suspect;
 use super::{Engine, State};
-use crate::case::{Case, Content, Instance};
-use crate::journal::{BUG_FOLDER, Bug, Event, Repeats, Reproducer, Stage};
+use crate::journal::{Bug, Event, Repeats, Reproducer, Stage};
 use crate::launch::Places;
+use crate::model::{BUG_FOLDER, Case, Content, Instance};
 use crate::space::Config;
 use crate::{Error, text};
 
@@ -92,7 +92,7 @@ impl Engine<'_> {
             smallest: None,
             passing_input: None,
             reduction: None,
-            evidence: failure.evidence.clone(),
+            details: failure.details.clone(),
             backtrace: None,
             instance_path: if let Content::File(path) = &case.instance.content { Some(path.clone()) } else { None },
             specifics: case.instance.specifics.clone(),

@@ -7,10 +7,9 @@ use super::investigate::Finding;
 use super::prober::Prober;
 use super::{Engine, State};
 use crate::Kind;
-use crate::case::Case;
 use crate::journal::{Phase, Repeats};
+use crate::model::{Case, Failure};
 use crate::search::Retry;
-use crate::verdict::Failure;
 
 const FACTOR: u32 = 100;
 /// The share of a hunt that suspects which turn out to be merely slow may take.
@@ -75,7 +74,7 @@ impl Engine<'_> {
                 region: finding
                     .region
                     .clone()
-                    .or_else(|| Some(crate::shrink::Region::of_point(self.space.changes(&finding.case.config)))),
+                    .or_else(|| Some(crate::space::Region::of_point(self.space.changes(&finding.case.config)))),
                 ..finding
             })
         });

@@ -3,11 +3,10 @@
 use super::ledger::{Entry, Suspect};
 use super::prober::Prober;
 use super::{Engine, Notice, State};
-use crate::case::Case;
 use crate::journal::{Bug, Event, Phase, Repeats, Stage};
-use crate::shrink::{Learnt, Probe, Region, bisect, eliminate, learn, one_minimal};
-use crate::space::Config;
-use crate::verdict::{Failure, Signature};
+use crate::model::{Case, Failure, Signature};
+use crate::shrink::{Learnt, Probe, bisect, eliminate, learn, one_minimal};
+use crate::space::{Config, Region};
 use crate::{Error, Kind};
 
 /// Runs that tell a flaky failure from a steady one before it is minimized, and that a report quotes.
@@ -171,7 +170,7 @@ impl Engine<'_> {
         };
         if changes.is_empty() && signature.kind == Kind::Rejected {
             let warning = Error::new(
-                format!("the target {} under its defaults", finding.failure.evidence.actual),
+                format!("the target {} under its defaults", finding.failure.details.actual),
                 "correct the instance, or leave it out",
             );
             return self.drop_instance(state, &finding.case.instance, "the target refuses it", Some(warning));
@@ -248,7 +247,7 @@ impl Engine<'_> {
         let (signature, changes) = (&shown.failure.signature, self.space.named_changes(&shown.case.config));
         let could_be = |bug: &Bug| {
             bug.signature == *signature
-                && (signature.telling
+                && (signature.identifies_cause
                     || !bug.minimal
                     || bug.parameter_sets().any(|set| set.iter().all(|&name| changes.contains_key(name))))
         };

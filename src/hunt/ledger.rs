@@ -6,10 +6,9 @@ use std::time::Duration;
 use indexmap::IndexMap;
 
 use super::turns::Turns;
-use crate::case::Case;
+use crate::model::{Case, Failure, Signature};
 use crate::search::Retry;
-use crate::shrink::Region;
-use crate::verdict::{Failure, Signature};
+use crate::space::Region;
 
 const MAX_CUT_SHORT: usize = 256;
 

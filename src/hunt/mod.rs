@@ -40,7 +40,8 @@ pub(crate) use start::{hunt, opening};
 pub(crate) use plan::Subject;
 
 use crate::journal::{End, Event, Journal, Record, Tally};
-use crate::launch::{Executor, Target};
+use crate::launch::Executor;
+use crate::model::Target;
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::search::{Search, Supply};

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rand::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::case::{Content, Instance};
 use crate::domain::Generator;
 use crate::journal::Shard;
-use crate::launch::{Executor, Target};
+use crate::launch::Executor;
+use crate::model::{Content, Instance, Target};
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::search::{Clock, Ideas, Pool, Search, Supply};

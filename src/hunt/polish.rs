@@ -5,10 +5,10 @@ use std::time::Duration;
 use super::Engine;
 use super::prober::{Prober, Seen};
 use crate::Kind;
-use crate::case::{Case, Content, Draft, Instance};
 use crate::journal::{Bug, Event, Phase, Reduction, Reproducer, Stage};
-use crate::shrink::{Oracle, Region, one_minimal, quieten};
-use crate::verdict::Failure;
+use crate::model::{Case, Content, Draft, Failure, Instance};
+use crate::shrink::{Oracle, one_minimal, quieten};
+use crate::space::Region;
 
 /// One turn of one bug may take this part of what is left of reduction's share, so that later bugs get theirs.
 const TURN: f64 = 0.4;
@@ -24,7 +24,7 @@ impl Engine<'_> {
         let prepared = {
             let state = self.state();
             state.ledger.entries.get(id).zip(state.record.bugs.get(id)).map(|(entry, bug)| {
-                let failure = Failure { signature: bug.signature.clone(), evidence: bug.evidence.clone() };
+                let failure = Failure { signature: bug.signature.clone(), details: bug.details.clone() };
                 let hang_limit = (bug.signature.kind == Kind::Hang).then(|| {
                     state.search.clock.probe_limit(Duration::ZERO, state.search.pool.usual(&entry.case.instance))
                 });
@@ -150,7 +150,7 @@ impl Engine<'_> {
         let (start, failure, default) = (prober.case.clone(), prober.failure(), self.space.default_config());
         // A bare signal could be anybody's, and a hang is defined by the default ending.
         let may_slip = start.config != default
-            && !failure.signature.telling
+            && !failure.signature.identifies_cause
             && matches!(failure.signature.kind, Kind::Crash | Kind::NoAnswer | Kind::Hang | Kind::Rejected);
         loop {
             let instance = prober.case.instance.clone();
@@ -200,7 +200,7 @@ impl Engine<'_> {
             .or(bug.input.clone());
         let Reproducer { config, input, invocation, .. } = self.reproducer(case, input, is_short);
         let earlier = std::mem::replace(&mut bug.config, config);
-        (bug.input, bug.invocation, bug.evidence) = (input, invocation, prober.failure().evidence);
+        (bug.input, bug.invocation, bug.details) = (input, invocation, prober.failure().details);
         self.make_standalone(&mut self.state(), bug, case, is_short);
         let nearest = bug
             .nearest_passing

@@ -7,12 +7,11 @@ use std::time::Duration;
 use rand::SeedableRng;
 
 use super::plan::{Plan, supply};
-use crate::case::{Case, Content, Instance};
-use crate::launch::{Allowance, Executor, Run, Target};
+use crate::launch::Executor;
+use crate::model::{Allowance, Case, Content, Failure, Instance, Run, Target, Verdict};
 use crate::search::Pool;
 use crate::space::{Config, Space};
 use crate::text::pattern;
-use crate::verdict::{Failure, Verdict};
 use crate::{Error, Kind, Random, Result};
 
 const MAX_TRIES: usize = 8;
@@ -61,7 +60,7 @@ struct Preflight<'a> {
 impl Preflight<'_> {
     fn run(&self, case: &Case) -> Result<Run> {
         let extra_run = || (self.runs.get() + 1 < self.max_runs).then(|| self.runs.set(self.runs.get() + 1)).is_some();
-        let run = self.target.run(case, &Allowance { time: self.limit, extra_run: &extra_run, turn: 0 })?;
+        let run = self.target.run(case, &Allowance { time: self.limit, extra_run: &extra_run, repeat: 0 })?;
         self.runs.set(self.runs.get() + u64::from(!run.wall.is_zero() || !matches!(run.verdict, Verdict::Unusable(_))));
         Ok(run)
     }
@@ -74,12 +73,12 @@ impl Preflight<'_> {
         let text = &failure.signature.text;
         let is_trace = pattern!(r"(?i)assert|panic|Sanitizer|runtime error|(Error|Exception)\b.* (in|at) [\w<]")
             .is_match(text)
-            && failure.signature.telling;
+            && failure.signature.identifies_cause;
         match failure.signature.kind {
             Kind::Rejected | Kind::NoAnswer => true,
             Kind::Crash if text.starts_with("SIG") => false,
             Kind::Crash => {
-                never_started.is_match(&failure.evidence.output)
+                never_started.is_match(&failure.details.output)
                     || text.starts_with("exit code 126")
                     || text.starts_with("exit code 127")
                     || self.wants_answer && !is_trace
@@ -133,10 +132,10 @@ impl Preflight<'_> {
             Culprit::None if self.wants_answer => "check the command, and that the target reads this format (the domain's page in docs/ lists the others); for a program that prints no answer of this domain, use --domain plain".into(),
             Culprit::None => "check that the command runs in a shell".into(),
         };
-        let output = Some(failure.evidence.output.as_str()).filter(|output| !output.is_empty()).unwrap_or("(nothing)");
+        let output = Some(failure.details.output.as_str()).filter(|output| !output.is_empty()).unwrap_or("(nothing)");
         Error::new(format!("the target {what} its default configuration{on}"), help)
             .note(format!("command: {}", self.executor.map_or(String::new(), |executor| executor.shown(case))))
-            .note(format!("it {}", failure.evidence.actual))
+            .note(format!("it {}", failure.details.actual))
             .note(format!(
                 "output:\n{}",
                 output.lines().map(|line| format!("  | {line}")).collect::<Vec<_>>().join("\n")

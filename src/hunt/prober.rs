@@ -10,11 +10,10 @@ use rayon::prelude::*;
 use super::Engine;
 use super::cache::Memo;
 use crate::Kind;
-use crate::case::{Case, Draft, Instance};
 use crate::journal::{Phase, Repeats};
+use crate::model::{Case, Draft, Failure, Instance, Verdict};
 use crate::shrink::{Oracle, Probe};
 use crate::space::Config;
-use crate::verdict::{Failure, Verdict};
 
 /// The chance that a flaky failure is missed by a quick look, and by a careful one.
 const QUICK: f64 = 0.1;
@@ -30,7 +29,7 @@ pub(super) enum Seen {
 }
 
 struct Notes {
-    /// The latest evidence.
+    /// The latest details.
     failure: Failure,
     /// How often each case has been seen not to fail.
     misses: HashMap<u64, u32>,

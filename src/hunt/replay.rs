@@ -2,15 +2,14 @@
 
 use std::path::Path;
 
-use crate::case::{Case, Content, Instance};
 use crate::domain;
 use crate::journal::{Bug, Record, load_merged};
-use crate::launch::{Allowance, Executor, Target};
+use crate::launch::Executor;
+use crate::model::{Allowance, Case, Content, Failure, Instance, Settings, Setup, Signature, Target, Verdict};
 use crate::process::Stop;
 use crate::report::SavedBug;
-use crate::scenario::{Scenario, Settings, Setup};
+use crate::scenario::{Scenario, read_setup};
 use crate::space::Source;
-use crate::verdict::{Failure, Signature, Verdict};
 use crate::{Error, Kind, Result};
 
 /// A flaky bug is called fixed once it would have shown with all but this chance.
@@ -44,7 +43,7 @@ pub(crate) fn replay(
         None => load_merged(&[folder.into()])?,
     };
     let scenario = Scenario::without_instances(with_new_target(&record.start.setup, given)?, source)?;
-    let executor = Executor::new(&scenario, stop.clone())?;
+    let executor = scenario.executor(stop.clone())?;
     let mut results = Vec::new();
     let mut bugs: Vec<&Bug> = record.bugs.values().collect();
     bugs.sort_by_key(|bug| bug.signature.kind);
@@ -74,8 +73,9 @@ pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<
         (Instance::new(file.display().to_string(), Content::File(setup.launch.join(file))), setup.read_space()?);
     let scenario = Scenario::without_instances(setup, source)?;
     let case = Case { config: scenario.source.space.default_config(), instance: instance.into(), seed: 1 };
-    match Executor::new(&scenario, stop.clone())?
-        .run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, turn: 0 })?
+    match scenario
+        .executor(stop.clone())?
+        .run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, repeat: 0 })?
         .verdict
     {
         Verdict::Unusable(error) => Err(error),
@@ -85,7 +85,7 @@ pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<
 
 /// A new program alone takes the place of the old one, and keeps its arguments unless they name a script.
 fn with_new_target(stored: &Setup, mut given: Settings) -> Result<Setup> {
-    let here = Setup::read(None, Settings::default())?.launch;
+    let here = read_setup(None, Settings::default())?.launch;
     let mut setup = stored.clone();
     if !setup.launch.is_dir() {
         setup.launch.clone_from(&here);
@@ -137,7 +137,9 @@ fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) 
         .map_or(1.0, |rate| (MISS_CHANCE.ln() / (1.0 - (rate * 0.7).max(0.03)).ln()).ceil());
     let mut status = Status::Fixed;
     for turn in 0..tries as u64 {
-        match executor.run(case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, turn })?.verdict
+        match executor
+            .run(case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, repeat: turn })?
+            .verdict
         {
             Verdict::Stopped => return Ok(None),
             Verdict::Unusable(error) => return Err(error),

@@ -5,12 +5,10 @@ use std::time::Duration;
 
 use super::ledger::{Entry, Suspect};
 use super::{Engine, State};
-use crate::case::{Case, Content, Instance};
 use crate::journal::{Bug, Stage, load_merged};
+use crate::model::{Case, Content, Failure, Instance};
 use crate::scenario::Scenario;
-use crate::shrink::Region;
-use crate::space::{Config, Space};
-use crate::verdict::Failure;
+use crate::space::{Config, Region, Space};
 use crate::{Error, Result};
 
 impl Bug {
@@ -33,7 +31,7 @@ impl Bug {
 }
 
 /// A region to keep out of, and the signature of its bug where that is known.
-type Avoided = (Option<crate::verdict::Signature>, Region);
+type Avoided = (Option<crate::model::Signature>, Region);
 
 /// The bugs of the hunts that the scenario lists, and the regions to keep out of for them and for its other entries.
 pub(crate) fn known(scenario: &Scenario) -> Result<(Vec<Bug>, Vec<Avoided>)> {
@@ -65,7 +63,7 @@ pub(crate) fn known(scenario: &Scenario) -> Result<(Vec<Bug>, Vec<Avoided>)> {
 impl Engine<'_> {
     /// Whether the scenario lists the bug as known.
     pub(super) fn is_listed(&self, bug: &Bug, config: &Config) -> bool {
-        let matches = |known: &crate::scenario::Known| {
+        let matches = |known: &crate::model::Known| {
             known.hunt.is_none()
                 && known.signature.as_ref().is_none_or(|part| bug.signature.text.contains(part))
                 && known.kind.is_none_or(|kind| kind == bug.signature.kind)
@@ -118,7 +116,7 @@ impl Engine<'_> {
                 Stage::Finished => {}
                 Stage::Minimized => state.ledger.unpolished.push_back(bug.id),
                 Stage::Found => {
-                    let failure = Failure { signature: bug.signature, evidence: bug.evidence };
+                    let failure = Failure { signature: bug.signature, details: bug.details };
                     state.ledger.waiting.push_back(Suspect {
                         case,
                         failure,

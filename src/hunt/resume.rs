@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::journal::{JOURNAL, Record, journal_folders};
-use crate::launch::Identity;
-use crate::scenario::{Scenario, Settings, Setup};
+use crate::model::{Identity, Settings, Setup};
+use crate::scenario::Scenario;
 use crate::space::Source;
 use crate::{Error, Result};
 

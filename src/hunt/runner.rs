@@ -5,10 +5,8 @@ use std::time::Duration;
 
 use super::cache::Memo;
 use super::{Engine, State};
-use crate::case::Case;
 use crate::journal::Phase;
-use crate::launch::{Allowance, Run};
-use crate::verdict::Verdict;
+use crate::model::{Allowance, Case, Run, Verdict};
 
 /// The journal gets the counts this often, which bounds what a kill can forget.
 const RUNS_PER_TALLY: u64 = 12;
@@ -63,7 +61,7 @@ impl Engine<'_> {
             granted
         };
         let (fingerprint, revision, began) = (case.fingerprint(), case.instance.revision(), std::time::Instant::now());
-        let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run, turn });
+        let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run, repeat: turn });
         let mut state = self.state();
         let Some(mut run) =
             result.map_err(|error| state.abort(error)).ok().filter(|run| !matches!(run.verdict, Verdict::Stopped))

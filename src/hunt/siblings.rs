@@ -7,7 +7,7 @@ use super::investigate::USUAL_RUNS;
 use super::ledger::{Foreign, Ledger};
 use super::{Engine, State};
 use crate::journal::{Event, Record, Shard, Stage, Tail};
-use crate::shrink::Region;
+use crate::space::Region;
 
 /// With many shards each looks less often, so that all together open a bounded number of files a second.
 fn poll_interval(shard: Shard) -> Duration {

@@ -12,11 +12,10 @@ use super::plan::{Goal, Plan, Subject, fresh_seed, new_search, supply};
 use super::resume::{check_unchanged, foreign_file, occupied};
 use super::turns::Turns;
 use super::{Engine, Notice, Observer, State, preflight, restore};
-use crate::case::Case;
 use crate::journal::{End, Event, FORMAT, Journal, Phase, Record, Start, journal_folders};
-use crate::launch::{Executor, Identity, Run, Target};
+use crate::launch::Executor;
+use crate::model::{Case, Identity, Run, Target, Verdict};
 use crate::report::Exporter;
-use crate::verdict::Verdict;
 use crate::{Error, Result};
 
 /// The first lines of a journal.
@@ -56,7 +55,7 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
         return Err(Error::new(format!("the hunt would replace {}", file.display()), "choose another --out"));
     }
     let (own_executor, stop) = (
-        matches!(plan.subject, Subject::Process).then(|| Executor::new(scenario, plan.stop.clone())).transpose()?,
+        matches!(plan.subject, Subject::Process).then(|| scenario.executor(plan.stop.clone())).transpose()?,
         plan.stop.clone(),
     );
     let executor = own_executor.as_ref();

@@ -5,12 +5,10 @@ use std::time::Duration;
 
 use super::ledger::{Entry, Suspect};
 use super::{Engine, Notice, State};
-use crate::case::{Case, Instance};
 use crate::journal::{Dropped, Event};
+use crate::model::{Case, Failure, Instance};
 use crate::repair::Repaired;
-use crate::shrink::Region;
-use crate::space::ValueSet;
-use crate::verdict::Failure;
+use crate::space::{Region, ValueSet};
 use crate::{Error, Kind};
 
 /// Failures of one signature that may wait at once. In a large space more will come; a small one has few.
@@ -72,7 +70,7 @@ impl Engine<'_> {
         let mut same = ledger.entries.values().filter(|entry| entry.signature == *signature).peekable();
         let is_old = suspect.saved_as.is_none() && same.peek().is_some();
         let has_had_enough = ledger.runs_on_old_bugs > 150 + total / 7
-            || signature.telling && same.any(|entry| entry.extra_runs > 80 + total / 25);
+            || signature.identifies_cause && same.any(|entry| entry.extra_runs > 80 + total / 25);
         is_old && has_had_enough && state.searching && !state.saves_for_turn() && self.is_guided()
     }
 
@@ -80,7 +78,7 @@ impl Engine<'_> {
     pub(super) fn settle(&self, state: &mut State, suspect: &Suspect) -> bool {
         let (ledger, signature) = (&mut state.ledger, &suspect.failure.signature);
         // One shard is enough to look for further configurations of a bug.
-        let is_elsewhere = signature.telling
+        let is_elsewhere = signature.identifies_cause
             && (suspect.saved_as.is_some() || !ledger.knows(signature))
             && ledger.is_minimized_elsewhere(signature);
         let is_slow =

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use crate::journal::Event;
-use crate::verdict::Signature;
+use crate::model::Signature;
 
 /// A shard waits this long at most, or as long as this many of the failing runs take. So a long queue
 /// costs duplicate work, and never a bug.
@@ -83,7 +83,7 @@ impl Turns {
 mod tests {
     use super::*;
     use crate::Kind;
-    use crate::verdict::Failure;
+    use crate::model::Failure;
 
     #[test]
     fn shards_go_one_at_a_time_and_a_second_turn_comes_after_those_who_wait() {

@@ -6,11 +6,9 @@ use std::time::Duration;
 
 use super::ledger::Job;
 use super::{Engine, State};
-use crate::case::Case;
 use crate::journal::{End, Phase};
-use crate::launch::Run;
+use crate::model::{Case, Run, Verdict};
 use crate::search::{Proposal, Retry};
-use crate::verdict::Verdict;
 
 /// The unchecked claims that are kept for one instance, and the instances that they are kept for.
 const MAX_UNCHECKED: (usize, usize) = (16, 1024);

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::exclude;
 use super::help::{Opt, Takes};
-use crate::scenario::ParamStyle;
+use crate::model::ParamStyle;
 use crate::space::{Param, Source, Value, Values};
 
 /// The value that passes nothing, for an option whose default the help does not give.
@@ -142,7 +142,7 @@ pub(super) fn from_export(source: &Source, options: &[Opt]) -> (Vec<Knob>, Vec<(
         };
         if let Takes::Flag(off) = &option.takes {
             for value in param.values.all().list(2).unwrap_or_default() {
-                let is_on = crate::launch::switch_position(param, value) == Some(true);
+                let is_on = param.switch_position(value) == Some(true);
                 knob.own_formats.insert(
                     param.show(value),
                     if is_on { option.format.clone() } else { off.clone().unwrap_or_default() },

@@ -5,12 +5,11 @@ use std::time::Duration;
 
 use super::ask::Asker;
 use super::guess::Knob;
-use crate::case::{Case, Instance};
-use crate::launch::{Allowance, Executor, Target};
+use crate::launch::Executor;
+use crate::model::{Allowance, Case, Instance, Settings, Target, Verdict};
 use crate::process::Stop;
-use crate::scenario::{Scenario, Settings, Setup};
+use crate::scenario::{Scenario, read_setup};
 use crate::space::{Config, Dialect, Source};
-use crate::verdict::Verdict;
 use crate::{Error, Result, domain};
 
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -35,9 +34,8 @@ impl Rig {
         let params = knobs.iter().map(|knob| (knob.param.name.clone(), knob.style())).collect();
         let settings =
             Settings { params, execdir: Some(self.folder.clone()), max_tasks: Some(64), ..self.settings.clone() };
-        let scenario =
-            Scenario::without_instances(Setup::read(None, settings)?, Source::parse(super::PCS_FILE, &pcs)?)?;
-        Ok(Trial { rig: self, executor: Executor::new(&scenario, self.stop.clone())?, source: scenario.source })
+        let scenario = Scenario::without_instances(read_setup(None, settings)?, Source::parse(super::PCS_FILE, &pcs)?)?;
+        Ok(Trial { rig: self, executor: scenario.executor(self.stop.clone())?, source: scenario.source })
     }
 }
 
@@ -48,7 +46,7 @@ impl Trial<'_> {
         values.iter().for_each(|&(id, value)| config[id] = Some(value));
         let run = self.executor.run(
             &Case { config, instance: self.rig.sample.clone(), seed: 7 },
-            &Allowance { time: PATIENCE, extra_run: &|| false, turn: 0 },
+            &Allowance { time: PATIENCE, extra_run: &|| false, repeat: 0 },
         )?;
         Ok((run.verdict, run.wall))
     }
@@ -102,7 +100,7 @@ pub(super) fn find(asker: &Asker, help: &str, wanted: Option<&str>, stop: &Stop)
                     complaint = complaint.or(verdict.failure().map(|failure| {
                         format!(
                             "as a `{}` solver it {}\n{}",
-                            entry.name, failure.evidence.actual, failure.evidence.output
+                            entry.name, failure.details.actual, failure.details.output
                         )
                     }));
                     works = false;
@@ -133,7 +131,7 @@ fn writes_answer_file(asker: &Asker, rig: &Rig, sample: &str) -> Result<bool> {
     let printed = asker.call(&[&input.to_string_lossy(), &result.to_string_lossy()])?.stdout;
     let has_model =
         |output: &[u8]| crate::text::pattern!(r"(?m)^v |\bSAT\s+-?\d").is_match(&String::from_utf8_lossy(output));
-    Ok(rig.settings.domain_name() == domain::DEFAULT
+    Ok(rig.settings.domain_name() == crate::model::DEFAULT_DOMAIN
         && !has_model(&printed)
         && std::fs::read(&result).is_ok_and(|written| has_model(&written)))
 }

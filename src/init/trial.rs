@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use super::exclude::SEED;
 use super::guess::{Knob, UNSET};
 use super::setup::{Rig, Trial};
+use crate::model::Verdict;
 use crate::shrink::between;
 use crate::space::{Change, ParamId, Value, ValueSet, Values};
-use crate::verdict::Verdict;
 use crate::{Kind, Result};
 
 const GROUP: usize = 24;
@@ -24,9 +24,9 @@ fn objection(verdict: &Verdict) -> Option<String> {
     match verdict {
         Verdict::Failed(failure)
             if failure.signature.kind == Kind::Rejected
-                || failure.signature.text.starts_with("exit code") && !failure.signature.telling =>
+                || failure.signature.text.starts_with("exit code") && !failure.signature.identifies_cause =>
         {
-            Some(format!("the solver {}", failure.evidence.actual))
+            Some(format!("the solver {}", failure.details.actual))
         }
         Verdict::Failed(failure) if failure.signature.kind == Kind::NoAnswer => {
             Some("with it, the solver gives no answer".into())

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::guess::Knob;
-use crate::scenario::Settings;
+use crate::model::Settings;
 use crate::space::{Dialect, Source, Values};
 use crate::text::printable;
 
@@ -71,7 +71,7 @@ pub(super) fn scenario(settings: &Settings, knobs: &[Knob]) -> String {
     let quoted = |text: &str| toml::Value::from(text).to_string();
     let usual = commonest(kept().map(|knob| &knob.format));
     // One format for all switches only serves where none of them is passed with a value.
-    let is_switch = |knob: &&Knob| crate::launch::switch_position(&knob.param, knob.param.default).is_some();
+    let is_switch = |knob: &&Knob| knob.param.switch_position(knob.param.default).is_some();
     let all_are_flags = kept().filter(is_switch).all(|knob| knob.format.is_empty());
     let [on, off] = ["on", "off"].map(|value| {
         commonest(kept().filter(is_switch).filter_map(|knob| knob.own_formats.get(value))).filter(|_| all_are_flags)

@@ -3,13 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Strategy;
-use crate::launch::Invocation;
-use crate::shrink::NamedRegion;
-use crate::space::Named;
-use crate::verdict::{Evidence, Signature};
-
-/// Stands for the bug's folder in a stored command, so that the folder can be moved or merged.
-pub(crate) const BUG_FOLDER: &str = "{bug-folder}";
+use crate::model::{Details, Invocation, Signature};
+use crate::space::{Named, NamedRegion};
 
 /// How far shrinking has got; `--resume` goes on from there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -84,7 +79,8 @@ pub(crate) struct Bug {
     /// The input with one item less, which passes.
     pub passing_input: Option<String>,
     pub reduction: Option<Reduction>,
-    pub evidence: Evidence,
+    #[serde(rename = "evidence")]
+    pub details: Details,
     pub backtrace: Option<String>,
     /// Where the user's own instance is, and what its list says of it.
     pub instance_path: Option<std::path::PathBuf>,
@@ -110,7 +106,7 @@ impl Bug {
     /// except under `spybug`, which reports each set of parameters as the paper does.
     pub fn is_cause_of(&self, signature: &Signature, changes: &Named, strategy: Strategy) -> bool {
         self.signature == *signature
-            && (signature.telling && strategy == Strategy::Guided
+            && (signature.identifies_cause && strategy == Strategy::Guided
                 || self
                     .parameter_sets()
                     .any(|set| set.len() == changes.len() && changes.keys().all(|name| set.contains(name.as_str()))))

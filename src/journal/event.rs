@@ -3,11 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Bug, Tally};
-use crate::launch::Identity;
-use crate::scenario::{List, Setup};
+use crate::model::{Identity, List, Setup, Signature};
 use crate::search::Snapshot;
 use crate::space::Stored;
-use crate::verdict::Signature;
 
 /// The version of the journal, summary.json and bug.json.
 pub(crate) const FORMAT: u32 = 1;
@@ -31,7 +29,7 @@ pub(crate) struct Start {
     pub walk_length: u64,
     pub shard: Option<Shard>,
     /// Those of the bugs that the scenario lists as known.
-    pub known_regions: Vec<crate::shrink::NamedRegion>,
+    pub known_regions: Vec<crate::space::NamedRegion>,
     /// `report` has made it from other hunts.
     pub is_merged: bool,
 }

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Bug, End, Journal, Record};
-use crate::shrink::Region;
-use crate::space::{Source, Space};
+use crate::space::{Region, Source, Space};
 use crate::{Error, Result};
 
 /// The folder itself, if it has a journal, and its shards.

@@ -7,7 +7,7 @@ mod merge;
 mod record;
 mod tally;
 
-pub(crate) use bug::{BUG_FOLDER, Bug, Reduction, Repeats, Reproducer, Stage};
+pub(crate) use bug::{Bug, Reduction, Repeats, Reproducer, Stage};
 pub(crate) use event::{Dropped, End, Event, FORMAT, Shard, Start};
 pub(crate) use file::{JOURNAL, Journal, Tail};
 pub(crate) use merge::{journal_folders, load_merged};

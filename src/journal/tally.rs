@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::verdict::Verdict;
+use crate::model::Verdict;
 
 /// What a run is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

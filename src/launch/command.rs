@@ -2,9 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
-
 use crate::process::find_program;
 use crate::text::{shell_line, shell_word};
 use crate::{Error, Result};
@@ -102,25 +99,5 @@ impl Template {
             }
         }
         words
-    }
-}
-
-/// How to run a case without knobhunt.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Invocation {
-    pub command: Vec<String>,
-    /// Without it, the command runs in the hunt's folder.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub cwd: Option<PathBuf>,
-    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub env: IndexMap<String, String>,
-}
-
-impl Invocation {
-    /// The command with its environment, for a shell.
-    pub fn line(&self) -> String {
-        let assignments = self.env.iter().map(|(name, value)| format!("{name}={value}"));
-        let prefix = (!self.env.is_empty()).then(|| "env".to_owned()).into_iter().chain(assignments);
-        shell_line(&prefix.chain(self.command.iter().cloned()).collect::<Vec<_>>())
     }
 }

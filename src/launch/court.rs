@@ -6,11 +6,10 @@ use std::time::Duration;
 use super::Reading;
 use super::command::Template;
 use super::session::{Session, TAIL};
-use crate::case::{Case, Draft, Instance};
-use crate::domain::{Court, Input, Reply};
+use crate::domain::{Input, Reply, Rerunner};
+use crate::model::{Case, Draft, Failure, Instance, Verdict};
 use crate::process::{Ending, Finished, Launch};
 use crate::text::{pattern, shell_line};
-use crate::verdict::{Failure, Verdict};
 use crate::{Error, Kind, Result};
 
 impl Session<'_> {
@@ -87,7 +86,7 @@ impl Session<'_> {
             Reading::Unexplained(failure) => failure,
             Reading::Decided(_) => return None,
         };
-        failure.evidence.output = finished.tail(TAIL);
+        failure.details.output = finished.tail(TAIL);
         self.finds.extend((!session.is_resident).then(|| (case.clone(), failure)));
         None
     }
@@ -97,7 +96,7 @@ impl Session<'_> {
     }
 }
 
-impl Court for Session<'_> {
+impl Rerunner for Session<'_> {
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply> {
         let instance = input
             .map_or_else(|| self.case.instance.clone(), |draft| Instance::drafted(&self.case.instance.name, draft));

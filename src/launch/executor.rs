@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use super::command::{Bindings, Invocation, Places, Template};
+use super::command::{Bindings, Places, Template};
 use super::flags::Flags;
 use super::inputs::{Fault, Inputs};
 use super::session::Session;
-use super::{Allowance, Rules, Run, Target, wrapper};
-use crate::case::{Case, Content, Instance};
+use super::{Rules, wrapper};
 use crate::domain::{Domain, Standalone};
+use crate::model::{
+    Allowance, CallForm, Case, Content, Instance, Invocation, Run, Settings, Setup, Signature, Target, Verdict,
+};
 use crate::process::{Keepers, Stop};
-use crate::scenario::{CallForm, Scenario, Settings, Setup};
 use crate::space::Space;
-use crate::verdict::{Signature, Verdict};
 use crate::{Error, Result};
 
 pub(crate) struct Executor {
@@ -67,9 +67,9 @@ fn through_worker(settings: &mut Settings, job: Vec<String>, takes_options: bool
 }
 
 impl Executor {
-    pub fn new(scenario: &Scenario, stop: Stop) -> Result<Executor> {
-        let (mut settings, cwd) = (scenario.settings().clone(), scenario.setup.cwd());
-        let worker = scenario.domain.worker();
+    pub fn new(setup: &Setup, space: &Arc<Space>, domain: &Arc<dyn Domain>, stop: Stop) -> Result<Executor> {
+        let (mut settings, cwd) = (setup.settings.clone(), setup.cwd());
+        let worker = domain.worker();
         let subject = match (&worker, &settings.library) {
             (None, Some(_)) => {
                 return Err(Error::new(
@@ -82,7 +82,7 @@ impl Executor {
             _ => None,
         };
         if let Some(job) = worker.filter(|_| subject.is_some()) {
-            through_worker(&mut settings, job, scenario.domain.worker_takes_options())?;
+            through_worker(&mut settings, job, domain.worker_takes_options())?;
         }
         if settings.solver.is_empty() {
             return Err(Error::new(
@@ -119,15 +119,15 @@ impl Executor {
                 .collect::<Result<_>>()?,
             proof_checker: optional(&settings.proof_checker, &["instance", "proof"])?,
             checker: optional(&settings.checker, &["instance", "output"])?,
-            rules: Rules::new(&settings, scenario.domain.exit_codes(), scenario.source.space.clone())?,
-            flags: Flags::new(&settings, scenario.source.space.clone())?,
-            inputs: Inputs::new(scenario.domain.clone(), keepers.folder(), &cwd, settings.wrapper.is_some()),
-            setup: scenario.setup.clone(),
-            space: scenario.source.space.clone(),
+            rules: Rules::new(&settings, domain.exit_codes(), space.clone())?,
+            flags: Flags::new(&settings, space.clone())?,
+            inputs: Inputs::new(domain.clone(), keepers.folder(), &cwd, settings.wrapper.is_some()),
+            setup: setup.clone(),
+            space: space.clone(),
             subject,
             harmless: OnceLock::new(),
             uses_aclib_form: AtomicBool::new(settings.wrapper == Some(CallForm::Aclib)),
-            domain: scenario.domain.clone(),
+            domain: domain.clone(),
             settings,
             cwd,
             solver,

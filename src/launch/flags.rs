@@ -3,22 +3,11 @@
 use std::sync::Arc;
 
 use crate::error::suggest;
-use crate::scenario::Settings;
+use crate::model::Settings;
 use crate::space::{Config, Param, ParamId, Space, Value, Values};
 use crate::{Error, Result};
 
 const DEFAULT_FORMAT: &str = "--{name}={value}";
-const SWITCHES: [[&str; 2]; 4] = [["0", "1"], ["off", "on"], ["no", "yes"], ["false", "true"]];
-
-/// For a parameter with two values that mean off and on, whether `value` is on.
-pub(crate) fn switch_position(param: &Param, value: Value) -> Option<bool> {
-    let (Values::Listed { names, .. }, Value::Choice(index)) = (&param.values, value) else { return None };
-    let is = |name: &String, word: &str| name.eq_ignore_ascii_case(word);
-    let pair = SWITCHES
-        .iter()
-        .find(|pair| names.len() == 2 && pair.iter().all(|word| names.iter().any(|name| is(name, word))))?;
-    Some(is(&names[index], pair[1]))
-}
 
 /// Each word, as the pieces between which the value goes.
 #[derive(Clone)]
@@ -138,7 +127,7 @@ fn style(settings: &Settings, param: &Param, usual: &str, may_be_switch: bool) -
         return Style::Number(Template::new(own_format.unwrap_or(usual), &param.name));
     };
     let words = names.iter().enumerate().map(|(index, value)| {
-        let position = switch_position(param, Value::Choice(index)).filter(|_| may_be_switch);
+        let position = param.switch_position(Value::Choice(index)).filter(|_| may_be_switch);
         let as_switch =
             position.and_then(|on| if on { settings.on_format.as_deref() } else { settings.off_format.as_deref() });
         let format = own

@@ -11,8 +11,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexMap;
 
-use crate::case::{Content, Instance};
 use crate::domain::{Domain, Input, Prepared};
+use crate::model::{Content, Instance};
 use crate::{Error, Result, text};
 
 const MAX_READY: usize = 256;

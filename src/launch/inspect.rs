@@ -3,22 +3,13 @@
 use std::path::Path;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::Executor;
 use super::session::Session;
-use super::{Allowance, Executor};
-use crate::case::Case;
+use crate::model::{Allowance, Case, Identity};
 use crate::process::{Ending, Launch, Limits, find_program};
 use crate::text::{pattern, printable};
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Identity {
-    /// The file that the hash is of.
-    pub file: String,
-    pub sha256: String,
-    pub version: Option<String>,
-}
 
 fn sha256(path: &Path) -> Option<String> {
     let mut hasher = Sha256::new();
@@ -84,7 +75,7 @@ impl Executor {
     /// Runs the case under gdb.
     pub fn backtrace(&self, case: &Case, patience: Duration) -> Option<String> {
         let ready = self.inputs.get(&case.instance).ok()?;
-        let allowance = Allowance { time: patience, extra_run: &|| false, turn: 0 };
+        let allowance = Allowance { time: patience, extra_run: &|| false, repeat: 0 };
         let mut session = Session::new(self, case, &ready.input, &allowance).ok()?;
         let mut launch = session.launch();
         (launch.args[0], launch.program, launch.is_resident) =

@@ -1,5 +1,6 @@
-//! The solver, wrapper or library under test, behind one trait: a case goes in, a verdict comes out.
+//! Turns a case into a judged run of the real target: a solver, a wrapper or a library.
 
+mod before_main;
 mod command;
 mod court;
 mod ending;
@@ -10,47 +11,6 @@ mod inspect;
 mod session;
 mod wrapper;
 
-use std::time::Duration;
-
-pub(crate) use command::{Invocation, Places};
+pub(crate) use command::Places;
 pub(crate) use ending::{Reading, Rules};
 pub(crate) use executor::Executor;
-pub(crate) use flags::switch_position;
-pub(crate) use inspect::Identity;
-
-use crate::case::Case;
-use crate::verdict::{Failure, Verdict};
-use crate::{Error, Result};
-
-pub(crate) trait Target: Sync {
-    /// An error means that no case can run any more.
-    fn run(&self, case: &Case, allowance: &Allowance) -> Result<Run>;
-}
-
-pub(crate) struct Allowance<'a> {
-    /// At most the cutoff.
-    pub time: Duration,
-    /// Asks the budget for one more run of the target, for a judge that needs it.
-    pub extra_run: &'a dyn Fn() -> bool,
-    /// Repeats count up here, and so spell the path of a copied instance at different lengths. That moves the
-    /// target's heap, on which a memory fault can depend, as the user's own path will.
-    pub turn: u64,
-}
-
-pub(crate) struct Run {
-    pub verdict: Verdict,
-    pub wall: Duration,
-    /// Whether brute force solves the instance at once.
-    pub trivial: bool,
-    /// It timed out after it had begun to report a crash.
-    pub was_dying: bool,
-    /// Failures on the related instances that the judge tried.
-    pub finds: Vec<(Case, Failure)>,
-    pub warnings: Vec<Error>,
-}
-
-impl Run {
-    pub fn new(verdict: Verdict, wall: Duration) -> Run {
-        Run { verdict, wall, trivial: false, was_dying: false, finds: Vec::new(), warnings: Vec::new() }
-    }
-}

@@ -3,12 +3,11 @@
 use std::time::Duration;
 
 use super::command::{Places, Template};
-use super::{Allowance, Executor, Reading, Run, Target, wrapper};
-use crate::case::{Case, Content, Draft, Instance};
-use crate::domain::{CANNOT_START, Hearing, Input, Reply, Status};
+use super::{Executor, Reading, wrapper};
+use crate::domain::{CANNOT_START, Input, JudgeContext, Reply};
+use crate::model::{Allowance, Case, Content, Draft, Failure, Instance, Run, Status, Target, Verdict};
 use crate::process::{Ending, Finished, Launch, Limits, Slot, WORKER_MARK, own_executable};
 use crate::text::{self, shell_line};
-use crate::verdict::{Failure, Verdict};
 use crate::{Error, Kind, Result};
 
 const DEFAULT_OUTPUT_MB: u64 = 32;
@@ -70,7 +69,7 @@ impl<'a> Session<'a> {
         }
         let (finished, mut verdict) = first;
         if let Verdict::Failed(failure) = &mut verdict {
-            failure.evidence.output = finished.tail(TAIL);
+            failure.details.output = finished.tail(TAIL);
             if let Some(how) = self.blame_instance()? {
                 verdict = Verdict::Unusable(how);
             }
@@ -103,7 +102,7 @@ impl<'a> Session<'a> {
     pub fn places(&self, input: &Input) -> Places {
         let spelt = || match input.argument.rsplit_once('/').filter(|_| input.is_copy) {
             Some((folder, name)) => {
-                format!("{folder}/{}{name}", DETOUR.repeat((self.allowance.turn % DETOURS) as usize))
+                format!("{folder}/{}{name}", DETOUR.repeat((self.allowance.repeat % DETOURS) as usize))
             }
             None => input.argument.clone(),
         };
@@ -198,7 +197,7 @@ impl<'a> Session<'a> {
             code,
             implied,
         };
-        let mut hearing = Hearing {
+        let mut hearing = JudgeContext {
             instance: &case.instance,
             input,
             reply: &reply,

@@ -4,11 +4,9 @@ use std::time::Duration;
 
 use super::ending::{Reading, Rules, crash};
 use crate::Kind;
-use crate::domain::Status;
+use crate::model::{CallForm, Failure, Settings, Status, Verdict};
 use crate::process::{Ending, Finished};
-use crate::scenario::{CallForm, Settings};
 use crate::text::pattern;
-use crate::verdict::{Failure, Verdict};
 
 /// What follows the wrapper's own words. `instance` is none in a scenario without instances.
 pub(super) fn arguments(

@@ -1,7 +1,4 @@
 //! The keeper's life: it takes over before `main`, and serves runs until its socket closes.
-//!
-//! Taking over before `main` is what lets any program that links this library serve as its own
-//! keeper, with no helper binary to install and no call to remember.
 
 use std::io::{self, BufReader, Read};
 use std::os::fd::AsFd;
@@ -11,22 +8,22 @@ use std::path::Path;
 use rustix::process::{Resource, Rlimit, setrlimit, setsid};
 
 use super::watch::Watcher;
-use super::{wire, worker};
+use super::wire;
+use super::worker::{self, JobHandler};
 
 /// In the environment of a keeper alone. Its value is the temporary folder.
 pub(super) const MARK: &str = "KNOBHUNT_KEEPER";
 
-#[used]
-#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
-#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-static BEFORE_MAIN: extern "C" fn() = take_over;
-
-extern "C" fn take_over() {
+/// Does not return in a process that was started as a keeper or as a fresh worker.
+///
+/// # Safety
+/// It changes the environment, so the process must have no other thread. That holds before `main`.
+pub(crate) unsafe fn take_over(handler: JobHandler) {
     if std::env::var_os(worker::MARK).is_some() {
         // SAFETY: before `main` there is no other thread, and the host program's exit handlers must not run.
         unsafe {
             std::env::remove_var(worker::MARK);
-            libc::_exit(worker::work(std::env::args_os()).into())
+            libc::_exit(worker::work(handler, std::env::args_os()).into())
         }
     }
     let Some(folder) = std::env::var_os(MARK) else { return };
@@ -36,7 +33,7 @@ extern "C" fn take_over() {
     if let Some(socket) = socket.ok().filter(|socket| socket.peer_addr().is_ok()) {
         let folder = Path::new(&folder);
         let ours = folder.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"knobhunt-"));
-        if serve(socket).is_err() && ours {
+        if serve(socket, handler).is_err() && ours {
             let _ = std::fs::remove_dir_all(folder);
         }
     }
@@ -45,11 +42,11 @@ extern "C" fn take_over() {
 }
 
 /// An error means that knobhunt is gone.
-fn serve(socket: UnixStream) -> io::Result<()> {
+fn serve(socket: UnixStream, handler: JobHandler) -> io::Result<()> {
     // Away from the terminal and from knobhunt's group: their signals must not end the one that clears up.
     setsid()?;
     setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
-    let mut watcher = Watcher::new()?;
+    let mut watcher = Watcher::new(handler)?;
     let mut input = BufReader::with_capacity(1 << 16, &socket);
     loop {
         let mut order = [0];

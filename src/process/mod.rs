@@ -20,6 +20,7 @@ use std::time::Duration;
 
 pub(crate) use client::{Keepers, Slot};
 pub(crate) use helper::{call_helper, find_program};
+pub(crate) use keeper::take_over;
 pub(crate) use os::{machine_memory, own_executable};
 pub(crate) use signals::{Stop, signal_name};
 pub(crate) use worker::MARK as WORKER_MARK;

@@ -9,7 +9,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{OFlags, fcntl_setfl};
 
 use super::os::{self, Pid, System};
-use super::worker::Resident;
+use super::worker::{JobHandler, Resident};
 use super::{Ending, Finished, Launch, Limits};
 
 /// The shortest time between two measurements of the tree. Runs that end sooner cost none.
@@ -55,6 +55,7 @@ pub(super) struct Watcher {
     null: File,
     /// While it waits for a job, or does one.
     resident: Option<Resident>,
+    handler: JobHandler,
 }
 
 /// The processes of one run.
@@ -125,7 +126,7 @@ impl Drop for Watcher {
 }
 
 impl Watcher {
-    pub fn new() -> io::Result<Watcher> {
+    pub fn new(handler: JobHandler) -> io::Result<Watcher> {
         let null = File::open("/dev/null")?;
         redirect(null.as_fd(), 0)?;
         Ok(Watcher {
@@ -133,6 +134,7 @@ impl Watcher {
             streams: [Stream::replacing(1)?, Stream::replacing(2)?],
             null,
             resident: None,
+            handler,
         })
     }
 
@@ -221,7 +223,7 @@ impl Watcher {
         }
         self.dismiss();
         if launch.is_resident {
-            let resident = self.resident.insert(Resident::fork(control)?);
+            let resident = self.resident.insert(Resident::fork(control, self.handler)?);
             return resident.send(launch, limits).map(|()| resident.pid);
         }
         for stream in &self.streams {

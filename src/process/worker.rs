@@ -18,10 +18,13 @@ pub(crate) const MARK: &str = "KNOBHUNT_WORKER";
 /// Leaks and CPU time add up in a resident, so it is not kept for longer.
 const TERM: Duration = Duration::from_millis(300);
 
+/// Does the job that these words describe, and returns its exit code.
+pub(crate) type JobHandler = fn(&[String]) -> u8;
+
 /// Runs one job, whose words follow the program's name and the word `worker`.
-pub(super) fn work(words: impl Iterator<Item = std::ffi::OsString>) -> u8 {
+pub(super) fn work(handler: JobHandler, words: impl Iterator<Item = std::ffi::OsString>) -> u8 {
     let words: Vec<String> = words.skip(2).map(|word| word.to_string_lossy().into()).collect();
-    let code = std::panic::catch_unwind(|| crate::domain::work(&words)).unwrap_or(101);
+    let code = std::panic::catch_unwind(|| handler(&words)).unwrap_or(101);
     let _ = io::stdout().flush();
     // SAFETY: a null stream means all of them.
     unsafe { libc::fflush(std::ptr::null_mut()) };
@@ -36,7 +39,7 @@ pub(super) struct Resident {
 
 impl Resident {
     /// Only for the keeper, which has a single thread.
-    pub fn fork(control: BorrowedFd) -> io::Result<Resident> {
+    pub fn fork(control: BorrowedFd, handler: JobHandler) -> io::Result<Resident> {
         let (ours, theirs) = UnixStream::pair()?;
         // SAFETY: with one thread, the child may do anything. It never returns into the keeper's code.
         match unsafe { libc::fork() } {
@@ -45,7 +48,7 @@ impl Resident {
                 drop(ours);
                 libc::close(std::os::fd::AsRawFd::as_raw_fd(&control));
                 os::become_resident();
-                libc::_exit(serve(&theirs).unwrap_or(0).into())
+                libc::_exit(serve(&theirs, handler).unwrap_or(0).into())
             },
             pid => Ok(Resident { pid, socket: ours, served: Duration::ZERO }),
         }
@@ -75,7 +78,7 @@ impl Resident {
 }
 
 /// Returns the code with which to exit.
-fn serve(mut socket: &UnixStream) -> io::Result<u8> {
+fn serve(mut socket: &UnixStream, handler: JobHandler) -> io::Result<u8> {
     let mut input = BufReader::new(socket);
     loop {
         wire::await_message(&input, None);
@@ -84,7 +87,7 @@ fn serve(mut socket: &UnixStream) -> io::Result<u8> {
         // SAFETY: a library that has started threads might read the environment meanwhile; then it
         // crashes here, and the fresh worker that confirms every failure clears it.
         launch.env.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
-        let code = work(launch.args.into_iter());
+        let code = work(handler, launch.args.into_iter());
         // SAFETY: a null status pointer is allowed.
         if unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) } >= 0 {
             return Ok(code);

@@ -11,8 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 pub(crate) use foreign::edited as in_own_format;
 pub(crate) use plan::Plan;
 
-use crate::shrink::Region;
-use crate::space::{Config, Dialect, Source, Space, Value, Values};
+use crate::space::{Config, Dialect, Region, Source, Space, Value, Values};
 
 pub(crate) struct Repaired {
     pub space: Arc<Space>,

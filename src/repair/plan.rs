@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::shrink::Region;
-use crate::space::{Change, Clause, Dialect, ParamId, Source, Space, Value, ValueSet, Values, combinations};
+use crate::space::{Change, Clause, Dialect, ParamId, Region, Source, Space, Value, ValueSet, Values, combinations};
 use crate::text::pattern;
 
 /// The most clauses that one region is spelt out into.

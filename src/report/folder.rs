@@ -57,7 +57,7 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
             text::write_atomically(&path, content)?;
         }
     }
-    for (name, content) in bug.evidence.related.iter().filter(|(name, _)| !name.contains('/') && !name.starts_with('.'))
+    for (name, content) in bug.details.related.iter().filter(|(name, _)| !name.contains('/') && !name.starts_with('.'))
     {
         text::write_atomically(&folder.join(name), content)?;
     }

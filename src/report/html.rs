@@ -7,8 +7,7 @@ use super::view::standing;
 use super::{View, markdown};
 use crate::journal::Bug;
 use crate::search::Uses;
-use crate::shrink::Region;
-use crate::space::{Param, ValueSet};
+use crate::space::{Param, Region, ValueSet};
 use crate::text::{count, printable};
 
 const TEMPLATE: &str = include_str!("page.html");
@@ -61,10 +60,10 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "cwd": invocation.cwd,
         "instance": bug.instance,
         "input": bug.input.as_ref().and_then(|name| markdown::quoted(view, bug, name)),
-        "expected": bug.evidence.expected,
-        "actual": bug.evidence.actual,
+        "expected": bug.details.expected,
+        "actual": bug.details.actual,
         "witness": standing(bug).map(|witness| witness.chars().take(2000).collect::<String>()),
-        "output": bug.evidence.output,
+        "output": bug.details.output,
         "escape": view.escape(bug),
         "regions": view.regions_in_words(bug),
         "others": bug.other_configs.iter().map(Bug::spell).collect::<Vec<_>>(),

@@ -35,8 +35,8 @@ pub(super) fn render(view: &View) -> String {
         let details = format!(
             "{}\nIt {}\n\n{}",
             view.resolved(bug, &bug.invocation).line(),
-            bug.evidence.actual,
-            bug.evidence.output
+            bug.details.actual,
+            bug.details.output
         );
         let result = if bug.known {
             "<skipped message=\"known\"/>".into()

@@ -3,7 +3,7 @@
 use super::View;
 use super::view::{relocated, standing};
 use crate::journal::Bug;
-use crate::launch::Invocation;
+use crate::model::Invocation;
 use crate::text::{count, printable, shell_word};
 
 /// The most of an input that is quoted.
@@ -37,7 +37,7 @@ pub(super) fn quoted(view: &View, bug: &Bug, name: &str) -> Option<String> {
 }
 
 pub(super) fn render(view: &View, bug: &Bug) -> String {
-    let (evidence, solver) = (&bug.evidence, &view.record.start.solver);
+    let (details, solver) = (&bug.details, &view.record.start.solver);
     let mut parts = vec![
         format!("# {} {}: {}", bug.id, bug.signature.kind, code(&bug.signature.text)),
         format!("{}.", view.measures(bug)),
@@ -65,13 +65,13 @@ pub(super) fn render(view: &View, bug: &Bug) -> String {
         )
     });
     section("Input", origin.chain(bug.input.as_ref().and_then(file)).collect());
-    let mut verdict = vec![format!("- Expected: {}\n- Actual: {}", code(&evidence.expected), code(&evidence.actual))];
+    let mut verdict = vec![format!("- Expected: {}\n- Actual: {}", code(&details.expected), code(&details.actual))];
     verdict.extend(standing(bug).into_iter().flat_map(|witness| ["Witness:".into(), block(&witness)]));
-    verdict.extend(evidence.related.iter().flat_map(|(name, text)| {
+    verdict.extend(details.related.iter().flat_map(|(name, text)| {
         [format!("{}:", code(name)), block(&text.chars().take(MAX_QUOTED).collect::<String>())]
     }));
     section("Expected and actual", verdict);
-    section("End of the output", (!evidence.output.is_empty()).then(|| block(&evidence.output)).into_iter().collect());
+    section("End of the output", (!details.output.is_empty()).then(|| block(&details.output)).into_iter().collect());
     section("Backtrace", bug.backtrace.iter().map(|frames| block(frames)).collect());
     let listed = |items: Vec<String>| {
         (!items.is_empty())

@@ -1,6 +1,7 @@
 //! repro.sh: POSIX sh that runs from any folder, without knobhunt.
 
-use crate::journal::{BUG_FOLDER, Bug};
+use crate::journal::Bug;
+use crate::model::BUG_FOLDER;
 use crate::text::{printable, shell_word};
 
 /// One word, with the bug's folder as `"$here"`.
@@ -20,8 +21,8 @@ pub(super) fn render(bug: &Bug) -> String {
     let mut lines = vec![
         "#!/bin/sh".to_owned(),
         format!("# {} {}: {}", bug.id, bug.signature.kind, comment(&bug.signature.text)),
-        format!("# Expected: {}", comment(&bug.evidence.expected)),
-        format!("# Instead it {}", comment(&bug.evidence.actual)),
+        format!("# Expected: {}", comment(&bug.details.expected)),
+        format!("# Instead it {}", comment(&bug.details.actual)),
     ];
     if invocation.command.iter().chain(invocation.env.values()).any(|word| word.contains(BUG_FOLDER)) {
         lines.push(r#"here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd) || exit 2"#.into());

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::View;
 use crate::journal::{Bug, FORMAT, Phase, Reproducer};
 
-fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &crate::launch::Invocation) -> Value {
+fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &crate::model::Invocation) -> Value {
     if let (Some(object), Ok(Value::Object(more))) =
         (object.as_object_mut(), serde_json::to_value(view.resolved(bug, invocation)))
     {
@@ -26,7 +26,7 @@ fn bug(view: &View, bug: &Bug) -> Value {
             )
         })
     };
-    let evidence = &bug.evidence;
+    let details = &bug.details;
     let object = json!({
         "id": bug.id,
         "kind": bug.signature.kind,
@@ -47,9 +47,9 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "smallest": other(&bug.smallest),
         "passing_input": path(&bug.passing_input),
         "reduction": bug.reduction,
-        "expected": evidence.expected,
-        "actual": evidence.actual,
-        "witness": evidence.witness,
+        "expected": details.expected,
+        "actual": details.actual,
+        "witness": details.witness,
         "found_config": bug.found_config,
     });
     with_invocation(object, view, bug, &bug.invocation)

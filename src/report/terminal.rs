@@ -28,8 +28,8 @@ fn block(view: &View, bug: &Bug) -> String {
         .filter(|line| runs_here && line.len() <= MAX_COMMAND);
     let command = command
         .unwrap_or_else(|| format!("sh {}", crate::text::shell_word(&folder.join("repro.sh").to_string_lossy())));
-    let mut actual: String = bug.evidence.actual.replace('\n', " ").chars().take(300).collect();
-    if bug.signature.kind <= crate::Kind::WrongAnswer && bug.evidence.witness.is_none() {
+    let mut actual: String = bug.details.actual.replace('\n', " ").chars().take(300).collect();
+    if bug.signature.kind <= crate::Kind::WrongAnswer && bug.details.witness.is_none() {
         actual += " (no witness)";
     }
     actual.extend(view.escape(bug).map(|escape| format!("; passes with {escape}")));

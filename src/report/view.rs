@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::bound::upper_bound;
-use crate::journal::{BUG_FOLDER, Bug, End, Record, Tally};
-use crate::launch::Invocation;
+use crate::journal::{Bug, End, Record, Tally};
+use crate::model::{BUG_FOLDER, Invocation};
 use crate::repair::Repaired;
 use crate::search::Coverage;
-use crate::shrink::Region;
-use crate::space::{Named, Source};
+use crate::space::{Named, Region, Source};
 use crate::text::count;
 
 pub(crate) struct View<'a> {
@@ -210,7 +209,7 @@ pub(super) fn relocated(invocation: &Invocation, folder: &str) -> Invocation {
 /// Why a report on a wrong answer is to be believed, or how far.
 pub(super) fn standing(bug: &Bug) -> Option<String> {
     let is_statement = bug.signature.kind <= crate::Kind::BadProof;
-    bug.evidence.witness.clone().or_else(|| {
+    bug.details.witness.clone().or_else(|| {
         is_statement.then(|| {
             "none: this report has no witness that knobhunt checked itself, and rests on another's word".into()
         })

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Settings;
+use crate::model::Settings;
 use crate::process::machine_memory;
 use crate::{Error, Result};
 

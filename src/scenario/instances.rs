@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::list::{self, List};
-use super::{Bases, Setup};
-use crate::case::{Content, Instance};
+use super::{Bases, list};
 use crate::domain::Domain;
 use crate::error::Place;
+use crate::model::{Content, Instance, List, Setup};
 use crate::{Error, Result, text};
 
 struct Gatherer<'a> {

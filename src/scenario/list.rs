@@ -3,16 +3,6 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
-/// A list as the journal keeps it, so that it can be written again without the dropped instances.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct List {
-    pub is_test: bool,
-    /// Each row as written, with the name in it.
-    pub rows: Vec<(String, String)>,
-}
-
 #[derive(Debug, PartialEq)]
 pub(super) struct Row<'a> {
     /// Counted from 1.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Settings;
+use crate::model::Settings;
 
 pub(super) struct Bases {
     launch: PathBuf,

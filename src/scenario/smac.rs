@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{CallForm, Settings, check};
+use super::check;
 use crate::error::{Place, suggest};
+use crate::model::{CallForm, Settings};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]

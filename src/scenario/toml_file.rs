@@ -3,8 +3,9 @@
 use regex::Regex;
 use serde::Deserialize;
 
-use super::{Settings, check};
+use super::check;
 use crate::error::{Place, suggest};
+use crate::model::Settings;
 use crate::{Error, Result, domain};
 
 const FORMAT: i64 = 1;

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use crate::launch::Run;
+use crate::model::Run;
 
 /// The share of all run time that goes to timeouts at a short limit.
 const SHORT_SHARE: f64 = 0.08;

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::Buckets;
 use super::needs::Needs;
 use crate::Random;
+use crate::model::Verdict;
 use crate::space::{Clause, Config, ParamId, Space, ValueSet};
-use crate::verdict::Verdict;
 
 /// Pairs are tracked among this many buckets, the first in the file: 2 MB of bits.
 const MAX_PAIRED: usize = 4096;

@@ -8,8 +8,7 @@ use super::Coverage;
 use super::activate::Pins;
 use super::values::Taste;
 use crate::Random;
-use crate::shrink::Region;
-use crate::space::{Config, ParamId, Space, Value, ValueSet};
+use crate::space::{Config, ParamId, Region, Space, Value, ValueSet};
 
 /// How often a draw goes into any known region, where a second bug may hide.
 const VISIT_SHARE: f64 = 0.03;

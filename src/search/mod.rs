@@ -21,12 +21,9 @@ pub(crate) use guided::Guided;
 pub use guided::Ideas;
 pub(crate) use pool::{Order, Pool, Supply};
 
-use crate::case::{Case, Instance};
-use crate::launch::Run;
+use crate::model::{Case, Instance, Run, Verdict};
 use crate::repair::Repaired;
-use crate::shrink::Region;
-use crate::space::{Config, Enumeration, Sampler, Space};
-use crate::verdict::Verdict;
+use crate::space::{Config, Enumeration, Region, Sampler, Space};
 use crate::{Random, Strategy};
 use guided::Draw;
 use slow::Slow;

@@ -7,10 +7,8 @@ use indexmap::IndexMap;
 use rand::prelude::*;
 
 use crate::Random;
-use crate::case::{Content, Instance};
 use crate::domain::{Domain, Generator, Walk};
-use crate::launch::Run;
-use crate::verdict::Verdict;
+use crate::model::{Content, Instance, Run, Verdict};
 
 const STOCK: usize = 48;
 /// A generated instance that takes this much longer than the quickest is too hard for the target.

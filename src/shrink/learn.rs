@@ -3,9 +3,9 @@
 //! One parameter varies at a time, with the numbers before it already moved. The default of each is
 //! known to pass, so it bounds the search on one side, and the range's edge on the other.
 
+use super::Probe;
 use super::numbers::{between, simplest};
-use super::{Probe, Region};
-use crate::space::{Change, Config, ParamId, Space, Value, ValueSet, Values, combinations};
+use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet, Values, combinations};
 
 /// The most values of one list that are tried.
 const MAX_CHOICES: usize = 64;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::case::Draft;
+use crate::model::Draft;
 
 /// Says whether a smaller input still fails in the same way, and remembers the last one that did.
 pub(crate) trait Oracle {

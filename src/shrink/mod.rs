@@ -7,7 +7,6 @@ mod learn;
 mod lists;
 mod numbers;
 mod quieten;
-mod region;
 
 pub(crate) use bisect::{bisect, one_minimal};
 pub(crate) use eliminate::eliminate;
@@ -15,7 +14,6 @@ pub(crate) use learn::{Learnt, learn};
 pub(crate) use lists::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
 pub(crate) use numbers::between;
 pub(crate) use quieten::quieten;
-pub(crate) use region::{NamedRegion, Region};
 
 use crate::space::Config;
 

@@ -3,7 +3,6 @@
 //! steps come early. The idea is that of Artho, Biere and Seidl's API testing of Lingeling.
 
 use super::Probe;
-use crate::launch::switch_position;
 use crate::space::{Change, Config, Space, Value};
 
 /// The failing configuration with as many such changes as keep it failing.
@@ -12,7 +11,7 @@ pub(crate) fn quieten(space: &Space, mut config: Config, probe: &mut impl Probe)
         let (param, all) = (&space[id], space[id].values.all());
         let to = match value {
             _ if value != param.default => return None,
-            Value::Choice(index) if switch_position(param, value) == Some(true) => Value::Choice(1 - index),
+            Value::Choice(index) if param.switch_position(value) == Some(true) => Value::Choice(1 - index),
             Value::Integer(number) if number > 2 => Value::Integer((all.first().as_f64() as i64).max(1)),
             _ => return None,
         };

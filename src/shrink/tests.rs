@@ -3,7 +3,8 @@ use rand::prelude::{IndexedRandom, SeedableRng};
 
 use super::*;
 use crate::Random;
-use crate::case::Draft;
+use crate::model::Draft;
+use crate::space::Region;
 use crate::space::arbitrary::{arbitrary, is_valid, seeded, space};
 use crate::space::{ParamId, Sampler, Value};
 

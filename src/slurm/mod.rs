@@ -13,7 +13,6 @@ pub(crate) use shard::run_shard;
 
 use crate::hunt::{self, Notice, Observer, Plan, Progress};
 use crate::journal::{End, Event, Journal, Phase, Record, Stage, journal_folders, load_merged};
-use crate::launch::Executor;
 use crate::process::{Stop, call_helper};
 use crate::report::Exporter;
 use crate::scenario::Scenario;
@@ -49,7 +48,7 @@ pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop) -> Result
     if holds_hunt && !settings.resume {
         return Err(hunt::occupied(folder));
     }
-    let (plan, executor) = (Plan::new(scenario, None, stop.clone()), Executor::new(scenario, stop.clone())?);
+    let (plan, executor) = (Plan::new(scenario, None, stop.clone()), scenario.executor(stop.clone())?);
     let seed = settings.seed.unwrap_or_else(hunt::fresh_seed);
     let first_runs = if holds_hunt { 0 } else { hunt::preflight(&plan, &executor, Some(&executor), seed)?.1 };
     let (mut journal, earlier) = Journal::open(folder)?;
@@ -117,7 +116,7 @@ pub(crate) fn follow(
             bug.stage > Stage::Found
                 && told.insert((
                     bug.signature.clone(),
-                    (!bug.signature.telling).then(|| bug.config.keys().cloned().collect::<Vec<_>>()),
+                    (!bug.signature.identifies_cause).then(|| bug.config.keys().cloned().collect::<Vec<_>>()),
                 ))
         }) {
             observer.notice(Notice::Found(Box::new(bug.clone())));

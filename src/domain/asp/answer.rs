@@ -1,7 +1,8 @@
 //! Reads the output of clasp and clingo, of smodels, and the competition's.
 
 use super::shown::Shown;
-use crate::domain::{Reply, Status};
+use crate::domain::Reply;
+use crate::model::Status;
 use crate::text::pattern;
 
 #[derive(Default)]

@@ -5,8 +5,8 @@ use rand::prelude::*;
 use super::Format;
 use super::program::{Aggregate, Element, Head, Literal, Program, Rule};
 use crate::Random;
-use crate::case::Draft;
 use crate::domain::{Family, Knobs, Maker};
+use crate::model::Draft;
 
 /// The first ten are those of every class; then two of `weight`, and three of `disjunctive`.
 const KNOBS: [(&str, f64, f64); 16] = [

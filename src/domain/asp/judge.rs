@@ -10,8 +10,8 @@ use super::program::Core;
 use super::shown::Shown;
 use super::stable::Effort;
 use super::{Asp, Parsed, vote};
-use crate::domain::{Hearing, Status};
-use crate::verdict::{Failure, Verdict};
+use crate::domain::JudgeContext;
+use crate::model::{Failure, Status, Verdict};
 use crate::{Error, Kind};
 
 /// Rule visits for enumerating a program, and for checking one run's answer sets: about 20 ms each.
@@ -33,7 +33,7 @@ fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> BTreeMap<T, usize> {
     counts
 }
 
-pub(super) fn judge(domain: &Asp, hearing: &mut Hearing) -> Verdict {
+pub(super) fn judge(domain: &Asp, hearing: &mut JudgeContext) -> Verdict {
     let (answer, reply) = (Answer::of(hearing.reply), hearing.reply);
     let status = match answer.status {
         None => return Failure::no_answer(reply.code).into(),
@@ -75,7 +75,7 @@ pub(super) fn judge(domain: &Asp, hearing: &mut Hearing) -> Verdict {
     verdict
 }
 
-fn check(hearing: &Hearing, core: &Core, answer: &Answer) -> Verdict {
+fn check(hearing: &JudgeContext, core: &Core, answer: &Answer) -> Verdict {
     let (knowledge, printed) = (hearing.instance.facts::<Knowledge>(), tally(&answer.sets));
     let all = knowledge.all.get_or_init(|| {
         answer_sets(core, None, MAX_SETS, &mut Effort(EFFORT)).filter(|sets| sets.len() < MAX_SETS).map(tally)

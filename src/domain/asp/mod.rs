@@ -16,11 +16,9 @@ use std::sync::Arc;
 use rand::prelude::*;
 use serde::Deserialize;
 
-use super::{Domain, Entry, Family, Hearing, Prepared, plain, section};
-use crate::case::{Draft, Instance};
-use crate::scenario::ExitCodes;
+use super::{Domain, Entry, Family, JudgeContext, Prepared, plain, section};
+use crate::model::{Draft, ExitCodes, Instance, Verdict};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
-use crate::verdict::Verdict;
 use crate::{Random, Result};
 use format::Format;
 use program::{Core, Program};
@@ -115,7 +113,7 @@ impl Domain for Asp {
         Ok(Prepared { parsed: Some(Box::new(parsed)), trivial, answer_size: text.len() as u64, ..Prepared::default() })
     }
 
-    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
         judge::judge(self, hearing)
     }
 

@@ -5,9 +5,9 @@ use super::enumerate::answer_sets;
 use super::shown::Shown;
 use super::stable::{Effort, is_answer_set};
 use super::{Asp, Domain, Format, Instance, Program, Random, format};
-use crate::case::Draft;
 use crate::domain::hearing::Mock;
 use crate::domain::{Generator, Reply};
+use crate::model::Draft;
 use crate::shrink::Oracle;
 use crate::space::arbitrary::seeded;
 

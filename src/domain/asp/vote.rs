@@ -8,9 +8,8 @@ use super::judge::Knowledge;
 use super::program::{Core, Element, Head, Program, Rule};
 use super::shown::Shown;
 use crate::Kind;
-use crate::case::Draft;
-use crate::domain::{Hearing, Status};
-use crate::verdict::{Failure, Verdict};
+use crate::domain::JudgeContext;
+use crate::model::{Draft, Failure, Status, Verdict};
 
 /// What more than half of the votes say, and who cast them.
 fn majority<T: PartialEq>(votes: &[(String, Answer)], opinion: impl Fn(&Answer) -> Option<T>) -> Option<(T, String)> {
@@ -26,7 +25,12 @@ fn majority<T: PartialEq>(votes: &[(String, Answer)], opinion: impl Fn(&Answer) 
     Some((cast.into_iter().nth(at)?.1, names))
 }
 
-pub(super) fn judge(domain: &Asp, hearing: &mut Hearing, parsed: Option<&(Program, Core)>, answer: &Answer) -> Verdict {
+pub(super) fn judge(
+    domain: &Asp,
+    hearing: &mut JudgeContext,
+    parsed: Option<&(Program, Core)>,
+    answer: &Answer,
+) -> Verdict {
     let instance = hearing.instance;
     let mut ask = |input: Option<Draft>| -> Vec<(String, Answer)> {
         let counted = hearing

@@ -10,8 +10,8 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::Count;
 use super::answer::{self, Answer, Number};
 use super::judge::wrong;
-use crate::domain::Hearing;
-use crate::verdict::Failure;
+use crate::domain::JudgeContext;
+use crate::model::Failure;
 
 const FALSE_ALARM: f64 = 1e-9;
 /// Below this ratio the miss is put down to chance.
@@ -20,7 +20,7 @@ const MAX_REPEATS: u64 = 300;
 
 pub(super) fn broken(
     domain: &Count,
-    hearing: &mut Hearing,
+    hearing: &mut JudgeContext,
     said: &Number,
     truth: &Number,
     (epsilon, delta): (f64, f64),

@@ -8,10 +8,10 @@ use rand::prelude::*;
 use super::judge::Knowledge;
 use super::{Count, exact};
 use crate::Random;
-use crate::case::Draft;
 use crate::domain::sat::generate::literals;
 use crate::domain::sat::{Formula, Literal};
 use crate::domain::{Family, Knobs, Maker};
+use crate::model::Draft;
 
 pub(super) static FAMILIES: [Family; 4] = [
     Family {

@@ -7,9 +7,9 @@ use num_bigint::BigUint;
 use super::answer::{self, Answer, Number};
 use super::{Count, approximate, exact, relations};
 use crate::Kind;
-use crate::domain::Hearing;
+use crate::domain::JudgeContext;
 use crate::domain::sat::Formula;
-use crate::verdict::{Failure, Verdict};
+use crate::model::{Failure, Verdict};
 
 #[derive(Default)]
 pub(super) struct Knowledge {
@@ -34,7 +34,7 @@ pub(super) fn wrong(signature: &str, expected: impl ToString, actual: String) ->
     Failure::new(Kind::WrongAnswer, signature, expected.to_string(), actual)
 }
 
-pub(super) fn judge(domain: &Count, hearing: &mut Hearing) -> Verdict {
+pub(super) fn judge(domain: &Count, hearing: &mut JudgeContext) -> Verdict {
     let said = match answer::read(hearing.reply, domain.pattern.as_ref()) {
         Answer::Count(number) => number,
         Answer::Nonsense(text) => {
@@ -106,7 +106,7 @@ fn hint(formula: &Formula, said: &Number) -> &'static str {
     }
 }
 
-fn vote(domain: &Count, hearing: &mut Hearing) -> Option<(Number, String)> {
+fn vote(domain: &Count, hearing: &mut JudgeContext) -> Option<(Number, String)> {
     let read = |(name, reply)| {
         if let Answer::Count(number) = answer::read(&reply, domain.pattern.as_ref()) {
             Some((name, number))

@@ -14,11 +14,9 @@ use regex::Regex;
 use serde::Deserialize;
 
 use super::sat::{self, Formula};
-use super::{Domain, Entry, Family, Hearing, Prepared, section};
-use crate::case::{Draft, Instance};
-use crate::scenario::{ExitCodes, Setup};
+use super::{Domain, Entry, Family, JudgeContext, Prepared, section};
+use crate::model::{Draft, ExitCodes, Instance, Setup, Verdict};
 use crate::shrink::{Oracle, each_without_one};
-use crate::verdict::Verdict;
 use crate::{Error, Random, Result};
 
 pub(super) const ENTRY: Entry = Entry {
@@ -168,7 +166,7 @@ impl Domain for Count {
         Some("projection")
     }
 
-    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
         judge::judge(self, hearing)
     }
 

@@ -7,9 +7,9 @@ use num_bigint::BigUint;
 use super::Count;
 use super::answer::{self, Answer, Number};
 use super::judge::wrong;
-use crate::domain::Hearing;
+use crate::domain::JudgeContext;
 use crate::domain::sat::{Formula, Literal};
-use crate::verdict::Failure;
+use crate::model::Failure;
 
 struct Asked {
     /// What was done to the formula.
@@ -18,7 +18,12 @@ struct Asked {
     count: BigUint,
 }
 
-pub(super) fn broken(domain: &Count, hearing: &mut Hearing, formula: &Formula, count: &BigUint) -> Option<Failure> {
+pub(super) fn broken(
+    domain: &Count,
+    hearing: &mut JudgeContext,
+    formula: &Formula,
+    count: &BigUint,
+) -> Option<Failure> {
     let mut ask = |how: String, formula: Formula| match answer::read(
         &hearing.court.rerun(Some(domain.drafted(&formula)), None)?,
         domain.pattern.as_ref(),
@@ -35,7 +40,7 @@ pub(super) fn broken(domain: &Count, hearing: &mut Hearing, formula: &Formula, c
         let actual = format!("counts {count}, but {}", others.join(" and "));
         let mut failure = wrong(relation, expected, actual.clone())
             .witness(format!("its own counts contradict each other: it {actual}"));
-        failure.evidence.related = asked
+        failure.details.related = asked
             .iter()
             .zip(1..)
             .map(|(asked, number)| (format!("related-{number}.cnf"), domain.write(&asked.formula)))

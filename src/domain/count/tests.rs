@@ -151,7 +151,7 @@ proptest! {
     #[test]
     fn counts_known_by_construction_are_right(seed: u64) {
         let instance = Instance::drafted("", generate::FAMILIES[1 + seed as usize % 3].draw(&mut Random::seed_from_u64(seed), 0.15));
-        let crate::case::Content::Text(text) = &instance.content else { unreachable!() };
+        let crate::model::Content::Text(text) = &instance.content else { unreachable!() };
         prop_assert_eq!(instance.facts::<Knowledge>().count(), Some(&right(&Formula::parse(text).unwrap())));
     }
 }

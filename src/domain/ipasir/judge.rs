@@ -6,10 +6,10 @@ use std::sync::Mutex;
 
 use super::trace::{Call, Trace};
 use crate::Kind;
-use crate::domain::Hearing;
+use crate::domain::JudgeContext;
 use crate::domain::sat::reference::{self, Solution};
 use crate::domain::sat::{Formula, Literal, Model, spelt};
-use crate::verdict::{Failure, Verdict};
+use crate::model::{Failure, Verdict};
 
 pub(super) const SIGN_OF_VAL: &str = "`val` of a negative literal has the wrong sign";
 /// Of one solve's learnt clauses, how many go to the reference solver. All are checked against known models.
@@ -88,7 +88,7 @@ struct Judge<'a> {
     is_unchecked: bool,
 }
 
-pub(super) fn judge(hearing: &mut Hearing) -> Verdict {
+pub(super) fn judge(hearing: &mut JudgeContext) -> Verdict {
     let (Some(trace), Some(rounds)) = (hearing.input.parsed::<Trace>(), rounds(&hearing.reply.stdout)) else {
         return Failure::no_answer(hearing.reply.code).into();
     };
@@ -119,7 +119,7 @@ pub(super) fn judge(hearing: &mut Hearing) -> Verdict {
             let actual = format!("returns {positive} for val({variable}), but {negative} for val({literal})");
             Failure::new(Kind::WrongAnswer, SIGN_OF_VAL, format!("{positive} for both"), actual.clone())
                 .witness(actual)
-                .telling()
+                .identifying_cause()
                 .into()
         }
         _ => verdict,

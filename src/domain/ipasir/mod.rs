@@ -13,12 +13,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Domain, Entry, Family, Hearing, Prepared, Standalone, sat, section};
-use crate::case::{Draft, Instance};
-use crate::scenario::{ExitCodes, Setup};
+use super::{Domain, Entry, Family, JudgeContext, Prepared, Standalone, sat, section};
+use crate::model::{Draft, ExitCodes, Instance, Setup, Signature, Verdict};
 use crate::shrink::{Oracle, each_without_one};
 use crate::space::{Named, Space};
-use crate::verdict::{Signature, Verdict};
 use crate::{Error, Random, Result};
 use trace::{Call, Trace};
 
@@ -154,7 +152,7 @@ impl Domain for Ipasir {
         })
     }
 
-    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
         judge::judge(hearing)
     }
 

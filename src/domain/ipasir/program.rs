@@ -4,7 +4,7 @@ use super::trace::{Call, Machine, Trace, option_value};
 use super::{Ipasir, State, USUAL_SETTERS, judge};
 use crate::domain::Standalone;
 use crate::domain::sat::reference::Solution;
-use crate::journal::BUG_FOLDER;
+use crate::model::BUG_FOLDER;
 use crate::space::Named;
 
 const PRELUDE: &str = include_str!("repro.c");

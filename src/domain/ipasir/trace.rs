@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{Ipasir, State};
-use crate::case::Draft;
 use crate::domain::sat::Literal;
 use crate::error::{Place, suggest};
+use crate::model::Draft;
 use crate::{Error, Result};
 
 const VERSION: i32 = 1;

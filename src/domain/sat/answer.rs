@@ -2,7 +2,8 @@
 
 use super::Literal;
 use super::dimacs::integer;
-use crate::domain::{Reply, Status};
+use crate::domain::Reply;
+use crate::model::Status;
 
 #[derive(Debug, Default)]
 pub(crate) struct Answer {

@@ -6,8 +6,8 @@ use super::answer::Answer;
 use super::formula::spelt;
 use super::reference::{self, Solution};
 use super::{Formula, Literal, Model};
-use crate::domain::{Hearing, Status};
-use crate::verdict::{Failure, Verdict};
+use crate::domain::JudgeContext;
+use crate::model::{Failure, Status, Verdict};
 use crate::{Error, Kind};
 
 /// The most literals that a report spells out.
@@ -32,7 +32,7 @@ impl Knowledge {
     }
 }
 
-pub(super) fn judge(hearing: &mut Hearing, conflicts: u64) -> Verdict {
+pub(super) fn judge(hearing: &mut JudgeContext, conflicts: u64) -> Verdict {
     let (answer, code) = (Answer::of(hearing.reply), hearing.reply.code);
     let stated = |status| answer.statuses.contains(&status);
     let status = match (stated(Status::Sat), stated(Status::Unsat)) {
@@ -73,7 +73,7 @@ pub(super) fn judge(hearing: &mut Hearing, conflicts: u64) -> Verdict {
     }
 }
 
-pub(super) fn judge_wrapper(hearing: &mut Hearing, conflicts: u64) -> Verdict {
+pub(super) fn judge_wrapper(hearing: &mut JudgeContext, conflicts: u64) -> Verdict {
     let mut answer = Answer::of(hearing.reply);
     // A wrapper's log may hold just a part of the solver's output.
     if answer.unfinished || answer.garbage.is_some() || !answer.statuses.contains(&Status::Sat) {
@@ -82,7 +82,7 @@ pub(super) fn judge_wrapper(hearing: &mut Hearing, conflicts: u64) -> Verdict {
     hearing.reply.implied.map_or(Verdict::Ok, |status| check(hearing, status, &answer, conflicts))
 }
 
-fn check(hearing: &mut Hearing, status: Status, answer: &Answer, conflicts: u64) -> Verdict {
+fn check(hearing: &mut JudgeContext, status: Status, answer: &Answer, conflicts: u64) -> Verdict {
     let (instance, formula) = (hearing.instance, hearing.input.parsed::<Formula>());
     let knowledge = instance.facts::<Knowledge>();
     if let (Status::Sat, Some(formula), false) = (status, formula, answer.models.is_empty()) {
@@ -193,7 +193,7 @@ fn verified(formula: &Formula, answer: &Answer) -> Result<Model, Box<Failure>> {
 }
 
 /// Asks the reference solver, then the instance list, then the voters. A model that turns up goes into the knowledge.
-fn consult(hearing: &mut Hearing, formula: Option<&Formula>, conflicts: u64) -> Option<(Status, String)> {
+fn consult(hearing: &mut JudgeContext, formula: Option<&Formula>, conflicts: u64) -> Option<(Status, String)> {
     let knowledge = hearing.instance.facts::<Knowledge>();
     match formula.map(|formula| reference::solve(formula, conflicts).0) {
         Some(Solution::Model(model)) => {
@@ -224,7 +224,7 @@ fn consult(hearing: &mut Hearing, formula: Option<&Formula>, conflicts: u64) -> 
     hearing.instance.listed_status().map(|status| (status, "the instance list".into())).or(majority)
 }
 
-fn doubt_list(hearing: &mut Hearing, truth: Status) {
+fn doubt_list(hearing: &mut JudgeContext, truth: Status) {
     if let Some(listed) = hearing.instance.listed_status().filter(|&listed| listed != truth) {
         let cause =
             format!("the instance list calls {} {}, but it is {}", hearing.instance.name, listed.word(), truth.word());

@@ -16,11 +16,9 @@ use serde::Deserialize;
 pub(super) use dimacs::with_plain_header;
 pub(crate) use formula::{Formula, Literal, Model, spelt};
 
-use super::{Domain, Entry, Family, Hearing, Prepared, Status, section};
-use crate::case::{Draft, Instance};
-use crate::scenario::ExitCodes;
+use super::{Domain, Entry, Family, JudgeContext, Prepared, section};
+use crate::model::{Draft, ExitCodes, Instance, Status, Verdict};
 use crate::shrink::{Oracle, each_without_one};
-use crate::verdict::Verdict;
 use crate::{Random, Result};
 use judge::Knowledge;
 
@@ -82,11 +80,11 @@ impl Domain for Sat {
         answer::Answer::read(output).statuses == [Status::Unknown]
     }
 
-    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
         judge::judge(hearing, self.reference_conflicts)
     }
 
-    fn judge_wrapper(&self, hearing: &mut Hearing) -> Verdict {
+    fn judge_wrapper(&self, hearing: &mut JudgeContext) -> Verdict {
         judge::judge_wrapper(hearing, self.reference_conflicts)
     }
 

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Formula, Literal, Model};
-use crate::case::Draft;
+use crate::model::Draft;
 use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
 
 /// With more variables than this, nobody reads a formula, and its signs are not worth a run.

@@ -4,9 +4,9 @@ use rand::SeedableRng;
 use super::generate::{Exhaustive, FAMILIES, mixed};
 use super::reference::{Solution, solve};
 use super::*;
-use crate::case::Content;
 use crate::domain::hearing::Mock;
 use crate::domain::{Generator, Reply};
+use crate::model::Content;
 use crate::space::arbitrary::seeded;
 
 const SATISFIABLE: &str = "p cnf 4 3\n1 -2 0\n2 3 0\n4 -4 0\n";

@@ -3,7 +3,8 @@
 use super::evaluate::{Function, Symbols};
 use super::script::Script;
 use super::sexp::{self, Sexp};
-use crate::domain::{Reply, Status};
+use crate::domain::Reply;
+use crate::model::Status;
 
 pub(super) struct Response {
     pub status: Status,

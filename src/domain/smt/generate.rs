@@ -6,8 +6,8 @@ use super::script::written;
 use super::sexp::{Sexp, apply, atom};
 use super::terms::{Symbol, Terms};
 use super::value::Sort;
-use crate::case::Draft;
 use crate::domain::{Family, Knobs, Maker};
+use crate::model::Draft;
 
 const KNOBS: &[(&str, f64, f64)] = &[
     ("vars", 1.0, 1e4),

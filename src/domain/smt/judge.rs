@@ -7,9 +7,9 @@ use super::script::{Check, Script, written};
 use super::sexp::{Sexp, apply, atom};
 use super::witness::{Knowledge, Search, spelt};
 use crate::Kind;
-use crate::domain::{Hearing, Reply, Status};
+use crate::domain::{JudgeContext, Reply};
+use crate::model::{Failure, Status, Verdict};
 use crate::text::pattern;
-use crate::verdict::{Failure, Verdict};
 
 const WRONG_UNSAT: &str = "`unsat` on a satisfiable check";
 
@@ -17,7 +17,7 @@ fn brief(term: &Sexp) -> String {
     term.to_string().chars().take(300).collect()
 }
 
-pub(super) fn judge(hearing: &mut Hearing) -> Verdict {
+pub(super) fn judge(hearing: &mut JudgeContext) -> Verdict {
     let Some(script) = hearing.input.parsed::<Script>() else { return Verdict::Unchecked };
     let mut answer = Answer::of(hearing.reply, script, false);
     let is_cut = |answer: &Answer| {
@@ -83,7 +83,7 @@ pub(super) fn judge(hearing: &mut Hearing) -> Verdict {
 }
 
 struct Judge<'a, 'b> {
-    hearing: &'a mut Hearing<'b>,
+    hearing: &'a mut JudgeContext<'b>,
     script: &'a Script,
     check: &'a Check,
     index: usize,

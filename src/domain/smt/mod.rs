@@ -19,12 +19,10 @@ use std::sync::Arc;
 use rand::prelude::*;
 use serde::Deserialize;
 
-use super::{Domain, Entry, Family, Hearing, Prepared, Standalone, plain, section};
-use crate::case::{Draft, Instance};
-use crate::scenario::{ExitCodes, Setup};
+use super::{Domain, Entry, Family, JudgeContext, Prepared, Standalone, plain, section};
+use crate::model::{Draft, ExitCodes, Instance, Setup, Verdict};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
 use crate::space::Named;
-use crate::verdict::Verdict;
 use crate::{Error, Random, Result};
 use script::Script;
 
@@ -105,7 +103,7 @@ impl Domain for Smt {
         })
     }
 
-    fn judge(&self, hearing: &mut Hearing) -> Verdict {
+    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
         judge::judge(hearing)
     }
 

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::evaluate::{Evaluator, Function, Symbols};
 use super::sexp::{Sexp, apply, atom};
-use crate::case::Draft;
-use crate::domain::Status;
+use crate::model::{Draft, Status};
 
 /// The symbols and assertions, summed over all checks, past which a script is left to the vote.
 const MAX_KEPT: usize = 5_000_000;

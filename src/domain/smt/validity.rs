@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::script::{Script, written};
 use super::sexp::Sexp;
 use super::witness::Knowledge;
-use crate::case::Draft;
+use crate::model::Draft;
 
 pub(super) struct Rules<'a> {
     /// Then it must stay so, which is all the validity that is needed.

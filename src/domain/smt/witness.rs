@@ -9,7 +9,7 @@ use super::evaluate::{Function, Symbols};
 use super::script::{Check, TINY_BITS};
 use super::value::Value;
 use crate::Random;
-use crate::domain::Status;
+use crate::model::Status;
 
 const MAX_MODELS: usize = 40;
 const GUESSES: usize = 12;

@@ -8,11 +8,9 @@ use std::sync::Arc;
 
 use regex::Regex;
 
-use crate::domain::Status;
+use crate::model::{ExitCodes, Failure, Settings, Status, Verdict};
 use crate::process::{Ending, Finished, signal_name};
-use crate::scenario::{ExitCodes, Settings};
 use crate::space::Space;
-use crate::verdict::{Failure, Verdict};
 use crate::{Error, Kind, Result, text};
 pub(super) use message::normalized;
 
@@ -182,7 +180,7 @@ impl Rules {
             format!("refuses: {}", line.trim()),
         );
         // "Invalid value" alone could be said of any option.
-        if refusal::mentions_parameter(line, &self.space) { failure.telling() } else { failure }
+        if refusal::mentions_parameter(line, &self.space) { failure.identifying_cause() } else { failure }
     }
 }
 
@@ -203,7 +201,7 @@ pub(super) fn crash(how: &str, message: Option<(String, &str)>) -> Failure {
         Some((_, line)) if message::is_from_allocator(line) => {
             failure(&joined("double free or heap corruption"), &joined(line.trim()))
         }
-        Some((signature, line)) => failure(&joined(&signature), &joined(line.trim())).telling(),
+        Some((signature, line)) => failure(&joined(&signature), &joined(line.trim())).identifying_cause(),
         None => failure(how, how),
     }
 }

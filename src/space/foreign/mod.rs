@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 
 use super::Source;
 use crate::error::Place;
-use crate::scenario::{ParamStyle, Settings};
 use crate::{Error, Result};
 pub(crate) use json::value_text as json_value_text;
 use logic::Logic;
@@ -130,22 +129,9 @@ impl Source {
         }
     }
 
-    /// irace's file says how each parameter is passed. That holds unless the scenario says otherwise.
-    pub fn lend_formats(&self, settings: &mut Settings) {
-        let switches = self.foreign.iter().flat_map(|foreign| &foreign.switches);
-        for (name, switch) in switches.filter(|_| settings.param_format.is_none() && settings.wrapper.is_none()) {
-            // A listed value may hold several arguments.
-            let listed = match self.space.id(name).map(|id| &self.space[id].values) {
-                Some(super::Values::Listed { names, .. }) => {
-                    names.iter().map(|value| (value.clone(), format!("{switch}{value}"))).collect()
-                }
-                _ => IndexMap::new(),
-            };
-            settings
-                .params
-                .entry(name.clone())
-                .or_insert(ParamStyle { format: Some(format!("{switch}{{value}}")), values: listed });
-        }
+    /// What an irace file puts before each parameter's value on the command line, by the parameter's name.
+    pub fn irace_switches(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.foreign.iter().flat_map(|foreign| &foreign.switches)
     }
 
     /// A warning where the defaults had to be made up.

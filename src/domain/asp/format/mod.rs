@@ -7,7 +7,7 @@ mod text;
 use serde::Deserialize;
 
 use super::program::{Aggregate, Element, Literal, Program};
-use crate::case::Draft;
+use crate::model::Draft;
 use crate::text::pattern;
 
 /// Arrays are indexed by atom, so a number far above any real program's is refused.

@@ -1,9 +1,9 @@
 //! TestMC's bounded-exhaustive suite: each set of up to `clauses` clauses without tautologies over
 //! `vars` variables, once for each projection 1..k up to its highest variable.
 
-use crate::case::Draft;
 use crate::domain::sat::{Formula, Literal};
 use crate::domain::{Knobs, Walk};
+use crate::model::Draft;
 
 pub(crate) struct Exhaustive {
     /// Ordered by their highest variable, which is their last literal.

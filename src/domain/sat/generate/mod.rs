@@ -11,8 +11,8 @@ use rand::prelude::*;
 use super::Formula;
 use super::reference::{self, Solution};
 use crate::Random;
-use crate::case::Draft;
 use crate::domain::{Family, Knobs, Maker};
+use crate::model::Draft;
 
 pub(crate) use builder::literals;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use std::io::Write;
 
 use super::script::{applies, is_check, is_query};
 use super::sexp::{self, Sexp, apply, atom};
-use crate::domain::Status;
+use crate::model::Status;
 
 trait Backend {
     /// The response as SMT-LIB text, which may be empty; none once the solver is gone. An annotation is

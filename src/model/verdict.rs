@@ -51,7 +51,8 @@ pub(crate) struct Signature {
     #[serde(rename = "signature")]
     pub text: String,
     /// Whether the text names the cause, as an assertion does and a bare SIGSEGV does not.
-    pub telling: bool,
+    #[serde(rename = "telling")]
+    pub identifies_cause: bool,
     /// Tells one assertion from another with the same text.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub place: Option<String>,
@@ -60,7 +61,7 @@ pub(crate) struct Signature {
 /// What a maintainer needs in order to believe a failure.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Evidence {
+pub(crate) struct Details {
     pub expected: String,
     pub actual: String,
     /// What our own code checked. A wrong answer without one rests on somebody's word.
@@ -75,7 +76,7 @@ pub(crate) struct Evidence {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Failure {
     pub signature: Signature,
-    pub evidence: Evidence,
+    pub details: Details,
 }
 
 impl Failure {
@@ -86,8 +87,8 @@ impl Failure {
         expected: impl Into<String>,
         actual: impl Into<String>,
     ) -> Failure {
-        let evidence = Evidence { expected: expected.into(), actual: actual.into(), ..Evidence::default() };
-        Failure { signature: Signature { kind, text: signature.into(), telling: false, place: None }, evidence }
+        let details = Details { expected: expected.into(), actual: actual.into(), ..Details::default() };
+        Failure { signature: Signature { kind, text: signature.into(), identifies_cause: false, place: None }, details }
     }
 
     pub fn no_answer(code: i32) -> Failure {
@@ -99,13 +100,13 @@ impl Failure {
         )
     }
 
-    pub fn telling(mut self) -> Failure {
-        self.signature.telling = true;
+    pub fn identifying_cause(mut self) -> Failure {
+        self.signature.identifies_cause = true;
         self
     }
 
     pub fn witness(mut self, witness: impl Into<String>) -> Failure {
-        self.evidence.witness = Some(witness.into());
+        self.details.witness = Some(witness.into());
         self
     }
 }

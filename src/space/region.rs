@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use super::{Change, Config, Named, ParamId, Space, Value, ValueSet, Values};
 use crate::Result;
-use crate::space::{Change, Config, ParamId, Space, Value, ValueSet, Values};
 
 /// Holds the configurations in which each of these parameters is active and in its set. No set
 /// holds the default. Sorted by parameter.
@@ -118,7 +118,7 @@ impl Region {
     }
 
     /// Reads `name = "value"` and `name = "low..high"`, with either end optional.
-    pub fn from_ranges(ranges: &crate::space::Named, space: &Space) -> Result<Region> {
+    pub fn from_ranges(ranges: &Named, space: &Space) -> Result<Region> {
         let named = ranges.iter().map(|(name, text)| {
             let end = |text: &str, last: bool| match space.id(name).map(|id| (&space[id], space[id].values.all())) {
                 Some((param, all)) if text.is_empty() => param.show(if last { all.last() } else { all.first() }),

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+use super::Status;
 use crate::space::Config;
 
 /// What a domain has learnt about an instance, in a type of its own.
@@ -57,6 +58,15 @@ impl Instance {
     pub fn drafted(name: impl Into<String>, draft: Draft) -> Arc<Instance> {
         let facts = draft.facts.map_or_else(OnceLock::new, OnceLock::from);
         Arc::new(Instance { facts, ..Instance::new(name, Content::Text(draft.text)) })
+    }
+
+    /// The answer that its instance list gives.
+    pub fn listed_status(&self) -> Option<Status> {
+        match self.specifics.as_deref()?.split_whitespace().next()? {
+            "10" => Some(Status::Sat),
+            "20" => Some(Status::Unsat),
+            word => Status::read(word).filter(|&status| status != Status::Unknown),
+        }
     }
 
     /// Equal for instances that are the same to the target.

@@ -1,11 +1,19 @@
 //! Every setting, defined once: as a flag, as a TOML key, and as what a journal remembers.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::ExitCodes;
 use crate::space::Named;
+
+const DEFAULT_CUTOFF: f64 = 10.0;
+const DEFAULT_TIME: f64 = 60.0;
+const DEFAULT_MEMORY_MB: u64 = 3000;
+const DEFAULT_REDUCE_SHARE: f64 = 0.3;
+pub(crate) const DEFAULT_DOMAIN: &str = "sat";
 
 /// How cases are chosen and failures minimized.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
@@ -56,7 +64,7 @@ pub(crate) struct Settings {
     #[arg(long, help_heading = SEARCH)]
     pub test_instances: bool,
     /// What the target solves [default: sat]
-    #[arg(long, value_name = "D", help_heading = SEARCH, value_parser = clap::builder::PossibleValuesParser::new(crate::domain::names()))]
+    #[arg(long, value_name = "D", help_heading = SEARCH)]
     pub domain: Option<String>,
     /// How cases are chosen and minimized [default: guided]
     #[arg(long, value_name = "S", help_heading = SEARCH)]
@@ -199,17 +207,6 @@ pub(crate) struct Join {
     pub format: Option<String>,
 }
 
-/// What is left out keeps the domain's codes.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct ExitCodes {
-    pub ok: Option<Vec<i32>>,
-    pub sat: Option<Vec<i32>>,
-    pub unsat: Option<Vec<i32>>,
-    pub unknown: Option<Vec<i32>>,
-    pub refused: Option<Vec<i32>>,
-}
-
 /// A bug that is avoided and fails no CI job. What is given must all match.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -256,13 +253,38 @@ fn scalars<'de, D: Deserializer<'de>>(input: D) -> Result<Named, D::Error> {
 }
 
 impl Settings {
+    pub fn cutoff(&self) -> Duration {
+        Duration::from_secs_f64(self.cutoff.unwrap_or(DEFAULT_CUTOFF))
+    }
+
+    pub fn time(&self) -> Option<Duration> {
+        self.time.or(self.runs.is_none().then_some(DEFAULT_TIME)).map(Duration::from_secs_f64)
+    }
+
+    /// In bytes.
+    pub fn memory(&self) -> u64 {
+        self.memory.unwrap_or(DEFAULT_MEMORY_MB).saturating_mul(1 << 20)
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    pub fn reduce_share(&self) -> f64 {
+        self.reduce_share.unwrap_or(DEFAULT_REDUCE_SHARE)
+    }
+
+    pub fn domain_name(&self) -> &str {
+        self.domain.as_deref().unwrap_or(DEFAULT_DOMAIN)
+    }
+
     /// The settings that are given, by key.
     pub fn given(&self) -> serde_json::Map<String, serde_json::Value> {
         let unset = Settings::default().all();
         self.all().into_iter().filter(|(key, value)| unset.get(key) != Some(value)).collect()
     }
 
-    pub(super) fn all(&self) -> serde_json::Map<String, serde_json::Value> {
+    pub fn all(&self) -> serde_json::Map<String, serde_json::Value> {
         match serde_json::to_value(self) {
             Ok(serde_json::Value::Object(map)) => map,
             _ => unreachable!("the settings are a struct, and their paths are checked to be UTF-8"),

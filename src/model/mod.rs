@@ -1,0 +1,19 @@
+//! The types that the layers pass to each other. Nothing here starts a process or knows a domain.
+
+mod case;
+mod invocation;
+mod run;
+mod settings;
+mod setup;
+mod status;
+mod verdict;
+
+pub(crate) use case::{Case, Content, Draft, Instance};
+pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation};
+pub(crate) use run::{Allowance, Run, Target};
+pub use settings::Strategy;
+pub(crate) use settings::{CallForm, DEFAULT_DOMAIN, Known, ParamStyle, Settings};
+pub(crate) use setup::{List, Setup};
+pub(crate) use status::{ExitCodes, Status};
+pub use verdict::Kind;
+pub(crate) use verdict::{Details, Failure, Signature, Verdict};

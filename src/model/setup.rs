@@ -1,0 +1,57 @@
+//! What a journal keeps of a scenario, so that its hunt can be set up again.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Settings;
+use crate::space::Source;
+use crate::{Error, Result};
+
+/// Settings with the place that their relative paths start from: enough to set a hunt up again.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Setup {
+    #[serde(serialize_with = "only_given")]
+    pub settings: Settings,
+    /// The folder that knobhunt was started in.
+    pub launch: PathBuf,
+    /// The text of the scenario file, if it is SMAC's.
+    pub smac: Option<String>,
+    #[serde(skip)]
+    pub warnings: Vec<Error>,
+}
+
+fn only_given<S: serde::Serializer>(settings: &Settings, out: S) -> std::result::Result<S::Ok, S::Error> {
+    settings.given().serialize(out)
+}
+
+impl Setup {
+    /// The folder in which the target runs.
+    pub fn cwd(&self) -> PathBuf {
+        self.settings
+            .execdir
+            .as_ref()
+            .map_or_else(|| self.launch.clone(), |execdir| self.launch.join(execdir).components().collect())
+    }
+
+    /// A path of the settings, as it can be opened from the current folder.
+    pub fn path(&self, path: &Path) -> PathBuf {
+        if std::env::current_dir().is_ok_and(|here| here == self.launch) { path.into() } else { self.launch.join(path) }
+    }
+
+    pub fn read_space(&self) -> Result<Source> {
+        let defaults = self.settings.defaults.as_ref().map(|path| self.path(path));
+        self.settings
+            .pcs
+            .as_ref()
+            .map_or_else(|| Ok(Source::default()), |path| Source::read(&self.path(path), defaults.as_deref()))
+    }
+}
+
+/// An instance list as the journal keeps it, so that it can be written again without the dropped instances.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct List {
+    pub is_test: bool,
+    /// Each row as written, with the name in it.
+    pub rows: Vec<(String, String)>,
+}
