@@ -7,6 +7,7 @@ mod count;
 mod files;
 mod init;
 mod ipasir;
+mod layers;
 mod pcs;
 mod real;
 mod reduction;
