@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::SeedableRng;
 
 use super::{Console, Exit};
-use crate::domain::{self, Domain, Generator};
+use crate::domain::{self, Domain, FamilySpec};
 use crate::hunt::fresh_seed;
 use crate::model::{Draft, Setup};
 use crate::scenario::assignments;
@@ -49,22 +49,25 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         return Ok(Exit::Clean);
     };
     let has_it = |(_, domain): &&(&str, Arc<dyn Domain>)| {
-        domain.families().iter().any(|family| family.name == Generator::family_name(spec))
+        domain.generator().families().iter().any(|family| family.name == FamilySpec::family_name(spec))
     };
     let domain = &*domains.iter().find(has_it).unwrap_or(&domains[0]).1;
-    let generator = Generator::parse(spec, domain)?;
+    let generator = FamilySpec::parse(spec, domain)?;
     let seed = args.seed.unwrap_or_else(fresh_seed);
     let rng = &mut Random::seed_from_u64(seed);
     let (number, drafts): (usize, Box<dyn Iterator<Item = Draft>>) = match generator.walk() {
         Some(walk) => (args.n.unwrap_or(usize::MAX).min(walk.total.try_into().unwrap_or(usize::MAX)), walk.drafts),
         None => {
             args.seed.is_none().then(|| console.note(&format!("seed {seed}")));
-            (args.n.unwrap_or(1), Box::new(std::iter::from_fn(|| Some(domain.adopt(generator.draw(rng, 1.0)?, rng)))))
+            (
+                args.n.unwrap_or(1),
+                Box::new(std::iter::from_fn(|| Some(domain.generator().adopt(generator.draw(rng, 1.0)?, rng)))),
+            )
         }
     };
-    let texts = drafts
-        .take(number)
-        .map(|draft| domain.prepare(spec, &draft.text).map(|prepared| prepared.rewritten.unwrap_or(draft.text)));
+    let texts = drafts.take(number).map(|draft| {
+        domain.format().prepare(spec, &draft.text).map(|prepared| prepared.rewritten.unwrap_or(draft.text))
+    });
     let Some(folder) = args.out.or((number != 1).then(|| "instances".into())) else {
         texts
             .into_iter()
@@ -82,7 +85,7 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         let path = folder.join(format!(
             "{stem}-{:0width$}.{}",
             index + 1,
-            domain.extension(&text).unwrap_or("txt"),
+            domain.format().extension(&text).unwrap_or("txt"),
             width = number.to_string().len()
         ));
         if std::fs::read(&path).is_ok_and(|old| old != text) {
@@ -101,7 +104,8 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
 fn list(domains: &[(&str, Arc<dyn Domain>)], console: &Console) {
     let mut listed = std::collections::HashSet::new();
     for (name, domain) in domains {
-        let families: Vec<_> = domain.families().into_iter().filter(|family| listed.insert(family.name)).collect();
+        let families: Vec<_> =
+            domain.generator().families().into_iter().filter(|family| listed.insert(family.name)).collect();
         if !families.is_empty() {
             console.result(&format!("{name}:"));
         }

@@ -81,20 +81,20 @@ impl Family {
 }
 
 /// A family with some knobs set.
-pub(crate) struct Generator {
+pub(crate) struct FamilySpec {
     pub family: &'static Family,
     /// As the user wrote it.
     pub spec: String,
     set: IndexMap<String, f64>,
 }
 
-impl Generator {
+impl FamilySpec {
     pub fn family_name(spec: &str) -> String {
         spec.split(':').next().unwrap_or("").trim().to_lowercase()
     }
 
-    pub fn parse(spec: &str, domain: &dyn Domain) -> Result<Generator> {
-        let (name, families) = (Generator::family_name(spec), domain.families());
+    pub fn parse(spec: &str, domain: &dyn Domain) -> Result<FamilySpec> {
+        let (name, families) = (FamilySpec::family_name(spec), domain.generator().families());
         let family = *families.iter().find(|family| family.name == name).ok_or_else(|| {
             let help = suggest(
                 &name,
@@ -124,7 +124,7 @@ impl Generator {
             })?;
             set.insert(key, number);
         }
-        Ok(Generator { family, spec: spec.into(), set })
+        Ok(FamilySpec { family, spec: spec.into(), set })
     }
 
     fn knobs(&self, rng: &mut Random, scale: f64) -> Knobs {

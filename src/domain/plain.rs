@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Domain, Entry, JudgeContext, Prepared};
+use super::{Domain, Entry, Format, Generator, Judge, JudgeContext, Prepared, Reducer};
 use crate::Result;
 use crate::model::{Draft, ExitCodes, Instance, Verdict};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
 
-pub(super) const ENTRY: Entry = Entry { name: "plain", open: |_, _| Ok(Arc::new(Plain)), ..Entry::BLANK };
+pub(super) const ENTRY: Entry = Entry::new("plain", |_, _| Ok(Arc::new(Plain)));
 
 struct Plain;
 
@@ -20,31 +20,55 @@ pub(super) fn joined(lines: &[&[u8]]) -> Draft {
 }
 
 impl Domain for Plain {
-    fn extensions(&self) -> &'static [&'static str] {
-        &[]
+    fn format(&self) -> &dyn Format {
+        self
     }
 
-    fn exit_codes(&self) -> ExitCodes {
-        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
+    fn generator(&self) -> &dyn Generator {
+        self
+    }
+
+    fn judge(&self) -> &dyn Judge {
+        self
+    }
+
+    fn reducer(&self) -> &dyn Reducer {
+        self
+    }
+}
+
+impl Format for Plain {
+    fn extensions(&self) -> &'static [&'static str] {
+        &[]
     }
 
     fn prepare(&self, _: &str, _: &[u8]) -> Result<Prepared> {
         Ok(Prepared::default())
     }
 
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (lines(text).len(), "line")
+    }
+}
+
+impl Generator for Plain {}
+
+impl Judge for Plain {
+    fn exit_codes(&self) -> ExitCodes {
+        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
+    }
+
     fn judge(&self, _: &mut JudgeContext) -> Verdict {
         Verdict::Ok
     }
+}
 
+impl Reducer for Plain {
     fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         minimal_sublist(lines(text), |lines| Some(joined(lines)), oracle);
     }
 
     fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
         Box::new(each_without_one(lines(text)).map(|lines| joined(&lines)))
-    }
-
-    fn size(&self, text: &[u8]) -> (usize, &'static str) {
-        (lines(text).len(), "line")
     }
 }

@@ -225,7 +225,7 @@ impl Engine<'_> {
         let has_grown = entry.regions != regions_before;
         bug.regions = entry.regions.iter().map(|region| region.named(self.space)).collect();
         bug.known = self.is_listed(&bug, &finding.case.config);
-        if changes.is_empty() && !self.scenario.domain.is_harmless(signature) {
+        if changes.is_empty() && !self.scenario.domain.judge().is_harmless(signature) {
             self.drop_instance(state, &finding.case.instance, &format!("{id} fires on it under the defaults"), None);
         }
         if old.is_none() {

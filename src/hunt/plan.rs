@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::domain::Generator;
+use crate::domain::FamilySpec;
 use crate::journal::Shard;
 use crate::launch::Executor;
 use crate::model::{Content, Instance, Target};
@@ -58,10 +58,11 @@ impl<'a> Plan<'a> {
 
 pub(super) fn supply(plan: &Plan, walked: u64) -> Result<Option<Supply>> {
     let (scenario, settings) = (plan.scenario, plan.scenario.settings());
-    let generators: Vec<Generator> =
-        settings.generate.iter().map(|spec| Generator::parse(spec, &*scenario.domain)).collect::<Result<_>>()?;
-    let by_default =
-        scenario.instances.is_empty() && settings.wrapper.is_none() && !scenario.domain.families().is_empty();
+    let generators: Vec<FamilySpec> =
+        settings.generate.iter().map(|spec| FamilySpec::parse(spec, &*scenario.domain)).collect::<Result<_>>()?;
+    let by_default = scenario.instances.is_empty()
+        && settings.wrapper.is_none()
+        && !scenario.domain.generator().families().is_empty();
     let stride = plan.shard.map_or((0, 1), |shard| (shard.index as usize, shard.count as usize));
     Ok((by_default || !generators.is_empty()).then(|| Supply::new(scenario.domain.clone(), generators, stride, walked)))
 }
@@ -77,7 +78,7 @@ pub(super) fn new_search(
     let (scenario, settings) = (plan.scenario, plan.scenario.settings());
     let mut instances = scenario.instances.clone();
     instances.extend((instances.is_empty() && supply.is_none()).then(|| Arc::new(Instance::new("", Content::Absent))));
-    let mut pool = Pool::new(instances, supply, scenario.domain.runs_per_instance());
+    let mut pool = Pool::new(instances, supply, scenario.domain.generator().runs_per_instance());
     pool.uses_listed_seeds = settings.wrapper.is_some();
     // Each shard and each sitting draws its own cases.
     let stream = xxh3_64(

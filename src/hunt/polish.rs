@@ -119,10 +119,11 @@ impl Engine<'_> {
             }
             let (domain, small) = (&self.scenario.domain, text(&prober.case.instance));
             let ((to, unit), first) = (
-                domain.size(small),
-                bug.reduction
-                    .as_ref()
-                    .map_or_else(|| (domain.size(&whole).0, whole.len()), |earlier| (earlier.from, earlier.from_bytes)),
+                domain.format().size(small),
+                bug.reduction.as_ref().map_or_else(
+                    || (domain.format().size(&whole).0, whole.len()),
+                    |earlier| (earlier.from, earlier.from_bytes),
+                ),
             );
             bug.reduction = Some(Reduction {
                 from: first.0,
@@ -154,7 +155,7 @@ impl Engine<'_> {
             && matches!(failure.signature.kind, Kind::Crash | Kind::NoAnswer | Kind::Hang | Kind::Rejected);
         loop {
             let instance = prober.case.instance.clone();
-            self.scenario.domain.reduce(&instance, text(&instance), prober);
+            self.scenario.domain.reducer().reduce(&instance, text(&instance), prober);
             let fewer = one_minimal(self.space, prober.case.config.clone(), prober);
             if fewer == default && (may_slip || failure.signature.kind == Kind::Rejected) && !prober.needs_changes {
                 prober.needs_changes = true;
@@ -220,6 +221,7 @@ impl Engine<'_> {
         let mut twins = self
             .scenario
             .domain
+            .reducer()
             .one_less(text(instance))
             .take(MAX_TWIN_TRIES)
             .map(|draft| Instance::drafted(&instance.name, draft));
@@ -230,13 +232,13 @@ impl Engine<'_> {
     /// A second reproducer, if further changes allow a smaller input.
     fn smallest(&self, prober: &mut Prober, bug: &Bug) -> Option<Reproducer> {
         let (main, failure, domain) = (prober.case.clone(), prober.failure(), &self.scenario.domain);
-        let size = |case: &Case| domain.size(text(&case.instance)).0;
+        let size = |case: &Case| domain.format().size(text(&case.instance)).0;
         if size(&main) <= 1 || matches!(bug.signature.kind, Kind::Hang | Kind::Rejected) {
             return None;
         }
         prober.case.config = quieten(self.space, main.config.clone(), prober);
         if prober.case.config != main.config {
-            domain.reduce(&main.instance, text(&main.instance), prober);
+            domain.reducer().reduce(&main.instance, text(&main.instance), prober);
         }
         let found = (size(&prober.case) < size(&main)).then(|| {
             prober.resume();

@@ -23,7 +23,7 @@ type Trials = (Vec<(Case, Run)>, u64, Duration);
 pub(crate) fn preflight(plan: &Plan, target: &dyn Target, executor: Option<&Executor>, seed: u64) -> Result<Trials> {
     let (scenario, settings) = (plan.scenario, plan.scenario.settings());
     let limit = settings.time().map_or(settings.cutoff(), |time| settings.cutoff().min(time / 3));
-    let wants_answer = !scenario.domain.extensions().is_empty() || settings.wrapper.is_some();
+    let wants_answer = !scenario.domain.format().extensions().is_empty() || settings.wrapper.is_some();
     let max_runs = settings.runs.unwrap_or(u64::MAX);
     let preflight =
         Preflight { space: &scenario.source.space, target, executor, limit, wants_answer, max_runs, runs: 0.into() };

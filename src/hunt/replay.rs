@@ -63,12 +63,7 @@ pub(crate) fn replay(
 /// Runs one instance under the defaults. Unless the set-up names a domain, the file's extension does.
 pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<Option<Failure>> {
     let extension = file.extension().unwrap_or_default().to_string_lossy();
-    let fits = |entry: &&domain::Entry| {
-        (entry.open)(&Setup::default(), &Default::default())
-            .is_ok_and(|domain| domain.extensions().contains(&&*extension))
-    };
-    setup.settings.domain =
-        setup.settings.domain.or_else(|| domain::entries().find(fits).map(|entry| entry.name.into()));
+    setup.settings.domain = setup.settings.domain.or_else(|| domain::name_for_extension(&extension).map(String::from));
     let (instance, source) =
         (Instance::new(file.display().to_string(), Content::File(setup.launch.join(file))), setup.read_space()?);
     let scenario = Scenario::without_instances(setup, source)?;

@@ -17,7 +17,7 @@ const MAX_WAITING: usize = 64;
 impl Engine<'_> {
     pub(super) fn note_failure(&self, state: &mut State, case: &Case, failure: Failure, wall: Duration) {
         let signature = failure.signature.clone();
-        if self.scenario.domain.is_harmless(&signature) && state.ledger.knows(&signature)
+        if self.scenario.domain.judge().is_harmless(&signature) && state.ledger.knows(&signature)
             || state.ledger.explains(case, &signature)
         {
             return;

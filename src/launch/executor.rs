@@ -77,12 +77,14 @@ impl Executor {
                     "use --domain ipasir or smt",
                 ));
             }
-            (Some(job), Some(_)) => job.last().map(PathBuf::from),
+            (Some(worker), Some(_)) => worker.job().last().map(PathBuf::from),
             (Some(_), None) if !settings.solver.is_empty() => Some(Template::new(&settings.solver, &cwd, &[])?.program),
             _ => None,
         };
-        if let Some(job) = worker.filter(|_| subject.is_some()) {
-            through_worker(&mut settings, job, domain.worker_takes_options())?;
+        if let Some(worker) = worker
+            && subject.is_some()
+        {
+            through_worker(&mut settings, worker.job(), worker.takes_options())?;
         }
         if settings.solver.is_empty() {
             return Err(Error::new(
@@ -119,7 +121,7 @@ impl Executor {
                 .collect::<Result<_>>()?,
             proof_checker: optional(&settings.proof_checker, &["instance", "proof"])?,
             checker: optional(&settings.checker, &["instance", "output"])?,
-            rules: Rules::new(&settings, domain.exit_codes(), space.clone())?,
+            rules: Rules::new(&settings, domain.judge().exit_codes(), space.clone())?,
             flags: Flags::new(&settings, space.clone())?,
             inputs: Inputs::new(domain.clone(), keepers.folder(), &cwd, settings.wrapper.is_some()),
             setup: setup.clone(),
@@ -187,7 +189,7 @@ impl Executor {
             places,
             seed: case.seed,
             cutoff: self.settings.cutoff().as_secs_f64(),
-            companion: self.domain.companion(),
+            companion: self.domain.format().companion(),
         }
     }
 
@@ -246,11 +248,10 @@ impl Executor {
             .filter_map(|word| word.split_once('='))
             .map(|(name, value)| (name.into(), value.into()))
             .collect();
-        let Standalone { file, command } = self.domain.standalone(
-            &self.setup,
-            &options,
-            &self.text(&case.instance).filter(|_| self.subject.is_some())?.0,
-        )?;
+        let Standalone { file, command } = self
+            .domain
+            .worker()?
+            .standalone(&options, &self.text(&case.instance).filter(|_| self.subject.is_some())?.0)?;
         let command = Template { program: PathBuf::new(), words: command }.fill(&self.bindings(case, &params, places));
         Some((Invocation { command, ..self.invocation(case, places) }, file))
     }

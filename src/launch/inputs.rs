@@ -87,7 +87,7 @@ impl Inputs {
     /// Decompressed and decoded, and whether that changed it.
     fn content(&self, path: &Path) -> Result<(Vec<u8>, bool)> {
         let (bytes, unpacked) = text::decompressed(path)?;
-        let decoded = match (!self.domain.extensions().is_empty()).then(|| text::decode(&bytes)) {
+        let decoded = match (!self.domain.format().extensions().is_empty()).then(|| text::decode(&bytes)) {
             Some(Cow::Owned(decoded)) => Some(decoded.into_bytes()),
             _ => None,
         };
@@ -107,7 +107,7 @@ impl Inputs {
                 temporary: Vec::new(),
             }
         };
-        let takes_anything = self.domain.extensions().is_empty();
+        let takes_anything = self.domain.format().extensions().is_empty();
         let (text, original) = match &instance.content {
             Content::Absent | Content::Name => return Ok(as_it_is(None, Prepared::default(), 0)),
             Content::File(path) if path.is_dir() || takes_anything && (self.for_wrapper || !is_compressed(path)) => {
@@ -115,7 +115,7 @@ impl Inputs {
             }
             Content::File(path) if self.for_wrapper => {
                 let text = self.content(path).map_or_else(|_| Vec::new(), |(text, _)| text);
-                let prepared = self.domain.prepare(&instance.name, &text).unwrap_or_default();
+                let prepared = self.domain.format().prepare(&instance.name, &text).unwrap_or_default();
                 return Ok(as_it_is(Some(path), prepared, text.len()));
             }
             Content::File(path) => self
@@ -124,7 +124,7 @@ impl Inputs {
                 .map_err(Fault::Instance)?,
             Content::Text(text) => (Cow::Borrowed(&text[..]), None),
         };
-        let mut prepared = self.domain.prepare(&instance.name, &text).map_err(Fault::Instance)?;
+        let mut prepared = self.domain.format().prepare(&instance.name, &text).map_err(Fault::Instance)?;
         let rewritten = prepared.rewritten.take().filter(|rewritten| *rewritten != *text);
         if original.is_some() && rewritten.is_none() && prepared.companion.is_none() {
             return Ok(as_it_is(original, prepared, text.len()));
@@ -158,7 +158,7 @@ impl Inputs {
             .extension()
             .and_then(|own| own.to_str())
             .filter(|own| own.len() <= 8 && own.bytes().all(|byte| byte.is_ascii_alphanumeric()));
-        self.domain.extension(text).or(own).unwrap_or("txt").into()
+        self.domain.format().extension(text).or(own).unwrap_or("txt").into()
     }
 }
 

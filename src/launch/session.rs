@@ -64,7 +64,8 @@ impl<'a> Session<'a> {
         if self.is_resident && first.1.failure().is_some_and(|failure| harmless.get() != Some(&failure.signature)) {
             self.is_resident = false;
             first = if (self.allowance.extra_run)() { self.attempt()? } else { (first.0, Verdict::Unchecked) };
-            let confirmed = first.1.failure().filter(|failure| self.executor.domain.is_harmless(&failure.signature));
+            let confirmed =
+                first.1.failure().filter(|failure| self.executor.domain.judge().is_harmless(&failure.signature));
             confirmed.into_iter().for_each(|failure| _ = harmless.set(failure.signature.clone()));
         }
         let (finished, mut verdict) = first;
@@ -92,7 +93,7 @@ impl<'a> Session<'a> {
         let (mut finished, reading) = self.execute()?;
         let verdict = match reading {
             Reading::Ordinary(code, implied) => self.judge(&mut finished, code, implied)?,
-            Reading::Unexplained(_) if self.executor.domain.gives_up(&finished.stdout) => Verdict::Unknown,
+            Reading::Unexplained(_) if self.executor.domain.judge().gives_up(&finished.stdout) => Verdict::Unknown,
             Reading::Unexplained(failure) => failure.into(),
             Reading::Decided(verdict) => verdict,
         };
@@ -197,17 +198,17 @@ impl<'a> Session<'a> {
             code,
             implied,
         };
-        let mut hearing = JudgeContext {
+        let mut context = JudgeContext {
             instance: &case.instance,
             input,
             reply: &reply,
-            dice: case.instance.key() ^ u64::from(case.seed),
-            court: self,
+            fingerprint: case.instance.key() ^ u64::from(case.seed),
+            rerunner: self,
         };
         let mut verdict = if executor.settings.wrapper.is_some() {
-            executor.domain.judge_wrapper(&mut hearing)
+            executor.domain.judge().judge_wrapper(&mut context)
         } else {
-            executor.domain.judge(&mut hearing)
+            executor.domain.judge().judge(&mut context)
         };
         if let Some(checker) = executor.checker.as_ref().filter(|_| verdict.is_pass()) {
             verdict = self.ask_checker(checker, &reply)?.unwrap_or(verdict);

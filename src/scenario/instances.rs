@@ -93,7 +93,7 @@ impl Gatherer<'_> {
     fn has_extension(&self, path: &Path) -> bool {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let name = [".gz", ".xz", ".bz2"].iter().find_map(|packed| name.strip_suffix(packed)).unwrap_or(&name);
-        name.rsplit_once('.').is_some_and(|(_, extension)| self.domain.extensions().contains(&extension))
+        name.rsplit_once('.').is_some_and(|(_, extension)| self.domain.format().extensions().contains(&extension))
     }
 
     fn bases(&self, list: &Path) -> Bases {
@@ -121,7 +121,7 @@ impl Gatherer<'_> {
 
     fn list(&mut self, path: &Path, is_test: bool) -> Result<usize> {
         let (content, bases) = (text::read(path)?, self.bases(path));
-        let takes_names = self.setup.settings.wrapper.is_some() || self.domain.extensions().is_empty();
+        let takes_names = self.setup.settings.wrapper.is_some() || self.domain.format().extensions().is_empty();
         let mut rows = Vec::new();
         for row in list::rows(&content, |name| bases.find(name).is_some()) {
             let content = match bases.absolute(Path::new(&row.name)) {

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rand::prelude::*;
 
 use crate::Random;
-use crate::domain::{Domain, Generator, Walk};
+use crate::domain::{Domain, FamilySpec, Walk};
 use crate::model::{Content, Instance, Run, Verdict};
 
 const STOCK: usize = 48;
@@ -18,7 +18,7 @@ const TOO_SLOW: Duration = Duration::from_millis(120);
 pub(crate) struct Supply {
     domain: Arc<dyn Domain>,
     /// With none, the domain's own mix.
-    generators: Vec<Generator>,
+    generators: Vec<FamilySpec>,
     walks: Vec<Option<Mutex<Walk>>>,
     /// This shard's position and the number of shards, which split a walk.
     stride: (usize, usize),
@@ -35,7 +35,7 @@ pub(crate) struct Order {
 
 impl Supply {
     /// `walked` formulas of each walk are behind this shard already.
-    pub fn new(domain: Arc<dyn Domain>, generators: Vec<Generator>, stride: (usize, usize), walked: u64) -> Supply {
+    pub fn new(domain: Arc<dyn Domain>, generators: Vec<FamilySpec>, stride: (usize, usize), walked: u64) -> Supply {
         let start = |mut walk: Walk| {
             (stride.0 + walked as usize * stride.1).checked_sub(1).and_then(|last| walk.drafts.nth(last));
             Mutex::new(walk)
@@ -55,7 +55,8 @@ impl Supply {
     }
 
     fn degenerate(&self) -> Vec<Arc<Instance>> {
-        let texts = if self.generators.is_empty() && self.stride.0 == 0 { self.domain.degenerate() } else { &[] };
+        let texts =
+            if self.generators.is_empty() && self.stride.0 == 0 { self.domain.generator().degenerate() } else { &[] };
         let instance = |(at, &text): (usize, &&str)| {
             Instance::drafted(format!("generated degenerate #{}", at + 1), String::from(text).into())
         };
@@ -66,7 +67,7 @@ impl Supply {
     pub fn make(&self, order: &Order) -> Option<Arc<Instance>> {
         let rng = &mut Random::seed_from_u64(order.seed);
         if let Some(Instance { name, content: Content::Text(text), .. }) = order.variant_of.as_deref()
-            && let Some(draft) = self.domain.variant(text, rng)
+            && let Some(draft) = self.domain.generator().variant(text, rng)
         {
             return Some(Instance::drafted(format!("{}, shuffled", name.trim_end_matches(", shuffled")), draft));
         }
@@ -78,9 +79,9 @@ impl Supply {
                 (generator.spec.as_str(), draft)
             }
             (Some(generator), _) => {
-                (generator.spec.as_str(), self.domain.adopt(generator.draw(rng, order.scale)?, rng))
+                (generator.spec.as_str(), self.domain.generator().adopt(generator.draw(rng, order.scale)?, rng))
             }
-            (None, _) => self.domain.draft(rng, order.scale)?,
+            (None, _) => self.domain.generator().draft(rng, order.scale)?,
         };
         Some(Instance::drafted(format!("generated {name} #{:08x}", order.seed as u32), draft))
     }

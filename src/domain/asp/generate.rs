@@ -2,7 +2,7 @@
 
 use rand::prelude::*;
 
-use super::Format;
+use super::Syntax;
 use super::program::{Aggregate, Element, Head, Literal, Program, Rule};
 use crate::Random;
 use crate::domain::{Family, Knobs, Maker};
@@ -236,5 +236,5 @@ fn make(knobs: &mut Knobs, class: Class) -> Draft {
         all.push(rule);
     }
     all.shuffle(shape.rng);
-    Program { format: Format::Gringo, rules: all, names, ..Program::default() }.drafted()
+    Program { format: Syntax::Gringo, rules: all, names, ..Program::default() }.drafted()
 }

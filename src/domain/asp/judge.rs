@@ -33,28 +33,28 @@ fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> BTreeMap<T, usize> {
     counts
 }
 
-pub(super) fn judge(domain: &Asp, hearing: &mut JudgeContext) -> Verdict {
-    let (answer, reply) = (Answer::of(hearing.reply), hearing.reply);
+pub(super) fn judge(domain: &Asp, context: &mut JudgeContext) -> Verdict {
+    let (answer, reply) = (Answer::of(context.reply), context.reply);
     let status = match answer.status {
         None => return Failure::no_answer(reply.code).into(),
         Some(Status::Unknown) if answer.sets.is_empty() => return Verdict::Unknown,
         Some(status) => status,
     };
-    let parsed = hearing.input.parsed::<Parsed>();
+    let parsed = context.input.parsed::<Parsed>();
     let verdict = match parsed {
         _ if answer.is_consequences => Verdict::Unchecked,
-        Some(Ok((_, core))) if domain.own_judge => check(hearing, core, &answer),
+        Some(Ok((_, core))) if domain.own_judge => check(context, core, &answer),
         Some(Err(construct)) => {
-            let cause = format!("{} has {construct}, which knobhunt's judge does not cover", hearing.instance.name);
-            hearing
-                .court
+            let cause = format!("{} has {construct}, which knobhunt's judge does not cover", context.instance.name);
+            context
+                .rerunner
                 .warn(Error::new(cause, "it is still hunted for crashes and, if the scenario names `voters`, by vote"));
             Verdict::Unchecked
         }
         _ => Verdict::Unchecked,
     };
     let verdict = if matches!(verdict, Verdict::Unchecked) && !answer.is_consequences {
-        vote::judge(domain, hearing, parsed.and_then(|parsed| parsed.as_ref().ok()), &answer)
+        vote::judge(domain, context, parsed.and_then(|parsed| parsed.as_ref().ok()), &answer)
     } else {
         verdict
     };
@@ -75,8 +75,8 @@ pub(super) fn judge(domain: &Asp, hearing: &mut JudgeContext) -> Verdict {
     verdict
 }
 
-fn check(hearing: &JudgeContext, core: &Core, answer: &Answer) -> Verdict {
-    let (knowledge, printed) = (hearing.instance.facts::<Knowledge>(), tally(&answer.sets));
+fn check(context: &JudgeContext, core: &Core, answer: &Answer) -> Verdict {
+    let (knowledge, printed) = (context.instance.facts::<Knowledge>(), tally(&answer.sets));
     let all = knowledge.all.get_or_init(|| {
         answer_sets(core, None, MAX_SETS, &mut Effort(EFFORT)).filter(|sets| sets.len() < MAX_SETS).map(tally)
     });
@@ -99,7 +99,7 @@ fn check(hearing: &JudgeContext, core: &Core, answer: &Answer) -> Verdict {
             }
             Some(real) if real < times => repeated = repeated.or(Some((set, times, real))),
             Some(_) if all.is_none() && verified().len() < MAX_SETS && verified().insert(set.clone()) => {
-                hearing.instance.revise()
+                context.instance.revise()
             }
             Some(_) => {}
         }

@@ -16,22 +16,20 @@ use std::sync::Arc;
 use rand::prelude::*;
 use serde::Deserialize;
 
-use super::{Domain, Entry, Family, JudgeContext, Prepared, plain, section};
+use super::{Domain, Entry, Family, Format, Generator, Judge, JudgeContext, Prepared, Reducer, plain};
 use crate::model::{Draft, ExitCodes, Instance, Verdict};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
 use crate::{Random, Result};
-use format::Format;
+use format::Syntax;
 use program::{Core, Program};
 
 pub(super) const ENTRY: Entry = Entry {
-    name: "asp",
-    open: |setup, _| Ok(Arc::new(section::<Asp>(setup, "asp")?)),
     samples: &[
         "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 0 0 1 -1\n4 1 a 1 1\n4 1 b 1 2\n0\n",
         "asp 1 0 0\n1 0 1 1 0 1 -1\n4 1 a 1 1\n0\n",
     ],
     wishes: &["--mode=clasp", "--models=0"],
-    ..Entry::BLANK
+    ..Entry::new("asp", |settings, _| Ok(Arc::new(settings.read_table::<Asp>()?)))
 };
 
 /// A program with at most this many atoms is solved at once by brute force.
@@ -54,7 +52,7 @@ enum Recursion {
 #[serde(default, deny_unknown_fields)]
 struct Asp {
     /// Of generated programs.
-    format: Format,
+    format: Syntax,
     recursive_weights: Recursion,
     /// Whether our own judge is used; else the voters alone are.
     own_judge: bool,
@@ -64,7 +62,7 @@ struct Asp {
 
 impl Default for Asp {
     fn default() -> Asp {
-        Asp { format: Format::Aspif, recursive_weights: Recursion::Smodels, own_judge: true, trusted: None }
+        Asp { format: Syntax::Aspif, recursive_weights: Recursion::Smodels, own_judge: true, trusted: None }
     }
 }
 
@@ -78,7 +76,7 @@ impl Asp {
         let is_open = match self.recursive_weights {
             Recursion::Unsupported => true,
             recursion => {
-                program.has_negative_weight() && (recursion == Recursion::Ferraris || program.format == Format::Gringo)
+                program.has_negative_weight() && (recursion == Recursion::Ferraris || program.format == Syntax::Gringo)
             }
         };
         if is_open && core.has_recursive_weights(self.recursive_weights != Recursion::Unsupported) {
@@ -89,21 +87,34 @@ impl Asp {
 }
 
 impl Domain for Asp {
+    fn format(&self) -> &dyn Format {
+        self
+    }
+
+    fn generator(&self) -> &dyn Generator {
+        self
+    }
+
+    fn judge(&self) -> &dyn Judge {
+        self
+    }
+
+    fn reducer(&self) -> &dyn Reducer {
+        self
+    }
+}
+
+impl Format for Asp {
     fn extensions(&self) -> &'static [&'static str] {
         &["aspif", "lp", "sm", "smodels", "asp", "lparse"]
     }
 
     fn extension(&self, text: &[u8]) -> Option<&'static str> {
-        Some(match Format::of(text) {
-            Format::Aspif => "aspif",
-            Format::Smodels => "sm",
-            Format::Gringo | Format::Lparse => "lp",
+        Some(match Syntax::of(text) {
+            Syntax::Aspif => "aspif",
+            Syntax::Smodels => "sm",
+            Syntax::Gringo | Syntax::Lparse => "lp",
         })
-    }
-
-    fn exit_codes(&self) -> ExitCodes {
-        // clasp adds 10 for "found one" and 20 for "searched everything".
-        ExitCodes { ok: Some(vec![0]), sat: Some(vec![10, 30]), unsat: Some(vec![20]), ..ExitCodes::default() }
     }
 
     fn prepare(&self, _: &str, text: &[u8]) -> Result<Prepared> {
@@ -113,10 +124,12 @@ impl Domain for Asp {
         Ok(Prepared { parsed: Some(Box::new(parsed)), trivial, answer_size: text.len() as u64, ..Prepared::default() })
     }
 
-    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
-        judge::judge(self, hearing)
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        format::read(text).map_or_else(|_| (plain::lines(text).len(), "line"), |program| (program.rules.len(), "rule"))
     }
+}
 
+impl Generator for Asp {
     fn families(&self) -> Vec<&'static Family> {
         generate::FAMILIES.iter().collect()
     }
@@ -146,7 +159,20 @@ impl Domain for Asp {
         program.rules.iter_mut().for_each(|rule| rule.body.shuffle(rng));
         Some(program.drafted())
     }
+}
 
+impl Judge for Asp {
+    fn exit_codes(&self) -> ExitCodes {
+        // clasp adds 10 for "found one" and 20 for "searched everything".
+        ExitCodes { ok: Some(vec![0]), sat: Some(vec![10, 30]), unsat: Some(vec![20]), ..ExitCodes::default() }
+    }
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        judge::judge(self, context)
+    }
+}
+
+impl Reducer for Asp {
     fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         match format::read(text) {
             Ok(program) => reduce::reduce(program, oracle),
@@ -158,10 +184,6 @@ impl Domain for Asp {
         Box::new(format::read(text).into_iter().flat_map(|program| {
             each_without_one(program.rules.clone()).map(move |rules| Program { rules, ..program.clone() }.drafted())
         }))
-    }
-
-    fn size(&self, text: &[u8]) -> (usize, &'static str) {
-        format::read(text).map_or_else(|_| (plain::lines(text).len(), "line"), |program| (program.rules.len(), "rule"))
     }
 }
 

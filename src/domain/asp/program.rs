@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::Format;
+use super::Syntax;
 
 /// An atom's number, negative under default negation.
 pub(super) type Literal = i32;
@@ -38,7 +38,7 @@ pub(super) struct Rule {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Program {
-    pub format: Format,
+    pub format: Syntax,
     pub rules: Vec<Rule>,
     /// Of a text program, the name of atom 1, 2, ...; `-a` is the classical negation of `a`.
     pub names: Vec<String>,

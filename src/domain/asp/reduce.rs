@@ -2,7 +2,7 @@
 //! negations. Whatever shrinks sends it back to the rules. Beyond the paper, atoms are then merged, since no
 //! single removal shortens a chain or a loop. Last come the symbols and the atoms' numbers.
 
-use super::Format;
+use super::Syntax;
 use super::program::{Element, Head, Literal, Program, Rule};
 use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
 
@@ -161,7 +161,7 @@ impl Reducer<'_> {
             |kept| Some(Program { directives: kept.into(), ..self.program.clone() }.drafted()),
             self.oracle,
         );
-        if matches!(self.program.format, Format::Gringo | Format::Lparse) {
+        if matches!(self.program.format, Syntax::Gringo | Syntax::Lparse) {
             return;
         }
         let used: Vec<Literal> = self.program.used_atoms().into_iter().collect();

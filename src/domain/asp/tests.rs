@@ -4,9 +4,9 @@ use rand::SeedableRng;
 use super::enumerate::answer_sets;
 use super::shown::Shown;
 use super::stable::{Effort, is_answer_set};
-use super::{Asp, Domain, Format, Instance, Program, Random, format};
-use crate::domain::hearing::Mock;
-use crate::domain::{Generator, Reply};
+use super::{Asp, Format, Instance, Program, Random, Syntax, format};
+use crate::domain::mock::Mock;
+use crate::domain::{FamilySpec, Reply};
 use crate::model::Draft;
 use crate::shrink::Oracle;
 use crate::space::arbitrary::seeded;
@@ -20,7 +20,7 @@ fn solve(program: &Program) -> Vec<Shown> {
 fn generated(seed: u64, atoms: u64) -> Program {
     let spec = format!("{}:atoms={}", ["normal", "weight", "disjunctive"][seed as usize % 3], 1 + seed / 3 % atoms);
     format::read(
-        &Generator::parse(&spec, &Asp::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text,
+        &FamilySpec::parse(&spec, &Asp::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text,
     )
     .unwrap()
 }
@@ -55,7 +55,7 @@ fn answers_get_their_kind() {
         Instance::drafted("", "a | b. {c} :- a. {hidden} :- b. #show a/0. #show b/0. #show c/0.".to_owned().into());
     let verdict = |sets: &[&str], end: &str, code| {
         let stdout = sets.iter().map(|set| format!("Answer: 1\n{set}\n")).collect::<String>() + end;
-        Mock::hear(&Asp::default(), &instance, &|_, _| Reply {
+        Mock::judge(&Asp::default(), &instance, &|_, _| Reply {
             stdout: stdout.clone().into(),
             code,
             ..Reply::default()
@@ -78,7 +78,7 @@ fn large_program_is_judged_by_the_verified_answers_of_other_runs() {
     let text = format!("{{{}}}.", (0..40).map(|at| format!("a{at}")).collect::<Vec<_>>().join("; "));
     let instance = Instance::drafted("", text.into());
     let hear = |stdout: &'static str| {
-        Mock::hear(&Asp::default(), &instance, &|_, _| Reply { stdout: stdout.into(), ..Reply::default() })
+        Mock::judge(&Asp::default(), &instance, &|_, _| Reply { stdout: stdout.into(), ..Reply::default() })
     };
     assert!(hear("Answer: 1\na1\nModels : 1").is_pass());
     assert!(hear("Answer: 1\na2\nModels : 1+").is_pass());
@@ -137,11 +137,11 @@ proptest! {
     #[test]
     fn every_format_keeps_the_answer_sets(seed: u64) {
         let program = generated(seed, 8);
-        for format in [Format::Aspif, Format::Smodels, Format::Gringo, Format::Lparse] {
+        for format in [Syntax::Aspif, Syntax::Smodels, Syntax::Gringo, Syntax::Lparse] {
             let written = Program { format, ..program.clone() }.drafted().text;
             let read = format::read(&written).unwrap();
             prop_assert_eq!(solve(&read), solve(&program), "{:?}", format);
-            prop_assert!(format == Format::Lparse || read.drafted().text == written, "{:?}", format);
+            prop_assert!(format == Syntax::Lparse || read.drafted().text == written, "{:?}", format);
             for damaged in crate::text::mutations(&[&written[..], b"\n"].concat(), seed).iter().take(5) {
                 prop_assert!(Asp::default().prepare("", damaged).is_ok());
             }

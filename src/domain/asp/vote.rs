@@ -27,14 +27,14 @@ fn majority<T: PartialEq>(votes: &[(String, Answer)], opinion: impl Fn(&Answer) 
 
 pub(super) fn judge(
     domain: &Asp,
-    hearing: &mut JudgeContext,
+    context: &mut JudgeContext,
     parsed: Option<&(Program, Core)>,
     answer: &Answer,
 ) -> Verdict {
-    let instance = hearing.instance;
+    let instance = context.instance;
     let mut ask = |input: Option<Draft>| -> Vec<(String, Answer)> {
-        let counted = hearing
-            .court
+        let counted = context
+            .rerunner
             .voters(input)
             .into_iter()
             .filter(|(name, _)| domain.trusted.as_ref().is_none_or(|trusted| trusted == name));
@@ -68,7 +68,7 @@ pub(super) fn judge(
         .into()
     };
     // With a minimize statement, solvers print different ways to the same optimum.
-    let optimizes = String::from_utf8_lossy(hearing.reply.answer()).contains("Optimization");
+    let optimizes = String::from_utf8_lossy(context.reply.answer()).contains("Optimization");
     if let Some((all, names)) = majority(votes, everything).filter(|_| !optimizes) {
         let printed = everything(answer);
         let missing = printed.as_ref().and_then(|printed| all.difference(printed).next());

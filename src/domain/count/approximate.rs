@@ -20,7 +20,7 @@ const MAX_REPEATS: u64 = 300;
 
 pub(super) fn broken(
     domain: &Count,
-    hearing: &mut JudgeContext,
+    context: &mut JudgeContext,
     said: &Number,
     truth: &Number,
     (epsilon, delta): (f64, f64),
@@ -30,8 +30,8 @@ pub(super) fn broken(
     let mut ratios = [0.25, 0.5, 0.95].map(|step| (delta + (1.0 - delta) * step, 1.0));
     let mut missed = Vec::new();
     for repeat in 1..=MAX_REPEATS {
-        let seed = (xxh3_64_with_seed(&repeat.to_le_bytes(), hearing.dice) % 999_999_999) as u32 + 1;
-        let Answer::Count(number) = answer::read(&hearing.court.rerun(None, Some(seed))?, domain.pattern.as_ref())
+        let seed = (xxh3_64_with_seed(&repeat.to_le_bytes(), context.fingerprint) % 999_999_999) as u32 + 1;
+        let Answer::Count(number) = answer::read(&context.rerunner.rerun(None, Some(seed))?, domain.pattern.as_ref())
         else {
             return None;
         };

@@ -34,8 +34,8 @@ pub(super) fn wrong(signature: &str, expected: impl ToString, actual: String) ->
     Failure::new(Kind::WrongAnswer, signature, expected.to_string(), actual)
 }
 
-pub(super) fn judge(domain: &Count, hearing: &mut JudgeContext) -> Verdict {
-    let said = match answer::read(hearing.reply, domain.pattern.as_ref()) {
+pub(super) fn judge(domain: &Count, context: &mut JudgeContext) -> Verdict {
+    let said = match answer::read(context.reply, domain.pattern.as_ref()) {
         Answer::Count(number) => number,
         Answer::Nonsense(text) => {
             return wrong("the count is no natural number", "a count", format!("counts `{text}`"))
@@ -43,12 +43,12 @@ pub(super) fn judge(domain: &Count, hearing: &mut JudgeContext) -> Verdict {
                 .into();
         }
         Answer::Unknown => return Verdict::Unknown,
-        Answer::Missing => return Failure::no_answer(hearing.reply.code).into(),
+        Answer::Missing => return Failure::no_answer(context.reply.code).into(),
     };
-    let (Some(formula), options) = (hearing.input.parsed::<Formula>(), &domain.options) else {
+    let (Some(formula), options) = (context.input.parsed::<Formula>(), &domain.options) else {
         return Verdict::Unchecked;
     };
-    let knowledge = hearing.instance.facts::<Knowledge>();
+    let knowledge = context.instance.facts::<Knowledge>();
     let truth = options
         .exact
         .then(|| knowledge.truth.get_or_init(|| Some((exact::count(formula)?, "knobhunt's own count"))))
@@ -57,7 +57,7 @@ pub(super) fn judge(domain: &Count, hearing: &mut JudgeContext) -> Verdict {
     if let Some((truth, source)) = truth {
         let truth = Number::Exact(truth.clone());
         let failure = match guarantee {
-            Some(guarantee) => approximate::broken(domain, hearing, &said, &truth, guarantee),
+            Some(guarantee) => approximate::broken(domain, context, &said, &truth, guarantee),
             None => (!said.agrees(&truth, 1.0)).then(|| {
                 wrong("wrong count", &truth, format!("counts {said}, but the count is {truth}{}", hint(formula, &said)))
             }),
@@ -79,16 +79,16 @@ pub(super) fn judge(domain: &Count, hearing: &mut JudgeContext) -> Verdict {
                 .into();
         }
         if let (Number::Exact(count), true) = (&said, options.relations)
-            && let Some(failure) = relations::broken(domain, hearing, formula, count)
+            && let Some(failure) = relations::broken(domain, context, formula, count)
         {
             return failure.into();
         }
     }
-    let Some((majority, voters)) = knowledge.vote.get_or_init(|| vote(domain, hearing)) else {
+    let Some((majority, voters)) = knowledge.vote.get_or_init(|| vote(domain, context)) else {
         return Verdict::Unchecked;
     };
     let failure = match guarantee {
-        Some(guarantee) => approximate::broken(domain, hearing, &said, majority, guarantee),
+        Some(guarantee) => approximate::broken(domain, context, &said, majority, guarantee),
         None => (!said.agrees(majority, 1.0 + options.tolerance)).then(|| {
             wrong("outvoted", majority, format!("counts {said}, against the word of {voters}, who count {majority}"))
         }),
@@ -106,7 +106,7 @@ fn hint(formula: &Formula, said: &Number) -> &'static str {
     }
 }
 
-fn vote(domain: &Count, hearing: &mut JudgeContext) -> Option<(Number, String)> {
+fn vote(domain: &Count, context: &mut JudgeContext) -> Option<(Number, String)> {
     let read = |(name, reply)| {
         if let Answer::Count(number) = answer::read(&reply, domain.pattern.as_ref()) {
             Some((name, number))
@@ -114,7 +114,7 @@ fn vote(domain: &Count, hearing: &mut JudgeContext) -> Option<(Number, String)> 
             None
         }
     };
-    let votes: Vec<(String, Number)> = hearing.court.voters(None).into_iter().filter_map(read).collect();
+    let votes: Vec<(String, Number)> = context.rerunner.voters(None).into_iter().filter_map(read).collect();
     votes.iter().find_map(|(_, number)| {
         let names: Vec<&str> = votes
             .iter()

@@ -14,17 +14,15 @@ use regex::Regex;
 use serde::Deserialize;
 
 use super::sat::{self, Formula};
-use super::{Domain, Entry, Family, JudgeContext, Prepared, section};
-use crate::model::{Draft, ExitCodes, Instance, Setup, Verdict};
+use super::{Domain, DomainSettings, Entry, Family, Format, Generator, Judge, JudgeContext, Prepared, Reducer};
+use crate::model::{Draft, ExitCodes, Instance, Verdict};
 use crate::shrink::{Oracle, each_without_one};
 use crate::{Error, Random, Result};
 
 pub(super) const ENTRY: Entry = Entry {
-    name: "count",
-    open: |setup, _| Ok(Arc::new(Count::open(setup)?)),
     samples: &["p cnf 3 2\n1 -2 0\n2 3 0\n", "p cnf 2 1\n1 2 0\n"],
     hints: &["model count", "Model Count", "#SAT"],
-    ..Entry::BLANK
+    ..Entry::new("count", |settings, _| Ok(Arc::new(Count::open(settings)?)))
 };
 
 /// How the target is told the projection.
@@ -76,8 +74,8 @@ struct Count {
 }
 
 impl Count {
-    fn open(setup: &Setup) -> Result<Count> {
-        let (options, settings): (Options, _) = (section(setup, "count")?, &setup.settings);
+    fn open(settings: &DomainSettings) -> Result<Count> {
+        let options: Options = settings.read_table()?;
         let bad = |cause: &str, help: &str| Err(Error::new(format!("in the scenario's [count] table, {cause}"), help));
         let pattern = match options.pattern.as_ref().map(|pattern| Regex::new(&format!("(?m){pattern}"))) {
             Some(Ok(pattern)) if pattern.captures_len() > 1 => Some(pattern),
@@ -94,9 +92,7 @@ impl Count {
                 "give both `epsilon` (0 or more) and `delta` (between 0 and 1), or neither; `tolerance` is from 0 to below 1",
             );
         }
-        if options.epsilon.is_some()
-            && !settings.solver.iter().chain(settings.env.values()).any(|word| word.contains("{seed}"))
-        {
+        if options.epsilon.is_some() && !settings.passes_seed {
             return bad(
                 "`epsilon` is set, but the command has no {seed}",
                 "an approximate counter is judged by repeats with fresh seeds: pass it {seed}",
@@ -132,13 +128,26 @@ impl Formula {
 }
 
 impl Domain for Count {
-    fn extensions(&self) -> &'static [&'static str] {
-        &["cnf", "dimacs"]
+    fn format(&self) -> &dyn Format {
+        self
     }
 
-    fn exit_codes(&self) -> ExitCodes {
-        // An enumerator ends with 20 when no further model is left, so no code says anything of the count.
-        ExitCodes { ok: Some(vec![0, 10, 20, 30]), ..ExitCodes::default() }
+    fn generator(&self) -> &dyn Generator {
+        self
+    }
+
+    fn judge(&self) -> &dyn Judge {
+        self
+    }
+
+    fn reducer(&self) -> &dyn Reducer {
+        self
+    }
+}
+
+impl Format for Count {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["cnf", "dimacs"]
     }
 
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
@@ -166,10 +175,12 @@ impl Domain for Count {
         Some("projection")
     }
 
-    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
-        judge::judge(self, hearing)
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (Formula::parse(text).map_or(0, |formula| formula.clauses.len()), "clause")
     }
+}
 
+impl Generator for Count {
     fn families(&self) -> Vec<&'static Family> {
         generate::FAMILIES.iter().chain(&sat::generate::FAMILIES).chain([&sat::generate::EXHAUSTIVE]).collect()
     }
@@ -213,7 +224,20 @@ impl Domain for Count {
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         Some(self.drafted(&Formula::parse(text)?.scrambled(rng)))
     }
+}
 
+impl Judge for Count {
+    fn exit_codes(&self) -> ExitCodes {
+        // An enumerator ends with 20 when no further model is left, so no code says anything of the count.
+        ExitCodes { ok: Some(vec![0, 10, 20, 30]), ..ExitCodes::default() }
+    }
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        judge::judge(self, context)
+    }
+}
+
+impl Reducer for Count {
     fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         Formula::parse(text)
             .into_iter()
@@ -228,10 +252,6 @@ impl Domain for Count {
             each_without_one(clauses)
                 .map(move |clauses| writer.drafted(&Formula { variables, clauses, projection: projection.clone() })),
         )
-    }
-
-    fn size(&self, text: &[u8]) -> (usize, &'static str) {
-        (Formula::parse(text).map_or(0, |formula| formula.clauses.len()), "clause")
     }
 }
 

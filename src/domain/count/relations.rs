@@ -20,12 +20,12 @@ struct Asked {
 
 pub(super) fn broken(
     domain: &Count,
-    hearing: &mut JudgeContext,
+    context: &mut JudgeContext,
     formula: &Formula,
     count: &BigUint,
 ) -> Option<Failure> {
     let mut ask = |how: String, formula: Formula| match answer::read(
-        &hearing.court.rerun(Some(domain.drafted(&formula)), None)?,
+        &context.rerunner.rerun(Some(domain.drafted(&formula)), None)?,
         domain.pattern.as_ref(),
     ) {
         Answer::Count(Number::Exact(count)) => Some(Asked { how, formula, count }),

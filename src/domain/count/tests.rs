@@ -6,9 +6,9 @@ use rand::prelude::{Rng, SeedableRng};
 
 use super::answer::{Answer, read};
 use super::judge::Knowledge;
-use super::{Count, Domain, Formula, Instance, Options, Random, Style, Verdict, exact, generate};
+use super::{Count, Formula, Generator, Instance, Options, Random, Style, Verdict, exact, generate};
 use crate::domain::Reply;
-use crate::domain::hearing::Mock;
+use crate::domain::mock::Mock;
 use crate::domain::sat::Model;
 use crate::space::arbitrary::seeded;
 
@@ -38,7 +38,7 @@ fn signatures(options: Options, runs: usize, counter: &dyn Fn(Formula, u32) -> B
     let (domain, rng) = (Count { options, pattern: None }, &mut Random::seed_from_u64(1));
     let drafts = std::iter::repeat_with(|| domain.draft(rng, 0.15).unwrap().1).take(runs);
     let verdicts = drafts.map(|draft| {
-        Mock::hear(&domain, &Instance::drafted("", draft), &|text, seed| {
+        Mock::judge(&domain, &Instance::drafted("", draft), &|text, seed| {
             says(counter(Formula::parse(text).unwrap(), seed))
         })
     });
@@ -88,7 +88,7 @@ fn approximate_counter_is_reported_only_past_its_guarantee() {
             says(if Random::seed_from_u64(seed.into()).random_bool(miss_rate) { 400 } else { 170 })
         };
         let verdicts = (0..runs).map(|run| {
-            Mock::hear(&domain, &Instance::drafted("", format!("c {run}\np cnf 7 1\n1 2 0\n").into()), &counter)
+            Mock::judge(&domain, &Instance::drafted("", format!("c {run}\np cnf 7 1\n1 2 0\n").into()), &counter)
         });
         verdicts.filter(|verdict| !matches!(verdict, Verdict::Ok)).count()
     };

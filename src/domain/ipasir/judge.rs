@@ -88,16 +88,16 @@ struct Judge<'a> {
     is_unchecked: bool,
 }
 
-pub(super) fn judge(hearing: &mut JudgeContext) -> Verdict {
-    let (Some(trace), Some(rounds)) = (hearing.input.parsed::<Trace>(), rounds(&hearing.reply.stdout)) else {
-        return Failure::no_answer(hearing.reply.code).into();
+pub(super) fn judge(context: &mut JudgeContext) -> Verdict {
+    let (Some(trace), Some(rounds)) = (context.input.parsed::<Trace>(), rounds(&context.reply.stdout)) else {
+        return Failure::no_answer(context.reply.code).into();
     };
     let ((clauses, solves), mut verdict) = (questions(trace), Verdict::Ok);
     for (at, (round, (count, assumptions))) in rounds.iter().zip(&solves).enumerate() {
         let mut judge = Judge {
             clauses: &clauses[..*count],
             assumptions,
-            knowledge: hearing.instance.facts(),
+            knowledge: context.instance.facts(),
             number: at + 1,
             is_unchecked: false,
         };

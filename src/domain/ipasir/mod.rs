@@ -13,18 +13,19 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Domain, Entry, Family, JudgeContext, Prepared, Standalone, sat, section};
-use crate::model::{Draft, ExitCodes, Instance, Setup, Signature, Verdict};
+use super::{
+    Domain, DomainSettings, Entry, Family, Format, Generator, Judge, JudgeContext, Prepared, Reducer, Standalone,
+    Worker, sat,
+};
+use crate::model::{Draft, ExitCodes, Instance, Signature, Verdict};
 use crate::shrink::{Oracle, each_without_one};
 use crate::space::{Named, Space};
 use crate::{Error, Random, Result};
 use trace::{Call, Trace};
 
 pub(super) const ENTRY: Entry = Entry {
-    name: "ipasir",
-    open: |setup, space| Ok(Arc::new(Ipasir::open(setup, space)?)),
     work: Some(worker::work),
-    ..Entry::BLANK
+    ..Entry::new("ipasir", |settings, space| Ok(Arc::new(Ipasir::open(settings, space)?)))
 };
 
 /// The source of the library that records an application's calls.
@@ -73,11 +74,11 @@ struct Ipasir {
 }
 
 impl Ipasir {
-    fn open(setup: &Setup, space: &Space) -> Result<Ipasir> {
-        let ipasir = Ipasir { library: super::library_path(setup).unwrap_or_default(), ..section(setup, "ipasir")? };
+    fn open(settings: &DomainSettings, space: &Space) -> Result<Ipasir> {
+        let ipasir = Ipasir { library: settings.library.clone().unwrap_or_default(), ..settings.read_table()? };
         let bad = |cause: String, help: &str| Err(Error::new(cause, help));
         let is_word = |word: &str| crate::text::pattern!(r"^[A-Za-z_]\w*$").is_match(word);
-        if !setup.settings.solver.is_empty() && setup.settings.library.is_none() {
+        if !settings.solver.is_empty() && settings.library.is_none() {
             return bad("the ipasir domain tests a library, not a program".into(), "name it with --library");
         }
         if let Some((name, _)) = ipasir.calls.iter().find(|(name, extra)| {
@@ -128,16 +129,30 @@ impl Ipasir {
 }
 
 impl Domain for Ipasir {
+    fn format(&self) -> &dyn Format {
+        self
+    }
+
+    fn generator(&self) -> &dyn Generator {
+        self
+    }
+
+    fn judge(&self) -> &dyn Judge {
+        self
+    }
+
+    fn reducer(&self) -> &dyn Reducer {
+        self
+    }
+
+    fn worker(&self) -> Option<&dyn Worker> {
+        if self.library.is_empty() { None } else { Some(self) }
+    }
+}
+
+impl Format for Ipasir {
     fn extensions(&self) -> &'static [&'static str] {
         &["trace"]
-    }
-
-    fn exit_codes(&self) -> ExitCodes {
-        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
-    }
-
-    fn worker(&self) -> Option<Vec<String>> {
-        Some(vec![serde_json::to_string(self).ok()?, self.library.clone()]).filter(|_| !self.library.is_empty())
     }
 
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
@@ -152,14 +167,12 @@ impl Domain for Ipasir {
         })
     }
 
-    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
-        judge::judge(hearing)
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (self.parse(text).calls.len(), "call")
     }
+}
 
-    fn is_harmless(&self, signature: &Signature) -> bool {
-        signature.text == judge::SIGN_OF_VAL
-    }
-
+impl Generator for Ipasir {
     fn families(&self) -> Vec<&'static Family> {
         sat::generate::FAMILIES.iter().collect()
     }
@@ -187,7 +200,23 @@ impl Domain for Ipasir {
             .filter_map(|call| if let Call::Add(clause) = call { Some(clause) } else { None });
         Some(generate::trace(self, sat::Formula::new(clauses.collect()), rng).drafted())
     }
+}
 
+impl Judge for Ipasir {
+    fn exit_codes(&self) -> ExitCodes {
+        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
+    }
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        judge::judge(context)
+    }
+
+    fn is_harmless(&self, signature: &Signature) -> bool {
+        signature.text == judge::SIGN_OF_VAL
+    }
+}
+
+impl Reducer for Ipasir {
     fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         reduce::reduce(self, self.parse(text), oracle);
     }
@@ -196,12 +225,15 @@ impl Domain for Ipasir {
         let own = self.clone();
         Box::new(each_without_one(self.parse(text).calls).map(move |calls| Trace::valid(calls, &own).drafted()))
     }
+}
 
-    fn size(&self, text: &[u8]) -> (usize, &'static str) {
-        (self.parse(text).calls.len(), "call")
+impl Worker for Ipasir {
+    fn job(&self) -> Vec<String> {
+        let settings = serde_json::to_string(self).expect("the settings are strings, flags and lists");
+        vec![settings, self.library.clone()]
     }
 
-    fn standalone(&self, _: &Setup, options: &Named, text: &[u8]) -> Option<Standalone> {
+    fn standalone(&self, options: &Named, text: &[u8]) -> Option<Standalone> {
         Some(program::standalone(self, options, &self.parse(text)))
     }
 }

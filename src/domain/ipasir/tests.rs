@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use rand::SeedableRng;
 
-use super::{Domain, Ipasir, Random, Trace};
+use super::{Format, Generator, Ipasir, Random, Reducer, Trace};
 use crate::space::arbitrary::seeded;
 
 fn api() -> Ipasir {

@@ -32,8 +32,8 @@ impl Knowledge {
     }
 }
 
-pub(super) fn judge(hearing: &mut JudgeContext, conflicts: u64) -> Verdict {
-    let (answer, code) = (Answer::of(hearing.reply), hearing.reply.code);
+pub(super) fn judge(context: &mut JudgeContext, conflicts: u64) -> Verdict {
+    let (answer, code) = (Answer::of(context.reply), context.reply.code);
     let stated = |status| answer.statuses.contains(&status);
     let status = match (stated(Status::Sat), stated(Status::Unsat)) {
         // An enumeration ends with UNSATISFIABLE once no further model is left.
@@ -48,14 +48,14 @@ pub(super) fn judge(hearing: &mut JudgeContext, conflicts: u64) -> Verdict {
         }
         (true, _) => Some(Status::Sat),
         (_, true) => Some(Status::Unsat),
-        _ => answer.statuses.first().copied().or(hearing.reply.implied),
+        _ => answer.statuses.first().copied().or(context.reply.implied),
     };
     let verdict = match status {
         None => return Failure::no_answer(code).into(),
         Some(Status::Unknown) => Verdict::Unknown,
-        Some(status) => check(hearing, status, &answer, conflicts),
+        Some(status) => check(context, status, &answer, conflicts),
     };
-    match status.zip(hearing.reply.implied) {
+    match status.zip(context.reply.implied) {
         Some((said, implied))
             if verdict.failure().is_none() && said != implied && !stated(implied) && implied != Status::Unknown =>
         {
@@ -73,17 +73,17 @@ pub(super) fn judge(hearing: &mut JudgeContext, conflicts: u64) -> Verdict {
     }
 }
 
-pub(super) fn judge_wrapper(hearing: &mut JudgeContext, conflicts: u64) -> Verdict {
-    let mut answer = Answer::of(hearing.reply);
+pub(super) fn judge_wrapper(context: &mut JudgeContext, conflicts: u64) -> Verdict {
+    let mut answer = Answer::of(context.reply);
     // A wrapper's log may hold just a part of the solver's output.
     if answer.unfinished || answer.garbage.is_some() || !answer.statuses.contains(&Status::Sat) {
         answer = Answer::default();
     }
-    hearing.reply.implied.map_or(Verdict::Ok, |status| check(hearing, status, &answer, conflicts))
+    context.reply.implied.map_or(Verdict::Ok, |status| check(context, status, &answer, conflicts))
 }
 
-fn check(hearing: &mut JudgeContext, status: Status, answer: &Answer, conflicts: u64) -> Verdict {
-    let (instance, formula) = (hearing.instance, hearing.input.parsed::<Formula>());
+fn check(context: &mut JudgeContext, status: Status, answer: &Answer, conflicts: u64) -> Verdict {
+    let (instance, formula) = (context.instance, context.input.parsed::<Formula>());
     let knowledge = instance.facts::<Knowledge>();
     if let (Status::Sat, Some(formula), false) = (status, formula, answer.models.is_empty()) {
         return match verified(formula, answer) {
@@ -92,7 +92,7 @@ fn check(hearing: &mut JudgeContext, status: Status, answer: &Answer, conflicts:
                 if knowledge.model.set(model).is_ok() {
                     instance.revise();
                 }
-                doubt_list(hearing, Status::Sat);
+                doubt_list(context, Status::Sat);
                 Verdict::Ok
             }
         };
@@ -100,7 +100,7 @@ fn check(hearing: &mut JudgeContext, status: Status, answer: &Answer, conflicts:
     let word = if knowledge.model().is_some() {
         &None
     } else {
-        knowledge.word.get_or_init(|| consult(hearing, formula, conflicts))
+        knowledge.word.get_or_init(|| consult(context, formula, conflicts))
     };
     let verdict = match (status, knowledge.model(), word) {
         (Status::Sat, Some(_), _) => Verdict::Ok,
@@ -130,7 +130,10 @@ fn check(hearing: &mut JudgeContext, status: Status, answer: &Answer, conflicts:
                 format!("says {}, against the word of {source}", status.word()),
             );
             // A proof that checks outweighs anybody's word.
-            if status == Status::Sat || hearing.court.proof_objection().is_some() || !hearing.court.proof_accepted() {
+            if status == Status::Sat
+                || context.rerunner.proof_objection().is_some()
+                || !context.rerunner.proof_accepted()
+            {
                 return failure.into();
             }
             Verdict::Ok
@@ -141,7 +144,7 @@ fn check(hearing: &mut JudgeContext, status: Status, answer: &Answer, conflicts:
     if status == Status::Sat {
         return verdict;
     }
-    match hearing.court.proof_objection() {
+    match context.rerunner.proof_objection() {
         Some(objection) => Failure::new(
             Kind::BadProof,
             "the proof does not check",
@@ -149,7 +152,7 @@ fn check(hearing: &mut JudgeContext, status: Status, answer: &Answer, conflicts:
             format!("says UNSATISFIABLE, but the proof checker says: {objection}"),
         )
         .into(),
-        None if hearing.court.proof_accepted() => Verdict::Ok,
+        None if context.rerunner.proof_accepted() => Verdict::Ok,
         None => verdict,
     }
 }
@@ -193,21 +196,21 @@ fn verified(formula: &Formula, answer: &Answer) -> Result<Model, Box<Failure>> {
 }
 
 /// Asks the reference solver, then the instance list, then the voters. A model that turns up goes into the knowledge.
-fn consult(hearing: &mut JudgeContext, formula: Option<&Formula>, conflicts: u64) -> Option<(Status, String)> {
-    let knowledge = hearing.instance.facts::<Knowledge>();
+fn consult(context: &mut JudgeContext, formula: Option<&Formula>, conflicts: u64) -> Option<(Status, String)> {
+    let knowledge = context.instance.facts::<Knowledge>();
     match formula.map(|formula| reference::solve(formula, conflicts).0) {
         Some(Solution::Model(model)) => {
             let _ = knowledge.model.set(model);
             return None;
         }
         Some(Solution::Unsatisfiable) => {
-            doubt_list(hearing, Status::Unsat);
+            doubt_list(context, Status::Unsat);
             return Some((Status::Unsat, "the reference solver".into()));
         }
         _ => {}
     }
     let mut votes = Vec::new();
-    for (name, reply) in hearing.court.voters(None) {
+    for (name, reply) in context.rerunner.voters(None) {
         let answer = Answer::of(&reply);
         match (answer.statuses.first().copied().or(reply.implied), formula.filter(|_| !answer.models.is_empty())) {
             (Some(Status::Sat), Some(formula)) => {
@@ -221,13 +224,13 @@ fn consult(hearing: &mut JudgeContext, formula: Option<&Formula>, conflicts: u64
         let names: Vec<&str> = votes.iter().filter(|vote| vote.0 == status).map(|vote| vote.1.as_str()).collect();
         (names.len() * 2 > votes.len()).then(|| (status, names.join(" and ")))
     });
-    hearing.instance.listed_status().map(|status| (status, "the instance list".into())).or(majority)
+    context.instance.listed_status().map(|status| (status, "the instance list".into())).or(majority)
 }
 
-fn doubt_list(hearing: &mut JudgeContext, truth: Status) {
-    if let Some(listed) = hearing.instance.listed_status().filter(|&listed| listed != truth) {
+fn doubt_list(context: &mut JudgeContext, truth: Status) {
+    if let Some(listed) = context.instance.listed_status().filter(|&listed| listed != truth) {
         let cause =
-            format!("the instance list calls {} {}, but it is {}", hearing.instance.name, listed.word(), truth.word());
-        hearing.court.warn(Error::new(cause, "correct the list; its word is not held against the solver"));
+            format!("the instance list calls {} {}, but it is {}", context.instance.name, listed.word(), truth.word());
+        context.rerunner.warn(Error::new(cause, "correct the list; its word is not held against the solver"));
     }
 }

@@ -16,20 +16,18 @@ use serde::Deserialize;
 pub(super) use dimacs::with_plain_header;
 pub(crate) use formula::{Formula, Literal, Model, spelt};
 
-use super::{Domain, Entry, Family, JudgeContext, Prepared, section};
+use super::{Domain, Entry, Family, Format, Generator, Judge, JudgeContext, Prepared, Reducer};
 use crate::model::{Draft, ExitCodes, Instance, Status, Verdict};
 use crate::shrink::{Oracle, each_without_one};
 use crate::{Random, Result};
 use judge::Knowledge;
 
 pub(super) const ENTRY: Entry = Entry {
-    name: "sat",
-    open: |setup, _| Ok(Arc::new(section::<Sat>(setup, "sat")?)),
     samples: &[
         "p cnf 4 5\n1 2 -3 0\n-1 3 4 0\n-2 -4 0\n2 3 0\n-1 -2 -3 0\n",
         "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n",
     ],
-    ..Entry::BLANK
+    ..Entry::new("sat", |settings, _| Ok(Arc::new(settings.read_table::<Sat>()?)))
 };
 
 /// A formula with at most this many variables in its clauses is solved at once by brute force.
@@ -62,13 +60,26 @@ pub(super) fn prepared(formula: Formula, irregularity: Option<crate::Error>) -> 
 }
 
 impl Domain for Sat {
-    fn extensions(&self) -> &'static [&'static str] {
-        &["cnf", "dimacs"]
+    fn format(&self) -> &dyn Format {
+        self
     }
 
-    fn exit_codes(&self) -> ExitCodes {
-        // 30 is clasp's "satisfiable, and there is no other model".
-        ExitCodes { ok: Some(vec![0]), sat: Some(vec![10, 30]), unsat: Some(vec![20]), ..ExitCodes::default() }
+    fn generator(&self) -> &dyn Generator {
+        self
+    }
+
+    fn judge(&self) -> &dyn Judge {
+        self
+    }
+
+    fn reducer(&self) -> &dyn Reducer {
+        self
+    }
+}
+
+impl Format for Sat {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["cnf", "dimacs"]
     }
 
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
@@ -76,18 +87,12 @@ impl Domain for Sat {
         Ok(Prepared { rewritten: with_plain_header(text), ..prepared(formula, irregularity) })
     }
 
-    fn gives_up(&self, output: &[u8]) -> bool {
-        answer::Answer::read(output).statuses == [Status::Unknown]
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (Formula::parse(text).map_or(0, |formula| formula.clauses.len()), "clause")
     }
+}
 
-    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
-        judge::judge(hearing, self.reference_conflicts)
-    }
-
-    fn judge_wrapper(&self, hearing: &mut JudgeContext) -> Verdict {
-        judge::judge_wrapper(hearing, self.reference_conflicts)
-    }
-
+impl Generator for Sat {
     fn families(&self) -> Vec<&'static Family> {
         generate::FAMILIES.iter().chain([&generate::EXHAUSTIVE]).collect()
     }
@@ -104,7 +109,28 @@ impl Domain for Sat {
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         Some(Formula::parse(text)?.scrambled(rng).dimacs().into())
     }
+}
 
+impl Judge for Sat {
+    fn exit_codes(&self) -> ExitCodes {
+        // 30 is clasp's "satisfiable, and there is no other model".
+        ExitCodes { ok: Some(vec![0]), sat: Some(vec![10, 30]), unsat: Some(vec![20]), ..ExitCodes::default() }
+    }
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        judge::judge(context, self.reference_conflicts)
+    }
+
+    fn judge_wrapper(&self, context: &mut JudgeContext) -> Verdict {
+        judge::judge_wrapper(context, self.reference_conflicts)
+    }
+
+    fn gives_up(&self, output: &[u8]) -> bool {
+        answer::Answer::read(output).statuses == [Status::Unknown]
+    }
+}
+
+impl Reducer for Sat {
     fn reduce(&self, instance: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         let Some(formula) = Formula::parse(text) else { return };
         let witness = instance.facts::<Knowledge>().model().cloned();
@@ -123,10 +149,6 @@ impl Domain for Sat {
             each_without_one(clauses)
                 .map(move |clauses| Formula { variables, clauses, projection: None }.dimacs().into()),
         )
-    }
-
-    fn size(&self, text: &[u8]) -> (usize, &'static str) {
-        (Formula::parse(text).map_or(0, |formula| formula.clauses.len()), "clause")
     }
 }
 

@@ -4,8 +4,8 @@ use rand::SeedableRng;
 use super::generate::{Exhaustive, FAMILIES, mixed};
 use super::reference::{Solution, solve};
 use super::*;
-use crate::domain::hearing::Mock;
-use crate::domain::{Generator, Reply};
+use crate::domain::mock::Mock;
+use crate::domain::{FamilySpec, Reply};
 use crate::model::Content;
 use crate::space::arbitrary::seeded;
 
@@ -18,7 +18,7 @@ fn instance(text: &str) -> Instance {
 
 fn verdict(domain: &Sat, instance: &Instance, stdout: &str, code: i32) -> String {
     let implied = [(10, Status::Sat), (20, Status::Unsat)].iter().find(|entry| entry.0 == code).map(|entry| entry.1);
-    match Mock::hear(domain, instance, &|_, _| Reply { stdout: stdout.into(), code, implied, ..Reply::default() }) {
+    match Mock::judge(domain, instance, &|_, _| Reply { stdout: stdout.into(), code, implied, ..Reply::default() }) {
         Verdict::Failed(failure) => failure.signature.kind.to_string(),
         other => format!("{other:?}"),
     }
@@ -112,7 +112,7 @@ proptest! {
     fn answers_known_by_construction_hold(seed: u64) {
         for (spec, satisfiable) in [("planted:vars=30,ratio=9", true), ("miter:gates=20,faults=0", false), ("pigeonhole:holes=3,pigeons=4", false), ("pigeonhole:holes=4,pigeons=4", true)] {
             let rng = &mut Random::seed_from_u64(seed);
-            let formula = Formula::parse(&Generator::parse(spec, &Sat::default()).unwrap().draw(rng, 1.0).unwrap().text).unwrap();
+            let formula = Formula::parse(&FamilySpec::parse(spec, &Sat::default()).unwrap().draw(rng, 1.0).unwrap().text).unwrap();
             prop_assert_eq!(matches!(solve(&formula.scrambled(rng), 100_000).0, Solution::Model(_)), satisfiable, "{}", spec);
         }
     }
@@ -122,7 +122,7 @@ proptest! {
         for family in &FAMILIES {
             let (knob, least, _) = family.knobs[seed as usize % family.knobs.len()];
             for spec in [family.name.into(), format!("{}:{knob}={least}", family.name)] {
-                let text = Generator::parse(&spec, &Sat::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text;
+                let text = FamilySpec::parse(&spec, &Sat::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text;
                 prop_assert!(Formula::read("", &text).unwrap().1.is_none());
             }
         }

@@ -17,9 +17,9 @@ fn brief(term: &Sexp) -> String {
     term.to_string().chars().take(300).collect()
 }
 
-pub(super) fn judge(hearing: &mut JudgeContext) -> Verdict {
-    let Some(script) = hearing.input.parsed::<Script>() else { return Verdict::Unchecked };
-    let mut answer = Answer::of(hearing.reply, script, false);
+pub(super) fn judge(context: &mut JudgeContext) -> Verdict {
+    let Some(script) = context.input.parsed::<Script>() else { return Verdict::Unchecked };
+    let mut answer = Answer::of(context.reply, script, false);
     let is_cut = |answer: &Answer| {
         answer.responses.len() < script.checks.len()
             || answer
@@ -31,7 +31,7 @@ pub(super) fn judge(hearing: &mut JudgeContext) -> Verdict {
     if answer.ends_in_query && is_cut(&answer) {
         // It has left at a query that did not apply. Learn its answers, then ask only what they allow.
         let mut ask = |statuses: &[Status]| {
-            hearing.court.rerun(Some(script.fitted(statuses)), None).map(|reply| Answer::of(&reply, script, true))
+            context.rerunner.rerun(Some(script.fitted(statuses)), None).map(|reply| Answer::of(&reply, script, true))
         };
         let statuses = if answer.responses.len() == script.checks.len() {
             Some(answer.statuses())
@@ -45,7 +45,7 @@ pub(super) fn judge(hearing: &mut JudgeContext) -> Verdict {
     }
     let mut verdict = Verdict::Ok;
     for (index, (check, response)) in script.checks.iter().zip(&answer.responses).enumerate() {
-        let mut judge = Judge { hearing, script, check, index };
+        let mut judge = Judge { context, script, check, index };
         match match response.status {
             Status::Unknown => Verdict::Unknown,
             _ if !script.is_covered => judge.by_word(response.status),
@@ -73,17 +73,17 @@ pub(super) fn judge(hearing: &mut JudgeContext) -> Verdict {
                 && pattern!(r"(?i)option pars|(unknown|unrecogni[sz]ed|invalid) (option|parameter)")
                     .is_match(&error) =>
         {
-            Failure::no_answer(hearing.reply.code).into()
+            Failure::no_answer(context.reply.code).into()
         }
         (_, Some(_)) => Verdict::Unknown,
         (_, None) if answer.responses.len() < script.checks.len() && answer.ends_in_query => Verdict::Unknown,
-        (_, None) if answer.responses.len() < script.checks.len() => Failure::no_answer(hearing.reply.code).into(),
+        (_, None) if answer.responses.len() < script.checks.len() => Failure::no_answer(context.reply.code).into(),
         _ => verdict,
     }
 }
 
 struct Judge<'a, 'b> {
-    hearing: &'a mut JudgeContext<'b>,
+    context: &'a mut JudgeContext<'b>,
     script: &'a Script,
     check: &'a Check,
     index: usize,
@@ -91,7 +91,7 @@ struct Judge<'a, 'b> {
 
 impl<'b> Judge<'_, 'b> {
     fn knowledge(&self) -> &'b Knowledge {
-        self.hearing.instance.facts()
+        self.context.instance.facts()
     }
 
     fn failure(&self, kind: Kind, signature: &str, expected: &str, claim: String) -> Failure {
@@ -124,7 +124,7 @@ impl<'b> Judge<'_, 'b> {
             return failure.witness(spelt(self.check, model)).into();
         }
         if self.knowledge().add(self.index, model.clone()) {
-            self.hearing.instance.revise();
+            self.context.instance.revise();
         }
         let asked = self
             .check
@@ -215,10 +215,10 @@ impl<'b> Judge<'_, 'b> {
                     .chain([apply("check-sat", []), apply("get-model", [])]),
             );
             let script = Some(Script::new(commands)).filter(|script| script.is_covered)?;
-            let reply = self.hearing.court.rerun(Some(written(&script.commands)), None)?;
+            let reply = self.context.rerunner.rerun(Some(written(&script.commands)), None)?;
             Answer::of(&reply, &script, false).responses.first()?.model().filter(|model| alone.holds_in(model))
         };
-        let knowledge = self.hearing.instance.facts::<Knowledge>();
+        let knowledge = self.context.instance.facts::<Knowledge>();
         let Some(model) = knowledge.recall(&alone).map(|model| Symbols::clone(&model)).or_else(&mut ask) else {
             knowledge.good_cores.lock().expect("not poisoned").push(key);
             return None;
@@ -237,7 +237,7 @@ impl<'b> Judge<'_, 'b> {
 
     /// What the default configuration and the voters say, asked once. Their models go into the knowledge.
     fn others(&mut self) -> &'b [(String, Vec<Status>)] {
-        let (knowledge, script, court) = (self.knowledge(), self.script, &mut *self.hearing.court);
+        let (knowledge, script, rerunner) = (self.knowledge(), self.script, &mut *self.context.rerunner);
         knowledge.others.get_or_init(|| {
             // Models alone are asked for, since some solvers survive no other query that does not apply.
             let commands = script
@@ -245,11 +245,11 @@ impl<'b> Judge<'_, 'b> {
                 .iter()
                 .filter(|command| !super::script::is_query(command) || command.head() == "get-model");
             let plain = Script::new(commands.cloned().chain([apply(super::script::FITTED, [] as [Sexp; 0])]).collect());
-            let replies: Vec<(String, Reply)> = court
+            let replies: Vec<(String, Reply)> = rerunner
                 .rerun_default(plain.drafted())
                 .map(|reply| ("its default configuration".into(), reply))
                 .into_iter()
-                .chain(court.voters(Some(plain.drafted())))
+                .chain(rerunner.voters(Some(plain.drafted())))
                 .collect();
             let read = |(name, reply): (String, Reply)| {
                 let answer = Answer::of(&reply, &plain, false);
@@ -269,7 +269,7 @@ impl<'b> Judge<'_, 'b> {
     fn by_word(&mut self, said: Status) -> Verdict {
         let (index, stated) = (
             self.index,
-            self.check.stated.or(self.hearing.instance.listed_status().filter(|_| self.script.checks.len() == 1)),
+            self.check.stated.or(self.context.instance.listed_status().filter(|_| self.script.checks.len() == 1)),
         );
         let agreed =
             stated.map(|status| (status, "the script's :status or the instance list".to_owned())).or_else(|| {

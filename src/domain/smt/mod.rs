@@ -19,22 +19,24 @@ use std::sync::Arc;
 use rand::prelude::*;
 use serde::Deserialize;
 
-use super::{Domain, Entry, Family, JudgeContext, Prepared, Standalone, plain, section};
-use crate::model::{Draft, ExitCodes, Instance, Setup, Verdict};
+use super::{
+    Domain, DomainSettings, Entry, Family, Format, Generator, Judge, JudgeContext, Prepared, Reducer, Standalone,
+    Worker, plain,
+};
+use crate::model::{Draft, ExitCodes, Instance, Verdict};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
 use crate::space::Named;
 use crate::{Error, Random, Result};
 use script::Script;
 
 pub(super) const ENTRY: Entry = Entry {
-    name: "smt",
-    open: |setup, _| Ok(Arc::new(Smt::open(setup)?)),
     work: Some(backend::work),
     samples: &[
         "(set-logic QF_BV)\n(declare-const x (_ BitVec 4))\n(assert (bvult (bvmul x x) x))\n(check-sat)\n(push 1)\n(assert (= x #x0))\n(check-sat)\n",
     ],
     hints: &["SMT"],
     wishes: &["--incremental"],
+    ..Entry::new("smt", |settings, _| Ok(Arc::new(Smt::open(settings)?)))
 };
 
 #[derive(Default, Deserialize)]
@@ -46,13 +48,16 @@ struct Smt {
     set_option: bool,
     #[serde(skip)]
     library: Option<String>,
+    /// The solver's command.
+    #[serde(skip)]
+    solver: Vec<String>,
 }
 
 impl Smt {
-    fn open(setup: &Setup) -> Result<Smt> {
-        let smt = Smt { library: super::library_path(setup), ..section(setup, "smt")? };
+    fn open(settings: &DomainSettings) -> Result<Smt> {
+        let smt = Smt { library: settings.library.clone(), solver: settings.solver.clone(), ..settings.read_table()? };
         if (smt.pipe || smt.set_option)
-            && (smt.library.is_some() || setup.settings.solver.iter().any(|word| word.contains("{instance}")))
+            && (smt.library.is_some() || smt.solver.iter().any(|word| word.contains("{instance}")))
         {
             return Err(Error::new(
                 "over a pipe, the solver is a program that reads standard input",
@@ -64,24 +69,30 @@ impl Smt {
 }
 
 impl Domain for Smt {
+    fn format(&self) -> &dyn Format {
+        self
+    }
+
+    fn generator(&self) -> &dyn Generator {
+        self
+    }
+
+    fn judge(&self) -> &dyn Judge {
+        self
+    }
+
+    fn reducer(&self) -> &dyn Reducer {
+        self
+    }
+
+    fn worker(&self) -> Option<&dyn Worker> {
+        if self.library.is_some() || self.pipe || self.set_option { Some(self) } else { None }
+    }
+}
+
+impl Format for Smt {
     fn extensions(&self) -> &'static [&'static str] {
         &["smt2", "smt"]
-    }
-
-    fn exit_codes(&self) -> ExitCodes {
-        // Solvers end with 1 after any error, also that of asking for a model where there is none.
-        ExitCodes { ok: Some(vec![0, 1]), ..ExitCodes::default() }
-    }
-
-    fn worker(&self) -> Option<Vec<String>> {
-        match &self.library {
-            Some(library) => Some(vec!["z3".into(), library.clone()]),
-            None => (self.pipe || self.set_option).then(|| vec!["pipe".into()]),
-        }
-    }
-
-    fn worker_takes_options(&self) -> bool {
-        self.library.is_some() || self.set_option
     }
 
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
@@ -103,10 +114,12 @@ impl Domain for Smt {
         })
     }
 
-    fn judge(&self, hearing: &mut JudgeContext) -> Verdict {
-        judge::judge(hearing)
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        (text.len(), "byte")
     }
+}
 
+impl Generator for Smt {
     fn families(&self) -> Vec<&'static Family> {
         generate::FAMILIES.iter().collect()
     }
@@ -119,7 +132,20 @@ impl Domain for Smt {
     fn runs_per_instance(&self) -> usize {
         5
     }
+}
 
+impl Judge for Smt {
+    fn exit_codes(&self) -> ExitCodes {
+        // Solvers end with 1 after any error, also that of asking for a model where there is none.
+        ExitCodes { ok: Some(vec![0, 1]), ..ExitCodes::default() }
+    }
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        judge::judge(context)
+    }
+}
+
+impl Reducer for Smt {
     fn reduce(&self, instance: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         match sexp::parse(&String::from_utf8_lossy(text)) {
             Ok(commands) => reduce::reduce(commands, instance.facts(), oracle),
@@ -137,12 +163,21 @@ impl Domain for Smt {
                 .map(|fewer| Script::new(fewer).drafted()),
         )
     }
+}
 
-    fn size(&self, text: &[u8]) -> (usize, &'static str) {
-        (text.len(), "byte")
+impl Worker for Smt {
+    fn job(&self) -> Vec<String> {
+        match &self.library {
+            Some(library) => vec!["z3".into(), library.clone()],
+            None => vec!["pipe".into()],
+        }
     }
 
-    fn standalone(&self, setup: &Setup, options: &Named, _: &[u8]) -> Option<Standalone> {
+    fn takes_options(&self) -> bool {
+        self.library.is_some() || self.set_option
+    }
+
+    fn standalone(&self, options: &Named, _: &[u8]) -> Option<Standalone> {
         // What only the API can say needs the worker.
         let lines: String = options
             .iter()
@@ -151,9 +186,9 @@ impl Domain for Smt {
             .collect();
         let prefix =
             ["sh", "-c", r#"options=$1; shift; { printf '%s\n' "$options"; cat "$0"; } | "$@""#, "{instance}", &lines];
-        let solver = setup.settings.solver.iter().filter(|word| !self.set_option || *word != "{params}").cloned();
-        let params = (!self.set_option && !setup.settings.solver.iter().any(|word| word == "{params}"))
-            .then(|| "{params}".into());
+        let solver = self.solver.iter().filter(|word| !self.set_option || *word != "{params}").cloned();
+        let params =
+            (!self.set_option && !self.solver.iter().any(|word| word == "{params}")).then(|| "{params}".into());
         (self.pipe || self.set_option).then(|| Standalone {
             file: None,
             command: prefix.map(String::from).into_iter().chain(solver).chain(params).collect(),

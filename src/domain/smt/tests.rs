@@ -7,9 +7,9 @@ use rand::SeedableRng;
 use super::evaluate::{Evaluator, Symbols};
 use super::sexp::parse;
 use super::terms::Terms;
-use super::{Domain, Instance, Random, Script, Smt};
+use super::{Format, Generator, Instance, Random, Script, Smt};
 use crate::domain::Reply;
-use crate::domain::hearing::Mock;
+use crate::domain::mock::Mock;
 use crate::space::arbitrary::seeded;
 
 #[test]
@@ -93,7 +93,7 @@ fn answers_get_their_kind() {
         ),
         ("(declare-const n Int)(assert (> n 0))(check-sat)".into(), "sat".into(), "Unchecked"),
     ] {
-        let verdict = Mock::hear(&Smt::default(), &Instance::drafted("", script.clone().into()), &|_, _| Reply {
+        let verdict = Mock::judge(&Smt::default(), &Instance::drafted("", script.clone().into()), &|_, _| Reply {
             stdout: output.clone().into(),
             ..Reply::default()
         });

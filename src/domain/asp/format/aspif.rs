@@ -1,10 +1,10 @@
 //! aspif, the format between gringo 5 and clasp.
 
-use super::{Format, Numbers, at_least, choice, spelt};
+use super::{Numbers, Syntax, at_least, choice, spelt};
 use crate::domain::asp::program::{Core, Element, Head, Program, Rule};
 
 pub(super) fn read(text: &str) -> Result<Program, String> {
-    let mut program = Program { format: Format::Aspif, ..Program::default() };
+    let mut program = Program { format: Syntax::Aspif, ..Program::default() };
     let mut lines = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
     if lines.next().is_some_and(|(header, _)| header.contains("incremental")) {
         return Err("an incremental program".into());

@@ -15,7 +15,7 @@ const MAX_ATOM: i64 = 1 << 26;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Format {
+pub(super) enum Syntax {
     #[default]
     Aspif,
     Smodels,
@@ -24,32 +24,32 @@ pub(super) enum Format {
     Lparse,
 }
 
-impl Format {
+impl Syntax {
     /// Does not tell the two text formats apart.
-    pub fn of(text: &[u8]) -> Format {
+    pub fn of(text: &[u8]) -> Syntax {
         match String::from_utf8_lossy(&text[..text.len().min(4096)]).trim_start() {
-            head if head.starts_with("asp 1") => Format::Aspif,
-            head if pattern!(r"\A\d[\d \t]*(\n|\z)").is_match(head) => Format::Smodels,
-            _ => Format::Gringo,
+            head if head.starts_with("asp 1") => Syntax::Aspif,
+            head if pattern!(r"\A\d[\d \t]*(\n|\z)").is_match(head) => Syntax::Smodels,
+            _ => Syntax::Gringo,
         }
     }
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Program, String> {
     let content = String::from_utf8_lossy(bytes);
-    match Format::of(bytes) {
-        Format::Aspif => aspif::read(&content),
-        Format::Smodels => smodels::read(&content),
-        Format::Gringo | Format::Lparse => text::read(&content),
+    match Syntax::of(bytes) {
+        Syntax::Aspif => aspif::read(&content),
+        Syntax::Smodels => smodels::read(&content),
+        Syntax::Gringo | Syntax::Lparse => text::read(&content),
     }
 }
 
 impl Program {
     pub(in crate::domain::asp) fn drafted(&self) -> Draft {
         match self.format {
-            Format::Aspif => aspif::write(&self.lowered(false)),
-            Format::Smodels => smodels::write(self),
-            Format::Gringo | Format::Lparse => text::write(self),
+            Syntax::Aspif => aspif::write(&self.lowered(false)),
+            Syntax::Smodels => smodels::write(self),
+            Syntax::Gringo | Syntax::Lparse => text::write(self),
         }
         .into()
     }

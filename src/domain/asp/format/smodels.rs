@@ -1,10 +1,10 @@
 //! The numeric format of lparse and smodels: rules, symbol table and compute statement.
 
-use super::{Format, Numbers, at_least, choice, spelt};
+use super::{Numbers, Syntax, at_least, choice, spelt};
 use crate::domain::asp::program::{Element, Head, Literal, Program, Rule};
 
 pub(super) fn read(text: &str) -> Result<Program, String> {
-    let mut program = Program { format: Format::Smodels, ..Program::default() };
+    let mut program = Program { format: Syntax::Smodels, ..Program::default() };
     let mut lines = text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty());
     let mut section = || lines.by_ref().take_while(|&(line, _)| line != "0").collect::<Vec<(&str, usize)>>();
     let malformed = |number: usize| format!("a malformed or unknown statement in line {number}");

@@ -7,7 +7,7 @@ use pest::Parser;
 use pest::error::LineColLocation;
 use pest::iterators::Pair;
 
-use super::Format;
+use super::Syntax;
 use crate::domain::asp::program::{self, Aggregate, Element, Head, Literal, Program};
 use crate::text::pattern;
 
@@ -80,7 +80,7 @@ pub(super) fn read(text: &str) -> Result<Program, String> {
         .map(|(name, atom)| (name.clone(), vec![atom]))
         .collect();
     Ok(Program {
-        format: if reader.is_lparse { Format::Lparse } else { Format::Gringo },
+        format: if reader.is_lparse { Syntax::Lparse } else { Syntax::Gringo },
         names: reader.names.into_iter().collect(),
         ..program
     })
@@ -156,7 +156,7 @@ impl Reader {
 }
 
 pub(super) fn write(program: &Program) -> String {
-    let is_lparse = program.format == Format::Lparse;
+    let is_lparse = program.format == Syntax::Lparse;
     let literal = |literal: Literal| {
         format!("{}{}", if literal < 0 { "not " } else { "" }, program.names[literal.unsigned_abs() as usize - 1])
     };

@@ -1,0 +1,83 @@
+//! How a domain judges an answer: what its judge sees of a run, and what more it may ask for.
+
+use super::Input;
+use crate::Error;
+use crate::model::{Draft, ExitCodes, Instance, Signature, Status, Verdict};
+
+/// Decides whether the answer of a run is right. Crashes and timeouts never reach it.
+///
+/// A judge shares no logic with a generator, so that one mistake cannot be in both.
+pub(crate) trait Judge {
+    /// What exit codes mean for this kind of solver, unless the scenario says otherwise.
+    fn exit_codes(&self) -> ExitCodes;
+
+    /// Judges a run that ended in an ordinary way.
+    fn judge(&self, context: &mut JudgeContext) -> Verdict;
+
+    /// Judges a wrapper's claim to have solved the instance.
+    fn judge_wrapper(&self, _context: &mut JudgeContext) -> Verdict {
+        Verdict::Ok
+    }
+
+    /// Whether this output is an honest "unknown". It is asked when the exit code has no meaning.
+    fn gives_up(&self, _output: &[u8]) -> bool {
+        false
+    }
+
+    /// Whether this failure is a deviation that does no further harm. It is reported once, and drops no instance.
+    fn is_harmless(&self, _signature: &Signature) -> bool {
+        false
+    }
+}
+
+/// The run that is being judged.
+pub(crate) struct JudgeContext<'a> {
+    pub instance: &'a Instance,
+    pub input: &'a Input,
+    pub reply: &'a Reply,
+    /// A hash of the instance and the seed. A judge that makes random choices derives them from it, so that a case
+    /// is judged in the same way each time.
+    pub fingerprint: u64,
+    pub rerunner: &'a mut dyn Rerunner,
+}
+
+/// What a solver said in a run that ended in an ordinary way.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reply {
+    pub stdout: Vec<u8>,
+    /// The content of `{result}`.
+    pub result: Vec<u8>,
+    /// The exit code.
+    pub code: i32,
+    /// What the exit code, or a wrapper's result line, says.
+    pub implied: Option<Status>,
+}
+
+impl Reply {
+    /// The result file, or standard output where that is empty.
+    pub fn answer(&self) -> &[u8] {
+        if self.result.is_empty() { &self.stdout } else { &self.result }
+    }
+}
+
+/// The further runs that a judge may ask for. An `input` or `seed` of `None` stands for the case's own.
+pub(crate) trait Rerunner {
+    /// Runs the same configuration on a related input, or with another seed. `None` when the budget
+    /// or a limit prevents an answer; a crash there is reported as a case of its own.
+    fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply>;
+
+    /// Runs the default configuration on this input, unless that is the case's own configuration.
+    fn rerun_default(&mut self, input: Draft) -> Option<Reply>;
+
+    /// What the scenario's other solvers say on this input, each with its name.
+    fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)>;
+
+    /// What the proof checker has against the proof, if there is a checker and it objects.
+    fn proof_objection(&mut self) -> Option<String>;
+
+    /// Whether a proof checker has accepted the proof.
+    fn proof_accepted(&self) -> bool;
+
+    /// Shows a warning once, however often it is raised.
+    fn warn(&mut self, warning: Error);
+}
