@@ -124,7 +124,7 @@ pub(super) fn from_export(source: &Source, options: &[Opt]) -> (Vec<Knob>, Vec<(
     let (space, lines): (_, Vec<&str>) = (&source.space, source.text.lines().collect());
     let knob = |id| {
         let param: &Param = &space[id];
-        let comment = lines[source.declarations[id.0].0].split_once('#').map_or("", |(_, comment)| comment.trim());
+        let comment = lines[source.declarations[id.0].line].split_once('#').map_or("", |(_, comment)| comment.trim());
         let bare = Opt {
             name: param.name.clone(),
             format: "--{name}={value}".into(),

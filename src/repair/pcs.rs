@@ -88,7 +88,8 @@ pub(super) fn edited(source: &Source, plan: &Plan) -> String {
         );
     };
     for (&id, narrowed) in &plan.narrowed {
-        let (line, dialect) = source.declarations[id.0];
+        let line = source.declarations[id.0].line;
+        let dialect = source.declarations[id.0].dialect;
         let compared = space
             .ids()
             .any(|child| space[child].condition.iter().flat_map(Condition::tests).any(|test| test.parent == id));

@@ -192,7 +192,7 @@ impl Plan {
 impl Source {
     /// ConfigSpace's reader of the old syntax fails on a range parameter in a clause.
     fn takes_ranges_in_clauses(&self) -> bool {
-        self.declarations.iter().any(|&(_, dialect)| dialect == Dialect::New)
+        self.declarations.iter().any(|declared| declared.dialect == Dialect::New)
     }
 }
 

@@ -37,7 +37,8 @@ pub(crate) fn arbitrary(seed: u64, finite: bool) -> Source {
     }
     for child in 1..count {
         let test = |rng: &mut Random| {
-            let (parent, value) = (rng.random_range(0..child), rng.random_range(1..=3));
+            let parent = rng.random_range(0..child);
+            let value = rng.random_range(1..=3);
             match rng.random_range(0..if ordered[parent] { 5 } else { 3 }) {
                 0 => format!("p{parent} in {{{value}, {}}}", value % 3 + 1),
                 operator => format!("p{parent} {} {value}", ["==", "!=", "<", ">"][operator - 1]),
@@ -52,7 +53,8 @@ pub(crate) fn arbitrary(seed: u64, finite: bool) -> Source {
         }
     }
     for _ in 0..rng.random_range(0..7) {
-        let [a, b] = [(); 2].map(|()| rng.random_range(0..count));
+        let a = rng.random_range(0..count);
+        let b = rng.random_range(0..count);
         lines.push(match rng.random_range(0..4) {
             0 => format!("{{ p{a} - p{b} > 1 }}"),
             _ => format!("{{p{a}={}, p{b}={}}}", rng.random_range(1..=3), rng.random_range(1..=3)),

@@ -42,6 +42,7 @@ impl Config {
         self.0.iter().enumerate().filter_map(|(index, value)| Some((ParamId(index), (*value)?)))
     }
 
+    /// A hash that is the same on every platform.
     pub fn fingerprint(&self) -> u64 {
         let mut bytes = Vec::with_capacity(self.0.len() * 9);
         for value in &self.0 {
@@ -83,16 +84,20 @@ impl Space {
         config.active().filter(|&(id, value)| value != self[id].default).collect()
     }
 
+    /// The first clause that forbids the configuration.
     pub fn violated(&self, config: &Config) -> Option<&Clause> {
         self.forbidden.iter().find(|clause| clause.forbids(config))
     }
 
     /// `None` where the parameter is inactive or has that value already, or the result is forbidden.
     pub fn set(&self, config: &Config, id: ParamId, value: Value) -> Option<Config> {
-        config[id].filter(|&old| old != value)?;
+        if config[id]? == value {
+            return None;
+        }
         let mut next = config.clone();
         next[id] = Some(value);
-        Some(self.settle(next)).filter(|next| self.violated(next).is_none())
+        let next = self.settle(next);
+        self.violated(&next).is_none().then_some(next)
     }
 
     /// `None` where the parameter is at its default already, or the result is forbidden.

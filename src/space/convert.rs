@@ -3,7 +3,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Clause, Condition, Config, Param, ParamId, Relation, Space, Test, Value, ValueSet};
+use super::{Change, Clause, Condition, Config, Param, ParamId, Relation, Space, Test, Value, ValueSet};
 use crate::{Error, Result};
 
 /// The most values or combinations that one statement is spelt out into.
@@ -33,7 +33,7 @@ impl Space {
         for clause in &self.forbidden {
             match (clause, dialect) {
                 (Clause::Advanced(_), Dialect::Old) => {
-                    clauses.extend(self.spell_out(clause)?.iter().map(|classic| self.clause_text(classic)))
+                    clauses.extend(self.spell_out(clause)?.iter().map(|classic| self.clause_text(classic)));
                 }
                 _ => clauses.push(self.clause_text(clause)),
             }
@@ -55,22 +55,22 @@ impl Space {
                 "keep the new syntax, or simplify this condition",
             )
         };
-        let mut boxes: Vec<IndexMap<ParamId, Vec<Value>>> = Vec::new();
+        // Each alternative that can hold is a product: a list of accepted values for each of its parents.
+        let mut products: Vec<IndexMap<ParamId, Vec<Value>>> = Vec::new();
         for tests in &condition.alternatives {
             let mut accepted = IndexMap::new();
-            for test in tests {
-                let values = self.accepted(tests, test.parent);
-                accepted.insert(
-                    test.parent,
-                    values.ok_or_else(|| {
-                        refuse(format!("it accepts too many values of `{}` to list", self[test.parent].name))
-                    })?,
-                );
+            for &Test { parent, .. } in tests {
+                let Some(values) = self.accepted(tests, parent) else {
+                    return Err(refuse(format!("it accepts too many values of `{}` to list", self[parent].name)));
+                };
+                accepted.insert(parent, values);
             }
-            boxes.extend(Some(accepted).filter(|accepted| accepted.values().all(|values| !values.is_empty())));
+            if accepted.values().all(|values| !values.is_empty()) {
+                products.push(accepted);
+            }
         }
-        let mut union = boxes.first().cloned().ok_or_else(|| refuse("it is never true".into()))?;
-        for other in &boxes[1..] {
+        let mut union = products.first().cloned().ok_or_else(|| refuse("it is never true".into()))?;
+        for other in &products[1..] {
             // The union of two products is a product when they differ in one factor.
             let differing: Vec<ParamId> = union.keys().copied().filter(|id| other.get(id) != union.get(id)).collect();
             if other.len() != union.len() || differing.len() > 1 || differing.iter().any(|id| !other.contains_key(id)) {
@@ -88,7 +88,8 @@ impl Space {
     pub fn accepted(&self, tests: &[Test], parent: ParamId) -> Option<Vec<Value>> {
         let own = || tests.iter().filter(|test| test.parent == parent);
         let all = self[parent].values.all();
-        let (mut low, mut high) = (all.first(), all.last());
+        let mut low = all.first();
+        let mut high = all.last();
         let mut listed = None;
         for test in own() {
             match test.relation {
@@ -98,8 +99,11 @@ impl Space {
                 _ => {}
             }
         }
-        let mut values = listed
-            .or_else(|| if low > high { Some(Vec::new()) } else { ValueSet::between(low, high).list(MAX_SPELT_OUT) })?;
+        let mut values = match listed {
+            Some(values) => values,
+            None if low > high => Vec::new(),
+            None => ValueSet::between(low, high).list(MAX_SPELT_OUT)?,
+        };
         values.retain(|&value| own().all(|test| test.accepts(value)));
         Some(values)
     }
@@ -116,23 +120,42 @@ impl Space {
             Error::new(cause, "keep the new syntax, or narrow these parameters")
         })?;
         let mut config = Config::empty(self);
-        let forbidden = combinations.into_iter().filter(|pairs| {
-            pairs.iter().for_each(|&(id, value)| config[id] = Some(value));
-            clause.forbids(&config)
-        });
-        Ok(forbidden.map(Clause::Classic).collect())
+        let mut classic = Vec::new();
+        for pairs in combinations {
+            for &(id, value) in &pairs {
+                config[id] = Some(value);
+            }
+            if clause.forbids(&config) {
+                classic.push(Clause::Classic(pairs));
+            }
+        }
+        Ok(classic)
     }
 }
 
 /// Every way to take one value from each set, unless there are more than `most`.
-pub(crate) fn combinations(sets: &[(ParamId, ValueSet)], most: usize) -> Option<Vec<Vec<super::Change>>> {
-    sets.iter().try_fold(vec![Vec::new()], |prefixes: Vec<Vec<_>>, (id, set)| {
-        let values = set.list(most / prefixes.len())?;
-        Some(
-            prefixes
-                .iter()
-                .flat_map(|prefix| values.iter().map(move |&value| [&prefix[..], &[(*id, value)]].concat()))
-                .collect(),
-        )
-    })
+pub(crate) fn combinations(sets: &[(ParamId, ValueSet)], most: usize) -> Option<Vec<Vec<Change>>> {
+    let mut lists = Vec::new();
+    for (id, set) in sets {
+        lists.push((*id, set.list(most)?));
+    }
+    product(&lists, most)
+}
+
+/// Every way to take one value from each list, unless there are more than `most`.
+pub(super) fn product(lists: &[(ParamId, Vec<Value>)], most: usize) -> Option<Vec<Vec<Change>>> {
+    let mut prefixes: Vec<Vec<Change>> = vec![Vec::new()];
+    for (id, values) in lists {
+        if prefixes.len() * values.len() > most {
+            return None;
+        }
+        let mut longer = Vec::new();
+        for prefix in &prefixes {
+            for &value in values {
+                longer.push([prefix.as_slice(), &[(*id, value)]].concat());
+            }
+        }
+        prefixes = longer;
+    }
+    Some(prefixes)
 }

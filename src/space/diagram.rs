@@ -5,15 +5,15 @@
 //! so settings that agree on them share the rest of the diagram. One pass from the last layer
 //! back then counts the settings, or gives the probabilities for drawing one without rejection.
 
-use std::collections::HashMap;
-
 use indexmap::IndexSet;
 
 use super::graph::Group;
-use super::{Clause, Config, ParamId, Space, ValueSet};
+use super::{Clause, Config, ParamId, Space, Value, ValueSet};
 
 /// The work after which a group counts as too entangled for a diagram.
 const MAX_WORK: usize = 12_000_000;
+/// The work that an edge counts for, besides one unit for each remembered member and each clause.
+const EDGE_WORK: usize = 8;
 /// The widest integer range that an advanced clause may use, each value being a cell.
 const MAX_CELLS: usize = 2048;
 
@@ -40,40 +40,27 @@ pub(super) struct Diagram {
 
 impl Diagram {
     /// `None` where the group is too entangled, or an advanced clause computes with a wide range.
-    /// `config` is working room.
+    /// `config` is used as scratch space.
     pub fn build(space: &Space, group: &Group, config: &mut Config) -> Option<Diagram> {
-        let (cells, last_use) = cells_and_last_uses(space, group)?;
-        let mut frontier: Vec<usize> = Vec::new();
-        let mut states: IndexSet<Vec<Option<u32>>> = IndexSet::from([Vec::new()]);
-        let (mut layers, mut work) = (Vec::new(), 0);
+        let members = members(space, group)?;
+        let mut builder = Builder { space, group, members, frontier: Vec::new(), config };
+        let mut states: IndexSet<State> = IndexSet::from([Vec::new()]);
+        let mut layers = Vec::new();
+        let mut work = 0;
         for (at, &param) in group.members.iter().enumerate() {
-            let value = |member: usize, cell: Option<u32>| cell.map(|cell| cells[member][cell as usize].first());
-            work += states.len() * cells[at].len() * (8 + frontier.len() + group.clauses[at].len());
+            let cells = builder.members[at].cells.clone();
+            work += states.len() * cells.len() * (EDGE_WORK + builder.frontier.len() + group.clauses[at].len());
             if work > MAX_WORK {
                 return None;
             }
             let mut next_states = IndexSet::new();
             let mut nodes = Vec::with_capacity(states.len());
             for state in &states {
-                for (&member, &cell) in frontier.iter().zip(state) {
-                    config[group.members[member]] = value(member, cell);
-                }
-                let active = space.is_active(param, config);
-                let mut edges = Vec::new();
-                for cell in (0..if active { cells[at].len() as u32 } else { 1 }).map(|cell| active.then_some(cell)) {
-                    config[param] = value(at, cell);
-                    if group.clauses[at].iter().all(|&clause| !space.forbidden[clause].forbids(config)) {
-                        let known = frontier.iter().zip(state).chain([(&at, &cell)]);
-                        let next = known.filter(|&(&member, _)| last_use[member] > at).map(|(_, &cell)| cell).collect();
-                        edges.push(Edge { cell, next: next_states.insert_full(next).0 as u32 });
-                    }
-                }
-                nodes.push(edges);
+                nodes.push(builder.edges(at, state, &mut next_states));
             }
-            frontier.push(at);
-            frontier.retain(|&member| last_use[member] > at);
+            builder.move_frontier_past(at);
             states = next_states;
-            layers.push(Layer { param, cells: cells[at].clone(), nodes });
+            layers.push(Layer { param, cells, nodes });
         }
         Some(Diagram { layers })
     }
@@ -90,28 +77,98 @@ impl Diagram {
     }
 }
 
-/// For each member, its cells, and the last layer whose rules look at it.
-fn cells_and_last_uses(space: &Space, group: &Group) -> Option<(Vec<Vec<ValueSet>>, Vec<usize>)> {
-    let place: HashMap<ParamId, usize> = group.members.iter().enumerate().map(|(at, &id)| (id, at)).collect();
-    let mut mentioned = vec![Vec::new(); place.len()];
-    let mut computed = vec![false; place.len()];
-    let mut last_use = vec![0; place.len()];
+/// What a node stands for: the cell of each member of the frontier, or `None` where that is inactive.
+type State = Vec<Option<u32>>;
+
+struct Member {
+    cells: Vec<ValueSet>,
+    /// The last layer whose rules look at this member.
+    last_use: usize,
+}
+
+impl Member {
+    /// A value that stands for the whole cell.
+    fn value(&self, cell: Option<u32>) -> Option<Value> {
+        cell.map(|cell| self.cells[cell as usize].first())
+    }
+}
+
+struct Builder<'a> {
+    space: &'a Space,
+    group: &'a Group,
+    members: Vec<Member>,
+    /// The positions of the earlier members that this layer or a later one looks at.
+    frontier: Vec<usize>,
+    config: &'a mut Config,
+}
+
+impl Builder<'_> {
+    /// The edges of the node `state` of layer `at`. The nodes that they lead to are added to `next_states`.
+    fn edges(&mut self, at: usize, state: &State, next_states: &mut IndexSet<State>) -> Vec<Edge> {
+        for (&member, &cell) in self.frontier.iter().zip(state) {
+            self.config[self.group.members[member]] = self.members[member].value(cell);
+        }
+        let param = self.group.members[at];
+        let is_active = self.space.is_active(param, self.config);
+        let choices = if is_active { self.members[at].cells.len() as u32 } else { 1 };
+        let mut edges = Vec::new();
+        for choice in 0..choices {
+            let cell = is_active.then_some(choice);
+            self.config[param] = self.members[at].value(cell);
+            if self.space.any_forbids(&self.group.clauses[at], self.config) {
+                continue;
+            }
+            let known = self.frontier.iter().zip(state).chain([(&at, &cell)]);
+            let still_needed = known.filter(|&(&member, _)| self.members[member].last_use > at);
+            let (next, _) = next_states.insert_full(still_needed.map(|(_, &cell)| cell).collect());
+            edges.push(Edge { cell, next: next as u32 });
+        }
+        edges
+    }
+
+    fn move_frontier_past(&mut self, at: usize) {
+        self.frontier.push(at);
+        self.frontier.retain(|&member| self.members[member].last_use > at);
+    }
+}
+
+/// How the rules of a group use one of its members.
+#[derive(Clone, Default)]
+struct Usage {
+    mentioned: Vec<Value>,
+    /// An advanced clause computes with it, and so may tell any two values apart.
+    is_computed: bool,
+    last_use: usize,
+}
+
+/// Splits each member's values into cells. `None` where one would need too many.
+fn members(space: &Space, group: &Group) -> Option<Vec<Member>> {
+    let position = group.positions();
+    let mut usages = vec![Usage::default(); group.members.len()];
     for (at, &id) in group.members.iter().enumerate() {
-        for test in space[id].condition.iter().flat_map(|condition| condition.tests()) {
-            mentioned[place[&test.parent]].extend(test.mentioned());
-            last_use[place[&test.parent]] = at;
+        for test in space[id].tests() {
+            let usage = &mut usages[position[&test.parent]];
+            usage.mentioned.extend(test.mentioned());
+            usage.last_use = at;
         }
         for clause in group.clauses[at].iter().map(|&index| &space.forbidden[index]) {
-            clause.params().iter().for_each(|id| last_use[place[id]] = at);
-            match clause {
-                Clause::Classic(pairs) => pairs.iter().for_each(|(id, value)| mentioned[place[id]].push(*value)),
-                Clause::Advanced(_) => clause.params().iter().for_each(|id| computed[place[id]] = true),
+            for id in clause.params() {
+                let usage = &mut usages[position[&id]];
+                usage.is_computed |= matches!(clause, Clause::Advanced(_));
+                usage.last_use = at;
+            }
+            if let Clause::Classic(pairs) = clause {
+                for (id, value) in pairs {
+                    usages[position[id]].mentioned.push(*value);
+                }
             }
         }
     }
-    let cells = group.members.iter().zip(mentioned).zip(computed).map(|((&id, mentioned), computed)| {
+    let mut members = Vec::new();
+    for (&id, usage) in group.members.iter().zip(usages) {
         let values = &space[id].values;
-        Some(values.split(if computed { values.all().list(MAX_CELLS)? } else { mentioned }))
-    });
-    Some((cells.collect::<Option<_>>()?, last_use))
+        let points = if usage.is_computed { values.all().list(MAX_CELLS)? } else { usage.mentioned };
+        members.push(Member { cells: values.split(points), last_use: usage.last_use });
+    }
+    Some(members)
 }

@@ -46,7 +46,7 @@ pub(super) enum Operator {
 }
 
 impl Operator {
-    pub fn spelt(symbol: &str) -> Operator {
+    pub fn from_symbol(symbol: &str) -> Operator {
         match symbol {
             "||" => Operator::Or,
             "&&" => Operator::And,
@@ -128,8 +128,12 @@ impl Expression {
     }
 
     pub fn params(&self) -> Vec<ParamId> {
-        let mut ids: Vec<ParamId> =
-            self.steps.iter().filter_map(|step| if let Step::Param(id, _) = step { Some(*id) } else { None }).collect();
+        let mut ids = Vec::new();
+        for step in &self.steps {
+            if let Step::Param(id, _) = step {
+                ids.push(*id);
+            }
+        }
         ids.sort_unstable();
         ids.dedup();
         ids

@@ -1,7 +1,9 @@
 //! Walks over the links that conditions and clauses make. All use a stack of their own, since
 //! chains of conditions can be as long as the file.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+
+use indexmap::IndexSet;
 
 use super::{ParamId, Space};
 
@@ -51,6 +53,13 @@ pub(super) struct Group {
     pub clauses: Vec<Vec<usize>>,
 }
 
+impl Group {
+    /// The position of each member.
+    pub fn positions(&self) -> HashMap<ParamId, usize> {
+        self.members.iter().enumerate().map(|(at, &id)| (id, at)).collect()
+    }
+}
+
 impl Space {
     pub(super) fn parent_lists(&self) -> Vec<Vec<usize>> {
         self.params.iter().map(|param| param.parents().map(|id| id.0).collect()).collect()
@@ -58,45 +67,61 @@ impl Space {
 
     /// These parameters and all on which their being active depends.
     pub fn with_ancestors(&self, ids: impl IntoIterator<Item = ParamId>) -> Vec<ParamId> {
-        let mut seen = HashSet::new();
-        let mut found: Vec<ParamId> = ids.into_iter().filter(|&id| seen.insert(id)).collect();
+        let mut found: IndexSet<ParamId> = ids.into_iter().collect();
         let mut next = 0;
-        while let Some(&id) = found.get(next) {
-            found.extend(self[id].parents().filter(|&parent| seen.insert(parent)));
+        while let Some(&id) = found.get_index(next) {
+            found.extend(self[id].parents());
             next += 1;
         }
-        found
+        found.into_iter().collect()
+    }
+
+    /// The neighbours of each node in the graph that links each of `ids` to its parents, and each clause to its
+    /// parameters. The nodes are the parameters, then the clauses.
+    fn links(&self, ids: &[ParamId]) -> Vec<Vec<usize>> {
+        let mut links = vec![Vec::new(); self.len() + self.forbidden.len()];
+        let mut link = |one: usize, other: usize| {
+            links[one].push(other);
+            links[other].push(one);
+        };
+        for &id in ids {
+            for parent in self[id].parents() {
+                link(id.0, parent.0);
+            }
+        }
+        for (index, clause) in self.forbidden.iter().enumerate() {
+            for id in clause.params() {
+                link(self.len() + index, id.0);
+            }
+        }
+        links
     }
 
     /// Splits `ids`, which must hold their ancestors and every clause's parameters, into groups.
     pub(super) fn groups(&self, ids: &[ParamId]) -> Vec<Group> {
-        // The nodes are the parameters, then the clauses.
-        let mut links = vec![Vec::new(); self.len() + self.forbidden.len()];
-        let clauses = self.forbidden.iter().enumerate();
-        let in_clauses =
-            clauses.flat_map(|(index, clause)| clause.params().into_iter().map(move |id| (self.len() + index, id.0)));
-        for (a, b) in
-            ids.iter().flat_map(|&id| self[id].parents().map(move |parent| (id.0, parent.0))).chain(in_clauses)
-        {
-            links[a].push(b);
-            links[b].push(a);
-        }
+        let links = self.links(ids);
         let mut group_of = vec![None; links.len()];
-        let (mut visits, mut groups) = (Vec::new(), Vec::new());
+        let mut groups = Vec::new();
+        // The parameters in depth-first order, which keeps neighbours near each other.
+        let mut visits = Vec::new();
         for id in ids {
             if group_of[id.0].is_some() {
                 continue;
             }
             let mut stack = vec![id.0];
             while let Some(node) = stack.pop() {
-                if group_of[node].is_none() {
-                    group_of[node] = Some(groups.len());
-                    visits.extend((node < self.len()).then_some(node));
-                    stack.extend(links[node].iter().rev());
+                if group_of[node].is_some() {
+                    continue;
                 }
+                group_of[node] = Some(groups.len());
+                if node < self.len() {
+                    visits.push(node);
+                }
+                stack.extend(links[node].iter().rev());
             }
             groups.push(Group::default());
         }
+        // For each parameter, its group and its position there.
         let mut places = vec![(0, 0); self.len()];
         for node in dependency_order(&self.parent_lists(), visits).expect("a space has no cycle") {
             let index = group_of[node].expect("ancestors are linked to their children");

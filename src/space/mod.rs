@@ -84,23 +84,32 @@ impl Space {
 
     /// One way in which another space differs from this one.
     pub fn difference(&self, other: &Space) -> Option<String> {
-        let missing = self.names().find(|name| other.id(name).is_none()).map(|name| format!("`{name}` is gone"));
-        let added = || other.names().find(|name| self.id(name).is_none()).map(|name| format!("`{name}` is new"));
-        let changed = || {
-            let (old, new) = self.params.iter().zip(&other.params).find(|(old, new)| old != new)?;
-            let [was, is] = [old, new].map(|param| param.declaration(Dialect::New));
-            Some(match () {
-                () if old.name != new.name => "the order of the parameters has changed".into(),
-                () if was == is => format!("the condition of `{}` has changed", old.name),
-                () => format!("`{was}` has become `{is}`"),
-            })
-        };
-        missing
-            .or_else(added)
-            .or_else(changed)
-            .or_else(|| (self.forbidden != other.forbidden).then(|| "the forbidden clauses have changed".into()))
+        if let Some(name) = self.names().find(|name| other.id(name).is_none()) {
+            return Some(format!("`{name}` is gone"));
+        }
+        if let Some(name) = other.names().find(|name| self.id(name).is_none()) {
+            return Some(format!("`{name}` is new"));
+        }
+        if let Some((old, new)) = self.params.iter().zip(&other.params).find(|(old, new)| old != new) {
+            if old.name != new.name {
+                return Some("the order of the parameters has changed".into());
+            }
+            let was = old.declaration(Dialect::New);
+            let is = new.declaration(Dialect::New);
+            if was == is {
+                return Some(format!("the condition of `{}` has changed", old.name));
+            }
+            return Some(format!("`{was}` has become `{is}`"));
+        }
+        (self.forbidden != other.forbidden).then(|| "the forbidden clauses have changed".into())
     }
 
+    /// Whether one of the clauses with these indices forbids the configuration.
+    fn any_forbids(&self, clauses: &[usize], config: &Config) -> bool {
+        clauses.iter().any(|&index| self.forbidden[index].forbids(config))
+    }
+
+    /// The number of parameters that have a condition.
     pub fn conditioned(&self) -> usize {
         self.params.iter().filter(|param| param.condition.is_some()).count()
     }

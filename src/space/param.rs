@@ -5,8 +5,8 @@ use std::hash::{Hash, Hasher};
 
 use indexmap::IndexSet;
 
-use super::token::encode;
-use super::{Condition, ValueSet};
+use super::token::encode_value;
+use super::{Condition, Test, ValueSet};
 
 /// A parameter's position in its file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -40,6 +40,21 @@ impl Value {
         }
     }
 
+    /// The lower of two values of one parameter.
+    pub fn lower(self, other: Value) -> Value {
+        if self < other { self } else { other }
+    }
+
+    /// The higher of two values of one parameter.
+    pub fn higher(self, other: Value) -> Value {
+        if self > other { self } else { other }
+    }
+
+    /// The neighbour on the side of `goal`, which must differ from this value.
+    pub fn towards(self, goal: Value) -> Value {
+        if goal < self { self.previous() } else { self.next() }
+    }
+
     /// The value just above; the caller knows that there is one.
     pub fn next(self) -> Value {
         match self {
@@ -63,6 +78,7 @@ impl Value {
         match self {
             Value::Choice(index) => index as u64,
             Value::Integer(number) => number as u64,
+            // Adding 0 turns -0 into 0.
             Value::Real(number) => (number + 0.0).to_bits(),
         }
     }
@@ -112,6 +128,14 @@ impl Values {
         matches!(self, Values::Integer { log: true, .. } | Values::Real { log: true, .. })
     }
 
+    pub fn is_listed(&self) -> bool {
+        matches!(self, Values::Listed { .. })
+    }
+
+    pub fn is_ordinal(&self) -> bool {
+        matches!(self, Values::Listed { ordered: true, .. })
+    }
+
     pub fn is_real(&self) -> bool {
         matches!(self, Values::Real { .. })
     }
@@ -132,7 +156,7 @@ impl fmt::Display for Values {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Values::Listed { names, .. } => {
-                write!(out, "{{{}}}", names.iter().map(|name| encode(name, false)).collect::<Vec<_>>().join(", "))
+                write!(out, "{{{}}}", names.iter().map(|name| encode_value(name)).collect::<Vec<_>>().join(", "))
             }
             Values::Integer { low, high, .. } => write!(out, "[{low}, {high}]"),
             Values::Real { low, high, .. } => write!(out, "[{low:?}, {high:?}]"),
@@ -143,6 +167,11 @@ impl fmt::Display for Values {
 /// A finite number.
 pub(crate) fn real(text: &str) -> Option<f64> {
     text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// Whether two texts spell one number, as `1` and `1.0` do.
+pub(crate) fn same_number(one: &str, other: &str) -> bool {
+    real(one).is_some_and(|number| real(other) == Some(number))
 }
 
 /// A whole number, also where it is written `3.0` or `2e9`.
@@ -165,8 +194,13 @@ impl Param {
         self.values.show(value)
     }
 
+    /// All the tests of its condition.
+    pub fn tests(&self) -> impl Iterator<Item = &Test> {
+        self.condition.iter().flat_map(Condition::tests)
+    }
+
     /// The parameters that its condition tests, with repeats.
     pub fn parents(&self) -> impl Iterator<Item = ParamId> {
-        self.condition.iter().flat_map(Condition::tests).map(|test| test.parent)
+        self.tests().map(|test| test.parent)
     }
 }

@@ -1,10 +1,20 @@
 //! The configurations in which a bug fires.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Config, Named, ParamId, Space, Value, ValueSet, Values};
+use super::{Change, Config, Named, Param, ParamId, Space, Value, ValueSet};
 use crate::Result;
+
+/// Once a bug has this many regions that a new one could be joined with, they are joined even if that adds
+/// configurations which were not seen to fail.
+const MAX_SCATTERED_REGIONS: usize = 3;
+/// The most values that a description lists one by one.
+const MAX_VALUES_DESCRIBED: usize = u16::MAX as usize;
+/// A real bound is shown as an open end if that saves more than this many characters.
+const OPEN_END_SAVING: usize = 3;
 
 /// Holds the configurations in which each of these parameters is active and in its set. No set
 /// holds the default. Sorted by parameter.
@@ -25,6 +35,13 @@ pub(crate) enum NamedSet {
     },
 }
 
+/// The smallest region around two others.
+struct Hull {
+    region: Region,
+    /// It holds nothing but those two.
+    is_exact: bool,
+}
+
 impl Region {
     pub fn of_point(changes: impl IntoIterator<Item = Change>) -> Region {
         Region(changes.into_iter().map(|(id, value)| (id, ValueSet::only(value))).collect())
@@ -42,30 +59,29 @@ impl Region {
         self.0.iter().all(|(id, set)| other.0.iter().any(|(own, inner)| own == id && set.covers(inner)))
     }
 
-    /// The smallest region around both, if they have the same parameters and it holds no default.
-    /// Also says whether it is exactly their union.
-    pub fn hull(&self, other: &Region, space: &Space) -> Option<(Region, bool)> {
+    /// The hull of both, if they have the same parameters and it holds no default.
+    fn hull(&self, other: &Region, space: &Space) -> Option<Hull> {
         if self.params() != other.params() {
             return None;
         }
-        let (mut differing, mut gaps) = (0, false);
-        let sets = self.0.iter().zip(&other.0).map(|((id, a), (_, b))| {
-            differing += usize::from(a != b);
-            let joined = if let (ValueSet::Choices(a), ValueSet::Choices(b)) = (a, b) {
-                ValueSet::Choices(
-                    a.iter().chain(b).copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect(),
-                )
+        let mut sets = Vec::new();
+        let mut differing = 0;
+        let mut has_gap = false;
+        for ((id, ours), (_, theirs)) in self.0.iter().zip(&other.0) {
+            differing += usize::from(ours != theirs);
+            let joined = if let (ValueSet::Choices(ours), ValueSet::Choices(theirs)) = (ours, theirs) {
+                let union: BTreeSet<usize> = ours.iter().chain(theirs).copied().collect();
+                ValueSet::Choices(union.into_iter().collect())
             } else {
-                gaps |= a.last().next() < b.first() || b.last().next() < a.first();
-                ValueSet::between(
-                    if a.first() < b.first() { a.first() } else { b.first() },
-                    if a.last() > b.last() { a.last() } else { b.last() },
-                )
+                has_gap |= ours.last().next() < theirs.first() || theirs.last().next() < ours.first();
+                ValueSet::between(ours.first().lower(theirs.first()), ours.last().higher(theirs.last()))
             };
-            (!joined.contains(space[*id].default)).then_some((*id, joined))
-        });
-        let hull = Region(sets.collect::<Option<_>>()?);
-        Some((hull, differing <= 1 && !gaps))
+            if joined.contains(space[*id].default) {
+                return None;
+            }
+            sets.push((*id, joined));
+        }
+        Some(Hull { region: Region(sets), is_exact: differing <= 1 && !has_gap })
     }
 
     /// Adds this region to a bug's, and widens one of them where that is exact. A bug that keeps
@@ -74,14 +90,14 @@ impl Region {
         if regions.iter().any(|known| known.covers(&self)) {
             return;
         }
-        let crowded = regions.iter().filter(|known| self.hull(known, space).is_some()).count() >= 3;
-        regions.retain(|known| match self.hull(known, space) {
-            Some((hull, exact)) if exact || crowded => {
-                self = hull;
-                false
+        let joinable = regions.iter().filter(|known| self.hull(known, space).is_some()).count();
+        for known in std::mem::take(regions) {
+            match self.hull(&known, space) {
+                Some(hull) if hull.is_exact || joinable >= MAX_SCATTERED_REGIONS => self = hull.region,
+                _ if self.covers(&known) => {}
+                _ => regions.push(known),
             }
-            _ => !self.covers(known),
-        });
+        }
         regions.push(self);
     }
 
@@ -108,10 +124,13 @@ impl Region {
             };
             let values: Vec<Change> = texts.into_iter().map(|text| space.change(name, text)).collect::<Result<_>>()?;
             let (Some(&(id, first)), Some(&(_, last))) = (values.first(), values.last()) else { continue };
-            let mut choices: Vec<usize> = values.iter().map(|(_, value)| value.bits() as usize).collect();
-            choices.sort_unstable();
-            let is_list = matches!((set, &space[id].values), (NamedSet::Values(_), Values::Listed { .. }));
-            sets.push((id, if is_list { ValueSet::Choices(choices) } else { ValueSet::between(first, last) }));
+            if matches!(set, NamedSet::Values(_)) && space[id].values.is_listed() {
+                let mut choices: Vec<usize> = values.iter().map(|(_, value)| value.bits() as usize).collect();
+                choices.sort_unstable();
+                sets.push((id, ValueSet::Choices(choices)));
+            } else {
+                sets.push((id, ValueSet::between(first, last)));
+            }
         }
         sets.sort_by_key(|&(id, _)| id);
         Ok(Region(sets))
@@ -119,44 +138,54 @@ impl Region {
 
     /// Reads `name = "value"` and `name = "low..high"`, with either end optional.
     pub fn from_ranges(ranges: &Named, space: &Space) -> Result<Region> {
-        let named = ranges.iter().map(|(name, text)| {
-            let end = |text: &str, last: bool| match space.id(name).map(|id| (&space[id], space[id].values.all())) {
-                Some((param, all)) if text.is_empty() => param.show(if last { all.last() } else { all.first() }),
+        let mut named = NamedRegion::new();
+        for (name, text) in ranges {
+            let Some((from, to)) = text.split_once("..") else {
+                named.insert(name.clone(), NamedSet::Values(vec![text.clone()]));
+                continue;
+            };
+            // An unknown name is reported by `from_named`.
+            let end = |text: &str, edge: fn(&ValueSet) -> Value| match space.id(name) {
+                Some(id) if text.is_empty() => space[id].show(edge(&space[id].values.all())),
                 _ => text.into(),
             };
-            let interval = text
-                .split_once("..")
-                .map(|(from, to)| NamedSet::Interval { from: end(from.trim(), false), to: end(to.trim(), true) });
-            (name.clone(), interval.unwrap_or_else(|| NamedSet::Values(vec![text.clone()])))
-        });
-        Region::from_named(&named.collect(), space)
+            let from = end(from.trim(), ValueSet::first);
+            let to = end(to.trim(), ValueSet::last);
+            named.insert(name.clone(), NamedSet::Interval { from, to });
+        }
+        Region::from_named(&named, space)
     }
 
     /// `a=1 and n in [0, 5] and x in (0.5, 1.0]`.
     pub fn describe(&self, space: &Space) -> String {
-        let part = |(id, set): &(ParamId, ValueSet)| {
-            let param = &space[*id];
-            // A real bound that stands for "just past a round number" is shown as an open end.
-            let end = |closed: Value, open: Value, brackets: [char; 2]| {
-                let (closed, open) = (param.show(closed), param.show(open));
-                if param.values.is_real() && open.len() + 3 < closed.len() || open == "0.0" {
-                    (open, brackets[1])
-                } else {
-                    (closed, brackets[0])
-                }
-            };
-            match (set, set.list(usize::from(u16::MAX))) {
-                (_, Some(only)) if only.len() == 1 => format!("{}={}", param.name, param.show(only[0])),
-                (ValueSet::Choices(_), Some(values)) => param.membership(&values),
-                _ => {
-                    let ((from, open), (to, close)) = (
-                        end(set.first(), set.first().previous(), ['[', '(']),
-                        end(set.last(), set.last().next(), [']', ')']),
-                    );
-                    format!("{} in {open}{from}, {to}{close}", param.name)
-                }
-            }
-        };
-        self.0.iter().map(part).collect::<Vec<_>>().join(" and ")
+        let parts: Vec<String> = self.0.iter().map(|(id, set)| describe_set(&space[*id], set)).collect();
+        parts.join(" and ")
     }
+}
+
+fn describe_set(param: &Param, set: &ValueSet) -> String {
+    if set.len() == Some(1) {
+        return format!("{}={}", param.name, param.show(set.first()));
+    }
+    if let ValueSet::Choices(_) = set
+        && let Some(values) = set.list(MAX_VALUES_DESCRIBED)
+    {
+        return param.membership(&values);
+    }
+    let from = match open_end(param, set.first(), set.first().previous()) {
+        Some(outside) => format!("({outside}"),
+        None => format!("[{}", param.show(set.first())),
+    };
+    let to = match open_end(param, set.last(), set.last().next()) {
+        Some(outside) => format!("{outside})"),
+        None => format!("{}]", param.show(set.last())),
+    };
+    format!("{} in {from}, {to}", param.name)
+}
+
+/// The text of the value just outside a bound, if that reads better: `(0.75` for `[0.7500000000000001`.
+fn open_end(param: &Param, bound: Value, outside: Value) -> Option<String> {
+    let text = param.show(outside);
+    let is_shorter = param.values.is_real() && text.len() + OPEN_END_SAVING < param.show(bound).len();
+    (is_shorter || text == "0.0").then_some(text)
 }

@@ -32,12 +32,24 @@ impl Test {
         config[self.parent].is_some_and(|value| self.accepts(value))
     }
 
+    /// The values that the test names.
     pub fn mentioned(&self) -> &[Value] {
         match &self.relation {
             Relation::In(values) => values,
             Relation::Not(value) | Relation::Below(value) | Relation::Above(value) => std::slice::from_ref(value),
         }
     }
+}
+
+/// Every way to join one alternative of `left` with one of `right`: the "and" of two conditions.
+pub(super) fn conjunction(left: &[Vec<Test>], right: &[Vec<Test>]) -> Vec<Vec<Test>> {
+    let mut joined = Vec::new();
+    for first in left {
+        for second in right {
+            joined.push([first.as_slice(), second.as_slice()].concat());
+        }
+    }
+    joined
 }
 
 /// Holds when all tests of one alternative hold.
@@ -58,7 +70,9 @@ impl Condition {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Clause {
+    /// `{a=1, b=x}`: these values together are forbidden.
     Classic(Vec<Change>),
+    /// `{ a * b > 500 }`: forbidden where the expression is not 0.
     Advanced(Expression),
 }
 

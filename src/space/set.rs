@@ -71,7 +71,9 @@ impl ValueSet {
 
     /// Every value, unless there are more than `most`.
     pub fn list(&self, most: usize) -> Option<Vec<Value>> {
-        self.len().filter(|&len| len <= most as u128)?;
+        if self.len()? > most as u128 {
+            return None;
+        }
         Some(match *self {
             ValueSet::Choices(ref choices) => choices.iter().copied().map(Value::Choice).collect(),
             ValueSet::Integers(low, high) => (low..=high).map(Value::Integer).collect(),
@@ -81,17 +83,24 @@ impl ValueSet {
 
     /// The probability that a draw from all `values` lands in this set.
     pub fn share(&self, values: &Values) -> f64 {
-        let measure = |set: &ValueSet| match (set, values.is_log()) {
-            (&ValueSet::Integers(low, high), true) => {
+        let log_scale = values.is_log();
+        let whole = match values {
+            Values::Listed { names, .. } => names.len() as f64,
+            _ => values.all().measure(log_scale),
+        };
+        self.measure(log_scale) / whole
+    }
+
+    /// A size that is proportional to the chance of a draw landing in this set.
+    fn measure(&self, log_scale: bool) -> f64 {
+        match *self {
+            ValueSet::Integers(low, high) if log_scale => {
                 libm::log1p((high.abs_diff(low) as f64 + 1.0) / (low as f64 - 0.5))
             }
-            (&ValueSet::Reals(low, high), true) => log(high) - log(low),
-            (&ValueSet::Reals(low, high), false) => high / 2.0 - low / 2.0,
-            (finite, _) => finite.len().unwrap_or(0) as f64,
-        };
-        match values {
-            Values::Listed { names, .. } => measure(self) / names.len() as f64,
-            _ => measure(self) / measure(&values.all()),
+            ValueSet::Reals(low, high) if log_scale => log(high) - log(low),
+            // Halved, so that the width of the widest range does not overflow.
+            ValueSet::Reals(low, high) => high / 2.0 - low / 2.0,
+            _ => self.len().unwrap_or(0) as f64,
         }
     }
 
@@ -129,24 +138,38 @@ impl Values {
         points.retain(|&point| self.contains(point));
         points.sort_by(|a, b| a.partial_cmp(b).expect("values are finite"));
         points.dedup();
-        let all = self.all();
-        if let (Values::Listed { ordered: false, .. }, ValueSet::Choices(choices)) = (self, &all) {
-            let named = |&index: &usize| points.binary_search_by_key(&(index as u64), |point| point.bits()).is_ok();
-            let rest: Vec<usize> = choices.iter().copied().filter(|index| !named(index)).collect();
-            return points
-                .into_iter()
-                .map(ValueSet::only)
-                .chain((!rest.is_empty()).then_some(ValueSet::Choices(rest)))
-                .collect();
+        match self {
+            Values::Listed { names, ordered: false } => split_unordered(names.len(), &points),
+            _ => split_ordered(&self.all(), &points),
         }
-        let mut cells = Vec::new();
-        let mut start = Some(all.first());
-        for point in points {
-            cells.extend(start.filter(|&start| start < point).map(|start| ValueSet::between(start, point.previous())));
-            cells.push(ValueSet::only(point));
-            start = (point < all.last()).then(|| point.next());
-        }
-        cells.extend(start.map(|start| ValueSet::between(start, all.last())));
-        cells
     }
+}
+
+/// Each of the sorted `points` alone, and one set with the rest of the `count` choices.
+fn split_unordered(count: usize, points: &[Value]) -> Vec<ValueSet> {
+    let mut cells: Vec<ValueSet> = points.iter().copied().map(ValueSet::only).collect();
+    let is_point = |index: usize| points.binary_search_by_key(&(index as u64), |point| point.bits()).is_ok();
+    let rest: Vec<usize> = (0..count).filter(|&index| !is_point(index)).collect();
+    if !rest.is_empty() {
+        cells.push(ValueSet::Choices(rest));
+    }
+    cells
+}
+
+/// Each of the sorted `points` alone, and the intervals of `all` around them, in ascending order.
+fn split_ordered(all: &ValueSet, points: &[Value]) -> Vec<ValueSet> {
+    let mut cells = Vec::new();
+    let mut start = all.first();
+    for &point in points {
+        if start < point {
+            cells.push(ValueSet::between(start, point.previous()));
+        }
+        cells.push(ValueSet::only(point));
+        if point == all.last() {
+            return cells;
+        }
+        start = point.next();
+    }
+    cells.push(ValueSet::between(start, all.last()));
+    cells
 }

@@ -5,15 +5,25 @@ use std::f64::consts::LN_10;
 use std::fmt;
 
 use rand::SeedableRng;
+use rand::seq::IndexedRandom;
 
 use super::diagram::Diagram;
 use super::graph::Group;
 use super::{Config, ParamId, Space};
 use crate::Random;
 
+/// The steps that an estimate may take, a step being one parameter or clause of one descent.
+const ESTIMATE_STEPS: usize = 2_000_000;
+/// The fewest and the most descents of an estimate, whatever the size of the group.
+const MIN_DESCENTS: usize = 20;
+const MAX_DESCENTS: usize = 20_000;
+/// A descent tries every value of a parameter that has at most this many, and one random value of any other.
+const MAX_VALUES_TRIED: usize = 16;
+
 /// `log(exp(a) + exp(b))`, without overflow.
 pub(super) fn log_sum(a: f64, b: f64) -> f64 {
-    let (small, large) = (a.min(b), a.max(b));
+    let small = a.min(b);
+    let large = a.max(b);
     if small == f64::NEG_INFINITY { large } else { large + libm::log1p(libm::exp(small - large)) }
 }
 
@@ -27,6 +37,10 @@ pub(crate) struct Count {
 }
 
 impl Count {
+    const ZERO: Count = Count { exact: Some(0), log: f64::NEG_INFINITY };
+    const ONE: Count = Count { exact: Some(1), log: 0.0 };
+
+    /// `None` stands for infinitely many.
     fn of(number: Option<u128>) -> Count {
         Count { exact: number, log: number.map_or(f64::INFINITY, |number| libm::log(number as f64)) }
     }
@@ -43,7 +57,7 @@ impl Count {
 
     fn times(self, other: Count) -> Count {
         if self.is_zero() || other.is_zero() {
-            return Count::of(Some(0));
+            return Count::ZERO;
         }
         Count { exact: self.exact.zip(other.exact).and_then(|(a, b)| a.checked_mul(b)), log: self.log + other.log }
     }
@@ -72,17 +86,20 @@ pub(crate) struct Survey {
 impl Survey {
     pub fn of(space: &Space) -> Survey {
         let mut config = Config::empty(space);
-        let mut size = Count::of(Some(1));
+        let mut size = Count::ONE;
         let mut never_active = BTreeSet::new();
         for group in space.groups(&space.ids().collect::<Vec<_>>()) {
-            let diagram = Diagram::build(space, &group, &mut config);
-            size = size.times(
-                diagram.as_ref().map_or_else(|| estimate(space, &group, &mut config), |diagram| counts(diagram)[0][0]),
-            );
+            if let Some(diagram) = Diagram::build(space, &group, &mut config) {
+                size = size.times(counts(&diagram)[0][0]);
+                never_active.extend(inactive(&diagram));
+                continue;
+            }
+            size = size.times(estimate(space, &group, &mut config));
             // What conditions alone keep inactive stays so under any clauses.
-            let unclaused = Group { clauses: vec![Vec::new(); group.members.len()], members: group.members };
-            never_active
-                .extend(diagram.or_else(|| Diagram::build(space, &unclaused, &mut config)).iter().flat_map(inactive));
+            let without_clauses = Group { clauses: vec![Vec::new(); group.members.len()], members: group.members };
+            if let Some(diagram) = Diagram::build(space, &without_clauses, &mut config) {
+                never_active.extend(inactive(&diagram));
+            }
         }
         Survey { size, never_active: never_active.into_iter().collect() }
     }
@@ -90,12 +107,12 @@ impl Survey {
 
 /// For each node, the number of ways from it to the end.
 fn counts(diagram: &Diagram) -> Vec<Vec<Count>> {
-    diagram.fold_back(Count::of(Some(1)), |layer, edges, next| {
+    diagram.fold_back(Count::ONE, |layer, edges, next| {
         let ways = edges.iter().map(|edge| {
             Count::of(edge.cell.map_or(Some(1), |cell| layer.cells[cell as usize].len()))
                 .times(next[edge.next as usize])
         });
-        ways.fold(Count::of(Some(0)), Count::plus)
+        ways.fold(Count::ZERO, Count::plus)
     })
 }
 
@@ -113,34 +130,38 @@ fn inactive(diagram: &Diagram) -> Vec<ParamId> {
 
 /// Knuth's estimate: the mean, over random descents, of the product of the numbers of choices.
 fn estimate(space: &Space, group: &Group, config: &mut Config) -> Count {
-    let descents = (2_000_000 / (group.members.len() + space.forbidden.len())).clamp(20, 20_000);
+    let descents = (ESTIMATE_STEPS / (group.members.len() + space.forbidden.len())).clamp(MIN_DESCENTS, MAX_DESCENTS);
     let mut rng = Random::seed_from_u64(0);
-    let mut total = Count::of(Some(0));
+    let mut total = Count::ZERO;
     for _ in 0..descents {
-        let mut product = Count::of(Some(1));
-        for (&id, clauses) in group.members.iter().zip(&group.clauses) {
-            config[id] = None;
-            if !space.is_active(id, config) {
-                continue;
-            }
-            let all = space[id].values.all();
-            let (mut options, choices) = match all.list(16) {
-                Some(few) => (few, None),
-                None => (vec![all.draw(false, &mut rng)], Some(all.len())),
-            };
-            options.retain(|&value| {
-                config[id] = Some(value);
-                clauses.iter().all(|&clause| !space.forbidden[clause].forbids(config))
-            });
-            let Some(&value) = rand::seq::IndexedRandom::choose(&options[..], &mut rng) else {
-                product = Count::of(Some(0));
-                break;
-            };
-            config[id] = Some(value);
-            product = product.times(Count::of(choices.unwrap_or(Some(options.len() as u128))));
-        }
-        total = total.plus(product);
+        total = total.plus(descend(space, group, config, &mut rng));
     }
     // The default is valid, whatever the descents met.
     Count { exact: None, log: (total.log - libm::log(descents as f64)).max(0.0) }
+}
+
+/// Gives each member in order a random value that no clause forbids, and multiplies the numbers of choices.
+fn descend(space: &Space, group: &Group, config: &mut Config, rng: &mut Random) -> Count {
+    let mut product = Count::ONE;
+    for (&id, clauses) in group.members.iter().zip(&group.clauses) {
+        config[id] = None;
+        if !space.is_active(id, config) {
+            continue;
+        }
+        let all = space[id].values.all();
+        let few = all.list(MAX_VALUES_TRIED);
+        let tries_all = few.is_some();
+        let mut allowed = Vec::new();
+        for value in few.unwrap_or_else(|| vec![all.draw(false, rng)]) {
+            config[id] = Some(value);
+            if !space.any_forbids(clauses, config) {
+                allowed.push(value);
+            }
+        }
+        let Some(&value) = allowed.choose(rng) else { return Count::ZERO };
+        config[id] = Some(value);
+        let choices = if tries_all { Some(allowed.len() as u128) } else { all.len() };
+        product = product.times(Count::of(choices));
+    }
+    product
 }

@@ -8,7 +8,8 @@ use super::*;
 use crate::Random;
 
 fn samples(source: &Source, count: usize) -> Vec<Config> {
-    let (sampler, mut rng) = (Sampler::new(source.space.clone()), Random::seed_from_u64(1));
+    let sampler = Sampler::new(source.space.clone());
+    let mut rng = Random::seed_from_u64(1);
     (0..count).map(|_| sampler.sample(&mut rng)).collect()
 }
 
@@ -52,7 +53,8 @@ proptest! {
     #[test]
     fn size_enumeration_and_dead_parameters_match_brute_force(seed: u64) {
         let Source { space, .. } = arbitrary(seed, true);
-        let (all, survey) = (brute_force(&space), Survey::of(&space));
+        let all = brute_force(&space);
+        let survey = Survey::of(&space);
         prop_assert_eq!(survey.size.exact, Some(all.len() as u128));
         let dead: Vec<ParamId> = space.ids().filter(|&id| all.iter().all(|config| config[id].is_none())).collect();
         prop_assert_eq!(survey.never_active, dead);
@@ -81,7 +83,9 @@ fn nearly_forbidden_space_is_sampled_uniformly() {
     let mut text: String = (0..60).map(|a| format!("p{a} {{0, 1}} [0]\n")).collect();
     text.extend((0..60).flat_map(|a| (0..a).map(move |b| format!("{{p{a}=1, p{b}=1}}\n"))));
     let mut counts: HashMap<Config, usize> = HashMap::new();
-    samples(&space(&text), 6100).into_iter().for_each(|config| *counts.entry(config).or_default() += 1);
+    for config in samples(&space(&text), 6100) {
+        *counts.entry(config).or_default() += 1;
+    }
     assert_eq!(counts.len(), 61);
     assert!(counts.values().all(|count| (60..=140).contains(count)), "{:?}", counts.values());
 }

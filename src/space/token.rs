@@ -3,21 +3,36 @@
 
 use std::borrow::Cow;
 
-pub(super) fn encode(text: &str, is_name: bool) -> Cow<'_, str> {
-    let unfit = |c: char| c.is_whitespace() || c.is_control() || ",{}[]|#".contains(c) || is_name && "=<>!".contains(c);
-    if !text.is_empty() && !text.starts_with(['`', '=']) && !text.contains(unfit) {
-        return text.into();
-    }
-    let escape = |c: char| {
-        if unfit(c) || c == '%' {
-            c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect()
-        } else {
-            c.to_string()
-        }
-    };
-    format!("`{}", text.chars().map(escape).collect::<String>()).into()
+/// A parameter's name as PCS spells it. Unlike a value, it cannot hold the sign of a comparison.
+pub(super) fn encode_name(name: &str) -> Cow<'_, str> {
+    encode(name, |c| is_reserved(c) || "=<>!".contains(c))
 }
 
+/// A value as PCS spells it.
+pub(super) fn encode_value(value: &str) -> Cow<'_, str> {
+    encode(value, is_reserved)
+}
+
+fn is_reserved(c: char) -> bool {
+    c.is_whitespace() || c.is_control() || ",{}[]|#".contains(c)
+}
+
+fn encode(text: &str, must_escape: impl Fn(char) -> bool) -> Cow<'_, str> {
+    if !text.is_empty() && !text.starts_with(['`', '=']) && !text.contains(&must_escape) {
+        return text.into();
+    }
+    let mut token = String::from("`");
+    for c in text.chars() {
+        if must_escape(c) || c == '%' {
+            token.extend(c.to_string().bytes().map(|byte| format!("%{byte:02X}")));
+        } else {
+            token.push(c);
+        }
+    }
+    token.into()
+}
+
+/// The name or value that a token spells. A token that is not well encoded stands for itself.
 pub(super) fn decode(token: &str) -> Cow<'_, str> {
     let Some(encoded) = token.strip_prefix('`') else { return token.into() };
     let mut pieces = encoded.split('%');

@@ -2,21 +2,23 @@
 
 use std::borrow::Cow;
 
-use super::token::encode;
+use super::token::{encode_name, encode_value};
 use super::{Clause, Condition, Dialect, Param, Relation, Space, Test, Value, Values};
 
 impl Param {
     /// Its name, as PCS spells it.
     pub fn token(&self) -> Cow<'_, str> {
-        encode(&self.name, true)
+        encode_name(&self.name)
     }
 
     fn value_token(&self, value: Value) -> String {
-        encode(&self.show(value), false).into()
+        encode_value(&self.show(value)).into()
     }
 
     pub fn declaration(&self, dialect: Dialect) -> String {
-        let (name, values, default) = (self.token(), &self.values, self.value_token(self.default));
+        let name = self.token();
+        let values = &self.values;
+        let default = self.value_token(self.default);
         let (kind, flag) = match values {
             Values::Listed { ordered: false, .. } => ("categorical", ""),
             Values::Listed { ordered: true, .. } => ("ordinal", ""),
@@ -31,11 +33,8 @@ impl Param {
 
     /// `name in {a, b}`.
     pub fn membership(&self, values: &[Value]) -> String {
-        format!(
-            "{} in {{{}}}",
-            self.token(),
-            values.iter().map(|&value| self.value_token(value)).collect::<Vec<_>>().join(", ")
-        )
+        let tokens: Vec<String> = values.iter().map(|&value| self.value_token(value)).collect();
+        format!("{} in {{{}}}", self.token(), tokens.join(", "))
     }
 }
 

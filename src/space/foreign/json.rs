@@ -2,11 +2,15 @@
 
 use serde_json::Value;
 
-use super::logic::Logic;
-use super::{Stored, Translation};
-use crate::space::token::encode;
+use super::logic::{Comparison, Logic};
+use super::{ChildCondition, Located, Stored, Translation};
+use crate::space::token::{encode_name, encode_value};
 use crate::text::pattern;
 use crate::{Error, Result};
+
+const WRITE_AGAIN: &str = "write the file with ConfigSpace's `to_json`";
+/// An entry is looked for this far after the one before, which keeps the search linear in the file's size.
+const SEARCH_WINDOW_BYTES: usize = 1 << 16;
 
 /// A PCS file may start with a brace too, but not with a quoted key after it.
 pub(super) fn recognizes(text: &str) -> bool {
@@ -25,9 +29,7 @@ pub(crate) fn value_text(value: &Value) -> String {
 }
 
 fn field<'a>(object: &'a Value, key: &str) -> Result<&'a Value> {
-    object
-        .get(key)
-        .ok_or_else(|| Error::new(format!("this entry has no `{key}`"), "write the file with ConfigSpace's `to_json`"))
+    object.get(key).ok_or_else(|| Error::new(format!("this entry has no `{key}`"), WRITE_AGAIN))
 }
 
 fn text(object: &Value, key: &str) -> Result<String> {
@@ -35,41 +37,54 @@ fn text(object: &Value, key: &str) -> Result<String> {
 }
 
 fn list<'a>(object: &'a Value, key: &str) -> Result<&'a Vec<Value>> {
-    field(object, key)?
-        .as_array()
-        .ok_or_else(|| Error::new(format!("`{key}` is not a list"), "write the file with ConfigSpace's `to_json`"))
+    field(object, key)?.as_array().ok_or_else(|| Error::new(format!("`{key}` is not a list"), WRITE_AGAIN))
 }
 
 pub(super) fn read(stored: &Stored) -> Result<Translation> {
     let root: Value =
         serde_json::from_str(&stored.text).map_err(|error| Error::json(&stored.file, &stored.text, &error))?;
     list(&root, "hyperparameters").map_err(|error| error.at(stored.place(0)))?;
-    let mut translation = Translation::default();
-    for (key, marker) in [("hyperparameters", "name"), ("conditions", "child"), ("forbiddens", "type")] {
-        // serde_json keeps no positions, so each entry is looked for after the one before.
-        let mut offset = stored.text.find(&format!("\"{key}\"")).unwrap_or(0);
-        for entry in root.get(key).and_then(Value::as_array).into_iter().flatten() {
-            let ahead = stored.text.get(offset + 1..).unwrap_or("");
-            let window = &ahead.as_bytes()[..ahead.len().min(1 << 16)];
-            offset += entry
-                .get(marker)
-                .and_then(|value| memchr::memmem::find(window, value.to_string().as_bytes()))
-                .map_or(0, |at| at + 1);
-            let added = match key {
-                "hyperparameters" => declaration(entry).map(|line| translation.declarations.push((offset, line))),
-                "conditions" => text(entry, "child")
-                    .and_then(|child| logic(entry).map(|logic| translation.conditions.push((offset, child, logic)))),
-                _ => logic(entry).map(|logic| translation.forbidden.push((offset, logic))),
-            };
-            added.map_err(|error| error.at(stored.place(offset)))?;
+    Ok(Translation {
+        declarations: read_section(stored, &root, "hyperparameters", "name", declaration)?,
+        conditions: read_section(stored, &root, "conditions", "child", condition)?,
+        forbidden: read_section(stored, &root, "forbiddens", "type", logic)?,
+        ..Translation::default()
+    })
+}
+
+/// Reads each entry of the list `key`. serde_json keeps no positions, so an entry is located by looking for the
+/// value of its field `marker` after the entry before.
+fn read_section<T>(
+    stored: &Stored,
+    root: &Value,
+    key: &str,
+    marker: &str,
+    read_entry: fn(&Value) -> Result<T>,
+) -> Result<Vec<Located<T>>> {
+    let mut items = Vec::new();
+    let Some(entries) = root.get(key).and_then(Value::as_array) else { return Ok(items) };
+    let mut offset = stored.text.find(&format!("\"{key}\"")).unwrap_or(0);
+    for entry in entries {
+        let ahead = stored.text.get(offset + 1..).unwrap_or("");
+        let window = &ahead.as_bytes()[..ahead.len().min(SEARCH_WINDOW_BYTES)];
+        let found = entry.get(marker).and_then(|value| memchr::memmem::find(window, value.to_string().as_bytes()));
+        if let Some(distance) = found {
+            offset += distance + 1;
         }
+        let item = read_entry(entry).map_err(|error| error.at(stored.place(offset)))?;
+        items.push(Located { offset, item });
     }
-    Ok(translation)
+    Ok(items)
+}
+
+fn condition(entry: &Value) -> Result<ChildCondition> {
+    Ok(ChildCondition { child: text(entry, "child")?, logic: logic(entry)? })
 }
 
 fn declaration(entry: &Value) -> Result<String> {
-    let (name, kind) = (text(entry, "name")?, text(entry, "type")?.to_lowercase());
-    let token = |value: &Value| encode(&value_text(value), false).into_owned();
+    let name = text(entry, "name")?;
+    let kind = text(entry, "type")?.to_lowercase();
+    let token = |value: &Value| encode_value(&value_text(value)).into_owned();
     let default = entry.get("default_value").or(entry.get("default")).map(token);
     let listed = |word: &str, values: &[Value]| {
         let values: Vec<String> = values.iter().map(token).collect();
@@ -80,13 +95,11 @@ fn declaration(entry: &Value) -> Result<String> {
         "ordinal" => listed("ordinal", list(entry, "sequence")?),
         "constant" | "unparametrized" => listed("categorical", std::slice::from_ref(field(entry, "value")?)),
         _ if kind.ends_with("_int") || kind.ends_with("_float") => {
-            let (low, high) = (token(field(entry, "lower")?), token(field(entry, "upper")?));
-            let log = if entry.get("log") == Some(&Value::Bool(true)) { " log" } else { "" };
-            format!(
-                "{} [{low}, {high}] [{}]{log}",
-                if kind.ends_with("_int") { "integer" } else { "real" },
-                default.as_ref().unwrap_or(&low)
-            )
+            let low = token(field(entry, "lower")?);
+            let high = token(field(entry, "upper")?);
+            let pcs_type = if kind.ends_with("_int") { "integer" } else { "real" };
+            let scale = if entry.get("log") == Some(&Value::Bool(true)) { " log" } else { "" };
+            format!("{pcs_type} [{low}, {high}] [{}]{scale}", default.as_ref().unwrap_or(&low))
         }
         _ => {
             return Err(Error::new(
@@ -95,37 +108,34 @@ fn declaration(entry: &Value) -> Result<String> {
             ));
         }
     };
-    Ok(format!("{} {rest}", encode(&name, true)))
+    Ok(format!("{} {rest}", encode_name(&name)))
 }
 
-/// serde_json limits the nesting to 128 levels.
+/// A condition or forbidden clause. The recursion is bounded, since serde_json limits nesting to 128 levels.
 fn logic(entry: &Value) -> Result<Logic> {
     let kind = text(entry, "type")?.to_uppercase();
     let either = |one, other| if entry.get(one).is_some() { one } else { other };
     let parts = || list(entry, either("conditions", "clauses"))?.iter().map(logic).collect::<Result<Vec<_>>>();
-    let operator = match kind.rsplit('_').next().unwrap_or("") {
+    let comparison = match kind.rsplit('_').next().unwrap_or("") {
         "AND" => return parts().map(Logic::All),
         "OR" => return parts().map(Logic::Any),
-        "EQ" | "EQUALS" | "IN" => "==",
-        "NEQ" => "!=",
-        "LT" => "<",
-        "LE" => "<=",
-        "GT" => ">",
-        "GE" => ">=",
+        "EQ" | "EQUALS" | "IN" => Comparison::Equal,
+        "NEQ" => Comparison::Unequal,
+        "LT" => Comparison::Less,
+        "LE" => Comparison::AtMost,
+        "GT" => Comparison::Greater,
+        "GE" => Comparison::AtLeast,
         _ => {
-            return Err(Error::new(
-                format!("unknown kind of rule `{kind}`"),
-                "write the file with ConfigSpace's `to_json`",
-            ));
+            return Err(Error::new(format!("unknown kind of rule `{kind}`"), WRITE_AGAIN));
         }
     };
     if kind.starts_with("RELATION") {
-        return Ok(Logic::Relation(text(entry, "left")?, operator.into(), text(entry, "right")?));
+        return Ok(Logic::Relation { left: text(entry, "left")?, comparison, right: text(entry, "right")? });
     }
     let constants = if kind == "IN" {
         list(entry, "values")?.iter().map(value_text).collect()
     } else {
         vec![text(entry, "value")?]
     };
-    Ok(Logic::Test(text(entry, either("parent", "name"))?, operator.into(), constants))
+    Ok(Logic::Test { name: text(entry, either("parent", "name"))?, comparison, constants })
 }

@@ -14,6 +14,9 @@ use crate::{Error, Result};
 pub(crate) use json::value_text as json_value_text;
 use logic::Logic;
 
+/// An error underlines at most this much of a line, since a JSON file may be all one line.
+const MAX_UNDERLINED_BYTES: usize = 60;
+
 /// A space as the user has it; the journal keeps this.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Stored {
@@ -48,19 +51,41 @@ pub(crate) struct Foreign {
     switches: IndexMap<String, String>,
 }
 
-/// Each statement comes with its byte offset in the user's file.
+/// Something from the user's file, with its byte offset there.
+struct Located<T> {
+    offset: usize,
+    item: T,
+}
+
+/// The condition under which `child` is active.
+struct ChildCondition {
+    child: String,
+    logic: Logic,
+}
+
+/// The statements of a file, on their way to PCS.
 #[derive(Default)]
 struct Translation {
-    declarations: Vec<(usize, String)>,
-    conditions: Vec<(usize, String, Logic)>,
-    forbidden: Vec<(usize, Logic)>,
+    /// Lines of PCS.
+    declarations: Vec<Located<String>>,
+    conditions: Vec<Located<ChildCondition>>,
+    forbidden: Vec<Located<Logic>>,
     switches: IndexMap<String, String>,
 }
 
 impl Stored {
+    /// Reads the lines of a translation. An error points into this file.
+    fn parse_translation(&self, lines: &[Located<String>]) -> Result<Source> {
+        let text: String = lines.iter().map(|line| format!("{}\n", line.item)).collect();
+        Source::parse(&self.file, &text).map_err(|error| match error.line().and_then(|line| lines.get(line - 1)) {
+            Some(line) => error.at(self.place(line.offset)),
+            None => error,
+        })
+    }
+
     fn place(&self, offset: usize) -> Place {
         let mut place = Place::in_file(&self.file, &self.text, offset..offset);
-        place.span.end = place.text.trim_end().len().min(place.span.start + 60);
+        place.span.end = place.text.trim_end().len().min(place.span.start + MAX_UNDERLINED_BYTES);
         place
     }
 }
@@ -79,50 +104,35 @@ impl Source {
         } else {
             return Source::parse(&stored.file, &stored.text);
         };
-        let parse = |lines: &[(usize, String)]| {
-            let text: String = lines.iter().map(|(_, line)| format!("{line}\n")).collect();
-            Source::parse(&stored.file, &text).map_err(|error| {
-                match error.line().and_then(|line| lines.get(line - 1)) {
-                    Some(&(offset, _)) => error.at(stored.place(offset)),
-                    None => error,
-                }
-            })
-        };
+        // The rules are translated in terms of the parameters' values, so the declarations are read first.
         let mut lines = translation.declarations;
-        let (declared, offsets) = (parse(&lines)?.space, lines.iter().map(|&(offset, _)| offset).collect());
-        for (offset, child, logic) in &translation.conditions {
-            lines.extend(
-                logic
-                    .condition(child, &declared)
-                    .map_err(|error| error.at(stored.place(*offset)))?
-                    .map(|line| (*offset, line)),
-            );
+        let declared = stored.parse_translation(&lines)?.space;
+        let offsets = lines.iter().map(|line| line.offset).collect();
+        for Located { offset, item: ChildCondition { child, logic } } in translation.conditions {
+            let line = logic.condition(&child, &declared).map_err(|error| error.at(stored.place(offset)))?;
+            if let Some(item) = line {
+                lines.push(Located { offset, item });
+            }
         }
-        for (offset, logic) in &translation.forbidden {
-            lines.extend(
-                logic
-                    .clauses(&declared)
-                    .map_err(|error| error.at(stored.place(*offset)))?
-                    .into_iter()
-                    .map(|line| (*offset, line)),
-            );
+        for Located { offset, item: logic } in translation.forbidden {
+            let clauses = logic.clauses(&declared).map_err(|error| error.at(stored.place(offset)))?;
+            lines.extend(clauses.into_iter().map(|item| Located { offset, item }));
         }
-        Ok(Source {
-            foreign: Some(Foreign { format, stored: stored.clone(), offsets, switches: translation.switches }),
-            ..parse(&lines)?
-        })
+        let mut source = stored.parse_translation(&lines)?;
+        source.foreign = Some(Foreign { format, stored: stored.clone(), offsets, switches: translation.switches });
+        Ok(source)
     }
 
     pub fn stored(&self) -> Stored {
-        self.foreign.as_ref().map_or_else(
-            || Stored { file: self.file.clone(), text: self.text.clone(), defaults: None },
-            |foreign| foreign.stored.clone(),
-        )
+        match &self.foreign {
+            Some(foreign) => foreign.stored.clone(),
+            None => Stored { file: self.file.clone(), text: self.text.clone(), defaults: None },
+        }
     }
 
     /// Where the parameter is declared.
     pub fn place(&self, id: super::ParamId) -> Place {
-        let index = self.declarations[id.0].0;
+        let index = self.declarations[id.0].line;
         match &self.foreign {
             Some(foreign) => foreign.stored.place(foreign.offsets[id.0]),
             None => Place::whole_line(&self.file, index + 1, self.text.lines().nth(index).unwrap_or("")),
@@ -136,7 +146,10 @@ impl Source {
 
     /// A warning where the defaults had to be made up.
     pub fn guessed_defaults(&self) -> Option<Error> {
-        self.foreign.as_ref().filter(|foreign| foreign.format == Format::Irace && foreign.stored.defaults.is_none())?;
+        let foreign = self.foreign.as_ref()?;
+        if foreign.format != Format::Irace || foreign.stored.defaults.is_some() {
+            return None;
+        }
         let cause = format!(
             "{} has no defaults, so the first value of each list and the middle of each range stand in",
             self.file

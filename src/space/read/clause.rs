@@ -16,31 +16,45 @@ use crate::space::{Change, Clause, Space};
 use crate::{Error, Result};
 
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
-    let loosest_first = [Rule::or, Rule::and, Rule::equality, Rule::order, Rule::sum, Rule::product];
-    (loosest_first.into_iter().fold(PrattParser::new(), |parser, rule| parser.op(Op::infix(rule, Assoc::Left))))
-        .op(Op::prefix(Rule::negative) | Op::prefix(Rule::positive))
-        .op(Op::infix(Rule::power, Assoc::Right))
+    let mut parser = PrattParser::new();
+    // From the operator that binds least to the one that binds most.
+    for rule in [Rule::or, Rule::and, Rule::equality, Rule::order, Rule::sum, Rule::product] {
+        parser = parser.op(Op::infix(rule, Assoc::Left));
+    }
+    parser.op(Op::prefix(Rule::negative) | Op::prefix(Rule::positive)).op(Op::infix(Rule::power, Assoc::Right))
 });
 
+/// Reads the clauses together, since a word stands for the same number in all of them.
 pub(super) fn read_all(space: &Space, statements: &[(Line, Node)]) -> Result<Vec<Clause>> {
-    let advanced = || statements.iter().filter(|(_, node)| node.as_rule() == Rule::expression);
-    let words = advanced()
+    let constants = constants(space, statements)?;
+    let mut clauses = Vec::new();
+    for (line, node) in statements {
+        if node.as_rule() == Rule::classic {
+            let pairs = parts(node).map(|node| pair(space, *line, &node)).collect::<Result<_>>()?;
+            clauses.push(Clause::Classic(pairs));
+        } else {
+            let compiler = Compiler { space, constants: &constants, line: *line, steps: RefCell::default() };
+            compiler.expression(node)?;
+            let text = node.as_str().trim().into();
+            clauses.push(Clause::Advanced(Expression { text, steps: compiler.steps.into_inner() }));
+        }
+    }
+    Ok(clauses)
+}
+
+/// The numbers for the listed values of all parameters that advanced clauses name.
+fn constants(space: &Space, statements: &[(Line, Node)]) -> Result<Constants> {
+    let advanced: Vec<_> = statements.iter().filter(|(_, node)| node.as_rule() == Rule::expression).collect();
+    let used = advanced
+        .iter()
         .flat_map(|(_, node)| node.clone().into_inner().flatten())
-        .filter(|node| node.as_rule() == Rule::word);
-    let constants = Constants::new(space, words.filter_map(|word| space.id(word.as_str()))).map_err(|cycle| {
-        let (line, node) = advanced().next().expect("only advanced clauses need constants");
+        .filter(|node| node.as_rule() == Rule::word)
+        .filter_map(|word| space.id(word.as_str()));
+    Constants::new(space, used).map_err(|cycle| {
+        let (line, node) = advanced[0];
         let cause = format!("the ordinals of the advanced clauses disagree on the order of {}", cycle.join(", "));
         Error::new(cause, "list these values in one order everywhere, or use classic clauses").at(line.place(node))
-    })?;
-    let read = |(line, node): &(Line, Node)| {
-        if node.as_rule() == Rule::classic {
-            return parts(node).map(|pair| self::pair(space, *line, &pair)).collect::<Result<_>>().map(Clause::Classic);
-        }
-        let compiler = Compiler { space, constants: &constants, line: *line, steps: RefCell::default() };
-        compiler.expression(node)?;
-        Ok(Clause::Advanced(Expression { text: node.as_str().trim().into(), steps: compiler.steps.into_inner() }))
-    };
-    statements.iter().map(read).collect()
+    })
 }
 
 fn pair(space: &Space, line: Line, pair: &Node) -> Result<Change> {
@@ -66,12 +80,17 @@ impl Compiler<'_> {
         PRECEDENCE
             .map_primary(|node| self.primary(&node))
             .map_prefix(|sign, operand| {
-                operand.map(|()| {
-                    self.steps.borrow_mut().extend((sign.as_rule() == Rule::negative).then_some(Step::Negate))
-                })
+                operand?;
+                if sign.as_rule() == Rule::negative {
+                    self.emit(Step::Negate);
+                }
+                Ok(())
             })
             .map_infix(|left, operator, right| {
-                left.and(right).map(|()| self.emit(Step::Apply(Operator::spelt(operator.as_str()))))
+                left?;
+                right?;
+                self.emit(Step::Apply(Operator::from_symbol(operator.as_str())));
+                Ok(())
             })
             .parse(parts(node))
     }
@@ -82,14 +101,7 @@ impl Compiler<'_> {
             Rule::call => {
                 let nodes: Vec<Node> = parts(node).collect();
                 self.expression(&nodes[1])?;
-                let name = nodes[0].as_str();
-                Step::Call(FUNCTIONS.iter().position(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(
-                    || {
-                        let names = FUNCTIONS.map(|(name, _)| name);
-                        let help = suggest(name, names, &format!("the functions are {}", names.join(", ")));
-                        Error::new(format!("unknown function `{name}`"), help).at(self.line.place(&nodes[0]))
-                    },
-                )?)
+                Step::Call(self.function(&nodes[0])?)
             }
             _ => self.word(node)?,
         };
@@ -97,23 +109,33 @@ impl Compiler<'_> {
         Ok(())
     }
 
+    /// The index in [`FUNCTIONS`] of the function with this name.
+    fn function(&self, node: &Node) -> Result<usize> {
+        let name = node.as_str();
+        let names = FUNCTIONS.map(|(name, _)| name);
+        names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let help = suggest(name, names, &format!("the functions are {}", names.join(", ")));
+            Error::new(format!("unknown function `{name}`"), help).at(self.line.place(node))
+        })
+    }
+
+    /// A parameter, a listed value or a number.
     fn word(&self, node: &Node) -> Result<Step> {
         let word = node.as_str();
-        let (cause, help) = match (self.space.id(word), self.constants.of_word(word).or_else(|| real(word))) {
+        let number = self.constants.of_word(word).or_else(|| real(word));
+        let error = match (self.space.id(word), number) {
             (Some(id), None) => return Ok(Step::Param(id, self.constants.of_param(id))),
             (None, Some(number)) => return Ok(Step::Number(number)),
             (Some(_), Some(_)) => {
-                (format!("`{word}` is both a parameter and a value"), "rename one, or use a classic clause".into())
+                Error::new(format!("`{word}` is both a parameter and a value"), "rename one, or use a classic clause")
             }
             (None, None) => {
                 let otherwise =
                     "use a parameter or one of its values; names with `-` need a classic clause, `{a=1, b=2}`";
-                (
-                    format!("unknown parameter or value `{word}`"),
-                    suggest(word, self.space.names().chain(self.constants.words()), otherwise),
-                )
+                let help = suggest(word, self.space.names().chain(self.constants.words()), otherwise);
+                Error::new(format!("unknown parameter or value `{word}`"), help)
             }
         };
-        Err(Error::new(cause, help).at(self.line.place(node)))
+        Err(error.at(self.line.place(node)))
     }
 }

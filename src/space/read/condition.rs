@@ -4,7 +4,8 @@ use super::declaration::value_of;
 use super::look_up;
 use super::syntax::{Line, Node, Rule, parts};
 use crate::space::param::real;
-use crate::space::{Condition, ParamId, Relation, Space, Test, Value, Values};
+use crate::space::rules::conjunction;
+use crate::space::{Condition, Param, ParamId, Relation, Space, Test, Value, Values};
 use crate::{Error, Result};
 
 /// The most tests that several lines with `||` for one child may multiply out to.
@@ -19,8 +20,10 @@ pub(super) fn add(space: &mut Space, line: Line, statement: &Node) -> Result<Par
         let tests = parts(&all).filter(|part| part.as_rule() == Rule::test);
         added.push(tests.map(|node| test(space, line, &node)).collect::<Result<_>>()?);
     }
-    let mut earlier =
-        space.params[child.0].condition.take().map_or(vec![Vec::new()], |condition| condition.alternatives);
+    let mut earlier = match space.params[child.0].condition.take() {
+        Some(condition) => condition.alternatives,
+        None => vec![Vec::new()],
+    };
     let size = |alternatives: &[Vec<Test>]| alternatives.iter().map(Vec::len).sum::<usize>();
     if size(&earlier) * added.len() + size(&added) * earlier.len() > MAX_TESTS {
         let cause =
@@ -28,9 +31,12 @@ pub(super) fn add(space: &mut Space, line: Line, statement: &Node) -> Result<Par
         return Err(Error::new(cause, "write them as one line").at(line.place(&name)));
     }
     if let [tests] = &added[..] {
-        earlier.iter_mut().for_each(|alternative| alternative.extend_from_slice(tests));
+        // Extending in place keeps a child with thousands of lines from taking quadratic time.
+        for alternative in &mut earlier {
+            alternative.extend_from_slice(tests);
+        }
     } else {
-        earlier = earlier.iter().flat_map(|old| added.iter().map(move |new| [&old[..], &new[..]].concat())).collect();
+        earlier = conjunction(&earlier, &added);
     }
     space.params[child.0].condition = Some(Condition { alternatives: earlier });
     Ok(child)
@@ -41,8 +47,28 @@ fn test(space: &Space, line: Line, node: &Node) -> Result<Test> {
     let [name, operator, operand] = &nodes[..] else { unreachable!("a test has three parts") };
     let parent = look_up(space, line, name)?;
     let param = &space[parent];
-    // A bound need not lie in the range: `x > 0` is a fair test of [1, 9].
-    let bound = |round: fn(f64) -> f64| match (&param.values, real(operand.as_str())) {
+    let bound = |round| bound(param, line, operator, operand, round);
+    let relation = match operator.as_str() {
+        "==" => Relation::In(vec![value_of(param, line, operand)?]),
+        "!=" => Relation::Not(value_of(param, line, operand)?),
+        "<" => Relation::Below(bound(f64::ceil)?),
+        ">" => Relation::Above(bound(f64::floor)?),
+        "<=" | ">=" => {
+            let strict = &operator.as_str()[..1];
+            let name = &param.name;
+            let value = operand.as_str();
+            let help = format!("write `{name} {strict} {value} || {name} == {value}`");
+            return Err(Error::new("conditions have no `<=` or `>=`", help).at(line.place(operator)));
+        }
+        _ => Relation::In(parts(operand).map(|value| value_of(param, line, &value)).collect::<Result<_>>()?),
+    };
+    Ok(Test { parent, relation })
+}
+
+/// The operand of `<` or `>`. It need not lie in the range: `x > 0` is a fair test of [1, 9].
+/// `round` makes a fraction whole where the parameter is an integer.
+fn bound(param: &Param, line: Line, operator: &Node, operand: &Node, round: fn(f64) -> f64) -> Result<Value> {
+    match (&param.values, real(operand.as_str())) {
         (Values::Listed { ordered: false, .. }, _) => {
             let cause = format!("`{}` is categorical, so its values have no order", param.name);
             Err(Error::new(cause, "declare it `ordinal`, or test it with `in {...}`").at(line.place(operator)))
@@ -52,18 +78,5 @@ fn test(space: &Space, line: Line, node: &Node) -> Result<Test> {
         }
         (Values::Real { .. }, Some(number)) => Ok(Value::Real(number)),
         _ => value_of(param, line, operand),
-    };
-    let relation = match operator.as_str() {
-        "==" => Relation::In(vec![value_of(param, line, operand)?]),
-        "!=" => Relation::Not(value_of(param, line, operand)?),
-        "<" => Relation::Below(bound(f64::ceil)?),
-        ">" => Relation::Above(bound(f64::floor)?),
-        "<=" | ">=" => {
-            let (strict, name, value) = (&operator.as_str()[..1], &param.name, operand.as_str());
-            let help = format!("write `{name} {strict} {value} || {name} == {value}`");
-            return Err(Error::new("conditions have no `<=` or `>=`", help).at(line.place(operator)));
-        }
-        _ => Relation::In(parts(operand).map(|value| value_of(param, line, &value)).collect::<Result<_>>()?),
-    };
-    Ok(Test { parent, relation })
+    }
 }

@@ -20,56 +20,39 @@ pub(super) struct Constants {
 impl Constants {
     /// For the values of the `used` parameters. Where orders disagree, returns the values at fault.
     pub fn new(space: &Space, used: impl Iterator<Item = ParamId>) -> Result<Constants, Vec<String>> {
-        let lists: Vec<_> = (used.collect::<BTreeSet<_>>().into_iter())
-            .filter_map(|id| {
-                if let Values::Listed { names, ordered } = &space[id].values {
-                    Some((id, names, *ordered))
-                } else {
-                    None
-                }
-            })
-            .collect();
-        let all: IndexSet<&String> = lists.iter().flat_map(|&(_, names, _)| names).collect();
-        let index = |name: &String| all.get_index_of(name).expect("all values are listed");
-        let mut below = vec![Vec::new(); all.len()];
-        for (_, names, _) in lists.iter().filter(|&&(_, _, ordered)| ordered) {
-            for (lower, higher) in
-                names.iter().zip(names.iter().skip(1)).filter(|(a, b)| real(a).and(real(b)).is_none())
-            {
-                below[index(higher)].push(index(lower));
+        let used: BTreeSet<ParamId> = used.collect();
+        let mut lists = Vec::new();
+        for id in used {
+            if let Values::Listed { names, .. } = &space[id].values {
+                lists.push((id, names));
             }
         }
-        let order = dependency_order(&below, 0..all.len())
-            .map_err(|cycle| cycle.iter().map(|&at| format!("`{}`", all[at])).collect::<Vec<_>>())?;
+        let all: IndexSet<&String> = lists.iter().flat_map(|&(_, names)| names).collect();
+        let index = |name: &String| all.get_index_of(name).expect("all values are listed");
 
-        let mut ceilings = vec![f64::INFINITY; all.len()];
-        for &at in order.iter().rev() {
-            let ceiling = real(all[at]).unwrap_or(ceilings[at]);
-            below[at].iter().for_each(|&lower| ceilings[lower] = ceilings[lower].min(ceiling));
+        let mut below = vec![Vec::new(); all.len()];
+        for (_, names) in lists.iter().filter(|(id, _)| space[*id].values.is_ordinal()) {
+            for (lower, higher) in names.iter().zip(names.iter().skip(1)) {
+                // Two numbers compare by size, in whatever order they are listed.
+                if real(lower).is_none() || real(higher).is_none() {
+                    below[index(higher)].push(index(lower));
+                }
+            }
         }
-        let mut numbers = vec![0.0; all.len()];
-        for (rank, &at) in order.iter().enumerate() {
-            let floor = below[at].iter().map(|&lower| numbers[lower]).fold(f64::NEG_INFINITY, f64::max);
-            // An odd fraction of its own keeps a word from being equal to anything else.
-            let step = (rank as f64 + std::f64::consts::FRAC_1_PI) / (all.len() as f64 + 1.0);
-            numbers[at] = real(all[at]).unwrap_or_else(|| match (floor.is_finite(), ceilings[at].is_finite()) {
-                (_, false) => floor.max(0.0).floor() + 1.0 + step,
-                (false, true) => ceilings[at] - 1.0 + step,
-                (true, true) => floor + (ceilings[at] - floor) * step,
-            });
+        let ascending = dependency_order(&below, 0..all.len())
+            .map_err(|cycle| cycle.iter().map(|&at| format!("`{}`", all[at])).collect::<Vec<_>>())?;
+        let numbers = assign_numbers(&all, &below, &ascending);
+
+        let mut constants = Constants { words: IndexMap::new(), params: HashMap::new() };
+        for (id, names) in lists {
+            constants.params.insert(id, names.iter().map(|name| numbers[index(name)]).collect());
         }
-        Ok(Constants {
-            params: lists
-                .iter()
-                .map(|&(id, names, _)| (id, names.iter().map(|name| numbers[index(name)]).collect()))
-                .collect(),
-            words: all
-                .iter()
-                .zip(&numbers)
-                .filter(|(name, _)| real(name).is_none())
-                .map(|(&name, &number)| (name.clone(), number))
-                .collect(),
-        })
+        for (&name, &number) in all.iter().zip(&numbers) {
+            if real(name).is_none() {
+                constants.words.insert(name.clone(), number);
+            }
+        }
+        Ok(constants)
     }
 
     pub fn of_word(&self, word: &str) -> Option<f64> {
@@ -83,5 +66,37 @@ impl Constants {
 
     pub fn words(&self) -> impl Iterator<Item = &str> {
         self.words.keys().map(String::as_str)
+    }
+}
+
+/// A number for each of `values`. `below` holds, for each, the indices of those that must be smaller,
+/// and `ascending` is an order that agrees with it.
+fn assign_numbers(values: &IndexSet<&String>, below: &[Vec<usize>], ascending: &[usize]) -> Vec<f64> {
+    // A value's ceiling is the smallest literal number that must lie above it.
+    let mut ceilings = vec![f64::INFINITY; values.len()];
+    for &at in ascending.iter().rev() {
+        let ceiling = real(values[at]).unwrap_or(ceilings[at]);
+        for &lower in &below[at] {
+            ceilings[lower] = ceilings[lower].min(ceiling);
+        }
+    }
+    let mut numbers = vec![0.0; values.len()];
+    for (rank, &at) in ascending.iter().enumerate() {
+        let floor = below[at].iter().map(|&lower| numbers[lower]).fold(f64::NEG_INFINITY, f64::max);
+        // An odd fraction of its own keeps a word from being equal to anything else.
+        let fraction = (rank as f64 + std::f64::consts::FRAC_1_PI) / (values.len() as f64 + 1.0);
+        numbers[at] = real(values[at]).unwrap_or_else(|| number_between(floor, ceilings[at], fraction));
+    }
+    numbers
+}
+
+/// A number between two bounds, either of which may be infinite. `fraction` is between 0 and 1.
+fn number_between(floor: f64, ceiling: f64, fraction: f64) -> f64 {
+    if !ceiling.is_finite() {
+        floor.max(0.0).floor() + 1.0 + fraction
+    } else if !floor.is_finite() {
+        ceiling - 1.0 + fraction
+    } else {
+        floor + (ceiling - floor) * fraction
     }
 }

@@ -9,6 +9,10 @@ use crate::space::token::decode;
 use crate::space::{Dialect, Param, Value, Values};
 use crate::{Error, Result};
 
+/// An error quotes a parameter's values only if they fit in this many bytes.
+const MAX_QUOTED_BYTES: usize = 80;
+
+/// The parameter, and the syntax in which it is declared.
 pub(super) fn read(line: Line, statement: &Node) -> Result<(Param, Dialect)> {
     let nodes: Vec<Node> = parts(statement).collect();
     let find = |rule| nodes.iter().find(|node| node.as_rule() == rule);
@@ -20,35 +24,42 @@ pub(super) fn read(line: Line, statement: &Node) -> Result<(Param, Dialect)> {
         )
         .at(line.place(flag)));
     }
-    let values = match (find(Rule::values), find(Rule::range)) {
-        (Some(list), _) => Values::Listed { names: listed(line, name, list)?, ordered: find(Rule::ordinal).is_some() },
-        (_, range) => {
-            let whole = find(Rule::integer).or(find(Rule::integer_flag)).is_some();
-            self::range(line, name, range.expect("values or a range"), whole, find(Rule::log_flag).is_some())?
+    let values = if let Some(list) = find(Rule::values) {
+        Values::Listed { names: listed(line, name, list)?, ordered: find(Rule::ordinal).is_some() }
+    } else {
+        let range = RangeReader { line, name, node: find(Rule::range).expect("values or a range") };
+        let log = find(Rule::log_flag).is_some();
+        if find(Rule::integer).is_some() || find(Rule::integer_flag).is_some() {
+            let (low, high) = range.bounds(integer)?;
+            range.checked(Values::Integer { low, high, log })?
+        } else {
+            let (low, high) = range.bounds(real)?;
+            range.checked(Values::Real { low, high, log })?
         }
     };
     let node = find(Rule::default).and_then(|default| parts(default).next()).expect("the grammar asks for a default");
-    let default = read_value(&values, node.as_str()).ok_or_else(|| {
-        let (cause, help) = match (&values, values.read(node.as_str())) {
-            (Values::Listed { names, .. }, _) => (
-                "is not one of its values",
-                suggest(node.as_str(), names.iter().map(String::as_str), "add it to the list or change the default"),
-            ),
-            (_, Some(_)) => ("is outside its range", "widen the range or change the default".into()),
-            (Values::Integer { .. }, None) => {
-                ("is not a whole number", "change the default, or make the parameter real".into())
-            }
-            (_, None) => ("is not a number", "change the default, or list the values in `{ }`".into()),
-        };
-        Error::new(format!("the default of `{name}` {cause}"), help)
-            .at(line.place(&node))
-            .label(format!("not in {}", brief(&values)))
-    })?;
-    let new = [Rule::categorical, Rule::ordinal, Rule::integer, Rule::real].contains(&nodes[1].as_rule());
-    Ok((
-        Param { name: decode(name).into(), values, default, condition: None },
-        if new { Dialect::New } else { Dialect::Old },
-    ))
+    let default = read_value(&values, node.as_str())
+        .ok_or_else(|| bad_default(name, &values, node.as_str()).at(line.place(&node)))?;
+    let dialect = match nodes[1].as_rule() {
+        Rule::categorical | Rule::ordinal | Rule::integer | Rule::real => Dialect::New,
+        _ => Dialect::Old,
+    };
+    Ok((Param { name: decode(name).into(), values, default, condition: None }, dialect))
+}
+
+fn bad_default(name: &str, values: &Values, default: &str) -> Error {
+    let error = |cause: &str, help: &str| {
+        Error::new(format!("the default of `{name}` {cause}"), help).label(format!("not in {}", brief(values)))
+    };
+    match values {
+        Values::Listed { names, .. } => {
+            let help = suggest(default, names.iter().map(String::as_str), "add it to the list or change the default");
+            error("is not one of its values", &help)
+        }
+        _ if values.read(default).is_some() => error("is outside its range", "widen the range or change the default"),
+        Values::Integer { .. } => error("is not a whole number", "change the default, or make the parameter real"),
+        Values::Real { .. } => error("is not a number", "change the default, or list the values in `{ }`"),
+    }
 }
 
 /// Quotes are part of a value, as in SMAC. ConfigSpace deletes them, so a file written for it may
@@ -75,7 +86,8 @@ pub(super) fn value_of(param: &Param, line: Line, node: &Node) -> Result<Value> 
 }
 
 fn brief(values: &Values) -> String {
-    Some(values.to_string()).filter(|text| text.len() <= 80).unwrap_or_else(|| "its list".into())
+    let text = values.to_string();
+    if text.len() <= MAX_QUOTED_BYTES { text } else { "its list".into() }
 }
 
 fn listed(line: Line, name: &str, list: &Node) -> Result<IndexSet<String>> {
@@ -90,38 +102,43 @@ fn listed(line: Line, name: &str, list: &Node) -> Result<IndexSet<String>> {
     Ok(names)
 }
 
-fn range(line: Line, name: &str, range: &Node, whole: bool, log: bool) -> Result<Values> {
-    let bounds: Vec<Node> = parts(range).collect();
-    let bad = |node: &Node| {
-        let (cause, help) = match real(node.as_str()) {
+/// Reads and checks the `[low, high]` of the parameter `name`.
+struct RangeReader<'a> {
+    line: Line<'a>,
+    name: &'a str,
+    node: &'a Node<'a>,
+}
+
+impl RangeReader<'_> {
+    fn bounds<T>(&self, parse: fn(&str) -> Option<T>) -> Result<(T, T)> {
+        let bounds: Vec<Node> = parts(self.node).collect();
+        let read = |bound: &Node| parse(bound.as_str()).ok_or_else(|| self.bad_bound(bound));
+        Ok((read(&bounds[0])?, read(&bounds[1])?))
+    }
+
+    fn bad_bound(&self, bound: &Node) -> Error {
+        let (cause, help) = match real(bound.as_str()) {
             None => ("is not a finite number", "write a number such as 10, 0.5 or 1e-3"),
             Some(number) if number.fract() == 0.0 => ("does not fit in a signed 64-bit integer", "narrow the range"),
             Some(_) => ("is not a whole number", "round it, or make the parameter real"),
         };
-        Error::new(format!("this bound of `{name}` {cause}"), help).at(line.place(node))
-    };
-    let (values, empty, positive) = if whole {
-        let [low, high] = [0, 1].map(|side| integer(bounds[side].as_str()).ok_or_else(|| bad(&bounds[side])));
-        let (low, high) = (low?, high?);
-        (Values::Integer { low, high, log }, low > high, low > 0)
-    } else {
-        let [low, high] = [0, 1].map(|side| real(bounds[side].as_str()).ok_or_else(|| bad(&bounds[side])));
-        let (low, high) = (low?, high?);
-        (Values::Real { low, high, log }, low >= high, low > 0.0)
-    };
-    if empty {
-        let error = Error::new(
-            format!("the range of `{name}` is empty"),
-            "put the lower bound first; write a single value as `{v} [v]`",
-        );
-        return Err(error.at(line.place(range)));
+        Error::new(format!("this bound of `{}` {cause}", self.name), help).at(self.line.place(bound))
     }
-    if log && !positive {
-        let error = Error::new(
-            format!("`{name}` has a log scale but does not start above 0"),
-            "raise the lower bound, or remove the log flag",
-        );
-        return Err(error.at(line.place(&bounds[0])));
+
+    /// Refuses a range that is empty, or that does not suit its log scale.
+    fn checked(&self, values: Values) -> Result<Values> {
+        let low = values.all().first();
+        let high = values.all().last();
+        if low > high || (values.is_real() && low == high) {
+            let help = "put the lower bound first; write a single value as `{v} [v]`";
+            let error = Error::new(format!("the range of `{}` is empty", self.name), help);
+            return Err(error.at(self.line.place(self.node)));
+        }
+        if values.is_log() && low.as_f64() <= 0.0 {
+            let cause = format!("`{}` has a log scale but does not start above 0", self.name);
+            let bound = parts(self.node).next().expect("a range has bounds");
+            return Err(Error::new(cause, "raise the lower bound, or remove the log flag").at(self.line.place(&bound)));
+        }
+        Ok(values)
     }
-    Ok(values)
 }

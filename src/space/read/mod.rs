@@ -16,7 +16,18 @@ use crate::error::{Place, suggest};
 use crate::{Error, Result, text};
 use syntax::{Line, Node, Rule};
 
+/// The most parameters that a space may have.
 pub(crate) const MAX_PARAMETERS: usize = 1_000_000;
+/// Of a long cycle, an error names this many parameters at each end.
+const CYCLE_ENDS_SHOWN: usize = 4;
+
+/// Where and how a parameter is declared.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Declared {
+    /// The index of the line.
+    pub line: usize,
+    pub dialect: Dialect,
+}
 
 /// A space with the text that it came from, so that messages and repairs can point into it.
 #[derive(Clone, Debug, Default)]
@@ -24,8 +35,8 @@ pub(crate) struct Source {
     pub space: std::sync::Arc<Space>,
     pub file: String,
     pub text: String,
-    /// For each parameter, the index of its line and the syntax used there.
-    pub declarations: Vec<(usize, Dialect)>,
+    /// One for each parameter.
+    pub declarations: Vec<Declared>,
     /// For each parameter, the indices of the lines of its condition.
     pub condition_lines: Vec<Vec<usize>>,
     /// For each forbidden clause, the index of its line.
@@ -37,45 +48,32 @@ pub(crate) struct Source {
 impl Source {
     /// Reads a space in any format; `defaults` is irace's configuration file.
     pub fn read(path: &Path, defaults: Option<&Path>) -> Result<Source> {
-        let defaults = defaults.map(|path| Ok((path.display().to_string(), text::read(path)?))).transpose()?;
+        let defaults = match defaults {
+            Some(path) => Some((path.display().to_string(), text::read(path)?)),
+            None => None,
+        };
         Source::from_stored(&Stored { file: path.display().to_string(), text: text::read(path)?, defaults })
     }
 
+    /// Reads the text of a PCS file.
     pub fn parse(file: &str, text: &str) -> Result<Source> {
         let mut space = Space::default();
-        let mut declarations: Vec<(usize, Dialect)> = Vec::new();
-        let (mut conditions, mut clauses) = (Vec::new(), Vec::new());
+        let mut declarations = Vec::new();
+        let mut conditions = Vec::new();
+        let mut clauses = Vec::new();
         for (index, text) in text.lines().enumerate() {
             let line = Line { file, index, text };
             let Some(statement) = line.parse()? else { continue };
             match statement.as_rule() {
-                Rule::declaration => {
-                    let name = syntax::parts(&statement).next().expect("a declaration starts with a name");
-                    if let Some(first) = space.id(&decode(name.as_str())) {
-                        let error = Error::new(
-                            format!("`{}` is declared twice", name.as_str()),
-                            "remove or rename one of the two",
-                        );
-                        return Err(error
-                            .at(line.place(&name))
-                            .label(format!("duplicate of line {}", declarations[first.0].0 + 1)));
-                    }
-                    if space.len() == MAX_PARAMETERS {
-                        let cause = format!("more than the limit of {MAX_PARAMETERS} parameters");
-                        return Err(Error::new(cause, "split the space into several files").at(line.place(&name)));
-                    }
-                    let (param, dialect) = declaration::read(line, &statement)?;
-                    space.ids.insert(param.name.clone(), ParamId(space.len()));
-                    space.params.push(param);
-                    declarations.push((index, dialect));
-                }
+                Rule::declaration => declare(&mut space, &mut declarations, line, &statement)?,
                 Rule::condition => conditions.push((line, statement)),
                 _ => clauses.push((line, statement)),
             }
         }
         let mut condition_lines = vec![Vec::new(); space.len()];
         for (line, statement) in &conditions {
-            condition_lines[condition::add(&mut space, *line, statement)?.0].push(line.index);
+            let child = condition::add(&mut space, *line, statement)?;
+            condition_lines[child.0].push(line.index);
         }
         space.order = match dependency_order(&space.parent_lists(), 0..space.len()) {
             Ok(order) => order.into_iter().map(ParamId).collect(),
@@ -102,6 +100,25 @@ impl Source {
     }
 }
 
+/// Adds the parameter that a statement declares.
+fn declare(space: &mut Space, declarations: &mut Vec<Declared>, line: Line, statement: &Node) -> Result<()> {
+    let name = syntax::parts(statement).next().expect("a declaration starts with a name");
+    if let Some(first) = space.id(&decode(name.as_str())) {
+        let error = Error::new(format!("`{}` is declared twice", name.as_str()), "remove or rename one of the two");
+        let label = format!("duplicate of line {}", declarations[first.0].line + 1);
+        return Err(error.at(line.place(&name)).label(label));
+    }
+    if space.len() == MAX_PARAMETERS {
+        let cause = format!("more than the limit of {MAX_PARAMETERS} parameters");
+        return Err(Error::new(cause, "split the space into several files").at(line.place(&name)));
+    }
+    let (param, dialect) = declaration::read(line, statement)?;
+    space.ids.insert(param.name.clone(), ParamId(space.len()));
+    space.params.push(param);
+    declarations.push(Declared { line: line.index, dialect });
+    Ok(())
+}
+
 fn look_up(space: &Space, line: Line, name: &Node) -> Result<ParamId> {
     space.id(&decode(name.as_str())).ok_or_else(|| {
         let help = suggest(name.as_str(), space.names(), "declare it, or remove this line");
@@ -112,8 +129,8 @@ fn look_up(space: &Space, line: Line, name: &Node) -> Result<ParamId> {
 fn cycle_error(space: &Space, cycle: &[usize], lines: &[Vec<usize>], file: &str, text: &str) -> Error {
     let mut names: Vec<&str> =
         cycle.iter().chain(&cycle[..1]).map(|&index| space.params[index].name.as_str()).collect();
-    if names.len() > 9 {
-        names.splice(4..names.len() - 4, ["..."]);
+    if names.len() > 2 * CYCLE_ENDS_SHOWN + 1 {
+        names.splice(CYCLE_ENDS_SHOWN..names.len() - CYCLE_ENDS_SHOWN, ["..."]);
     }
     let line = *cycle.iter().flat_map(|&index| &lines[index]).max().expect("a cycle has a condition");
     Error::new(format!("the conditions form a cycle: {}", names.join(" needs ")), "remove one of these conditions")

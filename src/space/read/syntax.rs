@@ -1,4 +1,4 @@
-//! Runs the grammar on one line, and puts its complaints into words.
+//! Runs the grammar on one line, and puts its errors into words.
 
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
@@ -38,10 +38,10 @@ pub(super) struct Line<'a> {
 impl<'a> Line<'a> {
     pub fn place(self, node: &Node) -> Place {
         let start = node.as_span().start();
-        self.stretch(start..start + node.as_str().trim_end().len())
+        self.place_of_bytes(start..start + node.as_str().trim_end().len())
     }
 
-    fn stretch(self, span: std::ops::Range<usize>) -> Place {
+    fn place_of_bytes(self, span: std::ops::Range<usize>) -> Place {
         Place { file: self.file.into(), line: self.index + 1, text: self.text.into(), span }
     }
 
@@ -50,12 +50,13 @@ impl<'a> Line<'a> {
         // Comments are most of the text of many files, and need no grammar.
         let statement = self.text.split('#').next().unwrap_or("");
         self.check_nesting(statement)?;
-        let mut nodes = Grammar::parse(Rule::line, statement).map_err(|error| self.complain(statement, &error))?;
+        let mut nodes = Grammar::parse(Rule::line, statement).map_err(|error| self.syntax_error(statement, &error))?;
         Ok(nodes.find(|node| !is_punctuation(node.as_rule()) && node.as_rule() != Rule::heading))
     }
 
     fn check_nesting(self, statement: &str) -> Result<()> {
-        let (mut depth, mut powers) = (0usize, 0);
+        let mut depth = 0usize;
+        let mut powers = 0;
         for (at, byte) in statement.bytes().enumerate() {
             match byte {
                 b'(' => depth += 1,
@@ -65,13 +66,13 @@ impl<'a> Line<'a> {
             }
             if depth.max(powers) > MAX_NESTING {
                 let cause = format!("nested deeper than the limit of {MAX_NESTING} levels");
-                return Err(Error::new(cause, "split the clause into several").at(self.stretch(at..at + 1)));
+                return Err(Error::new(cause, "split the clause into several").at(self.place_of_bytes(at..at + 1)));
             }
         }
         Ok(())
     }
 
-    fn complain(self, statement: &str, error: &pest::error::Error<Rule>) -> Error {
+    fn syntax_error(self, statement: &str, error: &pest::error::Error<Rule>) -> Error {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         let mut expected = Vec::new();
         if let ErrorVariant::ParsingError { positives, .. } = &error.variant {
@@ -95,7 +96,7 @@ impl<'a> Line<'a> {
         };
         let end = statement[at..].find(char::is_whitespace).map_or(statement.len(), |length| at + length);
         Error::new(format!("cannot read {what}"), help)
-            .at(self.stretch(at..end))
+            .at(self.place_of_bytes(at..end))
             .label(format!("expected {}", expected.join(" or ")))
     }
 }

@@ -7,6 +7,22 @@ use crate::space::{Config, ParamId, Space, Value};
 /// Backtracking steps after which the search for one more configuration is given up.
 const MAX_STEPS: usize = 5_000_000;
 
+/// Where a backtracking search stands.
+#[derive(Clone, Copy, Debug)]
+enum Cursor {
+    /// The parameter at this position of the plan needs its first value.
+    First(usize),
+    /// The parameter at this position needs its next value.
+    Next(usize),
+    Finished,
+}
+
+impl Cursor {
+    fn back_from(position: usize) -> Cursor {
+        position.checked_sub(1).map_or(Cursor::Finished, Cursor::Next)
+    }
+}
+
 /// A real parameter contributes its default alone: where one is active, draws never repeat.
 #[derive(Debug)]
 pub(crate) struct Enumeration {
@@ -14,31 +30,41 @@ pub(crate) struct Enumeration {
     /// Each parameter with the clauses of which it is the last.
     plan: Vec<(ParamId, Vec<usize>)>,
     config: Config,
-    started: bool,
-    finished: bool,
+    cursor: Cursor,
 }
 
 impl Enumeration {
     pub fn new(space: Arc<Space>) -> Self {
         let groups = space.groups(&space.ids().collect::<Vec<_>>());
         let plan = groups.into_iter().flat_map(|group| group.members.into_iter().zip(group.clauses)).collect();
-        Enumeration { config: Config::empty(&space), space, plan, started: false, finished: false }
+        Enumeration { config: Config::empty(&space), space, plan, cursor: Cursor::First(0) }
     }
 
-    /// Gives the parameter its first value, or its next. False where it has no more.
-    fn advance(&mut self, id: ParamId, first: bool) -> bool {
+    /// `None` for a parameter that is inactive.
+    fn first_value(&self, id: ParamId) -> Option<Value> {
         let param = &self.space[id];
-        let value = match self.config[id] {
-            _ if first && !self.space.is_active(id, &self.config) => None,
-            _ if first && param.values.is_real() => Some(param.default),
-            _ if first => Some(param.values.all().first()),
-            Some(value @ (Value::Choice(_) | Value::Integer(_))) if value < param.values.all().last() => {
-                Some(value.next())
-            }
-            _ => return false,
-        };
-        self.config[id] = value;
-        true
+        if !self.space.is_active(id, &self.config) {
+            None
+        } else if param.values.is_real() {
+            Some(param.default)
+        } else {
+            Some(param.values.all().first())
+        }
+    }
+
+    /// `None` for a parameter that has no more.
+    fn next_value(&self, id: ParamId) -> Option<Value> {
+        let value = self.config[id]?;
+        let values = &self.space[id].values;
+        (!values.is_real() && value < values.all().last()).then(|| value.next())
+    }
+
+    /// Sets the parameter at this position, and moves on unless that is forbidden.
+    fn assign(&mut self, position: usize, value: Option<Value>) {
+        let (id, clauses) = &self.plan[position];
+        self.config[*id] = value;
+        let is_forbidden = self.space.any_forbids(clauses, &self.config);
+        self.cursor = if is_forbidden { Cursor::Next(position) } else { Cursor::First(position + 1) };
     }
 }
 
@@ -46,20 +72,21 @@ impl Iterator for Enumeration {
     type Item = Config;
 
     fn next(&mut self) -> Option<Config> {
-        let mut first = !std::mem::replace(&mut self.started, true);
-        let mut depth = if first { Some(0) } else { self.plan.len().checked_sub(1) };
         for _ in 0..MAX_STEPS {
-            let Some(at) = depth.filter(|_| !self.finished) else { break };
-            let Some(&(id, _)) = self.plan.get(at) else { return Some(self.config.clone()) };
-            if !self.advance(id, first) {
-                (depth, first) = (at.checked_sub(1), false);
-            } else if self.plan[at].1.iter().any(|&clause| self.space.forbidden[clause].forbids(&self.config)) {
-                first = false;
-            } else {
-                (depth, first) = (Some(at + 1), true);
+            match self.cursor {
+                Cursor::Finished => break,
+                Cursor::First(position) if position == self.plan.len() => {
+                    self.cursor = Cursor::back_from(position);
+                    return Some(self.config.clone());
+                }
+                Cursor::First(position) => self.assign(position, self.first_value(self.plan[position].0)),
+                Cursor::Next(position) => match self.next_value(self.plan[position].0) {
+                    Some(value) => self.assign(position, Some(value)),
+                    None => self.cursor = Cursor::back_from(position),
+                },
             }
         }
-        self.finished = true;
+        self.cursor = Cursor::Finished;
         None
     }
 }

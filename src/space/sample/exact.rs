@@ -14,6 +14,7 @@ pub(super) struct Exact {
     masses: Vec<Vec<f64>>,
 }
 
+/// The log of the probability that free draws take this edge, and go on from there to the end.
 fn mass(space: &Space, layer: &Layer, edge: &Edge, next: &[f64]) -> f64 {
     let share = edge.cell.map_or(1.0, |cell| layer.cells[cell as usize].share(&space[layer.param].values));
     // A single real has no share, yet it may be all that is valid.
@@ -32,6 +33,8 @@ impl Exact {
     pub fn draw(&self, space: &Space, config: &mut Config, rng: &mut impl Rng) {
         let mut node = 0;
         for (at, layer) in self.diagram.layers.iter().enumerate() {
+            // Each edge takes its share off a random number, and the one that uses it up is followed. If rounding
+            // leaves a rest, that is the last edge which leads to the end.
             let mut left: f64 = rng.random();
             let mut taken = None;
             for edge in &layer.nodes[node] {

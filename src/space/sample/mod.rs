@@ -19,13 +19,24 @@ pub(crate) use enumerate::Enumeration;
 use exact::Exact;
 use walk::Walk;
 
+/// Rejected draws of a group after which its diagram is used.
 const TRIES_BEFORE_DIAGRAM: usize = 24;
+/// Further draws of a group without a diagram. They come before the walk, which is not exactly uniform.
 const TRIES_BEFORE_WALK: usize = 1000;
 
 #[derive(Debug)]
 enum Fallback {
     Exact(Exact),
     Walk(Walk),
+}
+
+impl Fallback {
+    fn new(space: &Space, group: &Group) -> Fallback {
+        match Exact::build(space, group) {
+            Some(exact) => Fallback::Exact(exact),
+            None => Fallback::Walk(Walk::new(space, group)),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -53,17 +64,16 @@ impl Sampler {
     pub fn sample(&self, rng: &mut impl Rng) -> Config {
         let mut config = Config::empty(&self.space);
         for (group, fallback) in &self.groups {
-            if self.reject(group, TRIES_BEFORE_DIAGRAM, &mut config, rng) {
+            if self.draw_by_rejection(group, TRIES_BEFORE_DIAGRAM, &mut config, rng) {
                 continue;
             }
-            let build = || {
-                Exact::build(&self.space, group)
-                    .map_or_else(|| Fallback::Walk(Walk::new(&self.space, group)), Fallback::Exact)
-            };
-            match fallback.get_or_init(build) {
+            match fallback.get_or_init(|| Fallback::new(&self.space, group)) {
                 Fallback::Exact(exact) => exact.draw(&self.space, &mut config, rng),
-                Fallback::Walk(_) if self.reject(group, TRIES_BEFORE_WALK, &mut config, rng) => {}
-                Fallback::Walk(walk) => walk.draw(&self.space, group, &mut config, rng),
+                Fallback::Walk(walk) => {
+                    if !self.draw_by_rejection(group, TRIES_BEFORE_WALK, &mut config, rng) {
+                        walk.draw(&self.space, group, &mut config, rng);
+                    }
+                }
             }
         }
         for &id in &self.free {
@@ -77,12 +87,16 @@ impl Sampler {
     }
 
     /// Draws the group until no clause applies. False when the tries run out.
-    fn reject(&self, group: &Group, tries: usize, config: &mut Config, rng: &mut impl Rng) -> bool {
-        (0..tries).any(|_| {
-            group.members.iter().zip(&group.clauses).all(|(&id, clauses)| {
+    fn draw_by_rejection(&self, group: &Group, tries: usize, config: &mut Config, rng: &mut impl Rng) -> bool {
+        'tries: for _ in 0..tries {
+            for (&id, clauses) in group.members.iter().zip(&group.clauses) {
                 self.draw(id, config, rng);
-                clauses.iter().all(|&clause| !self.space.forbidden[clause].forbids(config))
-            })
-        })
+                if self.space.any_forbids(clauses, config) {
+                    continue 'tries;
+                }
+            }
+            return true;
+        }
+        false
     }
 }

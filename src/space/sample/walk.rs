@@ -2,14 +2,15 @@
 //! from the default that never leaves the valid configurations. It is close to uniform on those
 //! that single changes connect.
 
-use std::collections::HashMap;
-
 use rand::Rng;
 
 use crate::space::graph::Group;
-use crate::space::{Config, ParamId, Space, Value, ValueSet};
+use crate::space::{Config, Space, Value, ValueSet};
 
+/// The length of a walk, in moves for each member of the group.
 const SWEEPS: usize = 12;
+/// The most values that one move tries for a number.
+const MAX_DRAWS_PER_MOVE: usize = 64;
 
 #[derive(Debug)]
 pub(super) struct Walk {
@@ -20,10 +21,12 @@ pub(super) struct Walk {
 
 impl Walk {
     pub fn new(space: &Space, group: &Group) -> Walk {
-        let place: HashMap<ParamId, usize> = group.members.iter().enumerate().map(|(at, &id)| (id, at)).collect();
+        let place = group.positions();
         let mut walk = Walk { clauses: vec![Vec::new(); place.len()], has_children: vec![false; place.len()] };
         for &clause in group.clauses.iter().flatten() {
-            space.forbidden[clause].params().iter().for_each(|id| walk.clauses[place[id]].push(clause));
+            for id in space.forbidden[clause].params() {
+                walk.clauses[place[&id]].push(clause);
+            }
         }
         for parent in group.members.iter().flat_map(|&id| space[id].parents()) {
             walk.has_children[place[&parent]] = true;
@@ -41,9 +44,10 @@ impl Walk {
             let Some(current) = config[group.members[at]] else { continue };
             // Slice sampling: each forbidden number becomes a bound for the next draw.
             let mut range = values.all();
-            for _ in 0..64 {
+            for _ in 0..MAX_DRAWS_PER_MOVE {
                 let value = range.draw(values.is_log(), rng);
-                if self.step(space, group, at, value, config, rng) || matches!(value, Value::Choice(_)) {
+                let moved = self.step(space, group, at, value, config, rng);
+                if moved || values.is_listed() {
                     break;
                 }
                 range = ValueSet::between(value, if value < current { range.last() } else { range.first() });
@@ -70,10 +74,11 @@ impl Walk {
                 }
             }
         }
-        let valid =
-            undo.iter().flat_map(|&(at, _)| &self.clauses[at]).all(|&clause| !space.forbidden[clause].forbids(config));
+        let valid = !undo.iter().any(|&(at, _)| space.any_forbids(&self.clauses[at], config));
         if !valid {
-            undo.into_iter().for_each(|(at, old)| config[group.members[at]] = old);
+            for (at, old) in undo {
+                config[group.members[at]] = old;
+            }
         }
         valid
     }
