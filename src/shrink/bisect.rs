@@ -10,33 +10,57 @@
 use std::collections::HashSet;
 
 use super::Probe;
+use super::eliminate::reset_if_still_failing;
 use crate::space::{Change, Config, ParamId, Space};
 
 pub(crate) fn bisect(space: &Space, failing: Config, probe: &mut impl Probe) -> Config {
     let changed = |&id: &ParamId| failing[id].filter(|&value| value != space[id].default).map(|value| (id, value));
     let mut suspects: Vec<Change> = space.order().iter().filter_map(changed).collect();
-    let mut culprits: Vec<Change> = Vec::new();
-    let mut best = failing.clone();
-    let mut fails_with = |culprits: &[Change], suspects: &[Change]| {
-        let config = space.valid_part(&failing, culprits.iter().chain(suspects).copied());
-        let fails = config == best || probe.seems_to_fail(&config);
+    let mut search = Search { space, failing: &failing, culprits: Vec::new(), best: failing.clone(), probe };
+    while !suspects.is_empty() && !search.fails_with(&[]) {
+        let length = search.shortest_failing_prefix(&suspects);
+        suspects.truncate(length);
+        let (culprit, _) = suspects[length - 1];
+        let needed: HashSet<ParamId> = space.with_ancestors([culprit]).into_iter().collect();
+        search.culprits.extend(suspects.extract_if(.., |(id, _)| needed.contains(id)));
+    }
+    one_minimal(space, search.best, probe)
+}
+
+struct Search<'a, P> {
+    space: &'a Space,
+    failing: &'a Config,
+    culprits: Vec<Change>,
+    /// The last configuration that was seen to fail.
+    best: Config,
+    probe: &'a mut P,
+}
+
+impl<P: Probe> Search<'_, P> {
+    /// Whether the culprits so far fail together with these suspects.
+    fn fails_with(&mut self, suspects: &[Change]) -> bool {
+        let config = self.space.valid_part(self.failing, self.culprits.iter().chain(suspects).copied());
+        let fails = config == self.best || self.probe.seems_to_fail(&config);
         if fails {
-            best = config;
+            self.best = config;
         }
         fails
-    };
-    while !suspects.is_empty() && !fails_with(&culprits, &[]) {
-        let (mut passes, mut fails) = (0, suspects.len());
+    }
+
+    /// Its length, given that the empty prefix passes and the whole list fails.
+    fn shortest_failing_prefix(&mut self, suspects: &[Change]) -> usize {
+        let mut passes = 0;
+        let mut fails = suspects.len();
         while fails - passes > 1 {
             let middle = passes.midpoint(fails);
-            if fails_with(&culprits, &suspects[..middle]) { fails = middle } else { passes = middle }
+            if self.fails_with(&suspects[..middle]) {
+                fails = middle;
+            } else {
+                passes = middle;
+            }
         }
-        suspects.truncate(fails);
-        let culprit = suspects[fails - 1].0;
-        let needed: HashSet<ParamId> = space.with_ancestors([culprit]).into_iter().collect();
-        culprits.extend(suspects.extract_if(.., |(id, _)| needed.contains(id)));
+        fails
     }
-    one_minimal(space, best, probe)
 }
 
 /// Resets single changes until none can be reset.
@@ -44,7 +68,7 @@ pub(crate) fn one_minimal(space: &Space, mut config: Config, probe: &mut impl Pr
     loop {
         let before = space.changes(&config);
         for &(id, _) in &before {
-            config = space.reset(&config, id).filter(|smaller| probe.still_fails(smaller)).unwrap_or(config);
+            reset_if_still_failing(space, &mut config, id, probe);
         }
         if space.changes(&config).len() == before.len() {
             return config;
@@ -62,7 +86,8 @@ impl Space {
             let Some(clause) = self.violated(&config) else { return config };
             // `whole` escapes the clause, so it differs in one of its parameters or their ancestors.
             let differs = |id: ParamId| {
-                whole[id].filter(|&value| config[id].is_some_and(|own| own != value)).map(|value| (id, value))
+                let value = whole[id]?;
+                (config[id]? != value).then_some((id, value))
             };
             match self.with_ancestors(clause.params()).into_iter().find_map(differs) {
                 Some(change) => changes.push(change),

@@ -9,7 +9,9 @@ use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet, Valu
 
 /// The most values of one list that are tried.
 const MAX_CHOICES: usize = 64;
-/// Bisection of a real ends here at the latest, as next to a boundary at 0.
+/// A listed value is tried with every combination of the earlier lists if there are at most this many.
+const MAX_COMBINATIONS: usize = 8;
+/// The most steps in the bisection of a real, which next to a boundary at 0 would go on and on.
 const MAX_REAL_STEPS: usize = 16;
 
 pub(crate) struct Learnt {
@@ -22,7 +24,8 @@ pub(crate) struct Learnt {
 pub(crate) fn learn(space: &Space, minimal: Config, simplify: bool, probe: &mut impl Probe) -> Learnt {
     let culprits = space.changes(&minimal);
     let mut learner = Learner { space, config: minimal, culprits: &culprits, probe };
-    let (mut sets, mut escapes) = (Vec::new(), Vec::new());
+    let mut sets = Vec::new();
+    let mut escapes = Vec::new();
     for &(id, value) in &culprits {
         if let Values::Listed { names, .. } = &space[id].values {
             let set = learner.choices(id, value, names.len(), &sets);
@@ -31,22 +34,31 @@ pub(crate) fn learn(space: &Space, minimal: Config, simplify: bool, probe: &mut 
         }
         let all = space[id].values.all();
         let edge = if value > space[id].default { all.last() } else { all.first() };
-        let (near, near_pass) = learner.boundary(id, value, space[id].default);
-        let (far, far_pass) = learner.outwards(id, value, edge);
-        // Between the last real that fails and the first that passes nothing is known, so it counts as failing.
-        let widened = |fails: Value, passes: Option<Value>| {
-            passes.map_or(fails, |passes| if passes < fails { passes.next() } else { passes.previous() })
-        };
-        sets.push((id, ValueSet::between(widened(near, Some(near_pass)), widened(far, far_pass))));
-        let simpler = simplest(near, far);
-        if simplify && learner.fails(&learner.config.clone(), id, simpler) {
-            learner.config[id] = Some(simpler);
-            learner.config = space.settle(learner.config);
+        let near = learner.bisect(id, Boundary { fails: value, passes: space[id].default });
+        let far = learner.outwards(id, value, edge);
+        sets.push((id, ValueSet::between(near.region_end(), far.map_or(edge, Boundary::region_end))));
+        if simplify {
+            let simpler = simplest(near.fails, far.map_or(edge, |far| far.fails));
+            learner.move_if_failing(id, simpler);
         }
-        escapes.push((id, near_pass));
+        escapes.push((id, near.passes));
     }
     escapes.extend(culprits.iter().rev().map(|&(id, _)| (id, space[id].default)));
     Learnt { config: learner.config, region: Region(sets), escapes }
+}
+
+/// A value of one parameter that fails, and one that passes.
+#[derive(Clone, Copy)]
+struct Boundary {
+    fails: Value,
+    passes: Value,
+}
+
+impl Boundary {
+    /// The last value of the region. Nothing is known of the reals between the two, so they count as failing.
+    fn region_end(self) -> Value {
+        self.passes.towards(self.fails)
+    }
 }
 
 struct Learner<'a, P> {
@@ -59,70 +71,73 @@ struct Learner<'a, P> {
 impl<P: Probe> Learner<'_, P> {
     /// A value that is forbidden, or that makes a culprit inactive, is not tried.
     fn fails(&mut self, base: &Config, id: ParamId, value: Value) -> bool {
-        let config = self
-            .space
-            .set(base, id, value)
-            .filter(|config| self.culprits.iter().all(|&(culprit, _)| config[culprit].is_some()));
-        config.is_some_and(|config| self.probe.still_fails(&config))
+        let Some(config) = self.space.set(base, id, value) else { return false };
+        let keeps_culprits = self.culprits.iter().all(|&(culprit, _)| config[culprit].is_some());
+        keeps_culprits && self.probe.still_fails(&config)
     }
 
-    /// A value joins only if it also fails with the first few combinations of the earlier lists.
+    fn move_if_failing(&mut self, id: ParamId, value: Value) {
+        let mut config = self.config.clone();
+        if self.fails(&config, id, value) {
+            config[id] = Some(value);
+            self.config = self.space.settle(config);
+        }
+    }
+
+    /// The listed values that fail. Where the earlier lists have few combinations, a value must fail with each.
     fn choices(&mut self, id: ParamId, found: Value, count: usize, earlier: &[(ParamId, ValueSet)]) -> ValueSet {
         let lists: Vec<_> = earlier.iter().filter(|(_, set)| matches!(set, ValueSet::Choices(_))).cloned().collect();
-        let bases = combinations(&lists, 8).unwrap_or_else(|| vec![Vec::new()]);
+        let bases = combinations(&lists, MAX_COMBINATIONS).unwrap_or_else(|| vec![Vec::new()]);
         let bases: Vec<Config> =
             bases.into_iter().map(|values| self.space.with_changes(self.config.active().chain(values))).collect();
-        let fails = |&index: &usize| match Value::Choice(index) {
-            value if value == found => true,
-            value => {
-                index < MAX_CHOICES
-                    && value != self.space[id].default
-                    && bases.iter().all(|base| self.fails(base, id, value))
+        let mut failing = Vec::new();
+        for index in 0..count {
+            let value = Value::Choice(index);
+            let is_candidate = index < MAX_CHOICES && value != self.space[id].default;
+            if value == found || (is_candidate && bases.iter().all(|base| self.fails(base, id, value))) {
+                failing.push(index);
             }
-        };
-        ValueSet::Choices((0..count).filter(fails).collect())
-    }
-
-    /// The last value that fails and the first that passes, on the way from one to the other.
-    fn boundary(&mut self, id: ParamId, mut fails: Value, mut passes: Value) -> (Value, Value) {
-        let base = self.config.clone();
-        let is_real = matches!(fails, Value::Real(_));
-        // Often a single integer is at fault, which its neighbour shows at once.
-        let mut next = between(fails, passes).map(|middle| {
-            if is_real {
-                middle
-            } else if passes < fails {
-                fails.previous()
-            } else {
-                fails.next()
-            }
-        });
-        for _ in 0..if is_real { MAX_REAL_STEPS } else { usize::MAX } {
-            let Some(middle) = next else { break };
-            if self.fails(&base, id, middle) {
-                fails = middle
-            } else {
-                passes = middle
-            }
-            next = between(fails, passes);
         }
-        (fails, passes)
+        ValueSet::Choices(failing)
     }
 
-    /// Like `boundary`, towards an edge that may fail too.
-    fn outwards(&mut self, id: ParamId, found: Value, edge: Value) -> (Value, Option<Value>) {
+    /// Moves the two values together until they are neighbours.
+    fn bisect(&mut self, id: ParamId, mut boundary: Boundary) -> Boundary {
         let base = self.config.clone();
-        let mut samples = between(found, edge).into_iter().chain([edge]).filter(|&value| value != found);
-        let mut fails = found;
-        let passes = samples.find(|&value| {
-            !self.fails(&base, id, value) || {
-                fails = value;
-                false
+        let is_real = self.space[id].values.is_real();
+        let max_steps = if is_real { MAX_REAL_STEPS } else { usize::MAX };
+        for step in 0..max_steps {
+            let Some(mut value) = between(boundary.fails, boundary.passes) else { break };
+            // Often a single integer is at fault, which its neighbour shows at once.
+            if step == 0 && !is_real {
+                value = boundary.fails.towards(boundary.passes);
             }
-        });
-        passes.map_or((edge, None), |passes| {
-            let (fails, passes) = self.boundary(id, fails, passes);
-            (fails, Some(passes))
-        })
+            if self.fails(&base, id, value) {
+                boundary.fails = value;
+            } else {
+                boundary.passes = value;
+            }
+        }
+        boundary
+    }
+
+    /// The boundary between a failing value and an edge of the range. `None` if both the middle and the edge fail.
+    fn outwards(&mut self, id: ParamId, found: Value, edge: Value) -> Option<Boundary> {
+        if found == edge {
+            return None;
+        }
+        let base = self.config.clone();
+        let samples = match between(found, edge) {
+            Some(middle) => vec![middle, edge],
+            None => vec![edge],
+        };
+        let mut fails = found;
+        for value in samples {
+            if !self.fails(&base, id, value) {
+                return Some(self.bisect(id, Boundary { fails, passes: value }));
+            }
+            fails = value;
+        }
+        None
     }
 }

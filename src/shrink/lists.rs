@@ -29,6 +29,27 @@ struct Chunk {
     first_half: Option<Range<usize>>,
 }
 
+impl Chunk {
+    fn new(range: Range<usize>) -> Chunk {
+        Chunk { range, first_half: None }
+    }
+
+    fn halves(&self) -> [Chunk; 2] {
+        let middle = self.range.start.midpoint(self.range.end);
+        let first = self.range.start..middle;
+        [Chunk::new(first.clone()), Chunk { range: middle..self.range.end, first_half: Some(first) }]
+    }
+
+    fn must_stay(&self, present: &[bool]) -> bool {
+        self.first_half.as_ref().is_some_and(|half| !present[half.clone()].contains(&true))
+    }
+}
+
+/// The items that are still present, without those in `removed`.
+fn remaining<T: Clone>(items: &[T], present: &[bool], removed: &Range<usize>) -> Vec<T> {
+    (0..items.len()).filter(|at| present[*at] && !removed.contains(at)).map(|at| items[at].clone()).collect()
+}
+
 /// Tries the chunks in order, and queues the halves of each that must stay.
 fn sweep<T: Clone>(
     items: Vec<T>,
@@ -37,20 +58,16 @@ fn sweep<T: Clone>(
     oracle: &mut dyn Oracle,
 ) -> Vec<T> {
     let mut present = vec![true; items.len()];
-    let without = |present: &[bool], range: &Range<usize>| -> Vec<T> {
-        items
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| present[*at] && !range.contains(at))
-            .map(|(_, item)| item.clone())
-            .collect()
-    };
     while !queue.is_empty() && !oracle.is_spent() {
-        let (mut places, mut drafts, mut looked_at) = (Vec::new(), Vec::new(), 0);
+        // One draft for each run that can start now, and the position in the queue of the chunk that it lacks.
+        let mut drafts = Vec::new();
+        let mut positions = Vec::new();
+        let mut looked_at = 0;
         for chunk in &queue {
-            let must_stay = chunk.first_half.as_ref().is_some_and(|half| !present[half.clone()].contains(&true));
-            if let Some(draft) = (!must_stay).then(|| build(&without(&present, &chunk.range))).flatten() {
-                places.push(looked_at);
+            if !chunk.must_stay(&present)
+                && let Some(draft) = build(&remaining(&items, &present, &chunk.range))
+            {
+                positions.push(looked_at);
                 drafts.push(draft);
             }
             looked_at += 1;
@@ -58,24 +75,19 @@ fn sweep<T: Clone>(
                 break;
             }
         }
-        // What was tried after the first success was tried on a list that is now out of date.
-        let removed = oracle.first(drafts).map(|index| places[index]);
-        for (at, Chunk { range, .. }) in
-            queue.drain(..removed.map_or(looked_at, |at| at + 1)).enumerate().collect::<Vec<_>>()
-        {
-            if Some(at) == removed {
-                present[range].fill(false);
-            } else if range.len() > 1 {
-                let middle = range.start.midpoint(range.end);
-                let first_half = Some(range.start..middle);
-                queue.extend([
-                    Chunk { range: range.start..middle, first_half: None },
-                    Chunk { range: middle..range.end, first_half },
-                ]);
+        // Chunks after the first success were tried on a list that is now out of date, so they stay in the queue.
+        let removed = oracle.first(drafts).map(|index| positions[index]);
+        let decided = removed.map_or(looked_at, |position| position + 1);
+        for position in 0..decided {
+            let chunk = queue.pop_front().expect("the chunk was looked at");
+            if Some(position) == removed {
+                present[chunk.range].fill(false);
+            } else if chunk.range.len() > 1 {
+                queue.extend(chunk.halves());
             }
         }
     }
-    without(&present, &(0..0))
+    remaining(&items, &present, &(0..0))
 }
 
 /// One pass of delta debugging: removes halves, then quarters, down to single items. `build` gives
@@ -85,8 +97,11 @@ pub(crate) fn shorter_sublist<T: Clone>(
     build: impl Fn(&[T]) -> Option<Draft>,
     oracle: &mut dyn Oracle,
 ) -> Vec<T> {
-    let whole = (!items.is_empty()).then_some(Chunk { range: 0..items.len(), first_half: None });
-    sweep(items, whole.into_iter().collect(), &build, oracle)
+    if items.is_empty() {
+        return items;
+    }
+    let whole = Chunk::new(0..items.len());
+    sweep(items, VecDeque::from([whole]), &build, oracle)
 }
 
 /// Tries to remove each item once.
@@ -95,7 +110,7 @@ pub(crate) fn one_by_one<T: Clone>(
     build: impl Fn(&[T]) -> Option<Draft>,
     oracle: &mut dyn Oracle,
 ) -> Vec<T> {
-    let singles = (0..items.len()).map(|at| Chunk { range: at..at + 1, first_half: None }).collect();
+    let singles = (0..items.len()).map(|at| Chunk::new(at..at + 1)).collect();
     sweep(items, singles, &build, oracle)
 }
 

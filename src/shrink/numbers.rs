@@ -2,6 +2,19 @@
 
 use crate::space::Value;
 
+/// This many significant digits tell any two `f64` apart.
+const MAX_DIGITS: usize = 17;
+/// Two numbers count as far apart when their logarithms differ by this much: a factor of about 20.
+const FAR_APART: f64 = 3.0;
+/// Integers above this are halved as integers, since arithmetic in `f64` gets too coarse.
+const MAX_PRECISE_INTEGER: u64 = 1 << 50;
+/// Reals that differ by this share of their size are neighbours.
+const RELATIVE_PRECISION: f64 = 1e-3;
+/// A real this small is a neighbour of 0. There is always a smaller one, and no report gains by it.
+const NEXT_TO_ZERO: f64 = 1e-9;
+/// The next real to try is the roundest within this part of the interval.
+const MIDDLE_PART: [f64; 2] = [0.4, 0.6];
+
 /// The number in `[low, high]` with the fewest significant digits, and of those the nearest to 0.
 pub(super) fn roundest(low: f64, high: f64) -> f64 {
     if low <= 0.0 && high >= 0.0 {
@@ -9,15 +22,20 @@ pub(super) fn roundest(low: f64, high: f64) -> f64 {
     } else if high < 0.0 {
         return -roundest(-high, -low);
     }
-    let rounded_up = |digits: usize| {
-        let text = format!("{low:.digits$e}");
-        let (mantissa, exponent) = text.split_once('e')?;
-        let (mantissa, exponent): (i64, i32) = (mantissa.replace('.', "").parse().ok()?, exponent.parse().ok()?);
-        let candidates =
-            [mantissa, mantissa + 1].map(|mantissa| format!("{mantissa}e{}", exponent - digits as i32).parse().ok());
-        candidates.into_iter().flatten().find(|number| (low..=high).contains(number))
-    };
-    (0..17).find_map(rounded_up).unwrap_or(low)
+    (0..MAX_DIGITS).find_map(|decimals| rounded_within(low, high, decimals)).unwrap_or(low)
+}
+
+/// The smallest number in the positive `[low, high]` whose mantissa has this many decimals, if there is one.
+fn rounded_within(low: f64, high: f64, decimals: usize) -> Option<f64> {
+    let text = format!("{low:.decimals$e}");
+    let (mantissa, exponent) = text.split_once('e')?;
+    let digits: i64 = mantissa.replace('.', "").parse().ok()?;
+    let exponent = exponent.parse::<i32>().ok()? - decimals as i32;
+    // Formatting may have rounded down, so the next number up is a candidate too.
+    [digits, digits + 1]
+        .into_iter()
+        .filter_map(|digits| format!("{digits}e{exponent}").parse().ok())
+        .find(|number| (low..=high).contains(number))
 }
 
 /// The integer nearest to 0, or the roundest real, from one value to the other.
@@ -32,31 +50,43 @@ pub(super) fn simplest(one: Value, other: Value) -> Value {
 ///
 /// Far apart, the middle is taken on a log scale, since boundaries are mostly small numbers.
 pub(crate) fn between(one: Value, other: Value) -> Option<Value> {
-    let (low, high) = (one.as_f64().min(other.as_f64()), one.as_f64().max(other.as_f64()));
-    let part = |share: f64, unit: f64| {
-        let squash = |x: f64| libm::asinh(x / unit);
-        if squash(high) - squash(low) > 3.0 {
-            unit * libm::sinh(squash(low) * (1.0 - share) + squash(high) * share)
-        } else {
-            low * (1.0 - share) + high * share
-        }
-    };
     match (one, other) {
-        (Value::Integer(a), Value::Integer(b)) if a.abs_diff(b) <= 1 => None,
-        (Value::Integer(a), Value::Integer(b)) if a.unsigned_abs().min(b.unsigned_abs()) > 1 << 50 => {
-            Some(Value::Integer(a.midpoint(b)))
-        }
-        (Value::Integer(a), Value::Integer(b)) => {
-            Some(Value::Integer((part(0.5, 1.0).round() as i64).clamp(a.min(b) + 1, a.max(b) - 1)))
-        }
-        _ if high - low <= 1e-3 * low.abs().max(high.abs()) => None,
-        // Next to 0 there is always a smaller number, and no report gains by it.
-        _ if (low == 0.0 || high == 0.0) && high - low <= 1e-9 => None,
-        _ => {
-            let unit = (low.abs().max(high.abs()) * 1e-3).clamp(f64::MIN_POSITIVE, 1.0);
-            Some(roundest(part(0.4, unit), part(0.6, unit)))
-                .filter(|&middle| low < middle && middle < high)
-                .map(Value::Real)
-        }
+        (Value::Integer(a), Value::Integer(b)) => integer_between(a.min(b), a.max(b)).map(Value::Integer),
+        (a, b) => real_between(a.as_f64().min(b.as_f64()), a.as_f64().max(b.as_f64())).map(Value::Real),
+    }
+}
+
+fn integer_between(low: i64, high: i64) -> Option<i64> {
+    if low.abs_diff(high) <= 1 {
+        return None;
+    }
+    if low.unsigned_abs().min(high.unsigned_abs()) > MAX_PRECISE_INTEGER {
+        return Some(low.midpoint(high));
+    }
+    let middle = interpolate(low as f64, high as f64, 0.5, 1.0);
+    Some((middle.round() as i64).clamp(low + 1, high - 1))
+}
+
+fn real_between(low: f64, high: f64) -> Option<f64> {
+    let precision = RELATIVE_PRECISION * low.abs().max(high.abs());
+    let touches_zero = low == 0.0 || high == 0.0;
+    if high - low <= precision || (touches_zero && high - low <= NEXT_TO_ZERO) {
+        return None;
+    }
+    let unit = precision.clamp(f64::MIN_POSITIVE, 1.0);
+    let [from, to] = MIDDLE_PART.map(|share| interpolate(low, high, share, unit));
+    let middle = roundest(from, to);
+    (low < middle && middle < high).then_some(middle)
+}
+
+/// The point at `share` of the way from `low` to `high`. If they are far apart, the way is measured by `asinh`,
+/// which is linear within `unit` of 0 and logarithmic beyond.
+fn interpolate(low: f64, high: f64, share: f64, unit: f64) -> f64 {
+    let scaled_low = libm::asinh(low / unit);
+    let scaled_high = libm::asinh(high / unit);
+    if scaled_high - scaled_low > FAR_APART {
+        unit * libm::sinh(scaled_low * (1.0 - share) + scaled_high * share)
+    } else {
+        low * (1.0 - share) + high * share
     }
 }

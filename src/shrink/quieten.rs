@@ -5,20 +5,13 @@
 use super::Probe;
 use crate::space::{Change, Config, Space, Value};
 
+/// An integer whose default is at most this is left alone: as an interval it is short already.
+const SHORT_INTERVAL: i64 = 2;
+
 /// The failing configuration with as many such changes as keep it failing.
 pub(crate) fn quieten(space: &Space, mut config: Config, probe: &mut impl Probe) -> Config {
-    let quieter = |(id, value): Change| {
-        let (param, all) = (&space[id], space[id].values.all());
-        let to = match value {
-            _ if value != param.default => return None,
-            Value::Choice(index) if param.switch_position(value) == Some(true) => Value::Choice(1 - index),
-            Value::Integer(number) if number > 2 => Value::Integer((all.first().as_f64() as i64).max(1)),
-            _ => return None,
-        };
-        (to != value).then_some((id, to))
-    };
-    let wishes: Vec<Change> = config.active().filter_map(quieter).collect();
-    let mut chunks = vec![&wishes[..]];
+    let candidates: Vec<Change> = config.active().filter_map(|change| quieter(space, change)).collect();
+    let mut chunks = vec![&candidates[..]];
     while let Some(chunk) = chunks.pop() {
         let next = space.with_changes(config.active().chain(chunk.iter().copied()));
         if next != config && space.violated(&next).is_none() && probe.seems_to_fail(&next) {
@@ -29,4 +22,18 @@ pub(crate) fn quieten(space: &Space, mut config: Config, probe: &mut impl Probe)
         }
     }
     config
+}
+
+/// For a parameter at its default: a switch turned off, or an integer at its smallest positive value.
+fn quieter(space: &Space, (id, value): Change) -> Option<Change> {
+    let param = &space[id];
+    if value != param.default {
+        return None;
+    }
+    let quieter = match value {
+        Value::Choice(index) if param.switch_position(value) == Some(true) => Value::Choice(1 - index),
+        Value::Integer(number) if number > SHORT_INTERVAL => param.values.all().first().higher(Value::Integer(1)),
+        _ => return None,
+    };
+    (quieter != value).then_some((id, quieter))
 }

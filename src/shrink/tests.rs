@@ -35,7 +35,8 @@ proptest! {
 
     #[test]
     fn minimization_never_leaves_the_space(seed: u64) {
-        let (space, rng) = (arbitrary(seed, false).space, &mut Random::seed_from_u64(seed));
+        let space = arbitrary(seed, false).space;
+        let rng = &mut Random::seed_from_u64(seed);
         let failing = Sampler::new(space.clone()).sample(rng);
         let fault = Region::of_point(space.changes(&failing).choose_multiple(rng, 2).copied());
         let mut probe = |config: &Config| {
