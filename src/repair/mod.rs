@@ -1,6 +1,8 @@
 //! A space without its bugs' regions, which gives up as little else as its format allows.
 
-mod foreign;
+mod config_space;
+mod edits;
+mod irace;
 mod pcs;
 mod plan;
 
@@ -8,10 +10,9 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-pub(crate) use foreign::edited as in_own_format;
-pub(crate) use plan::Plan;
+pub(crate) use plan::{NotExcluded, Plan};
 
-use crate::space::{Config, Dialect, Region, Source, Space, Value, Values};
+use crate::space::{Config, Dialect, Format, Region, Source, Space, Value};
 
 pub(crate) struct Repaired {
     pub space: Arc<Space>,
@@ -22,6 +23,16 @@ pub(crate) struct Repaired {
     pub plan: Plan,
 }
 
+/// The text of the repaired file, where the user's is not PCS.
+pub(crate) fn in_own_format(source: &Source, plan: &Plan) -> Option<String> {
+    let foreign = source.foreign.as_ref()?;
+    match foreign.format {
+        Format::Irace => Some(irace::edited(&source.space, foreign, plan)),
+        Format::Json => config_space::edited(&source.space, foreign, plan),
+    }
+}
+
+/// A hash that does not depend on the order of the statements.
 fn fingerprint(space: &Space) -> u64 {
     let mut lines: Vec<String> = space.to_pcs(Dialect::New).unwrap_or_default().lines().map(String::from).collect();
     lines.sort_unstable();
@@ -37,17 +48,17 @@ impl Repaired {
     pub fn new(source: &Source, regions: &[(String, Region)]) -> Repaired {
         let mut plan = Plan::new(source, regions);
         let mut pcs = pcs::edited(source, &plan);
-        // What is sampled for the failure bound is what the file says, not what we meant it to.
-        let space = if plan.is_empty() {
-            Ok(source.space.clone())
-        } else {
-            Source::parse("repaired.pcs", &pcs).map(|repaired| repaired.space)
-        };
-        let space = space.unwrap_or_else(|error| {
-            plan = Plan::giving_up(regions, &error.summary());
-            pcs = pcs::edited(source, &plan);
-            source.space.clone()
-        });
+        let mut space = source.space.clone();
+        // The text is read back, so that the failure bound is for what the file says, not what it was meant to.
+        if !plan.is_empty() {
+            match Source::parse("repaired.pcs", &pcs) {
+                Ok(repaired) => space = repaired.space,
+                Err(error) => {
+                    plan = Plan::giving_up(regions, &error.summary());
+                    pcs = pcs::edited(source, &plan);
+                }
+            }
+        }
         Repaired { pcs, plan, ..Repaired::unchanged(space) }
     }
 
@@ -55,12 +66,12 @@ impl Repaired {
     fn translate(from: &Space, to: &Space, mut config: Config) -> Option<Config> {
         for id in from.ids() {
             let Some(value) = config[id] else { continue };
-            let same = matches!(value, Value::Choice(_)) == matches!(to[id].values, Values::Listed { .. });
-            config[id] = Some(if same {
-                Some(value).filter(|&value| to[id].values.contains(value))
-            } else {
-                to[id].values.parse(&from[id].show(value))
-            }?);
+            let values = &to[id].values;
+            if matches!(value, Value::Choice(_)) != values.is_listed() {
+                config[id] = Some(values.parse(&from[id].show(value))?);
+            } else if !values.contains(value) {
+                return None;
+            }
         }
         Some(config)
     }
@@ -70,6 +81,7 @@ impl Repaired {
         Repaired::translate(&self.space, original, config).expect("a repair only takes values away")
     }
 
+    /// Whether a configuration of the original space is valid in the repaired one.
     pub fn allows(&self, original: &Space, config: &Config) -> bool {
         Repaired::translate(original, &self.space, config.clone())
             .is_some_and(|config| self.space.violated(&config).is_none())

@@ -1,136 +1,152 @@
 //! Chooses, for each region, the edit that loses the least.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use crate::space::{Change, Clause, Dialect, ParamId, Region, Source, Space, Value, ValueSet, Values, combinations};
-use crate::text::pattern;
+use indexmap::IndexSet;
 
-/// The most clauses that one region is spelt out into.
-const MAX_CLAUSES: usize = 256;
-/// The same where integers take part, which a tuner searches better as a range.
-const MAX_NUMERIC_CLAUSES: usize = 32;
-/// The widest integer range that becomes a list, so that an old-style clause can name it.
-const MAX_LISTED: usize = 16;
+use super::edits::{Edit, Edits, takes_ranges_in_clauses};
+use crate::space::{
+    Change, Condition, Param, ParamId, Region, Relation, Source, Space, Test, Value, ValueSet, Values, conjunction,
+};
 
+/// What becomes of one range.
 #[derive(Clone, Debug)]
-pub(crate) struct Narrowed {
+pub(super) struct Narrowed {
     pub kept: ValueSet,
-    pub as_list: bool,
-    pub bugs: Vec<String>,
+    /// It is written as a list, so that a clause in the old syntax can name it.
+    as_list: bool,
+    /// The ids of the bugs that are the reason.
+    bugs: IndexSet<String>,
+}
+
+impl Narrowed {
+    /// The parameter as the repaired space has it. A range of one value becomes a list, since
+    /// ConfigSpace takes no such range. A list is an ordinal if `ordered`.
+    pub fn applied(&self, param: &Param, ordered: bool) -> Param {
+        let log = param.values.is_log();
+        let listed = self.kept.list(if self.as_list { usize::MAX } else { 1 });
+        let values = match (listed, &self.kept) {
+            (Some(values), _) => {
+                Values::Listed { names: values.into_iter().map(|value| param.show(value)).collect(), ordered }
+            }
+            (None, &ValueSet::Integers(low, high)) => Values::Integer { low, high, log },
+            (None, kept) => Values::Real { low: kept.first().as_f64(), high: kept.last().as_f64(), log },
+        };
+        let default = values.parse(&param.show(param.default)).expect("the default is kept");
+        Param { default, values, ..param.clone() }
+    }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Rule {
+pub(super) enum Rule {
     Classic(Vec<Vec<Change>>),
     /// The text between the braces.
     Advanced(String),
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Plan {
-    pub narrowed: BTreeMap<ParamId, Narrowed>,
-    /// Each with its bug, and the region in words.
-    pub rules: Vec<(String, String, Rule)>,
-    /// The bugs that stay in, and why.
-    pub left: Vec<(String, String)>,
+/// The clauses that are added for one region.
+#[derive(Clone, Debug)]
+pub(super) struct AddedRule {
+    pub bug: String,
+    /// The region in words.
+    pub description: String,
+    pub rule: Rule,
 }
 
-enum Edit {
-    Narrow(ParamId, ValueSet),
-    /// With all that it excludes.
-    Forbid(Rule, Region),
+/// A bug that a tuner can still meet in the repaired space.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct NotExcluded {
+    pub id: String,
+    pub reason: String,
+}
+
+/// The edits that repair a space, whatever its format.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    pub(super) narrowed: BTreeMap<ParamId, Narrowed>,
+    pub(super) rules: Vec<AddedRule>,
+    pub not_excluded: Vec<NotExcluded>,
+    /// What the rules forbid, which can be more than their regions.
+    forbidden: Vec<Region>,
 }
 
 impl Plan {
-    pub fn new(source: &Source, regions: &[(String, Region)]) -> Plan {
-        let space = &*source.space;
-        // Wide regions and costly edits first, since they may take others with them; then an order that does not depend on ids.
-        let mut regions: Vec<(String, &String, &Region)> =
-            regions.iter().map(|(bug, region)| (region.describe(space), bug, region)).collect();
+    /// Each region comes with the id of its bug.
+    pub(super) fn new(source: &Source, regions: &[(String, Region)]) -> Plan {
         let mut plan = Plan::default();
-        regions.sort_by_cached_key(|(words, _, region)| {
-            let cost = plan.edits(source, region).iter().map(|edit| edit.0).fold(1.0, f64::min);
-            (region.0.len(), std::cmp::Reverse(cost.to_bits()), words.clone())
+        // Wide regions and costly edits come first, since they may take others with them. The description makes
+        // the order independent of the bugs' ids.
+        let mut regions: Vec<&(String, Region)> = regions.iter().collect();
+        regions.sort_by_cached_key(|(_, region)| {
+            let candidates = Edits::new(source, &plan).candidates(region);
+            let cost = candidates.iter().map(|candidate| candidate.cost).fold(1.0, f64::min);
+            (region.0.len(), Reverse(cost.to_bits()), region.describe(&source.space))
         });
-        // What the clauses so far forbid, which can be more than their regions.
-        let mut forbidden: Vec<Region> = Vec::new();
-        for (words, bug, region) in &regions {
-            let Some(rest) = plan.still_allowed(bug, region) else { continue };
-            if forbidden.iter().any(|wider| wider.covers(&rest)) {
-                plan.rules.push(((*bug).clone(), format!("{words} (excluded above)"), Rule::Classic(Vec::new())));
-                continue;
-            }
-            let edits = plan.edits(source, &rest);
-            match edits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, edit)| edit) {
-                None => plan.left.push(((*bug).clone(), "it fires with the default values".into())),
-                Some(Edit::Narrow(id, kept)) => plan.entry(space, id, bug).kept = kept,
-                Some(Edit::Forbid(rule, excluded)) => {
-                    forbidden.push(excluded);
-                    if let (Rule::Classic(clauses), false) = (&rule, source.takes_ranges_in_clauses()) {
-                        for &(id, _) in clauses[0].iter().filter(|(_, value)| !matches!(value, Value::Choice(_))) {
-                            plan.entry(space, id, bug).as_list = true;
-                        }
-                    }
-                    plan.rules.push(((*bug).clone(), words.clone(), rule));
-                }
-            }
+        for (bug, region) in regions {
+            plan.exclude(source, bug, region);
         }
-        // A later narrowing may have removed a value that an earlier clause names.
-        let narrowed = plan.narrowed.clone();
-        for (_, _, rule) in &mut plan.rules {
-            if let Rule::Classic(clauses) = rule {
-                clauses.retain(|pairs| {
-                    pairs
-                        .iter()
-                        .all(|(id, value)| narrowed.get(id).is_none_or(|narrowed| narrowed.kept.contains(*value)))
-                });
-            }
-        }
+        plan.drop_void_clauses();
         plan
     }
 
-    pub fn giving_up(regions: &[(String, Region)], reason: &str) -> Plan {
-        Plan {
-            left: regions.iter().map(|(bug, _)| (bug.clone(), format!("the edit would not load: {reason}"))).collect(),
-            ..Plan::default()
-        }
+    /// The plan that changes nothing, because the edited file could not be read.
+    pub(super) fn giving_up(regions: &[(String, Region)], error: &str) -> Plan {
+        let reason = format!("the edit would not load: {error}");
+        let not_excluded = regions.iter().map(|(bug, _)| NotExcluded { id: bug.clone(), reason: reason.clone() });
+        Plan { not_excluded: not_excluded.collect(), ..Plan::default() }
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.narrowed.is_empty() && self.rules.is_empty()
     }
 
-    pub fn keeps(&self, (id, value): Change) -> bool {
-        self.narrowed.get(&id).is_none_or(|narrowed| narrowed.kept.contains(value))
-    }
-
-    fn entry(&mut self, space: &Space, id: ParamId, bug: &String) -> &mut Narrowed {
-        let entry = self.narrowed.entry(id).or_insert_with(|| Narrowed {
-            kept: space[id].values.all(),
-            as_list: false,
-            bugs: Vec::new(),
-        });
-        if !entry.bugs.contains(bug) {
-            entry.bugs.push(bug.clone());
+    /// Makes the cheapest edit that excludes the region, unless earlier ones have done so.
+    fn exclude(&mut self, source: &Source, bug: &str, region: &Region) {
+        let space = &*source.space;
+        let Some(rest) = self.still_allowed(bug, region) else { return };
+        let description = region.describe(space);
+        if self.forbidden.iter().any(|wider| wider.covers(&rest)) {
+            let description = format!("{description} (excluded above)");
+            self.rules.push(AddedRule { bug: bug.into(), description, rule: Rule::Classic(Vec::new()) });
+            return;
         }
-        entry
+        let candidates = Edits::new(source, self).candidates(&rest);
+        let Some(cheapest) = candidates.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost)) else {
+            self.not_excluded.push(NotExcluded { id: bug.into(), reason: "it fires with the default values".into() });
+            return;
+        };
+        match cheapest.edit {
+            Edit::Narrow { id, kept } => self.narrowed_for(space, id, bug).kept = kept,
+            Edit::Forbid { rule, excluded } => {
+                if matches!(rule, Rule::Classic(_)) && !takes_ranges_in_clauses(source) {
+                    for id in excluded.params().into_iter().filter(|&id| !space[id].values.is_listed()) {
+                        self.narrowed_for(space, id, bug).as_list = true;
+                    }
+                }
+                self.forbidden.push(excluded);
+                self.rules.push(AddedRule { bug: bug.into(), description, rule });
+            }
+        }
     }
 
-    fn range(&self, space: &Space, id: ParamId) -> ValueSet {
-        self.narrowed.get(&id).map_or_else(|| space[id].values.all(), |narrowed| narrowed.kept.clone())
+    /// The entry of a range, with `bug` among its reasons.
+    fn narrowed_for(&mut self, space: &Space, id: ParamId, bug: &str) -> &mut Narrowed {
+        let whole = || Narrowed { kept: space[id].values.all(), as_list: false, bugs: IndexSet::new() };
+        let narrowed = self.narrowed.entry(id).or_insert_with(whole);
+        narrowed.bugs.insert(bug.into());
+        narrowed
     }
 
-    /// What earlier narrowings have left of the region.
-    fn still_allowed(&mut self, bug: &String, region: &Region) -> Option<Region> {
+    /// What earlier narrowings have left of the region. One that has left nothing gets `bug` as a further reason.
+    fn still_allowed(&mut self, bug: &str, region: &Region) -> Option<Region> {
         let mut rest = region.clone();
         for (id, set) in &mut rest.0 {
-            let Some(Narrowed { kept, bugs, .. }) = self.narrowed.get_mut(id) else { continue };
-            let (low, high) = (
-                if set.first() > kept.first() { set.first() } else { kept.first() },
-                if set.last() < kept.last() { set.last() } else { kept.last() },
-            );
+            let Some(narrowed) = self.narrowed.get_mut(id) else { continue };
+            let low = set.first().higher(narrowed.kept.first());
+            let high = set.last().lower(narrowed.kept.last());
             if low > high {
-                bugs.extend((!bugs.contains(bug)).then(|| bug.clone()));
+                narrowed.bugs.insert(bug.into());
                 return None;
             }
             *set = ValueSet::between(low, high);
@@ -138,85 +154,83 @@ impl Plan {
         Some(rest)
     }
 
-    /// Each way to exclude the region, with the share of draws that it costs. Earlier ones win ties.
-    fn edits(&self, source: &Source, region: &Region) -> Vec<(f64, Edit)> {
-        let space = &*source.space;
-        let share = |id: ParamId, set: &ValueSet| {
-            set.share(&space[id].values) / self.range(space, id).share(&space[id].values).max(f64::MIN_POSITIVE)
-        };
-        let is_list = |id: ParamId| matches!(space[id].values, Values::Listed { .. });
-        let mut edits = Vec::new();
-        for (id, set) in region.0.iter().filter(|(id, set)| !is_list(*id) && !set.contains(space[*id].default)) {
-            let range = self.range(space, *id);
-            let (kept, lost) = if set.first() > space[*id].default {
-                (ValueSet::between(range.first(), set.first().previous()), ValueSet::between(set.first(), range.last()))
-            } else {
-                (ValueSet::between(set.last().next(), range.last()), ValueSet::between(range.first(), set.last()))
-            };
-            edits.push((share(*id, &lost), Edit::Narrow(*id, kept)));
-        }
-        let nameable = |id: ParamId| match space[id].values {
-            Values::Listed { .. } => true,
-            Values::Integer { log, .. } => {
-                source.takes_ranges_in_clauses()
-                    || !log && self.range(space, id).list(MAX_LISTED).is_some() && !is_in_a_rule(space, id)
+    /// Removes the added clauses that name a value which a later narrowing took away.
+    fn drop_void_clauses(&mut self) {
+        let mut rules = std::mem::take(&mut self.rules);
+        for added in &mut rules {
+            if let Rule::Classic(clauses) = &mut added.rule {
+                clauses.retain(|pairs| pairs.iter().all(|&pair| self.keeps(pair)));
             }
-            Values::Real { .. } => false,
-        };
-        // The whole region, then without its numbers one by one, the widest first.
-        let mut sets: Vec<_> = region.0.iter().filter(|(id, _)| nameable(*id)).cloned().collect();
-        sets.sort_by_key(|(id, set)| (!is_list(*id), set.len()));
-        while sets.iter().any(|(id, set)| !set.contains(space[*id].default)) {
-            let most = if sets.iter().all(|(id, _)| is_list(*id)) { MAX_CLAUSES } else { MAX_NUMERIC_CLAUSES };
-            let mut ordered = sets.clone();
-            ordered.sort_by_key(|&(id, _)| id);
-            if let Some(clauses) = combinations(&ordered, most) {
-                edits.push((
-                    sets.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_001,
-                    Edit::Forbid(Rule::Classic(clauses), Region(ordered)),
-                ));
-                break;
+        }
+        self.rules = rules;
+    }
+
+    /// Whether the parameter still has this value.
+    pub(super) fn keeps(&self, (id, value): Change) -> bool {
+        self.narrowed.get(&id).is_none_or(|narrowed| narrowed.kept.contains(value))
+    }
+
+    pub(super) fn is_narrowed_to_one_value(&self, id: ParamId) -> bool {
+        self.narrowed.get(&id).is_some_and(|narrowed| narrowed.kept.len() == Some(1))
+    }
+
+    /// Each added classic clause, with the id of its bug.
+    pub(super) fn classic_clauses(&self) -> Vec<(&str, &[Change])> {
+        let mut all = Vec::new();
+        for added in &self.rules {
+            if let Rule::Classic(clauses) = &added.rule {
+                all.extend(clauses.iter().map(|pairs| (added.bug.as_str(), pairs.as_slice())));
             }
-            sets.pop();
         }
-        if let Some(text) = advanced(space, region).filter(|_| !edits.is_empty() && source.foreign.is_none()) {
-            edits.push((
-                region.0.iter().map(|(id, set)| share(*id, set)).product::<f64>() * 1.000_002,
-                Edit::Forbid(Rule::Advanced(text), region.clone()),
-            ));
-        }
-        edits
+        all
     }
-}
 
-impl Source {
-    /// ConfigSpace's reader of the old syntax fails on a range parameter in a clause.
-    fn takes_ranges_in_clauses(&self) -> bool {
-        self.declarations.iter().any(|declared| declared.dialect == Dialect::New)
+    /// The bugs for which the parameters in `ids` were narrowed, as `b001, b003`.
+    pub(super) fn bugs_behind(&self, ids: impl IntoIterator<Item = ParamId>) -> String {
+        let narrowed = ids.into_iter().filter_map(|id| self.narrowed.get(&id));
+        let bugs: IndexSet<&str> = narrowed.flat_map(|narrowed| &narrowed.bugs).map(String::as_str).collect();
+        Vec::from_iter(bugs).join(", ")
     }
-}
 
-fn is_in_a_rule(space: &Space, id: ParamId) -> bool {
-    space.ids().any(|child| space[child].parents().any(|parent| parent == id))
-        || space.forbidden().iter().any(|clause| clause.params().contains(&id))
-}
-
-/// An advanced clause is exact, but ConfigSpace has none, so only a file that has one gets more.
-fn advanced(space: &Space, region: &Region) -> Option<String> {
-    space.forbidden().iter().find(|clause| matches!(clause, Clause::Advanced(_)))?;
-    let is_word = |word: &str| pattern!(r"^[A-Za-z_][A-Za-z0-9_]*$").is_match(word);
-    let part = |(id, set): &(ParamId, ValueSet)| {
-        let (param, name) = (&space[*id], &space[*id].name);
-        let ValueSet::Choices(choices) = set else {
-            return is_word(name)
-                .then(|| format!("{name} >= {} && {name} <= {}", param.show(set.first()), param.show(set.last())));
+    /// The parameter's condition without the values that are gone, which no reader accepts. `None` where it has
+    /// no condition, or that needs no change.
+    pub(super) fn adapted_condition(&self, param: &Param) -> Option<Condition> {
+        let condition = param.condition.as_ref()?;
+        let is_affected = |test: &Test| {
+            self.is_narrowed_to_one_value(test.parent)
+                || test.mentioned().iter().any(|&value| !self.keeps((test.parent, value)))
         };
-        let values: Vec<String> = choices.iter().map(|&index| param.show(Value::Choice(index))).collect();
-        let usable = is_word(name)
-            && values.iter().all(|value| is_word(value) && space.id(value).is_none() || value.parse::<i64>().is_ok());
-        usable.then(|| {
-            format!("({})", values.iter().map(|value| format!("{name} == {value}")).collect::<Vec<_>>().join(" || "))
-        })
-    };
-    Some(region.0.iter().map(part).collect::<Option<Vec<_>>>()?.join(" && "))
+        if !condition.tests().any(is_affected) {
+            return None;
+        }
+        let mut alternatives = Vec::new();
+        for tests in &condition.alternatives {
+            let mut adapted: Vec<Vec<Test>> = vec![Vec::new()];
+            for test in tests {
+                let options = self.adapted_relations(test).into_iter();
+                let options = options.map(|relation| [vec![Test { parent: test.parent, relation }]]);
+                adapted = options.flat_map(|option| conjunction(&adapted, &option)).collect();
+            }
+            alternatives.extend(adapted);
+        }
+        Some(Condition { alternatives })
+    }
+
+    /// Relations that name only kept values, and of which one holds exactly when the test does.
+    fn adapted_relations(&self, test: &Test) -> Vec<Relation> {
+        let Some(Narrowed { kept, .. }) = self.narrowed.get(&test.parent) else {
+            return vec![test.relation.clone()];
+        };
+        let always = vec![Relation::In(vec![kept.first()]), Relation::Above(kept.first())];
+        let never = vec![Relation::Below(kept.first())];
+        let remaining: Vec<Value> = test.mentioned().iter().copied().filter(|&value| kept.contains(value)).collect();
+        match &test.relation {
+            Relation::In(_) if remaining.is_empty() => never,
+            Relation::In(_) => vec![Relation::In(remaining)],
+            relation if !remaining.is_empty() => vec![relation.clone()],
+            // The bound lies outside what is kept, so all kept values give the same result.
+            _ if test.accepts(kept.first()) => always,
+            _ => never,
+        }
+    }
 }

@@ -60,21 +60,30 @@ proptest! {
 
     #[test]
     fn repaired_space_is_a_part_of_the_original_without_the_regions(seed: u64) {
-        let (source, rng) = (arbitrary(seed, false), &mut Random::seed_from_u64(seed));
-        let (space, sampler) = (&source.space, Sampler::new(source.space.clone()));
+        let source = arbitrary(seed, false);
+        let rng = &mut Random::seed_from_u64(seed);
+        let space = &source.space;
+        let sampler = Sampler::new(source.space.clone());
         let mut regions = Vec::new();
         for at in 0..3 {
             let mut changes: Vec<_> = space.changes(&sampler.sample(rng)).choose_multiple(rng, at % 2 + 1).copied().collect();
             changes.sort_by_key(|change| change.0);
             let wide = |(id, value): crate::space::Change| {
-                let (default, all) = (space[id].default, space[id].values.all());
-                let other = if at == 0 { value } else if value < default { default.previous() } else if at == 1 { all.last() } else { default.next() };
+                let default = space[id].default;
+                let other = match at {
+                    0 => value,
+                    _ if value < default => default.previous(),
+                    1 => space[id].values.all().last(),
+                    _ => default.next(),
+                };
                 (id, ValueSet::between(value, other))
             };
-            regions.extend((!changes.is_empty()).then(|| (format!("b{at}"), Region(changes.into_iter().map(wide).collect()))));
+            if !changes.is_empty() {
+                regions.push((format!("b{at}"), Region(changes.into_iter().map(wide).collect())));
+            }
         }
         let repaired = Repaired::new(&source, &regions);
-        prop_assert!(repaired.plan.left.is_empty(), "{:?}\n{}", repaired.plan.left, source.text);
+        prop_assert!(repaired.plan.not_excluded.is_empty(), "{:?}\n{}", repaired.plan.not_excluded, source.text);
         let sampler = Sampler::new(repaired.space.clone());
         for _ in 0..50 {
             let config = repaired.original(space, sampler.sample(rng));

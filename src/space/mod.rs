@@ -25,7 +25,7 @@ pub(crate) use foreign::{Foreign, Format, Stored, json_value_text};
 pub(crate) use param::{Param, ParamId, Value, Values};
 pub(crate) use read::Source;
 pub(crate) use region::{NamedRegion, Region};
-pub(crate) use rules::{Clause, Condition, Relation, Test};
+pub(crate) use rules::{Clause, Condition, Relation, Test, conjunction};
 pub(crate) use sample::{Enumeration, Sampler};
 pub(crate) use set::ValueSet;
 pub(crate) use size::Survey;
@@ -107,6 +107,11 @@ impl Space {
     /// Whether one of the clauses with these indices forbids the configuration.
     fn any_forbids(&self, clauses: &[usize], config: &Config) -> bool {
         clauses.iter().any(|&index| self.forbidden[index].forbids(config))
+    }
+
+    /// Whether some condition tests this parameter.
+    pub fn is_parent(&self, id: ParamId) -> bool {
+        self.params.iter().flat_map(Param::parents).any(|parent| parent == id)
     }
 
     /// The number of parameters that have a condition.

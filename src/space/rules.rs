@@ -42,7 +42,7 @@ impl Test {
 }
 
 /// Every way to join one alternative of `left` with one of `right`: the "and" of two conditions.
-pub(super) fn conjunction(left: &[Vec<Test>], right: &[Vec<Test>]) -> Vec<Vec<Test>> {
+pub(crate) fn conjunction(left: &[Vec<Test>], right: &[Vec<Test>]) -> Vec<Vec<Test>> {
     let mut joined = Vec::new();
     for first in left {
         for second in right {
