@@ -7,6 +7,11 @@ use annotate_snippets::{Level, Renderer, Snippet};
 
 use crate::text::printable;
 
+/// Longer words are not compared in full, since the edit distance takes quadratic time.
+const MAX_SUGGESTED_LENGTH: usize = 200;
+/// A suggestion may differ from the word in one of this many characters.
+const CHARACTERS_PER_TYPO: usize = 3;
+
 /// The result of anything that can meet bad input or a bad set-up.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -60,9 +65,13 @@ impl Place {
         let start = boundary(self.span.start.min(self.text.len()));
         let end = boundary(self.span.end.clamp(start, self.text.len()));
         let safe = |text: &str| printable(&text.replace('\t', " "));
-        let (before, inside) = (safe(&self.text[..start]), safe(&self.text[start..end]));
-        let line =
-            format!("{before}{inside}{}{}", safe(&self.text[end..]), if start == self.text.len() { " " } else { "" });
+        let before = safe(&self.text[..start]);
+        let inside = safe(&self.text[start..end]);
+        let mut line = format!("{before}{inside}{}", safe(&self.text[end..]));
+        // The mark needs at least one character to stand under.
+        if start == self.text.len() {
+            line.push(' ');
+        }
         let first = line[before.len()..].chars().next().map_or(0, char::len_utf8);
         (line, before.len()..before.len() + inside.len().max(first))
     }
@@ -87,7 +96,8 @@ impl Error {
     }
 
     pub(crate) fn json(file: &str, content: &str, error: &serde_json::Error) -> Self {
-        let (line, column) = (error.line().max(1), error.column().saturating_sub(1));
+        let line = error.line().max(1);
+        let column = error.column().saturating_sub(1);
         let text = content.lines().nth(line - 1).unwrap_or("").into();
         Error::new(
             format!("cannot read this JSON: {error}"),
@@ -101,11 +111,13 @@ impl Error {
         self
     }
 
+    /// Sets the words next to the mark under the place.
     pub(crate) fn label(mut self, label: impl Into<String>) -> Self {
         self.0.label = label.into();
         self
     }
 
+    /// Adds a line between the place and the help.
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
         self
@@ -125,7 +137,8 @@ impl Error {
 
     pub(crate) fn render(&self, level: Level, colour: bool) -> String {
         let Parts { cause, place, label, notes, help } = &*self.0;
-        let (cause, label) = (printable(cause), printable(label));
+        let cause = printable(cause);
+        let label = printable(label);
         let shown = place.as_ref().map(|place| (printable(&place.file), place.line, place.shown()));
         let mut message = level.title(&cause);
         if let Some((file, line, (text, span))) = &shown {
@@ -143,12 +156,16 @@ impl Error {
 
 /// "did you mean …?" where a candidate is close to `word`, else `otherwise`.
 pub(crate) fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>, otherwise: &str) -> String {
-    let word: String = word.to_lowercase().chars().take(200).collect();
-    candidates
+    let word: String = word.to_lowercase().chars().take(MAX_SUGGESTED_LENGTH).collect();
+    let nearest = candidates
         .into_iter()
-        .filter(|candidate| candidate.len() <= 200)
+        .filter(|candidate| candidate.len() <= MAX_SUGGESTED_LENGTH)
         .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
-        .min_by_key(|&(distance, _)| distance)
-        .filter(|&(distance, _)| distance <= word.len().div_ceil(3) && distance < word.len())
-        .map_or_else(|| otherwise.into(), |(_, best)| format!("did you mean `{best}`?"))
+        .min_by_key(|&(distance, _)| distance);
+    match nearest {
+        Some((distance, best)) if distance <= word.len().div_ceil(CHARACTERS_PER_TYPO) && distance < word.len() => {
+            format!("did you mean `{best}`?")
+        }
+        _ => otherwise.into(),
+    }
 }

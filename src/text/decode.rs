@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -37,16 +37,20 @@ pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 /// The content of an instance, and whether it had to be decompressed.
 pub(crate) fn decompressed(path: &Path) -> Result<(Vec<u8>, bool)> {
     let bytes = read_bytes(path, MAX_INSTANCE_BYTES)?;
-    let unpack = || -> Option<Box<dyn Read + '_>> {
-        Some(match bytes[..] {
-            [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(&bytes[..])),
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Box::new(liblzma::read::XzDecoder::new_multi_decoder(&bytes[..])),
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Box::new(bzip2::read::MultiBzDecoder::new(&bytes[..])),
-            _ => return None,
-        })
-    };
-    let plain = unpack().map(|reader| read_at_most(reader, path, MAX_INSTANCE_BYTES)).transpose()?;
-    Ok(plain.map_or((bytes, false), |plain| (plain, true)))
+    if let Some(reader) = decompressor(&bytes) {
+        return Ok((read_at_most(reader, path, MAX_INSTANCE_BYTES)?, true));
+    }
+    Ok((bytes, false))
+}
+
+/// A reader of the plain content, if the bytes start as gzip, xz or bzip2 does.
+fn decompressor(bytes: &[u8]) -> Option<Box<dyn Read + '_>> {
+    match bytes {
+        [0x1f, 0x8b, ..] => Some(Box::new(flate2::read::MultiGzDecoder::new(bytes))),
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Box::new(liblzma::read::XzDecoder::new_multi_decoder(bytes))),
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Box::new(bzip2::read::MultiBzDecoder::new(bytes))),
+        _ => None,
+    }
 }
 
 fn read_at_most(reader: impl Read, path: &Path, limit: u64) -> Result<Vec<u8>> {
@@ -66,6 +70,7 @@ fn too_large(path: &Path, limit: u64) -> Error {
 ///
 /// Bytes that are neither UTF-8 nor UTF-16 are taken as Windows-1252, which covers Latin-1.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    // Without a byte-order mark, UTF-16 shows by the zero bytes of its first two ASCII characters.
     let marked = Encoding::for_bom(bytes).or(match bytes {
         [1..=127, 0, 1..=127, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=127, 0, 1..=127, ..] => Some((UTF_16BE, 0)),
@@ -94,14 +99,13 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 
 /// Replaces a file so that a reader sees the old content or the new, never a part.
 pub(crate) fn write_atomically(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
-    let write = || -> io::Result<()> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let draft = path.with_file_name(format!(".{name}.{}.part", std::process::id()));
-        std::fs::write(&draft, content).and_then(|()| std::fs::rename(&draft, path)).inspect_err(|_| {
-            let _ = std::fs::remove_file(&draft);
-        })
-    };
-    write().map_err(|error| Error::io("write", path, &error))
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let draft = path.with_file_name(format!(".{name}.{}.part", std::process::id()));
+    if let Err(error) = std::fs::write(&draft, content).and_then(|()| std::fs::rename(&draft, path)) {
+        let _ = std::fs::remove_file(&draft);
+        return Err(Error::io("write", path, &error));
+    }
+    Ok(())
 }
 
 #[cfg(test)]

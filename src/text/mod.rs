@@ -13,20 +13,21 @@ pub(crate) fn mutations(sample: &[u8], seed: u64) -> Vec<Vec<u8>> {
     let rng = &mut crate::Random::seed_from_u64(seed);
     let odd: [&[u8]; 8] =
         [b"99999999999999999999", b"-", b"\xff", "é".as_bytes(), b"((((", b"\"", b"\n", b"2147483648"];
-    let mutate = |_| {
-        let mut text = sample.to_vec();
+    let mut copies = vec![sample.to_vec(); 40];
+    for text in &mut copies {
         for _ in 0..rng.random_range(1..4) {
-            let (at, from) = (rng.random_range(0..=text.len()), rng.random_range(0..sample.len()));
+            let at = rng.random_range(0..=text.len());
+            let from = rng.random_range(0..sample.len());
             let insert = if rng.random_bool(0.3) {
                 odd[from % odd.len()]
             } else {
                 &sample[from..(from + rng.random_range(0..6)).min(sample.len())]
             };
-            text.splice(at..(at + rng.random_range(0..4)).min(text.len()), insert.iter().copied());
+            let end = (at + rng.random_range(0..4)).min(text.len());
+            text.splice(at..end, insert.iter().copied());
         }
-        text
-    };
-    (0..40).map(mutate).collect()
+    }
+    copies
 }
 
 /// A regular expression that is compiled once, at its first use.

@@ -2,6 +2,11 @@
 
 use std::borrow::Cow;
 
+/// The characters of one line that [`tail`] shows.
+const TAIL_WIDTH: usize = 400;
+/// The bytes that [`tail`] looks at for each line, so that a huge output is not decoded as a whole.
+const TAIL_BYTES_PER_LINE: usize = 2048;
+
 /// Spells out control characters and bidirectional overrides. Newlines and tabs stay.
 pub(crate) fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
@@ -18,10 +23,9 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// The last `lines` lines of a program's output, each cut to a readable length.
 pub(crate) fn tail(output: &[u8], lines: usize) -> String {
-    const WIDTH: usize = 400;
-    let text = String::from_utf8_lossy(&output[output.len().saturating_sub(lines * 2048)..]);
+    let text = String::from_utf8_lossy(&output[output.len().saturating_sub(lines * TAIL_BYTES_PER_LINE)..]);
     let mut last: Vec<String> = (text.trim_end().lines().rev().take(lines))
-        .map(|line| match line.char_indices().nth(WIDTH) {
+        .map(|line| match line.char_indices().nth(TAIL_WIDTH) {
             Some((end, _)) => format!("{} ...", &line[..end]),
             None => line.into(),
         })
@@ -39,6 +43,7 @@ pub(crate) fn shell_word(word: &str) -> Cow<'_, str> {
     }
 }
 
+/// A command for POSIX sh.
 pub(crate) fn shell_line(words: &[String]) -> String {
     let quoted = words.iter().enumerate().map(|(index, word)| match shell_word(word) {
         // A first word with `=` would be read as an assignment.
