@@ -1,13 +1,26 @@
 //! How high a failure rate can be, given what was seen.
 
+/// The chance that the true rate is above the bound.
+const SIGNIFICANCE: f64 = 0.05;
+/// Each halves the interval, which ends up narrower than 1e-15.
+const BISECTION_STEPS: usize = 50;
+
 /// The one-sided 95% bound of Clopper and Pearson: the rate at which so few failures have a chance of 5%.
 pub(super) fn upper_bound(failures: u64, draws: u64) -> Option<f64> {
-    let (mut low, mut high) = (failures as f64 / draws as f64, 1.0);
-    for _ in 0..50 {
-        let rate = f64::midpoint(low, high);
-        if crate::binomial::at_most(failures, draws, rate) > 0.05 { low = rate } else { high = rate }
+    if draws == 0 {
+        return None;
     }
-    (draws > 0).then_some(high)
+    let mut low = failures as f64 / draws as f64;
+    let mut high = 1.0;
+    for _ in 0..BISECTION_STEPS {
+        let rate = f64::midpoint(low, high);
+        if crate::binomial::at_most(failures, draws, rate) > SIGNIFICANCE {
+            low = rate;
+        } else {
+            high = rate;
+        }
+    }
+    Some(high)
 }
 
 #[cfg(test)]

@@ -21,7 +21,7 @@ const COLUMNS: [&str; 14] = [
     "other_configs",
 ];
 
-/// A spreadsheet takes a cell that starts with one of these for a formula.
+/// A cell on one line, with an apostrophe in front where a spreadsheet would take it for a formula.
 fn as_text(cell: &str) -> String {
     let cell = printable(cell).replace(['\n', '\t'], " ");
     if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
@@ -29,7 +29,7 @@ fn as_text(cell: &str) -> String {
 
 pub(super) fn render(view: &View) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(COLUMNS).expect("memory takes all");
+    writer.write_record(COLUMNS).expect("writing to memory cannot fail");
     for bug in &view.bugs {
         let invocation = view.resolved(bug, &bug.invocation);
         let cells: [String; COLUMNS.len()] = [
@@ -48,9 +48,10 @@ pub(super) fn render(view: &View) -> String {
             view.regions_in_words(bug).join(" or "),
             bug.other_configs.iter().map(Bug::spell).collect::<Vec<_>>().join(" | "),
         ];
-        writer.write_record(cells.iter().map(|cell| as_text(cell))).expect("memory takes all");
+        writer.write_record(cells.iter().map(|cell| as_text(cell))).expect("writing to memory cannot fail");
     }
-    let text = String::from_utf8(writer.into_inner().expect("memory takes all")).expect("the cells were text");
+    let text =
+        String::from_utf8(writer.into_inner().expect("writing to memory cannot fail")).expect("the cells were text");
     // Excel reads UTF-8 only after a byte-order mark; a script is spared it where there is no need.
     if text.is_ascii() { text } else { format!("\u{feff}{text}") }
 }

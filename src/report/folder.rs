@@ -26,7 +26,8 @@ impl SavedBug {
         if !path.exists() {
             return Ok(None);
         }
-        let (name, content) = (path.display().to_string(), text::read(&path)?);
+        let name = path.display().to_string();
+        let content = text::read(&path)?;
         let json: serde_json::Value =
             serde_json::from_str(&content).map_err(|error| Error::json(&name, &content, &error))?;
         if json["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
@@ -38,14 +39,15 @@ impl SavedBug {
         let SavedBug { bug, hunt, .. } =
             serde_json::from_str(&content).map_err(|error| Error::json(&name, &content, &error))?;
         let mut record = Record { folder: folder.into(), start: Arc::new(hunt), ..Record::default() };
-        record
-            .files
-            .extend(bug.input.iter().map(|name| ((bug.id.clone(), name.clone()), Stored::OnDisk(folder.join(name)))));
+        if let Some(name) = &bug.input {
+            record.files.insert((bug.id.clone(), name.clone()), Stored::OnDisk(folder.join(name)));
+        }
         record.apply(Event::Bug(Box::new(bug)));
         Ok(Some(record))
     }
 }
 
+/// Writes the bug's inputs, bug.json, report.md and repro.sh.
 pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
     let folder = view.folder.join("bugs").join(&bug.id);
     std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
@@ -53,13 +55,15 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
         let path = folder.join(name);
         let is_in_place =
             matches!(stored, Stored::OnDisk(from) if from.canonicalize().ok() == path.canonicalize().ok());
-        if let Some(content) = (!is_in_place).then(|| view.record.file(&bug.id, name)).flatten() {
+        if !is_in_place && let Some(content) = view.record.file(&bug.id, name) {
             text::write_atomically(&path, content)?;
         }
     }
-    for (name, content) in bug.details.related.iter().filter(|(name, _)| !name.contains('/') && !name.starts_with('.'))
-    {
-        text::write_atomically(&folder.join(name), content)?;
+    for (name, content) in &bug.details.related {
+        // The name comes from the journal, and must not lead out of the folder.
+        if !name.contains('/') && !name.starts_with('.') {
+            text::write_atomically(&folder.join(name), content)?;
+        }
     }
     let saved = SavedBug {
         format: FORMAT,
@@ -80,7 +84,8 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
 
 /// Removes the folders of bugs that have turned out to be others.
 pub(super) fn remove_withdrawn(view: &View) {
-    for entry in view.folder.join("bugs").read_dir().into_iter().flatten().flatten() {
+    let Ok(entries) = view.folder.join("bugs").read_dir() else { return };
+    for entry in entries.flatten() {
         let id = entry.file_name().to_string_lossy().into_owned();
         if !view.record.bugs.contains_key(&id)
             && text::pattern!(r"^b\d{3,}$").is_match(&id)

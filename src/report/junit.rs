@@ -15,13 +15,13 @@ fn escaped(text: &str) -> String {
 }
 
 pub(super) fn render(view: &View) -> String {
-    let known: Vec<&Bug> = view.record.bugs.values().filter(|bug| bug.known).collect();
+    let known: Vec<&Bug> = view.known_bugs().collect();
     let counts = format!(
         r#"tests="{}" failures="{}" errors="0" skipped="{}" time="{:.3}""#,
         1 + view.record.bugs.len(),
         view.bugs.len(),
         known.len(),
-        view.tally.wall_ms as f64 / 1000.0
+        view.wall_seconds()
     );
     let mut xml = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n<testsuite name=\"knobhunt\" {counts}>\n"
@@ -31,7 +31,8 @@ pub(super) fn render(view: &View) -> String {
         escaped(&view.assurances().join("\n"))
     );
     for bug in view.bugs.iter().chain(&known) {
-        let (kind, signature) = (bug.signature.kind, escaped(&bug.signature.text));
+        let kind = bug.signature.kind;
+        let signature = escaped(&bug.signature.text);
         let details = format!(
             "{}\nIt {}\n\n{}",
             view.resolved(bug, &bug.invocation).line(),

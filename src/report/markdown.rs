@@ -1,7 +1,7 @@
 //! report.md: a bug report to paste into a tracker.
 
 use super::View;
-use super::view::{relocated, standing};
+use super::view::{changes_in_words, relocated, witness_text};
 use crate::journal::Bug;
 use crate::model::Invocation;
 use crate::text::{count, printable, shell_word};
@@ -9,7 +9,7 @@ use crate::text::{count, printable, shell_word};
 /// The most of an input that is quoted.
 const MAX_QUOTED: usize = 4000;
 
-/// Longer than any run of backticks in the text, so that the text cannot end it.
+/// At least `least` backticks, and more than any run of them in the text, so that the text cannot end the fence.
 fn fence(text: &str, least: usize) -> String {
     "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).max().unwrap_or(0).max(least))
 }
@@ -30,93 +30,124 @@ fn command(view: &View, bug: &Bug, invocation: &Invocation) -> String {
     })
 }
 
+/// The start of one of the bug's files.
 pub(super) fn quoted(view: &View, bug: &Bug, name: &str) -> Option<String> {
     let content = view.record.file(&bug.id, name)?;
     let text = String::from_utf8_lossy(&content[..content.len().min(MAX_QUOTED)]);
     Some(if content.len() > MAX_QUOTED { format!("{text}\n... ({} bytes in all)", content.len()) } else { text.into() })
 }
 
-pub(super) fn render(view: &View, bug: &Bug) -> String {
-    let (details, solver) = (&bug.details, &view.record.start.solver);
-    let mut parts = vec![
-        format!("# {} {}: {}", bug.id, bug.signature.kind, code(&bug.signature.text)),
-        format!("{}.", view.measures(bug)),
-    ];
-    let mut section = |title: &str, body: Vec<String>| {
-        parts.extend((!body.is_empty()).then(|| format!("## {title}\n\n{}", body.join("\n\n"))))
-    };
-    let file = |name: &String| quoted(view, bug, name).map(|text| block(&text));
+fn file_block(view: &View, bug: &Bug, name: &str) -> Option<String> {
+    quoted(view, bug, name).map(|text| block(&text))
+}
 
-    let own = bug.standalone.as_ref().unwrap_or(&bug.invocation);
-    section("Command", vec!["Run `repro.sh`, or in this folder:".into(), command(view, bug, own)]);
-    let reduced = bug.reduction.as_ref().map_or(String::new(), |reduction| {
-        format!(
-            ", reduced from {} to {}{}",
-            reduction.from,
-            count(reduction.to, &reduction.unit),
-            if reduction.complete { "" } else { " (not finished)" }
-        )
-    });
-    let origin = bug.instance.iter().map(|instance| {
-        format!(
-            "{}From {}{reduced}.",
-            bug.input.as_ref().map_or(String::new(), |name| format!("`{name}`. ")),
-            code(instance)
-        )
-    });
-    section("Input", origin.chain(bug.input.as_ref().and_then(file)).collect());
-    let mut verdict = vec![format!("- Expected: {}\n- Actual: {}", code(&details.expected), code(&details.actual))];
-    verdict.extend(standing(bug).into_iter().flat_map(|witness| ["Witness:".into(), block(&witness)]));
-    verdict.extend(details.related.iter().flat_map(|(name, text)| {
-        [format!("{}:", code(name)), block(&text.chars().take(MAX_QUOTED).collect::<String>())]
-    }));
-    section("Expected and actual", verdict);
-    section("End of the output", (!details.output.is_empty()).then(|| block(&details.output)).into_iter().collect());
-    section("Backtrace", bug.backtrace.iter().map(|frames| block(frames)).collect());
-    let listed = |items: Vec<String>| {
-        (!items.is_empty())
-            .then(|| items.iter().map(|item| format!("- {}", code(item))).collect::<Vec<_>>().join("\n"))
-            .into_iter()
-            .collect()
+fn bullets(items: &[String]) -> String {
+    items.iter().map(|item| format!("- {}", code(item))).collect::<Vec<_>>().join("\n")
+}
+
+/// The paragraphs of a report.
+struct Page(Vec<String>);
+
+impl Page {
+    /// A section without paragraphs is left out.
+    fn section(&mut self, title: &str, paragraphs: &[String]) {
+        if !paragraphs.is_empty() {
+            self.0.push(format!("## {title}"));
+            self.0.extend_from_slice(paragraphs);
+        }
+    }
+}
+
+pub(super) fn render(view: &View, bug: &Bug) -> String {
+    let title = format!("# {} {}: {}", bug.id, bug.signature.kind, code(&bug.signature.text));
+    let mut page = Page(vec![title, format!("{}.", view.measures(bug))]);
+
+    let invocation = bug.standalone.as_ref().unwrap_or(&bug.invocation);
+    page.section("Command", &["Run `repro.sh`, or in this folder:".into(), command(view, bug, invocation)]);
+    page.section("Input", &input(view, bug));
+    page.section("Expected and actual", &expected_and_actual(bug));
+    if !bug.details.output.is_empty() {
+        page.section("End of the output", &[block(&bug.details.output)]);
+    }
+    if let Some(frames) = &bug.backtrace {
+        page.section("Backtrace", &[block(frames)]);
+    }
+    let regions = view.regions_in_words(bug);
+    if !regions.is_empty() {
+        page.section("Failing region", &[bullets(&regions)]);
+    }
+    let others: Vec<String> = bug.other_configs.iter().map(changes_in_words).collect();
+    if !others.is_empty() {
+        page.section("Other minimal configurations", &[bullets(&others)]);
+    }
+    if let Some(nearest) = &bug.nearest_passing {
+        page.section("Nearest passing command", &[command(view, bug, &nearest.invocation)]);
+    }
+    if let Some(name) = &bug.passing_input {
+        let intro = format!("The same command passes on `{name}`, which has one item less.");
+        page.section("Passing input", &[intro, file_block(view, bug, name).unwrap_or_default()]);
+    }
+    if let Some(smallest) = &bug.smallest {
+        let intro = "With further changes, a smaller input is enough:".into();
+        let input = smallest.input.as_ref().and_then(|name| file_block(view, bug, name)).unwrap_or_default();
+        page.section("Smallest reproducer", &[intro, command(view, bug, &smallest.invocation), input]);
+    }
+    page.section("Solver", &[solver_facts(view, bug)]);
+    page.0.join("\n\n") + "\n"
+}
+
+/// Where the input came from, and its text.
+fn input(view: &View, bug: &Bug) -> Vec<String> {
+    let mut paragraphs = Vec::new();
+    if let Some(instance) = &bug.instance {
+        let mut origin = String::new();
+        if let Some(name) = &bug.input {
+            origin += &format!("`{name}`. ");
+        }
+        origin += &format!("From {}", code(instance));
+        if let Some(reduction) = &bug.reduction {
+            origin += &format!(", reduced from {} to {}", reduction.from, count(reduction.to, &reduction.unit));
+            if !reduction.complete {
+                origin += " (not finished)";
+            }
+        }
+        paragraphs.push(origin + ".");
+    }
+    if let Some(text) = bug.input.as_ref().and_then(|name| file_block(view, bug, name)) {
+        paragraphs.push(text);
+    }
+    paragraphs
+}
+
+fn expected_and_actual(bug: &Bug) -> Vec<String> {
+    let details = &bug.details;
+    let mut paragraphs = vec![format!("- Expected: {}\n- Actual: {}", code(&details.expected), code(&details.actual))];
+    if let Some(witness) = witness_text(bug) {
+        paragraphs.push("Witness:".into());
+        paragraphs.push(block(&witness));
+    }
+    for (name, text) in &details.related {
+        paragraphs.push(format!("{}:", code(name)));
+        paragraphs.push(block(&text.chars().take(MAX_QUOTED).collect::<String>()));
+    }
+    paragraphs
+}
+
+fn solver_facts(view: &View, bug: &Bug) -> String {
+    let start = &view.record.start;
+    let rate = match bug.repeats.rate() {
+        Some(rate) => format!("{} of {} runs ({:.0}%)", bug.repeats.failed, bug.repeats.runs, rate * 100.0),
+        None => "not measured".into(),
     };
-    section("Failing region", listed(view.regions_in_words(bug)));
-    section(
-        "Other minimal configurations",
-        listed(
-            bug.other_configs
-                .iter()
-                .map(|config| if config.is_empty() { "the defaults".into() } else { Bug::spell(config) })
-                .collect(),
+    let lines = [
+        format!("- Version: {}", start.solver.version.as_deref().map_or("unknown".into(), code)),
+        format!("- File: {}", code(&start.solver.file)),
+        format!("- SHA-256: `{}`", start.solver.sha256),
+        format!("- Repeat rate: {rate}"),
+        format!(
+            "- Found by knobhunt {} at run {} of the hunt with seed {}",
+            start.knobhunt, bug.found_at_run, start.seed
         ),
-    );
-    section(
-        "Nearest passing command",
-        bug.nearest_passing.iter().map(|nearest| command(view, bug, &nearest.invocation)).collect(),
-    );
-    let twin = |name: &String| {
-        [format!("The same command passes on `{name}`, which has one item less."), file(name).unwrap_or_default()]
-    };
-    section("Passing input", bug.passing_input.iter().flat_map(twin).collect());
-    let smallest = bug.smallest.iter().flat_map(|smallest| {
-        [
-            "With further changes, a smaller input is enough:".into(),
-            command(view, bug, &smallest.invocation),
-            smallest.input.as_ref().and_then(file).unwrap_or_default(),
-        ]
-    });
-    section("Smallest reproducer", smallest.collect());
-    let rate = bug.repeats.rate().map_or("not measured".into(), |rate| {
-        format!("{} of {} runs ({:.0}%)", bug.repeats.failed, bug.repeats.runs, rate * 100.0)
-    });
-    let version = solver.version.as_deref().map_or("unknown".into(), code);
-    let facts = format!(
-        "- Version: {version}\n- File: {}\n- SHA-256: `{}`\n- Repeat rate: {rate}\n- Found by knobhunt {} at run {} of the hunt with seed {}",
-        code(&solver.file),
-        solver.sha256,
-        view.record.start.knobhunt,
-        bug.found_at_run,
-        view.record.start.seed
-    );
-    section("Solver", vec![facts]);
-    parts.join("\n\n") + "\n"
+    ];
+    lines.join("\n")
 }

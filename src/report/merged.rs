@@ -10,8 +10,10 @@ use crate::{Error, Result, text};
 
 pub(crate) fn export_folders(folders: &[PathBuf], out: &Path) -> Result<(Record, Source)> {
     let (record, source) = load_merged(folders)?;
-    let is_in_place = folders.iter().all(|folder| folder.canonicalize().ok() == out.canonicalize().ok());
-    let is_input = folders.iter().any(|folder| folder.canonicalize().ok() == out.canonicalize().ok());
+    let is_out = |folder: &PathBuf| folder.canonicalize().ok() == out.canonicalize().ok();
+    let is_in_place = folders.iter().all(is_out);
+    let is_input = folders.iter().any(is_out);
+    // Of the folders that hold a journal, only an earlier merge may be overwritten, and not while it is an input.
     if !is_in_place && !journal_folders(out).is_empty() && (is_input || !Record::load(out)?.start.is_merged) {
         return Err(Error::new(format!("{} already holds a hunt", out.display()), "choose another --out"));
     }
@@ -25,6 +27,7 @@ pub(crate) fn export_folders(folders: &[PathBuf], out: &Path) -> Result<(Record,
     Ok((record, source))
 }
 
+/// A journal that adds up to the merged record.
 fn events(view: &View) -> Vec<Event> {
     let record = view.record;
     let mut events = vec![
@@ -41,8 +44,8 @@ fn events(view: &View) -> Vec<Event> {
     events.extend(record.bugs.values().map(|bug| Event::Bug(Box::new(bug.clone()))));
     events.extend(record.dropped.iter().cloned().map(Event::Dropped));
     events.push(Event::Tally(Tally {
-        uniform_draws: view.uniform.0,
-        uniform_failures: view.uniform.1,
+        uniform_draws: view.uniform.draws,
+        uniform_failures: view.uniform.failures,
         uniform_space: view.repaired.fingerprint,
         ..view.tally
     }));

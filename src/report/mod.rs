@@ -1,6 +1,8 @@
 //! The exports: one file a format, each a pure function of the journal.
 
+mod associations;
 mod bound;
+mod charts;
 mod csv;
 mod folder;
 mod html;
@@ -29,8 +31,15 @@ use crate::{Error, Result, text};
 pub(crate) struct Exporter {
     folder: PathBuf,
     source: Source,
-    /// What the bugs' folders hold now, with the number of their files.
-    written: HashMap<String, (Bug, usize)>,
+    /// What the bugs' folders hold now, by id.
+    written: HashMap<String, Written>,
+}
+
+/// A bug's folder is written again only when this changes.
+#[derive(PartialEq)]
+struct Written {
+    bug: Bug,
+    files: usize,
 }
 
 impl Exporter {
@@ -43,7 +52,8 @@ impl Exporter {
         let view = View::new(record, &self.source, &self.folder);
         // The folders come first, so that no export names a file that is not there.
         for bug in record.bugs.values() {
-            let state = (bug.clone(), record.files.keys().filter(|(id, _)| *id == bug.id).count());
+            let files = record.files.keys().filter(|(id, _)| *id == bug.id).count();
+            let state = Written { bug: bug.clone(), files };
             if self.written.get(&bug.id) != Some(&state) {
                 folder::write(&view, bug)?;
                 self.written.insert(bug.id.clone(), state);
@@ -56,7 +66,9 @@ impl Exporter {
             ("report.html", html::render(&view)),
             ("summary.json", summary::render(&view)),
         ]);
-        files.iter().try_for_each(|(name, content)| text::write_atomically(&self.folder.join(name), content))?;
+        for (name, content) in files {
+            text::write_atomically(&self.folder.join(name), content)?;
+        }
         self.written.retain(|id, _| record.bugs.contains_key(id));
         folder::remove_withdrawn(&view);
         Ok(())

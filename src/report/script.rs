@@ -1,7 +1,7 @@
 //! repro.sh: POSIX sh that runs from any folder, without knobhunt.
 
 use crate::journal::Bug;
-use crate::model::BUG_FOLDER;
+use crate::model::{BUG_FOLDER, Invocation};
 use crate::text::{printable, shell_word};
 
 /// One word, with the bug's folder as `"$here"`.
@@ -27,19 +27,11 @@ pub(super) fn render(bug: &Bug) -> String {
     if invocation.command.iter().chain(invocation.env.values()).any(|word| word.contains(BUG_FOLDER)) {
         lines.push(r#"here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd) || exit 2"#.into());
     }
-    lines.extend(
-        invocation
-            .cwd
-            .iter()
-            .map(|cwd| format!("[ ! -d {0} ] || cd {0} || exit 2", shell_word(&cwd.to_string_lossy()))),
-    );
-    let assignments = invocation.env.iter().map(|(name, value)| format!("{name}={value}"));
-    let words = (!invocation.env.is_empty())
-        .then(|| "env".into())
-        .into_iter()
-        .chain(assignments)
-        .chain(invocation.command.iter().cloned());
-    let command = words.map(|text| word(&text)).collect::<Vec<_>>().join(" ");
+    if let Some(cwd) = &invocation.cwd {
+        lines.push(format!("[ ! -d {0} ] || cd {0} || exit 2", shell_word(&cwd.to_string_lossy())));
+    }
+    let command = command_line(invocation);
+    // A solver that writes its answer to a file has that file shown.
     if command.contains("\"$here\"/result") {
         lines.extend([
             r#"rm -f "$here/result""#.into(),
@@ -52,4 +44,15 @@ pub(super) fn render(bug: &Bug) -> String {
         lines.push(format!("exec {command}"));
     }
     lines.join("\n") + "\n"
+}
+
+/// The command, after `env` and the variables if it has any.
+fn command_line(invocation: &Invocation) -> String {
+    let mut words = Vec::new();
+    if !invocation.env.is_empty() {
+        words.push("env".to_owned());
+    }
+    words.extend(invocation.env.iter().map(|(name, value)| word(&format!("{name}={value}"))));
+    words.extend(invocation.command.iter().map(|text| word(text)));
+    words.join(" ")
 }

@@ -3,28 +3,30 @@
 use serde_json::{Map, Value, json};
 
 use super::View;
+use super::view::seconds;
 use crate::journal::{Bug, FORMAT, Phase, Reproducer};
+use crate::model::Invocation;
 
-fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &crate::model::Invocation) -> Value {
-    if let (Some(object), Ok(Value::Object(more))) =
-        (object.as_object_mut(), serde_json::to_value(view.resolved(bug, invocation)))
+/// Adds the fields of a command to `object`. A field that it has already keeps its position.
+fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &Invocation) -> Value {
+    if let Value::Object(fields) = &mut object
+        && let Ok(Value::Object(more)) = serde_json::to_value(view.resolved(bug, invocation))
     {
-        object.extend(more);
+        fields.extend(more);
     }
     object
+}
+
+fn counts<'a>(pairs: impl Iterator<Item = (&'a str, u64)>) -> Map<String, Value> {
+    pairs.map(|(name, count)| (name.to_owned(), count.into())).collect()
 }
 
 fn bug(view: &View, bug: &Bug) -> Value {
     let path = |name: &Option<String>| name.as_ref().map(|name| view.path(bug, name));
     let other = |case: &Option<Reproducer>| {
-        case.as_ref().map(|case| {
-            with_invocation(
-                json!({"config": case.config, "input": path(&case.input), "size": case.size}),
-                view,
-                bug,
-                &case.invocation,
-            )
-        })
+        let case = case.as_ref()?;
+        let object = json!({"config": case.config, "input": path(&case.input), "size": case.size});
+        Some(with_invocation(object, view, bug, &case.invocation))
     };
     let details = &bug.details;
     let object = json!({
@@ -56,12 +58,11 @@ fn bug(view: &View, bug: &Bug) -> Value {
 }
 
 pub(super) fn render(view: &View) -> String {
-    let (record, tally) = (view.record, &view.tally);
-    let counts = |pairs: &mut dyn Iterator<Item = (&str, u64)>| {
-        pairs.map(|(name, count)| (name.to_owned(), count.into())).collect::<Map<_, _>>()
-    };
+    let record = view.record;
+    let tally = &view.tally;
     let (tried, possible) = view.coverage.pairs();
-    let seconds = |milliseconds: u64| milliseconds as f64 / 1000.0;
+    let share = (possible > 0 && tally.of(Phase::Search) > 0).then(|| tried as f64 / possible as f64);
+    let walk_length = record.start.walk_length;
     let summary = json!({
         "format": FORMAT,
         "seed": record.start.seed,
@@ -69,17 +70,26 @@ pub(super) fn render(view: &View) -> String {
         "domain": record.start.setup.settings.domain_name(),
         "solver": record.start.solver,
         "ended": record.end,
-        "runs": counts(&mut [("total", tally.total())].into_iter().chain(tally.named_runs())),
-        "outcomes": counts(&mut tally.named_outcomes()),
+        "runs": counts([("total", tally.total())].into_iter().chain(tally.named_runs())),
+        "outcomes": counts(tally.named_outcomes()),
         "unchecked": tally.unchecked,
-        "seconds": {"wall": seconds(tally.wall_ms), "runs": seconds(tally.run_ms), "timeouts": seconds(tally.timeout_ms)},
-        "coverage": {"pairs_tried": tried, "pairs": possible, "share": (possible > 0 && tally.of(Phase::Search) > 0).then(|| tried as f64 / possible as f64)},
-        "uniform": {"draws": view.uniform.0, "failures": view.uniform.1, "cut_short": view.uniform.2, "upper_bound": view.failure_bound()},
-        "exhaustive": (record.start.walk_length > 0).then(|| json!({"walked": tally.walked, "total": record.start.walk_length})),
+        "seconds": {
+            "wall": seconds(tally.wall_ms),
+            "runs": seconds(tally.run_ms),
+            "timeouts": seconds(tally.timeout_ms),
+        },
+        "coverage": {"pairs_tried": tried, "pairs": possible, "share": share},
+        "uniform": {
+            "draws": view.uniform.draws,
+            "failures": view.uniform.failures,
+            "cut_short": view.uniform.cut_short,
+            "upper_bound": view.failure_bound(),
+        },
+        "exhaustive": (walk_length > 0).then(|| json!({"walked": tally.walked, "total": walk_length})),
         "dropped_instances": record.dropped.iter().map(|dropped| &dropped.instance).collect::<Vec<_>>(),
-        "not_excluded": view.not_excluded().iter().map(|(id, reason)| json!({"id": id, "reason": reason})).collect::<Vec<_>>(),
+        "not_excluded": view.not_excluded(),
         "bugs": view.bugs.iter().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
-        "known_bugs": record.bugs.values().filter(|entry| entry.known).map(|entry| bug(view, entry)).collect::<Vec<_>>(),
+        "known_bugs": view.known_bugs().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
     });
     format!("{summary:#}\n")
 }

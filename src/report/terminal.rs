@@ -1,16 +1,22 @@
 //! What a hunt prints to standard output.
 
 use super::View;
-use super::view::relocated;
+use super::view::{changes_in_words, relocated};
 use crate::journal::{Bug, End, Phase};
-use crate::text::{count, printable};
+use crate::repair::NotExcluded;
+use crate::text::{count, printable, shell_word};
 
 /// A longer command is of no use on a screen.
 const MAX_COMMAND: usize = 400;
+/// The most that is shown of what the solver did, of a bug's other configurations, and of the dropped instances.
+/// The files of the hunt have the rest.
+const MAX_ACTUAL_CHARS: usize = 300;
+const MAX_OTHER_CONFIGS: usize = 3;
+const MAX_DROPPED: usize = 5;
 
 /// One line, as soon as a bug's changes are minimal.
 pub(crate) fn found(bug: &Bug) -> String {
-    let changes = if bug.config.is_empty() { "the defaults".into() } else { Bug::spell(&bug.config) };
+    let changes = changes_in_words(&bug.config);
     printable(&format!(
         "found {} {}{} with {changes}: {}",
         bug.id,
@@ -20,31 +26,42 @@ pub(crate) fn found(bug: &Bug) -> String {
     ))
 }
 
-fn block(view: &View, bug: &Bug) -> String {
+/// The bug's own command if that is short and runs from the current folder, else its script.
+fn command(view: &View, bug: &Bug) -> String {
     let folder = view.folder.join("bugs").join(&bug.id);
     let runs_here =
         bug.invocation.cwd.as_ref().is_none_or(|cwd| std::env::current_dir().is_ok_and(|here| here == *cwd));
-    let command = Some(relocated(&bug.invocation, &folder.display().to_string()).line())
-        .filter(|line| runs_here && line.len() <= MAX_COMMAND);
-    let command = command
-        .unwrap_or_else(|| format!("sh {}", crate::text::shell_word(&folder.join("repro.sh").to_string_lossy())));
-    let mut actual: String = bug.details.actual.replace('\n', " ").chars().take(300).collect();
+    let line = relocated(&bug.invocation, &folder.display().to_string()).line();
+    if runs_here && line.len() <= MAX_COMMAND {
+        return line;
+    }
+    format!("sh {}", shell_word(&folder.join("repro.sh").to_string_lossy()))
+}
+
+/// One bug: a heading, and indented lines.
+fn block(view: &View, bug: &Bug) -> String {
+    let heading = format!("{}  {}  {}", bug.id, bug.signature.kind, view.measures(bug));
+    let mut actual: String = bug.details.actual.replace('\n', " ").chars().take(MAX_ACTUAL_CHARS).collect();
     if bug.signature.kind <= crate::Kind::WrongAnswer && bug.details.witness.is_none() {
         actual += " (no witness)";
     }
-    actual.extend(view.escape(bug).map(|escape| format!("; passes with {escape}")));
-    let mut lines = vec![format!("{}  {}  {}", bug.id, bug.signature.kind, view.measures(bug)), command, actual];
-    lines.extend(bug.other_configs.iter().take(3).map(|config| {
-        format!("also with {}", if config.is_empty() { "the defaults".into() } else { Bug::spell(config) })
-    }));
-    lines
-        .extend(bug.other_configs.get(3).map(|_| format!("and {} more in its report.md", bug.other_configs.len() - 3)));
+    if let Some(escape) = view.escape(bug) {
+        actual += &format!("; passes with {escape}");
+    }
+    let mut lines = vec![heading, command(view, bug), actual];
+    for config in bug.other_configs.iter().take(MAX_OTHER_CONFIGS) {
+        lines.push(format!("also with {}", changes_in_words(config)));
+    }
+    if bug.other_configs.len() > MAX_OTHER_CONFIGS {
+        lines.push(format!("and {} more in its report.md", bug.other_configs.len() - MAX_OTHER_CONFIGS));
+    }
     lines.join("\n      ")
 }
 
 /// The bugs, and what the hunt has shown.
 pub(crate) fn closing(view: &View) -> String {
-    let (tally, record) = (&view.tally, view.record);
+    let tally = &view.tally;
+    let record = view.record;
     let mut lines: Vec<String> = view.bugs.iter().map(|bug| block(view, bug) + "\n").collect();
     let known = record.bugs.len() - view.bugs.len();
     let known = if known > 0 { format!(" and {known} known") } else { String::new() };
@@ -52,7 +69,7 @@ pub(crate) fn closing(view: &View) -> String {
         "{}{known} in {} ({:.1} s, seed {}); {}.",
         count(view.bugs.len(), "bug"),
         count(tally.total(), "run"),
-        tally.wall_ms as f64 / 1000.0,
+        view.wall_seconds(),
         record.start.seed,
         view.ending()
     ));
@@ -69,20 +86,19 @@ pub(crate) fn closing(view: &View) -> String {
         lines.extend(view.assurances());
     }
     if !record.dropped.is_empty() {
-        let names: Vec<&str> = record.dropped.iter().take(5).map(|dropped| dropped.instance.as_str()).collect();
+        let names: Vec<&str> =
+            record.dropped.iter().take(MAX_DROPPED).map(|dropped| dropped.instance.as_str()).collect();
         lines.push(format!(
             "Dropped {}: {}{}",
             count(record.dropped.len(), "instance"),
             names.join(", "),
-            if record.dropped.len() > 5 { ", ..." } else { "" }
+            if record.dropped.len() > MAX_DROPPED { ", ..." } else { "" }
         ));
     }
     if view.source.space.len() > 0 {
-        lines.extend(
-            view.not_excluded()
-                .iter()
-                .map(|(id, reason)| format!("{} does not exclude {id}: {reason}.", view.repaired_name())),
-        );
+        for NotExcluded { id, reason } in view.not_excluded() {
+            lines.push(format!("{} does not exclude {id}: {reason}.", view.repaired_name()));
+        }
     }
     lines.push(format!(
         "Results are in {}: bugs.csv, {}, report.html, summary.json",
