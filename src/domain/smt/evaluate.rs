@@ -48,6 +48,17 @@ fn sorted_variables(list: &Sexp) -> Option<Vec<(String, Sort)>> {
     list.items().iter().map(|pair| Some((pair.head().into(), Sort::read(pair.arguments().first()?)?))).collect()
 }
 
+/// The value of a term without symbols.
+pub(super) fn constant(term: &Sexp) -> Option<Value> {
+    let none = Symbols::new();
+    Evaluator::new(&none, &none).value(term)
+}
+
+/// The sort of a term over these symbols.
+pub(super) fn sort_of(term: &Sexp, symbols: &Symbols) -> Option<Sort> {
+    Some(Evaluator::new(symbols, &Symbols::new()).value(term)?.sort())
+}
+
 pub(super) struct Evaluator<'a> {
     symbols: &'a Symbols,
     model: &'a Symbols,

@@ -8,6 +8,8 @@ use crate::model::{Draft, Status};
 
 /// The symbols and assertions, summed over all checks, past which a script is left to the vote.
 const MAX_KEPT: usize = 5_000_000;
+/// A `push` or `pop` of this many levels or more is not followed.
+pub(super) const MAX_LEVELS: usize = 10_000;
 /// With this many bits of unknowns, brute force is done at once.
 pub(super) const TINY_BITS: u32 = 10;
 /// Says that the queries are as they should be.
@@ -37,6 +39,19 @@ pub(super) fn is_query(command: &Sexp) -> bool {
 
 pub(super) fn is_check(command: &Sexp) -> bool {
     command.head().starts_with("check-sat")
+}
+
+/// Whether the command was written as a `;@` comment.
+pub(super) fn is_annotation(command: &Sexp) -> bool {
+    command.head().starts_with('@')
+}
+
+/// How many levels a `push` or `pop` names. None if its argument is no number.
+pub(super) fn level_count(command: &Sexp) -> Option<usize> {
+    match command.arguments().first() {
+        Some(count) => count.word().parse().ok(),
+        None => Some(1),
+    }
 }
 
 /// Whether a query may be made after this answer.

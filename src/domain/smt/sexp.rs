@@ -29,70 +29,103 @@ pub(super) fn apply(head: &str, items: impl IntoIterator<Item = Sexp>) -> Sexp {
 }
 
 impl Sexp {
-    /// Of an atom; `|x|` and `x` are one symbol. Empty for a list.
+    /// The text of an atom, in which `|x|` and `x` are one symbol. Empty for a list.
     pub fn word(&self) -> &str {
         if let Sexp::Atom(text) = self { text.trim_matches('|') } else { "" }
     }
 
-    /// Empty for an atom.
+    /// The items of a list. Empty for an atom.
     pub fn items(&self) -> &[Sexp] {
         if let Sexp::List(items) = self { items } else { &[] }
     }
 
+    /// The word that a list opens with. Empty for an atom, and for a list that opens with a list.
     pub fn head(&self) -> &str {
         self.items().first().map_or("", Sexp::word)
     }
 
+    /// The items after the first.
     pub fn arguments(&self) -> &[Sexp] {
         self.items().get(1..).unwrap_or_default()
     }
 
+    /// Whether the word occurs at any depth.
     pub fn mentions(&self, name: &str) -> bool {
         self.word() == name || self.items().iter().any(|item| item.mentions(name))
     }
 
-    /// With `replace` tried on each part, outermost first.
+    /// The word of each node, in the order of the text. Each list gives an empty one.
+    pub fn words(&self) -> Vec<&str> {
+        let mut words = Vec::new();
+        let mut pending = vec![self];
+        while let Some(part) = pending.pop() {
+            words.push(part.word());
+            pending.extend(part.items().iter().rev());
+        }
+        words
+    }
+
+    /// A copy in which `replace` has been tried on each part, outermost first.
     pub fn rewritten(&self, replace: &impl Fn(&Sexp) -> Option<Sexp>) -> Sexp {
-        replace(self).unwrap_or_else(|| {
-            if let Sexp::List(items) = self {
-                Sexp::List(items.iter().map(|item| item.rewritten(replace)).collect())
-            } else {
-                self.clone()
-            }
-        })
+        if let Some(replacement) = replace(self) {
+            return replacement;
+        }
+        match self {
+            Sexp::Atom(_) => self.clone(),
+            Sexp::List(items) => Sexp::List(items.iter().map(|item| item.rewritten(replace)).collect()),
+        }
     }
 }
 
 impl fmt::Display for Sexp {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Sexp::List(items) = self else { return out.write_str(if let Sexp::Atom(text) = self { text } else { "" }) };
-        out.write_str("(")?;
-        items.iter().enumerate().try_for_each(|(at, item)| write!(out, "{}{item}", if at > 0 { " " } else { "" }))?;
-        out.write_str(")")
+        match self {
+            Sexp::Atom(text) => out.write_str(text),
+            Sexp::List(items) => {
+                out.write_str("(")?;
+                for (at, item) in items.iter().enumerate() {
+                    if at > 0 {
+                        out.write_str(" ")?;
+                    }
+                    item.fmt(out)?;
+                }
+                out.write_str(")")
+            }
+        }
     }
 }
 
-/// The depth of parentheses after each byte, outside strings, quoted symbols and comments.
+/// The depth of parentheses after each byte. Those in strings, quoted symbols and comments do not count.
 pub(super) fn depths(text: &str) -> impl Iterator<Item = i64> {
-    text.bytes().scan((0, None), |(depth, closer), byte| {
-        match (*closer, byte) {
-            (Some(end), _) if byte == end => *closer = None,
-            (None, b'"' | b'|') => *closer = Some(byte),
-            (None, b';') => *closer = Some(b'\n'),
-            (None, b'(' | b')') => *depth += if byte == b'(' { 1 } else { -1 },
-            _ => {}
-        }
-        Some(*depth)
-    })
+    text.bytes().scan(Nesting::default(), |nesting, byte| Some(nesting.after(byte)))
 }
 
-/// On a fault, its line and cause.
+#[derive(Default)]
+struct Nesting {
+    depth: i64,
+    /// Within a string, a quoted symbol or a comment, the byte that ends it.
+    awaited: Option<u8>,
+}
+
+impl Nesting {
+    fn after(&mut self, byte: u8) -> i64 {
+        match (self.awaited, byte) {
+            (Some(end), _) if byte == end => self.awaited = None,
+            (None, b'"' | b'|') => self.awaited = Some(byte),
+            (None, b';') => self.awaited = Some(b'\n'),
+            (None, b'(') => self.depth += 1,
+            (None, b')') => self.depth -= 1,
+            _ => {}
+        }
+        self.depth
+    }
+}
+
+/// The expressions of a text. An error is the number of the faulty line, and the cause.
 pub(super) fn parse(text: &str) -> Result<Vec<Sexp>, (usize, String)> {
     if let Some(at) = depths(text).position(|depth| depth > MAX_NESTING as i64) {
-        return Err((
-            text.as_bytes()[..at].split(|&byte| byte == b'\n').count(),
-            format!("nested deeper than the limit of {MAX_NESTING} levels"),
-        ));
+        let line = text.as_bytes()[..at].split(|&byte| byte == b'\n').count();
+        return Err((line, format!("nested deeper than the limit of {MAX_NESTING} levels")));
     }
     let nodes = Grammar::parse(Rule::script, text).map_err(|error| {
         let (LineColLocation::Pos((line, _)) | LineColLocation::Span((line, _), _)) = error.line_col;
@@ -105,7 +138,8 @@ fn build(node: Pair<Rule>) -> Sexp {
     match node.as_rule() {
         Rule::list => Sexp::List(node.into_inner().map(build).collect()),
         Rule::annotation => {
-            Sexp::List(format!("@{}", node.as_str()[2..].trim_start()).split_whitespace().map(atom).collect())
+            let words = node.as_str()[";@".len()..].trim_start();
+            Sexp::List(format!("@{words}").split_whitespace().map(atom).collect())
         }
         _ => atom(node.as_str()),
     }

@@ -70,6 +70,10 @@ impl Sort {
         }
     }
 
+    pub fn zero(&self) -> Value {
+        self.value(BigUint::ZERO)
+    }
+
     /// Every value, where there are few.
     pub fn all(&self) -> Option<impl Iterator<Item = Value>> {
         Some(
