@@ -1,192 +1,299 @@
-//! Reduces a script as ddMBT reduces a trace: commands, then terms, then widths, until nothing shrinks.
-//! A candidate that is not a valid script is never run.
+//! Reduces a script as ddMBT reduces a trace. A candidate that is not a valid script is never run.
 
-use super::evaluate::{Evaluator, Function, Symbols};
+use std::collections::BTreeSet;
+
+use super::evaluate::{Function, Symbols, constant, sort_of};
 use super::script::written;
 use super::sexp::{Sexp, apply, atom};
-use super::validity::{Rules, introduced, is_implied, words};
+use super::validity::{Validity, introduced, is_implied};
 use super::value::{Sort, Value};
 use super::witness::Knowledge;
 use crate::shrink::{Oracle, minimal_sublist};
 
-struct Reducer<'a> {
-    commands: Vec<Sexp>,
-    rules: Rules<'a>,
-    oracle: &'a mut dyn Oracle,
-}
+type Pass = fn(&mut Reduction);
 
-/// What every accepted step lowers: the nodes outside declarations, then the length.
-fn weight(commands: &[Sexp]) -> (usize, usize) {
-    fn nodes(part: &Sexp) -> usize {
-        1 + part.items().iter().map(nodes).sum::<usize>()
-    }
-    (
-        commands.iter().filter(|command| !command.head().starts_with("declare-")).map(nodes).sum(),
-        written(commands).text.len(),
-    )
-}
+/// Each round removes commands, and then makes these passes over the rest. The rounds end when none of these passes
+/// changes anything.
+const TERM_PASSES: [Pass; 3] = [narrow_widths, inline_symbols, simplify_terms];
+
+/// The commands whose last item is a term, or a list of terms.
+const COMMANDS_WITH_TERMS: [&str; 4] = ["assert", "define-fun", "get-value", "check-sat-assuming"];
+/// How many of the script's symbols are tried in the place of one term.
+const SYMBOLS_TRIED: usize = 2;
 
 pub(super) fn reduce(commands: Vec<Sexp>, knowledge: &Knowledge, oracle: &mut dyn Oracle) {
-    let mut reducer = Reducer { rules: Rules::of(&commands, knowledge), commands, oracle };
+    let mut reduction = Reduction { validity: Validity::of(&commands, knowledge), commands, oracle };
     loop {
-        reducer.remove_commands();
-        let before = reducer.commands.clone();
-        reducer.narrow();
-        reducer.inline();
-        let mut at = reducer.commands.len();
-        while at > 0 && !reducer.oracle.is_spent() {
-            at -= 1;
-            let (head, last) = (reducer.commands[at].head(), reducer.commands[at].items().len().saturating_sub(1));
-            if ["assert", "define-fun", "get-value", "check-sat-assuming"].contains(&head) {
-                reducer.simplify(&mut at, &mut vec![last]);
-            }
+        remove_commands(&mut reduction);
+        let before = reduction.commands.clone();
+        for pass in TERM_PASSES {
+            pass(&mut reduction);
         }
-        if reducer.commands == before || reducer.oracle.is_spent() {
+        if reduction.commands == before || reduction.oracle.is_spent() {
             return;
         }
     }
 }
 
-impl Reducer<'_> {
+struct Reduction<'a> {
+    /// The smallest script so far that still fails.
+    commands: Vec<Sexp>,
+    validity: Validity<'a>,
+    oracle: &'a mut dyn Oracle,
+}
+
+impl Reduction<'_> {
+    /// Moves to the candidate if it is smaller, valid, and still fails.
     fn attempt(&mut self, candidate: Vec<Sexp>) -> bool {
-        let accepted = weight(&candidate) < weight(&self.commands)
-            && self.rules.draft(&candidate).is_some_and(|draft| self.oracle.accepts(draft));
-        if accepted {
+        if Size::of(&candidate) >= Size::of(&self.commands) {
+            return false;
+        }
+        let Some(draft) = self.validity.draft(&candidate) else { return false };
+        let is_accepted = self.oracle.accepts(draft);
+        if is_accepted {
             self.commands = candidate;
         }
-        accepted
+        is_accepted
     }
+}
 
-    fn remove_commands(&mut self) {
-        let free = |commands: &[Sexp]| (0..commands.len()).filter(|&at| !is_implied(&commands[at])).collect::<Vec<_>>();
-        let tidy = self.rules.completed(&self.commands, &free(&self.commands));
-        let is_tidy = tidy == self.commands || self.attempt(tidy);
-        let (rules, commands) = (&self.rules, &self.commands);
-        self.commands = if is_tidy {
-            rules.completed(
-                commands,
-                &minimal_sublist(free(commands), |kept| rules.draft(&rules.completed(commands, kept)), self.oracle),
-            )
-        } else {
-            // The failure needs a declaration that nothing uses.
-            rules.mended(&minimal_sublist(commands.clone(), |kept| rules.draft(&rules.mended(kept)), self.oracle))
-        };
+/// What every accepted step lowers, so that reduction ends. The fields are compared in their order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Size {
+    /// Outside declarations, so that a fresh variable counts as smaller than the term that it replaces.
+    nodes: usize,
+    bytes: usize,
+}
+
+impl Size {
+    fn of(commands: &[Sexp]) -> Size {
+        let counted = commands.iter().filter(|command| !command.head().starts_with("declare-"));
+        Size { nodes: counted.map(count_nodes).sum(), bytes: written(commands).text.len() }
     }
+}
 
-    /// Puts in the place of a symbol its definition, what it is asserted to equal, or zero.
-    fn inline(&mut self) {
-        for at in (0..self.commands.len()).rev() {
-            let Some(command) = self.commands.get(at).cloned() else { continue };
-            let (name, body) = match (command.head(), command.arguments()) {
-                ("define-fun", [name, parameters, _, body]) if parameters.items().is_empty() => (name, body.clone()),
-                ("declare-const", [name, sort]) => match Sort::read(sort).filter(|sort| sort.width().is_some()) {
-                    Some(sort) => (name, sort.value(0u8.into()).written()),
-                    None => continue,
-                },
-                ("assert", [term])
-                    if term.head() == "="
-                        && term.arguments().len() == 2
-                        && self.rules.names.contains(term.arguments()[0].word()) =>
-                {
-                    (&term.arguments()[0], term.arguments()[1].clone())
-                }
-                _ => continue,
-            };
-            let others =
-                self.commands.iter().filter(|other| **other != command && introduced(other) != Some(name.word()));
-            self.attempt(others.map(|other| other.rewritten(&|part| (part == name).then(|| body.clone()))).collect());
+fn count_nodes(part: &Sexp) -> usize {
+    1 + part.items().iter().map(count_nodes).sum::<usize>()
+}
+
+/// Delta debugging on the commands. Declarations go with their last use, which costs no run.
+fn remove_commands(reduction: &mut Reduction) {
+    let without_unused = reduction.validity.completed(&reduction.commands, &removable(&reduction.commands));
+    let unused_can_go = without_unused == reduction.commands || reduction.attempt(without_unused);
+    let Reduction { commands, validity, oracle } = reduction;
+    if unused_can_go {
+        let draft = |kept: &[usize]| validity.draft(&validity.completed(commands, kept));
+        let kept = minimal_sublist(removable(commands), draft, *oracle);
+        *commands = validity.completed(commands, &kept);
+    } else {
+        // The failure needs a declaration that nothing uses, so declarations are tried like all other commands.
+        let kept = minimal_sublist(commands.clone(), |kept| validity.draft(&validity.mended(kept)), *oracle);
+        *commands = validity.mended(&kept);
+    }
+}
+
+/// The positions of the commands that do not follow from others.
+fn removable(commands: &[Sexp]) -> Vec<usize> {
+    (0..commands.len()).filter(|&at| !is_implied(&commands[at])).collect()
+}
+
+/// Gives all sorts and literals of one width a smaller one. That is valid where no operator relates it to another.
+fn narrow_widths(reduction: &mut Reduction) {
+    for from in widths(&reduction.commands).into_iter().rev() {
+        for to in [1, 2, 4, 8, from / 2] {
+            if !(1..from).contains(&to) {
+                continue;
+            }
+            let narrow = |part: &Sexp| narrowed(part, from, to);
+            let candidate = reduction.commands.iter().map(|command| command.rewritten(&narrow)).collect();
+            if reduction.attempt(candidate) {
+                break;
+            }
         }
     }
+}
 
-    /// Gives every sort and constant of one width a smaller one. It fits where no operator relates it to another.
-    fn narrow(&mut self) {
-        let width_of = |part: &Sexp| if let Some(Sort::Bits(width)) = Sort::read(part) { Some(width) } else { None };
-        let mut all = Vec::new();
-        self.commands.iter().for_each(|command| words(command, &mut all));
-        let widths: std::collections::BTreeSet<u32> =
-            all.windows(2).filter(|pair| pair[0] == "BitVec").filter_map(|pair| pair[1].parse().ok()).collect();
-        let none = Symbols::new();
-        for from in widths.into_iter().rev() {
-            [1, 2, 4, 8, from / 2].into_iter().filter(|&to| to < from && to > 0).find(|&to| {
-                let narrowed = |part: &Sexp| match (
-                    width_of(part),
-                    (part.word().starts_with('#') || part.head() == "_")
-                        .then(|| Evaluator::new(&none, &none).value(part))
-                        .flatten(),
-                ) {
-                    (Some(width), _) if width == from => Some(Sort::Bits(to).written()),
-                    (_, Some(Value::Bits(width, number))) if width == from => {
-                        Some(Sort::Bits(to).value(number).written())
-                    }
-                    _ => None,
-                };
-                self.attempt(self.commands.iter().map(|command| command.rewritten(&narrowed)).collect())
-            });
+/// Those of the script's bit-vector sorts.
+fn widths(commands: &[Sexp]) -> BTreeSet<u32> {
+    let words: Vec<&str> = commands.iter().flat_map(Sexp::words).collect();
+    words.windows(2).filter(|pair| pair[0] == "BitVec").filter_map(|pair| pair[1].parse().ok()).collect()
+}
+
+/// None unless the part is a sort or a literal of the width `from`.
+fn narrowed(part: &Sexp, from: u32, to: u32) -> Option<Sexp> {
+    if Sort::read(part) == Some(Sort::Bits(from)) {
+        return Some(Sort::Bits(to).written());
+    }
+    if !part.word().starts_with('#') && part.head() != "_" {
+        return None;
+    }
+    match constant(part)? {
+        Value::Bits(width, number) if width == from => Some(Sort::Bits(to).value(number).written()),
+        _ => None,
+    }
+}
+
+/// Puts in the place of a symbol its definition, what it is asserted to equal, or zero.
+fn inline_symbols(reduction: &mut Reduction) {
+    for at in (0..reduction.commands.len()).rev() {
+        let Some(command) = reduction.commands.get(at) else { continue };
+        let Some((symbol, value)) = substitution(command, &reduction.validity) else { continue };
+        let substitute = |part: &Sexp| (part == symbol).then(|| value.clone());
+        let others =
+            reduction.commands.iter().filter(|other| *other != command && introduced(other) != Some(symbol.word()));
+        let candidate = others.map(|other| other.rewritten(&substitute)).collect();
+        reduction.attempt(candidate);
+    }
+}
+
+/// The symbol for which this command suggests a value, and that value.
+fn substitution<'a>(command: &'a Sexp, validity: &Validity) -> Option<(&'a Sexp, Sexp)> {
+    match (command.head(), command.arguments()) {
+        ("define-fun", [symbol, parameters, _, body]) if parameters.items().is_empty() => Some((symbol, body.clone())),
+        ("declare-const", [symbol, sort]) => match Sort::read(sort)? {
+            Sort::Array(..) => None,
+            scalar => Some((symbol, scalar.zero().written())),
+        },
+        ("assert", [term]) => match (term.head(), term.arguments()) {
+            ("=", [symbol, value]) if validity.is_symbol(symbol.word()) => Some((symbol, value.clone())),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// Replaces terms by simpler ones, from the last command to the first and from the outside in.
+fn simplify_terms(reduction: &mut Reduction) {
+    let mut at = reduction.commands.len();
+    while at > 0 && !reduction.oracle.is_spent() {
+        at -= 1;
+        let command = &reduction.commands[at];
+        if COMMANDS_WITH_TERMS.contains(&command.head()) {
+            let mut cursor = Cursor { command: at, path: vec![command.items().len() - 1] };
+            simplify_subterms(reduction, &mut cursor);
+            at = cursor.command;
         }
     }
+}
 
-    /// The part that `path` leads to in the command `at`, which moves when a declaration is put before it.
-    fn simplify(&mut self, at: &mut usize, path: &mut Vec<usize>) {
-        let part = |reducer: &Self, at: usize, path: &[usize]| {
-            path.iter().fold(&reducer.commands[at], |part, &index| &part.items()[index]).clone()
-        };
-        while !self.oracle.is_spent()
-            && self.replacements(*at, &part(self, *at, path)).into_iter().any(|(new, declaration)| {
-                let mut candidate = self.commands.clone();
-                *path.iter().fold(&mut candidate[*at], |part, &index| {
-                    if let Sexp::List(items) = part { &mut items[index] } else { part }
-                }) = new;
-                candidate.splice(*at..*at, declaration.clone());
-                let accepted = self.attempt(candidate);
-                *at += usize::from(accepted && declaration.is_some());
-                self.rules
-                    .names
-                    .extend(declaration.as_ref().filter(|_| accepted).and_then(introduced).map(String::from));
-                accepted
-            })
-        {}
-        let now = part(self, *at, path);
-        for index in (0..now.items().len()).filter(|&index| {
-            now.head() != "_" && (index > 0 || now.items()[0].items().len() > 1 || now.head().is_empty())
-        }) {
-            path.push(index);
-            self.simplify(at, path);
-            path.pop();
+/// Points to a part of a script.
+struct Cursor {
+    /// It grows when a declaration is put before the command.
+    command: usize,
+    /// The item to take in each list on the way down.
+    path: Vec<usize>,
+}
+
+impl Cursor {
+    fn get<'a>(&self, commands: &'a [Sexp]) -> &'a Sexp {
+        self.path.iter().fold(&commands[self.command], |part, &index| &part.items()[index])
+    }
+
+    fn replace(&self, commands: &mut [Sexp], new: Sexp) {
+        let mut part = &mut commands[self.command];
+        for &index in &self.path {
+            let Sexp::List(items) = part else { unreachable!("a path leads through lists") };
+            part = &mut items[index];
+        }
+        *part = new;
+    }
+}
+
+/// Simplifies the term at the cursor as far as it goes, and then each of its parts.
+fn simplify_subterms(reduction: &mut Reduction, cursor: &mut Cursor) {
+    while !reduction.oracle.is_spent() {
+        if !replace_term(reduction, cursor) {
+            break;
         }
     }
-
-    /// Constants, children and their children, a fresh variable, other symbols of the sort, and the term with one operand less.
-    fn replacements(&self, at: usize, term: &Sexp) -> Vec<(Sexp, Option<Sexp>)> {
-        let (symbols, none): (Symbols, _) =
-            (self.commands[..at].iter().filter_map(Function::read).collect(), Symbols::new());
-        let sort = |term: &Sexp| Evaluator::new(&symbols, &none).value(term).map(|value| value.sort());
-        let own = sort(term);
-        let constants = own
-            .iter()
-            .filter(|sort| sort.width().is_some())
-            .flat_map(|sort| [0u8, 1].map(|number| sort.value(number.into()).written()));
-        let below = term
-            .arguments()
-            .iter()
-            .chain(term.arguments().iter().flat_map(Sexp::arguments))
-            .filter(|child| term.head() != "_" && (own.is_none() || sort(child) == own));
-        let others = symbols
-            .iter()
-            .filter(|(_, function)| function.parameters.is_empty() && Some(&function.result) == own.as_ref())
-            .take(2)
-            .map(|(name, _)| atom(name));
-        let fewer = (0..term.items().len())
-            .filter(|&index| if own.is_some() { index > 0 && term.items().len() > 3 } else { term.items().len() > 1 });
-        let fewer = fewer.map(|index| Sexp::List([&term.items()[..index], &term.items()[index + 1..]].concat()));
-        let name = (1..)
-            .map(|number| format!("x{number}"))
-            .find(|name| self.commands.iter().all(|command| !command.mentions(name)))
-            .unwrap_or_default();
-        let fresh = own
-            .as_ref()
-            .filter(|_| !term.items().is_empty() && term.head() != "_")
-            .map(|sort| (atom(&name), Some(apply("declare-const", [atom(&name), sort.written()]))));
-        // Outside our theories nothing is known of sorts, and only the solver can say what is valid.
-        constants.chain(below.cloned()).chain(others).chain(fewer).map(|new| (new, None)).chain(fresh).collect()
+    let term = cursor.get(&reduction.commands);
+    let first_part = match term.head() {
+        // A sort, a literal or an operator with indices.
+        "_" => return,
+        // A list without an operator's name, such as the bindings of a `let`.
+        "" => 0,
+        _ => 1,
+    };
+    for index in first_part..term.items().len() {
+        cursor.path.push(index);
+        simplify_subterms(reduction, cursor);
+        cursor.path.pop();
     }
+}
+
+/// Tries simpler terms at the cursor, and last a fresh variable. True if one is accepted.
+fn replace_term(reduction: &mut Reduction, cursor: &mut Cursor) -> bool {
+    let term = cursor.get(&reduction.commands).clone();
+    let symbols: Symbols = reduction.commands[..cursor.command].iter().filter_map(Function::read).collect();
+    let sort = sort_of(&term, &symbols);
+    let simpler = match &sort {
+        Some(sort) => simpler_terms(&term, sort, &symbols),
+        None => simpler_expressions(&term),
+    };
+    for new in simpler {
+        let mut candidate = reduction.commands.clone();
+        cursor.replace(&mut candidate, new);
+        if reduction.attempt(candidate) {
+            return true;
+        }
+    }
+    let is_compound = !term.items().is_empty() && term.head() != "_";
+    match sort {
+        Some(sort) if is_compound => replace_by_fresh_variable(reduction, cursor, &sort),
+        _ => false,
+    }
+}
+
+/// The terms of the same sort to try: 0 and 1, its descendants, symbols, and the term without one of three or more
+/// operands.
+fn simpler_terms(term: &Sexp, sort: &Sort, symbols: &Symbols) -> Vec<Sexp> {
+    let mut simpler = Vec::new();
+    if sort.width().is_some() {
+        simpler.extend([sort.zero().written(), sort.value(1u8.into()).written()]);
+    }
+    simpler.extend(descendants(term).into_iter().filter(|part| sort_of(part, symbols).as_ref() == Some(sort)));
+    let constants = symbols.iter().filter(|(_, function)| function.parameters.is_empty() && function.result == *sort);
+    simpler.extend(constants.take(SYMBOLS_TRIED).map(|(name, _)| atom(name)));
+    if term.arguments().len() > 2 {
+        simpler.extend((1..term.items().len()).map(|index| without_item(term, index)));
+    }
+    simpler
+}
+
+/// What to try where the sort is unknown, as it is outside our theories. Only the solver can say which are valid.
+fn simpler_expressions(part: &Sexp) -> Vec<Sexp> {
+    let mut simpler = descendants(part);
+    if part.items().len() > 1 {
+        simpler.extend((0..part.items().len()).map(|index| without_item(part, index)));
+    }
+    simpler
+}
+
+/// The operands, and then their operands.
+fn descendants(term: &Sexp) -> Vec<Sexp> {
+    if term.head() == "_" {
+        return Vec::new();
+    }
+    let operands = term.arguments();
+    operands.iter().chain(operands.iter().flat_map(Sexp::arguments)).cloned().collect()
+}
+
+fn without_item(list: &Sexp, index: usize) -> Sexp {
+    let mut items = list.items().to_vec();
+    items.remove(index);
+    Sexp::List(items)
+}
+
+fn replace_by_fresh_variable(reduction: &mut Reduction, cursor: &mut Cursor, sort: &Sort) -> bool {
+    let is_unused = |name: &String| !reduction.commands.iter().any(|command| command.mentions(name));
+    let name = (1..).map(|number| format!("x{number}")).find(is_unused).expect("a script has finitely many names");
+    let mut candidate = reduction.commands.clone();
+    cursor.replace(&mut candidate, atom(&name));
+    candidate.insert(cursor.command, apply("declare-const", [atom(&name), sort.written()]));
+    if !reduction.attempt(candidate) {
+        return false;
+    }
+    cursor.command += 1;
+    reduction.validity.add_symbol(name);
+    true
 }

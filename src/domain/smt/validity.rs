@@ -3,76 +3,102 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::script::{Script, written};
+use super::script::{MAX_LEVELS, Script, is_check, is_query, level_count, written};
 use super::sexp::Sexp;
 use super::witness::Knowledge;
 use crate::model::Draft;
 
-pub(super) struct Rules<'a> {
-    /// Then it must stay so, which is all the validity that is needed.
+/// What holds for the script under reduction, and must hold for each candidate.
+pub(super) struct Validity<'a> {
+    /// It is well-sorted and within our theories.
     is_covered: bool,
-    /// All that the first script declares.
-    pub names: HashSet<String>,
+    /// Its options and its logic come where the standard asks for them.
     is_in_order: bool,
+    /// The names that it declares or defines.
+    symbols: HashSet<String>,
     knowledge: &'a Knowledge,
 }
 
+/// The name that a command declares or defines.
 pub(super) fn introduced(command: &Sexp) -> Option<&str> {
-    (command.head().starts_with("declare-") || command.head().starts_with("define-"))
-        .then(|| command.arguments().first().map(Sexp::word))?
+    if !command.head().starts_with("declare-") && !command.head().starts_with("define-") {
+        return None;
+    }
+    command.arguments().first().map(Sexp::word)
 }
 
-pub(super) fn words<'a>(part: &'a Sexp, all: &mut Vec<&'a str>) {
-    all.push(part.word());
-    part.items().iter().for_each(|item| words(item, all));
-}
-
-/// A declaration stays exactly as long as something uses it, which costs no run; the logic always stays.
+/// Whether other commands decide if this one stays. A declaration stays as long as something uses it, and the logic
+/// always does.
 pub(super) fn is_implied(command: &Sexp) -> bool {
     introduced(command).is_some() || command.head() == "set-logic"
 }
 
-/// Solvers only warn of a missing logic, but the standard asks for one, and for options before it.
-fn is_in_order(commands: &[Sexp]) -> bool {
-    let is_setting = |command: &Sexp| ["set-option", "set-info"].contains(&command.head());
-    let has_logic = |part: &[Sexp]| {
-        part.iter().find(|command| !is_setting(command)).is_none_or(|first| first.head() == "set-logic")
-    };
-    let has_late_option = commands.windows(2).any(|pair| {
-        pair[1].head() == "set-option"
-            && pair[1].to_string().contains(":produce-")
-            && !is_setting(&pair[0])
-            && pair[0].head() != "reset"
-    });
-    commands.split(|command| command.head() == "reset").all(has_logic) && !has_late_option
+fn is_setting(command: &Sexp) -> bool {
+    ["set-option", "set-info"].contains(&command.head())
 }
 
-impl<'a> Rules<'a> {
-    pub fn of(commands: &[Sexp], knowledge: &'a Knowledge) -> Rules<'a> {
-        let names = commands.iter().filter_map(introduced).map(String::from).collect();
-        Rules {
+/// Whether the command declares further names besides its first argument. We do not follow those.
+fn introduces_several(command: &Sexp) -> bool {
+    command.head().contains("datatype") || command.head().contains("funs")
+}
+
+/// Solvers only warn of a missing logic, but the standard asks for one, and for options before it.
+fn is_in_order(commands: &[Sexp]) -> bool {
+    let opens_with_logic = |part: &[Sexp]| {
+        part.iter().find(|command| !is_setting(command)).is_none_or(|first| first.head() == "set-logic")
+    };
+    let is_late_option = |previous: &Sexp, command: &Sexp| {
+        let is_produce_option = command.head() == "set-option" && command.to_string().contains(":produce-");
+        is_produce_option && !is_setting(previous) && previous.head() != "reset"
+    };
+    commands.split(|command| command.head() == "reset").all(opens_with_logic)
+        && !commands.windows(2).any(|pair| is_late_option(&pair[0], &pair[1]))
+}
+
+/// Whether the command has what it needs among the earlier ones: a check for a query, and only settings for a logic.
+fn may_follow(earlier: &[Sexp], command: &Sexp) -> bool {
+    let before_queries = earlier.iter().rfind(|earlier| !is_query(earlier));
+    match command.head() {
+        "get-unsat-assumptions" => {
+            before_queries.is_some_and(|check| check.head() == "check-sat-assuming")
+                && earlier.iter().any(|earlier| earlier.mentions(":produce-unsat-assumptions"))
+        }
+        _ if is_query(command) => before_queries.is_some_and(is_check),
+        "set-logic" => earlier.iter().rev().take_while(|earlier| earlier.head() != "reset").all(is_setting),
+        _ => true,
+    }
+}
+
+impl<'a> Validity<'a> {
+    pub fn of(commands: &[Sexp], knowledge: &'a Knowledge) -> Validity<'a> {
+        Validity {
             is_covered: Script::new(commands.into()).is_covered,
-            names,
             is_in_order: is_in_order(commands),
+            symbols: commands.iter().filter_map(introduced).map(String::from).collect(),
             knowledge,
         }
     }
 
-    /// The commands at the `kept` positions, with the implied ones that they need.
+    pub fn is_symbol(&self, name: &str) -> bool {
+        self.symbols.contains(name)
+    }
+
+    pub fn add_symbol(&mut self, name: String) {
+        self.symbols.insert(name);
+    }
+
+    /// The commands at the `kept` positions, which are sorted, with the implied ones that they need.
     pub fn completed(&self, commands: &[Sexp], kept: &[usize]) -> Vec<Sexp> {
-        let chosen =
-            commands.iter().enumerate().filter(|(at, command)| is_implied(command) || kept.binary_search(at).is_ok());
-        let (all, mut used, mut needed) =
-            (self.mended(&chosen.map(|(_, command)| command.clone()).collect::<Vec<_>>()), HashSet::new(), Vec::new());
-        for command in all.iter().rev() {
-            // A datatype brings further names, which we do not follow.
-            if introduced(command).is_none_or(|name| used.contains(name))
-                || command.head().contains("datatype")
-                || command.head().contains("funs")
-            {
-                let mut own = Vec::new();
-                words(command, &mut own);
-                used.extend(own);
+        let is_chosen = |&at: &usize| is_implied(&commands[at]) || kept.binary_search(&at).is_ok();
+        let chosen: Vec<Sexp> = (0..commands.len()).filter(is_chosen).map(|at| commands[at].clone()).collect();
+        let mended = self.mended(&chosen);
+
+        // From the end, so that each use is seen before its declaration.
+        let mut used = HashSet::new();
+        let mut needed = Vec::new();
+        for command in mended.iter().rev() {
+            if introduced(command).is_none_or(|name| used.contains(name)) || introduces_several(command) {
+                used.extend(command.words());
                 needed.push(command.clone());
             }
         }
@@ -82,56 +108,46 @@ impl<'a> Rules<'a> {
 
     /// Without the commands that have lost what they depend on: a symbol, a push or a check.
     pub fn mended(&self, commands: &[Sexp]) -> Vec<Sexp> {
-        let (mut levels, mut kept): (Vec<Vec<&str>>, Vec<Sexp>) = (vec![Vec::new()], Vec::new());
+        // The names that the outermost scope and each open push have introduced.
+        let mut scopes: Vec<Vec<&str>> = vec![Vec::new()];
+        let mut kept = Vec::new();
         for command in commands {
-            let (mut used, count) =
-                (Vec::new(), command.arguments().first().map_or(1, |count| count.word().parse().unwrap_or(0)));
-            command
-                .items()
-                .iter()
-                .skip(1 + usize::from(introduced(command).is_some()))
-                .for_each(|part| words(part, &mut used));
-            let is_lost = |word: &&str| {
-                self.names.contains(*word)
-                    && Some(*word) != introduced(command)
-                    && !levels.iter().any(|level| level.contains(word))
-            };
-            let last_check = kept.iter().rfind(|earlier| !super::script::is_query(earlier)).map_or("", Sexp::head);
-            let has_option = |option: &str| kept.iter().any(|earlier| earlier.mentions(option));
+            if self.uses_missing_symbol(command, &scopes) || !may_follow(&kept, command) {
+                continue;
+            }
+            let levels = level_count(command).unwrap_or(0);
             match command.head() {
-                _ if used.iter().any(is_lost) => continue,
-                "get-unsat-assumptions"
-                    if last_check != "check-sat-assuming" || !has_option(":produce-unsat-assumptions") =>
-                {
-                    continue;
-                }
-                _ if super::script::is_query(command) && !last_check.starts_with("check-sat") => continue,
-                "set-logic"
-                    if kept
-                        .iter()
-                        .rev()
-                        .take_while(|earlier| earlier.head() != "reset")
-                        .any(|earlier| !["set-option", "set-info"].contains(&earlier.head())) =>
-                {
-                    continue;
-                }
-                "pop" if count >= levels.len() => continue,
-                "pop" => levels.truncate(levels.len() - count),
-                "push" => levels.resize(levels.len() + count.min(10_000), Vec::new()),
-                "reset" | "reset-assertions" => levels = vec![Vec::new()],
-                _ => levels.last_mut().into_iter().for_each(|level| level.extend(introduced(command))),
+                "pop" if levels >= scopes.len() => continue,
+                "pop" => scopes.truncate(scopes.len() - levels),
+                "push" => scopes.resize(scopes.len() + levels.min(MAX_LEVELS), Vec::new()),
+                "reset" | "reset-assertions" => scopes = vec![Vec::new()],
+                _ => scopes.last_mut().expect("the outermost scope stays").extend(introduced(command)),
             }
             kept.push(command.clone());
         }
         kept
     }
 
+    fn uses_missing_symbol(&self, command: &Sexp, scopes: &[Vec<&str>]) -> bool {
+        let is_missing = |word: &str| {
+            self.is_symbol(word)
+                && Some(word) != introduced(command)
+                && !scopes.iter().any(|scope| scope.contains(&word))
+        };
+        let after_name = command.arguments().iter().skip(usize::from(introduced(command).is_some()));
+        after_name.flat_map(Sexp::words).any(is_missing)
+    }
+
+    /// The candidate, ready to run; none if it is not valid. Outside our theories only the solver can tell.
     pub fn draft(&self, commands: &[Sexp]) -> Option<Draft> {
         let script = Script::new(commands.into());
-        let is_valid = !self.is_covered || script.is_covered && (!self.is_in_order || is_in_order(commands));
-        is_valid.then(|| Draft {
-            facts: Some(Arc::new(self.knowledge.handed_down())),
-            ..script.asking_for_models().map_or_else(|| script.drafted(), |asking| written(&asking))
-        })
+        if self.is_covered && (!script.is_covered || (self.is_in_order && !is_in_order(commands))) {
+            return None;
+        }
+        let draft = match script.asking_for_models() {
+            Some(asking) => written(&asking),
+            None => script.drafted(),
+        };
+        Some(Draft { facts: Some(Arc::new(self.knowledge.handed_down())), ..draft })
     }
 }
