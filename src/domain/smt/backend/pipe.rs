@@ -1,22 +1,28 @@
-//! Any SMT-LIB solver, over its standard input and output. With `:print-success`, each command has exactly one response.
+//! Any SMT-LIB solver, over its standard input and output. With `:print-success`, each command has exactly one
+//! response.
 
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use super::Backend;
+use crate::domain::smt::script::is_annotation;
 use crate::domain::smt::sexp::{Sexp, depths};
+
+/// A shell reports a command that a signal ended as this plus the signal's number. So do we.
+const SIGNAL_EXIT_BASE: i32 = 128;
 
 pub(super) struct Pipe {
     child: Child,
     output: BufReader<ChildStdout>,
     /// What the solver said before it was asked anything, such as a complaint about an option.
-    unread: String,
+    greeting: String,
 }
 
 impl Pipe {
     pub fn start(solver: &[String]) -> Result<Pipe, String> {
-        // SAFETY: this sets a disposition, and installs no handler. A solver that has died must not take us with it.
+        // Writing to a solver that has died must not end the worker.
+        // SAFETY: this sets a disposition, and installs no handler.
         unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
         let mut child = Command::new(&solver[0])
             .args(&solver[1..])
@@ -24,60 +30,71 @@ impl Pipe {
             .stdout(Stdio::piped())
             .spawn()
             .map_err(|error| format!("cannot start {}: {error}", solver[0]))?;
-        let mut pipe =
-            Pipe { output: BufReader::new(child.stdout.take().expect("it was piped")), child, unread: String::new() };
-        pipe.unread = pipe.exchange("(set-option :print-success true)").unwrap_or_default();
+        let output = BufReader::new(child.stdout.take().expect("it was piped"));
+        let mut pipe = Pipe { child, output, greeting: String::new() };
+        pipe.greeting = pipe.exchange("(set-option :print-success true)").unwrap_or_default();
         Ok(pipe)
     }
 
+    /// Sends a command and reads one response, in which `success` becomes empty. None once the solver is gone.
     fn exchange(&mut self, command: &str) -> Option<String> {
         let _ = self.child.stdin.as_mut()?.write_all(format!("{command}\n").as_bytes());
-        let (mut response, mut depth) = (String::new(), 0);
+        let mut response = String::new();
+        let mut depth = 0;
         while response.is_empty() || depth > 0 {
             let mut line = Vec::new();
             if self.output.read_until(b'\n', &mut line).ok()? == 0 {
-                return Some(response).filter(|response| !response.is_empty());
+                return (!response.is_empty()).then_some(response);
             }
             let line = String::from_utf8_lossy(&line);
-            // An error's text may run over several lines, and hold anything.
-            depth = if response.starts_with("(error") {
-                depths(&(response.clone() + &line)).last()
+            if response.starts_with("(error") {
+                // An error's text may run over several lines and hold parentheses, so it is counted from its start.
+                depth = depths(&format!("{response}{line}")).last().unwrap_or(depth);
             } else {
-                depths(&line).last().map(|change| depth + change)
+                depth += depths(&line).last().unwrap_or(0);
             }
-            .unwrap_or(depth);
-            response += if line.trim().is_empty() || line.starts_with(';') { "" } else { &line };
+            if !line.trim().is_empty() && !line.starts_with(';') {
+                response += &line;
+            }
         }
         Some(if response.trim() == "success" { String::new() } else { response.trim_end().into() })
+    }
+
+    /// Solvers differ on whether they acknowledge a reset, so the answer to a question marks the end of it.
+    fn reset(&mut self) -> Option<()> {
+        let mut response = self.exchange("(reset)\n(set-option :print-success true)\n(get-info :name)")?;
+        while response.is_empty() {
+            response = self.exchange("")?;
+        }
+        Some(())
     }
 }
 
 impl Backend for Pipe {
     fn execute(&mut self, command: &Sexp) -> Option<String> {
-        let response = match command.head() {
-            head if head.starts_with('@') || command.mentions(":print-success") => Some(String::new()),
-            // Solvers differ on whether a reset is acknowledged, so the option is set again and a question marks the end.
-            "reset" => {
-                let mut response = self.exchange("(reset)\n(set-option :print-success true)\n(get-info :name)")?;
-                while response.is_empty() {
-                    response = self.exchange("")?;
-                }
-                Some(String::new())
-            }
-            _ => self.exchange(&command.to_string()),
+        let response = if is_annotation(command) || command.mentions(":print-success") {
+            Some(String::new())
+        } else if command.head() == "reset" {
+            self.reset()?;
+            Some(String::new())
+        } else {
+            self.exchange(&command.to_string())
         };
-        Some(std::mem::take(&mut self.unread))
-            .filter(|unread| !unread.is_empty())
-            .map(|unread| format!("{unread}\n{}", response.as_deref().unwrap_or("")))
-            .or(response)
+        if self.greeting.is_empty() {
+            return response;
+        }
+        let greeting = std::mem::take(&mut self.greeting);
+        Some(format!("{greeting}\n{}", response.unwrap_or_default()))
     }
 
     fn finish(mut self: Box<Self>) -> u8 {
         drop(self.child.stdin.take());
         let _ = std::io::copy(&mut self.output, &mut std::io::stdout());
-        // As a shell does, so that the solver's signal is what the engine sees.
-        self.child
-            .wait()
-            .map_or(1, |status| status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)
+        let Ok(status) = self.child.wait() else { return 1 };
+        match (status.code(), status.signal()) {
+            (Some(code), _) => code as u8,
+            (None, Some(signal)) => (SIGNAL_EXIT_BASE + signal) as u8,
+            (None, None) => 1,
+        }
     }
 }
