@@ -1,15 +1,16 @@
-//! Back ends that take one command at a time, in a worker. Whatever they are, what comes out is SMT-LIB,
-//! so the judge is the same as for a solver that is given a file.
+//! Back ends that take one command at a time, in a worker. Each responds in SMT-LIB, so the judge is the same
+//! as for a solver that is given a file.
 
 mod pipe;
 mod z3;
-mod z3_terms;
 
 use std::io::Write;
 
 use super::script::{applies, is_check, is_query};
 use super::sexp::{self, Sexp, apply, atom};
 use crate::model::Status;
+
+const USAGE: &str = "usage: knobhunt worker smt (z3 LIBRARY | pipe) [NAME=VALUE...] SCRIPT [-- SOLVER...]";
 
 trait Backend {
     /// The response as SMT-LIB text, which may be empty; none once the solver is gone. An annotation is
@@ -20,42 +21,65 @@ trait Backend {
     fn finish(self: Box<Self>) -> u8;
 }
 
-/// The words are `z3 LIBRARY` or `pipe`, `name=value` options, the script, and for a pipe `--` and the solver.
+/// Does a worker's job, whose words are as in [`USAGE`], and returns the exit code.
 pub(super) fn work(words: &[String]) -> Result<u8, String> {
-    let (own, solver) = words.split_at(words.iter().position(|word| word == "--").unwrap_or(words.len()));
-    let options = |pairs: &[String]| -> Vec<(String, String)> {
-        pairs.iter().filter_map(|pair| pair.split_once('=')).map(|(name, value)| (name.into(), value.into())).collect()
+    let (own, solver) = match words.iter().position(|word| word == "--") {
+        Some(at) => (&words[..at], &words[at + 1..]),
+        None => (words, &[][..]),
     };
-    let (mut backend, settings, file): (Box<dyn Backend>, _, _) = match own {
-        [kind, library, pairs @ .., file] if kind == "z3" => {
-            (Box::new(z3::Z3::start(library, &options(pairs))?), Vec::new(), file)
+    match own {
+        [kind, library, options @ .., file] if kind == "z3" => {
+            let backend = z3::Z3::start(library, &names_and_values(options))?;
+            Ok(run(Box::new(backend), &read_script(file)?))
         }
-        [kind, pairs @ .., file] if kind == "pipe" && solver.len() > 1 => {
-            (Box::new(pipe::Pipe::start(&solver[1..])?), options(pairs), file)
+        [kind, options @ .., file] if kind == "pipe" && !solver.is_empty() => {
+            let backend = pipe::Pipe::start(solver)?;
+            Ok(run(Box::new(backend), &with_options(read_script(file)?, &names_and_values(options))))
         }
-        _ => return Err("usage: knobhunt worker smt (z3 LIBRARY | pipe) [NAME=VALUE...] SCRIPT [-- SOLVER...]".into()),
-    };
+        _ => Err(USAGE.into()),
+    }
+}
+
+fn names_and_values(options: &[String]) -> Vec<(&str, &str)> {
+    options.iter().filter_map(|option| option.split_once('=')).collect()
+}
+
+fn read_script(file: &str) -> Result<Vec<Sexp>, String> {
     let text = std::fs::read_to_string(file).map_err(|error| format!("cannot read {file}: {error}"))?;
-    let commands = sexp::parse(&text).map_err(|(line, cause)| format!("{file}:{line}: {cause}"))?;
-    let settings = || settings.iter().map(|(name, value)| apply("set-option", [atom(format!(":{name}")), atom(value)]));
-    let all = settings().chain(commands.into_iter().flat_map(|command| {
-        let again = (command.head() == "reset").then(settings).into_iter().flatten();
-        [command].into_iter().chain(again)
-    }));
+    sexp::parse(&text).map_err(|(line, cause)| format!("{file}:{line}: {cause}"))
+}
+
+/// Sets the options at the start of the script, and again after each `reset`.
+fn with_options(commands: Vec<Sexp>, options: &[(&str, &str)]) -> Vec<Sexp> {
+    let settings: Vec<Sexp> =
+        options.iter().map(|(name, value)| apply("set-option", [atom(format!(":{name}")), atom(value)])).collect();
+    let mut all = settings.clone();
+    for command in commands {
+        let is_reset = command.head() == "reset";
+        all.push(command);
+        if is_reset {
+            all.extend_from_slice(&settings);
+        }
+    }
+    all
+}
+
+/// Prints the response to each command. A query that the last answer does not allow never reaches the solver.
+fn run(mut backend: Box<dyn Backend>, commands: &[Sexp]) -> u8 {
     let mut status = Status::Unknown;
-    for command in all.take_while(|command| command.head() != "exit") {
-        let response = if is_query(&command) && !applies(&command, status) {
+    for command in commands.iter().take_while(|command| command.head() != "exit") {
+        let response = if is_query(command) && !applies(command, status) {
             Some("unsupported".into())
         } else {
-            backend.execute(&command)
+            backend.execute(command)
         };
         let Some(response) = response else { break };
-        if is_check(&command) {
+        if is_check(command) {
             status = response.split_whitespace().find_map(Status::read).unwrap_or(Status::Unknown);
         }
         if !response.is_empty() {
             let _ = writeln!(std::io::stdout(), "{response}");
         }
     }
-    Ok(backend.finish())
+    backend.finish()
 }

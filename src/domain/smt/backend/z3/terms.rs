@@ -1,0 +1,193 @@
+//! Builds Z3's terms from a script's.
+//!
+//! Each reference is given back as soon as the script allows, so that faults in Z3's own counting can show: most at
+//! the end of their command, and that of a named term when it is released or goes out of scope.
+
+use std::any::Any;
+use std::collections::{BTreeMap, HashMap};
+
+use super::Result;
+use super::api::{self, Context, Term};
+use crate::domain::smt::evaluate::{self, Function, Symbols};
+use crate::domain::smt::sexp::{Sexp, atom};
+use crate::domain::smt::value::{Sort, Value};
+
+/// The terms that `let` and a function's parameters have bound to names.
+type Locals = HashMap<String, Term>;
+
+pub(super) struct TermBuilder {
+    context: Context,
+    /// The script's declarations and definitions that are in scope.
+    symbols: Symbols,
+    /// The terms of constants and of shared subterms.
+    named: BTreeMap<String, Term>,
+    /// All that the current command has made.
+    temporary: Vec<Box<dyn Any>>,
+}
+
+impl TermBuilder {
+    pub fn new(context: Context) -> TermBuilder {
+        TermBuilder { context, symbols: Symbols::new(), named: BTreeMap::new(), temporary: Vec::new() }
+    }
+
+    pub fn symbols(&self) -> &Symbols {
+        &self.symbols
+    }
+
+    /// Takes in a declaration or a definition. Its term is built when it is first used.
+    pub fn introduce(&mut self, command: &Sexp) -> Result<()> {
+        let Some((name, function)) = Function::read(command) else {
+            return Err(format!("the API back end does not support this {}", command.head()));
+        };
+        self.symbols.insert(name, function);
+        Ok(())
+    }
+
+    /// Returns to an outer scope, which has these symbols.
+    pub fn restore(&mut self, symbols: Symbols) {
+        self.named.retain(|name, _| symbols.contains_key(name));
+        self.symbols = symbols;
+    }
+
+    /// Gives back the reference to a named term. It is built again if it is used.
+    pub fn release(&mut self, name: &str) {
+        self.named.remove(name);
+    }
+
+    /// Holds an object until the end of the command.
+    pub fn keep<T: Clone + 'static>(&mut self, object: T) -> T {
+        self.temporary.push(Box::new(object.clone()));
+        object
+    }
+
+    pub fn end_command(&mut self) {
+        self.temporary.clear();
+    }
+
+    pub fn build(&mut self, term: &Sexp) -> Result<Term> {
+        self.term(term, &Locals::new())
+    }
+
+    fn term(&mut self, term: &Sexp, locals: &Locals) -> Result<Term> {
+        if let Some(local) = locals.get(term.word()) {
+            return Ok(local.clone());
+        }
+        if let Some(constant) = self.literal(term)? {
+            return Ok(self.keep(constant));
+        }
+        match (term.head(), term.arguments()) {
+            ("!", [inner, ..]) => self.term(inner, locals),
+            ("let", [bindings, body]) => {
+                let mut inner_locals = locals.clone();
+                for binding in bindings.items() {
+                    let bound = binding.arguments().first().ok_or("a malformed let")?;
+                    inner_locals.insert(binding.head().into(), self.term(bound, locals)?);
+                }
+                self.term(body, &inner_locals)
+            }
+            (_, arguments) => {
+                let mut operands = Vec::new();
+                for argument in arguments {
+                    operands.push(self.term(argument, locals)?);
+                }
+                let operator = term.items().first().unwrap_or(term);
+                match self.symbols.get(operator.word()).cloned() {
+                    Some(function) if function.parameters.len() == operands.len() => {
+                        self.call(operator.word(), &function, &operands)
+                    }
+                    _ => self.operation(operator, &operands),
+                }
+            }
+        }
+    }
+
+    /// None unless the term is a Boolean or bit-vector literal.
+    fn literal(&mut self, term: &Sexp) -> Result<Option<Term>> {
+        let is_free_word = term.items().is_empty() && !self.symbols.contains_key(term.word());
+        if term.head() != "_" && !is_free_word {
+            return Ok(None);
+        }
+        match evaluate::constant(term) {
+            Some(Value::Bool(truth)) => self.context.truth(truth).map(Some),
+            Some(Value::Bits(width, number)) => {
+                let sort = self.sort(&Sort::Bits(width))?;
+                self.context.numeral(&number.to_string(), &sort).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn sort(&mut self, sort: &Sort) -> Result<api::Sort> {
+        let made = match sort {
+            Sort::Bool => self.context.bool_sort()?,
+            Sort::Bits(width) => self.context.bits_sort(*width)?,
+            Sort::Array(index, element) => {
+                let index = self.sort(index)?;
+                let element = self.sort(element)?;
+                self.context.array_sort(&index, &element)?
+            }
+        };
+        Ok(self.keep(made))
+    }
+
+    /// Applies one of the script's own symbols. A definition is expanded.
+    fn call(&mut self, name: &str, function: &Function, arguments: &[Term]) -> Result<Term> {
+        if let Some(term) = self.named.get(name) {
+            return Ok(term.clone());
+        }
+        let term = match &function.body {
+            Some(body) => {
+                let names = function.parameters.iter().map(|(name, _)| name.clone());
+                self.term(body, &names.zip(arguments.iter().cloned()).collect())?
+            }
+            None => self.uninterpreted(name, function, arguments)?,
+        };
+        if arguments.is_empty() {
+            self.named.insert(name.into(), term.clone());
+        }
+        Ok(term)
+    }
+
+    fn uninterpreted(&mut self, name: &str, function: &Function, arguments: &[Term]) -> Result<Term> {
+        let mut parameters = Vec::new();
+        for (_, sort) in &function.parameters {
+            parameters.push(self.sort(sort)?);
+        }
+        let result = self.sort(&function.result)?;
+        let declaration = self.keep(self.context.declare(name, &parameters, &result)?);
+        Ok(self.keep(self.context.apply(&declaration, arguments)?))
+    }
+
+    /// Applies an operator such as `bvadd` or `(_ extract 3 0)`. What the API has no function for is rewritten.
+    fn operation(&mut self, operator: &Sexp, operands: &[Term]) -> Result<Term> {
+        let name = operator.arguments().first().unwrap_or(operator).word();
+        let indices: Vec<u32> = operator.arguments().iter().filter_map(|index| index.word().parse().ok()).collect();
+        if let Some(term) = self.context.operation(name, &indices, operands)? {
+            return Ok(self.keep(term));
+        }
+        match (name, &indices[..], operands) {
+            ("bvcomp", [], [_, _]) => {
+                let same_bits = self.operation(&atom("bvxnor"), operands)?;
+                self.operation(&atom("bvredand"), &[same_bits])
+            }
+            // A chain of equalities is the conjunction of its links.
+            ("=", [], [_, _, _, ..]) => {
+                let mut links = Vec::new();
+                for pair in operands.windows(2) {
+                    links.push(self.operation(operator, pair)?);
+                }
+                self.operation(&atom("and"), &links)
+            }
+            // Implication associates to the right, and all others to the left.
+            ("=>", [], [premise, rest @ ..]) if rest.len() > 1 => {
+                let conclusion = self.operation(operator, rest)?;
+                self.operation(operator, &[premise.clone(), conclusion])
+            }
+            (_, [], [rest @ .., last]) if rest.len() > 1 => {
+                let left = self.operation(operator, rest)?;
+                self.operation(operator, &[left, last.clone()])
+            }
+            _ => Err(format!("the API back end does not support {operator}")),
+        }
+    }
+}
