@@ -1,6 +1,7 @@
 //! SAT libraries through IPASIR, after the model-based testing of Artho, Biere and Seidl (2013).
 //! An instance is a trace of calls.
 
+mod contract;
 mod generate;
 mod judge;
 mod program;

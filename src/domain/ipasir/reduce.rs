@@ -1,75 +1,117 @@
-//! Reduces a trace: calls, then variables, literals, arguments and names. Each candidate goes through
-//! the API model, which drops the calls that have become invalid.
+//! Reduces a trace. Each candidate is checked against the contract, and loses the calls that have become invalid.
 
 use super::Ipasir;
 use super::trace::{Call, Trace};
 use crate::domain::sat::Literal;
 use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
 
-pub(super) fn reduce(api: &Ipasir, mut trace: Trace, oracle: &mut dyn Oracle) {
-    let valid = |calls: Vec<Call>| Trace::valid(calls, api);
-    while !oracle.is_spent() {
-        trace = valid(minimal_sublist(trace.calls, |calls| Some(valid(calls.into()).drafted()), oracle));
-        let before = trace.clone();
+/// Returns a trace that still fails, and is no larger.
+type Pass = fn(&Ipasir, Trace, &mut dyn Oracle) -> Trace;
 
-        // Without a variable: first its clauses go with it, then they stay, shorter.
-        for drops_clauses in [true, false] {
-            let with_only = |kept: &[Literal]| {
-                let is_kept = |literal: &Literal| kept.binary_search(&literal.abs()).is_ok();
-                let narrowed = trace.calls.iter().cloned().filter_map(|mut call| match &mut call {
-                    Call::Add(clause) if !drops_clauses => {
-                        Some(Call::Add(clause.iter().copied().filter(is_kept).collect()))
-                    }
-                    other => other.literals_mut().iter().all(is_kept).then_some(call),
-                });
-                valid(narrowed.collect())
-            };
-            trace = with_only(&shorter_sublist(
-                trace.variables().into_iter().collect(),
-                |kept| Some(with_only(kept).drafted()),
-                oracle,
-            ));
-        }
-        for at in 0..trace.calls.len() {
-            let with = |call: Call| {
-                valid(
-                    trace
-                        .calls
-                        .iter()
-                        .enumerate()
-                        .map(|(index, own)| if index == at { call.clone() } else { own.clone() })
-                        .collect(),
-                )
-            };
-            trace = match trace.calls.get(at).cloned() {
-                Some(Call::Add(clause)) => {
-                    with(Call::Add(one_by_one(clause, |kept| Some(with(Call::Add(kept.into())).drafted()), oracle)))
-                }
-                Some(Call::Terminate(polls)) if polls > 0 && oracle.accepts(with(Call::Terminate(0)).drafted()) => {
-                    with(Call::Terminate(0))
-                }
-                Some(Call::Option(name, value)) => {
-                    let simpler = [0, 1]
-                        .into_iter()
-                        .filter(|simpler| *simpler < value)
-                        .map(|simpler| with(Call::Option(name.clone(), simpler)));
-                    simpler
-                        .into_iter()
-                        .find(|candidate| oracle.accepts(candidate.drafted()))
-                        .unwrap_or_else(|| trace.clone())
-                }
-                _ => continue,
-            };
-        }
-        let (names, mut renumbered): (Vec<Literal>, _) = (trace.variables().into_iter().collect(), trace.clone());
-        renumbered.calls.iter_mut().flat_map(Call::literals_mut).for_each(|literal| {
-            *literal = literal.signum() * (names.partition_point(|name| *name <= literal.abs()) as Literal)
-        });
-        if renumbered != trace && oracle.accepts(renumbered.drafted()) {
-            trace = renumbered;
+/// Each round removes calls, and then makes these passes over the rest. The rounds end when none of these passes
+/// changes anything.
+const ARGUMENT_PASSES: [Pass; 4] =
+    [remove_variables_with_their_clauses, remove_variables_from_clauses, simplify_arguments, renumber_variables];
+
+pub(super) fn reduce(api: &Ipasir, mut trace: Trace, oracle: &mut dyn Oracle) {
+    while !oracle.is_spent() {
+        trace = remove_calls(api, trace, oracle);
+        let before = trace.clone();
+        for pass in ARGUMENT_PASSES {
+            trace = pass(api, trace, oracle);
         }
         if trace == before {
             return;
         }
     }
+}
+
+fn remove_calls(api: &Ipasir, trace: Trace, oracle: &mut dyn Oracle) -> Trace {
+    let kept = minimal_sublist(trace.calls, |calls| Some(Trace::valid(calls.into(), api).drafted()), oracle);
+    Trace::valid(kept, api)
+}
+
+/// A variable goes with every call that names it.
+fn remove_variables_with_their_clauses(api: &Ipasir, trace: Trace, oracle: &mut dyn Oracle) -> Trace {
+    remove_variables(api, &trace, oracle, call_if_within)
+}
+
+/// The same, but the clauses of the variable stay, and get shorter.
+fn remove_variables_from_clauses(api: &Ipasir, trace: Trace, oracle: &mut dyn Oracle) -> Trace {
+    remove_variables(api, &trace, oracle, |call, kept| match call {
+        Call::Add(clause) => Some(Call::Add(clause.iter().copied().filter(|&literal| is_in(kept, literal)).collect())),
+        other => call_if_within(other, kept),
+    })
+}
+
+/// Delta debugging on the variables. `restrict` says what is left of a call when only some are kept.
+fn remove_variables(
+    api: &Ipasir,
+    trace: &Trace,
+    oracle: &mut dyn Oracle,
+    restrict: fn(&Call, &[Literal]) -> Option<Call>,
+) -> Trace {
+    let with_only =
+        |kept: &[Literal]| Trace::valid(trace.calls.iter().filter_map(|call| restrict(call, kept)).collect(), api);
+    let variables = trace.variables().into_iter().collect();
+    let kept = shorter_sublist(variables, |kept| Some(with_only(kept).drafted()), oracle);
+    with_only(&kept)
+}
+
+fn call_if_within(call: &Call, variables: &[Literal]) -> Option<Call> {
+    call.literals().iter().all(|&literal| is_in(variables, literal)).then(|| call.clone())
+}
+
+/// The variables are sorted.
+fn is_in(variables: &[Literal], literal: Literal) -> bool {
+    variables.binary_search(&literal.abs()).is_ok()
+}
+
+/// Removes single literals from clauses, and lowers the numbers of `terminate` and of options.
+fn simplify_arguments(api: &Ipasir, mut trace: Trace, oracle: &mut dyn Oracle) -> Trace {
+    for at in 0..trace.calls.len() {
+        // The trace may have lost calls meanwhile.
+        let Some(call) = trace.calls.get(at) else { break };
+        let with_call = |call: Call| {
+            let mut calls = trace.calls.clone();
+            calls[at] = call;
+            Trace::valid(calls, api)
+        };
+        if let Call::Add(clause) = call {
+            let kept = one_by_one(clause.clone(), |kept| Some(with_call(Call::Add(kept.into())).drafted()), oracle);
+            trace = with_call(Call::Add(kept));
+            continue;
+        }
+        for simpler in with_smaller_number(call) {
+            let candidate = with_call(simpler);
+            if oracle.accepts(candidate.drafted()) {
+                trace = candidate;
+                break;
+            }
+        }
+    }
+    trace
+}
+
+/// The calls to try in the place of this one, simplest first.
+fn with_smaller_number(call: &Call) -> Vec<Call> {
+    match call {
+        Call::Terminate(polls) if *polls > 0 => vec![Call::Terminate(0)],
+        Call::Option(name, value) => {
+            let smaller = [0, 1].into_iter().filter(|smaller| smaller < value);
+            smaller.map(|smaller| Call::Option(name.clone(), smaller)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Numbers the variables from 1 without gaps, in their order.
+fn renumber_variables(_: &Ipasir, trace: Trace, oracle: &mut dyn Oracle) -> Trace {
+    let variables: Vec<Literal> = trace.variables().into_iter().collect();
+    let mut renumbered = trace.clone();
+    for literal in renumbered.calls.iter_mut().flat_map(Call::literals_mut) {
+        let number = variables.partition_point(|&variable| variable <= literal.abs());
+        *literal = literal.signum() * number as Literal;
+    }
+    if renumbered != trace && oracle.accepts(renumbered.drafted()) { renumbered } else { trace }
 }

@@ -1,19 +1,24 @@
-//! Traces as text, and the state machine that says which calls the contract allows.
+//! Traces of calls, and their form as text.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::BTreeSet;
+use std::fmt::{self, Write};
 
-use super::{Ipasir, State};
+use super::Ipasir;
+use super::contract::ApiState;
 use crate::domain::sat::Literal;
 use crate::error::{Place, suggest};
 use crate::model::Draft;
 use crate::{Error, Result};
 
+/// The version of the format that is written, and the latest that is read.
 const VERSION: i32 = 1;
-const MAX_VARIABLE: u32 = 1 << 28;
+/// The largest literal or count that a trace may hold.
+const MAX_NUMBER: u32 = 1 << 28;
+/// The words that a line may open with, besides the scenario's own calls.
 pub(super) const WORDS: [&str; 11] =
     ["trace", "init", "option", "add", "assume", "solve", "val", "failed", "terminate", "learn", "release"];
 
-/// `init` and `release` are implied.
+/// One call of a trace. `init` and `release` are implied.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Call {
     Option(String, i32),
@@ -25,11 +30,69 @@ pub(super) enum Call {
     Val(Vec<Literal>),
     /// Made only if it said unsatisfiable. With no literal, for every assumption.
     Failed(Vec<Literal>),
-    /// During the next solve, the callback asks for an end from this poll on.
+    /// During the next solve, the callback lets this many polls pass and then asks for an end.
     Terminate(i32),
     /// From now on, learnt clauses up to this length are reported.
     Learn(i32),
+    /// One of the scenario's further calls, by its name.
     Extra(String, Option<Literal>),
+}
+
+impl Call {
+    /// The call that sets an option. None if the value is neither an integer nor a truth value.
+    pub fn option(name: &str, value: &str) -> Option<Call> {
+        Some(Call::Option(name.into(), option_value(value)?))
+    }
+
+    pub fn literals(&self) -> &[Literal] {
+        match self {
+            Call::Add(literals) | Call::Val(literals) | Call::Failed(literals) => literals,
+            Call::Assume(literal) | Call::Extra(_, Some(literal)) => std::slice::from_ref(literal),
+            _ => &[],
+        }
+    }
+
+    pub fn literals_mut(&mut self) -> &mut [Literal] {
+        match self {
+            Call::Add(literals) | Call::Val(literals) | Call::Failed(literals) => literals,
+            Call::Assume(literal) | Call::Extra(_, Some(literal)) => std::slice::from_mut(literal),
+            _ => &mut [],
+        }
+    }
+}
+
+impl fmt::Display for Call {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Call::Option(name, value) => write!(out, "option {name} {value}"),
+            Call::Add(clause) => write!(out, "add{} 0", numbers(clause)),
+            Call::Assume(literal) => write!(out, "assume {literal}"),
+            Call::Solve => write!(out, "solve"),
+            Call::Val(literals) => write!(out, "val{}", numbers(literals)),
+            Call::Failed(literals) => write!(out, "failed{}", numbers(literals)),
+            Call::Terminate(polls) => write!(out, "terminate {polls}"),
+            Call::Learn(length) => write!(out, "learn {length}"),
+            Call::Extra(name, literal) => write!(out, "{name}{}", numbers(literal.as_slice())),
+        }
+    }
+}
+
+/// Each number with a space before it.
+pub(super) fn numbers(numbers: &[i32]) -> String {
+    let mut text = String::new();
+    for number in numbers {
+        let _ = write!(text, " {number}");
+    }
+    text
+}
+
+/// The integer that a setter gets for an option's value.
+pub(super) fn option_value(text: &str) -> Option<i32> {
+    match text.to_ascii_lowercase().as_str() {
+        "false" | "off" | "no" => Some(0),
+        "true" | "on" | "yes" => Some(1),
+        number => number.parse().ok(),
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,204 +100,122 @@ pub(super) struct Trace {
     pub calls: Vec<Call>,
 }
 
-pub(super) fn option_value(text: &str) -> Option<i32> {
-    text.parse().ok().or_else(|| {
-        ["false", "true", "off", "on", "no", "yes"]
-            .iter()
-            .position(|word| word.eq_ignore_ascii_case(text))
-            .map(|at| at as i32 % 2)
-    })
-}
-
-/// The API model.
-#[derive(Default)]
-pub(super) struct Machine {
-    has_begun: bool,
-    /// The last call that changes the state was a solve.
-    pub is_solved: bool,
-    /// Waiting for a solve, or those of the last one.
-    pub assumptions: Vec<Literal>,
-    pub variables: BTreeSet<Literal>,
-    /// How often each extra call stands for each literal.
-    pub standing: HashMap<(String, Literal), usize>,
-}
-
-impl Machine {
-    /// Makes the call, or says why the contract forbids it.
-    pub fn step(&mut self, call: &Call, api: &Ipasir) -> std::result::Result<(), &'static str> {
-        match call {
-            Call::Option(..) if self.has_begun => return Err("options are set before all other calls"),
-            Call::Option(..) => return Ok(()),
-            Call::Val(_) | Call::Failed(_) if !self.is_solved => {
-                return Err("this is only allowed right after `solve`");
-            }
-            Call::Val(literals) if literals.iter().any(|literal| !self.variables.contains(&literal.abs())) => {
-                return Err("`val` takes variables that the solver has seen");
-            }
-            Call::Failed(literals)
-                if !literals.iter().all({
-                    let assumed: HashSet<_> = self.assumptions.iter().collect();
-                    move |literal| assumed.contains(literal)
-                }) =>
-            {
-                return Err("`failed` takes assumptions of the last `solve`");
-            }
-            Call::Val(_) | Call::Failed(_) | Call::Terminate(_) | Call::Learn(_) => {}
-            Call::Extra(name, literal) => {
-                let extra = &api.calls[name];
-                let allows = |state: &State| (*state == State::Input) != self.is_solved;
-                if !extra.states.is_empty() && !extra.states.iter().any(allows)
-                    || !self.is_solved && !self.assumptions.is_empty()
-                {
-                    return Err("this call is not allowed in this state, nor while assumptions wait for a `solve`");
-                }
-                if let Some(other) = &extra.undoes {
-                    let count = self
-                        .standing
-                        .get_mut(&(other.clone(), literal.unwrap_or(0)))
-                        .filter(|count| **count > 0)
-                        .ok_or("there is nothing for this call to undo")?;
-                    *count -= 1;
-                }
-                // One that depends on the result may be skipped, so nothing can rely on it.
-                if extra.states.iter().all(|state| matches!(state, State::Input | State::Solved)) {
-                    *self.standing.entry((name.clone(), literal.unwrap_or(0))).or_default() += 1;
-                }
-                self.leave_solved();
-            }
-            Call::Add(clause) => {
-                self.leave_solved();
-                self.variables.extend(clause.iter().map(|literal| literal.abs()));
-            }
-            Call::Assume(literal) => {
-                self.leave_solved();
-                self.assumptions.push(*literal);
-                self.variables.insert(literal.abs());
-            }
-            Call::Solve => {
-                self.leave_solved();
-                self.is_solved = true;
-            }
-        }
-        self.has_begun = true;
-        Ok(())
-    }
-
-    fn leave_solved(&mut self) {
-        if std::mem::take(&mut self.is_solved) {
-            self.assumptions.clear();
-        }
-    }
-}
-
 impl Trace {
     /// Without the calls that the contract forbids.
     pub fn valid(mut calls: Vec<Call>, api: &Ipasir) -> Trace {
-        let mut machine = Machine::default();
-        calls.retain(|call| machine.step(call, api).is_ok());
+        let mut state = ApiState::default();
+        calls.retain(|call| state.step(call, api).is_ok());
         Trace { calls }
     }
 
-    pub fn variables(&self) -> BTreeSet<Literal> {
-        self.calls.clone().iter_mut().flat_map(Call::literals_mut).map(|literal| literal.abs()).collect()
+    /// Reads a trace, and checks it against the contract. `file` is for messages.
+    pub fn read(file: &str, text: &[u8], api: &Ipasir) -> Result<Trace> {
+        let mut reader = Reader { api, state: ApiState::default(), calls: Vec::new(), is_released: false };
+        for (index, line) in String::from_utf8_lossy(text).lines().enumerate() {
+            reader.read_line(line).map_err(|error| error.at(Place::whole_line(file, index + 1, line)))?;
+        }
+        Ok(Trace { calls: reader.calls })
     }
 
-    pub fn read(file: &str, text: &[u8], api: &Ipasir) -> Result<Trace> {
-        let (text, mut machine, mut calls, mut is_released) =
-            (String::from_utf8_lossy(text), Machine::default(), Vec::new(), false);
-        for (index, line) in text.lines().enumerate() {
-            let error = |cause: &str, help: &str| Error::new(cause, help).at(Place::whole_line(file, index + 1, line));
-            let mut words = line.split('#').next().unwrap_or("").split_whitespace();
-            let Some(word) = words.next() else { continue };
-            let name = word.eq_ignore_ascii_case("option").then(|| words.next()).flatten();
-            let numbers: Option<Vec<i32>> = words
-                .map(|word| {
-                    if name.is_some() {
-                        option_value(word)
-                    } else {
-                        word.parse().ok().filter(|number: &i32| number.unsigned_abs() <= MAX_VARIABLE)
-                    }
-                })
-                .collect();
-            let numbers = numbers.ok_or_else(|| {
-                error("this is no integer, or too large a one", "calls take literals and other integers up to 2^28")
-            })?;
-            let extra = api.calls.get(word);
-            let call = match (word.to_ascii_lowercase().as_str(), &numbers[..]) {
-                _ if is_released => {
-                    return Err(error("a call after `release`", "a trace holds the calls to one solver"));
-                }
-                ("trace", &[version]) if version > VERSION => {
-                    return Err(error(
-                        &format!("this trace has format {version}, and this version reads up to {VERSION}"),
-                        "upgrade knobhunt",
-                    ));
-                }
-                ("trace", [_]) | ("init", []) if calls.is_empty() => continue,
-                ("release", []) => {
-                    is_released = true;
-                    continue;
-                }
-                ("option", &[value]) => Call::Option(name.unwrap_or("").into(), value),
-                ("add", [clause @ .., 0]) if !clause.contains(&0) => Call::Add(clause.into()),
-                ("assume", &[literal]) if literal != 0 => Call::Assume(literal),
-                ("solve", []) => Call::Solve,
-                ("val", literals) => Call::Val(literals.into()),
-                ("failed", literals) => Call::Failed(literals.into()),
-                ("terminate", &[polls]) if polls >= 0 => Call::Terminate(polls),
-                ("learn", &[length]) if length >= 0 => Call::Learn(length),
-                (_, arguments)
-                    if extra.is_some_and(|extra| usize::from(extra.literal) == arguments.len())
-                        && !arguments.contains(&0) =>
-                {
-                    Call::Extra(word.into(), arguments.first().copied())
-                }
-                (known, _) if WORDS.contains(&known) || extra.is_some() => {
-                    return Err(error(
-                        &format!("`{word}` is out of place, or has the wrong arguments"),
-                        "docs/ipasir.md shows each call; a clause ends with 0",
-                    ));
-                }
-                _ => {
-                    return Err(error(
-                        &format!("unknown call `{word}`"),
-                        &suggest(
-                            word,
-                            WORDS.into_iter().chain(api.calls.keys().map(String::as_str)),
-                            "declare it under [ipasir.calls] in the scenario",
-                        ),
-                    ));
-                }
-            };
-            machine.step(&call, api).map_err(|why| error("the contract forbids this call", why))?;
-            calls.push(call);
-        }
-        Ok(Trace { calls })
+    pub fn variables(&self) -> BTreeSet<Literal> {
+        self.calls.iter().flat_map(Call::literals).map(|literal| literal.abs()).collect()
     }
 
     pub fn drafted(&self) -> Draft {
-        let spelt = |literals: &[Literal]| literals.iter().map(|literal| format!(" {literal}")).collect::<String>();
-        let line = |call: &Call| match call {
-            Call::Option(name, value) => format!("option {name} {value}\n"),
-            Call::Add(clause) => format!("add{} 0\n", spelt(clause)),
-            Call::Assume(literal) => format!("assume {literal}\n"),
-            Call::Solve => "solve\n".into(),
-            Call::Val(literals) => format!("val{}\n", spelt(literals)),
-            Call::Failed(literals) => format!("failed{}\n", spelt(literals)),
-            Call::Terminate(polls) => format!("terminate {polls}\n"),
-            Call::Learn(length) => format!("learn {length}\n"),
-            Call::Extra(name, literal) => format!("{name}{}\n", spelt(literal.as_slice())),
-        };
-        format!("trace {VERSION}\n{}release\n", self.calls.iter().map(line).collect::<String>()).into()
+        let mut text = format!("trace {VERSION}\n");
+        for call in &self.calls {
+            let _ = writeln!(text, "{call}");
+        }
+        text += "release\n";
+        text.into()
     }
 }
 
-impl Call {
-    pub fn literals_mut(&mut self) -> &mut [Literal] {
-        match self {
-            Call::Add(literals) | Call::Val(literals) | Call::Failed(literals) => literals,
-            Call::Assume(literal) | Call::Extra(_, Some(literal)) => std::slice::from_mut(literal),
-            _ => &mut [],
+/// A line of a trace, split into its parts.
+struct Line<'a> {
+    word: &'a str,
+    /// The name after `option`; empty after any other word.
+    option: &'a str,
+    arguments: Vec<i32>,
+}
+
+impl Line<'_> {
+    /// None for a line that is empty or only a comment.
+    fn split(line: &str) -> Result<Option<Line<'_>>> {
+        let mut words = line.split('#').next().unwrap_or("").split_whitespace();
+        let Some(word) = words.next() else { return Ok(None) };
+        let mut option = "";
+        let arguments: Option<Vec<i32>> = if word.eq_ignore_ascii_case("option") {
+            option = words.next().unwrap_or("");
+            words.map(option_value).collect()
+        } else {
+            words.map(|word| word.parse().ok().filter(|number: &i32| number.unsigned_abs() <= MAX_NUMBER)).collect()
+        };
+        let arguments = arguments.ok_or_else(|| {
+            Error::new("this is no integer, or too large a one", "calls take literals and other integers up to 2^28")
+        })?;
+        Ok(Some(Line { word, option, arguments }))
+    }
+}
+
+struct Reader<'a> {
+    api: &'a Ipasir,
+    state: ApiState,
+    calls: Vec<Call>,
+    is_released: bool,
+}
+
+impl Reader<'_> {
+    fn read_line(&mut self, line: &str) -> Result<()> {
+        let Some(line) = Line::split(line)? else { return Ok(()) };
+        if self.is_released {
+            return Err(Error::new("a call after `release`", "a trace holds the calls to one solver"));
         }
+        let keyword = line.word.to_ascii_lowercase();
+        match (keyword.as_str(), &line.arguments[..]) {
+            ("trace", &[version]) if version > VERSION => {
+                let cause = format!("this trace has format {version}, and this version reads up to {VERSION}");
+                return Err(Error::new(cause, "upgrade knobhunt"));
+            }
+            ("trace", [_]) | ("init", []) if self.calls.is_empty() => {}
+            ("release", []) => self.is_released = true,
+            _ => {
+                let call = self.call(&keyword, &line).ok_or_else(|| self.no_such_call(&keyword, line.word))?;
+                self.state.step(&call, self.api).map_err(|why| Error::new("the contract forbids this call", why))?;
+                self.calls.push(call);
+            }
+        }
+        Ok(())
+    }
+
+    /// `keyword` is the line's first word in lower case.
+    fn call(&self, keyword: &str, line: &Line) -> Option<Call> {
+        Some(match (keyword, &line.arguments[..]) {
+            ("option", &[value]) => Call::Option(line.option.into(), value),
+            ("add", [clause @ .., 0]) if !clause.contains(&0) => Call::Add(clause.into()),
+            ("assume", &[literal]) if literal != 0 => Call::Assume(literal),
+            ("solve", []) => Call::Solve,
+            ("val", literals) => Call::Val(literals.into()),
+            ("failed", literals) => Call::Failed(literals.into()),
+            ("terminate", &[polls]) if polls >= 0 => Call::Terminate(polls),
+            ("learn", &[length]) if length >= 0 => Call::Learn(length),
+            (_, []) if !self.api.calls.get(line.word)?.literal => Call::Extra(line.word.into(), None),
+            (_, &[literal]) if literal != 0 && self.api.calls.get(line.word)?.literal => {
+                Call::Extra(line.word.into(), Some(literal))
+            }
+            _ => return None,
+        })
+    }
+
+    fn no_such_call(&self, keyword: &str, word: &str) -> Error {
+        if WORDS.contains(&keyword) || self.api.calls.contains_key(word) {
+            return Error::new(
+                format!("`{word}` is out of place, or has the wrong arguments"),
+                "docs/ipasir.md shows each call; a clause ends with 0",
+            );
+        }
+        let known = WORDS.into_iter().chain(self.api.calls.keys().map(String::as_str));
+        let help = suggest(word, known, "declare it under [ipasir.calls] in the scenario");
+        Error::new(format!("unknown call `{word}`"), help)
     }
 }

@@ -3,7 +3,8 @@
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::fmt::Write;
 
-use super::trace::{Call, Machine, Trace, option_value};
+use super::contract::ApiState;
+use super::trace::{Call, Trace, option_value};
 use super::{Ipasir, State, USUAL_SETTERS};
 use crate::domain::library::Library;
 
@@ -95,7 +96,7 @@ unsafe fn run(api: &Ipasir, library: Library, calls: impl Iterator<Item = Call>)
             .find_map(|name| library.function::<Setter>(name).ok());
 
         let mut state = Shared::default();
-        let (shared, solver, mut machine, mut result) = (&raw mut state, init(), Machine::default(), 0);
+        let (shared, solver, mut machine, mut result) = (&raw mut state, init(), ApiState::default(), 0);
         for call in calls {
             let _ = machine.step(&call, api);
             match call {
@@ -116,7 +117,7 @@ unsafe fn run(api: &Ipasir, library: Library, calls: impl Iterator<Item = Call>)
                 Call::Val(literals) if result == 10 => {
                     // A negative literal is asked with its variable, so that the two answers can be compared.
                     let asked: Vec<i32> = if literals.is_empty() {
-                        machine.variables.iter().copied().collect()
+                        machine.variables().collect()
                     } else {
                         literals.iter().flat_map(|&literal| [literal.abs(), literal]).collect()
                     };
@@ -125,7 +126,7 @@ unsafe fn run(api: &Ipasir, library: Library, calls: impl Iterator<Item = Call>)
                     let _ = writeln!(&mut (*shared).output, "@val{answers}");
                 }
                 Call::Failed(literals) if result == 20 => {
-                    let answers: String = if literals.is_empty() { &machine.assumptions } else { &literals }
+                    let answers: String = if literals.is_empty() { machine.assumptions() } else { &literals }
                         .iter()
                         .map(|&literal| format!(" {literal} {}", failed(solver, literal)))
                         .collect();
@@ -146,7 +147,7 @@ unsafe fn run(api: &Ipasir, library: Library, calls: impl Iterator<Item = Call>)
                 }
                 Call::Extra(..) => {}
             }
-            result = if machine.is_solved { result } else { 0 };
+            result = if machine.is_solved() { result } else { 0 };
         }
         release(solver);
         Ok(state.output)
