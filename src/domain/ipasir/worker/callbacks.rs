@@ -1,0 +1,102 @@
+//! The functions that the library calls back, and the state that they share with the worker.
+//!
+//! A parallel solver may call them from any thread, from several at once, and after `ipasir_solve` has returned. So
+//! the state is static, and is only ever reached through shared references.
+
+use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::domain::ipasir::trace::numbers;
+
+/// The most learnt clauses that are printed for one solve. It bounds the output.
+const MAX_LEARNT: usize = 64;
+
+/// A countdown that does not run: no poll asks for an end.
+const NEVER: i32 = -1;
+/// A countdown that has run out: a poll has asked for an end, and so will all others in this solve.
+const HAS_ASKED: i32 = -2;
+
+pub(super) struct Shared {
+    /// How many more polls let the solve go on, or [`NEVER`], or [`HAS_ASKED`].
+    countdown: AtomicI32,
+    /// How many clauses have been reported since the last solve ended.
+    learnt: AtomicUsize,
+    /// What the worker will print. The lock is never held during a call into the library.
+    output: Mutex<String>,
+}
+
+impl Shared {
+    /// The process's one state, reset for a new trace.
+    pub fn reset() -> &'static Shared {
+        static SHARED: Shared =
+            Shared { countdown: AtomicI32::new(NEVER), learnt: AtomicUsize::new(0), output: Mutex::new(String::new()) };
+        SHARED.end_solve();
+        SHARED.take_output();
+        &SHARED
+    }
+
+    /// The pointer to register with [`terminate`] and [`learn`].
+    pub fn as_data(&'static self) -> *mut c_void {
+        std::ptr::from_ref(self).cast_mut().cast()
+    }
+
+    /// Lets this many polls pass, and then asks for an end. A request that has been made stands.
+    pub fn terminate_after(&self, polls: i32) {
+        let _ = self.countdown.fetch_update(Relaxed, Relaxed, |countdown| (countdown != HAS_ASKED).then_some(polls));
+    }
+
+    /// Counts one poll. True if the solve is to end.
+    fn poll(&self) -> bool {
+        let before = self.countdown.fetch_update(Relaxed, Relaxed, |countdown| match countdown {
+            NEVER | HAS_ASKED => None,
+            0 => Some(HAS_ASKED),
+            _ => Some(countdown - 1),
+        });
+        matches!(before, Ok(0) | Err(HAS_ASKED))
+    }
+
+    /// Gets ready for the next solve. True if the last one was asked to end.
+    pub fn end_solve(&self) -> bool {
+        self.learnt.store(0, Relaxed);
+        self.countdown.swap(NEVER, Relaxed) == HAS_ASKED
+    }
+
+    pub fn print(&self, line: &str) {
+        let mut output = self.output();
+        output.push_str(line);
+        output.push('\n');
+    }
+
+    pub fn take_output(&self) -> String {
+        std::mem::take(&mut self.output())
+    }
+
+    fn output(&self) -> MutexGuard<'_, String> {
+        self.output.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// # Safety
+/// `data` must come from [`Shared::as_data`].
+pub(super) unsafe extern "C" fn terminate(data: *mut c_void) -> c_int {
+    // SAFETY: the pointer is to a static that is `Sync`, and no exclusive reference to that exists.
+    let shared = unsafe { &*data.cast::<Shared>() };
+    shared.poll().into()
+}
+
+/// # Safety
+/// `data` must come from [`Shared::as_data`], and `clause` must point to literals that end with 0.
+pub(super) unsafe extern "C" fn learn(data: *mut c_void, clause: *const c_int) {
+    // SAFETY: the pointer is to a static that is `Sync`, and no exclusive reference to that exists.
+    let shared = unsafe { &*data.cast::<Shared>() };
+    if shared.learnt.fetch_add(1, Relaxed) >= MAX_LEARNT {
+        return;
+    }
+    // SAFETY: nothing is read past the 0 that ends the clause.
+    let literals = unsafe {
+        let length = (0..).take_while(|&at| *clause.add(at) != 0).count();
+        std::slice::from_raw_parts(clause, length)
+    };
+    shared.print(&format!("@learn{}", numbers(literals)));
+}
