@@ -92,3 +92,55 @@ fn stored_traces_still_replay() {
         sandbox.run(&format!("replay '{}' {words}", trace.display())).exits(0);
     }
 }
+
+/// Enough polls that threads which count them without synchronization lose some.
+const POLLS: u32 = 3_000_000;
+
+fn with_threaded_library() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("cc -shared -fPIC -pthread -o threads.so '{ROOT}/tests/layers/threads.c'")).exits(0);
+    sandbox
+}
+
+/// Builds `./program` from the functions that each repro.c has, and a `main` with these statements.
+fn build_program(sandbox: &Sandbox, statements: &str) {
+    let prelude = format!("#include \"{ROOT}/src/domain/ipasir/repro.c\"");
+    sandbox.file("program.c", format!("{prelude}\nint main(void) {{ solver = ipasir_init(); {statements} }}\n"));
+    sandbox.shell("cc -o program program.c ./threads.so").exits(0);
+}
+
+#[test]
+fn worker_loses_no_callback_that_comes_from_several_threads() {
+    let sandbox = with_threaded_library();
+    sandbox.file("a.trace", format!("add 1 2 0\nlearn 2\nterminate {POLLS}\nsolve\nadd 3 0\n"));
+    let ran = sandbox.run("worker ipasir {} ./threads.so a.trace").exits(0);
+    assert_eq!(ran.stderr, format!("{POLLS} polls passed\n"));
+    assert_eq!(ran.stdout, format!("\n{}@solve 0 1\n@release\n", "@learn 1 2\n".repeat(64)));
+}
+
+#[test]
+fn repro_program_loses_no_callback_that_comes_from_several_threads() {
+    let sandbox = with_threaded_library();
+    let statements = format!(r#"learn_up_to(2); terminate_after({POLLS}); solve(0); printf("%d", learnt.size);"#);
+    build_program(&sandbox, &statements);
+    let ran = sandbox.shell("./program").exits(0);
+    assert_eq!(ran.stderr, format!("{POLLS} polls passed\n"));
+    // Four threads report 500 clauses each, and a clause of two literals takes four items.
+    assert_eq!(ran.stdout, "solve: 0\n8000");
+}
+
+#[test]
+fn recorder_counts_the_polls_of_all_threads_and_none_outside_a_solve() {
+    let sandbox = with_threaded_library();
+    sandbox.file("recorder.c", sandbox.run("recorder").exits(0).stdout);
+    sandbox.shell("cc -shared -fPIC -o recorder.so recorder.c -ldl").exits(0);
+    let early_polls = "terminate_after(0); add((int[]){1, 0});";
+    build_program(&sandbox, &format!("{early_polls} terminate_after({POLLS}); solve(0); ipasir_release(solver);"));
+    sandbox.shell("LD_PRELOAD=./recorder.so KNOBHUNT_TRACE=run ./program").exits(0);
+    let trace = sandbox.read("run.trace");
+    let polls =
+        trace.strip_prefix("trace 1\nadd 1 0\nterminate ").and_then(|rest| rest.strip_suffix("\nsolve\nrelease\n"));
+    let polls: u32 = polls.unwrap_or_else(|| panic!("{trace}")).parse().unwrap();
+    // When one thread is asked to end, each of the three others may be in a poll that is not yet counted.
+    assert!((POLLS - 3..=POLLS).contains(&polls), "{trace}");
+}
