@@ -27,7 +27,7 @@ struct Keeper {
     /// Holds the scratch folder of the current run.
     home: TempDir,
     runs: u64,
-    seat: os::Seat,
+    pin: os::CpuPin,
     /// Whether the last run took less than [`SHORT`].
     was_short: bool,
 }
@@ -43,7 +43,7 @@ impl Keeper {
             socket: BufReader::with_capacity(1 << 16, ours),
             home,
             runs: 0,
-            seat: os::Seat::default(),
+            pin: os::CpuPin::default(),
             was_short: false,
         })
     }
@@ -63,7 +63,7 @@ impl Keeper {
     }
 
     fn run(&mut self, launch: &Launch, limits: &Limits, stop: &Stop) -> io::Result<Finished> {
-        let _seated = self.seat.share(self.process.id() as os::Pid, self.was_short);
+        let _pinned = self.pin.update(self.process.id() as os::Pid, self.was_short);
         self.socket.get_mut().write_all(&wire::request(launch, limits))?;
         let mut cancelled = false;
         while !wire::await_message(&self.socket, Some(STOP_LATENCY)) {

@@ -47,7 +47,7 @@ impl Resident {
             0 => unsafe {
                 drop(ours);
                 libc::close(std::os::fd::AsRawFd::as_raw_fd(&control));
-                os::become_resident();
+                os::become_worker();
                 libc::_exit(serve(&theirs, handler).unwrap_or(0).into())
             },
             pid => Ok(Resident { pid, socket: ours, served: Duration::ZERO }),
@@ -55,7 +55,7 @@ impl Resident {
     }
 
     pub fn send(&mut self, launch: &Launch, limits: &Limits) -> io::Result<()> {
-        os::seat_beside_us(self.pid);
+        os::pin_like_us(self.pid);
         self.socket.write_all(&wire::request(launch, limits)[1..])
     }
 

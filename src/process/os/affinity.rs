@@ -1,7 +1,7 @@
-//! Keeps a worker and its keeper on one CPU during short runs.
+//! Keeps a thread of the hunt, its keeper and the keeper's worker on one CPU during short runs.
 //!
-//! The two only ever take turns, yet the scheduler wakes each on whichever CPU is idle. In a virtual
-//! machine that costs a quarter of a run that does nothing. Programs under test are never confined.
+//! Only one of them runs at a time, yet the scheduler wakes each on whichever CPU is idle. In a virtual machine that
+//! costs a quarter of a run that does nothing. A program that the keeper starts is never pinned.
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,57 +13,85 @@ use crate::process::os::Pid;
 /// In a keeper, the CPUs that it was started with.
 static GIVEN: LazyLock<Option<CpuSet>> = LazyLock::new(|| sched_getaffinity(None).ok());
 
-/// Undoes the confinement in a program that the keeper starts. The keeper calls it once before its first run, after
-/// which it does not allocate.
-pub fn use_given_cpus() {
-    GIVEN.iter().for_each(|given| _ = sched_setaffinity(None, given));
-}
+/// The CPUs to which a thread is pinned right now. Two threads on one CPU would leave another CPU idle.
+static TAKEN: [AtomicBool; CpuSet::MAX_CPU] = [const { AtomicBool::new(false) }; CpuSet::MAX_CPU];
 
-/// A resident worker takes turns with its keeper too.
-pub fn seat_beside_us(resident: Pid) {
-    if let Some((resident, own)) = rustix::process::Pid::from_raw(resident).zip(sched_getaffinity(None).ok()) {
-        let _ = sched_setaffinity(Some(resident), &own);
+/// Undoes the pin in a program that the keeper starts. The keeper calls this once before its first run, after which
+/// it does not allocate.
+pub fn use_given_cpus() {
+    if let Some(given) = &*GIVEN {
+        let _ = sched_setaffinity(None, given);
     }
 }
 
-/// The CPU that a keeper is confined to, if any.
+/// Gives a worker the CPUs that its keeper has now.
+pub fn pin_like_us(worker: Pid) {
+    if let Ok(own) = sched_getaffinity(None) {
+        set_cpus(worker, &own);
+    }
+}
+
+/// A failure costs only speed, and is ignored.
+fn set_cpus(process: Pid, cpus: &CpuSet) {
+    if let Some(process) = rustix::process::Pid::from_raw(process) {
+        let _ = sched_setaffinity(Some(process), cpus);
+    }
+}
+
+/// The CPU that a keeper is pinned to, if any.
 #[derive(Default)]
-pub struct Seat(Option<usize>);
+pub struct CpuPin {
+    cpu: Option<usize>,
+}
 
-/// The CPUs on which a worker sits right now. Two on one CPU would leave another idle.
-static TAKEN: [AtomicBool; CpuSet::MAX_CPU] = [const { AtomicBool::new(false) }; CpuSet::MAX_CPU];
+impl CpuPin {
+    /// Pins the keeper and this thread to one CPU, if that is `wanted` and a CPU is free. Otherwise it unpins the
+    /// keeper. The thread stays pinned until the result is dropped.
+    pub fn update(&mut self, keeper: Pid, wanted: bool) -> Option<PinnedThread> {
+        if !wanted && self.cpu.is_none() {
+            return None;
+        }
+        let own = sched_getaffinity(None).ok()?;
+        // With one CPU there is nothing to choose.
+        let cpu = if wanted && own.count() > 1 { take_free_cpu(&own) } else { None };
+        let cpus = cpu.map_or(own, only);
+        if self.cpu != cpu {
+            self.cpu = cpu;
+            set_cpus(keeper, &cpus);
+        }
+        let pinned = PinnedThread { cpu: cpu?, former_cpus: own };
+        sched_setaffinity(None, &cpus).ok()?;
+        Some(pinned)
+    }
+}
 
-/// Gives this thread its CPUs back when dropped, and leaves the one that it had.
-pub struct Seated(CpuSet, usize);
+/// When dropped, it gives the thread its former CPUs, and frees the one that it had taken.
+pub struct PinnedThread {
+    cpu: usize,
+    former_cpus: CpuSet,
+}
+
+impl Drop for PinnedThread {
+    fn drop(&mut self) {
+        let _ = sched_setaffinity(None, &self.former_cpus);
+        TAKEN[self.cpu].store(false, Relaxed);
+    }
+}
+
+fn only(cpu: usize) -> CpuSet {
+    let mut set = CpuSet::new();
+    set.set(cpu);
+    set
+}
 
 /// Marks one of these CPUs as taken: the current one if it is free.
 fn take_free_cpu(own: &CpuSet) -> Option<usize> {
-    let mut candidates = [sched_getcpu()].into_iter().chain(0..CpuSet::MAX_CPU);
-    candidates.find(|&cpu| cpu < CpuSet::MAX_CPU && own.is_set(cpu) && !TAKEN[cpu].swap(true, Relaxed))
-}
-
-impl Seat {
-    /// Confines the keeper and this thread to one CPU if `wanted` and one is free, and else frees the keeper.
-    pub fn share(&mut self, keeper: Pid, wanted: bool) -> Option<Seated> {
-        let own = (wanted || self.0.is_some()).then(|| sched_getaffinity(None).ok())??;
-        // With one CPU there is nothing to choose.
-        let cpu = if wanted && own.count() > 1 { take_free_cpu(&own) } else { None };
-        let seated = cpu.map(|cpu| Seated(own, cpu));
-        let cpus = cpu.map_or(own, |cpu| {
-            let mut one = CpuSet::new();
-            one.set(cpu);
-            one
-        });
-        if std::mem::replace(&mut self.0, cpu) != cpu {
-            let _ = sched_setaffinity(Some(rustix::process::Pid::from_raw(keeper)?), &cpus);
+    let candidates = std::iter::once(sched_getcpu()).chain(0..CpuSet::MAX_CPU);
+    for cpu in candidates.filter(|&cpu| cpu < CpuSet::MAX_CPU && own.is_set(cpu)) {
+        let was_taken = TAKEN[cpu].swap(true, Relaxed);
+        if !was_taken {
+            return Some(cpu);
         }
-        seated.filter(|_| sched_setaffinity(None, &cpus).is_ok())
     }
-}
-
-impl Drop for Seated {
-    fn drop(&mut self) {
-        let _ = sched_setaffinity(None, &self.0);
-        TAKEN[self.1].store(false, Relaxed);
-    }
+    None
 }

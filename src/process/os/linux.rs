@@ -2,21 +2,23 @@
 
 #[path = "affinity.rs"]
 mod affinity;
+#[path = "proc.rs"]
+mod proc;
 
-use std::collections::HashMap;
 use std::ffi::{CString, OsStr, c_char, c_int, c_void};
-use std::fs::{read_dir, read_to_string};
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
-use std::time::Duration;
+use std::path::PathBuf;
 
-use super::{Member, Pid, block_signals_except};
+use super::{Pid, block_signals_except, unblock_signals};
 use crate::process::Launch;
 
-pub use affinity::{Seat, seat_beside_us};
+pub use affinity::{CpuPin, pin_like_us};
+pub use proc::{members, own_share};
+
+/// The stack of a child between `clone` and `exec`, in units of 16 bytes, which is also its alignment.
+const STACK_UNITS: usize = 4096;
 
 pub const ADOPTS_ORPHANS: bool = true;
 
@@ -26,7 +28,7 @@ pub fn own_executable() -> io::Result<PathBuf> {
 }
 
 /// It adopts orphans, and dies with its parent.
-pub fn prepare_resident() {
+pub fn prepare_worker() {
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
     // Each run builds and frees a whole solver. Giving that memory back means faulting it in again.
@@ -39,8 +41,11 @@ pub fn prepare_resident() {
 
 pub struct System {
     child_events: OwnedFd,
+    /// Our own, as `NAME=value`.
     environment: Vec<CString>,
+    /// For the child between `clone` and `exec`.
     stack: Vec<u128>,
+    /// The kernel's count when we last looked.
     oom_kills: Option<u64>,
 }
 
@@ -50,9 +55,11 @@ struct Plan {
     args: *const *const c_char,
     env: *const *const c_char,
     cwd: *const c_char,
+    /// Set by the child if it cannot start the program.
     errno: c_int,
 }
 
+/// Only for `clone` in [`System::spawn`], which passes a [`Plan`].
 extern "C" fn start_child(plan: *mut c_void) -> c_int {
     // SAFETY: the parent is suspended until we exec or exit, and keeps the plan and its strings
     // alive. It has no other thread and no signal handler that could see the shared memory.
@@ -61,9 +68,7 @@ extern "C" fn start_child(plan: *mut c_void) -> c_int {
         libc::setpgid(0, 0);
         affinity::use_given_cpus();
         libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-        let mut none = std::mem::zeroed();
-        libc::sigemptyset(&mut none);
-        libc::sigprocmask(libc::SIG_SETMASK, &none, std::ptr::null_mut());
+        unblock_signals();
         if plan.cwd.is_null() || libc::chdir(plan.cwd) == 0 {
             libc::execvpe(plan.program, plan.args, plan.env);
         }
@@ -80,8 +85,27 @@ fn assignment(name: &OsStr, value: &OsStr) -> io::Result<CString> {
     Ok(CString::new([name.as_bytes(), b"=", value.as_bytes()].concat())?)
 }
 
+fn assigns(entry: &CString, name: &OsStr) -> bool {
+    entry.as_bytes().strip_prefix(name.as_bytes()).is_some_and(|rest| rest.starts_with(b"="))
+}
+
+/// A list that ends with a null pointer.
 fn pointers<'a>(strings: impl Iterator<Item = &'a CString>) -> Vec<*const c_char> {
     strings.map(|string| string.as_ptr()).chain([std::ptr::null()]).collect()
+}
+
+/// Readable while a SIGCHLD is pending, which must be blocked.
+fn child_signal_descriptor() -> io::Result<OwnedFd> {
+    // SAFETY: the set is initialized before use, and a new descriptor has no other owner.
+    unsafe {
+        let mut set = std::mem::zeroed();
+        libc::sigemptyset(&mut set);
+        libc::sigaddset(&mut set, libc::SIGCHLD);
+        match libc::signalfd(-1, &set, libc::SFD_CLOEXEC | libc::SFD_NONBLOCK) {
+            -1 => Err(io::Error::last_os_error()),
+            descriptor => Ok(OwnedFd::from_raw_fd(descriptor)),
+        }
+    }
 }
 
 impl System {
@@ -91,19 +115,10 @@ impl System {
         rustix::thread::set_name(c"kh-keeper")?;
         block_signals_except(&[]);
         affinity::use_given_cpus();
-        // SAFETY: the set is initialized before use, and a new descriptor has no other owner.
-        let child_events = unsafe {
-            let mut set = std::mem::zeroed();
-            libc::sigemptyset(&mut set);
-            libc::sigaddset(&mut set, libc::SIGCHLD);
-            match libc::signalfd(-1, &set, libc::SFD_CLOEXEC | libc::SFD_NONBLOCK) {
-                -1 => return Err(io::Error::last_os_error()),
-                descriptor => OwnedFd::from_raw_fd(descriptor),
-            }
-        };
+        let child_events = child_signal_descriptor()?;
         let environment =
             std::env::vars_os().map(|(name, value)| assignment(&name, &value)).collect::<io::Result<_>>()?;
-        Ok(System { child_events, environment, stack: Vec::new(), oom_kills: oom_kills() })
+        Ok(System { child_events, environment, stack: Vec::new(), oom_kills: proc::oom_kills() })
     }
 
     /// Readable once a child has ended.
@@ -119,12 +134,8 @@ impl System {
         let args: Vec<CString> = launch.args.iter().map(|arg| c_string(arg)).collect::<io::Result<_>>()?;
         let added: Vec<CString> =
             launch.env.iter().map(|(name, value)| assignment(name, value)).collect::<io::Result<_>>()?;
-        let replaced = |entry: &CString| {
-            launch.env.iter().any(|(name, _)| {
-                entry.as_bytes().strip_prefix(name.as_bytes()).is_some_and(|rest| rest.starts_with(b"="))
-            })
-        };
-        let env = pointers(self.environment.iter().filter(|entry| !replaced(entry)).chain(&added));
+        let is_replaced = |entry: &CString| launch.env.iter().any(|(name, _)| assigns(entry, name));
+        let env = pointers(self.environment.iter().filter(|entry| !is_replaced(entry)).chain(&added));
         let arg_pointers = pointers(args.iter());
         let mut plan = Plan {
             program: program.as_ptr(),
@@ -134,7 +145,7 @@ impl System {
             errno: 0,
         };
         // `execvpe` copies the argument pointers to the stack for a script without `#!`.
-        self.stack.resize(self.stack.len().max(4096 + args.len()), 0);
+        self.stack.resize(self.stack.len().max(STACK_UNITS + args.len()), 0);
         let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
         // SAFETY: see `start_child`. The stack is ours, aligned, and grows down from its end.
         let pid = unsafe {
@@ -153,69 +164,8 @@ impl System {
 
     /// Whether the kernel has killed a process for memory since we last asked.
     pub fn ran_out_of_memory(&mut self) -> bool {
-        let now = oom_kills();
-        std::mem::replace(&mut self.oom_kills, now) != now
+        let before = self.oom_kills;
+        self.oom_kills = proc::oom_kills();
+        self.oom_kills != before
     }
-}
-
-fn field(file: &str, name: &str) -> Option<u64> {
-    read_to_string(file).ok()?.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok())
-}
-
-fn oom_kills() -> Option<u64> {
-    field("/proc/vmstat", "oom_kill ")
-}
-
-/// Resident bytes with shared pages divided among their users, so that forks do not count twice.
-pub fn own_share(member: &Member) -> u64 {
-    field(&format!("/proc/{}/smaps_rollup", member.pid), "Pss:").map_or(member.resident, |kilobytes| kilobytes << 10)
-}
-
-/// A process and its parent, from the fields of proc_pid_stat(5).
-fn stat(pid: Pid) -> Option<(Member, Pid)> {
-    let bytes = std::fs::read(format!("/proc/{pid}/stat")).ok()?;
-    // The name, in parentheses, may hold anything. Field 3 is the first after it.
-    let after_name = std::str::from_utf8(&bytes[memchr::memrchr(b')', &bytes)? + 1..]).ok()?;
-    let fields: Vec<u64> = after_name.split_whitespace().take(22).map(|field| field.parse().unwrap_or(0)).collect();
-    let ticks: u64 = fields.get(14 - 3..=17 - 3)?.iter().sum();
-    let member = Member {
-        pid,
-        threads: *fields.get(20 - 3)?,
-        resident: fields.get(24 - 3)? * rustix::param::page_size() as u64,
-        cpu: Duration::from_millis(ticks * 1000 / rustix::param::clock_ticks_per_second()),
-    };
-    Some((member, fields[4 - 3] as Pid))
-}
-
-fn numbered_entries(folder: &str) -> impl Iterator<Item = Pid> + use<> {
-    read_dir(folder).into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok())
-}
-
-/// Every process below the keeper.
-pub fn members(_leader: Pid) -> Vec<Member> {
-    static LISTS_CHILDREN: LazyLock<bool> = LazyLock::new(|| Path::new("/proc/thread-self/children").exists());
-    // A kernel without CONFIG_PROC_CHILDREN makes us look at every process.
-    let mut scanned: HashMap<Pid, Vec<Pid>> = HashMap::new();
-    if !*LISTS_CHILDREN {
-        numbered_entries("/proc")
-            .filter_map(stat)
-            .for_each(|(member, parent)| scanned.entry(parent).or_default().push(member.pid));
-    }
-    let mut found = Vec::new();
-    let mut parents = vec![(std::process::id() as Pid, 1)];
-    while let Some((parent, threads)) = parents.pop() {
-        let mut children = scanned.remove(&parent).unwrap_or_default();
-        let tasks =
-            if threads == 1 { vec![parent] } else { numbered_entries(&format!("/proc/{parent}/task")).collect() };
-        for task in tasks {
-            let listed = read_to_string(format!("/proc/{parent}/task/{task}/children")).unwrap_or_default();
-            children.extend(listed.split_whitespace().filter_map(|pid| pid.parse::<Pid>().ok()));
-        }
-        // Checking the parent again guards against an id that was reused meanwhile.
-        for (member, _) in children.into_iter().filter_map(stat).filter(|&(_, now)| now == parent) {
-            parents.push((member.pid, member.threads));
-            found.push(member);
-        }
-    }
-    found
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 mod system;
 
 pub(crate) use system::own_executable;
-pub(super) use system::{ADOPTS_ORPHANS, Seat, System, members, own_share, seat_beside_us};
+pub(super) use system::{ADOPTS_ORPHANS, CpuPin, System, members, own_share, pin_like_us};
 
 pub(super) type Pid = libc::pid_t;
 
@@ -28,13 +28,27 @@ pub(crate) fn machine_memory() -> Option<u64> {
     u64::try_from(pages).ok().map(|pages| pages * rustix::param::page_size() as u64)
 }
 
+/// Ends the process without running exit handlers, which belong to the host program.
+pub(super) fn exit_at_once(code: u8) -> ! {
+    // SAFETY: it takes a plain number, and does not return.
+    unsafe { libc::_exit(code.into()) }
+}
+
 /// Makes a child that the keeper has forked like one that it has started.
-pub(super) fn become_resident() {
-    system::prepare_resident();
-    // SAFETY: the set is initialized before it is read, and the rest are plain numbers.
+pub(super) fn become_worker() {
+    system::prepare_worker();
+    // SAFETY: both take plain numbers, and no handler is installed.
     unsafe {
         libc::setpgid(0, 0);
         libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+    }
+    unblock_signals();
+}
+
+/// It is async-signal-safe, so a child may call it before `exec`.
+fn unblock_signals() {
+    // SAFETY: the set is initialized by `sigemptyset` before it is read.
+    unsafe {
         let mut none = std::mem::zeroed();
         libc::sigemptyset(&mut none);
         libc::sigprocmask(libc::SIG_SETMASK, &none, std::ptr::null_mut());
@@ -47,7 +61,9 @@ fn block_signals_except(open: &[i32]) {
     unsafe {
         let mut set = std::mem::zeroed();
         libc::sigfillset(&mut set);
-        open.iter().for_each(|&signal| _ = libc::sigdelset(&mut set, signal));
+        for &signal in open {
+            libc::sigdelset(&mut set, signal);
+        }
         libc::sigprocmask(libc::SIG_SETMASK, &set, std::ptr::null_mut());
         // Were it inherited as ignored, children could not be waited for.
         libc::signal(libc::SIGCHLD, libc::SIG_DFL);

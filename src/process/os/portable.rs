@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
-use super::{Member, Pid, block_signals_except};
+use super::{Member, Pid, block_signals_except, unblock_signals};
 use crate::process::Launch;
 
 pub const ADOPTS_ORPHANS: bool = false;
@@ -20,19 +20,19 @@ pub fn own_executable() -> io::Result<PathBuf> {
 }
 
 /// In POSIX, a process can neither adopt orphans nor ask to die with its parent.
-pub fn prepare_resident() {}
+pub fn prepare_worker() {}
 
 /// POSIX has no say in which CPU a process runs on.
 #[derive(Default)]
-pub struct Seat {}
+pub struct CpuPin {}
 
-pub fn seat_beside_us(_resident: Pid) {}
-
-impl Seat {
-    pub fn share(&mut self, _keeper: Pid, _wanted: bool) -> Option<()> {
+impl CpuPin {
+    pub fn update(&mut self, _keeper: Pid, _wanted: bool) -> Option<()> {
         None
     }
 }
+
+pub fn pin_like_us(_worker: Pid) {}
 
 pub struct System {
     child_events: UnixStream,
@@ -59,12 +59,10 @@ impl System {
         if let Some(cwd) = &launch.cwd {
             command.current_dir(cwd);
         }
-        // SAFETY: the closure makes async-signal-safe calls alone, on a set that it initializes.
+        // SAFETY: the closure makes async-signal-safe calls alone.
         unsafe {
             command.pre_exec(|| {
-                let mut none = std::mem::zeroed();
-                libc::sigemptyset(&mut none);
-                libc::sigprocmask(libc::SIG_SETMASK, &none, std::ptr::null_mut());
+                unblock_signals();
                 Ok(())
             });
         }
@@ -85,25 +83,32 @@ pub fn own_share(member: &Member) -> u64 {
 pub fn members(leader: Pid) -> Vec<Member> {
     let columns = ["pid=", "ppid=", "pgid=", "rss=", "time="].into_iter().flat_map(|column| ["-o", column]);
     let listing = Command::new("ps").arg("-A").args(columns).output().map(|output| output.stdout).unwrap_or_default();
-    let mut rest: Vec<_> = String::from_utf8_lossy(&listing).lines().filter_map(row).collect();
+    let mut rest: Vec<Row> = String::from_utf8_lossy(&listing).lines().filter_map(row).collect();
     let mut found: Vec<Member> = Vec::new();
     loop {
-        let (below, others): (Vec<_>, _) = rest
-            .into_iter()
-            .partition(|(_, parent, group)| *group == leader || found.iter().any(|member| member.pid == *parent));
+        let belongs = |row: &Row| row.group == leader || found.iter().any(|member| member.pid == row.parent);
+        let (below, others): (Vec<Row>, Vec<Row>) = rest.into_iter().partition(belongs);
         if below.is_empty() {
             return found;
         }
-        found.extend(below.into_iter().map(|(member, ..)| member));
+        found.extend(below.into_iter().map(|row| row.member));
         rest = others;
     }
 }
 
-/// A process, its parent and its group. The time is `[[dd-]hh:]mm:ss`.
-fn row(line: &str) -> Option<(Member, Pid, Pid)> {
+/// One line of what `ps` prints.
+struct Row {
+    member: Member,
+    parent: Pid,
+    group: Pid,
+}
+
+/// The time is `[[dd-]hh:]mm:ss`.
+fn row(line: &str) -> Option<Row> {
+    const SECONDS_PER_UNIT: [f64; 4] = [1.0, 60.0, 3600.0, 86400.0];
     let [pid, parent, group, kilobytes, time] = line.split_whitespace().collect::<Vec<_>>()[..] else { return None };
-    let parts = time.rsplit([':', '-']).zip([1.0, 60.0, 3600.0, 86400.0]);
+    let parts = time.rsplit([':', '-']).zip(SECONDS_PER_UNIT);
     let cpu = Duration::from_secs_f64(parts.map(|(part, unit)| part.parse().unwrap_or(0.0) * unit).sum());
     let member = Member { pid: pid.parse().ok()?, threads: 1, resident: kilobytes.parse::<u64>().ok()? << 10, cpu };
-    Some((member, parent.parse().ok()?, group.parse().ok()?))
+    Some(Row { member, parent: parent.parse().ok()?, group: group.parse().ok()? })
 }
