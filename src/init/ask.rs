@@ -44,7 +44,7 @@ impl Asker {
         let launch = Launch {
             program: self.program.clone(),
             args: own.chain(arguments.iter().copied()).map(Into::into).collect(),
-            cwd: Some(slot.scratch.clone()),
+            cwd: Some(slot.scratch().into()),
             ..Launch::default()
         };
         let finished = slot.run(&launch, &Limits::brief(PATIENCE))?;

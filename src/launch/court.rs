@@ -28,7 +28,7 @@ impl Session<'_> {
 
     /// Exit code 0 accepts and 1 objects. Anything else is the checker's own trouble, and no verdict.
     pub(super) fn ask_checker(&mut self, checker: &Template, reply: &Reply) -> Result<Option<Verdict>> {
-        let path = self.slot.scratch.join("output");
+        let path = self.slot.scratch().join("output");
         std::fs::write(&path, &reply.stdout).map_err(|error| Error::io("write", &path, &error))?;
         let finished = self.helper(checker, self.input)?;
         let said = finished.tail(5);
@@ -120,7 +120,7 @@ impl Rerunner for Session<'_> {
             .and_then(|draft| executor.inputs.get(&Instance::drafted("", draft)).ok());
         let mut replies = Vec::new();
         for voter in &executor.voters {
-            let _ = std::fs::remove_file(self.slot.scratch.join("result"));
+            let _ = std::fs::remove_file(self.slot.scratch().join("result"));
             let finished = self.helper(voter, other.as_ref().map_or(self.input, |ready| &ready.input));
             if let Some(Finished { ending: Ending::Exited(code), stdout, .. }) = self.or_broken(finished) {
                 let name = Path::new(&voter.words[0]).file_name().unwrap_or_default().to_string_lossy().into();
@@ -133,7 +133,7 @@ impl Rerunner for Session<'_> {
     fn proof_objection(&mut self) -> Option<String> {
         let checker = self.executor.proof_checker.as_ref()?;
         if self.proof.is_none() {
-            if !self.slot.scratch.join("proof").exists() {
+            if !self.slot.scratch().join("proof").exists() {
                 return Some("there is no proof file".into());
             }
             let finished = self.helper(checker, self.input);

@@ -108,7 +108,7 @@ impl<'a> Session<'a> {
             None => input.argument.clone(),
         };
         let instance = (!matches!(self.case.instance.content, Content::Absent)).then(spelt);
-        Places { instance, scratch: self.slot.scratch.display().to_string() }
+        Places { instance, scratch: self.slot.scratch().display().to_string() }
     }
 
     fn limits(&self, wall: Duration) -> Limits {
@@ -132,8 +132,8 @@ impl<'a> Session<'a> {
         let params = executor.flags.words(&self.case.config);
         let bindings = executor.bindings(self.case, &params, &places);
         let own = executor.settings.env.iter().map(|(name, value)| (name.into(), bindings.fill(value).into()));
-        let scratch = (!executor.settings.env.contains_key("TMPDIR"))
-            .then(|| ("TMPDIR".into(), self.slot.scratch.clone().into()));
+        let scratch =
+            (!executor.settings.env.contains_key("TMPDIR")).then(|| ("TMPDIR".into(), self.slot.scratch().into()));
         Launch {
             is_resident: self.is_resident,
             program: executor
@@ -186,7 +186,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn result_file(&self, template: &Template) -> Vec<u8> {
-        let read = || text::read_bytes(&self.slot.scratch.join("result"), self.limits(Duration::ZERO).output).ok();
+        let read = || text::read_bytes(&self.slot.scratch().join("result"), self.limits(Duration::ZERO).output).ok();
         template.mentions("result").then(read).flatten().unwrap_or_default()
     }
 

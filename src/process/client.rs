@@ -18,9 +18,13 @@ use crate::{Error, Result};
 /// How soon a waiting run notices that the hunt is to stop.
 const STOP_LATENCY: Duration = Duration::from_millis(50);
 
-/// In runs as short as this, it shows on which CPU the keeper is woken.
-const SHORT: Duration = Duration::from_millis(4);
+/// After a run shorter than this, the keeper is pinned to our CPU. In longer runs, waking it on another does not show.
+const SHORT_RUN: Duration = Duration::from_millis(4);
 
+/// How long a keeper may take to clear up after it is told to quit.
+const QUIT_PATIENCE: Duration = Duration::from_secs(5);
+
+/// Our side of one keeper.
 struct Keeper {
     process: Child,
     socket: BufReader<UnixStream>,
@@ -28,8 +32,7 @@ struct Keeper {
     home: TempDir,
     runs: u64,
     pin: os::CpuPin,
-    /// Whether the last run took less than [`SHORT`].
-    was_short: bool,
+    last_run_was_short: bool,
 }
 
 impl Keeper {
@@ -40,11 +43,11 @@ impl Keeper {
         let home = tempfile::Builder::new().prefix("w").tempdir_in(root)?;
         Ok(Keeper {
             process: command.spawn()?,
-            socket: BufReader::with_capacity(1 << 16, ours),
+            socket: BufReader::with_capacity(wire::BUFFER_SIZE, ours),
             home,
             runs: 0,
             pin: os::CpuPin::default(),
-            was_short: false,
+            last_run_was_short: false,
         })
     }
 
@@ -63,22 +66,25 @@ impl Keeper {
     }
 
     fn run(&mut self, launch: &Launch, limits: &Limits, stop: &Stop) -> io::Result<Finished> {
-        let _pinned = self.pin.update(self.process.id() as os::Pid, self.was_short);
+        let _pinned = self.pin.update(self.process.id() as os::Pid, self.last_run_was_short);
         self.socket.get_mut().write_all(&wire::request(launch, limits))?;
         let mut cancelled = false;
         while !wire::await_message(&self.socket, Some(STOP_LATENCY)) {
-            if stop.is_set() && !std::mem::replace(&mut cancelled, true) {
+            if stop.is_set() && !cancelled {
+                cancelled = true;
                 self.socket.get_mut().write_all(&[wire::CANCEL])?;
             }
         }
-        wire::read_reply(&mut self.socket).inspect(|finished| self.was_short = finished.wall < SHORT)
+        let finished = wire::read_reply(&mut self.socket)?;
+        self.last_run_was_short = finished.wall < SHORT_RUN;
+        Ok(finished)
     }
 }
 
 impl Drop for Keeper {
     fn drop(&mut self) {
         let _ = self.socket.get_mut().write_all(&[wire::QUIT]);
-        if !matches!(self.process.wait_timeout(Duration::from_secs(5)), Ok(Some(_))) {
+        if !matches!(self.process.wait_timeout(QUIT_PATIENCE), Ok(Some(_))) {
             let _ = self.process.kill();
             let _ = self.process.wait();
         }
@@ -95,7 +101,7 @@ pub(crate) struct Keepers {
 impl Keepers {
     pub fn new(stop: Stop) -> Result<Keepers> {
         let root = std::path::absolute(std::env::temp_dir())
-            .and_then(|base| tempfile::Builder::new().prefix("knobhunt-").tempdir_in(base));
+            .and_then(|base| tempfile::Builder::new().prefix(keeper::FOLDER_PREFIX).tempdir_in(base));
         let root = root.map_err(|error| {
             Error::new(format!("cannot make a temporary folder: {error}"), "set TMPDIR to a folder that you can write")
         })?;
@@ -107,40 +113,50 @@ impl Keepers {
         self.root.path()
     }
 
+    /// Takes an idle keeper, or starts one.
     pub fn slot(&self) -> Result<Slot<'_>> {
         let idle = self.idle.lock().expect("not poisoned").pop();
-        let mut keeper = idle.map_or_else(|| Keeper::start(self.folder()), Ok).map_err(lost)?;
+        let mut keeper = match idle {
+            Some(keeper) => keeper,
+            None => Keeper::start(self.folder()).map_err(no_keeper)?,
+        };
         let scratch =
             keeper.fresh_scratch().map_err(|error| Error::io("make a scratch folder in", self.folder(), &error))?;
         Ok(Slot { owner: self, keeper: Some(keeper), scratch })
     }
 }
 
-fn lost(error: io::Error) -> Error {
+fn no_keeper(error: io::Error) -> Error {
     Error::new(
         format!("cannot start the process that watches the target: {error}"),
         "check the limits on processes and open files, or lower --jobs",
     )
 }
 
-/// A keeper and an empty scratch folder, for one run and the helpers that look at its files.
+/// A keeper and an empty scratch folder, for one run and the checkers that look at its files.
 pub(crate) struct Slot<'a> {
     owner: &'a Keepers,
+    /// None once it has died.
     keeper: Option<Keeper>,
-    pub scratch: PathBuf,
+    scratch: PathBuf,
 }
 
 impl Slot<'_> {
+    pub fn scratch(&self) -> &Path {
+        &self.scratch
+    }
+
     pub fn run(&mut self, launch: &Launch, limits: &Limits) -> Result<Finished> {
         let stop = &self.owner.stop;
-        let keeper = self.keeper.as_mut().ok_or_else(|| lost(ErrorKind::BrokenPipe.into()))?;
-        let mut finished = keeper.run(launch, limits, stop).unwrap_or_else(|_| {
+        let keeper = self.keeper.as_mut().ok_or_else(|| no_keeper(ErrorKind::BrokenPipe.into()))?;
+        let Ok(mut finished) = keeper.run(launch, limits, stop) else {
             // Somebody killed the keeper, and its target with it. That says nothing of the case.
             self.keeper = None;
-            Finished::without_output(Ending::Stopped)
-        });
-        // A batch system that ends a job signals all its processes, the target maybe before us.
-        if let Ending::Signalled(libc::SIGTERM | libc::SIGINT | libc::SIGHUP) | Ending::Exited(143) = finished.ending {
+            return Ok(Finished::without_output(Ending::Stopped));
+        };
+        // A batch system that ends a job signals all its processes, the target maybe before us. So wait for our own signal.
+        let was_interrupted = matches!(finished.ending, Ending::Signalled(libc::SIGINT | libc::SIGHUP));
+        if was_interrupted || finished.ending.may_be_signal(libc::SIGTERM) {
             std::thread::sleep(STOP_LATENCY * 2);
         }
         if stop.is_set() {

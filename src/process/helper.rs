@@ -1,5 +1,6 @@
 //! Finds programs, and calls trusted ones, such as `sbatch`, that need no keeper.
 
+use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -19,17 +20,20 @@ pub(crate) fn find_program(name: &str) -> Option<PathBuf> {
 /// Runs a command to its end, or kills it when `patience` is over.
 pub(crate) fn call_helper(command: &mut Command, patience: Duration) -> io::Result<Output> {
     // Files, because a full pipe would block it while we wait.
-    let mut files = [tempfile::tempfile()?, tempfile::tempfile()?];
-    let mut child = command.stdin(Stdio::null()).stdout(files[0].try_clone()?).stderr(files[1].try_clone()?).spawn()?;
+    let stdout = tempfile::tempfile()?;
+    let stderr = tempfile::tempfile()?;
+    let mut child = command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()?;
     let Some(status) = child.wait_timeout(patience)? else {
         child.kill()?;
         child.wait()?;
         return Err(io::ErrorKind::TimedOut.into());
     };
-    let [mut stdout, mut stderr] = [Vec::new(), Vec::new()];
-    for (file, bytes) in files.iter_mut().zip([&mut stdout, &mut stderr]) {
-        file.rewind()?;
-        file.read_to_end(bytes)?;
-    }
-    Ok(Output { status, stdout, stderr })
+    Ok(Output { status, stdout: read_from_start(stdout)?, stderr: read_from_start(stderr)? })
+}
+
+fn read_from_start(mut file: File) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

@@ -10,6 +10,8 @@ mod helper;
 mod keeper;
 mod os;
 mod signals;
+mod stream;
+mod tree;
 mod watch;
 mod wire;
 mod worker;
@@ -22,9 +24,10 @@ pub(crate) use client::{Keepers, Slot};
 pub(crate) use helper::{call_helper, find_program};
 pub(crate) use keeper::take_over;
 pub(crate) use os::{machine_memory, own_executable};
-pub(crate) use signals::{Stop, signal_name};
+pub(crate) use signals::{Stop, signal_name, signal_of_exit_code};
 pub(crate) use worker::MARK as WORKER_MARK;
 
+/// What to start.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Launch {
     /// The file to execute; `args[0]` is the name that it sees.
@@ -56,10 +59,13 @@ impl Limits {
 
     /// For a call that is expected to print a page or two and end.
     pub fn brief(wall: Duration) -> Limits {
-        Limits { wall, cpu: wall, memory: 3000 << 20, tasks: Limits::DEFAULT_TASKS, output: 16 << 20 }
+        const MEMORY: u64 = 3000 << 20;
+        const OUTPUT: u64 = 16 << 20;
+        Limits { wall, cpu: wall, memory: MEMORY, tasks: Limits::DEFAULT_TASKS, output: OUTPUT }
     }
 }
 
+/// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Exited(i32),
@@ -73,6 +79,17 @@ pub(crate) enum Ending {
     Stopped,
     /// With the `errno`.
     NotStarted(i32),
+}
+
+impl Ending {
+    /// Whether this signal ended the target, or a shell's exit code says that it ended the shell's command.
+    fn may_be_signal(self, signal: i32) -> bool {
+        match self {
+            Ending::Signalled(own) => own == signal,
+            Ending::Exited(code) => signal_of_exit_code(code) == Some(signal),
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -20,12 +20,11 @@ impl Stop {
     /// Set by Ctrl-C, SIGTERM and, unless `nohup` has it ignored, SIGHUP.
     pub fn on_signals() -> Stop {
         let stop = Stop::default();
-        // SAFETY: with a null action, `sigaction` only fills in the current one.
-        let hangup_ignored = unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
-        };
-        for signal in [libc::SIGINT, libc::SIGTERM].into_iter().chain((!hangup_ignored).then_some(libc::SIGHUP)) {
+        let mut signals = vec![libc::SIGINT, libc::SIGTERM];
+        if !is_ignored(libc::SIGHUP) {
+            signals.push(libc::SIGHUP);
+        }
+        for signal in signals {
             signal_hook::flag::register(signal, stop.interrupted.clone()).expect("these signals can be caught");
         }
         stop
@@ -42,6 +41,21 @@ impl Stop {
     pub fn is_set(&self) -> bool {
         self.is_interrupted() || self.ended.load(Relaxed)
     }
+}
+
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: all-zero bytes are a valid `sigaction`. With a null action, the call only fills in the current one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// A shell reports the signal that ended its command as 128 plus the signal's number.
+pub(crate) fn signal_of_exit_code(code: i32) -> Option<i32> {
+    const BASE: i32 = 128;
+    const LAST_STANDARD_SIGNAL: i32 = 31;
+    (BASE + 1..=BASE + LAST_STANDARD_SIGNAL).contains(&code).then(|| code - BASE)
 }
 
 pub(crate) fn signal_name(signal: i32) -> String {

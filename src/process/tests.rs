@@ -113,11 +113,11 @@ fn threads_are_capped() {
 #[test]
 fn each_run_gets_an_empty_scratch_folder_of_its_own() {
     let keepers = Keepers::new(Stop::default()).unwrap();
-    let first = keepers.slot().unwrap().scratch.clone();
+    let first = keepers.slot().unwrap().scratch().to_owned();
     std::fs::write(first.join("litter"), "").unwrap();
-    let second = keepers.slot().unwrap().scratch.clone();
+    let second = keepers.slot().unwrap().scratch().to_owned();
     assert!(!first.exists() && std::fs::read_dir(&second).unwrap().next().is_none());
-    assert_ne!(keepers.slot().unwrap().scratch, second);
+    assert_ne!(keepers.slot().unwrap().scratch(), second);
 }
 
 #[test]

@@ -11,6 +11,12 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::{Ending, Finished, Launch, Limits};
 
+/// A message up to this size takes one write and one read.
+pub(super) const BUFFER_SIZE: usize = 1 << 16;
+/// Room for a usual request, so that it is built without growing.
+const REQUEST_CAPACITY: usize = 1024;
+
+/// A request follows.
 pub(super) const RUN: u8 = b'r';
 /// Ends the current run. One that comes too late for it is ignored.
 pub(super) const CANCEL: u8 = b'c';
@@ -43,12 +49,19 @@ fn get_string(input: &mut impl Read) -> io::Result<OsString> {
     get_exactly(input, length).map(OsString::from_vec)
 }
 
+/// An empty path stands for none.
+fn get_optional_path(input: &mut impl Read) -> io::Result<Option<PathBuf>> {
+    let path = get_string(input)?;
+    Ok(if path.is_empty() { None } else { Some(path.into()) })
+}
+
 fn nanos(time: Duration) -> u64 {
     time.as_nanos().try_into().unwrap_or(u64::MAX)
 }
 
+/// The order [`RUN`] with its request.
 pub(super) fn request(launch: &Launch, limits: &Limits) -> Vec<u8> {
-    let mut out = Vec::with_capacity(1024);
+    let mut out = Vec::with_capacity(REQUEST_CAPACITY);
     out.push(RUN);
     for number in [nanos(limits.wall), nanos(limits.cpu), limits.memory, limits.tasks, limits.output] {
         put(&mut out, number);
@@ -58,10 +71,23 @@ pub(super) fn request(launch: &Launch, limits: &Limits) -> Vec<u8> {
     }
     put(&mut out, launch.is_resident.into());
     put(&mut out, launch.args.len() as u64);
-    launch.args.iter().for_each(|arg| put_bytes(&mut out, arg.as_bytes()));
+    for arg in &launch.args {
+        put_bytes(&mut out, arg.as_bytes());
+    }
     put(&mut out, launch.env.len() as u64);
-    launch.env.iter().flat_map(|(name, value)| [name, value]).for_each(|text| put_bytes(&mut out, text.as_bytes()));
+    for (name, value) in &launch.env {
+        put_bytes(&mut out, name.as_bytes());
+        put_bytes(&mut out, value.as_bytes());
+    }
     out
+}
+
+/// Waits for the byte that opens a message.
+pub(super) fn read_order(input: &mut BufReader<impl Read + AsFd>) -> io::Result<u8> {
+    await_message(input, None);
+    let mut order = [0];
+    input.read_exact(&mut order)?;
+    Ok(order[0])
 }
 
 /// What follows [`RUN`].
@@ -73,15 +99,20 @@ pub(super) fn read_request(input: &mut impl Read) -> io::Result<(Launch, Limits)
         tasks: get(input)?,
         output: get(input)?,
     };
-    let optional = |path: OsString| (!path.is_empty()).then(|| PathBuf::from(path));
-    let launch = Launch {
+    let mut launch = Launch {
         program: get_string(input)?.into(),
-        cwd: optional(get_string(input)?),
-        stdin: optional(get_string(input)?),
+        cwd: get_optional_path(input)?,
+        stdin: get_optional_path(input)?,
         is_resident: get(input)? == 1,
-        args: (0..get(input)?).map(|_| get_string(input)).collect::<io::Result<_>>()?,
-        env: (0..get(input)?).map(|_| Ok((get_string(input)?, get_string(input)?))).collect::<io::Result<_>>()?,
+        ..Launch::default()
     };
+    for _ in 0..get(input)? {
+        launch.args.push(get_string(input)?);
+    }
+    for _ in 0..get(input)? {
+        let name = get_string(input)?;
+        launch.env.push((name, get_string(input)?));
+    }
     Ok((launch, limits))
 }
 
@@ -102,14 +133,18 @@ pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished) -> io::Re
         put(&mut out, number);
     }
     // One write wakes the reader once; large output is not worth copying for that.
-    if finished.stdout.len() + finished.stderr.len() < 1 << 16 {
+    if finished.stdout.len() + finished.stderr.len() < BUFFER_SIZE {
         return socket.write_all(&[&out[..], &finished.stdout, &finished.stderr].concat());
     }
-    [&out, &finished.stdout, &finished.stderr].iter().try_for_each(|part| socket.write_all(part))
+    socket.write_all(&out)?;
+    socket.write_all(&finished.stdout)?;
+    socket.write_all(&finished.stderr)
 }
 
 pub(super) fn read_reply(input: &mut impl Read) -> io::Result<Finished> {
-    let ending = match (get(input)?, get(input)? as i32) {
+    let tag = get(input)?;
+    let detail = get(input)? as i32;
+    let ending = match (tag, detail) {
         (0, code) => Ending::Exited(code),
         (1, signal) => Ending::Signalled(signal),
         (2, _) => Ending::TimedOut,
@@ -119,14 +154,18 @@ pub(super) fn read_reply(input: &mut impl Read) -> io::Result<Finished> {
         (6, _) => Ending::Stopped,
         (_, errno) => Ending::NotStarted(errno),
     };
-    let (wall, stdout, stderr) = (Duration::from_nanos(get(input)?), get(input)?, get(input)?);
-    Ok(Finished { ending, wall, stdout: get_exactly(input, stdout)?, stderr: get_exactly(input, stderr)? })
+    let wall = Duration::from_nanos(get(input)?);
+    let stdout_size = get(input)?;
+    let stderr_size = get(input)?;
+    Ok(Finished { ending, wall, stdout: get_exactly(input, stdout_size)?, stderr: get_exactly(input, stderr_size)? })
 }
 
 /// False if nothing has come in time. A thread that waits in `read` instead is also woken whenever the
 /// peer takes a message off the socket, and the two then contend for its lock.
 pub(super) fn await_message(socket: &BufReader<impl AsFd>, timeout: Option<Duration>) -> bool {
+    if !socket.buffer().is_empty() {
+        return true;
+    }
     let timeout = timeout.and_then(|timeout| Timespec::try_from(timeout).ok());
-    !socket.buffer().is_empty()
-        || poll(&mut [PollFd::new(socket.get_ref(), PollFlags::IN)], timeout.as_ref()).is_ok_and(|ready| ready > 0)
+    poll(&mut [PollFd::new(socket.get_ref(), PollFlags::IN)], timeout.as_ref()).is_ok_and(|ready| ready > 0)
 }

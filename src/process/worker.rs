@@ -1,12 +1,13 @@
 //! Workers: processes that run a domain's own code, such as calls into a library under test.
 //!
-//! A fresh worker is this executable once more, taken over before `main` like a keeper. A *resident*
-//! one is forked by the keeper and serves many runs, which saves starting a process and loading the
-//! library each time. It is watched like any target, and replaced when it ends, leaves a child
-//! behind, or has served its term.
+//! A resident worker is forked by the keeper and serves many runs, which saves starting a process and loading the
+//! library each time. It is watched like any target, and is replaced when a job fails or leaves a child behind, and
+//! after [`MAX_SERVICE`]. A *fresh* worker does a single job. It is this executable once more, taken over before
+//! `main` like a keeper.
 
+use std::ffi::OsString;
 use std::io::{self, BufReader, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
@@ -15,81 +16,100 @@ use super::{Launch, Limits, wire};
 
 /// In the environment of a fresh worker.
 pub(crate) const MARK: &str = "KNOBHUNT_WORKER";
-/// Leaks and CPU time add up in a resident, so it is not kept for longer.
-const TERM: Duration = Duration::from_millis(300);
+/// Leaks and CPU time add up in a resident worker, so it is replaced once its jobs have taken this long.
+const MAX_SERVICE: Duration = Duration::from_millis(300);
+/// The exit code of a Rust program that panics.
+const PANICKED: u8 = 101;
 
 /// Does the job that these words describe, and returns its exit code.
 pub(crate) type JobHandler = fn(&[String]) -> u8;
 
 /// Runs one job, whose words follow the program's name and the word `worker`.
-pub(super) fn work(handler: JobHandler, words: impl Iterator<Item = std::ffi::OsString>) -> u8 {
+pub(super) fn work(handler: JobHandler, words: impl Iterator<Item = OsString>) -> u8 {
     let words: Vec<String> = words.skip(2).map(|word| word.to_string_lossy().into()).collect();
-    let code = std::panic::catch_unwind(|| handler(&words)).unwrap_or(101);
+    let code = std::panic::catch_unwind(|| handler(&words)).unwrap_or(PANICKED);
     let _ = io::stdout().flush();
     // SAFETY: a null stream means all of them.
     unsafe { libc::fflush(std::ptr::null_mut()) };
     code
 }
 
-pub(super) struct Resident {
-    pub pid: Pid,
+/// The keeper's side of a resident worker.
+pub(super) struct Worker {
+    pid: Pid,
     socket: UnixStream,
     served: Duration,
 }
 
-impl Resident {
-    /// Only for the keeper, which has a single thread.
-    pub fn fork(control: BorrowedFd, handler: JobHandler) -> io::Result<Resident> {
+impl Worker {
+    /// Only for the keeper, which has a single thread. `control` is its socket to knobhunt.
+    pub fn fork(control: BorrowedFd, handler: JobHandler) -> io::Result<Worker> {
         let (ours, theirs) = UnixStream::pair()?;
-        // SAFETY: with one thread, the child may do anything. It never returns into the keeper's code.
-        match unsafe { libc::fork() } {
-            -1 => Err(io::Error::last_os_error()),
-            0 => unsafe {
-                drop(ours);
-                libc::close(std::os::fd::AsRawFd::as_raw_fd(&control));
-                os::become_worker();
-                libc::_exit(serve(&theirs, handler).unwrap_or(0).into())
-            },
-            pid => Ok(Resident { pid, socket: ours, served: Duration::ZERO }),
+        // SAFETY: with one thread, the child may do anything.
+        let pid = unsafe { libc::fork() };
+        if pid < 0 {
+            return Err(io::Error::last_os_error());
         }
+        if pid > 0 {
+            return Ok(Worker { pid, socket: ours, served: Duration::ZERO });
+        }
+        drop(ours);
+        // SAFETY: the child never returns into the keeper's code, so the descriptor's owner does not use it again.
+        unsafe { libc::close(control.as_raw_fd()) };
+        os::become_worker();
+        os::exit_at_once(serve(&theirs, handler).unwrap_or(0))
+    }
+
+    pub fn pid(&self) -> Pid {
+        self.pid
     }
 
     pub fn send(&mut self, launch: &Launch, limits: &Limits) -> io::Result<()> {
         os::pin_like_us(self.pid);
-        self.socket.write_all(&wire::request(launch, limits)[1..])
+        self.socket.write_all(&wire::request(launch, limits))
     }
 
-    /// Readable once the job is done, or the resident has ended.
+    /// Readable once the job is done, or the worker has ended.
     pub fn events(&self) -> BorrowedFd<'_> {
         self.socket.as_fd()
     }
 
-    /// The job's exit code, unless the resident has ended.
+    /// The job's exit code, unless the worker has ended.
     pub fn receive(&mut self) -> Option<u8> {
         let mut code = [0];
-        self.socket.read_exact(&mut code).ok().map(|()| code[0])
+        self.socket.read_exact(&mut code).ok()?;
+        Some(code[0])
     }
 
-    /// Whether it may stay after a run of this length.
-    pub fn stays(&mut self, wall: Duration) -> bool {
+    /// Counts the time of a job.
+    pub fn add_time(&mut self, wall: Duration) {
         self.served += wall;
-        self.served < TERM
+    }
+
+    pub fn is_due_for_replacement(&self) -> bool {
+        self.served >= MAX_SERVICE
     }
 }
 
-/// Returns the code with which to exit.
+/// The life of a resident worker. Returns the code with which to exit.
 fn serve(mut socket: &UnixStream, handler: JobHandler) -> io::Result<u8> {
     let mut input = BufReader::new(socket);
     loop {
-        wire::await_message(&input, None);
+        // A worker gets no other order than to run.
+        wire::read_order(&mut input)?;
         let (launch, _) = wire::read_request(&mut input)?;
-        launch.cwd.iter().try_for_each(std::env::set_current_dir)?;
-        // SAFETY: a library that has started threads might read the environment meanwhile; then it
-        // crashes here, and the fresh worker that confirms every failure clears it.
-        launch.env.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
+        if let Some(cwd) = &launch.cwd {
+            std::env::set_current_dir(cwd)?;
+        }
+        for (name, value) in &launch.env {
+            // SAFETY: we start no thread. A library that has left one running might read the environment meanwhile.
+            // Then this process may crash, which is not reported unless a fresh worker crashes too.
+            unsafe { std::env::set_var(name, value) };
+        }
         let code = work(handler, launch.args.into_iter());
         // SAFETY: a null status pointer is allowed.
-        if unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) } >= 0 {
+        let has_left_a_child = unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) } >= 0;
+        if has_left_a_child {
             return Ok(code);
         }
         socket.write_all(&[code])?;
