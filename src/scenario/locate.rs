@@ -3,27 +3,29 @@
 use std::path::{Path, PathBuf};
 
 use crate::model::Settings;
+use crate::process::find_program;
 
-pub(super) struct Bases {
+pub(super) struct SearchPath {
     launch: PathBuf,
     /// As seen from the launch folder.
     execdir: Option<PathBuf>,
-    home: Option<PathBuf>,
+    /// The folder of the scenario or list in which the paths stand.
+    folder_of_file: Option<PathBuf>,
 }
 
-impl Bases {
-    pub fn new(launch: &Path, execdir: Option<&Path>, file: Option<&Path>) -> Bases {
-        Bases {
+impl SearchPath {
+    pub fn new(launch: &Path, execdir: Option<&Path>, file: Option<&Path>) -> SearchPath {
+        SearchPath {
             launch: launch.into(),
             execdir: execdir.map(Into::into),
-            home: file.and_then(Path::parent).map(Into::into),
+            folder_of_file: file.and_then(Path::parent).map(Into::into),
         }
     }
 
     /// The path as seen from the launch folder, if it exists.
     pub fn find(&self, path: &Path) -> Option<PathBuf> {
-        let elsewhere = [&self.execdir, &self.home].into_iter().flatten().map(|base| base.join(path));
-        [path.to_owned()].into_iter().chain(elsewhere).find(|path| self.launch.join(path).exists())
+        let elsewhere = [&self.execdir, &self.folder_of_file].into_iter().flatten().map(|base| base.join(path));
+        std::iter::once(path.to_owned()).chain(elsewhere).find(|path| self.launch.join(path).exists())
     }
 
     pub fn absolute(&self, path: &Path) -> Option<PathBuf> {
@@ -32,18 +34,35 @@ impl Bases {
 
     /// Makes the paths of a scenario file hold from the launch folder. What is not found stays as written.
     pub fn resolve(mut self, settings: &mut Settings) {
-        settings.execdir = settings.execdir.take().map(|execdir| self.find(&execdir).unwrap_or(execdir));
+        if let Some(execdir) = &mut settings.execdir {
+            self.resolve_path(execdir);
+        }
         self.execdir.clone_from(&settings.execdir);
         for path in settings.paths() {
-            *path = self.find(path).unwrap_or_else(|| path.clone());
+            self.resolve_path(path);
         }
+        for command in settings.commands() {
+            self.resolve_command(command);
+        }
+    }
+
+    fn resolve_path(&self, path: &mut PathBuf) {
+        if let Some(found) = self.find(path) {
+            *path = found;
+        }
+    }
+
+    /// Makes absolute the paths that the command would not find from the folder in which it runs.
+    fn resolve_command(&self, command: &mut [String]) {
         let cwd = self.launch.join(self.execdir.as_deref().unwrap_or(Path::new("")));
-        for (index, word) in settings.commands().flat_map(|command| command.iter_mut().enumerate()) {
-            // A bare word, such as a subcommand, is no path even if a file has its name.
-            let on_path = index == 0 && !word.contains('/') && crate::process::find_program(word).is_some();
-            let looks_like_path = index == 0 || word.contains(['/', '.']);
-            if looks_like_path
-                && !on_path
+        for (index, word) in command.iter_mut().enumerate() {
+            let is_path = if index == 0 {
+                word.contains('/') || find_program(word).is_none()
+            } else {
+                // A bare word, such as a subcommand, is no path even if a file has its name.
+                word.contains(['/', '.'])
+            };
+            if is_path
                 && !cwd.join(&word).exists()
                 && let Some(found) = self.absolute(Path::new(word))
             {

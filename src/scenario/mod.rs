@@ -8,7 +8,7 @@ mod locate;
 mod smac;
 mod toml_file;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -23,37 +23,38 @@ use crate::model::{Instance, List, ParamStyle, Settings, Setup};
 use crate::process::Stop;
 use crate::space::{Source, Values};
 use crate::{Error, Result, text};
-use locate::Bases;
+use locate::SearchPath;
 
 /// The scenario file, if any, with `flags` in place of its keys.
 pub(crate) fn read_setup(file: Option<&Path>, mut flags: Settings) -> Result<Setup> {
     let launch = std::env::current_dir().map_err(|error| Error::io("find", Path::new("the current folder"), &error))?;
-    check::utf8(
-        flags
-            .out
-            .clone()
-            .iter()
-            .chain(flags.paths().map(|path| &*path))
-            .map(PathBuf::as_path)
-            .chain(file)
-            .chain([&*launch]),
-    )?;
-    check::numbers(&flags).map_err(|(_, error)| error)?;
+    check::utf8_paths(&mut flags)?;
+    if let Some(file) = file {
+        check::utf8(file)?;
+    }
+    check::utf8(&launch)?;
+    check::numbers(&flags)?;
     let mut setup = Setup { launch, ..Setup::default() };
     if let Some(file) = file {
-        let (name, content) = (file.display().to_string(), text::read(file)?);
-        if file.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("toml"))
-            && smac::is_scenario(&content)
-        {
-            setup.settings = smac::read(&name, &content, &mut setup.warnings)?;
-            setup.smac = Some(content);
-        } else {
-            setup.settings = toml_file::read(&name, &content)?;
-        }
-        Bases::new(&setup.launch, None, Some(file)).resolve(&mut setup.settings);
+        read_file(file, &mut setup)?;
     }
     setup.settings = setup.settings.overlaid(&flags);
     Ok(setup)
+}
+
+/// A file that is not named `.toml` may be in either format, so its keys decide.
+fn read_file(file: &Path, setup: &mut Setup) -> Result<()> {
+    let name = file.display().to_string();
+    let content = text::read(file)?;
+    let is_named_toml = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    if !is_named_toml && smac::is_scenario(&content) {
+        setup.settings = smac::read(&name, &content, &mut setup.warnings)?;
+        setup.smac = Some(content);
+    } else {
+        setup.settings = toml_file::read(&name, &content)?;
+    }
+    SearchPath::new(&setup.launch, None, Some(file)).resolve(&mut setup.settings);
+    Ok(())
 }
 
 /// All that a hunt needs, read and checked.
@@ -74,7 +75,9 @@ impl Scenario {
 
     pub fn with_space(setup: Setup, source: Source) -> Result<Scenario> {
         let mut scenario = Scenario::without_instances(setup, source)?;
-        (scenario.instances, scenario.lists) = instances::gather(&scenario.setup, &*scenario.domain)?;
+        let gathered = instances::gather(&scenario.setup, &*scenario.domain)?;
+        scenario.instances = gathered.instances;
+        scenario.lists = gathered.lists;
         Ok(scenario)
     }
 
