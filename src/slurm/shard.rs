@@ -4,10 +4,15 @@ use std::path::{Path, PathBuf};
 
 use crate::hunt::{Observer, Plan, hunt};
 use crate::journal::{Record, Shard};
+use crate::model::Settings;
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::space::Source;
 use crate::{Error, Result};
+
+pub(super) fn count(settings: &Settings) -> u32 {
+    settings.slurm.unwrap_or(1)
+}
 
 pub(super) fn folder(head: &Path, index: u32) -> PathBuf {
     head.join("shards").join(index.to_string())
@@ -18,26 +23,40 @@ pub(crate) fn run_shard(head: &Path, index: u32, stop: Stop, observer: &mut dyn 
     let record = Record::load(head)?;
     let mut setup = record.start.setup.clone();
     let settings = &mut setup.settings;
-    let count = settings.slurm.filter(|&count| index < count).ok_or_else(|| {
-        Error::new(format!("{} has no shard {index}", head.display()), "submit the script as knobhunt wrote it")
-    })?;
-    let left = settings.runs.map(|runs| runs.saturating_sub(record.tally().total()));
-    settings.runs = left.map(|left| left / u64::from(count) + u64::from(u64::from(index) < left % u64::from(count)));
-    if settings.runs == Some(0) {
-        return Ok(None);
+    let shard = match settings.slurm {
+        Some(count) if index < count => Shard { index, count },
+        _ => {
+            let cause = format!("{} has no shard {index}", head.display());
+            return Err(Error::new(cause, "submit the script as knobhunt wrote it"));
+        }
+    };
+    if let Some(runs) = settings.runs {
+        let own_runs = part_of(runs.saturating_sub(record.tally().total()), shard);
+        if own_runs == 0 {
+            return Ok(None);
+        }
+        settings.runs = Some(own_runs);
     }
-    let granted = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
-        .iter()
-        .find_map(|name| std::env::var(name).ok()?.parse::<usize>().ok())
-        .filter(|&cpus| cpus > 0);
-    settings.jobs = granted.map(|cpus| settings.jobs.map_or(cpus, |jobs| jobs.min(cpus))).or(settings.jobs);
-    (settings.resume, settings.seed) = (true, Some(record.start.seed));
+    if let Some(cpus) = granted_cpus() {
+        settings.jobs = Some(settings.jobs.map_or(cpus, |jobs| jobs.min(cpus)));
+    }
+    settings.resume = true;
+    settings.seed = Some(record.start.seed);
     std::env::set_current_dir(&setup.launch).map_err(|error| Error::io("enter", &setup.launch, &error))?;
     // The space is the one that was submitted, whatever has become of its file while the job waited.
     let scenario = Scenario::with_space(setup, Source::from_stored(&record.start.space)?)?;
-    hunt(
-        Plan { shard: Some(Shard { index, count }), ..Plan::new(&scenario, Some(folder(head, index)), stop) },
-        observer,
-    )
-    .map(Some)
+    let plan = Plan { shard: Some(shard), ..Plan::new(&scenario, Some(folder(head, index)), stop) };
+    hunt(plan, observer).map(Some)
+}
+
+/// Of 10 runs, three shards get 4, 3 and 3.
+fn part_of(runs: u64, shard: Shard) -> u64 {
+    let count = u64::from(shard.count);
+    let gets_one_more = u64::from(shard.index) < runs % count;
+    runs / count + u64::from(gets_one_more)
+}
+
+fn granted_cpus() -> Option<usize> {
+    let number_in = |variable: &str| std::env::var(variable).ok()?.parse().ok();
+    number_in("SLURM_CPUS_PER_TASK").or_else(|| number_in("SLURM_CPUS_ON_NODE")).filter(|&cpus| cpus > 0)
 }

@@ -1,0 +1,133 @@
+//! Watches a submitted array: merges the shards' journals, rewrites the exports and announces new bugs.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::commands::{self, JobState};
+use super::shard;
+use crate::hunt::{Notice, Observer, Progress};
+use crate::journal::{Bug, End, Record, Stage, load_merged};
+use crate::model::{Settings, Signature};
+use crate::process::Stop;
+use crate::report::Exporter;
+use crate::scenario::Scenario;
+use crate::{Error, Result, text};
+
+/// After `scancel`, Slurm by default gives the tasks 30 s to end before it kills them.
+const CANCEL_TIMEOUT: Duration = Duration::from_secs(40);
+/// The user is waiting for a cancelled job to end, so it is polled often.
+const POLL_AFTER_CANCEL: Duration = Duration::from_millis(500);
+/// A job is polled about this often in the time that it has run so far, within the two limits below.
+/// So a long job asks the controller, and reads the journals, ever more rarely.
+const POLLS_PER_AGE: u32 = 20;
+const SHORTEST_POLL: Duration = Duration::from_secs(1);
+const LONGEST_POLL: Duration = Duration::from_secs(30);
+/// Polls lie at least this many times as far apart as one takes, to spare the login node.
+const POLL_SPACING: u32 = 10;
+/// How soon Ctrl-C is noticed between two polls.
+const INTERRUPT_CHECK: Duration = Duration::from_millis(50);
+/// So many of the last lines of a shard's log are shown when no shard has started.
+const LOG_LINES: usize = 20;
+
+/// Merges and exports until the array has left the queue. An interrupt cancels it.
+pub(crate) fn follow(
+    job: &str,
+    scenario: &Scenario,
+    folder: &Path,
+    stop: &Stop,
+    observer: &mut dyn Observer,
+) -> Result<Record> {
+    let settings = scenario.settings();
+    let began = Instant::now();
+    let mut exporter = Exporter::new(folder, scenario.source.clone());
+    let mut cancelled_at: Option<Instant> = None;
+    let mut announced = HashSet::new();
+    loop {
+        if stop.is_interrupted() && cancelled_at.is_none() {
+            commands::scancel(job)?;
+            cancelled_at = Some(Instant::now());
+        }
+        let is_cancelled = cancelled_at.is_some();
+        let poll_began = Instant::now();
+        let is_over = commands::job_state(job) == JobState::Ended
+            || cancelled_at.is_some_and(|since| since.elapsed() > CANCEL_TIMEOUT);
+
+        let (mut record, _) = load_merged(&[folder.into()])?;
+        if !is_over {
+            record.end = None;
+        }
+        exporter.export(&record)?;
+        for bug in record.bugs.values() {
+            if bug.stage > Stage::Found && announced.insert(Announcement::of(bug)) {
+                observer.notice(Notice::Found(Box::new(bug.clone())));
+            }
+        }
+        if is_over {
+            if !is_cancelled {
+                check_shards(folder, shard::count(settings), observer)?;
+            }
+            return Ok(record);
+        }
+        observer.progress(&progress(&record, settings));
+
+        let interval =
+            if is_cancelled { POLL_AFTER_CANCEL } else { poll_interval(began.elapsed(), poll_began.elapsed()) };
+        while poll_began.elapsed() < interval && stop.is_interrupted() == is_cancelled {
+            std::thread::sleep(INTERRUPT_CHECK);
+        }
+    }
+}
+
+/// What keeps a bug from being announced twice. Its id would not, since each merge numbers the bugs anew.
+#[derive(PartialEq, Eq, Hash)]
+struct Announcement {
+    signature: Signature,
+    /// Empty where the signature identifies the cause.
+    parameters: Vec<String>,
+}
+
+impl Announcement {
+    fn of(bug: &Bug) -> Announcement {
+        let parameters = if bug.signature.identifies_cause { Vec::new() } else { bug.config.keys().cloned().collect() };
+        Announcement { signature: bug.signature.clone(), parameters }
+    }
+}
+
+fn poll_interval(age_of_job: Duration, cost_of_poll: Duration) -> Duration {
+    (age_of_job / POLLS_PER_AGE).clamp(SHORTEST_POLL, LONGEST_POLL).max(cost_of_poll * POLL_SPACING)
+}
+
+/// The shards share the budget of runs, and each has the whole budget of time.
+fn progress(record: &Record, settings: &Settings) -> Progress {
+    let tally = record.tally();
+    let seconds: f64 = record.tallies.iter().map(|tally| Duration::from_millis(tally.wall_ms).as_secs_f64()).sum();
+    let seconds_per_shard = seconds / f64::from(shard::count(settings));
+    let share_of_time = settings.time().map_or(0.0, |time| seconds_per_shard / time.as_secs_f64());
+    let share_of_runs = settings.runs.map_or(0.0, |runs| tally.total() as f64 / runs as f64);
+    Progress { tally, bugs: record.new_bugs().len(), done: share_of_runs.max(share_of_time).min(1.0) }
+}
+
+/// Warns of shards that did not finish. It is an error if none has even started.
+fn check_shards(folder: &Path, count: u32, observer: &mut dyn Observer) -> Result<()> {
+    let mut any_started = false;
+    let mut unfinished = Vec::new();
+    for index in 0..count {
+        let record = Record::load(&shard::folder(folder, index)).ok();
+        any_started |= record.is_some();
+        let end = record.and_then(|record| record.end);
+        if matches!(end, None | Some(End::Interrupted | End::Aborted)) {
+            unfinished.push(index.to_string());
+        }
+    }
+    let help = format!("see the logs in {}; --resume goes on with them", folder.join("shards").display());
+    if !any_started {
+        let log = std::fs::read(folder.join("shards/0.log")).unwrap_or_default();
+        return Err(Error::new("no shard has started", help).note(text::tail(&log, LOG_LINES)));
+    }
+    if !unfinished.is_empty() {
+        let cause = format!("these shards did not finish: {}", unfinished.join(", "));
+        observer.notice(Notice::Warning(Error::new(cause, help)));
+    }
+    Ok(())
+}

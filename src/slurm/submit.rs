@@ -1,0 +1,73 @@
+//! Prepares the folder that the shards read, and submits the array.
+
+use std::path::Path;
+
+use super::commands::{self, JobState};
+use super::script;
+use crate::hunt::{self, Plan};
+use crate::journal::{End, Event, Journal, Phase, Record, Tally, journal_folders};
+use crate::process::Stop;
+use crate::scenario::Scenario;
+use crate::{Error, Result, text};
+
+/// Holds the id of the latest job array.
+const JOB_FILE: &str = "slurm-job";
+
+/// Checks the set-up here, where the user sees a fault at once, and writes what the shards need.
+/// The journal stays locked as long as the result lives.
+pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop) -> Result<Journal> {
+    let settings = scenario.settings();
+    let holds_hunt = !journal_folders(folder).is_empty();
+    if holds_hunt && !settings.resume {
+        return Err(hunt::occupied(folder));
+    }
+    let plan = Plan::new(scenario, None, stop.clone());
+    let executor = scenario.executor(stop.clone())?;
+    let seed = settings.seed.unwrap_or_else(hunt::fresh_seed);
+    let first_runs = if holds_hunt { 0 } else { hunt::preflight(&plan, &executor, Some(&executor), seed)?.1 };
+    let (mut journal, earlier) = Journal::open(folder)?;
+    if let Some(record) = earlier {
+        hunt::check_unchanged(&record, scenario, &executor.identity())?;
+        check_resumable(&record, scenario, folder)?;
+        let mut setup = scenario.setup.clone();
+        // The first submission has found out which form of call the wrapper answers to.
+        setup.settings.wrapper = record.start.setup.settings.wrapper;
+        journal.append(&Event::Resume(Box::new(setup)))?;
+    } else {
+        for event in hunt::opening(&plan, Some(&executor), seed)? {
+            journal.append(&event)?;
+        }
+        let mut tally = Tally::default();
+        tally.runs[Phase::Check as usize] = first_runs;
+        journal.append(&Event::Tally(tally))?;
+    }
+    journal.append(&Event::End(End::Done))?;
+    Ok(journal)
+}
+
+fn check_resumable(record: &Record, scenario: &Scenario, folder: &Path) -> Result<()> {
+    if record.start.setup.settings.slurm != scenario.settings().slurm {
+        return Err(Error::new(
+            format!("the hunt in {} began with another number of shards", folder.display()),
+            "leave out --slurm, or start a new hunt",
+        ));
+    }
+    if let Ok(job) = std::fs::read_to_string(folder.join(JOB_FILE))
+        && commands::job_state(job.trim()) == JobState::Queued
+    {
+        return Err(Error::new(
+            format!("job {} is still working on {}", job.trim(), folder.display()),
+            "wait for it, or scancel it; `knobhunt report` shows how far it is",
+        ));
+    }
+    Ok(())
+}
+
+/// Returns the job's id.
+pub(crate) fn submit(scenario: &Scenario, folder: &Path) -> Result<String> {
+    let path = std::path::absolute(folder.join("job.sbatch")).map_err(|error| Error::io("find", folder, &error))?;
+    text::write_atomically(&path, script(scenario, folder)?)?;
+    let job = commands::sbatch(&path)?;
+    text::write_atomically(&folder.join(JOB_FILE), format!("{job}\n"))?;
+    Ok(job)
+}
