@@ -2,14 +2,22 @@
 
 mod generic;
 mod styles;
+mod wording;
+
+use std::collections::HashSet;
 
 use crate::text::pattern;
 
+/// A line that begins like an option still continues the one before if it is indented by more than this beyond it.
+/// Up to this much is the room that some helps leave for a short name such as `-r, `.
+const MAX_EXTRA_INDENT: usize = 6;
+
+/// The values of an option. An end of a range is `None` where the help gives none.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Takes {
     /// It is given or not. With the words that switch it off, if there are any.
     Flag(Option<String>),
-    /// Written out as 0 and 1, or as these words.
+    /// With the words for false and for true.
     Boolean([&'static str; 2]),
     Integer(Option<i64>, Option<i64>),
     Real(Option<f64>, Option<f64>),
@@ -18,8 +26,9 @@ pub(super) enum Takes {
     Text,
 }
 
+/// What the help says of one option.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Opt {
+pub(super) struct SolverOption {
     pub name: String,
     /// With `{name}` and, unless it is a flag, `{value}`.
     pub format: String,
@@ -32,7 +41,11 @@ pub(super) struct Opt {
     pub section: String,
 }
 
+/// The lines of the help that belong to one option.
 struct Entry {
+    /// The heading that it stands under.
+    section: String,
+    indent: usize,
     /// The first line.
     head: String,
     /// The lines that continue it, joined.
@@ -40,32 +53,63 @@ struct Entry {
 }
 
 /// Each option once, in the order of the text.
-pub(super) fn parse(text: &str) -> Vec<Opt> {
-    let mut entries: Vec<(String, usize, Entry)> = Vec::new();
-    let (mut section, mut is_open) = (String::new(), false);
-    for line in text.lines().map(|line| line.strip_prefix("c ").unwrap_or(line).replace('\t', "    ")) {
-        let (indent, trimmed) = (line.len() - line.trim_start().len(), line.trim());
-        let starts = pattern!(r"^--?[\[A-Za-z]|^[\w.]+ \((bool|unsigned int|double|symbol|string)\)").is_match(trimmed);
-        match entries.last_mut().filter(|(_, own, _)| is_open && (indent > own + if starts { 6 } else { 0 })) {
-            _ if trimmed.is_empty() => {}
-            Some((_, _, entry)) => entry.rest += &format!(" {trimmed}"),
-            None if starts => {
-                entries.push((section.clone(), indent, Entry { head: trimmed.into(), rest: String::new() }));
-                is_open = true;
-            }
-            None => (section, is_open) = (trimmed.into(), false),
+pub(super) fn parse(text: &str) -> Vec<SolverOption> {
+    let mut names = HashSet::new();
+    let mut options = Vec::new();
+    for entry in entries(text) {
+        let Some(option) = styles::read(&entry).or_else(|| generic::read(&entry)) else { continue };
+        if names.insert(option.name.clone()) {
+            let about = option.about.split_whitespace().collect::<Vec<_>>().join(" ");
+            options.push(SolverOption { about, section: entry.section, ..option });
         }
     }
-    let mut names = std::collections::HashSet::new();
-    let options = entries.iter().filter_map(|(section, _, entry)| {
-        let option = styles::read(entry, section).or_else(|| generic::read(entry))?;
-        Some(Opt {
-            about: option.about.split_whitespace().collect::<Vec<_>>().join(" "),
-            section: section.clone(),
-            ..option
-        })
-    });
-    options.filter(|option| names.insert(option.name.clone())).collect()
+    options
+}
+
+/// A line continues the entry before it, begins a new one, or is a heading.
+fn entries(text: &str) -> Vec<Entry> {
+    let option_start = pattern!(r"^--?[\[A-Za-z]|^[\w.]+ \((bool|unsigned int|double|symbol|string)\)");
+    let mut entries: Vec<Entry> = Vec::new();
+    let mut section = String::new();
+    let mut follows_entry = false;
+    for line in text.lines() {
+        // Some solvers print all their text as comments of their input format.
+        let line = line.strip_prefix("c ").unwrap_or(line).replace('\t', "    ");
+        let trimmed = line.trim();
+        if trimmed.is_empty() {
+            continue;
+        }
+        let indent = line.len() - line.trim_start().len();
+        let starts_like_option = option_start.is_match(trimmed);
+        let margin = if starts_like_option { MAX_EXTRA_INDENT } else { 0 };
+        if follows_entry
+            && let Some(entry) = entries.last_mut()
+            && indent > entry.indent + margin
+        {
+            entry.rest += &format!(" {trimmed}");
+        } else if starts_like_option {
+            entries.push(Entry { section: section.clone(), indent, head: trimmed.into(), rest: String::new() });
+            follows_entry = true;
+        } else {
+            section = trimmed.into();
+            follows_entry = false;
+        }
+    }
+    entries
+}
+
+/// Reads the answer to `--option=help`, which has a line `+ name` or `+ name (default)` for each value.
+pub(super) fn read_modes(text: &str, option: &mut SolverOption) {
+    let modes: Vec<_> = pattern!(r"(?m)^\+ (\S+)( \(default\))?").captures_iter(text).collect();
+    if modes.len() > 1 {
+        option.default = modes.iter().find(|mode| mode.get(2).is_some()).map(|mode| mode[1].into());
+        option.takes = Takes::Choice(modes.iter().map(|mode| mode[1].into()).collect());
+    }
+}
+
+/// The text of a named group, which is empty if the group took no part in the match.
+fn group<'a>(found: &regex::Captures<'a>, name: &str) -> &'a str {
+    found.name(name).map_or("", |part| part.as_str())
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
 use super::parse;
+use crate::init::{Candidate, guess};
 
 #[test]
 fn each_style_gives_type_range_and_default() {
@@ -36,10 +37,11 @@ usage: s [options] file
 #[test]
 fn mutated_help_never_panics() {
     let sample = "  --a=1..9 x [3]\n  -b = <double> (0 .. 1) (default: 0.5)\n  --c arg (=é) {x,y}\n  --d=N  from 1 to 5 (default: 2)\n  e (double) x (default: 1)\n";
-    let knobs = (0..50)
-        .flat_map(|seed| crate::text::mutations(sample.as_bytes(), seed))
-        .flat_map(|text| parse(&String::from_utf8_lossy(&text)));
-    for knob in knobs.map(|option| crate::init::Knob::from_option(&option)).filter(|knob| knob.left_out.is_none()) {
-        assert!(knob.param.values.contains(knob.param.default), "{}", knob.param.name);
+    for text in (0..50).flat_map(|seed| crate::text::mutations(sample.as_bytes(), seed)) {
+        let options = parse(&String::from_utf8_lossy(&text));
+        for candidate in options.iter().map(guess::candidate).filter(Candidate::is_kept) {
+            let param = candidate.param;
+            assert!(param.values.contains(param.default), "{}", param.name);
+        }
     }
 }
