@@ -10,6 +10,15 @@ use crate::hunt::{Notice, Observer, Progress};
 use crate::text::{count, printable};
 use crate::{Error, report};
 
+/// The bar moves in thousandths of the budget.
+const BAR_STEPS: u64 = 1000;
+/// Without a terminal, progress is a line of text. A short hunt prints none.
+const FIRST_PROGRESS_LINE: Duration = Duration::from_secs(2);
+/// The next line follows after this fraction of the time so far, so that a log of days stays short.
+const PROGRESS_LINES_PER_AGE: u32 = 10;
+const SHORTEST_PROGRESS_GAP: Duration = Duration::from_secs(5);
+const LONGEST_PROGRESS_GAP: Duration = Duration::from_secs(600);
+
 #[derive(Clone, Copy, clap::Args)]
 pub(super) struct Verbosity {
     /// Print results and errors only
@@ -26,6 +35,7 @@ pub(super) struct Console {
     /// On a terminal, from the first progress on.
     bar: Option<ProgressBar>,
     started: Instant,
+    /// When the next line of progress is due, counted from `started`.
     next_line: Duration,
 }
 
@@ -36,7 +46,7 @@ fn is_terminal() -> bool {
 impl Console {
     pub fn new(verbosity: Verbosity) -> Console {
         let colour = is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Console { verbosity, colour, bar: None, started: Instant::now(), next_line: Duration::from_secs(2) }
+        Console { verbosity, colour, bar: None, started: Instant::now(), next_line: FIRST_PROGRESS_LINE }
     }
 
     fn above_bar(&self, write: impl FnOnce() -> std::io::Result<()>) {
@@ -65,7 +75,25 @@ impl Console {
     }
 
     pub fn clear(&mut self) {
-        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+    }
+
+    fn move_bar(&mut self, progress: &Progress) {
+        let bar = self.bar.get_or_insert_with(new_bar);
+        bar.set_position((progress.done * BAR_STEPS as f64) as u64);
+        bar.set_message(counts(progress));
+    }
+
+    fn log_progress_if_due(&mut self, progress: &Progress) {
+        let elapsed = self.started.elapsed();
+        if elapsed < self.next_line {
+            return;
+        }
+        let gap = (elapsed / PROGRESS_LINES_PER_AGE).clamp(SHORTEST_PROGRESS_GAP, LONGEST_PROGRESS_GAP);
+        self.next_line = elapsed + gap;
+        self.note(&format!("{:.0} s, {:.0}%: {}", elapsed.as_secs_f64(), progress.done * 100.0, counts(progress)));
     }
 }
 
@@ -84,33 +112,23 @@ impl Observer for Console {
     }
 
     fn progress(&mut self, progress: &Progress) {
-        let status = || {
-            format!(
-                "{}, {}, {}",
-                count(progress.tally.total(), "run"),
-                count(progress.tally.outcomes[1], "timeout"),
-                count(progress.bugs, "bug")
-            )
-        };
         if is_terminal() && !self.verbosity.quiet {
-            let style = || {
-                ProgressStyle::with_template("{elapsed_precise} [{bar:30}] {percent:>3}%  {msg}")
-                    .expect("the template is valid")
-                    .progress_chars("=> ")
-            };
-            let bar = self.bar.get_or_insert_with(|| ProgressBar::new(1000).with_style(style()));
-            bar.set_position((progress.done * 1000.0) as u64);
-            bar.set_message(status());
-        } else if self.started.elapsed() >= self.next_line {
-            // Ever more rarely, so that a log of days stays short.
-            self.next_line = self.started.elapsed()
-                + (self.started.elapsed() / 10).clamp(Duration::from_secs(5), Duration::from_secs(600));
-            self.note(&format!(
-                "{:.0} s, {:.0}%: {}",
-                self.started.elapsed().as_secs_f64(),
-                progress.done * 100.0,
-                status()
-            ));
+            self.move_bar(progress);
+        } else {
+            self.log_progress_if_due(progress);
         }
     }
+}
+
+fn new_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{elapsed_precise} [{bar:30}] {percent:>3}%  {msg}")
+        .expect("the template is valid")
+        .progress_chars("=> ");
+    ProgressBar::new(BAR_STEPS).with_style(style)
+}
+
+fn counts(progress: &Progress) -> String {
+    let tally = &progress.tally;
+    let timeouts = tally.named_outcomes().find(|&(name, _)| name == "timeout").map_or(0, |(_, runs)| runs);
+    format!("{}, {}, {}", count(tally.total(), "run"), count(timeouts, "timeout"), count(progress.bugs, "bug"))
 }

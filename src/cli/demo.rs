@@ -24,6 +24,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let program = std::env::current_exe().map_err(|error| Error::io("find", Path::new("knobhunt"), &error))?;
+    // Small formulas, a fixed seed and a high share for reduction find and shrink every fault within seconds.
     let settings = Settings {
         solver: vec![program.display().to_string(), SOLVER.into()],
         generate: vec!["random:vars=14,k=3".into()],
@@ -38,16 +39,15 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         "Hunting a small practice SAT solver, in which {} faults are planted on purpose.\n",
         practice::FAULTS
     ));
-    let (folder, stop) = (args.out.unwrap_or_else(|| default_folder(false)), Stop::on_signals());
+    let folder = args.out.unwrap_or_else(|| default_folder(false));
+    let stop = Stop::on_signals();
     let record = hunt(Plan::new(&scenario, Some(folder.clone()), stop.clone()), console)?;
-    match close(&record, &scenario, &folder, &stop, console) {
-        Exit::Interrupted => Ok(Exit::Interrupted),
-        _ if record.bugs.len() < practice::FAULTS => {
-            Err(Error::new("the demo did not find all its planted faults", "please report this, with the journal"))
-        }
-        _ => {
-            console.result("\nNow try your own: knobhunt init -- ./solver && knobhunt hunt");
-            Ok(Exit::Clean)
-        }
+    if close(&record, &scenario, &folder, &stop, console) == Exit::Interrupted {
+        return Ok(Exit::Interrupted);
     }
+    if record.bugs.len() < practice::FAULTS {
+        return Err(Error::new("the demo did not find all its planted faults", "please report this, with the journal"));
+    }
+    console.result("\nNow try your own: knobhunt init -- ./solver && knobhunt hunt");
+    Ok(Exit::Clean)
 }

@@ -1,17 +1,21 @@
 //! `knobhunt generate`.
 
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rand::SeedableRng;
 
-use super::{Console, Exit};
+use super::{Console, Exit, given_or_fresh_seed};
 use crate::domain::{self, Domain, FamilySpec};
-use crate::hunt::fresh_seed;
 use crate::model::{Draft, Setup};
 use crate::scenario::assignments;
 use crate::text::count;
 use crate::{Error, Random, Result};
+
+const DEFAULT_FOLDER: &str = "instances";
+/// A hunt scales instances down for a slow target. Here they have their usual size.
+const FULL_SCALE: f64 = 1.0;
 
 #[derive(clap::Args)]
 #[command(
@@ -37,87 +41,108 @@ pub(super) struct Args {
     with: Vec<String>,
 }
 
+struct NamedDomain {
+    name: &'static str,
+    domain: Arc<dyn Domain>,
+}
+
+/// The instances that were asked for. Each is made when it is taken.
+struct Batch<'a> {
+    count: usize,
+    /// What the name of each file begins with.
+    stem: String,
+    drafts: Box<dyn Iterator<Item = Draft> + 'a>,
+}
+
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
-    let mut domains: Vec<(&str, Arc<dyn Domain>)> = Vec::new();
-    for name in domain::names().filter(|&name| args.domain.as_ref().is_none_or(|wanted| wanted == name)) {
-        let mut setup = Setup { settings: assignments(&args.with)?, ..Setup::default() };
-        setup.settings.domain = Some(name.into());
-        domains.push((name, domain::open(&setup, &Arc::default())?));
-    }
+    let domains = open_domains(&args)?;
     let Some(spec) = &args.family else {
-        list(&domains, console);
+        list_families(&domains, console);
         return Ok(Exit::Clean);
     };
-    let has_it = |(_, domain): &&(&str, Arc<dyn Domain>)| {
-        domain.generator().families().iter().any(|family| family.name == FamilySpec::family_name(spec))
-    };
-    let domain = &*domains.iter().find(has_it).unwrap_or(&domains[0]).1;
-    let generator = FamilySpec::parse(spec, domain)?;
-    let seed = args.seed.unwrap_or_else(fresh_seed);
-    let rng = &mut Random::seed_from_u64(seed);
-    let (number, drafts): (usize, Box<dyn Iterator<Item = Draft>>) = match generator.walk() {
-        Some(walk) => (args.n.unwrap_or(usize::MAX).min(walk.total.try_into().unwrap_or(usize::MAX)), walk.drafts),
-        None => {
-            args.seed.is_none().then(|| console.note(&format!("seed {seed}")));
-            (
-                args.n.unwrap_or(1),
-                Box::new(std::iter::from_fn(|| Some(domain.generator().adopt(generator.draw(rng, 1.0)?, rng)))),
-            )
+    let domain = domain_for(spec, &domains);
+    let family = FamilySpec::parse(spec, domain)?;
+    let Batch { count: total, stem, drafts } = batch(&args, &family, domain, console);
+    let texts = drafts.take(total).map(|draft| text_for_target(draft, spec, domain));
+    if args.out.is_none() && total == 1 {
+        for text in texts {
+            console.result(String::from_utf8_lossy(&text?).trim_end());
         }
-    };
-    let texts = drafts.take(number).map(|draft| {
-        domain.format().prepare(spec, &draft.text).map(|prepared| prepared.rewritten.unwrap_or(draft.text))
-    });
-    let Some(folder) = args.out.or((number != 1).then(|| "instances".into())) else {
-        texts
-            .into_iter()
-            .try_for_each(|text| text.map(|text| console.result(String::from_utf8_lossy(&text).trim_end())))?;
         return Ok(Exit::Clean);
-    };
-    std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
-    let stem = if generator.walk().is_some() {
-        generator.family.name.into()
-    } else {
-        format!("{}-{seed}", generator.family.name)
-    };
+    }
+    let folder = args.out.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER));
+    std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
+    let digits = total.to_string().len();
     for (index, text) in texts.enumerate() {
         let text = text?;
-        let path = folder.join(format!(
-            "{stem}-{:0width$}.{}",
-            index + 1,
-            domain.format().extension(&text).unwrap_or("txt"),
-            width = number.to_string().len()
-        ));
-        if std::fs::read(&path).is_ok_and(|old| old != text) {
-            return Err(Error::new(
-                format!("{} exists, with other content", path.display()),
-                "choose another --out or --seed",
-            ));
-        }
-        std::fs::write(&path, text).map_err(|error| Error::io("write", &path, &error))?;
+        let extension = domain.format().extension(&text).unwrap_or("txt");
+        write_unless_different(&folder.join(format!("{stem}-{:0digits$}.{extension}", index + 1)), &text)?;
     }
-    console.result(&format!("wrote {} to {}", count(number, "instance"), folder.display()));
+    console.result(&format!("wrote {} to {}", count(total, "instance"), folder.display()));
     Ok(Exit::Clean)
 }
 
+/// The domain that `--domain` names, or else all of them.
+fn open_domains(args: &Args) -> Result<Vec<NamedDomain>> {
+    let mut setup = Setup { settings: assignments(&args.with)?, ..Setup::default() };
+    let mut domains = Vec::new();
+    for name in domain::names().filter(|&name| args.domain.as_ref().is_none_or(|wanted| wanted == name)) {
+        setup.settings.domain = Some(name.into());
+        domains.push(NamedDomain { name, domain: domain::open(&setup, &Arc::default())? });
+    }
+    Ok(domains)
+}
+
+/// The first domain that has the family. Where none has it, the very first, which then suggests one of its own.
+fn domain_for<'a>(spec: &str, domains: &'a [NamedDomain]) -> &'a dyn Domain {
+    let wanted = FamilySpec::family_name(spec);
+    let has_family =
+        |named: &&NamedDomain| named.domain.generator().families().iter().any(|family| family.name == wanted);
+    &*domains.iter().find(has_family).unwrap_or(&domains[0]).domain
+}
+
+fn batch<'a>(args: &Args, spec: &'a FamilySpec, domain: &'a dyn Domain, console: &Console) -> Batch<'a> {
+    if let Some(walk) = spec.walk() {
+        let all = usize::try_from(walk.total).unwrap_or(usize::MAX);
+        return Batch { count: args.n.map_or(all, |n| n.min(all)), stem: spec.family.name.into(), drafts: walk.drafts };
+    }
+    let seed = given_or_fresh_seed(args.seed, console);
+    let mut rng = Random::seed_from_u64(seed);
+    let drafts = std::iter::from_fn(move || {
+        let draft = spec.draw(&mut rng, FULL_SCALE)?;
+        Some(domain.generator().adopt(draft, &mut rng))
+    });
+    Batch { count: args.n.unwrap_or(1), stem: format!("{}-{seed}", spec.family.name), drafts: Box::new(drafts) }
+}
+
+/// The instance as a hunt would hand it to the target.
+fn text_for_target(draft: Draft, name: &str, domain: &dyn Domain) -> Result<Vec<u8>> {
+    let prepared = domain.format().prepare(name, &draft.text)?;
+    Ok(prepared.rewritten.unwrap_or(draft.text))
+}
+
+fn write_unless_different(path: &Path, text: &[u8]) -> Result<()> {
+    if std::fs::read(path).is_ok_and(|old| old != text) {
+        let cause = format!("{} exists, with other content", path.display());
+        return Err(Error::new(cause, "choose another --out or --seed"));
+    }
+    std::fs::write(path, text).map_err(|error| Error::io("write", path, &error))
+}
+
 /// Each family once, under the first domain that has it.
-fn list(domains: &[(&str, Arc<dyn Domain>)], console: &Console) {
-    let mut listed = std::collections::HashSet::new();
-    for (name, domain) in domains {
-        let families: Vec<_> =
-            domain.generator().families().into_iter().filter(|family| listed.insert(family.name)).collect();
+fn list_families(domains: &[NamedDomain], console: &Console) {
+    let mut listed = HashSet::new();
+    for NamedDomain { name, domain } in domains {
+        let mut families = domain.generator().families();
+        families.retain(|family| !listed.contains(family.name));
         if !families.is_empty() {
             console.result(&format!("{name}:"));
         }
         for family in families {
+            listed.insert(family.name);
             let knobs: Vec<&str> = family.knobs.iter().map(|knob| knob.0).collect();
-            console.result(&format!(
-                "  {:<12} {}\n  {:<12} knobs: {}",
-                family.name,
-                family.about,
-                "",
-                knobs.join(", ")
-            ));
+            console.result(&format!("  {:<12} {}", family.name, family.about));
+            console.result(&format!("  {:<12} knobs: {}", "", knobs.join(", ")));
         }
     }
 }

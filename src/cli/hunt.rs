@@ -4,15 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::{Console, Exit};
 use crate::hunt::{Plan, default_folder, dry_run, hunt, resumed_setup};
+use crate::init::SCENARIO_FILE;
 use crate::journal::{Journal, Record};
 use crate::model::{Settings, Setup};
 use crate::process::Stop;
 use crate::report::{View, closing};
 use crate::scenario::{Scenario, assignments, read_setup};
+use crate::text::printable;
 use crate::{Error, Result, slurm};
-
-/// What `init` writes, and what is used when nothing else is named.
-const DEFAULT_SCENARIO: &str = "scenario.toml";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,32 +57,66 @@ pub(super) struct Args {
     print_script: bool,
 }
 
-impl ScenarioArgs {
-    /// The set-up and the folder for the results. To resume, what is not given comes from the journal.
-    pub fn setup(self) -> Result<(Setup, PathBuf)> {
-        let names_target = !self.settings.solver.is_empty() || self.settings.library.is_some();
-        let stored = |folder: &Path| Journal::exists(folder).then(|| Record::load(folder)).transpose();
-        let resumes =
-            self.settings.resume && Journal::exists(&self.settings.out.clone().unwrap_or_else(|| default_folder(true)));
-        let file = self.scenario.or_else(|| {
-            (!names_target && !resumes && Path::new(DEFAULT_SCENARIO).exists()).then(|| DEFAULT_SCENARIO.into())
-        });
-        let mut setup = read_setup(file.as_deref(), self.settings)?;
-        setup.settings = assignments(&self.with).map(|with| setup.settings.overlaid(&with))?;
-        let folder = setup.settings.out.clone().unwrap_or_else(|| default_folder(setup.settings.resume));
-        match setup.settings.resume.then(|| stored(&folder)).transpose()?.flatten() {
-            Some(record) => Ok((resumed_setup(&record.start.setup, setup), folder)),
-            None if setup.settings.resume && file.is_none() && !names_target => {
-                Err(Error::new(format!("{} holds no hunt to resume", folder.display()), "name its folder with --out"))
-            }
-            None => Ok((setup, folder)),
+/// How a Slurm array is submitted.
+#[derive(Clone, Copy, PartialEq)]
+enum Submission {
+    Followed,
+    Detached,
+    ByUser,
+}
+
+impl Args {
+    fn submission(&self) -> Submission {
+        if self.print_script {
+            Submission::ByUser
+        } else if self.detach {
+            Submission::Detached
+        } else {
+            Submission::Followed
         }
     }
 }
 
+impl ScenarioArgs {
+    /// The set-up and the folder for the results. To resume, what is not given comes from the journal.
+    pub fn setup(self) -> Result<(Setup, PathBuf)> {
+        let names_target = !self.settings.solver.is_empty() || self.settings.library.is_some();
+        let mut file = self.scenario;
+        if file.is_none() && !names_target && !resumes_stored_hunt(&self.settings) && Path::new(SCENARIO_FILE).exists()
+        {
+            file = Some(SCENARIO_FILE.into());
+        }
+        let mut setup = read_setup(file.as_deref(), self.settings)?;
+        setup.settings = setup.settings.overlaid(&assignments(&self.with)?);
+        let folder = results_folder(&setup.settings);
+        if setup.settings.resume {
+            if Journal::exists(&folder) {
+                let record = Record::load(&folder)?;
+                return Ok((resumed_setup(&record.start.setup, setup), folder));
+            }
+            if file.is_none() && !names_target {
+                let cause = format!("{} holds no hunt to resume", folder.display());
+                return Err(Error::new(cause, "name its folder with --out"));
+            }
+        }
+        Ok((setup, folder))
+    }
+}
+
+fn results_folder(settings: &Settings) -> PathBuf {
+    settings.out.clone().unwrap_or_else(|| default_folder(settings.resume))
+}
+
+fn resumes_stored_hunt(settings: &Settings) -> bool {
+    settings.resume && Journal::exists(&results_folder(settings))
+}
+
+/// Reads the space and finds the instances, and prints the warnings about them.
 pub(super) fn load(setup: Setup, console: &Console) -> Result<Scenario> {
     let scenario = Scenario::load(setup)?;
-    scenario.setup.warnings.iter().for_each(|warning| console.warn(warning));
+    for warning in &scenario.setup.warnings {
+        console.warn(warning);
+    }
     Ok(scenario)
 }
 
@@ -91,47 +124,60 @@ pub(super) fn load(setup: Setup, console: &Console) -> Result<Scenario> {
 pub(super) fn close(record: &Record, scenario: &Scenario, folder: &Path, stop: &Stop, console: &mut Console) -> Exit {
     console.clear();
     let view = View::new(record, &scenario.source, folder);
-    console.result(&format!("{}{}", if record.bugs.is_empty() { "" } else { "\n" }, closing(&view)));
-    match (stop.is_interrupted(), view.bugs.is_empty()) {
-        (true, _) => Exit::Interrupted,
-        (false, true) => Exit::Clean,
-        (false, false) => Exit::Bugs,
+    if !record.bugs.is_empty() {
+        console.result("");
     }
+    console.result(&closing(&view));
+    Exit::after_search(stop, !view.bugs.is_empty())
 }
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
+    let submission = args.submission();
     let (setup, folder) = args.scenario.setup()?;
     let scenario = load(setup, console)?;
     let is_array = scenario.settings().slurm.is_some();
-    if (args.detach || args.print_script) && !is_array {
+    if submission != Submission::Followed && !is_array {
         return Err(Error::new("--detach and --print-script are for a Slurm array", "add --slurm N"));
     }
     if args.dry_run {
         let lines = if is_array { vec![slurm::script(&scenario, &folder)?] } else { dry_run(&scenario)? };
-        lines.iter().for_each(|line| console.result(&crate::text::printable(line)));
+        for line in lines {
+            console.result(&printable(&line));
+        }
         return Ok(Exit::Clean);
     }
     let stop = Stop::on_signals();
-    if !is_array {
-        let record = hunt(Plan::new(&scenario, Some(folder.clone()), stop.clone()), console)?;
-        return Ok(close(&record, &scenario, &folder, &stop, console));
+    if is_array {
+        return run_array(submission, &scenario, &folder, &stop, console);
     }
-    let script = slurm::script(&scenario, &folder)?;
-    let _lock = slurm::prepare(&scenario, &folder, &stop)?;
+    let record = hunt(Plan::new(&scenario, Some(folder.clone()), stop.clone()), console)?;
+    Ok(close(&record, &scenario, &folder, &stop, console))
+}
+
+fn run_array(
+    submission: Submission,
+    scenario: &Scenario,
+    folder: &Path,
+    stop: &Stop,
+    console: &mut Console,
+) -> Result<Exit> {
+    // First, so that a fault in the `sbatch` arguments leaves no folder behind.
+    let script = slurm::script(scenario, folder)?;
+    let _locked_journal = slurm::prepare(scenario, folder, stop)?;
     if stop.is_interrupted() {
         return Ok(Exit::Interrupted);
     }
-    if args.print_script {
+    if submission == Submission::ByUser {
         console.result(script.trim_end());
         return Ok(Exit::Clean);
     }
-    let job = slurm::submit(&scenario, &folder)
+    let job = slurm::submit(scenario, folder)
         .map_err(|error| error.note("the folder is prepared; add --resume to submit again"))?;
-    if args.detach {
+    if submission == Submission::Detached {
         console.result(&format!("submitted job {job}; `knobhunt report {}` shows what it has found", folder.display()));
         return Ok(Exit::Clean);
     }
     console.note(&format!("submitted job {job}; Ctrl-C cancels it"));
-    let record = slurm::follow(&job, &scenario, &folder, &stop, console)?;
-    Ok(close(&record, &scenario, &folder, &stop, console))
+    let record = slurm::follow(&job, scenario, folder, stop, console)?;
+    Ok(close(&record, scenario, folder, stop, console))
 }

@@ -27,8 +27,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
-    let [pcs, scenario] = [init::PCS_FILE, "scenario.toml"].map(|name| args.out.join(name));
-    if let Some(existing) = [&pcs, &scenario].into_iter().find(|path| path.exists() && !args.force) {
+    let pcs = args.out.join(init::PCS_FILE);
+    let scenario = args.out.join(init::SCENARIO_FILE);
+    if !args.force
+        && let Some(existing) = [&pcs, &scenario].into_iter().find(|path| path.exists())
+    {
         return Err(Error::new(
             format!("{} exists already", existing.display()),
             "choose another --out, or add --force to replace it",
@@ -57,13 +60,10 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         count(draft.left_out, "option")
     ));
     console.result(&format!("{}: domain {}", scenario.display(), draft.domain));
-    console.result(&format!(
-        "Next: knobhunt hunt{}",
-        if args.out.as_os_str() == "." {
-            String::new()
-        } else {
-            format!(" {}", shell_word(&scenario.to_string_lossy()))
-        }
-    ));
+    if args.out.as_os_str() == "." {
+        console.result("Next: knobhunt hunt");
+    } else {
+        console.result(&format!("Next: knobhunt hunt {}", shell_word(&scenario.to_string_lossy())));
+    }
     Ok(Exit::Clean)
 }

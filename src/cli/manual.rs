@@ -14,38 +14,43 @@ pub(super) fn completions(shell: clap_complete::Shell, console: &Console) -> Exi
 
 type Section = fn(&Man, &mut dyn std::io::Write) -> std::io::Result<()>;
 
+const OPENING_SECTIONS: [Section; 5] = [
+    Man::render_title,
+    Man::render_name_section,
+    Man::render_synopsis_section,
+    Man::render_options_section,
+    Man::render_extra_section,
+];
+
 /// One page, with a section for the options of each subcommand.
 pub(super) fn man(console: &Console) -> Exit {
-    let rendered = |command: &clap::Command, sections: &[Section]| {
-        let (man, mut page) = (Man::new(command.clone()), Vec::new());
-        sections.iter().for_each(|section| section(&man, &mut page).expect("memory takes all"));
-        String::from_utf8_lossy(&page).into_owned()
-    };
     let top = Cli::command();
-    let mut page = rendered(
-        &top,
-        &[
-            Man::render_title,
-            Man::render_name_section,
-            Man::render_synopsis_section,
-            Man::render_options_section,
-            Man::render_extra_section,
-        ],
-    )
-    .replace(".SH EXTRA", ".SH EXAMPLES\n.nf")
-        + ".fi\n";
+    // The examples come last, and roff keeps their layout between `.nf` and `.fi`.
+    let mut page = render(&top, &OPENING_SECTIONS).replace(".SH EXTRA", ".SH EXAMPLES\n.nf");
+    page += ".fi\n";
     for command in top.get_subcommands().filter(|command| !command.is_hide_set()) {
-        let inner =
-            command.get_subcommands().map(|inner| (format!("{} {}", command.get_name(), inner.get_name()), inner));
-        for (name, command) in inner.chain((!command.has_subcommands()).then(|| (command.get_name().into(), command))) {
-            let options = rendered(command, &[Man::render_options_section]).replace(".SH ", ".SS ");
-            page += &format!(
-                ".SH \"KNOBHUNT {}\"\n{}\n{options}",
-                name.to_uppercase(),
-                command.get_about().map_or(String::new(), ToString::to_string)
-            );
+        if !command.has_subcommands() {
+            page += &subcommand_section(command.get_name(), command);
+        }
+        for inner in command.get_subcommands() {
+            page += &subcommand_section(&format!("{} {}", command.get_name(), inner.get_name()), inner);
         }
     }
     console.result(&page);
     Exit::Clean
+}
+
+fn subcommand_section(name: &str, command: &clap::Command) -> String {
+    let about = command.get_about().map_or(String::new(), ToString::to_string);
+    let options = render(command, &[Man::render_options_section]).replace(".SH ", ".SS ");
+    format!(".SH \"KNOBHUNT {}\"\n{about}\n{options}", name.to_uppercase())
+}
+
+fn render(command: &clap::Command, sections: &[Section]) -> String {
+    let man = Man::new(command.clone());
+    let mut page = Vec::new();
+    for section in sections {
+        section(&man, &mut page).expect("writing to memory cannot fail");
+    }
+    String::from_utf8_lossy(&page).into_owned()
 }

@@ -28,6 +28,19 @@ enum Exit {
     Interrupted = 130,
 }
 
+impl Exit {
+    /// The end of a command that looks for bugs. An interrupt counts first, since the result is incomplete.
+    fn after_search(stop: &Stop, has_bugs: bool) -> Exit {
+        if stop.is_interrupted() {
+            Exit::Interrupted
+        } else if has_bugs {
+            Exit::Bugs
+        } else {
+            Exit::Clean
+        }
+    }
+}
+
 const EXAMPLES: &str = "\
 Examples:
   knobhunt demo                                  see it work on a practice solver
@@ -87,10 +100,13 @@ pub(crate) fn main() -> ExitCode {
     }
     let cli = Cli::parse();
     let mut console = Console::new(cli.verbosity);
-    let exit = dispatch(cli.command, &mut console).unwrap_or_else(|error| {
-        console.error(&error);
-        Exit::BadInput
-    });
+    let exit = match dispatch(cli.command, &mut console) {
+        Ok(exit) => exit,
+        Err(error) => {
+            console.error(&error);
+            Exit::BadInput
+        }
+    };
     ExitCode::from(exit as u8)
 }
 
@@ -110,11 +126,21 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
             Ok(Exit::Clean)
         }
         Command::Man => Ok(manual::man(console)),
-        // Bugs are a shard's purpose, and must not mark its task as failed.
         Command::Shard { folder, index } => {
             let stop = Stop::on_signals();
-            crate::slurm::run_shard(&folder, index, stop.clone(), console)
-                .map(|_| if stop.is_interrupted() { Exit::Interrupted } else { Exit::Clean })
+            crate::slurm::run_shard(&folder, index, stop.clone(), console)?;
+            // Bugs are a shard's purpose, and must not mark its task as failed.
+            Ok(if stop.is_interrupted() { Exit::Interrupted } else { Exit::Clean })
         }
     }
+}
+
+/// The seed that the user gave, or else a fresh one, which is printed so that the command can be repeated.
+fn given_or_fresh_seed(given: Option<u64>, console: &Console) -> u64 {
+    if let Some(seed) = given {
+        return seed;
+    }
+    let seed = crate::hunt::fresh_seed();
+    console.note(&format!("seed {seed}"));
+    seed
 }

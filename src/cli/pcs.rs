@@ -6,14 +6,16 @@ use std::path::PathBuf;
 use rand::SeedableRng;
 use serde_json::json;
 
-use super::{Console, Exit};
-use crate::hunt::fresh_seed;
+use super::{Console, Exit, given_or_fresh_seed};
 use crate::search::{Guided, Ideas};
-use crate::space::{Config, Dialect, Sampler, Source, Space, Survey, Value, Values};
+use crate::space::{Config, Dialect, Param, Sampler, Source, Space, Survey, Value, Values};
 use crate::text::count;
 use crate::{Error, Random, Result, Strategy};
 
+/// Further parameters that are never active are only counted, since one faulty condition can cut off hundreds.
 const MAX_WARNINGS: usize = 20;
+/// The capacity of a pipe on Linux.
+const OUTPUT_BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(clap::Args)]
 pub(super) struct File {
@@ -63,49 +65,20 @@ pub(super) enum Command {
 pub(super) fn run(command: Command, console: &mut Console) -> Result<Exit> {
     let (Command::Check { file, .. } | Command::Sample { file, .. } | Command::Convert { file, .. }) = &command;
     let source = Source::read(&file.file, file.defaults.as_deref())?;
-    source.guessed_defaults().iter().for_each(|warning| console.warn(warning));
+    if let Some(warning) = source.guessed_defaults() {
+        console.warn(&warning);
+    }
     match command {
         Command::Check { json, .. } => check(&source, json, console),
-        Command::Sample { n, seed, strategy, .. } => {
-            let seed = seed.unwrap_or_else(|| {
-                let seed = fresh_seed();
-                console.note(&format!("seed {seed}"));
-                seed
-            });
-            let (space, rng) = (&source.space, &mut Random::seed_from_u64(seed));
-            let (sampler, guided) = (Sampler::new(space.clone()), Guided::new(space.clone(), Ideas::default()));
-            let draw = |_| {
-                if strategy == Strategy::Guided { guided.draw(&[], &[], None, rng).config } else { sampler.sample(rng) }
-            };
-            match print_samples(space, (0..n).map(draw)) {
-                Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                    return Err(Error::io("write", "standard output".as_ref(), &error));
-                }
-                _ => {}
-            }
-        }
-        Command::Convert { to, .. } => {
-            let (space, text) = (&source.space, source.space.to_pcs(to)?);
-            if let Some(id) = space
-                .ids()
-                .find(|&id| to == Dialect::Old && matches!(space[id].values, Values::Listed { ordered: true, .. }))
-            {
-                console.warn(
-                    &Error::new(
-                        "the old syntax has no ordinals, so they become categorical",
-                        "the valid configurations stay the same",
-                    )
-                    .at(source.place(id)),
-                );
-            }
-            console.result(text.trim_end());
-        }
+        Command::Sample { n, seed, strategy, .. } => sample(&source, n, given_or_fresh_seed(seed, console), strategy)?,
+        Command::Convert { to, .. } => convert(&source, to, console)?,
     }
     Ok(Exit::Clean)
 }
 
 fn check(source: &Source, as_json: bool, console: &Console) {
-    let (space, survey) = (&source.space, Survey::of(&source.space));
+    let space = &source.space;
+    let survey = Survey::of(space);
     for &id in survey.never_active.iter().take(MAX_WARNINGS) {
         let help = "correct its condition or the clauses that forbid it, or remove the parameter";
         console.warn(&Error::new(format!("`{}` can never be active", space[id].name), help).at(source.place(id)));
@@ -113,34 +86,90 @@ fn check(source: &Source, as_json: bool, console: &Console) {
     if survey.never_active.len() > MAX_WARNINGS {
         console.note(&format!("and {} more can never be active", survey.never_active.len() - MAX_WARNINGS));
     }
-    let (parameters, conditioned, forbidden) = (space.len(), space.conditioned(), space.forbidden().len());
-    console.result(&if as_json {
+    if as_json {
         let never_active: Vec<&String> = survey.never_active.iter().map(|&id| &space[id].name).collect();
-        json!({"parameters": parameters, "conditioned": conditioned, "forbidden": forbidden, "size": survey.size.to_string(), "log10_size": survey.size.log10(), "never_active": never_active}).to_string()
+        let summary = json!({
+            "parameters": space.len(),
+            "conditioned": space.conditioned(),
+            "forbidden": space.forbidden().len(),
+            "size": survey.size.to_string(),
+            "log10_size": survey.size.log10(),
+            "never_active": never_active,
+        });
+        console.result(&summary.to_string());
     } else {
-        format!("{}, {conditioned} with a condition, {}\nsize: {}", count(parameters, "parameter"), count(forbidden, "forbidden clause"), count(survey.size, "configuration"))
-    });
+        let parameters = count(space.len(), "parameter");
+        let forbidden = count(space.forbidden().len(), "forbidden clause");
+        console.result(&format!("{parameters}, {} with a condition, {forbidden}", space.conditioned()));
+        console.result(&format!("size: {}", count(survey.size, "configuration")));
+    }
 }
 
-/// Names and listed values are put into JSON once, not for every line.
-fn print_samples(space: &Space, configs: impl Iterator<Item = Config>) -> std::io::Result<()> {
-    let listed = |values: &Values| {
-        if let Values::Listed { names, .. } = values {
-            names.iter().map(|name| json!(name).to_string()).collect()
-        } else {
-            Vec::new()
+fn convert(source: &Source, dialect: Dialect, console: &Console) -> Result<()> {
+    let space = &source.space;
+    let text = space.to_pcs(dialect)?;
+    if dialect == Dialect::Old
+        && let Some(ordinal) = space.ids().find(|&id| space[id].values.is_ordinal())
+    {
+        let cause = "the old syntax has no ordinals, so they become categorical";
+        console.warn(&Error::new(cause, "the valid configurations stay the same").at(source.place(ordinal)));
+    }
+    console.result(text.trim_end());
+    Ok(())
+}
+
+fn sample(source: &Source, how_many: u64, seed: u64, strategy: Strategy) -> Result<()> {
+    let space = &source.space;
+    let rng = &mut Random::seed_from_u64(seed);
+    let printed = match strategy {
+        Strategy::Guided => {
+            let guided = Guided::new(space.clone(), Ideas::default());
+            print_samples(space, how_many, || guided.draw(&[], &[], None, rng).config)
+        }
+        Strategy::Spybug => {
+            let sampler = Sampler::new(space.clone());
+            print_samples(space, how_many, || sampler.sample(rng))
         }
     };
-    let pieces: Vec<(String, Vec<String>)> =
-        space.ids().map(|id| (format!("{}:", json!(space[id].name)), listed(&space[id].values))).collect();
-    let mut out = std::io::BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
-    for config in configs {
+    match printed {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", "standard output".as_ref(), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A parameter's name and listed values, put into JSON once and not for every line.
+struct EncodedParam {
+    /// With its colon.
+    key: String,
+    choices: Vec<String>,
+}
+
+impl EncodedParam {
+    fn of(param: &Param) -> EncodedParam {
+        let choices = match &param.values {
+            Values::Listed { names, .. } => names.iter().map(|name| json!(name).to_string()).collect(),
+            _ => Vec::new(),
+        };
+        EncodedParam { key: format!("{}:", json!(param.name)), choices }
+    }
+}
+
+fn print_samples(space: &Space, how_many: u64, mut draw: impl FnMut() -> Config) -> std::io::Result<()> {
+    let encoded: Vec<EncodedParam> = space.ids().map(|id| EncodedParam::of(&space[id])).collect();
+    let mut out = std::io::BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, std::io::stdout().lock());
+    for _ in 0..how_many {
+        let config = draw();
         out.write_all(b"{")?;
         for (position, (id, value)) in config.active().enumerate() {
-            out.write_all(if position == 0 { b"" } else { b"," })?;
-            out.write_all(pieces[id.0].0.as_bytes())?;
+            if position > 0 {
+                out.write_all(b",")?;
+            }
+            let param = &encoded[id.0];
+            out.write_all(param.key.as_bytes())?;
             match value {
-                Value::Choice(index) => out.write_all(pieces[id.0].1[index].as_bytes())?,
+                Value::Choice(index) => out.write_all(param.choices[index].as_bytes())?,
                 Value::Integer(number) => write!(out, "\"{number}\"")?,
                 Value::Real(_) => write!(out, "\"{}\"", space[id].show(value))?,
             }

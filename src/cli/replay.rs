@@ -33,38 +33,31 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let stop = Stop::on_signals();
-    let given = Settings { solver: args.solver, library: args.library, ..Settings::default() }
-        .overlaid(&assignments(&args.with)?);
+    let flags = Settings { solver: args.solver, library: args.library, ..Settings::default() };
+    let given = flags.overlaid(&assignments(&args.with)?);
     if args.dir.is_file() {
         let failure = replay_file(&args.dir, read_setup(args.scenario.as_deref(), given)?, &stop)?;
-        console.result(&printable(&failure.as_ref().map_or("no failure".into(), |failure| {
-            format!("{}  it {}", failure.signature.kind, failure.details.actual)
-        })));
-        return Ok(if stop.is_interrupted() {
-            Exit::Interrupted
-        } else if failure.is_some() {
-            Exit::Bugs
-        } else {
-            Exit::Clean
-        });
-    }
-    let results = replay(&args.dir, given, &stop, |Replayed { id, what, known, status }| {
-        let status = match status {
-            ReplayStatus::StillThere => "still there".into(),
-            ReplayStatus::Fixed => "fixed".into(),
-            ReplayStatus::Changed(now) => format!("changed, now {now}; was"),
+        let line = match &failure {
+            Some(failure) => format!("{}  it {}", failure.signature.kind, failure.details.actual),
+            None => "no failure".into(),
         };
-        console.result(&printable(&format!("{id}  {status}  {what}{}", if *known { " (known)" } else { "" })));
-    })?;
+        console.result(&printable(&line));
+        return Ok(Exit::after_search(&stop, failure.is_some()));
+    }
+    let results = replay(&args.dir, given, &stop, |replayed| console.result(&printable(&describe(replayed))))?;
     if results.is_empty() && !stop.is_interrupted() {
         console.result("The hunt has no bugs to replay.");
     }
-    let remains = results.iter().any(|result| result.status != ReplayStatus::Fixed && !result.known);
-    Ok(if stop.is_interrupted() {
-        Exit::Interrupted
-    } else if remains {
-        Exit::Bugs
-    } else {
-        Exit::Clean
-    })
+    let any_remains = results.iter().any(|result| result.status != ReplayStatus::Fixed && !result.known);
+    Ok(Exit::after_search(&stop, any_remains))
+}
+
+fn describe(replayed: &Replayed) -> String {
+    let status = match &replayed.status {
+        ReplayStatus::StillThere => "still there".into(),
+        ReplayStatus::Fixed => "fixed".into(),
+        ReplayStatus::Changed(now) => format!("changed, now {now}; was"),
+    };
+    let known = if replayed.known { " (known)" } else { "" };
+    format!("{}  {status}  {}{known}", replayed.id, replayed.what)
 }

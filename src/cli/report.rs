@@ -19,8 +19,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
-    let out =
-        args.out.unwrap_or_else(|| if let [only] = &args.folders[..] { only.clone() } else { default_folder(false) });
+    let out = match (args.out, args.folders.as_slice()) {
+        (Some(out), _) => out,
+        (None, [only]) => only.clone(),
+        (None, _) => default_folder(false),
+    };
     let (record, source) = export_folders(&args.folders, &out)?;
     let view = View::new(&record, &source, &out);
     console.result(&closing(&view));

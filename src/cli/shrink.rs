@@ -1,6 +1,6 @@
 //! `knobhunt shrink`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::hunt::{ScenarioArgs, close, load};
@@ -10,7 +10,7 @@ use crate::journal::Journal;
 use crate::model::{Content, Instance};
 use crate::process::Stop;
 use crate::scenario::{Scenario, read_configuration};
-use crate::space::Named;
+use crate::space::{Config, Named};
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -37,16 +37,28 @@ pub(super) struct Args {
     instance: Option<PathBuf>,
 }
 
+impl Args {
+    /// `--set a=1 scenario.toml` hands the scenario to `--set`, which takes any number of words.
+    fn take_scenario_from_set(&mut self) {
+        let ends_with_path = self.set.len() > 1 && self.set.last().is_some_and(|last| !last.contains('='));
+        if self.scenario.scenario.is_none() && ends_with_path {
+            self.scenario.scenario = self.set.pop().map(PathBuf::from);
+        }
+    }
+
+    /// A folder in place of the scenario is a hunt to go on with, or the folder of one of its bugs.
+    fn resume_if_given_folder(&mut self) {
+        let Some(folder) = self.scenario.scenario.take_if(|path| path.is_dir()) else { return };
+        let above_bug = folder.join("../..");
+        let is_bug_folder = !Journal::exists(&folder) && Journal::exists(&above_bug);
+        self.scenario.settings.out = Some(if is_bug_folder { above_bug } else { folder });
+        self.scenario.settings.resume = true;
+    }
+}
+
 pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
-    // `--set a=1 scenario.toml` hands the scenario to --set.
-    if args.scenario.scenario.is_none() && args.set.len() > 1 && args.set.last().is_some_and(|last| !last.contains('='))
-    {
-        args.scenario.scenario = args.set.pop().map(Into::into);
-    }
-    if let Some(folder) = args.scenario.scenario.take_if(|path| path.is_dir()) {
-        let hunt_folder = [folder.clone(), folder.join("../..")].into_iter().find(|folder| Journal::exists(folder));
-        (args.scenario.settings.out, args.scenario.settings.resume) = (hunt_folder.or(Some(folder)), true);
-    }
+    args.take_scenario_from_set();
+    args.resume_if_given_folder();
     let flags = args.scenario.settings.clone();
     let (mut setup, folder) = args.scenario.setup()?;
     let continues = setup.settings.resume && Journal::exists(&folder);
@@ -57,8 +69,10 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
         ));
     }
     if continues {
-        (setup.settings.runs, setup.settings.time, setup.settings.reduce_share) =
-            (flags.runs, flags.time, flags.reduce_share);
+        // The stored budget is spent, so only the flags count.
+        setup.settings.runs = flags.runs;
+        setup.settings.time = flags.time;
+        setup.settings.reduce_share = flags.reduce_share;
     }
     if args.instance.is_some() {
         setup.settings.generate.clear();
@@ -70,7 +84,7 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     let goal = if continues {
         Goal::Continue
     } else {
-        Goal::Shrink(configuration(&args.set, args.config, &scenario, console)?)
+        Goal::Shrink(configuration(&args.set, args.config.as_deref(), &scenario, console)?)
     };
     let stop = Stop::on_signals();
     let record = hunt(Plan { goal, ..Plan::new(&scenario, Some(folder.clone()), stop.clone()) }, console)?;
@@ -82,14 +96,13 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     Ok(close(&record, &scenario, &folder, &stop, console))
 }
 
-fn configuration(
-    pairs: &[String],
-    file: Option<PathBuf>,
-    scenario: &Scenario,
-    console: &Console,
-) -> Result<crate::space::Config> {
+/// The configuration in the file, with the values of `--set` in place of its own.
+fn configuration(pairs: &[String], file: Option<&Path>, scenario: &Scenario, console: &Console) -> Result<Config> {
     let space = &scenario.source.space;
-    let mut named = file.map_or_else(|| Ok(Named::new()), |path| read_configuration(&path, space))?;
+    let mut named = match file {
+        Some(path) => read_configuration(path, space)?,
+        None => Named::new(),
+    };
     for pair in pairs {
         let (name, value) = pair
             .split_once('=')
@@ -109,22 +122,23 @@ fn configuration(
 }
 
 /// The scenario's own entry, with its known answer and seeds, where it has one.
-fn given_instance(scenario: &Scenario, path: &std::path::Path) -> Result<Arc<Instance>> {
-    let (name, file) = (
-        path.display().to_string(),
-        [path.to_owned(), scenario.setup.cwd().join(path)].into_iter().find_map(|path| path.canonicalize().ok()),
-    );
-    let is_it = |instance: &&Arc<Instance>| {
-        instance.name == name
-            || matches!(&instance.content, Content::File(own) if own.file_name() == path.file_name() && own.canonicalize().ok() == file)
+fn given_instance(scenario: &Scenario, path: &Path) -> Result<Arc<Instance>> {
+    let name = path.display().to_string();
+    let real_path = path.canonicalize().or_else(|_| scenario.setup.cwd().join(path).canonicalize()).ok();
+    let is_same_file = |instance: &Instance| match &instance.content {
+        Content::File(own) => own.file_name() == path.file_name() && own.canonicalize().ok() == real_path,
+        _ => false,
     };
-    match (scenario.instances.iter().find(is_it), &file) {
-        (Some(listed), _) => Ok(listed.clone()),
-        (None, Some(file)) => Ok(Arc::new(Instance::new(
-            name,
-            Content::File(std::path::absolute(path).ok().filter(|path| path.exists()).unwrap_or_else(|| file.clone())),
-        ))),
-        (None, None) if scenario.settings().wrapper.is_some() => Ok(Arc::new(Instance::new(name, Content::Name))),
-        (None, None) => Err(Error::io("read", path, &std::io::ErrorKind::NotFound.into())),
+    if let Some(listed) = scenario.instances.iter().find(|instance| instance.name == name || is_same_file(instance)) {
+        return Ok(listed.clone());
     }
+    let content = match real_path {
+        // Links stay unresolved where they can, since the target may go by the file's name.
+        Some(real_path) => {
+            Content::File(std::path::absolute(path).ok().filter(|path| path.exists()).unwrap_or(real_path))
+        }
+        None if scenario.settings().wrapper.is_some() => Content::Name,
+        None => return Err(Error::io("read", path, &std::io::ErrorKind::NotFound.into())),
+    };
+    Ok(Arc::new(Instance::new(name, content)))
 }
