@@ -24,7 +24,9 @@ fn every_way_of_saving_gives_the_same_hunt() {
     ];
     for way in 0..ways_to_save("").len() {
         let sandbox = Sandbox::with("", r#"[ "$n" = 2 ] && { echo s UNSATISFIABLE; exit; }; exec minisat "$file""#);
-        files.iter().for_each(|(name, clean)| _ = sandbox.file(name, &ways_to_save(clean)[way]));
+        for (name, clean) in files {
+            sandbox.file(name, &ways_to_save(clean)[way]);
+        }
         sandbox.hunt("s.toml").exits(1);
         assert_eq!(sandbox.findings(), ["wrong-unsat a=1 n=2"], "way {way}");
     }

@@ -1,7 +1,9 @@
 use crate::sandbox::Sandbox;
 
 fn parameters(sandbox: &Sandbox) -> u64 {
-    serde_json::from_str::<serde_json::Value>(&sandbox.run("pcs check --json params.pcs").exits(0).stdout).unwrap()["parameters"].as_u64().unwrap()
+    let printed = sandbox.run("pcs check --json params.pcs").exits(0).stdout;
+    let summary: serde_json::Value = serde_json::from_str(&printed).unwrap();
+    summary["parameters"].as_u64().unwrap()
 }
 
 #[test]

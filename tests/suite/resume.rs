@@ -14,9 +14,11 @@ fn sandbox() -> Sandbox {
 fn kills_at_any_moment_lose_no_bug_and_few_runs() {
     let sandbox = sandbox();
     let calls = || std::fs::metadata(sandbox.path("calls")).map_or(0, |about| about.len());
-    let (mut forgotten, mut saved) = (0, 0);
+    let mut forgotten = 0;
+    let mut saved = 0;
     for pause in [3, 11, 0, 29, 7, 53, 17, 5] {
-        let (before, mut hunt) = (calls(), sandbox.spawn(&format!("{HUNT} --runs 1500 --resume -- ./solver")));
+        let before = calls();
+        let mut hunt = sandbox.spawn(&format!("{HUNT} --runs 1500 --resume -- ./solver"));
         wait_until(|| calls() > before + 3);
         std::thread::sleep(Duration::from_millis(pause));
         signal(&hunt, libc::SIGKILL);
@@ -25,7 +27,8 @@ fn kills_at_any_moment_lose_no_bug_and_few_runs() {
         sandbox.run("report out");
         let lost = calls() - number(&sandbox.summary()["runs"]["total"]) as u64;
         assert!(lost <= forgotten + 20 && sandbox.bugs().len() >= exported.max(saved));
-        (forgotten, saved) = (lost, sandbox.bugs().len());
+        forgotten = lost;
+        saved = sandbox.bugs().len();
     }
     sandbox.run("hunt --resume --out out").exits(1).says("in 1500 runs");
     assert_eq!(sandbox.findings(), FOUND);
