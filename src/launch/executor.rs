@@ -33,7 +33,6 @@ pub(crate) struct Executor {
     pub(super) subject: Option<PathBuf>,
     pub(super) space: Arc<Space>,
     /// As the user gave it, without the worker.
-    pub(super) setup: Setup,
     /// A deviation that a fresh worker has confirmed. It shows in many runs, which need no second look.
     pub(super) harmless: OnceLock<Signature>,
     uses_aclib_form: AtomicBool,
@@ -124,7 +123,6 @@ impl Executor {
             rules: Rules::new(&settings, domain.judge().exit_codes(), space.clone())?,
             flags: Flags::new(&settings, space.clone())?,
             inputs: Inputs::new(domain.clone(), keepers.folder(), &cwd, settings.wrapper.is_some()),
-            setup: setup.clone(),
             space: space.clone(),
             subject,
             harmless: OnceLock::new(),
