@@ -13,6 +13,7 @@ mod library;
 mod mock;
 mod reducer;
 mod settings;
+mod vote;
 mod worker;
 
 // The domains.

@@ -9,8 +9,9 @@ use super::enumerate::answer_sets;
 use super::program::Core;
 use super::shown::Shown;
 use super::stable::Effort;
-use super::{Asp, Parsed, vote};
+use super::{Asp, Parsed, voters};
 use crate::domain::JudgeContext;
+use crate::domain::vote::Vote;
 use crate::model::{Failure, Status, Verdict};
 use crate::{Error, Kind};
 
@@ -24,7 +25,7 @@ pub(super) struct Knowledge {
     all: OnceLock<Option<BTreeMap<Shown, usize>>>,
     /// Those that some run printed and that have passed the definition.
     verified: Mutex<BTreeSet<Shown>>,
-    pub votes: OnceLock<Vec<(String, Answer)>>,
+    pub votes: OnceLock<Vec<Vote<Answer>>>,
 }
 
 fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> BTreeMap<T, usize> {
@@ -54,7 +55,7 @@ pub(super) fn judge(domain: &Asp, context: &mut JudgeContext) -> Verdict {
         _ => Verdict::Unchecked,
     };
     let verdict = if matches!(verdict, Verdict::Unchecked) && !answer.is_consequences {
-        vote::judge(domain, context, parsed.and_then(|parsed| parsed.as_ref().ok()), &answer)
+        voters::judge(domain, context, parsed.and_then(|parsed| Some(&parsed.as_ref().ok()?.0)), &answer)
     } else {
         verdict
     };

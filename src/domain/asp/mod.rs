@@ -9,7 +9,7 @@ mod program;
 mod reduce;
 mod shown;
 mod stable;
-mod vote;
+mod voters;
 
 use std::sync::Arc;
 

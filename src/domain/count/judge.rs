@@ -9,14 +9,14 @@ use super::{Count, approximate, exact, relations};
 use crate::Kind;
 use crate::domain::JudgeContext;
 use crate::domain::sat::Formula;
+use crate::domain::vote::{self, Majority, Vote};
 use crate::model::{Failure, Verdict};
 
 #[derive(Default)]
 pub(super) struct Knowledge {
     /// With how it is known.
     truth: OnceLock<Option<(BigUint, &'static str)>>,
-    /// What most voters say, and who they are.
-    vote: OnceLock<Option<(Number, String)>>,
+    vote: OnceLock<Option<Majority<Number>>>,
 }
 
 impl Knowledge {
@@ -84,7 +84,7 @@ pub(super) fn judge(domain: &Count, context: &mut JudgeContext) -> Verdict {
             return failure.into();
         }
     }
-    let Some((majority, voters)) = knowledge.vote.get_or_init(|| vote(domain, context)) else {
+    let Some(Majority { answer: majority, voters }) = knowledge.vote.get_or_init(|| ask_voters(domain, context)) else {
         return Verdict::Unchecked;
     };
     let failure = match guarantee {
@@ -106,21 +106,12 @@ fn hint(formula: &Formula, said: &Number) -> &'static str {
     }
 }
 
-fn vote(domain: &Count, context: &mut JudgeContext) -> Option<(Number, String)> {
-    let read = |(name, reply)| {
-        if let Answer::Count(number) = answer::read(&reply, domain.pattern.as_ref()) {
-            Some((name, number))
-        } else {
-            None
+fn ask_voters(domain: &Count, context: &mut JudgeContext) -> Option<Majority<Number>> {
+    let mut votes = Vec::new();
+    for (voter, reply) in context.rerunner.voters(None) {
+        if let Answer::Count(answer) = answer::read(&reply, domain.pattern.as_ref()) {
+            votes.push(Vote { voter, answer });
         }
-    };
-    let votes: Vec<(String, Number)> = context.rerunner.voters(None).into_iter().filter_map(read).collect();
-    votes.iter().find_map(|(_, number)| {
-        let names: Vec<&str> = votes
-            .iter()
-            .filter(|(_, other)| other.agrees(number, 1.0 + domain.options.tolerance))
-            .map(|(name, _)| name.as_str())
-            .collect();
-        (names.len() * 2 > votes.len()).then(|| (number.clone(), names.join(" and ")))
-    })
+    }
+    vote::majority_by(&votes, |one, other| one.agrees(other, 1.0 + domain.options.tolerance))
 }

@@ -7,6 +7,7 @@ use super::formula::spelt;
 use super::reference::{self, Solution};
 use super::{Formula, Literal, Model};
 use crate::domain::JudgeContext;
+use crate::domain::vote::{self, Vote};
 use crate::model::{Failure, Status, Verdict};
 use crate::{Error, Kind};
 
@@ -216,14 +217,11 @@ fn consult(context: &mut JudgeContext, formula: Option<&Formula>, conflicts: u64
             (Some(Status::Sat), Some(formula)) => {
                 _ = verified(formula, &answer).map(|model| knowledge.model.set(model))
             }
-            (Some(status @ (Status::Sat | Status::Unsat)), _) => votes.push((status, name)),
+            (Some(status @ (Status::Sat | Status::Unsat)), _) => votes.push(Vote { voter: name, answer: status }),
             _ => {}
         }
     }
-    let majority = [Status::Sat, Status::Unsat].into_iter().find_map(|status| {
-        let names: Vec<&str> = votes.iter().filter(|vote| vote.0 == status).map(|vote| vote.1.as_str()).collect();
-        (names.len() * 2 > votes.len()).then(|| (status, names.join(" and ")))
-    });
+    let majority = vote::majority(&votes).map(|majority| (majority.answer, majority.voters));
     context.instance.listed_status().map(|status| (status, "the instance list".into())).or(majority)
 }
 

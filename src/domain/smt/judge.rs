@@ -7,6 +7,7 @@ use super::script::{Check, Script, written};
 use super::sexp::{Sexp, apply, atom};
 use super::witness::{Knowledge, Search, spelt};
 use crate::Kind;
+use crate::domain::vote::{self, Vote};
 use crate::domain::{JudgeContext, Reply};
 use crate::model::{Failure, Status, Verdict};
 use crate::text::pattern;
@@ -265,7 +266,7 @@ impl<'b> Judge<'_, 'b> {
         })
     }
 
-    /// Against `:status`, or else against what all others agree on.
+    /// Against `:status`, or else against the vote.
     fn by_word(&mut self, said: Status) -> Verdict {
         let (index, stated) = (
             self.index,
@@ -273,19 +274,12 @@ impl<'b> Judge<'_, 'b> {
         );
         let agreed =
             stated.map(|status| (status, "the script's :status or the instance list".to_owned())).or_else(|| {
-                let votes: Vec<(&str, Status)> = self
-                    .others()
-                    .iter()
-                    .filter_map(|(name, statuses)| {
-                        Some((name.as_str(), *statuses.get(index).filter(|&&status| status != Status::Unknown)?))
-                    })
-                    .collect();
-                let against: Vec<&str> =
-                    votes.iter().filter(|(_, status)| *status != said).map(|&(name, _)| name).collect();
-                votes
-                    .iter()
-                    .find(|(_, status)| (*status != said) == (against.len() * 2 >= votes.len() && !against.is_empty()))
-                    .map(|&(_, status)| (status, against.join(" and ")))
+                let cast = |(name, statuses): &(String, Vec<Status>)| match statuses.get(index)? {
+                    Status::Unknown => None,
+                    &answer => Some(Vote { voter: name.clone(), answer }),
+                };
+                let votes: Vec<Vote<Status>> = self.others().iter().filter_map(cast).collect();
+                vote::majority(&votes).map(|majority| (majority.answer, majority.voters))
             });
         let word = |status| atom(if status == Status::Sat { "sat" } else { "unsat" }).to_string();
         match agreed {

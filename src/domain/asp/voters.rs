@@ -1,0 +1,122 @@
+//! FuzzASP's judges, for where ours cannot decide: a trusted solver, or the vote.
+//!
+//! The voters are asked up to three questions: whether there is an answer set, which answer sets there are, and
+//! whether the first one that the target printed is one.
+
+use std::collections::BTreeSet;
+
+use super::Asp;
+use super::answer::Answer;
+use super::judge::Knowledge;
+use super::program::{Element, Head, Literal, Program, Rule};
+use super::shown::Shown;
+use crate::Kind;
+use crate::domain::JudgeContext;
+use crate::domain::vote::{self, Majority, Vote};
+use crate::model::{Draft, Failure, Status, Verdict};
+
+/// Judges an answer by the word of others. `program` is `None` if we cannot read the instance.
+pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, program: Option<&Program>, answer: &Answer) -> Verdict {
+    let instance = context.instance;
+    let answers = instance.facts::<Knowledge>().votes.get_or_init(|| ask(domain, context, None));
+
+    let (truth, source) = match (vote_on(answers, definite_status), instance.listed_status()) {
+        (Some(majority), _) => (majority.answer, majority.voters),
+        (None, Some(listed)) => (listed, "the instance list".into()),
+        (None, None) => return Verdict::Unchecked,
+    };
+    if let Some(said) = definite_status(answer)
+        && said != truth
+    {
+        return wrong_status(said, truth, &source).into();
+    }
+
+    // With a minimize statement, solvers print different ways to the same optimum.
+    let optimizes = String::from_utf8_lossy(context.reply.answer()).contains("Optimization");
+    if !optimizes && let Some(majority) = vote_on(answers, all_sets) {
+        return compare_sets(answer, &majority);
+    }
+
+    if let Some(program) = program
+        && let Some(set) = answer.sets.first()
+        && let Some(constrained) = allowing_only(program, set)
+    {
+        let answers = ask(domain, context, Some(constrained.drafted()));
+        if let Some(Majority { answer: Status::Unsat, voters }) = vote_on(&answers, definite_status) {
+            return extra_set(set, &voters).into();
+        }
+    }
+
+    // Nobody has confirmed that the printed sets are all.
+    if answer.is_complete && truth == Status::Sat { Verdict::Unchecked } else { Verdict::Ok }
+}
+
+/// The answers of the voters that count: the trusted one if the scenario names one, else all.
+fn ask(domain: &Asp, context: &mut JudgeContext, input: Option<Draft>) -> Vec<Vote<Answer>> {
+    let replies = context.rerunner.voters(input).into_iter();
+    let counted = replies.filter(|(name, _)| domain.trusted.as_ref().is_none_or(|trusted| trusted == name));
+    counted.map(|(voter, reply)| Vote { voter, answer: Answer::of(&reply) }).collect()
+}
+
+/// The majority on one question. A voter for whose answer `opinion` gives `None` abstains.
+fn vote_on<'a, T: Clone + PartialEq>(
+    answers: &'a [Vote<Answer>],
+    opinion: impl Fn(&'a Answer) -> Option<T>,
+) -> Option<Majority<T>> {
+    let cast = |vote: &'a Vote<Answer>| Some(Vote { voter: vote.voter.clone(), answer: opinion(&vote.answer)? });
+    let votes: Vec<Vote<T>> = answers.iter().filter_map(cast).collect();
+    vote::majority(&votes)
+}
+
+fn definite_status(answer: &Answer) -> Option<Status> {
+    answer.status.filter(|&status| status != Status::Unknown)
+}
+
+/// The printed answer sets, if the solver says that they are all.
+fn all_sets(answer: &Answer) -> Option<BTreeSet<&Shown>> {
+    answer.is_complete.then(|| answer.sets.iter().collect())
+}
+
+/// Compares the target's answer sets with the majority's. A set is missing only if the target says that it has
+/// printed all.
+fn compare_sets(answer: &Answer, majority: &Majority<BTreeSet<&Shown>>) -> Verdict {
+    if let Some(set) = answer.sets.iter().find(|set| !majority.answer.contains(set)) {
+        return extra_set(set, &majority.voters).into();
+    }
+    if let Some(printed) = all_sets(answer)
+        && let Some(set) = majority.answer.difference(&printed).next()
+    {
+        return missing_set(set, &majority.voters).into();
+    }
+    Verdict::Ok
+}
+
+/// The program with constraints that allow only answer sets that show `set`. It is satisfiable exactly if `set` is
+/// right. `None` unless each symbol depends on a single literal.
+fn allowing_only(program: &Program, set: &Shown) -> Option<Program> {
+    let symbols = set.symbols();
+    let mut constrained = program.clone();
+    for (symbol, condition) in &program.shows {
+        let &[literal] = condition.as_slice() else { return None };
+        let is_printed = symbols.binary_search(&symbol.as_str()).is_ok();
+        let forbidden: Literal = if is_printed { -literal } else { literal };
+        constrained.rules.push(Rule { head: Head::Disjunction(Vec::new()), body: vec![Element::Literal(forbidden)] });
+    }
+    Some(constrained)
+}
+
+fn wrong_status(said: Status, truth: Status, source: &str) -> Failure {
+    let kind = if said == Status::Unsat { Kind::WrongUnsat } else { Kind::WrongAnswer };
+    let actual = format!("says {}, against the word of {source}", said.word());
+    Failure::new(kind, format!("{} against the vote", said.word()), truth.word(), actual)
+}
+
+fn extra_set(set: &Shown, voters: &str) -> Failure {
+    let actual = format!("prints {set}, which is none by the word of {voters}");
+    Failure::new(Kind::WrongModel, "the vote rejects a printed answer set", "answer sets only", actual)
+}
+
+fn missing_set(set: &Shown, voters: &str) -> Failure {
+    let actual = format!("leaves out {set}, which is one by the word of {voters}");
+    Failure::new(Kind::WrongAnswer, "the vote has a further answer set", "all answer sets", actual)
+}
