@@ -140,9 +140,10 @@ fn absolute_if_file(word: &str) -> String {
 
 /// The last one that the help mentions, since those tend to be listed from short to full.
 fn argument_for_fuller_help(help: &str) -> Option<String> {
-    let mentions = pattern!(
-        r"--(?:hhelp|help-verb|help-all|full-help|long-?help|help-advanced)\b|--help\[=<n>\]|(?m:^\s*-pd?\s+display .*parameter)"
-    );
+    let mentions = pattern!(concat!(
+        r"--(?:hhelp|help-verb|help-all|full-help|long-?help|help-advanced)\b",
+        r"|--help\[=<n>\]|(?m:^\s*-pd?\s+display .*parameter)"
+    ));
     let argument = mentions.find_iter(help).last()?.as_str().split_whitespace().next()?;
     // Where the help has levels, 3 is the fullest.
     Some(argument.replace("[=<n>]", "=3"))

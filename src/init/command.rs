@@ -51,7 +51,8 @@ pub(super) fn find(asker: &Asker, help: &str, wanted_domain: Option<&str>, stop:
             return Ok(tester);
         }
     }
-    let help = "check that it solves a small instance; put arguments that it always needs after it, with {instance} where the file goes";
+    let help = "check that it solves a small instance; put arguments that it always needs after it, \
+                with {instance} where the file goes";
     let cause = format!("cannot find out how to call `{}`", asker.words()[0]);
     Err(Error::new(cause, help).note(search.first_failure.unwrap_or_default()))
 }

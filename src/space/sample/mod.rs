@@ -83,7 +83,7 @@ impl Sampler {
     }
 
     fn draw(&self, id: ParamId, config: &mut Config, rng: &mut impl Rng) {
-        config[id] = self.space.is_active(id, config).then(|| self.space[id].values.draw(rng));
+        config[id] = if self.space.is_active(id, config) { Some(self.space[id].values.draw(rng)) } else { None };
     }
 
     /// Draws the group until no clause applies. False when the tries run out.

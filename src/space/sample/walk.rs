@@ -70,7 +70,7 @@ impl Walk {
             for (later, &id) in group.members.iter().enumerate().skip(at + 1) {
                 if space.is_active(id, config) != config[id].is_some() {
                     undo.push((later, config[id]));
-                    config[id] = config[id].is_none().then(|| space[id].values.draw(rng));
+                    config[id] = if config[id].is_none() { Some(space[id].values.draw(rng)) } else { None };
                 }
             }
         }
