@@ -10,14 +10,47 @@ use crate::error::suggest;
 use crate::model::Draft;
 use crate::{Error, Random, Result};
 
+/// A kind of instance that a domain can generate, such as `pigeonhole`.
 pub(crate) struct Family {
     pub name: &'static str,
+    /// Its line in the list that `knobhunt generate` prints.
     pub about: &'static str,
     /// Each with the least and the most that it may be set to.
     pub knobs: &'static [(&'static str, f64, f64)],
     pub maker: Maker,
 }
 
+impl Family {
+    /// A draft with every knob drawn.
+    pub fn draw(&self, rng: &mut Random, scale: f64) -> Draft {
+        let mut knobs = Knobs::new(IndexMap::new(), rng, scale);
+        match self.maker {
+            Maker::Random(make) => make(&mut knobs),
+            Maker::Walk(walk) => walk(&mut knobs).drafts.next().unwrap_or_default(),
+        }
+    }
+
+    /// Reads `key=value` as the setting of one of its knobs.
+    fn read_setting(&self, setting: &str) -> Result<(String, f64)> {
+        let name = self.name;
+        let (key, value) = setting.split_once('=').unwrap_or((setting, ""));
+        let key = key.trim().to_lowercase().replace('-', "_");
+        let Some(&(_, least, most)) = self.knobs.iter().find(|knob| knob.0 == key) else {
+            let keys: Vec<&str> = self.knobs.iter().map(|knob| knob.0).collect();
+            let help = suggest(&key, keys.iter().copied(), &format!("its knobs are: {}", keys.join(", ")));
+            return Err(Error::new(format!("`{name}` has no knob `{key}`"), help));
+        };
+        match value.trim().parse() {
+            Ok(number) if (least..=most).contains(&number) => Ok((key, number)),
+            _ => Err(Error::new(
+                format!("cannot set `{key}` of `{name}` to `{value}`"),
+                format!("write `{key}=N` with N from {least} to {most}"),
+            )),
+        }
+    }
+}
+
+/// How a family makes its instances.
 pub(crate) enum Maker {
     /// Draws every knob that is not set.
     Random(fn(&mut Knobs) -> Draft),
@@ -25,8 +58,9 @@ pub(crate) enum Maker {
     Walk(fn(&mut Knobs) -> Walk),
 }
 
+/// All instances of a finite family.
 pub(crate) struct Walk {
-    /// Saturates.
+    /// How many instances there are, or `u128::MAX` if more.
     pub total: u128,
     /// Skipping with `nth` is cheap.
     pub drafts: Box<dyn Iterator<Item = Draft> + Send>,
@@ -41,26 +75,36 @@ pub(crate) struct Knobs {
 }
 
 impl Knobs {
-    pub fn free(rng: &mut Random, scale: f64) -> Knobs {
-        Knobs { set: IndexMap::new(), scale, rng: Random::from_rng(rng) }
+    fn new(set: IndexMap<String, f64>, rng: &mut Random, scale: f64) -> Knobs {
+        Knobs { set, scale, rng: Random::from_rng(rng) }
     }
 
+    /// The user's setting, if there is one.
     pub fn given(&self, name: &str) -> Option<f64> {
         self.set.get(name).copied()
     }
 
+    /// The user's setting, or else a draw from the usual range.
     pub fn real(&mut self, name: &str, usual: RangeInclusive<f64>) -> f64 {
-        self.given(name).unwrap_or_else(|| self.rng.random_range(usual))
+        match self.given(name) {
+            Some(value) => value,
+            None => self.rng.random_range(usual),
+        }
     }
 
+    /// Like `real`, for a whole number.
     pub fn whole(&mut self, name: &str, usual: RangeInclusive<usize>) -> usize {
-        self.given(name).map_or_else(|| self.rng.random_range(usual), |value| value as usize)
+        match self.given(name) {
+            Some(value) => value as usize,
+            None => self.rng.random_range(usual),
+        }
     }
 
-    /// Like `whole`, for a knob that makes an instance harder.
+    /// Like `whole`, for a knob that makes an instance harder. The scale lowers the top of its range.
     pub fn size(&mut self, name: &str, usual: RangeInclusive<usize>) -> usize {
         let (low, high) = usual.into_inner();
-        self.whole(name, low..=low + ((high - low) as f64 * self.scale) as usize)
+        let span = ((high - low) as f64 * self.scale) as usize;
+        self.whole(name, low..=low + span)
     }
 
     /// A probability that, unless it is set, is 0 half of the time.
@@ -69,15 +113,9 @@ impl Knobs {
     }
 }
 
-impl Family {
-    /// A draft with every knob drawn.
-    pub fn draw(&self, rng: &mut Random, scale: f64) -> Draft {
-        let mut knobs = Knobs::free(rng, scale);
-        match self.maker {
-            Maker::Random(make) => make(&mut knobs),
-            Maker::Walk(walk) => walk(&mut knobs).drafts.next().unwrap_or_default(),
-        }
-    }
+/// One of the items. To make one more likely, list it more than once.
+pub(super) fn pick<T: Copy>(items: &[T], rng: &mut Random) -> T {
+    items[rng.random_range(0..items.len())]
 }
 
 /// A family with some knobs set.
@@ -89,46 +127,28 @@ pub(crate) struct FamilySpec {
 }
 
 impl FamilySpec {
+    /// The part of a spec before its `:`.
     pub fn family_name(spec: &str) -> String {
         spec.split(':').next().unwrap_or("").trim().to_lowercase()
     }
 
+    /// Reads a spec such as `random:vars=100,k=3`.
     pub fn parse(spec: &str, domain: &dyn Domain) -> Result<FamilySpec> {
-        let (name, families) = (FamilySpec::family_name(spec), domain.generator().families());
-        let family = *families.iter().find(|family| family.name == name).ok_or_else(|| {
-            let help = suggest(
-                &name,
-                families.iter().map(|family| family.name),
-                "`knobhunt generate` lists the families of each domain",
-            );
-            Error::new(format!("unknown family `{name}` in this domain"), help)
-        })?;
-        let mut set = IndexMap::new();
-        for pair in
-            spec.split_once(':').map_or("", |(_, pairs)| pairs).split(',').filter(|pair| !pair.trim().is_empty())
-        {
-            let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
-            let key = key.trim().to_lowercase().replace('-', "_");
-            let &(_, low, high) = family.knobs.iter().find(|knob| knob.0 == key).ok_or_else(|| {
-                let keys: Vec<&str> = family.knobs.iter().map(|knob| knob.0).collect();
-                Error::new(
-                    format!("`{name}` has no knob `{key}`"),
-                    suggest(&key, keys.iter().copied(), &format!("its knobs are: {}", keys.join(", "))),
-                )
-            })?;
-            let number = value.trim().parse().ok().filter(|number| (low..=high).contains(number)).ok_or_else(|| {
-                Error::new(
-                    format!("cannot set `{key}` of `{name}` to `{value}`"),
-                    format!("write `{key}=N` with N from {low} to {high}"),
-                )
-            })?;
-            set.insert(key, number);
-        }
+        let name = FamilySpec::family_name(spec);
+        let families = domain.generator().families();
+        let Some(&family) = families.iter().find(|family| family.name == name) else {
+            let names = families.iter().map(|family| family.name);
+            let help = suggest(&name, names, "`knobhunt generate` lists the families of each domain");
+            return Err(Error::new(format!("unknown family `{name}` in this domain"), help));
+        };
+        let (_, settings) = spec.split_once(':').unwrap_or_default();
+        let settings = settings.split(',').filter(|setting| !setting.trim().is_empty());
+        let set = settings.map(|setting| family.read_setting(setting)).collect::<Result<_>>()?;
         Ok(FamilySpec { family, spec: spec.into(), set })
     }
 
     fn knobs(&self, rng: &mut Random, scale: f64) -> Knobs {
-        Knobs { set: self.set.clone(), ..Knobs::free(rng, scale) }
+        Knobs::new(self.set.clone(), rng, scale)
     }
 
     /// `None` for a family that is drawn at random.

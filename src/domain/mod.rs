@@ -26,6 +26,7 @@ mod smt;
 
 use std::sync::Arc;
 
+use family::pick;
 pub(crate) use family::{Family, FamilySpec, Knobs, Maker, Walk};
 pub(crate) use format::{Format, Input, Prepared};
 pub(crate) use generator::Generator;

@@ -19,6 +19,11 @@ pub(super) fn joined(lines: &[&[u8]]) -> Draft {
     Draft { text: lines.concat(), facts: None }
 }
 
+/// The only pass for text whose structure we do not know. Other domains use it on text that they cannot read.
+pub(super) fn remove_lines(text: &[u8], oracle: &mut dyn Oracle) {
+    minimal_sublist(lines(text), |lines| Some(joined(lines)), oracle);
+}
+
 impl Domain for Plain {
     fn format(&self) -> &dyn Format {
         self
@@ -65,7 +70,7 @@ impl Judge for Plain {
 
 impl Reducer for Plain {
     fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
-        minimal_sublist(lines(text), |lines| Some(joined(lines)), oracle);
+        remove_lines(text, oracle);
     }
 
     fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {

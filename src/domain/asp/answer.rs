@@ -1,9 +1,12 @@
 //! Reads the output of clasp and clingo, of smodels, and the competition's.
 
-use super::shown::Shown;
+use super::shown::{Shown, split_symbols};
 use crate::domain::Reply;
 use crate::model::Status;
 use crate::text::pattern;
+
+/// clasp's exit code for "found an answer set, and searched everything".
+pub(super) const EXHAUSTED: i32 = 30;
 
 #[derive(Default)]
 pub(super) struct Answer {
@@ -15,56 +18,51 @@ pub(super) struct Answer {
     pub is_consequences: bool,
 }
 
-/// Splits at separators that are outside parentheses and strings.
-pub(super) fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
-    let (mut depth, mut is_quoted) = (0i64, false);
-    let pieces = text.split(|c| {
-        is_quoted ^= c == '"';
-        depth += if is_quoted { 0 } else { i64::from(c == '(') - i64::from(c == ')') };
-        depth == 0 && !is_quoted && is_separator(c)
-    });
-    pieces.filter(|piece| !piece.is_empty()).collect()
-}
-
-pub(super) fn symbols(line: &str) -> Vec<&str> {
-    split_outside(line, char::is_whitespace)
+/// clasp's line `Models : 4`, or `Models : 4+` if there may be more.
+struct Summary {
+    count: usize,
+    is_all: bool,
 }
 
 impl Answer {
     pub fn of(reply: &Reply) -> Answer {
         let output = String::from_utf8_lossy(reply.answer());
-        let (mut answer, mut counted) = (Answer::default(), None);
+        let mut answer = Answer::default();
+        let mut summary = None;
         let mut lines = output.lines().map(str::trim);
         while let Some(line) = lines.next() {
-            if line.starts_with("Answer:") || line == "ANSWER" {
-                let atoms = lines.next().unwrap_or("").trim_start_matches("Stable Model:");
-                answer.sets.push(
-                    symbols(atoms)
-                        .into_iter()
-                        .map(|symbol| if line == "ANSWER" { symbol.trim_end_matches('.') } else { symbol })
-                        .collect(),
-                );
-            } else if let Some(found) = line
-                .starts_with(['M', '%'])
-                .then(|| pattern!(r"^(?:% )?Models\s*: (\d+)(\+?)").captures(line))
-                .flatten()
+            if line.starts_with("Answer:") {
+                answer.sets.push(symbols(lines.next()).collect());
+            } else if line == "ANSWER" {
+                // The competition's format prints facts.
+                answer.sets.push(symbols(lines.next()).map(|fact| fact.trim_end_matches('.')).collect());
+            } else if line.starts_with(['M', '%']) // Much cheaper than the pattern.
+                && let Some(found) = pattern!(r"^(?:% )?Models\s*: (\d+)(\+?)").captures(line)
             {
-                counted = found[1].parse::<usize>().ok().map(|count| (count, found[2].is_empty()));
+                summary = found[1].parse().ok().map(|count| Summary { count, is_all: found[2].is_empty() });
             } else if line.starts_with("Consequences") {
                 answer.is_consequences = true;
             } else if line == "False" || line == "INCONSISTENT" {
                 // smodels ends with False once no further answer set is left.
-                (answer.status, answer.is_complete) =
-                    (Some(if answer.sets.is_empty() { Status::Unsat } else { Status::Sat }), true);
-            } else {
-                answer.status = Status::read(line).or(answer.status);
+                answer.status = Some(if answer.sets.is_empty() { Status::Unsat } else { Status::Sat });
+                answer.is_complete = true;
+            } else if let Some(status) = Status::read(line) {
+                answer.status = Some(status);
             }
         }
-        answer.status = answer.status.or((!answer.sets.is_empty()).then_some(Status::Sat)).or(reply.implied);
-        // Under --quiet it counts more than it prints.
-        answer.is_complete |= counted.map_or(reply.code == 30 && !answer.sets.is_empty(), |(count, is_all)| {
-            is_all && count <= answer.sets.len()
-        });
+        if answer.status.is_none() {
+            answer.status = if answer.sets.is_empty() { reply.implied } else { Some(Status::Sat) };
+        }
+        answer.is_complete |= match summary {
+            // Under --quiet it counts more than it prints.
+            Some(summary) => summary.is_all && summary.count <= answer.sets.len(),
+            None => reply.code == EXHAUSTED && !answer.sets.is_empty(),
+        };
         answer
     }
+}
+
+/// The symbols on the line that follows the announcement of an answer set, if the output goes on that far.
+fn symbols(line: Option<&str>) -> impl Iterator<Item = &str> {
+    split_symbols(line.unwrap_or("").trim_start_matches("Stable Model:")).into_iter()
 }

@@ -1,113 +1,189 @@
 //! Our own enumeration. Propagation only prunes: every answer set that it reports has passed the definition.
 
-use super::program::{Core, Literal, Plain};
+use super::lowered::{Lowered, PlainRule};
+use super::program::Literal;
 use super::shown::Shown;
 use super::stable::{Effort, is_answer_set};
 
-/// By atom: true, false or open.
-type Partial = Vec<Option<bool>>;
+/// Looking for a literal that must be false takes time quadratic in the body, so longer bodies are skipped.
+const MAX_PROPAGATED_BODY: usize = 64;
+/// A pass over this many atoms costs about as much as looking at one rule.
+const ATOMS_PER_RULE: usize = 8;
 
-fn value(partial: &Partial, literal: Literal) -> Option<bool> {
-    partial[literal.unsigned_abs() as usize].map(|value| value == (literal > 0))
+/// What the answer sets show, up to `most` of them, with repeats where they differ in hidden atoms
+/// alone. With `wanted`, only those that show exactly that. `None` when the effort is spent.
+pub(super) fn answer_sets(
+    program: &Lowered,
+    wanted: Option<&Shown>,
+    most: usize,
+    effort: &mut Effort,
+) -> Option<Vec<Shown>> {
+    effort.spend(program.shows.len())?;
+    let mut start = Assignment::new(program);
+    if let Some(wanted) = wanted {
+        assume_shown(program, wanted, &mut start);
+    }
+    let mut found = Vec::new();
+    let mut open = vec![start];
+    while found.len() < most
+        && let Some(mut assignment) = open.pop()
+    {
+        if !propagate(program, &mut assignment, effort)? {
+            continue;
+        }
+        if let Some(atom) = assignment.first_open_atom() {
+            for value in [true, false] {
+                open.push(assignment.with(atom, value));
+            }
+        } else if is_answer_set(program, &assignment.model(), effort)? {
+            let shown = shown_by(program, &assignment);
+            if wanted.is_none_or(|wanted| *wanted == shown) {
+                found.push(shown);
+            }
+        }
+    }
+    Some(found)
 }
 
-fn reaches(rule: &Plain, counts: impl Fn(Literal) -> bool) -> bool {
-    rule.body.iter().filter(|&&(literal, _)| counts(literal)).map(|&(_, weight)| weight).sum::<i64>() >= rule.bound
+/// For each atom: true, false or open. Atom 0 is in no rule, so propagation makes it false.
+#[derive(Clone, PartialEq)]
+struct Assignment(Vec<Option<bool>>);
+
+impl Assignment {
+    fn new(program: &Lowered) -> Assignment {
+        Assignment(vec![None; program.highest_atom as usize + 1])
+    }
+
+    fn value(&self, literal: Literal) -> Option<bool> {
+        self.0[literal.unsigned_abs() as usize].map(|value| value == (literal > 0))
+    }
+
+    fn is_true(&self, literal: Literal) -> bool {
+        self.value(literal) == Some(true)
+    }
+
+    fn may_be_true(&self, literal: Literal) -> bool {
+        self.value(literal) != Some(false)
+    }
+
+    fn make_true(&mut self, literal: Literal) {
+        self.0[literal.unsigned_abs() as usize] = Some(literal > 0);
+    }
+
+    /// Makes each atom false that is not `possible`. Returns false if one of them is true already.
+    fn restrict_to(&mut self, possible: &[bool]) -> bool {
+        for (value, &is_possible) in self.0.iter_mut().zip(possible) {
+            if !is_possible {
+                if *value == Some(true) {
+                    return false;
+                }
+                *value = Some(false);
+            }
+        }
+        true
+    }
+
+    fn first_open_atom(&self) -> Option<usize> {
+        self.0.iter().position(Option::is_none)
+    }
+
+    fn with(&self, atom: usize, value: bool) -> Assignment {
+        let mut extended = self.clone();
+        extended.0[atom] = Some(value);
+        extended
+    }
+
+    fn model(&self) -> Vec<bool> {
+        self.0.iter().map(|&value| value == Some(true)).collect()
+    }
 }
 
-/// Sets what every answer set that extends `partial` has. False where there is none.
-fn propagate(core: &Core, partial: &mut Partial, effort: &mut Effort) -> Option<bool> {
+fn shown_by(program: &Lowered, assignment: &Assignment) -> Shown {
+    let holding = program.shows.iter().filter(|show| show.condition.iter().all(|&literal| assignment.is_true(literal)));
+    holding.map(|show| show.symbol.as_str()).collect()
+}
+
+/// Sets what is plain about the atoms of an answer set that shows exactly `wanted`.
+fn assume_shown(program: &Lowered, wanted: &Shown, assignment: &mut Assignment) {
+    let wanted = wanted.symbols();
+    // For each wanted symbol, the conditions under which it is shown.
+    let mut conditions = vec![Vec::new(); wanted.len()];
+    for show in &program.shows {
+        if let Ok(at) = wanted.binary_search(&show.symbol.as_str()) {
+            conditions[at].push(&show.condition);
+        } else if let [literal] = show.condition[..] {
+            assignment.make_true(-literal);
+        }
+    }
+    for alternatives in conditions {
+        if let [only] = alternatives[..] {
+            for &literal in only {
+                assignment.make_true(literal);
+            }
+        }
+    }
+}
+
+/// Sets what every answer set that extends the assignment has. Returns false where there is none.
+fn propagate(program: &Lowered, assignment: &mut Assignment, effort: &mut Effort) -> Option<bool> {
     loop {
-        let before = partial.clone();
-        // A rule must be satisfied: its last open head atom is true, or the last open literal of its body false.
-        for rule in core.rules.iter().filter(|rule| !rule.is_choice) {
-            let heads: Vec<Literal> =
-                rule.head.iter().copied().filter(|&atom| value(partial, atom) != Some(false)).take(2).collect();
-            let fires_with =
-                |extra: Literal| reaches(rule, |literal| literal == extra || value(partial, literal) == Some(true));
-            match heads[..] {
-                [] if fires_with(0) => return Some(false),
-                [] => {
-                    let last = rule.body.iter().map(|&(literal, _)| literal).find(|&literal| {
-                        rule.body.len() <= 64 && value(partial, literal).is_none() && fires_with(literal)
-                    });
-                    last.into_iter().for_each(|literal| partial[literal.unsigned_abs() as usize] = Some(literal < 0));
-                }
-                [only] if fires_with(0) => partial[only as usize] = Some(true),
-                _ => {}
+        let before = assignment.clone();
+        for rule in &program.rules {
+            if !rule.is_choice && !satisfy(rule, assignment) {
+                return Some(false);
             }
         }
-        // An atom that no chain of rules could derive is false.
-        let mut possible = vec![false; partial.len()];
-        loop {
-            effort.spend(core.rules.len() + partial.len() / 8)?;
-            let mut grew = false;
-            for rule in &core.rules {
-                if reaches(rule, |literal| {
-                    if literal > 0 { possible[literal as usize] } else { value(partial, literal) != Some(false) }
-                }) {
-                    rule.head
-                        .iter()
-                        .filter(|&&atom| value(partial, atom) != Some(false))
-                        .for_each(|&atom| grew |= !std::mem::replace(&mut possible[atom as usize], true));
-                }
-            }
-            if !grew {
-                break;
-            }
-        }
-        if partial.iter_mut().zip(possible).any(|(value, possible)| !possible && value.replace(false) == Some(true)) {
+        let possible = derivable_atoms(program, assignment, effort)?;
+        if !assignment.restrict_to(&possible) {
             return Some(false);
         }
-        if *partial == before {
+        if *assignment == before {
             return Some(true);
         }
     }
 }
 
-/// What is plain about the atoms of an answer set that shows exactly `wanted`.
-fn implied(core: &Core, wanted: Option<&Shown>) -> Partial {
-    let mut start: Partial = vec![None; core.atoms as usize + 1];
-    let Some(wanted) = wanted.map(Shown::symbols) else { return start };
-    let mut ways = vec![Vec::new(); wanted.len()];
-    for (symbol, condition) in &core.shows {
-        match (wanted.binary_search(&symbol.as_str()), &condition[..]) {
-            (Ok(at), _) => ways[at].push(condition),
-            (Err(_), &[literal]) => start[literal.unsigned_abs() as usize] = Some(literal < 0),
-            _ => {}
+/// A rule must be satisfied: its last open head atom is true, or the last open literal of its body false. Returns
+/// false if the rule is violated.
+fn satisfy(rule: &PlainRule, assignment: &mut Assignment) -> bool {
+    let mut heads = rule.head.iter().copied().filter(|&atom| assignment.may_be_true(atom));
+    let first_head = heads.next();
+    if first_head.is_some() && heads.next().is_some() {
+        return true;
+    }
+    if rule.body_holds(|literal| assignment.is_true(literal)) {
+        let Some(head) = first_head else { return false };
+        assignment.make_true(head);
+    } else if first_head.is_none() && rule.body.len() <= MAX_PROPAGATED_BODY {
+        let would_fire = |open: Literal| rule.body_holds(|literal| literal == open || assignment.is_true(literal));
+        let decisive = rule.body_literals().find(|&literal| assignment.value(literal).is_none() && would_fire(literal));
+        if let Some(literal) = decisive {
+            assignment.make_true(-literal);
         }
     }
-    for &literal in ways.iter().filter(|ways| ways.len() == 1).flat_map(|ways| ways[0]) {
-        start[literal.unsigned_abs() as usize] = Some(literal > 0);
-    }
-    start
+    true
 }
 
-/// What the answer sets show, up to `most` of them, with repeats where they differ in hidden atoms
-/// alone. With `wanted`, only those that show exactly that. None when the effort is spent.
-pub(super) fn answer_sets(core: &Core, wanted: Option<&Shown>, most: usize, effort: &mut Effort) -> Option<Vec<Shown>> {
-    effort.spend(core.shows.len())?;
-    let start = implied(core, wanted);
-    let (mut found, mut open) = (Vec::new(), vec![start]);
-    while let Some(mut partial) = open.pop().filter(|_| found.len() < most) {
-        if !propagate(core, &mut partial, effort)? {
-            continue;
-        }
-        if let Some(atom) = partial.iter().position(Option::is_none) {
-            open.extend([true, false].map(|value| {
-                partial[atom] = Some(value);
-                partial.clone()
-            }));
-        } else if is_answer_set(core, &partial.iter().map(|&value| value == Some(true)).collect::<Vec<_>>(), effort)? {
-            let holding = core
-                .shows
-                .iter()
-                .filter(|(_, condition)| condition.iter().all(|&literal| value(&partial, literal) == Some(true)));
-            found.extend(
-                Some(holding.map(|(symbol, _)| symbol.as_str()).collect())
-                    .filter(|shown| wanted.is_none_or(|wanted| wanted == shown)),
-            );
+/// For each atom, whether some chain of rules could still derive it.
+fn derivable_atoms(program: &Lowered, assignment: &Assignment, effort: &mut Effort) -> Option<Vec<bool>> {
+    let mut derivable = vec![false; program.highest_atom as usize + 1];
+    let mut has_grown = true;
+    while has_grown {
+        effort.spend(program.rules.len() + derivable.len() / ATOMS_PER_RULE)?;
+        has_grown = false;
+        for rule in &program.rules {
+            let may_hold =
+                |literal| if literal > 0 { derivable[literal as usize] } else { assignment.may_be_true(literal) };
+            if !rule.body_holds(may_hold) {
+                continue;
+            }
+            for &atom in &rule.head {
+                if assignment.may_be_true(atom) && !derivable[atom as usize] {
+                    derivable[atom as usize] = true;
+                    has_grown = true;
+                }
+            }
         }
     }
-    Some(found)
+    Some(derivable)
 }

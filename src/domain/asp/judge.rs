@@ -1,154 +1,218 @@
 //! Judges an answer set solver. The order of the checks: an extra answer set, a repeated one, a
-//! wrong "unsatisfiable", a missing one, and the exit code.
+//! wrong "unsatisfiable", a missing one, and the exit code. What they cannot decide goes to the voters.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
-use super::answer::Answer;
+use super::answer::{Answer, EXHAUSTED};
 use super::enumerate::answer_sets;
-use super::program::Core;
+use super::format::Parsed;
+use super::lowered::Lowered;
 use super::shown::Shown;
 use super::stable::Effort;
-use super::{Asp, Parsed, voters};
-use crate::domain::JudgeContext;
+use super::{Asp, voters};
 use crate::domain::vote::Vote;
-use crate::model::{Failure, Status, Verdict};
+use crate::domain::{Judge, JudgeContext};
+use crate::model::{ExitCodes, Failure, Instance, Status, Verdict};
+use crate::text::count;
 use crate::{Error, Kind};
 
 /// Rule visits for enumerating a program, and for checking one run's answer sets: about 20 ms each.
 const EFFORT: usize = 1_500_000;
+/// Checking a run's answer sets may also take this many passes over the program, so that a large one is checked too.
+const FURTHER_PASSES: usize = 100;
+/// The most answer sets that are kept for one instance.
 const MAX_SETS: usize = 5000;
 
+/// For each set of symbols, how many answer sets show it. That is more than one if they differ in hidden atoms.
+type Tally<T> = BTreeMap<T, usize>;
+
+/// What all runs on one instance have shown.
 #[derive(Default)]
 pub(super) struct Knowledge {
-    /// All answer sets, where we can enumerate them, with how many show each set of symbols.
-    all: OnceLock<Option<BTreeMap<Shown, usize>>>,
-    /// Those that some run printed and that have passed the definition.
+    all: OnceLock<Option<Tally<Shown>>>,
+    /// The sets that some run printed and that have passed the definition.
     verified: Mutex<BTreeSet<Shown>>,
-    pub votes: OnceLock<Vec<Vote<Answer>>>,
+    votes: OnceLock<Vec<Vote<Answer>>>,
 }
 
-fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> BTreeMap<T, usize> {
-    let mut counts = BTreeMap::new();
-    sets.into_iter().for_each(|set| *counts.entry(set).or_default() += 1);
+impl Knowledge {
+    /// What the voters answer. They are asked only the first time.
+    pub fn votes(&self, ask: impl FnOnce() -> Vec<Vote<Answer>>) -> &[Vote<Answer>] {
+        self.votes.get_or_init(ask)
+    }
+
+    /// All answer sets, where we can enumerate them.
+    fn all(&self, program: &Lowered) -> Option<&Tally<Shown>> {
+        let enumerate = || {
+            let sets = answer_sets(program, None, MAX_SETS, &mut Effort::new(EFFORT))?;
+            if sets.len() < MAX_SETS { Some(tally(sets)) } else { None }
+        };
+        self.all.get_or_init(enumerate).as_ref()
+    }
+
+    /// Keeps a verified set if there is room, and says whether that has added anything.
+    fn add_verified(&self, set: &Shown) -> bool {
+        let mut verified = self.lock_verified();
+        verified.len() < MAX_SETS && verified.insert(set.clone())
+    }
+
+    fn is_verified(&self, set: &Shown) -> bool {
+        self.lock_verified().contains(set)
+    }
+
+    fn has_verified(&self) -> bool {
+        !self.lock_verified().is_empty()
+    }
+
+    /// An answer set that is known, from our enumeration or from another run, and is not among the printed ones.
+    fn unprinted(&self, program: &Lowered, printed: &Tally<&Shown>) -> Option<Shown> {
+        let is_unprinted = |set: &&Shown| !printed.contains_key(set);
+        match self.all(program) {
+            Some(all) => all.keys().find(is_unprinted).cloned(),
+            None => self.lock_verified().iter().find(is_unprinted).cloned(),
+        }
+    }
+
+    fn lock_verified(&self) -> MutexGuard<'_, BTreeSet<Shown>> {
+        self.verified.lock().expect("not poisoned")
+    }
+}
+
+impl Judge for Asp {
+    fn exit_codes(&self) -> ExitCodes {
+        // clasp adds 10 for "found one" and 20 for "searched everything".
+        ExitCodes { ok: Some(vec![0]), sat: Some(vec![10, EXHAUSTED]), unsat: Some(vec![20]), ..ExitCodes::default() }
+    }
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        let reply = context.reply;
+        let answer = Answer::of(reply);
+        let status = match answer.status {
+            None => return Failure::no_answer(reply.code).into(),
+            Some(Status::Unknown) if answer.sets.is_empty() => return Verdict::Unknown,
+            Some(status) => status,
+        };
+        let verdict = if answer.is_consequences { Verdict::Unchecked } else { judge_sets(self, context, &answer) };
+        let contradicts_sets = status == Status::Unsat && !answer.sets.is_empty();
+        let contradicts_code = status != Status::Unknown && reply.implied.is_some_and(|implied| implied != status);
+        if verdict.is_pass() && (contradicts_sets || contradicts_code) {
+            return contradiction(status, answer.sets.len(), reply.code).into();
+        }
+        verdict
+    }
+}
+
+/// By our own judge where it can decide, else by the voters.
+fn judge_sets(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Verdict {
+    let parsed = match context.input.parsed::<Result<Parsed, String>>() {
+        Some(Ok(parsed)) => Some(parsed),
+        Some(Err(construct)) => {
+            let cause = format!("{} has {construct}, which knobhunt's judge does not cover", context.instance.name);
+            let help = "it is still hunted for crashes and, if the scenario names `voters`, by vote";
+            context.rerunner.warn(Error::new(cause, help));
+            None
+        }
+        None => None,
+    };
+    if domain.own_judge
+        && let Some(parsed) = parsed
+    {
+        let verdict = by_definition(context.instance, &parsed.lowered, answer);
+        if !matches!(verdict, Verdict::Unchecked) {
+            return verdict;
+        }
+    }
+    voters::judge(domain, context, parsed.map(|parsed| &parsed.program), answer)
+}
+
+fn by_definition(instance: &Instance, program: &Lowered, answer: &Answer) -> Verdict {
+    let knowledge = instance.facts::<Knowledge>();
+    let printed = tally(&answer.sets);
+    let of_printed = check_printed(instance, program, &printed);
+    if of_printed.failure().is_some() {
+        return of_printed;
+    }
+    let is_unsat = answer.status == Some(Status::Unsat);
+    let denies_others = is_unsat || answer.is_complete;
+    if denies_others && let Some(set) = knowledge.unprinted(program, &printed) {
+        let failure = if is_unsat { wrong_unsat(&set) } else { missing_set(&set, answer.sets.len()) };
+        return failure.witness(format!("{set} is shown by a minimal model of its own reduct")).into();
+    }
+    match knowledge.all(program) {
+        Some(all) if all.is_empty() && answer.status == Some(Status::Sat) => wrong_sat().into(),
+        Some(_) => Verdict::Ok,
+        None if denies_others || !knowledge.has_verified() => Verdict::Unchecked,
+        None => of_printed,
+    }
+}
+
+/// Checks that each printed set is shown by at least as many answer sets as it is printed times.
+fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>) -> Verdict {
+    let knowledge = instance.facts::<Knowledge>();
+    let all = knowledge.all(program);
+    let mut effort = Effort::new(EFFORT + program.rules.len() * FURTHER_PASSES);
+    let mut verdict = Verdict::Ok;
+    let mut first_repeat = None;
+    for (&set, &times) in printed {
+        let real = match all {
+            Some(all) => Some(all.get(set).copied().unwrap_or(0)),
+            None if times == 1 && knowledge.is_verified(set) => Some(1),
+            None => answer_sets(program, Some(set), times, &mut effort).map(|found| found.len()),
+        };
+        match real {
+            None => verdict = Verdict::Unchecked,
+            Some(0) => return no_answer_set(set).into(),
+            Some(real) if real < times => {
+                first_repeat.get_or_insert_with(|| repeated_set(set, times, real));
+            }
+            Some(_) => {
+                if all.is_none() && knowledge.add_verified(set) {
+                    instance.revise();
+                }
+            }
+        }
+    }
+    first_repeat.map_or(verdict, Verdict::from)
+}
+
+fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> Tally<T> {
+    let mut counts = Tally::new();
+    for set in sets {
+        *counts.entry(set).or_default() += 1;
+    }
     counts
 }
 
-pub(super) fn judge(domain: &Asp, context: &mut JudgeContext) -> Verdict {
-    let (answer, reply) = (Answer::of(context.reply), context.reply);
-    let status = match answer.status {
-        None => return Failure::no_answer(reply.code).into(),
-        Some(Status::Unknown) if answer.sets.is_empty() => return Verdict::Unknown,
-        Some(status) => status,
-    };
-    let parsed = context.input.parsed::<Parsed>();
-    let verdict = match parsed {
-        _ if answer.is_consequences => Verdict::Unchecked,
-        Some(Ok((_, core))) if domain.own_judge => check(context, core, &answer),
-        Some(Err(construct)) => {
-            let cause = format!("{} has {construct}, which knobhunt's judge does not cover", context.instance.name);
-            context
-                .rerunner
-                .warn(Error::new(cause, "it is still hunted for crashes and, if the scenario names `voters`, by vote"));
-            Verdict::Unchecked
-        }
-        _ => Verdict::Unchecked,
-    };
-    let verdict = if matches!(verdict, Verdict::Unchecked) && !answer.is_consequences {
-        voters::judge(domain, context, parsed.and_then(|parsed| Some(&parsed.as_ref().ok()?.0)), &answer)
-    } else {
-        verdict
-    };
-    let contradicts = status == Status::Unsat && !answer.sets.is_empty()
-        || status != Status::Unknown && reply.implied.is_some_and(|implied| implied != status);
-    if contradicts && verdict.is_pass() {
-        let actual =
-            format!("says {} with {} answer sets and exit code {}", status.word(), answer.sets.len(), reply.code);
-        return Failure::new(
-            Kind::WrongAnswer,
-            "the status contradicts the exit code or the answer sets",
-            "one answer",
-            actual,
-        )
-        .witness("its own output")
-        .into();
-    }
-    verdict
+fn no_answer_set(set: &Shown) -> Failure {
+    let actual = format!("prints {set}, which is no answer set");
+    Failure::new(Kind::WrongModel, "a printed answer set is none", "answer sets only", actual)
+        .witness(format!("no minimal model of its own reduct shows {set}"))
 }
 
-fn check(context: &JudgeContext, core: &Core, answer: &Answer) -> Verdict {
-    let (knowledge, printed) = (context.instance.facts::<Knowledge>(), tally(&answer.sets));
-    let all = knowledge.all.get_or_init(|| {
-        answer_sets(core, None, MAX_SETS, &mut Effort(EFFORT)).filter(|sets| sets.len() < MAX_SETS).map(tally)
-    });
-    let verified = || knowledge.verified.lock().expect("not poisoned");
-    // A large program gets as much effort as a few passes over it take.
-    let (mut effort, mut all_checked, mut repeated) = (Effort(EFFORT + core.rules.len() * 100), true, None);
-    for (&set, &times) in &printed {
-        let real = match all {
-            Some(all) => Some(all.get(set).copied().unwrap_or(0)),
-            None if times == 1 && verified().contains(set) => Some(1),
-            None => answer_sets(core, Some(set), times, &mut effort).map(|found| found.len()),
-        };
-        match real {
-            None => all_checked = false,
-            Some(0) => {
-                let actual = format!("prints {set}, which is no answer set");
-                return Failure::new(Kind::WrongModel, "a printed answer set is none", "answer sets only", actual)
-                    .witness(format!("no minimal model of its own reduct shows {set}"))
-                    .into();
-            }
-            Some(real) if real < times => repeated = repeated.or(Some((set, times, real))),
-            Some(_) if all.is_none() && verified().len() < MAX_SETS && verified().insert(set.clone()) => {
-                context.instance.revise()
-            }
-            Some(_) => {}
-        }
-    }
-    if let Some((set, times, real)) = repeated {
-        let failure = Failure::new(
-            Kind::WrongAnswer,
-            "an answer set is repeated",
-            "each answer set once",
-            format!("prints {set} {times} times"),
-        );
-        return failure.witness(format!("only {real} of the answer sets show {set}")).into();
-    }
-    let is_unsat = answer.status == Some(Status::Unsat);
-    let verified = verified();
-    let mut known = all.iter().flat_map(BTreeMap::keys).chain(verified.iter());
-    if let Some(set) = known.find(|set| (is_unsat || answer.is_complete) && !printed.contains_key(set)) {
-        let failure = if is_unsat {
-            Failure::new(
-                Kind::WrongUnsat,
-                "UNSATISFIABLE on a program with an answer set",
-                "SATISFIABLE",
-                format!("says UNSATISFIABLE, but {set} is an answer set"),
-            )
-        } else {
-            Failure::new(
-                Kind::WrongAnswer,
-                "an answer set is missing",
-                "all answer sets",
-                format!(
-                    "says that it has printed all, {}, but {set} is one too",
-                    crate::text::count(answer.sets.len(), "answer set")
-                ),
-            )
-        };
-        return failure.witness(format!("{set} is shown by a minimal model of its own reduct")).into();
-    }
-    match all {
-        Some(all) if all.is_empty() && answer.status == Some(Status::Sat) => Failure::new(
-            Kind::WrongAnswer,
-            "SATISFIABLE on a program with no answer set",
-            "UNSATISFIABLE",
-            "says SATISFIABLE",
-        )
+fn repeated_set(set: &Shown, times: usize, real: usize) -> Failure {
+    let actual = format!("prints {set} {times} times");
+    Failure::new(Kind::WrongAnswer, "an answer set is repeated", "each answer set once", actual)
+        .witness(format!("only {real} of the answer sets show {set}"))
+}
+
+fn wrong_unsat(set: &Shown) -> Failure {
+    let actual = format!("says UNSATISFIABLE, but {set} is an answer set");
+    Failure::new(Kind::WrongUnsat, "UNSATISFIABLE on a program with an answer set", "SATISFIABLE", actual)
+}
+
+fn missing_set(set: &Shown, printed: usize) -> Failure {
+    let actual = format!("says that it has printed all, {}, but {set} is one too", count(printed, "answer set"));
+    Failure::new(Kind::WrongAnswer, "an answer set is missing", "all answer sets", actual)
+}
+
+fn wrong_sat() -> Failure {
+    Failure::new(Kind::WrongAnswer, "SATISFIABLE on a program with no answer set", "UNSATISFIABLE", "says SATISFIABLE")
         .witness("knobhunt's own enumeration finds no answer set")
-        .into(),
-        Some(_) => Verdict::Ok,
-        None if all_checked && !is_unsat && !answer.is_complete && !verified.is_empty() => Verdict::Ok,
-        None => Verdict::Unchecked,
-    }
+}
+
+fn contradiction(status: Status, sets: usize, code: i32) -> Failure {
+    let actual = format!("says {} with {sets} answer sets and exit code {code}", status.word());
+    Failure::new(Kind::WrongAnswer, "the status contradicts the exit code or the answer sets", "one answer", actual)
+        .witness("its own output")
 }

@@ -1,138 +1,136 @@
-//! DeltaASP's hierarchical reduction: rules first; then heads and bodies; then literals, elements and
-//! negations. Whatever shrinks sends it back to the rules. Beyond the paper, atoms are then merged, since no
-//! single removal shortens a chain or a loop. Last come the symbols and the atoms' numbers.
+//! DeltaASP's hierarchical reduction: a pass runs only when the coarser ones before it have found nothing, and
+//! whatever shrinks sends it back to the rules. Beyond the paper, atoms are merged, since no single removal shortens
+//! a chain or a loop.
 
-use super::Syntax;
+use super::Asp;
+use super::format::{self, Syntax};
 use super::program::{Element, Head, Literal, Program, Rule};
-use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
+use crate::domain::{Reducer, plain};
+use crate::model::{Draft, Instance};
+use crate::shrink::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
 
 /// Pairs of atoms are tried only among this many, as their number grows with its square.
 const MAX_MERGED_ATOMS: usize = 12;
 
-struct Reducer<'a> {
+/// Runs the passes.
+pub(super) fn reduce(program: Program, oracle: &mut dyn Oracle) {
+    let mut reduction = Reduction { program, oracle };
+    while !reduction.oracle.is_spent() {
+        reduction.remove_rules();
+        if reduction.on_each_rule(&[Reduction::remove_head_or_body]) {
+            continue;
+        }
+        if reduction.on_each_rule(&[
+            Reduction::remove_literals,
+            Reduction::remove_elements,
+            Reduction::remove_negations,
+        ]) {
+            continue;
+        }
+        if reduction.shorten_chains() {
+            continue;
+        }
+        if !reduction.merge_two_atoms() {
+            break;
+        }
+    }
+    reduction.remove_directives();
+    reduction.renumber_atoms();
+}
+
+impl Reducer for Asp {
+    fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        match format::read(text) {
+            Ok(program) => reduce(program, oracle),
+            Err(_) => plain::remove_lines(text, oracle),
+        }
+    }
+
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        let program = format::read(text).unwrap_or_default();
+        let shorter = each_without_one(program.rules.clone());
+        Box::new(shorter.map(move |rules| format::draft(&Program { rules, ..program.clone() })))
+    }
+}
+
+struct Reduction<'a> {
+    /// The smallest that has failed so far.
     program: Program,
     oracle: &'a mut dyn Oracle,
 }
 
-pub(super) fn reduce(program: Program, oracle: &mut dyn Oracle) {
-    let mut reducer = Reducer { program, oracle };
-    while !reducer.oracle.is_spent() {
-        reducer.rules();
-        if !reducer.each_rule(Reducer::head_or_body)
-            && !(reducer.each_rule(Reducer::literals)
-                | reducer.each_rule(Reducer::elements)
-                | reducer.each_rule(Reducer::negations))
-            && !reducer.links()
-            && !reducer.merges()
-        {
-            break;
-        }
-    }
-    reducer.symbols();
-}
-
-fn merged(mut program: Program, from: Literal, into: Literal) -> Program {
-    let mentions = program.rules.iter_mut().flat_map(Rule::literals_mut).filter(|literal| literal.abs() == from);
-    mentions.for_each(|literal| *literal = into * literal.signum());
-    program
-}
-
-impl Reducer<'_> {
-    fn attempt(&mut self, candidate: Program) -> bool {
-        let accepted = candidate != self.program && self.oracle.accepts(candidate.drafted());
-        if accepted {
-            self.program = candidate;
-        }
-        accepted
+impl Reduction<'_> {
+    fn remove_rules(&mut self) {
+        let rules = std::mem::take(&mut self.program.rules);
+        let draft = |kept: &[Rule]| Some(format::draft(&Program { rules: kept.into(), ..self.program.clone() }));
+        self.program.rules = minimal_sublist(rules, draft, self.oracle);
     }
 
-    fn attempt_rule(&mut self, at: usize, change: impl FnOnce(&mut Rule)) -> bool {
-        let mut candidate = self.program.clone();
-        change(&mut candidate.rules[at]);
-        self.attempt(candidate)
-    }
-
-    /// Says whether any rule has changed.
-    fn each_rule(&mut self, step: fn(&mut Self, usize)) -> bool {
+    /// Runs each pass on the index of each rule, and says whether any rule has changed.
+    fn on_each_rule(&mut self, passes: &[fn(&mut Self, usize)]) -> bool {
         let before = self.program.rules.clone();
-        for at in 0..before.len() {
-            if !self.oracle.is_spent() {
-                step(self, at);
+        for pass in passes {
+            for at in 0..before.len() {
+                if !self.oracle.is_spent() {
+                    pass(self, at);
+                }
             }
         }
         self.program.rules != before
     }
 
-    fn rules(&mut self) {
-        let rules = std::mem::take(&mut self.program.rules);
-        self.program.rules = minimal_sublist(
-            rules,
-            |rules| Some(Program { rules: rules.into(), ..self.program.clone() }.drafted()),
-            self.oracle,
-        );
-    }
-
-    fn head_or_body(&mut self, at: usize) {
-        let Rule { head, body } = &self.program.rules[at];
-        if !body.is_empty()
-            && *head != Head::Disjunction(Vec::new())
-            && !self.attempt_rule(at, |rule| rule.head = Head::Disjunction(Vec::new()))
-        {
+    fn remove_head_or_body(&mut self, at: usize) {
+        let rule = &self.program.rules[at];
+        if rule.body.is_empty() || rule.head == Head::EMPTY {
+            return;
+        }
+        if !self.attempt_rule(at, |rule| rule.head = Head::EMPTY) {
             self.attempt_rule(at, |rule| rule.body.clear());
         }
     }
 
-    /// Removes items one by one from a list inside a rule, while one is left.
-    fn thin<T: Clone>(&mut self, at: usize, list: impl Fn(&mut Rule) -> Option<&mut Vec<T>>) {
-        let with = |items: &[T]| {
-            let mut candidate = self.program.clone();
-            list(&mut candidate.rules[at]).into_iter().for_each(|own| *own = items.into());
-            candidate
-        };
-        if let Some(items) = list(&mut self.program.rules[at].clone()).cloned() {
-            self.program =
-                with(&one_by_one(items, |items| (!items.is_empty()).then(|| with(items).drafted()), self.oracle));
-        }
+    /// Removes atoms of a disjunction, and conjuncts of the body.
+    fn remove_literals(&mut self, at: usize) {
+        self.shorten_list(at, |rule| match &mut rule.head {
+            Head::Disjunction(atoms) => Some(atoms),
+            Head::Choice(_) => None,
+        });
+        self.shorten_list(at, |rule| Some(&mut rule.body));
     }
 
-    fn literals(&mut self, at: usize) {
-        self.thin(at, |rule| if let Head::Disjunction(atoms) = &mut rule.head { Some(atoms) } else { None });
-        self.thin(at, |rule| Some(&mut rule.body));
-    }
-
-    fn elements(&mut self, at: usize) {
-        self.thin(at, |rule| if let Head::Choice(choice) = &mut rule.head { Some(&mut choice.elements) } else { None });
+    /// Removes elements of a choice and of aggregates.
+    fn remove_elements(&mut self, at: usize) {
+        self.shorten_list(at, |rule| match &mut rule.head {
+            Head::Choice(choice) => Some(&mut choice.elements),
+            Head::Disjunction(_) => None,
+        });
         for index in 0..self.program.rules[at].body.len() {
-            self.thin(at, |rule| {
-                if let Element::Aggregate(aggregate, _) = &mut rule.body[index] {
-                    Some(&mut aggregate.elements)
-                } else {
-                    None
-                }
+            self.shorten_list(at, |rule| match &mut rule.body[index] {
+                Element::Aggregate { aggregate, .. } => Some(&mut aggregate.elements),
+                Element::Literal(_) => None,
             });
         }
     }
 
-    fn negations(&mut self, at: usize) {
-        for index in 0..self.program.rules[at].literals_mut().len() {
-            self.attempt_rule(at, |rule| {
-                rule.literals_mut().into_iter().skip(index).take(1).for_each(|literal| *literal = literal.abs())
-            });
+    fn remove_negations(&mut self, at: usize) {
+        for (index, literal) in self.program.rules[at].literals().into_iter().enumerate() {
+            self.attempt_rule(at, |rule| *rule.literals_mut()[index] = literal.abs());
         }
         for index in 0..self.program.rules[at].body.len() {
             self.attempt_rule(at, |rule| {
-                if let Element::Aggregate(_, is_negated) = &mut rule.body[index] {
+                if let Element::Aggregate { is_negated, .. } = &mut rule.body[index] {
                     *is_negated = false;
                 }
             });
         }
     }
 
-    /// Drops each rule that leads from one literal to an atom, and puts the literal in the atom's place.
-    fn links(&mut self) -> bool {
+    /// Drops each rule that leads from one literal to an atom, and puts the literal in the atom's place. Says
+    /// whether any has gone.
+    fn shorten_chains(&mut self) -> bool {
         let before = self.program.rules.len();
         for at in (0..before).rev() {
-            if let [&mut head, &mut body] = self.program.rules[at].clone().literals_mut()[..]
+            if let [head, body] = self.program.rules[at].literals()[..]
                 && !self.oracle.is_spent()
             {
                 let mut rest = self.program.clone();
@@ -145,39 +143,88 @@ impl Reducer<'_> {
         self.program.rules.len() < before
     }
 
-    /// Merges the first two atoms that can be one.
-    fn merges(&mut self) -> bool {
+    /// Merges the first two atoms that can be one, and says whether there were any.
+    fn merge_two_atoms(&mut self) -> bool {
         let atoms = self.program.used_atoms();
-        let mut pairs = atoms.iter().rev().flat_map(|&from| atoms.range(..from).map(move |&into| (from, into)));
-        atoms.len() <= MAX_MERGED_ATOMS
-            && pairs.any(|(from, into)| self.attempt(merged(self.program.clone(), from, into)))
+        if atoms.len() > MAX_MERGED_ATOMS {
+            return false;
+        }
+        for &from in atoms.iter().rev() {
+            for &into in atoms.range(..from) {
+                if self.attempt(merged(self.program.clone(), from, into)) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    fn remove_directives(&mut self) {
+        let directives = std::mem::take(&mut self.program.directives);
+        let draft = |kept: &[String]| Some(format::draft(&Program { directives: kept.into(), ..self.program.clone() }));
+        self.program.directives = shorter_sublist(directives, draft, self.oracle);
     }
 
     /// In the numeric formats, drops what mentions atoms of no rule, and closes the gaps in the numbers.
-    fn symbols(&mut self) {
-        let directives = std::mem::take(&mut self.program.directives);
-        self.program.directives = shorter_sublist(
-            directives,
-            |kept| Some(Program { directives: kept.into(), ..self.program.clone() }.drafted()),
-            self.oracle,
-        );
+    fn renumber_atoms(&mut self) {
         if matches!(self.program.format, Syntax::Gringo | Syntax::Lparse) {
             return;
         }
         let used: Vec<Literal> = self.program.used_atoms().into_iter().collect();
-        let number = |literal: &Literal| {
-            used.binary_search(&literal.abs()).ok().map(|at| (at as Literal + 1) * literal.signum())
-        };
-        let mut tidy = self.program.clone();
-        tidy.shows.retain(|(_, condition)| condition.iter().all(|literal| number(literal).is_some()));
-        tidy.required.retain(|literal| number(literal).is_some());
-        self.attempt(tidy.clone());
-        let mentions = tidy.shows.iter_mut().flat_map(|(_, condition)| condition).chain(&mut tidy.required);
-        tidy.rules
-            .iter_mut()
-            .flat_map(Rule::literals_mut)
-            .chain(mentions)
-            .for_each(|literal| *literal = number(literal).unwrap_or(*literal));
-        self.attempt(tidy);
+        let position = |literal: &Literal| used.binary_search(&literal.abs()).ok();
+        let mut candidate = self.program.clone();
+        candidate.shows.retain(|show| show.condition.iter().all(|literal| position(literal).is_some()));
+        candidate.required.retain(|literal| position(literal).is_some());
+        self.attempt(candidate.clone());
+
+        let in_rules = candidate.rules.iter_mut().flat_map(Rule::literals_mut);
+        let in_shows = candidate.shows.iter_mut().flat_map(|show| &mut show.condition);
+        for literal in in_rules.chain(in_shows).chain(&mut candidate.required) {
+            if let Some(at) = position(literal) {
+                *literal = (at as Literal + 1) * literal.signum();
+            }
+        }
+        self.attempt(candidate);
     }
+
+    /// Removes items one by one from a list inside a rule, while one is left. `list` finds that list, if the rule
+    /// has it.
+    fn shorten_list<T: Clone>(&mut self, at: usize, list: impl Fn(&mut Rule) -> Option<&mut Vec<T>>) {
+        let Some(items) = list(&mut self.program.rules[at]).cloned() else { return };
+        let build = |kept: &[T]| {
+            let mut candidate = self.program.clone();
+            if let Some(items) = list(&mut candidate.rules[at]) {
+                *items = kept.into();
+            }
+            candidate
+        };
+        let draft = |kept: &[T]| if kept.is_empty() { None } else { Some(format::draft(&build(kept))) };
+        let kept = one_by_one(items, draft, self.oracle);
+        self.program = build(&kept);
+    }
+
+    fn attempt_rule(&mut self, at: usize, change: impl FnOnce(&mut Rule)) -> bool {
+        let mut candidate = self.program.clone();
+        change(&mut candidate.rules[at]);
+        self.attempt(candidate)
+    }
+
+    /// Moves to the candidate if it differs and still fails.
+    fn attempt(&mut self, candidate: Program) -> bool {
+        let accepted = candidate != self.program && self.oracle.accepts(format::draft(&candidate));
+        if accepted {
+            self.program = candidate;
+        }
+        accepted
+    }
+}
+
+/// The program with the literal `into` in place of the atom `from` in all rules.
+fn merged(mut program: Program, from: Literal, into: Literal) -> Program {
+    for literal in program.rules.iter_mut().flat_map(Rule::literals_mut) {
+        if literal.abs() == from {
+            *literal = into * literal.signum();
+        }
+    }
+    program
 }

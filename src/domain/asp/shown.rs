@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-const MAX_SPELT: usize = 1000;
+/// The most symbols of one set that a report prints.
+const MAX_PRINTED: usize = 1000;
 
 /// Sorted, each once and on a line of its own. A run may print thousands of sets, and as one string a set
 /// costs one allocation and one comparison.
@@ -27,6 +28,40 @@ impl<'a> FromIterator<&'a str> for Shown {
 
 impl fmt::Display for Shown {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{{{}}}", self.0.split_terminator('\n').take(MAX_SPELT).collect::<Vec<_>>().join(", "))
+        write!(out, "{{{}}}", self.0.split_terminator('\n').take(MAX_PRINTED).collect::<Vec<_>>().join(", "))
     }
+}
+
+/// The symbols on a line, which blanks separate.
+pub(super) fn split_symbols(line: &str) -> Vec<&str> {
+    split_terms(line, char::is_whitespace)
+}
+
+/// Whether a solver's output of this text would be read back as one symbol.
+pub(super) fn is_one_symbol(text: &str) -> bool {
+    split_symbols(text) == [text]
+}
+
+/// Splits at separators that are outside parentheses and strings, and leaves out empty pieces.
+pub(super) fn split_terms(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
+    let mut terms = Vec::new();
+    let mut start = 0;
+    let mut depth = 0i64;
+    let mut is_quoted = false;
+    for (at, character) in text.char_indices() {
+        match character {
+            '"' => is_quoted = !is_quoted,
+            _ if is_quoted => {}
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            _ if depth == 0 && is_separator(character) => {
+                terms.push(&text[start..at]);
+                start = at + character.len_utf8();
+            }
+            _ => {}
+        }
+    }
+    terms.push(&text[start..]);
+    terms.retain(|term| !term.is_empty());
+    terms
 }

@@ -1,67 +1,86 @@
 //! The definition of an answer set: a model of the program that is a minimal model of its own reduct.
 
-use super::program::{Core, Literal, Plain};
+use super::lowered::{Lowered, PlainRule};
+use super::program::Literal;
 
-/// Counts down the rules that may still be looked at.
-pub(super) struct Effort(pub usize);
+/// Counts down the rules that may still be looked at. A function that takes one gives `None` when it is spent.
+pub(super) struct Effort(usize);
 
 impl Effort {
+    pub fn new(rules: usize) -> Effort {
+        Effort(rules)
+    }
+
+    /// Even a pass over no rules costs something, so that every loop ends.
     pub fn spend(&mut self, rules: usize) -> Option<()> {
         self.0 = self.0.checked_sub(rules + 1)?;
         Some(())
     }
 }
 
-/// Whether the body holds in the reduct by `model`, given the atoms in `derived`: `not` looks at the model alone.
-fn fires(rule: &Plain, model: &[bool], derived: &[bool]) -> bool {
-    let holds = |literal: Literal| if literal > 0 { derived[literal as usize] } else { !model[-literal as usize] };
-    rule.body.iter().filter(|&&(literal, _)| holds(literal)).map(|&(_, weight)| weight).sum::<i64>() >= rule.bound
-}
-
-/// `model` is indexed by atom. None when the effort is spent.
-pub(super) fn is_answer_set(core: &Core, model: &[bool], effort: &mut Effort) -> Option<bool> {
-    let is_satisfied = |rule: &Plain| {
+/// `model` is indexed by atom.
+pub(super) fn is_answer_set(program: &Lowered, model: &[bool], effort: &mut Effort) -> Option<bool> {
+    let is_satisfied = |rule: &PlainRule| {
         rule.is_choice || !fires(rule, model, model) || rule.head.iter().any(|&atom| model[atom as usize])
     };
-    if !core.rules.iter().all(is_satisfied) {
+    if !program.rules.iter().all(is_satisfied) {
         return Some(false);
     }
     // The reduct's bodies are monotone, so each of its models within `model` holds one of these closures.
     let mut open = vec![vec![false; model.len()]];
     while let Some(mut derived) = open.pop() {
-        let mut undecided: Option<Vec<Literal>>;
-        loop {
-            effort.spend(core.rules.len())?;
-            let mut grew = false;
-            undecided = None;
-            for rule in &core.rules {
-                let true_heads = || rule.head.iter().copied().filter(|&atom| model[atom as usize]);
-                let is_met = if rule.is_choice {
-                    true_heads().all(|atom| derived[atom as usize])
-                } else {
-                    true_heads().any(|atom| derived[atom as usize])
-                };
-                if is_met || !fires(rule, model, &derived) {
-                } else if rule.is_choice || true_heads().count() == 1 {
-                    true_heads().for_each(|atom| derived[atom as usize] = true);
-                    grew = true;
-                } else {
-                    undecided.get_or_insert_with(|| true_heads().collect());
+        match close(program, model, &mut derived, effort)? {
+            Closure::Model if derived == model => {}
+            Closure::Model => return Some(false),
+            Closure::NeedsOneOf(atoms) => {
+                for atom in atoms {
+                    let mut branch = derived.clone();
+                    branch[atom as usize] = true;
+                    open.push(branch);
                 }
             }
-            if !grew {
-                break;
-            }
-        }
-        match undecided {
-            None if derived != model => return Some(false),
-            None => {}
-            Some(atoms) => open.extend(atoms.into_iter().map(|atom| {
-                let mut more = derived.clone();
-                more[atom as usize] = true;
-                more
-            })),
         }
     }
     Some(true)
+}
+
+/// What the derived atoms are, once no rule forces another.
+enum Closure {
+    /// A model of the reduct.
+    Model,
+    /// A disjunction fires, and none of these atoms of its head is derived yet.
+    NeedsOneOf(Vec<Literal>),
+}
+
+/// Adds to `derived` each atom of `model` that the reduct forces.
+fn close(program: &Lowered, model: &[bool], derived: &mut [bool], effort: &mut Effort) -> Option<Closure> {
+    loop {
+        effort.spend(program.rules.len())?;
+        let mut has_grown = false;
+        let mut closure = Closure::Model;
+        for rule in &program.rules {
+            let true_heads = || rule.head.iter().copied().filter(|&atom| model[atom as usize]);
+            let is_derived = |atom: Literal| derived[atom as usize];
+            let is_met = if rule.is_choice { true_heads().all(is_derived) } else { true_heads().any(is_derived) };
+            if is_met || !fires(rule, model, derived) {
+                continue;
+            }
+            if rule.is_choice || true_heads().count() == 1 {
+                for atom in true_heads() {
+                    derived[atom as usize] = true;
+                }
+                has_grown = true;
+            } else if matches!(closure, Closure::Model) {
+                closure = Closure::NeedsOneOf(true_heads().collect());
+            }
+        }
+        if !has_grown {
+            return Some(closure);
+        }
+    }
+}
+
+/// Whether the body holds in the reduct by `model`, given the atoms in `derived`: `not` looks at the model alone.
+fn fires(rule: &PlainRule, model: &[bool], derived: &[bool]) -> bool {
+    rule.body_holds(|literal| if literal > 0 { derived[literal as usize] } else { !model[-literal as usize] })
 }

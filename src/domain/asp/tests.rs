@@ -2,17 +2,21 @@ use proptest::prelude::*;
 use rand::SeedableRng;
 
 use super::enumerate::answer_sets;
+use super::format::{self, Parsed, Syntax};
+use super::lowered::Lowered;
+use super::program::Program;
 use super::shown::Shown;
 use super::stable::{Effort, is_answer_set};
-use super::{Asp, Format, Instance, Program, Random, Syntax, format};
+use super::{Asp, Recursion};
+use crate::Random;
 use crate::domain::mock::Mock;
-use crate::domain::{FamilySpec, Reply};
-use crate::model::Draft;
+use crate::domain::{FamilySpec, Format, Reply};
+use crate::model::{Draft, Instance};
 use crate::shrink::Oracle;
 use crate::space::arbitrary::seeded;
 
 fn solve(program: &Program) -> Vec<Shown> {
-    let mut sets = answer_sets(&program.lowered(false), None, usize::MAX, &mut Effort(usize::MAX)).unwrap();
+    let mut sets = answer_sets(&Lowered::new(program), None, usize::MAX, &mut Effort::new(usize::MAX)).unwrap();
     sets.sort();
     sets
 }
@@ -77,12 +81,12 @@ fn answers_get_their_kind() {
 fn large_program_is_judged_by_the_verified_answers_of_other_runs() {
     let text = format!("{{{}}}.", (0..40).map(|at| format!("a{at}")).collect::<Vec<_>>().join("; "));
     let instance = Instance::drafted("", text.into());
-    let hear = |stdout: &'static str| {
+    let verdict = |stdout: &'static str| {
         Mock::judge(&Asp::default(), &instance, &|_, _| Reply { stdout: stdout.into(), ..Reply::default() })
     };
-    assert!(hear("Answer: 1\na1\nModels : 1").is_pass());
-    assert!(hear("Answer: 1\na2\nModels : 1+").is_pass());
-    assert_eq!(hear("Answer: 1\na1\nModels : 1").failure().unwrap().signature.text, "an answer set is missing");
+    assert!(verdict("Answer: 1\na1\nModels : 1").is_pass());
+    assert!(verdict("Answer: 1\na2\nModels : 1+").is_pass());
+    assert_eq!(verdict("Answer: 1\na1\nModels : 1").failure().unwrap().signature.text, "an answer set is missing");
 }
 
 /// Accepts a program that has no answer set and no constraint, and keeps the last.
@@ -92,7 +96,7 @@ impl Oracle for Paradox {
     fn first(&mut self, candidates: Vec<Draft>) -> Option<usize> {
         let at = candidates.iter().position(|draft| {
             let program = format::read(&draft.text).unwrap();
-            solve(&program).is_empty() && program.lowered(false).rules.iter().all(|rule| !rule.head.is_empty())
+            solve(&program).is_empty() && Lowered::new(&program).rules.iter().all(|rule| !rule.head.is_empty())
         })?;
         self.0 = candidates[at].text.to_vec();
         Some(at)
@@ -117,7 +121,7 @@ fn uncovered_constructs_are_named() {
         ("asp 1 0 0\n9 0 1 2\n0\n", "a theory atom"),
         ("a :- 0 #sum {-1,0 : a}.", "recursive weight"),
     ] {
-        assert!(Asp::default().parse(text.as_bytes()).unwrap_err().contains(construct));
+        assert!(Parsed::new(text.as_bytes(), Recursion::Smodels).unwrap_err().contains(construct));
     }
 }
 
@@ -126,11 +130,11 @@ proptest! {
 
     #[test]
     fn enumeration_finds_what_trying_every_set_of_atoms_finds(seed: u64) {
-        let core = generated(seed, 5).lowered(false);
-        if core.atoms <= 12 {
-            let model = |bits: u32| (0..=core.atoms).map(|atom| atom > 0 && bits >> (atom - 1) & 1 == 1).collect::<Vec<_>>();
-            let count = (0..1 << core.atoms).filter(|&bits| is_answer_set(&core, &model(bits), &mut Effort(usize::MAX)).unwrap()).count();
-            prop_assert_eq!(answer_sets(&core, None, usize::MAX, &mut Effort(usize::MAX)).unwrap().len(), count);
+        let lowered = Lowered::new(&generated(seed, 5));
+        if lowered.highest_atom <= 12 {
+            let model = |bits: u32| (0..=lowered.highest_atom).map(|atom| atom > 0 && (bits >> (atom - 1)) & 1 == 1).collect::<Vec<_>>();
+            let count = (0..1 << lowered.highest_atom).filter(|&bits| is_answer_set(&lowered, &model(bits), &mut Effort::new(usize::MAX)).unwrap()).count();
+            prop_assert_eq!(answer_sets(&lowered, None, usize::MAX, &mut Effort::new(usize::MAX)).unwrap().len(), count);
         }
     }
 
@@ -138,10 +142,10 @@ proptest! {
     fn every_format_keeps_the_answer_sets(seed: u64) {
         let program = generated(seed, 8);
         for format in [Syntax::Aspif, Syntax::Smodels, Syntax::Gringo, Syntax::Lparse] {
-            let written = Program { format, ..program.clone() }.drafted().text;
+            let written = format::draft(&Program { format, ..program.clone() }).text;
             let read = format::read(&written).unwrap();
             prop_assert_eq!(solve(&read), solve(&program), "{:?}", format);
-            prop_assert!(format == Syntax::Lparse || read.drafted().text == written, "{:?}", format);
+            prop_assert!(format == Syntax::Lparse || format::draft(&read).text == written, "{:?}", format);
             for damaged in crate::text::mutations(&[&written[..], b"\n"].concat(), seed).iter().take(5) {
                 prop_assert!(Asp::default().prepare("", damaged).is_ok());
             }

@@ -5,11 +5,11 @@
 
 use std::collections::BTreeSet;
 
-use super::Asp;
 use super::answer::Answer;
 use super::judge::Knowledge;
-use super::program::{Element, Head, Literal, Program, Rule};
+use super::program::{Head, Program, Rule, Show};
 use super::shown::Shown;
+use super::{Asp, format};
 use crate::Kind;
 use crate::domain::JudgeContext;
 use crate::domain::vote::{self, Majority, Vote};
@@ -18,7 +18,7 @@ use crate::model::{Draft, Failure, Status, Verdict};
 /// Judges an answer by the word of others. `program` is `None` if we cannot read the instance.
 pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, program: Option<&Program>, answer: &Answer) -> Verdict {
     let instance = context.instance;
-    let answers = instance.facts::<Knowledge>().votes.get_or_init(|| ask(domain, context, None));
+    let answers = instance.facts::<Knowledge>().votes(|| ask(domain, context, None));
 
     let (truth, source) = match (vote_on(answers, definite_status), instance.listed_status()) {
         (Some(majority), _) => (majority.answer, majority.voters),
@@ -41,7 +41,7 @@ pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, program: Option<&P
         && let Some(set) = answer.sets.first()
         && let Some(constrained) = allowing_only(program, set)
     {
-        let answers = ask(domain, context, Some(constrained.drafted()));
+        let answers = ask(domain, context, Some(format::draft(&constrained)));
         if let Some(Majority { answer: Status::Unsat, voters }) = vote_on(&answers, definite_status) {
             return extra_set(set, &voters).into();
         }
@@ -96,11 +96,11 @@ fn compare_sets(answer: &Answer, majority: &Majority<BTreeSet<&Shown>>) -> Verdi
 fn allowing_only(program: &Program, set: &Shown) -> Option<Program> {
     let symbols = set.symbols();
     let mut constrained = program.clone();
-    for (symbol, condition) in &program.shows {
+    for Show { symbol, condition } in &program.shows {
         let &[literal] = condition.as_slice() else { return None };
         let is_printed = symbols.binary_search(&symbol.as_str()).is_ok();
-        let forbidden: Literal = if is_printed { -literal } else { literal };
-        constrained.rules.push(Rule { head: Head::Disjunction(Vec::new()), body: vec![Element::Literal(forbidden)] });
+        let forbidden = if is_printed { -literal } else { literal };
+        constrained.rules.push(Rule::new(Head::EMPTY, [forbidden]));
     }
     Some(constrained)
 }

@@ -1,7 +1,22 @@
 //! aspif, the format between gringo 5 and clasp.
 
-use super::{Numbers, Syntax, at_least, choice, spelt};
-use crate::domain::asp::program::{Core, Element, Head, Program, Rule};
+use super::Syntax;
+use super::numbers::{Numbers, at_least, choice, spaced};
+use crate::domain::asp::lowered::{Lowered, PlainRule};
+use crate::domain::asp::program::{Head, Program, Rule, Show, Weighted};
+use crate::domain::asp::shown::is_one_symbol;
+
+// The first number of a statement.
+const END: i64 = 0;
+const RULE: i64 = 1;
+const OUTPUT: i64 = 4;
+const COMMENT: i64 = 10;
+
+// The first number of a rule's head, and of its body.
+const DISJUNCTION: i64 = 0;
+const CHOICE: i64 = 1;
+const NORMAL_BODY: i64 = 0;
+const WEIGHT_BODY: i64 = 1;
 
 pub(super) fn read(text: &str) -> Result<Program, String> {
     let mut program = Program { format: Syntax::Aspif, ..Program::default() };
@@ -10,74 +25,86 @@ pub(super) fn read(text: &str) -> Result<Program, String> {
         return Err("an incremental program".into());
     }
     for (line, number) in lines {
-        let mut numbers = Numbers(line.split_ascii_whitespace());
-        let construct = match numbers.next() {
-            Some(0) => return Ok(program),
-            Some(1) => rule(&mut numbers)
-                .filter(|_| numbers.0.next().is_none())
-                .map(|rule| program.rules.push(rule))
-                .map_or("a malformed rule, or a negative weight", |()| ""),
-            Some(4) => output(line)
-                .map(|show| program.shows.push(show))
-                .map_or("an output statement that cannot be told from two", |()| ""),
-            Some(10) => "",
-            Some(2) => "a minimize statement",
-            Some(3) => "a projection statement",
-            Some(5) => "an external atom",
-            Some(6) => "an assumption",
-            Some(7) => "a heuristic statement",
-            Some(8) => "an edge statement",
-            Some(9) => "a theory atom",
-            _ => "a malformed line",
-        };
-        if !construct.is_empty() {
-            return Err(format!("{construct} in line {number}"));
+        let located = |construct: &str| format!("{construct} in line {number}");
+        let mut numbers = Numbers::new(line);
+        match numbers.integer() {
+            Some(END) => return Ok(program),
+            Some(RULE) => match read_rule(&mut numbers) {
+                Some(rule) if numbers.is_at_end() => program.rules.push(rule),
+                _ => return Err(located("a malformed rule, or a negative weight")),
+            },
+            Some(OUTPUT) => match read_output(line) {
+                Some(show) => program.shows.push(show),
+                None => return Err(located("an output statement that cannot be told from two")),
+            },
+            Some(COMMENT) => {}
+            other => return Err(located(uncovered_statement(other))),
         }
     }
     Err("no final line `0`".into())
 }
 
-fn rule(numbers: &mut Numbers) -> Option<Rule> {
-    let head = match (numbers.next()?, numbers.counted(Numbers::atom)?) {
-        (0, atoms) => Head::Disjunction(atoms),
-        (1, atoms) => choice(atoms),
+fn uncovered_statement(first_number: Option<i64>) -> &'static str {
+    match first_number {
+        Some(2) => "a minimize statement",
+        Some(3) => "a projection statement",
+        Some(5) => "an external atom",
+        Some(6) => "an assumption",
+        Some(7) => "a heuristic statement",
+        Some(8) => "an edge statement",
+        Some(9) => "a theory atom",
+        _ => "a malformed line",
+    }
+}
+
+fn read_rule(numbers: &mut Numbers) -> Option<Rule> {
+    let head = match numbers.integer()? {
+        DISJUNCTION => Head::Disjunction(numbers.counted(Numbers::atom)?),
+        CHOICE => choice(numbers.counted(Numbers::atom)?),
         _ => return None,
     };
-    let body = match numbers.next()? {
-        0 => numbers.counted(Numbers::literal)?.into_iter().map(Element::Literal).collect(),
-        1 => at_least(numbers.next()?, numbers.counted(|numbers| Some((numbers.literal()?, numbers.weight()?)))?),
-        _ => return None,
-    };
-    Some(Rule { head, body })
+    match numbers.integer()? {
+        NORMAL_BODY => Some(Rule::new(head, numbers.counted(Numbers::literal)?)),
+        WEIGHT_BODY => {
+            let bound = numbers.integer()?;
+            let element =
+                |numbers: &mut Numbers| Some(Weighted { literal: numbers.literal()?, weight: numbers.natural()? });
+            Some(Rule { head, body: at_least(bound, numbers.counted(element)?) })
+        }
+        _ => None,
+    }
 }
 
 /// `4 LENGTH SYMBOL COUNT LITERAL...`.
-fn output(line: &str) -> Option<(String, Vec<i32>)> {
+fn read_output(line: &str) -> Option<Show> {
     let (length, rest) = line.trim_start().strip_prefix("4 ")?.split_once(' ')?;
     let (symbol, rest) = rest.split_at_checked(length.parse().ok()?)?;
-    (crate::domain::asp::answer::symbols(symbol) == [symbol]).then_some(())?;
-    Some((symbol.into(), Numbers(rest.split_ascii_whitespace()).counted(Numbers::literal)?))
+    if !is_one_symbol(symbol) {
+        return None;
+    }
+    Some(Show { symbol: symbol.into(), condition: Numbers::new(rest).counted(Numbers::literal)? })
 }
 
-pub(super) fn write(core: &Core) -> String {
+pub(super) fn write(program: &Program) -> String {
+    let lowered = Lowered::new(program);
     let mut text = "asp 1 0 0\n".to_owned();
-    for rule in &core.rules {
-        text += &format!("1 {} {}{}", u8::from(rule.is_choice), rule.head.len(), spelt(&rule.head));
-        text += &if rule.is_weighted {
-            format!(
-                " 1 {} {}{}\n",
-                rule.bound,
-                rule.body.len(),
-                spelt(rule.body.iter().flat_map(|&(literal, weight)| [literal.into(), weight]))
-            )
-        } else {
-            format!(" 0 {}{}\n", rule.body.len(), spelt(rule.body.iter().map(|(literal, _)| literal)))
-        };
+    for rule in &lowered.rules {
+        text += &write_rule(rule);
     }
-    text.extend(
-        core.shows.iter().map(|(symbol, condition)| {
-            format!("4 {} {symbol} {}{}\n", symbol.len(), condition.len(), spelt(condition))
-        }),
-    );
-    text + "0\n"
+    for Show { symbol, condition } in &lowered.shows {
+        text += &format!("{OUTPUT} {} {symbol} {}{}\n", symbol.len(), condition.len(), spaced(condition));
+    }
+    text + &format!("{END}\n")
+}
+
+fn write_rule(rule: &PlainRule) -> String {
+    let kind = if rule.is_choice { CHOICE } else { DISJUNCTION };
+    let head = format!("{kind} {}{}", rule.head.len(), spaced(&rule.head));
+    let length = rule.body.len();
+    if rule.is_weighted {
+        let pairs = spaced(rule.body.iter().flat_map(|element| [element.literal.into(), element.weight]));
+        format!("{RULE} {head} {WEIGHT_BODY} {} {length}{pairs}\n", rule.bound)
+    } else {
+        format!("{RULE} {head} {NORMAL_BODY} {length}{}\n", spaced(rule.body_literals()))
+    }
 }

@@ -1,17 +1,24 @@
 //! The four formats. A reader's error names the construct that our judge does not cover.
 
 mod aspif;
+mod numbers;
 mod smodels;
 mod text;
 
 use serde::Deserialize;
 
-use super::program::{Aggregate, Element, Literal, Program};
+use super::lowered::{Loops, Lowered};
+use super::program::Program;
+use super::{Asp, Recursion};
+use crate::domain::{Format, Prepared, plain};
 use crate::model::Draft;
 use crate::text::pattern;
 
-/// Arrays are indexed by atom, so a number far above any real program's is refused.
-const MAX_ATOM: i64 = 1 << 26;
+/// A program with at most this many atoms, and fewer rules than the limit, is solved at once by brute force.
+const TRIVIAL_ATOMS: usize = 12;
+const TRIVIAL_RULE_LIMIT: usize = 1000;
+/// The format of a file shows within this many bytes.
+const SNIFFED_BYTES: usize = 4096;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,7 +34,7 @@ pub(super) enum Syntax {
 impl Syntax {
     /// Does not tell the two text formats apart.
     pub fn of(text: &[u8]) -> Syntax {
-        match String::from_utf8_lossy(&text[..text.len().min(4096)]).trim_start() {
+        match String::from_utf8_lossy(&text[..text.len().min(SNIFFED_BYTES)]).trim_start() {
             head if head.starts_with("asp 1") => Syntax::Aspif,
             head if pattern!(r"\A\d[\d \t]*(\n|\z)").is_match(head) => Syntax::Smodels,
             _ => Syntax::Gringo,
@@ -44,54 +51,75 @@ pub(super) fn read(bytes: &[u8]) -> Result<Program, String> {
     }
 }
 
-impl Program {
-    pub(in crate::domain::asp) fn drafted(&self) -> Draft {
-        match self.format {
-            Syntax::Aspif => aspif::write(&self.lowered(false)),
-            Syntax::Smodels => smodels::write(self),
-            Syntax::Gringo | Syntax::Lparse => text::write(self),
+/// Writes the program in its own format.
+pub(super) fn draft(program: &Program) -> Draft {
+    let text = match program.format {
+        Syntax::Aspif => aspif::write(program),
+        Syntax::Smodels => smodels::write(program),
+        Syntax::Gringo | Syntax::Lparse => text::write(program),
+    };
+    text.into()
+}
+
+/// A program that our judge covers.
+#[derive(Debug)]
+pub(super) struct Parsed {
+    pub program: Program,
+    pub lowered: Lowered,
+}
+
+impl Parsed {
+    /// The error names the construct that our judge does not cover.
+    pub fn new(text: &[u8], recursion: Recursion) -> Result<Parsed, String> {
+        let program = read(text)?;
+        let lowered = Lowered::new(&program);
+        let has_open_meaning = match recursion {
+            Recursion::Unsupported => lowered.has_recursive_weights(Loops::Positive),
+            // gringo reads its own syntax as Ferraris does, whatever the solver behind it.
+            Recursion::Smodels if program.format != Syntax::Gringo => false,
+            Recursion::Smodels | Recursion::Ferraris => {
+                program.has_negative_weight() && lowered.has_recursive_weights(Loops::AlsoThroughNegation)
+            }
+        };
+        if has_open_meaning {
+            return Err("a recursive weight rule whose meaning the scenario leaves open".into());
         }
-        .into()
+        Ok(Parsed { program, lowered })
+    }
+
+    fn is_trivial(&self) -> bool {
+        self.lowered.rules.len() < TRIVIAL_RULE_LIMIT && self.lowered.used_atoms().len() <= TRIVIAL_ATOMS
     }
 }
 
-/// The numbers of one line of a numeric format.
-struct Numbers<'a>(std::str::SplitAsciiWhitespace<'a>);
-
-impl Numbers<'_> {
-    fn next(&mut self) -> Option<i64> {
-        self.0.next()?.parse::<i32>().ok().map(i64::from)
+impl Format for Asp {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["aspif", "lp", "sm", "smodels", "asp", "lparse"]
     }
 
-    fn literal(&mut self) -> Option<Literal> {
-        self.next().filter(|literal| (1..=MAX_ATOM).contains(&literal.abs())).map(|literal| literal as Literal)
+    fn extension(&self, text: &[u8]) -> Option<&'static str> {
+        Some(match Syntax::of(text) {
+            Syntax::Aspif => "aspif",
+            Syntax::Smodels => "sm",
+            Syntax::Gringo | Syntax::Lparse => "lp",
+        })
     }
 
-    fn atom(&mut self) -> Option<Literal> {
-        self.literal().filter(|&atom| atom > 0)
+    /// Never fails, since a program that we cannot read is still hunted for crashes and by vote.
+    fn prepare(&self, _: &str, text: &[u8]) -> crate::Result<Prepared> {
+        let parsed: Result<Parsed, String> = Parsed::new(text, self.recursive_weights);
+        Ok(Prepared {
+            trivial: parsed.as_ref().is_ok_and(Parsed::is_trivial),
+            answer_size: text.len() as u64,
+            parsed: Some(Box::new(parsed)),
+            ..Prepared::default()
+        })
     }
 
-    fn weight(&mut self) -> Option<i64> {
-        self.next().filter(|&weight| weight >= 0)
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        match read(text) {
+            Ok(program) => (program.rules.len(), "rule"),
+            Err(_) => (plain::lines(text).len(), "line"),
+        }
     }
-
-    /// A count, and that many items.
-    fn counted<T>(&mut self, item: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
-        (0..self.weight()?).map(|_| item(self)).collect()
-    }
-}
-
-fn at_least(bound: i64, elements: Vec<(Literal, i64)>) -> Vec<Element> {
-    vec![Element::Aggregate(Aggregate { lower: Some(bound), upper: None, elements }, false)]
-}
-
-fn choice(atoms: Vec<Literal>) -> super::program::Head {
-    super::program::Head::Choice(Aggregate {
-        elements: atoms.into_iter().map(|atom| (atom, 1)).collect(),
-        ..Aggregate::default()
-    })
-}
-
-fn spelt<T: ToString>(numbers: impl IntoIterator<Item = T>) -> String {
-    numbers.into_iter().map(|number| format!(" {}", number.to_string())).collect()
 }

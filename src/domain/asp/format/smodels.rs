@@ -1,112 +1,165 @@
-//! The numeric format of lparse and smodels: rules, symbol table and compute statement.
+//! The numeric format of lparse and smodels: rules, symbol table and compute statement. A line `0` ends each section.
 
-use super::{Numbers, Syntax, at_least, choice, spelt};
-use crate::domain::asp::program::{Element, Head, Literal, Program, Rule};
+use super::Syntax;
+use super::numbers::{Numbers, at_least, choice, spaced};
+use crate::domain::asp::lowered::{Lowered, PlainRule};
+use crate::domain::asp::program::{Head, Literal, Program, Rule, Show, Weighted};
+use crate::domain::asp::shown::is_one_symbol;
+
+// The first number of a rule.
+const BASIC: i64 = 1;
+const CARDINALITY: i64 = 2;
+const CHOICE: i64 = 3;
+const WEIGHT: i64 = 5;
+const MINIMIZE: i64 = 6;
+const DISJUNCTIVE: i64 = 8;
+
+/// The two sections of the compute statement, each with the sign that it requires of its atoms.
+const COMPUTE_SECTIONS: [(&str, Literal); 2] = [("B+", 1), ("B-", -1)];
 
 pub(super) fn read(text: &str) -> Result<Program, String> {
     let mut program = Program { format: Syntax::Smodels, ..Program::default() };
     let mut lines = text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty());
-    let mut section = || lines.by_ref().take_while(|&(line, _)| line != "0").collect::<Vec<(&str, usize)>>();
+    let mut next_section = || -> Vec<(&str, usize)> { lines.by_ref().take_while(|&(line, _)| line != "0").collect() };
     let malformed = |number: usize| format!("a malformed or unknown statement in line {number}");
-    for (line, number) in section() {
-        let mut numbers = Numbers(line.split_ascii_whitespace());
-        let rule = rule(&mut numbers).filter(|_| numbers.0.next().is_none());
-        program.rules.push(rule.ok_or_else(|| {
-            if line.starts_with("6 ") { format!("a minimize statement in line {number}") } else { malformed(number) }
-        })?);
-    }
-    for (line, number) in section() {
-        let (atom, symbol) = line
-            .split_once(' ')
-            .filter(|(_, symbol)| crate::domain::asp::answer::symbols(symbol) == [*symbol])
-            .ok_or_else(|| malformed(number))?;
-        program.shows.push((
-            symbol.into(),
-            vec![Numbers(atom.split_ascii_whitespace()).atom().ok_or_else(|| malformed(number))?],
-        ));
-    }
-    for (heading, sign) in [("B+", 1), ("B-", -1)] {
-        let lines = section();
-        let [(first, _), atoms @ ..] = &lines[..] else { return Err(format!("no `{heading}` section")) };
-        for &(line, number) in atoms {
-            program.required.push(
-                sign * Numbers(line.split_ascii_whitespace())
-                    .atom()
-                    .filter(|_| *first == heading)
-                    .ok_or_else(|| malformed(number))?,
-            );
+    for (line, number) in next_section() {
+        let mut numbers = Numbers::new(line);
+        match read_rule(&mut numbers) {
+            Some(rule) if numbers.is_at_end() => program.rules.push(rule),
+            _ if line.starts_with(&format!("{MINIMIZE} ")) => {
+                return Err(format!("a minimize statement in line {number}"));
+            }
+            _ => return Err(malformed(number)),
         }
     }
-    if section().iter().any(|(line, _)| line.starts_with('E')) { Err("an external atom".into()) } else { Ok(program) }
+    for (line, number) in next_section() {
+        program.shows.push(read_symbol(line).ok_or_else(|| malformed(number))?);
+    }
+    for (heading, sign) in COMPUTE_SECTIONS {
+        let section = next_section();
+        let [(first, _), atoms @ ..] = &section[..] else { return Err(format!("no `{heading}` section")) };
+        for &(line, number) in atoms {
+            match Numbers::new(line).atom() {
+                Some(atom) if *first == heading => program.required.push(sign * atom),
+                _ => return Err(malformed(number)),
+            }
+        }
+    }
+    if next_section().iter().any(|(line, _)| line.starts_with('E')) {
+        return Err("an external atom".into());
+    }
+    Ok(program)
 }
 
-fn rule(numbers: &mut Numbers) -> Option<Rule> {
-    let kind = numbers.next()?;
+fn read_rule(numbers: &mut Numbers) -> Option<Rule> {
+    let kind = numbers.integer()?;
     let head = match kind {
-        1 | 2 | 5 => Head::Disjunction(vec![numbers.atom()?]),
-        3 => choice(numbers.counted(Numbers::atom)?),
-        8 => Head::Disjunction(numbers.counted(Numbers::atom)?),
+        BASIC | CARDINALITY | WEIGHT => Head::Disjunction(vec![numbers.atom()?]),
+        CHOICE => choice(numbers.counted(Numbers::atom)?),
+        DISJUNCTIVE => Head::Disjunction(numbers.counted(Numbers::atom)?),
         _ => return None,
     };
-    // A weight rule has its bound before the two counts, a cardinality rule after them.
-    let early = if kind == 5 { numbers.next()? } else { 0 };
-    let (count, negative) = (numbers.weight()?, numbers.weight()?);
-    let bound = if kind == 2 { numbers.next()? } else { early };
-    let literals: Vec<Literal> = (0..count)
-        .map(|at| numbers.atom().map(|atom| if at < negative { -atom } else { atom }))
-        .collect::<Option<_>>()?;
-    let body = match kind {
-        2 | 5 => at_least(
-            bound,
-            literals
-                .into_iter()
-                .map(|literal| Some((literal, if kind == 5 { numbers.weight()? } else { 1 })))
-                .collect::<Option<_>>()?,
-        ),
-        _ => literals.into_iter().map(Element::Literal).collect(),
-    };
-    Some(Rule { head, body })
+    // A weight rule has its bound before the size of its body, and a cardinality rule after it.
+    match kind {
+        WEIGHT => {
+            let bound = numbers.integer()?;
+            let mut elements = Vec::new();
+            for literal in BodySize::read(numbers)?.read_literals(numbers)? {
+                elements.push(Weighted { literal, weight: numbers.natural()? });
+            }
+            Some(Rule { head, body: at_least(bound, elements) })
+        }
+        CARDINALITY => {
+            let size = BodySize::read(numbers)?;
+            let bound = numbers.integer()?;
+            let elements = size.read_literals(numbers)?.into_iter().map(Weighted::unit).collect();
+            Some(Rule { head, body: at_least(bound, elements) })
+        }
+        _ => Some(Rule::new(head, BodySize::read(numbers)?.read_literals(numbers)?)),
+    }
+}
+
+/// A body lists atoms, of which the first `negated` stand under `not`.
+struct BodySize {
+    all: i64,
+    negated: i64,
+}
+
+impl BodySize {
+    fn read(numbers: &mut Numbers) -> Option<BodySize> {
+        Some(BodySize { all: numbers.natural()?, negated: numbers.natural()? })
+    }
+
+    fn read_literals(&self, numbers: &mut Numbers) -> Option<Vec<Literal>> {
+        let mut literals = Vec::new();
+        for at in 0..self.all {
+            let atom = numbers.atom()?;
+            literals.push(if at < self.negated { -atom } else { atom });
+        }
+        Some(literals)
+    }
+}
+
+/// `ATOM SYMBOL`.
+fn read_symbol(line: &str) -> Option<Show> {
+    let (atom, symbol) = line.split_once(' ')?;
+    if !is_one_symbol(symbol) {
+        return None;
+    }
+    Some(Show { symbol: symbol.into(), condition: vec![Numbers::new(atom).atom()?] })
 }
 
 pub(super) fn write(program: &Program) -> String {
-    let core = program.lowered(true);
+    let lowered = Lowered::for_smodels(program);
     // A constraint derives an atom that the compute statement forbids.
-    let falsity = core.rules.iter().any(|rule| rule.head.is_empty() && !rule.is_choice).then_some(core.atoms + 1);
-    let mut text = String::new();
-    for rule in core.rules.iter().filter(|rule| !rule.is_choice || !rule.head.is_empty()) {
-        let mut body = rule.body.clone();
-        body.sort_by_key(|&(literal, _)| literal > 0);
-        let (counts, atoms) = (
-            format!("{} {}", body.len(), body.iter().filter(|&&(literal, _)| literal < 0).count()),
-            spelt(body.iter().map(|(literal, _)| literal.abs())),
-        );
-        let (head, bound) = (rule.head.first().copied().or(falsity).unwrap_or(0), rule.bound.max(0));
-        text += &match () {
-            () if rule.is_choice || rule.head.len() > 1 => format!(
-                "{} {}{} {counts}{atoms}\n",
-                if rule.is_choice { 3 } else { 8 },
-                rule.head.len(),
-                spelt(&rule.head)
-            ),
-            () if !rule.is_weighted => format!("1 {head} {counts}{atoms}\n"),
-            () if body.iter().all(|&(_, weight)| weight == 1) => format!("2 {head} {counts} {bound}{atoms}\n"),
-            () => format!("5 {head} {bound} {counts}{atoms}{}\n", spelt(body.iter().map(|(_, weight)| weight))),
-        };
+    let false_atom = lowered.highest_atom + 1;
+    let mut required = program.required.clone();
+    if lowered.rules.iter().any(|rule| rule.head.is_empty() && !rule.is_choice) {
+        required.push(-false_atom);
     }
-    let symbols: String = core
-        .shows
-        .iter()
-        .filter_map(|(symbol, condition)| Some(format!("{} {symbol}\n", condition.first()?)))
-        .collect();
-    let required = |sign: i32| {
-        program
-            .required
-            .iter()
-            .copied()
-            .chain(falsity.map(|atom| -atom))
-            .filter(|literal| literal.signum() == sign)
-            .map(|literal| format!("{}\n", literal.abs()))
-            .collect::<String>()
-    };
-    format!("{text}0\n{symbols}0\nB+\n{}0\nB-\n{}0\n1\n", required(1), required(-1))
+    let mut text = String::new();
+    for rule in &lowered.rules {
+        let is_empty_choice = rule.is_choice && rule.head.is_empty();
+        if !is_empty_choice {
+            text += &write_rule(rule, false_atom);
+        }
+    }
+    text += "0\n";
+    for show in &lowered.shows {
+        if let Some(atom) = show.condition.first() {
+            text += &format!("{atom} {}\n", show.symbol);
+        }
+    }
+    text += "0\n";
+    for (heading, sign) in COMPUTE_SECTIONS {
+        text += &format!("{heading}\n");
+        for literal in required.iter().filter(|literal| literal.signum() == sign) {
+            text += &format!("{}\n", literal.abs());
+        }
+        text += "0\n";
+    }
+    // The number of answer sets to compute.
+    text + "1\n"
+}
+
+fn write_rule(rule: &PlainRule, false_atom: Literal) -> String {
+    let mut body = rule.body.clone();
+    body.sort_by_key(|element| element.literal > 0);
+    let negated = body.iter().filter(|element| element.literal < 0).count();
+    let size = format!("{} {negated}", body.len());
+    let atoms = spaced(body.iter().map(|element| element.literal.abs()));
+    if rule.is_choice || rule.head.len() > 1 {
+        let kind = if rule.is_choice { CHOICE } else { DISJUNCTIVE };
+        return format!("{kind} {}{} {size}{atoms}\n", rule.head.len(), spaced(&rule.head));
+    }
+    let head = rule.head.first().copied().unwrap_or(false_atom);
+    let bound = rule.bound.max(0);
+    if !rule.is_weighted {
+        format!("{BASIC} {head} {size}{atoms}\n")
+    } else if body.iter().all(|element| element.weight == 1) {
+        format!("{CARDINALITY} {head} {size} {bound}{atoms}\n")
+    } else {
+        let weights = spaced(body.iter().map(|element| element.weight));
+        format!("{WEIGHT} {head} {bound} {size}{atoms}{weights}\n")
+    }
 }

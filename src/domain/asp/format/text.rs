@@ -8,200 +8,292 @@ use pest::error::LineColLocation;
 use pest::iterators::Pair;
 
 use super::Syntax;
-use crate::domain::asp::program::{self, Aggregate, Element, Head, Literal, Program};
+use crate::domain::asp::program::{self, Aggregate, Element, Head, Literal, Program, Show, Weighted};
+use crate::domain::asp::shown::split_terms;
 use crate::text::pattern;
 
+/// The parser recurses into terms, so deeper ones could overflow the stack.
 const MAX_NESTING: usize = 100;
 
+/// It brings the enum `Rule`, for the rules of the grammar. Those of a program are `program::Rule` in this file.
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/asp.pest"]
 struct Grammar;
 
-#[derive(Default)]
-struct Reader {
-    names: IndexSet<String>,
-    is_lparse: bool,
-}
-
-/// As a solver prints it: with no blank outside strings.
-fn compact(node: &Pair<Rule>) -> String {
-    pattern!(r#"("[^"]*")|\s+"#).replace_all(node.as_str(), "$1").into()
-}
+type Node<'a> = Pair<'a, Rule>;
 
 pub(super) fn read(text: &str) -> Result<Program, String> {
-    let deepest = text
-        .bytes()
-        .scan(0usize, |depth, byte| {
-            Some(std::mem::replace(
-                depth,
-                (*depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')')),
-            ))
-        })
-        .max();
-    if deepest > Some(MAX_NESTING) {
+    if nests_too_deeply(text) {
         return Err(format!("terms nested deeper than {MAX_NESTING} levels"));
     }
     let statements = Grammar::parse(Rule::program, text).map_err(|error| {
         let (LineColLocation::Pos((line, _)) | LineColLocation::Span((line, _), _)) = error.line_col;
         format!("a variable, or another construct beyond ground rules, in line {line}")
     })?;
-    let (mut reader, mut program) = (Reader::default(), Program::default());
-    let (mut hides, mut shown, mut shows_terms) = (false, HashSet::new(), false);
-    for statement in statements.filter(|statement| statement.as_rule() != Rule::EOI) {
-        if statement.as_rule() == Rule::rule {
-            program.rules.push(reader.rule(statement)?);
-            continue;
+    let mut reader = Reader::default();
+    for statement in statements {
+        match statement.as_rule() {
+            Rule::EOI => {}
+            Rule::rule => reader.add_rule(statement)?,
+            _ => reader.add_directive(statement),
         }
-        program.directives.push(statement.as_str().trim().into());
-        let what = statement.clone().into_inner().next();
-        reader.is_lparse |= statement.as_rule() == Rule::hide;
-        shows_terms |= what.as_ref().is_some_and(|what| what.as_rule() == Rule::atom);
-        hides |= what.as_ref().is_none_or(|what| what.as_rule() == Rule::signature);
-        shown.extend(what.as_ref().map(compact));
     }
-    // For lparse `#show a.` shows the atom; for gringo it prints the term whatever holds.
-    if shows_terms && !reader.is_lparse {
-        return Err("a `#show` of a term".into());
+    reader.finish()
+}
+
+fn nests_too_deeply(text: &str) -> bool {
+    let mut depth = 0usize;
+    for byte in text.bytes() {
+        if depth > MAX_NESTING {
+            return true;
+        }
+        match byte {
+            b'(' => depth += 1,
+            b')' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
     }
-    let is_shown = |name: &String| {
-        let (predicate, arguments) = name.split_once('(').unwrap_or((name, ""));
-        let arity = if arguments.is_empty() {
-            0
-        } else {
-            crate::domain::asp::answer::split_outside(&arguments[..arguments.len() - 1], |c| c == ',').len()
-        };
-        !hides || shown.contains(name) || shown.contains(&format!("{predicate}/{arity}"))
-    };
-    program.shows = reader
-        .names
-        .iter()
-        .zip(1..)
-        .filter(|(name, _)| is_shown(name))
-        .map(|(name, atom)| (name.clone(), vec![atom]))
-        .collect();
-    Ok(Program {
-        format: if reader.is_lparse { Syntax::Lparse } else { Syntax::Gringo },
-        names: reader.names.into_iter().collect(),
-        ..program
-    })
+    false
+}
+
+#[derive(Default)]
+struct Reader {
+    rules: Vec<program::Rule>,
+    directives: Vec<String>,
+    /// Of the atoms, in the order of their numbers.
+    names: IndexSet<String>,
+    /// Something was seen that only lparse takes.
+    is_lparse: bool,
+    /// Atoms are hidden unless `shown` has them or their signature.
+    hides: bool,
+    shown: HashSet<String>,
+    /// A `#show` names an atom, and not a signature.
+    shows_an_atom: bool,
 }
 
 impl Reader {
-    fn atom(&mut self, node: &Pair<Rule>) -> Literal {
-        self.names.insert_full(compact(node)).0 as Literal + 1
-    }
-
-    fn literal(&mut self, node: Pair<Rule>) -> Literal {
-        node.into_inner()
-            .fold(1, |sign, part| if part.as_rule() == Rule::not { -sign } else { sign * self.atom(&part) })
-    }
-
-    fn rule(&mut self, node: Pair<Rule>) -> Result<program::Rule, String> {
-        let mut rule = program::Rule { head: Head::Disjunction(Vec::new()), body: Vec::new() };
+    fn add_rule(&mut self, node: Node) -> Result<(), String> {
+        let mut rule = program::Rule { head: Head::EMPTY, body: Vec::new() };
         for part in node.into_inner() {
             match part.as_rule() {
-                Rule::disjunction => {
-                    rule.head = Head::Disjunction(part.into_inner().map(|atom| self.atom(&atom)).collect())
-                }
+                Rule::disjunction => rule.head = self.disjunction(part),
                 Rule::aggregate => rule.head = Head::Choice(self.aggregate(part)?),
                 _ => {
                     for element in part.into_inner() {
-                        let parts: Vec<Pair<Rule>> = element.clone().into_inner().collect();
-                        rule.body.push(match parts.last().filter(|last| last.as_rule() == Rule::aggregate) {
-                            Some(aggregate) => Element::Aggregate(self.aggregate(aggregate.clone())?, parts.len() > 1),
-                            None => Element::Literal(self.literal(element)),
-                        });
+                        rule.body.push(self.body_element(element)?);
                     }
                 }
             }
         }
-        Ok(rule)
+        self.rules.push(rule);
+        Ok(())
     }
 
-    fn aggregate(&mut self, node: Pair<Rule>) -> Result<Aggregate, String> {
-        let number = |node: &Pair<Rule>| node.as_str().trim().parse::<i64>().ok();
-        let (mut aggregate, mut tuples) = (Aggregate::default(), HashSet::new());
+    /// `#show` or `#hide`.
+    fn add_directive(&mut self, node: Node) {
+        self.directives.push(node.as_str().trim().into());
+        if node.as_rule() == Rule::hide {
+            self.is_lparse = true;
+        }
+        let Some(subject) = node.into_inner().next() else {
+            self.hides = true;
+            return;
+        };
+        if subject.as_rule() == Rule::atom {
+            self.shows_an_atom = true;
+        } else {
+            self.hides = true;
+        }
+        self.shown.insert(compact(&subject));
+    }
+
+    fn finish(self) -> Result<Program, String> {
+        // For lparse `#show a.` shows the atom; for gringo it prints the term whatever holds.
+        if self.shows_an_atom && !self.is_lparse {
+            return Err("a `#show` of a term".into());
+        }
+        let mut shows = Vec::new();
+        for (name, atom) in self.names.iter().zip(1..) {
+            if !self.hides || self.shown.contains(name) || self.shown.contains(&signature(name)) {
+                shows.push(Show { symbol: name.clone(), condition: vec![atom] });
+            }
+        }
+        Ok(Program {
+            format: if self.is_lparse { Syntax::Lparse } else { Syntax::Gringo },
+            rules: self.rules,
+            names: self.names.into_iter().collect(),
+            shows,
+            directives: self.directives,
+            required: Vec::new(),
+        })
+    }
+
+    fn atom(&mut self, node: &Node) -> Literal {
+        let (index, _) = self.names.insert_full(compact(node));
+        index as Literal + 1
+    }
+
+    fn literal(&mut self, node: Node) -> Literal {
+        let (is_negated, atom) = split_negation(node);
+        if is_negated { -self.atom(&atom) } else { self.atom(&atom) }
+    }
+
+    fn disjunction(&mut self, node: Node) -> Head {
+        let mut atoms = Vec::new();
+        for atom in node.into_inner() {
+            atoms.push(self.atom(&atom));
+        }
+        Head::Disjunction(atoms)
+    }
+
+    fn body_element(&mut self, node: Node) -> Result<Element, String> {
+        let (is_negated, inner) = split_negation(node.clone());
+        if inner.as_rule() == Rule::aggregate {
+            Ok(Element::Aggregate { aggregate: self.aggregate(inner)?, is_negated })
+        } else {
+            Ok(Element::Literal(self.literal(node)))
+        }
+    }
+
+    fn aggregate(&mut self, node: Node) -> Result<Aggregate, String> {
+        let mut aggregate = Aggregate::default();
         for part in node.into_inner() {
             match part.as_rule() {
-                Rule::lower => aggregate.lower = number(&part),
-                Rule::upper => aggregate.upper = number(&part),
-                kind => {
-                    self.is_lparse |=
-                        kind == Rule::weights || part.clone().into_inner().any(|item| item.as_str() == ",");
-                    for item in part.into_inner().filter(|item| item.as_rule() != Rule::separator) {
-                        let inner: Vec<Pair<Rule>> = item.clone().into_inner().collect();
-                        let element = match kind {
-                            Rule::set => (self.literal(item), 1),
-                            Rule::weights => {
-                                (self.literal(inner[0].clone()), inner.get(1).and_then(number).unwrap_or(1))
-                            }
-                            _ if !tuples.insert(compact(&inner[0])) => {
-                                return Err("a tuple that occurs twice in one `#sum`".into());
-                            }
-                            _ => (
-                                self.literal(inner[1].clone()),
-                                inner[0].clone().into_inner().next().as_ref().and_then(number).unwrap_or(1),
-                            ),
-                        };
-                        // Braces hold a set.
-                        if kind != Rule::set || tuples.insert(element.0.to_string()) {
-                            aggregate.elements.push(element);
-                        }
-                    }
-                }
+                Rule::lower => aggregate.lower = integer(&part),
+                Rule::upper => aggregate.upper = integer(&part),
+                Rule::set => aggregate.elements = self.set(part),
+                Rule::weights => aggregate.elements = self.weights(part),
+                _ => aggregate.elements = self.sum(part)?,
             }
         }
         Ok(aggregate)
     }
+
+    /// `{a; not b}`, or lparse's `{a, not b}`. A literal counts once, however often it is listed.
+    fn set(&mut self, node: Node) -> Vec<Weighted> {
+        let mut literals = IndexSet::new();
+        for item in node.into_inner() {
+            if item.as_rule() != Rule::separator {
+                literals.insert(self.literal(item));
+            } else if item.as_str() == "," {
+                self.is_lparse = true;
+            }
+        }
+        literals.into_iter().map(Weighted::unit).collect()
+    }
+
+    /// lparse's `[a = 2, not b]`.
+    fn weights(&mut self, node: Node) -> Vec<Weighted> {
+        self.is_lparse = true;
+        let mut elements = Vec::new();
+        for item in node.into_inner() {
+            let parts: Vec<Node> = item.into_inner().collect();
+            let weight = parts.get(1).and_then(integer).unwrap_or(1);
+            elements.push(Weighted { literal: self.literal(parts[0].clone()), weight });
+        }
+        elements
+    }
+
+    /// gringo's `#sum {2,x : a; 1,y : not b}`, in which each tuple starts with the weight.
+    fn sum(&mut self, node: Node) -> Result<Vec<Weighted>, String> {
+        let mut tuples = HashSet::new();
+        let mut elements = Vec::new();
+        for item in node.into_inner() {
+            let mut parts = item.into_inner();
+            let tuple = parts.next().expect("the grammar gives a summand a tuple");
+            let literal = parts.next().expect("the grammar gives a summand a literal");
+            if !tuples.insert(compact(&tuple)) {
+                return Err("a tuple that occurs twice in one `#sum`".into());
+            }
+            let weight = tuple.into_inner().next().as_ref().and_then(integer).unwrap_or(1);
+            elements.push(Weighted { literal: self.literal(literal), weight });
+        }
+        Ok(elements)
+    }
+}
+
+/// Whether a literal or an element of a body starts with `not`, and what follows.
+fn split_negation(node: Node) -> (bool, Node) {
+    let mut parts = node.into_inner();
+    let last = parts.next_back().expect("the grammar requires an atom or an aggregate");
+    (parts.next().is_some(), last)
+}
+
+fn integer(node: &Node) -> Option<i64> {
+    node.as_str().trim().parse().ok()
+}
+
+/// As a solver prints it: with no blank outside strings.
+fn compact(node: &Node) -> String {
+    pattern!(r#"("[^"]*")|\s+"#).replace_all(node.as_str(), "$1").into()
+}
+
+/// `p/2` for `p(1,f(2,3))`.
+fn signature(atom: &str) -> String {
+    let (predicate, rest) = atom.split_once('(').unwrap_or((atom, ""));
+    let arguments = rest.strip_suffix(')').unwrap_or(rest);
+    format!("{predicate}/{}", split_terms(arguments, |character| character == ',').len())
 }
 
 pub(super) fn write(program: &Program) -> String {
-    let is_lparse = program.format == Syntax::Lparse;
-    let literal = |literal: Literal| {
-        format!("{}{}", if literal < 0 { "not " } else { "" }, program.names[literal.unsigned_abs() as usize - 1])
-    };
-    let aggregate = |Aggregate { lower, upper, elements }: &Aggregate| {
-        let is_set = elements.iter().all(|&(_, weight)| weight == 1)
-            && elements.iter().collect::<HashSet<_>>().len() == elements.len();
-        let items = elements.iter().enumerate().map(|(at, &(own, weight))| match (is_set, is_lparse) {
-            (true, _) => literal(own),
-            (false, true) => format!("{} = {weight}", literal(own)),
-            (false, false) => format!("{weight},{at} : {}", literal(own)),
-        });
-        let (open, close) = if is_set {
-            ("{", "}")
-        } else if is_lparse {
-            ("[", "]")
-        } else {
-            ("#sum {", "}")
-        };
-        let [lower, upper] = [lower, upper].map(|bound| bound.map_or(String::new(), |bound| bound.to_string()));
-        format!("{lower} {open}{}{close} {upper}", items.collect::<Vec<_>>().join(if is_lparse { ", " } else { "; " }))
-            .trim()
-            .to_owned()
-    };
-    let rule = |rule: &program::Rule| {
-        let head = match &rule.head {
-            Head::Disjunction(atoms) => atoms.iter().map(|&atom| literal(atom)).collect::<Vec<_>>().join(" | "),
-            Head::Choice(choice) => aggregate(choice),
-        };
-        let body = rule.body.iter().map(|element| match element {
-            Element::Literal(own) => literal(*own),
-            Element::Aggregate(own, is_negated) => {
-                format!("{}{}", if *is_negated { "not " } else { "" }, aggregate(own))
-            }
-        });
-        if rule.body.is_empty() && !head.is_empty() {
-            head
-        } else {
-            format!("{head} :- {}", body.collect::<Vec<_>>().join(", ")).trim_start().to_owned()
+    let rules = program.rules.iter().map(|rule| write_rule(program, rule));
+    rules.chain(program.directives.iter().cloned()).map(|statement| statement + ".\n").collect()
+}
+
+fn write_rule(program: &Program, rule: &program::Rule) -> String {
+    let head = match &rule.head {
+        Head::Disjunction(atoms) => {
+            atoms.iter().map(|&atom| write_literal(program, atom)).collect::<Vec<_>>().join(" | ")
         }
+        Head::Choice(choice) => write_aggregate(program, choice),
     };
-    program
-        .rules
-        .iter()
-        .map(rule)
-        .chain(program.directives.iter().cloned())
-        .map(|statement| statement + ".\n")
-        .collect()
+    if rule.body.is_empty() && !head.is_empty() {
+        return head;
+    }
+    let body = rule.body.iter().map(|element| match element {
+        Element::Literal(literal) => write_literal(program, *literal),
+        Element::Aggregate { aggregate, is_negated: false } => write_aggregate(program, aggregate),
+        Element::Aggregate { aggregate, is_negated: true } => format!("not {}", write_aggregate(program, aggregate)),
+    });
+    let body = body.collect::<Vec<_>>().join(", ");
+    if head.is_empty() { format!(":- {body}") } else { format!("{head} :- {body}") }
+}
+
+fn write_literal(program: &Program, literal: Literal) -> String {
+    let name = &program.names[literal.unsigned_abs() as usize - 1];
+    if literal < 0 { format!("not {name}") } else { name.clone() }
+}
+
+fn write_aggregate(program: &Program, aggregate: &Aggregate) -> String {
+    let elements = &aggregate.elements;
+    let is_lparse = program.format == Syntax::Lparse;
+    let are_distinct = elements.iter().collect::<HashSet<_>>().len() == elements.len();
+    let is_set = are_distinct && elements.iter().all(|element| element.weight == 1);
+    let mut items = Vec::new();
+    for (at, &Weighted { literal, weight }) in elements.iter().enumerate() {
+        let literal = write_literal(program, literal);
+        if is_set {
+            items.push(literal);
+        } else if is_lparse {
+            items.push(format!("{literal} = {weight}"));
+        } else {
+            // The position keeps equal tuples apart.
+            items.push(format!("{weight},{at} : {literal}"));
+        }
+    }
+    let items = items.join(if is_lparse { ", " } else { "; " });
+    let mut text = if is_set {
+        format!("{{{items}}}")
+    } else if is_lparse {
+        format!("[{items}]")
+    } else {
+        format!("#sum {{{items}}}")
+    };
+    if let Some(lower) = aggregate.lower {
+        text = format!("{lower} {text}");
+    }
+    if let Some(upper) = aggregate.upper {
+        text = format!("{text} {upper}");
+    }
+    text
 }
