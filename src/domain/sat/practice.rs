@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::{Formula, Literal};
+use super::{Formula, Literal, spelt};
 
 pub(crate) const PCS: &str = "\
 # The practice solver's options.
@@ -24,6 +24,12 @@ probevars | probe in {1}
 /// How many faults are planted.
 pub(crate) const FAULTS: usize = 4;
 
+/// The defaults of `sublimit` and `probevars`, as in [`PCS`].
+const DEFAULT_SUBLIMIT: usize = 100;
+const DEFAULT_PROBEVARS: usize = 20;
+/// No more literals than this are probed, whatever `probevars` says, so that a run stays short.
+const MAX_PROBES: usize = 200;
+
 type Clauses = Vec<Vec<Literal>>;
 
 struct Options(HashMap<String, String>);
@@ -43,31 +49,33 @@ pub(crate) fn main(args: &[String]) -> u8 {
     let pairs = args.iter().filter_map(|arg| arg.strip_prefix("--")?.split_once('='));
     let options = Options(pairs.map(|(name, value)| (name.into(), value.into())).collect());
     // Planted fault: the parameter file allows more than the solver takes.
-    if options.number("sublimit", 100) > 500 {
+    if options.number("sublimit", DEFAULT_SUBLIMIT) > 500 {
         eprintln!("error: option '--sublimit' must be at most 500");
         return 1;
     }
-    let Some(formula) = args.last().and_then(|path| std::fs::read(path).ok()).and_then(|text| Formula::parse(&text))
-    else {
+    let text = args.last().and_then(|path| std::fs::read(path).ok());
+    let Some(formula) = text.and_then(|text| Formula::parse(&text)) else {
         eprintln!("usage: practice-solver [--name=value ...] FILE");
         return 1;
     };
     let mut trail = Vec::new();
-    if !search(simplified(formula.clauses, &options, &mut trail), &options, &mut trail) {
+    let clauses = simplified(formula.clauses, &options, &mut trail);
+    if !search(clauses, &options, &mut trail) {
         println!("s UNSATISFIABLE");
         return 20;
     }
     let value = |variable: Literal| if trail.contains(&variable) { variable } else { -variable };
-    println!("s SATISFIABLE\nv {}", super::formula::spelt((1..=formula.variables as Literal).map(value).chain([0])));
+    println!("s SATISFIABLE\nv {}", spelt((1..=formula.variables as Literal).map(value).chain([0])));
     10
 }
 
+/// The clauses that remain once `literal` is true.
 fn assigned(clauses: &Clauses, literal: Literal) -> Clauses {
     let open = clauses.iter().filter(|clause| !clause.contains(&literal));
     open.map(|clause| clause.iter().copied().filter(|&other| other != -literal).collect()).collect()
 }
 
-/// `None` on a conflict.
+/// Unit propagation. `None` on a conflict.
 fn propagated(mut clauses: Clauses, trail: &mut Vec<Literal>) -> Option<Clauses> {
     while let Some(short) = clauses.iter().find(|clause| clause.len() < 2) {
         trail.push(*short.first()?);
@@ -89,53 +97,85 @@ fn simplified(mut clauses: Clauses, options: &Options, trail: &mut Vec<Literal>)
         clauses.reverse();
     }
     if options.is("subsume", "1") {
-        let limit = options.number("sublimit", 100);
-        // Planted fault: after sorting by length, only the variables are compared, not their signs.
-        let same = |a: Literal, b: Literal| a == b || options.is("sort", "length") && a == -b;
-        let mut kept = Clauses::new();
-        for clause in clauses {
-            if !kept.iter().take(limit).any(|earlier| earlier.iter().all(|&a| clause.iter().any(|&b| same(a, b)))) {
-                kept.push(clause);
-            }
-        }
-        clauses = kept;
+        clauses = without_subsumed(clauses, options);
     }
     if options.is("probe", "1") {
-        let budget = options.number("probevars", 20);
-        // Planted fault: nobody thought of a budget of zero.
-        assert!(budget > 0 || clauses.len() < 2, "the probing budget is spent");
-        for literal in clauses.iter().flatten().copied().take(budget.min(200)).collect::<Vec<_>>() {
-            if !trail.iter().any(|set| set.abs() == literal.abs())
-                && propagated(assigned(&clauses, literal), &mut Vec::new()).is_none()
-            {
-                trail.push(-literal);
-                clauses = assigned(&clauses, -literal);
-            }
+        clauses = probed(clauses, options, trail);
+    }
+    clauses
+}
+
+fn without_subsumed(clauses: Clauses, options: &Options) -> Clauses {
+    let limit = options.number("sublimit", DEFAULT_SUBLIMIT);
+    // Planted fault: after sorting by length, only the variables are compared, not their signs.
+    let ignores_signs = options.is("sort", "length");
+    let has = |clause: &[Literal], literal: Literal| {
+        clause.contains(&literal) || (ignores_signs && clause.contains(&-literal))
+    };
+    let mut kept = Clauses::new();
+    for clause in clauses {
+        let is_subsumed = kept.iter().take(limit).any(|earlier| earlier.iter().all(|&literal| has(&clause, literal)));
+        if !is_subsumed {
+            kept.push(clause);
+        }
+    }
+    kept
+}
+
+/// Sets each literal to false whose propagation ends in a conflict.
+fn probed(mut clauses: Clauses, options: &Options, trail: &mut Vec<Literal>) -> Clauses {
+    let budget = options.number("probevars", DEFAULT_PROBEVARS);
+    // Planted fault: nobody thought of a budget of zero.
+    assert!(budget > 0 || clauses.len() < 2, "the probing budget is spent");
+    let probes: Vec<Literal> = clauses.iter().flatten().copied().take(budget.min(MAX_PROBES)).collect();
+    for literal in probes {
+        let is_open = trail.iter().all(|set| set.abs() != literal.abs());
+        if is_open && propagated(assigned(&clauses, literal), &mut Vec::new()).is_none() {
+            trail.push(-literal);
+            clauses = assigned(&clauses, -literal);
         }
     }
     clauses
 }
 
+/// Whether the clauses are satisfiable. If so, `trail` ends up with the true literals.
 fn search(clauses: Clauses, options: &Options, trail: &mut Vec<Literal>) -> bool {
     let Some(clauses) = propagated(clauses, trail) else { return false };
     let Some(shortest) = clauses.iter().min_by_key(|clause| clause.len()) else { return true };
-    let mut counts: HashMap<Literal, usize> = HashMap::new();
-    clauses.iter().flatten().for_each(|&literal| *counts.entry(literal).or_default() += 1);
-    let literals = || clauses.iter().flatten().copied();
-    let pure = literals().find(|literal| !counts.contains_key(&-literal)).filter(|_| !options.is("pure", "0"));
-    let variable = match options.0.get("branch").map(String::as_str) {
-        Some("first") => clauses[0][0],
-        Some("shortest") => shortest[0],
-        _ => literals().max_by_key(|literal| counts[literal]).unwrap_or(shortest[0]),
-    };
-    let first = if options.is("phase", "true") { variable.abs() } else { -variable.abs() };
-    // Planted fault: with these two options, the second branch is forgotten.
-    let forgets = options.is("branch", "shortest") && options.is("pure", "0");
-    let branches = pure.map_or_else(|| if forgets { vec![first] } else { vec![first, -first] }, |pure| vec![pure]);
     let depth = trail.len();
-    branches.into_iter().any(|literal| {
+    for literal in branches(&clauses, shortest, options) {
         trail.truncate(depth);
         trail.push(literal);
-        search(assigned(&clauses, literal), options, trail)
-    })
+        if search(assigned(&clauses, literal), options, trail) {
+            return true;
+        }
+    }
+    false
+}
+
+/// The literals to try next, in order.
+fn branches(clauses: &Clauses, shortest: &[Literal], options: &Options) -> Vec<Literal> {
+    let literals = || clauses.iter().flatten().copied();
+    let mut counts: HashMap<Literal, usize> = HashMap::new();
+    for literal in literals() {
+        *counts.entry(literal).or_default() += 1;
+    }
+    if !options.is("pure", "0")
+        && let Some(pure) = literals().find(|literal| !counts.contains_key(&-literal))
+    {
+        return vec![pure];
+    }
+    let chosen = if options.is("branch", "first") {
+        clauses[0][0]
+    } else if options.is("branch", "shortest") {
+        shortest[0]
+    } else {
+        literals().max_by_key(|literal| counts[literal]).unwrap_or(shortest[0])
+    };
+    let first = if options.is("phase", "true") { chosen.abs() } else { -chosen.abs() };
+    // Planted fault: with these two options, the second branch is forgotten.
+    if options.is("branch", "shortest") && options.is("pure", "0") {
+        return vec![first];
+    }
+    vec![first, -first]
 }
