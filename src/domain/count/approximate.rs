@@ -8,52 +8,88 @@
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::Count;
-use super::answer::{self, Answer, Number};
-use super::judge::wrong;
+use super::answer::{self, Answer};
+use super::judge::wrong_answer;
+use super::number::Number;
 use crate::domain::JudgeContext;
 use crate::model::Failure;
 
+/// The most probability with which a miss by a counter that keeps its promise leads to a report.
 const FALSE_ALARM: f64 = 1e-9;
 /// Below this ratio the miss is put down to chance.
-const ACQUITTAL: f64 = 0.15;
+const CHANCE_RATIO: f64 = 0.15;
+/// A test that is still open after this many repeats reports nothing.
 const MAX_REPEATS: u64 = 300;
+/// The higher miss rates lie this far along the way from delta to 1. They suit a slight fault, a clear one and one
+/// that nearly always shows.
+const HIGHER_RATES: [f64; 3] = [0.25, 0.5, 0.95];
+/// Seeds go from 1 to this, which fits any counter's type for them.
+const MAX_SEED: u64 = 999_999_999;
 
-pub(super) fn broken(
+#[derive(Clone, Copy)]
+pub(super) struct Guarantee {
+    pub epsilon: f64,
+    pub delta: f64,
+}
+
+/// The failure, if `said` misses `truth` and repeats show that the counter misses it too often.
+pub(super) fn check(
     domain: &Count,
     context: &mut JudgeContext,
     said: &Number,
     truth: &Number,
-    (epsilon, delta): (f64, f64),
+    Guarantee { epsilon, delta }: Guarantee,
 ) -> Option<Failure> {
-    let misses = |number: &Number| !number.agrees(truth, 1.0 + epsilon);
-    misses(said).then_some(())?;
-    let mut ratios = [0.25, 0.5, 0.95].map(|step| (delta + (1.0 - delta) * step, 1.0));
-    let mut missed = Vec::new();
+    let factor = 1.0 + epsilon;
+    if said.is_within(factor, truth) {
+        return None;
+    }
+    let mut test = SequentialTest::new(delta);
+    let mut misses = Vec::new();
     for repeat in 1..=MAX_REPEATS {
-        let seed = (xxh3_64_with_seed(&repeat.to_le_bytes(), context.fingerprint) % 999_999_999) as u32 + 1;
-        let Answer::Count(number) = answer::read(&context.rerunner.rerun(None, Some(seed))?, domain.pattern.as_ref())
-        else {
+        let seed = (xxh3_64_with_seed(&repeat.to_le_bytes(), context.fingerprint) % MAX_SEED) as u32 + 1;
+        let reply = context.rerunner.rerun(None, Some(seed))?;
+        let Answer::Count(number) = answer::read(&reply, domain.pattern.as_ref()) else { return None };
+        let is_miss = !number.is_within(factor, truth);
+        if is_miss {
+            misses.push(format!("{number} (seed {seed})"));
+        }
+        test.observe(is_miss);
+        if test.ratio() < CHANCE_RATIO {
             return None;
-        };
-        let is_miss = misses(&number);
-        missed.extend(is_miss.then(|| format!("{number} (seed {seed})")));
-        ratios
-            .iter_mut()
-            .for_each(|(rate, ratio)| *ratio *= if is_miss { *rate / delta } else { (1.0 - *rate) / (1.0 - delta) });
-        match ratios.iter().map(|(_, ratio)| ratio).sum::<f64>() / ratios.len() as f64 {
-            ratio if ratio < ACQUITTAL => return None,
-            ratio if ratio < 1.0 / FALSE_ALARM => {}
-            _ => {
-                let expected =
-                    format!("within a factor of {} of {truth}, for all but {delta} of the seeds", 1.0 + epsilon);
-                let actual = format!(
-                    "counts {said} where the count is {truth}, and misses again with {} of {repeat} fresh seeds: {}",
-                    missed.len(),
-                    missed.join(", ")
-                );
-                return Some(wrong("the (epsilon, delta) guarantee is broken", expected, actual));
-            }
+        }
+        if test.ratio() >= 1.0 / FALSE_ALARM {
+            let expected = format!("within a factor of {factor} of {truth}, for all but {delta} of the seeds");
+            let actual = format!(
+                "counts {said} where the count is {truth}, and misses again with {} of {repeat} fresh seeds: {}",
+                misses.len(),
+                misses.join(", ")
+            );
+            return Some(wrong_answer("the (epsilon, delta) guarantee is broken", expected, actual));
         }
     }
     None
+}
+
+struct SequentialTest {
+    delta: f64,
+    /// For each of the [`HIGHER_RATES`], how much likelier the repeats so far are under it than under delta.
+    ratios: [f64; HIGHER_RATES.len()],
+}
+
+impl SequentialTest {
+    fn new(delta: f64) -> SequentialTest {
+        SequentialTest { delta, ratios: [1.0; HIGHER_RATES.len()] }
+    }
+
+    fn observe(&mut self, is_miss: bool) {
+        for (ratio, way) in self.ratios.iter_mut().zip(HIGHER_RATES) {
+            let rate = self.delta + (1.0 - self.delta) * way;
+            *ratio *= if is_miss { rate / self.delta } else { (1.0 - rate) / (1.0 - self.delta) };
+        }
+    }
+
+    fn ratio(&self) -> f64 {
+        self.ratios.iter().sum::<f64>() / self.ratios.len() as f64
+    }
 }

@@ -1,16 +1,18 @@
 //! Formulas for counters: with projections, in independent parts, and with counts past 2^32, 2^53 and 2^64.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rand::prelude::*;
 
+use super::format::ProjectionStyle;
 use super::judge::Knowledge;
 use super::{Count, exact};
 use crate::Random;
-use crate::domain::sat::generate::literals;
-use crate::domain::sat::{Formula, Literal};
-use crate::domain::{Family, Knobs, Maker};
+use crate::domain::sat::generate::{Builder, literals};
+use crate::domain::sat::{self, Formula, Literal};
+use crate::domain::{Family, Generator, Knobs, Maker, pick};
 use crate::model::Draft;
 
 pub(super) static FAMILIES: [Family; 4] = [
@@ -40,88 +42,201 @@ pub(super) static FAMILIES: [Family; 4] = [
     },
 ];
 
-fn loose(variables: usize, ratio: f64, rng: &mut Random) -> Formula {
-    let clause = |_| literals(1, variables as Literal, [1, 2, 2, 3, 3, 3, 3, 4][rng.random_range(0..8)], rng);
-    Formula {
-        variables: variables as u32,
-        clauses: (0..(variables as f64 * ratio).round() as usize).map(clause).collect(),
-        projection: None,
+/// Few, since a wrong count depends more on the formula than on the configuration.
+const RUNS_PER_INSTANCE: usize = 3;
+/// The share of a hunt's formulas that come from the families above. The rest come from those of `sat`.
+const OWN_FAMILY_SHARE: f64 = 0.55;
+/// Counting is much harder than solving, so the families of `sat` are scaled down by this factor.
+const SAT_FAMILY_SCALE: f64 = 0.08;
+/// The share of formulas with no projection and no known count that get a projection.
+const ADDED_PROJECTION_SHARE: f64 = 0.6;
+/// The same for `components` and `defined`, which need their projection to work out their count.
+const BUILT_IN_PROJECTION_SHARE: f64 = 0.4;
+/// The share of formulas that get a repeated literal, a tautology or a repeated clause.
+const REDUNDANCY_SHARE: f64 = 0.25;
+
+/// The shares of the variables that a projection may show.
+const SHOWN_SHARES: Range<f64> = 0.1..1.0;
+const CLAUSE_LENGTHS: [usize; 8] = [1, 2, 2, 3, 3, 3, 3, 4];
+/// Clauses for each variable in a part of `components`, and in the small formula of `free`. Both leave many models.
+const PART_RATIOS: Range<f64> = 0.3..1.2;
+const FREE_RATIOS: Range<f64> = 0.0..1.5;
+/// `free` puts its count near 2 to one of these powers: a small one, and those at which types of numbers overflow
+/// or lose digits.
+const CRITICAL_BITS: [usize; 6] = [10, 32, 53, 64, 64, 128];
+/// A gate of `defined` takes its operands from this far back at most.
+const GATE_REACH: Literal = 20;
+const XOR_SHARE: f64 = 0.3;
+
+impl Generator for Count {
+    fn families(&self) -> Vec<&'static Family> {
+        FAMILIES.iter().chain(&sat::generate::FAMILIES).chain([&sat::generate::EXHAUSTIVE]).collect()
     }
-}
 
-/// Never empty, since counters disagree on what that means.
-pub(super) fn projection(variables: u32, rng: &mut Random) -> Option<Vec<u32>> {
-    let share = rng.random_range(0.1..1.0);
-    Some((1..=variables).filter(|_| rng.random_bool(share)).collect::<Vec<_>>()).filter(|shown| !shown.is_empty())
-}
-
-/// A repeated literal, a tautology or a repeated clause, none of which changes the count.
-pub(super) fn add_redundancy(formula: &mut Formula, rng: &mut Random) {
-    let Some(at) = (0..formula.clauses.len()).choose(rng) else { return };
-    let (clause, Some(&literal)) = (formula.clauses[at].clone(), formula.clauses[at].choose(rng)) else { return };
-    match rng.random_range(0..4) {
-        0 | 1 => formula.clauses[at].push(literal),
-        2 => formula.clauses.insert(at, [&clause[..rng.random_range(0..clause.len())], &[literal, -literal]].concat()),
-        _ => formula.clauses.push(clause),
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        let (family, scale) = if rng.random_bool(OWN_FAMILY_SHARE) {
+            (FAMILIES.choose(rng)?, scale)
+        } else {
+            (sat::generate::FAMILIES.choose(rng)?, scale * SAT_FAMILY_SCALE)
+        };
+        let draft = family.draw(rng, scale);
+        Some((family.name, self.adopt(draft, rng)))
     }
-}
 
-fn known(formula: &Formula, count: Option<BigUint>) -> Draft {
-    Draft {
-        facts: count.map(|count| Arc::new(Knowledge::by_construction(count)) as _),
-        ..Count::default().drafted(formula)
+    fn degenerate(&self) -> &'static [&'static str] {
+        &sat::generate::DEGENERATE
+    }
+
+    fn runs_per_instance(&self) -> usize {
+        RUNS_PER_INSTANCE
+    }
+
+    fn adopt(&self, draft: Draft, rng: &mut Random) -> Draft {
+        let style = self.options.projection;
+        let Some(mut formula) = Formula::parse(&draft.text) else { return draft };
+        let can_project = style != ProjectionStyle::None;
+        if !can_project && formula.projection.is_some() {
+            // The projection is left out, so a count that was known no longer holds.
+            return style.draft(&formula);
+        }
+        let has_known_count = draft.facts.is_some();
+        if can_project && !has_known_count && formula.projection.is_none() && rng.random_bool(ADDED_PROJECTION_SHARE) {
+            formula.projection = random_projection(formula.variables, rng);
+        }
+        if rng.random_bool(REDUNDANCY_SHARE) {
+            add_redundancy(&mut formula, rng);
+        }
+        Draft { facts: draft.facts, ..style.draft(&formula) }
+    }
+
+    fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
+        Some(self.options.projection.draft(&Formula::parse(text)?.scrambled(rng)))
     }
 }
 
 fn projected(knobs: &mut Knobs) -> Draft {
-    let (variables, ratio) = (knobs.size("vars", 1..=22), knobs.real("ratio", 0.3..=2.2));
-    known(
-        &Formula {
-            projection: projection(variables as u32, &mut knobs.rng),
-            ..loose(variables, ratio, &mut knobs.rng)
-        },
-        None,
-    )
+    let variables = knobs.size("vars", 1..=22);
+    let ratio = knobs.real("ratio", 0.3..=2.2);
+    let projection = random_projection(variables as u32, &mut knobs.rng);
+    let formula = random_formula(variables, ratio, &mut knobs.rng);
+    draft(&Formula { projection, ..formula }, None)
 }
 
 fn components(knobs: &mut Knobs) -> Draft {
-    let (parts, most) = (knobs.size("parts", 2..=40), knobs.whole("vars", 2..=7));
+    let parts = knobs.size("parts", 2..=40);
+    let largest_part = knobs.whole("vars", 2..=7);
     let rng = &mut knobs.rng;
-    let (mut whole, mut count) =
-        (Formula { projection: rng.random_bool(0.4).then(Vec::new), ..Formula::default() }, BigUint::from(1u8));
-    while parts > 0 && whole.variables < (parts * most.div_ceil(2)) as u32 {
-        let mut part = loose(rng.random_range(1..=most), rng.random_range(0.3..1.2), rng);
-        part.projection = whole.projection.as_ref().map(|_| projection(part.variables, rng).unwrap_or_else(|| vec![1]));
-        // One part without a model would make all the others pointless.
-        let Some(own) = exact::count(&part).filter(|own| *own != BigUint::ZERO) else { continue };
-        let moved = part.renamed(whole.variables + part.variables, |variable| (whole.variables + variable) as Literal);
-        whole.clauses.extend(moved.clauses);
-        whole.projection.iter_mut().for_each(|shown| shown.extend(moved.projection.iter().flatten()));
-        (whole.variables, count) = (moved.variables, count * own);
+    let mut whole = Formula::default();
+    if rng.random_bool(BUILT_IN_PROJECTION_SHARE) {
+        whole.projection = Some(Vec::new());
     }
-    known(&if rng.random() { whole.scrambled(rng) } else { whole }, Some(count))
+    let mut count = BigUint::from(1u8);
+    // As many variables as that many parts of an average size have.
+    let variables = (parts * largest_part.div_ceil(2)) as u32;
+    while whole.variables < variables {
+        let mut part = random_formula(rng.random_range(1..=largest_part), rng.random_range(PART_RATIOS), rng);
+        if whole.projection.is_some() {
+            part.projection = Some(random_projection(part.variables, rng).unwrap_or_else(|| vec![1]));
+        }
+        // One part without a model would make all the others pointless.
+        if let Some(factor) = exact::count(&part)
+            && factor != BigUint::ZERO
+        {
+            append(&mut whole, &part);
+            count *= factor;
+        }
+    }
+    if rng.random() {
+        whole = whole.scrambled(rng);
+    }
+    draft(&whole, Some(count))
+}
+
+/// Adds a part, with new variables.
+fn append(whole: &mut Formula, part: &Formula) {
+    let moved = part.renamed(whole.variables + part.variables, |variable| (whole.variables + variable) as Literal);
+    whole.variables = moved.variables;
+    whole.clauses.extend(moved.clauses);
+    if let Some(shown) = &mut whole.projection {
+        shown.extend(moved.projection.unwrap_or_default());
+    }
 }
 
 fn free(knobs: &mut Knobs) -> Draft {
-    let (variables, border) = (knobs.whole("vars", 0..=8), [10, 32, 53, 64, 64, 128][knobs.rng.random_range(0..6)]);
-    let free = knobs.whole("free", border - 6..=border + 4);
-    let mut formula = loose(variables, knobs.rng.random_range(0.0..1.5), &mut knobs.rng);
+    let variables = knobs.whole("vars", 0..=8);
+    let bits = pick(&CRITICAL_BITS, &mut knobs.rng);
+    let free = knobs.whole("free", bits - 6..=bits + 4);
+    let rng = &mut knobs.rng;
+    let mut formula = random_formula(variables, rng.random_range(FREE_RATIOS), rng);
     formula.variables += free as u32;
-    known(&formula.scrambled(&mut knobs.rng), exact::count(&formula))
+    draft(&formula.scrambled(rng), exact::count(&formula))
 }
 
 fn defined(knobs: &mut Knobs) -> Draft {
-    let (inputs, gates) = (knobs.size("inputs", 3..=70), knobs.size("gates", 1..=30));
+    let inputs = knobs.size("inputs", 3..=70);
+    let gates = knobs.size("gates", 1..=30);
     let rng = &mut knobs.rng;
-    let mut formula = Formula::with_variables(inputs);
+    let mut builder = Builder::with_variables(inputs);
     for _ in 0..gates {
-        let operands = literals((formula.last() - 20).max(1), formula.last(), rng.random_range(2..=3), rng);
-        if rng.random_bool(0.3) {
-            formula.xor(&operands)
+        let last = builder.last_variable();
+        let operands = literals((last - GATE_REACH).max(1), last, rng.random_range(2..=3), rng);
+        if rng.random_bool(XOR_SHARE) {
+            builder.xor(&operands);
         } else {
-            formula.and(&operands)
-        };
+            builder.and(&operands);
+        }
     }
-    formula.projection = rng.random_bool(0.4).then(|| projection(inputs as u32, rng)).flatten();
-    known(&formula, Some(BigUint::from(1u8) << formula.projection.as_ref().map_or(inputs, Vec::len)))
+    let mut formula = builder.finish();
+    if rng.random_bool(BUILT_IN_PROJECTION_SHARE) {
+        formula.projection = random_projection(inputs as u32, rng);
+    }
+    let counted_inputs = formula.projection.as_ref().map_or(inputs, Vec::len);
+    draft(&formula, Some(exact::assignments(counted_inputs)))
+}
+
+/// `count` is known by construction, and goes to the judge.
+fn draft(formula: &Formula, count: Option<BigUint>) -> Draft {
+    let mut draft = ProjectionStyle::Both.draft(formula);
+    if let Some(count) = count {
+        draft.facts = Some(Arc::new(Knowledge::by_construction(count)));
+    }
+    draft
+}
+
+/// `ratio` is the number of clauses for each variable.
+fn random_formula(variables: usize, ratio: f64, rng: &mut Random) -> Formula {
+    let mut formula = Formula::with_variables(variables);
+    for _ in 0..(variables as f64 * ratio).round() as usize {
+        let length = pick(&CLAUSE_LENGTHS, rng);
+        formula.clauses.push(literals(1, variables as Literal, length, rng));
+    }
+    formula
+}
+
+/// Never empty, since counters disagree on what that means.
+fn random_projection(variables: u32, rng: &mut Random) -> Option<Vec<u32>> {
+    let share = rng.random_range(SHOWN_SHARES);
+    let mut shown = Vec::new();
+    for variable in 1..=variables {
+        if rng.random_bool(share) {
+            shown.push(variable);
+        }
+    }
+    if shown.is_empty() { None } else { Some(shown) }
+}
+
+/// A repeated literal, a tautology or a repeated clause, none of which changes the count.
+fn add_redundancy(formula: &mut Formula, rng: &mut Random) {
+    let Some(at) = (0..formula.clauses.len()).choose(rng) else { return };
+    let mut clause = formula.clauses[at].clone();
+    let Some(&literal) = clause.choose(rng) else { return };
+    match rng.random_range(0..4) {
+        0 | 1 => formula.clauses[at].push(literal),
+        2 => {
+            clause.truncate(rng.random_range(0..clause.len()));
+            clause.extend([literal, -literal]);
+            formula.clauses.insert(at, clause);
+        }
+        _ => formula.clauses.push(clause),
+    }
 }

@@ -4,106 +4,147 @@ use std::sync::OnceLock;
 
 use num_bigint::BigUint;
 
-use super::answer::{self, Answer, Number};
+use super::answer::{self, Answer};
+use super::number::Number;
 use super::{Count, approximate, exact, relations};
 use crate::Kind;
-use crate::domain::JudgeContext;
 use crate::domain::sat::Formula;
 use crate::domain::vote::{self, Majority, Vote};
-use crate::model::{Failure, Verdict};
+use crate::domain::{Judge, JudgeContext};
+use crate::model::{ExitCodes, Failure, Verdict};
 
+/// What is known of one instance. Each part is worked out once, when it is first needed.
 #[derive(Default)]
 pub(super) struct Knowledge {
-    /// With how it is known.
-    truth: OnceLock<Option<(BigUint, &'static str)>>,
+    truth: OnceLock<Option<Truth>>,
     vote: OnceLock<Option<Majority<Number>>>,
+}
+
+struct Truth {
+    count: BigUint,
+    /// How it is known.
+    source: &'static str,
 }
 
 impl Knowledge {
     pub fn by_construction(count: BigUint) -> Knowledge {
-        Knowledge { truth: Some((count, "the way in which the formula was built")).into(), ..Knowledge::default() }
+        let truth = Truth { count, source: "the way in which the formula was built" };
+        Knowledge { truth: Some(truth).into(), ..Knowledge::default() }
+    }
+
+    /// `None` for a formula that is too large for our own count.
+    fn truth(&self, formula: &Formula) -> Option<&Truth> {
+        let own_count = || Some(Truth { count: exact::count(formula)?, source: "knobhunt's own count" });
+        self.truth.get_or_init(own_count).as_ref()
     }
 
     #[cfg(test)]
     pub fn count(&self) -> Option<&BigUint> {
-        Some(&self.truth.get()?.as_ref()?.0)
+        Some(&self.truth.get()?.as_ref()?.count)
     }
 }
 
-pub(super) fn wrong(signature: &str, expected: impl ToString, actual: String) -> Failure {
+impl Judge for Count {
+    fn exit_codes(&self) -> ExitCodes {
+        // An enumerator ends with 20 when no further model is left, so no code says anything of the count.
+        ExitCodes { ok: Some(vec![0, 10, 20, 30]), ..ExitCodes::default() }
+    }
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        let said = match answer::read(context.reply, self.pattern.as_ref()) {
+            Answer::Count(number) => number,
+            Answer::Nonsense(text) => {
+                let failure = wrong_answer("the count is no natural number", "a count", format!("counts `{text}`"));
+                return failure.witness("its own output").into();
+            }
+            Answer::Unknown => return Verdict::Unknown,
+            Answer::Missing => return Failure::no_answer(context.reply.code).into(),
+        };
+        let Some(formula) = context.input.parsed::<Formula>() else { return Verdict::Unchecked };
+        let knowledge = context.instance.facts::<Knowledge>();
+        if self.options.exact
+            && let Some(truth) = knowledge.truth(formula)
+        {
+            return against_truth(self, context, formula, &said, truth);
+        }
+        // An approximate count need keep no relation.
+        if self.options.guarantee().is_none() {
+            if let Some(failure) = sanity_check(formula, &said) {
+                return failure.into();
+            }
+            if self.options.relations
+                && let Number::Exact(count) = &said
+                && let Some(failure) = relations::check(self, context, formula, count)
+            {
+                return failure.into();
+            }
+        }
+        match knowledge.vote.get_or_init(|| ask_voters(self, context)) {
+            Some(majority) => against_vote(self, context, &said, majority),
+            None => Verdict::Unchecked,
+        }
+    }
+}
+
+pub(super) fn wrong_answer(signature: &str, expected: impl ToString, actual: String) -> Failure {
     Failure::new(Kind::WrongAnswer, signature, expected.to_string(), actual)
 }
 
-pub(super) fn judge(domain: &Count, context: &mut JudgeContext) -> Verdict {
-    let said = match answer::read(context.reply, domain.pattern.as_ref()) {
-        Answer::Count(number) => number,
-        Answer::Nonsense(text) => {
-            return wrong("the count is no natural number", "a count", format!("counts `{text}`"))
-                .witness("its own output")
-                .into();
+fn against_truth(
+    domain: &Count,
+    context: &mut JudgeContext,
+    formula: &Formula,
+    said: &Number,
+    truth: &Truth,
+) -> Verdict {
+    let count = Number::Exact(truth.count.clone());
+    let failure = match domain.options.guarantee() {
+        Some(guarantee) => approximate::check(domain, context, said, &count, guarantee),
+        None if said.agrees(&count) => None,
+        None => {
+            let mut actual = format!("counts {said}, but the count is {count}");
+            if ignores_projection(formula, said) {
+                actual += " (it ignores the projection; if it is meant to, set count.projection = \"none\")";
+            }
+            Some(wrong_answer("wrong count", &count, actual))
         }
-        Answer::Unknown => return Verdict::Unknown,
-        Answer::Missing => return Failure::no_answer(context.reply.code).into(),
     };
-    let (Some(formula), options) = (context.input.parsed::<Formula>(), &domain.options) else {
-        return Verdict::Unchecked;
-    };
-    let knowledge = context.instance.facts::<Knowledge>();
-    let truth = options
-        .exact
-        .then(|| knowledge.truth.get_or_init(|| Some((exact::count(formula)?, "knobhunt's own count"))))
-        .and_then(Option::as_ref);
-    let guarantee = options.epsilon.zip(options.delta);
-    if let Some((truth, source)) = truth {
-        let truth = Number::Exact(truth.clone());
-        let failure = match guarantee {
-            Some(guarantee) => approximate::broken(domain, context, &said, &truth, guarantee),
-            None => (!said.agrees(&truth, 1.0)).then(|| {
-                wrong("wrong count", &truth, format!("counts {said}, but the count is {truth}{}", hint(formula, &said)))
-            }),
-        };
-        return failure.map_or(Verdict::Ok, |failure| failure.witness(format!("{truth} models, by {source}")).into());
+    match failure {
+        Some(failure) => failure.witness(format!("{count} models, by {}", truth.source)).into(),
+        None => Verdict::Ok,
     }
-    if guarantee.is_none() {
-        let shown = formula.projection.as_ref().map_or(formula.variables as usize, Vec::len);
-        let most = Number::Exact(BigUint::from(1u8) << shown);
-        let exceeds = if let (Number::Exact(said), Number::Exact(most)) = (&said, &most) {
-            said > most
-        } else {
-            said.log10() > most.log10() && !said.agrees(&most, 1.0)
-        };
-        if exceeds {
-            let actual = format!("counts {said}, but {shown} variables have only {most} assignments");
-            return wrong("sanity check SC1: more models than assignments", format!("at most {most}"), actual.clone())
-                .witness(actual)
-                .into();
-        }
-        if let (Number::Exact(count), true) = (&said, options.relations)
-            && let Some(failure) = relations::broken(domain, context, formula, count)
-        {
-            return failure.into();
-        }
-    }
-    let Some(Majority { answer: majority, voters }) = knowledge.vote.get_or_init(|| ask_voters(domain, context)) else {
-        return Verdict::Unchecked;
-    };
-    let failure = match guarantee {
-        Some(guarantee) => approximate::broken(domain, context, &said, majority, guarantee),
-        None => (!said.agrees(majority, 1.0 + options.tolerance)).then(|| {
-            wrong("outvoted", majority, format!("counts {said}, against the word of {voters}, who count {majority}"))
-        }),
-    };
-    failure.map_or(Verdict::Ok, Verdict::from)
 }
 
-fn hint(formula: &Formula, said: &Number) -> &'static str {
-    let unprojected =
-        formula.projection.as_ref().and_then(|_| exact::count(&Formula { projection: None, ..formula.clone() }));
-    if unprojected.is_some_and(|count| said.agrees(&Number::Exact(count), 1.0)) {
-        " (it ignores the projection; if it is meant to, set count.projection = \"none\")"
-    } else {
-        ""
+/// Whether a wrong count is that of the formula without its projection.
+fn ignores_projection(formula: &Formula, said: &Number) -> bool {
+    if formula.projection.is_none() {
+        return false;
     }
+    let unprojected = exact::count(&Formula { projection: None, ..formula.clone() });
+    unprojected.is_some_and(|count| said.agrees(&Number::Exact(count)))
+}
+
+/// TestMC's SC1: there are no more models than assignments.
+fn sanity_check(formula: &Formula, said: &Number) -> Option<Failure> {
+    let variables = formula.counted_variable_count();
+    let assignments = Number::Exact(exact::assignments(variables));
+    if !said.exceeds(&assignments) {
+        return None;
+    }
+    let expected = format!("at most {assignments}");
+    let actual = format!("counts {said}, but {variables} variables have only {assignments} assignments");
+    Some(wrong_answer("sanity check SC1: more models than assignments", expected, actual.clone()).witness(actual))
+}
+
+fn against_vote(domain: &Count, context: &mut JudgeContext, said: &Number, majority: &Majority<Number>) -> Verdict {
+    let Majority { answer: count, voters } = majority;
+    if let Some(guarantee) = domain.options.guarantee() {
+        return approximate::check(domain, context, said, count, guarantee).map_or(Verdict::Ok, Verdict::from);
+    }
+    if said.is_within(1.0 + domain.options.tolerance, count) {
+        return Verdict::Ok;
+    }
+    wrong_answer("outvoted", count, format!("counts {said}, against the word of {voters}, who count {count}")).into()
 }
 
 fn ask_voters(domain: &Count, context: &mut JudgeContext) -> Option<Majority<Number>> {
@@ -113,5 +154,5 @@ fn ask_voters(domain: &Count, context: &mut JudgeContext) -> Option<Majority<Num
             votes.push(Vote { voter, answer });
         }
     }
-    vote::majority_by(&votes, |one, other| one.agrees(other, 1.0 + domain.options.tolerance))
+    vote::majority_by(&votes, |one, other| one.is_within(1.0 + domain.options.tolerance, other))
 }

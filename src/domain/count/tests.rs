@@ -6,22 +6,24 @@ use rand::prelude::{Rng, SeedableRng};
 
 use super::answer::{Answer, read};
 use super::judge::Knowledge;
-use super::{Count, Formula, Generator, Instance, Options, Random, Style, Verdict, exact, generate};
-use crate::domain::Reply;
+use super::{Count, Options, ProjectionStyle, exact, generate};
+use crate::Random;
 use crate::domain::mock::Mock;
-use crate::domain::sat::Model;
+use crate::domain::sat::{Formula, Model};
+use crate::domain::{Generator, Reply};
+use crate::model::{Instance, Verdict};
 use crate::space::arbitrary::seeded;
 
 fn truth_table(formula: &Formula) -> usize {
     let model = |bits: u32| {
         Model::new(
             (1..=formula.variables as i32)
-                .map(|variable| if bits >> (variable - 1) & 1 == 1 { variable } else { -variable }),
+                .map(|variable| if (bits >> (variable - 1)) & 1 == 1 { variable } else { -variable }),
             formula.variables,
         )
         .unwrap()
     };
-    let mask: u32 = formula.shown().iter().map(|variable| 1 << (variable - 1)).sum();
+    let mask: u32 = formula.counted_variables().iter().map(|variable| 1 << (variable - 1)).sum();
     (0..1 << formula.variables)
         .filter(|&bits| formula.falsified(&model(bits)).is_none())
         .map(|bits| bits & mask)
@@ -71,7 +73,9 @@ fn planted_faults_are_caught_with_and_without_the_exact_count() {
 
 #[test]
 fn right_counter_raises_no_alarm() {
-    for (exact, projection) in [(true, Style::Show), (false, Style::Ind), (false, Style::None)] {
+    for (exact, projection) in
+        [(true, ProjectionStyle::Show), (false, ProjectionStyle::Ind), (false, ProjectionStyle::None)]
+    {
         assert_eq!(
             signatures(Options { exact, projection, ..Options::default() }, 150, &|formula, _| right(&formula)),
             HashSet::new()

@@ -1,92 +1,118 @@
 //! Reads what a SAT solver says: competition output, or MiniSat's status line and result file.
 
 use super::Literal;
-use super::dimacs::integer;
+use super::dimacs::{integer, words};
 use crate::domain::Reply;
 use crate::model::Status;
 
+/// No status is this long, so a longer line need not be looked at.
+const STATUS_LENGTH_LIMIT: usize = 32;
+/// How much of an unreadable word a report quotes.
+const MAX_QUOTED_BYTES: usize = 40;
+
 #[derive(Debug, Default)]
-pub(crate) struct Answer {
+pub(super) struct Answer {
     /// Each once, in the order of first appearance.
     pub statuses: Vec<Status>,
     /// Several where the solver enumerates.
     pub models: Vec<Vec<Literal>>,
     /// Whether the last model lacks its final 0.
     pub unfinished: bool,
-    /// A word of a `v` line that is no literal.
+    /// The first word of a `v` line that is no literal.
     pub garbage: Option<String>,
 }
 
 impl Answer {
+    /// The statuses of both standard output and the result file, with the file's models if it has any.
     pub fn of(reply: &Reply) -> Answer {
-        let (mut answer, file) = (Answer::read(&reply.stdout), Answer::read(&reply.result));
-        file.statuses.into_iter().for_each(|status| answer.state(status));
-        if !file.models.is_empty() {
-            (answer.models, answer.unfinished, answer.garbage) = (file.models, file.unfinished, file.garbage);
+        let mut answer = Answer::read(&reply.stdout);
+        let file = Answer::read(&reply.result);
+        for &status in &file.statuses {
+            answer.add_status(status);
         }
-        answer
+        if file.models.is_empty() { answer } else { Answer { statuses: answer.statuses, ..file } }
     }
 
     pub fn read(output: &[u8]) -> Answer {
         let mut answer = Answer::default();
         // MiniSat's model has no `v`: it is the numbers that follow a bare SAT.
-        let mut bare_model = false;
+        let mut expects_bare_model = false;
         // CaDiCaL says so in a comment.
         let mut gives_up = false;
         for line in output.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
-            let words = || line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-            let status = |text: &[u8]| Status::read(std::str::from_utf8(text).ok().filter(|text| text.len() < 32)?);
             match line {
                 b"c UNKNOWN" => gives_up = true,
                 [] | [b'c', ..] => {}
-                [b'v'] | [b'v', b' ' | b'\t', ..] => answer.take(words().skip(1)),
+                [b'v'] | [b'v', b' ' | b'\t', ..] => answer.add_literals(words(line).skip(1)),
                 [b's', b' ' | b'\t', ..] => {
-                    words().nth(1).and_then(status).into_iter().for_each(|status| answer.state(status))
+                    if let Some(status) = words(line).nth(1).and_then(read_status) {
+                        answer.add_status(status);
+                    }
                 }
-                [b'-' | b'0'..=b'9', ..] if bare_model && words().all(|word| integer(word).is_some()) => {
-                    answer.take(words());
-                    bare_model = answer.unfinished;
+                [b'-' | b'0'..=b'9', ..] if expects_bare_model && words(line).all(|word| integer(word).is_some()) => {
+                    answer.add_literals(words(line));
+                    expects_bare_model = answer.unfinished;
                 }
                 _ => {
-                    bare_model = status(line) == Some(Status::Sat);
-                    status(line).into_iter().for_each(|status| answer.state(status));
+                    let status = read_status(line);
+                    expects_bare_model = status == Some(Status::Sat);
+                    if let Some(status) = status {
+                        answer.add_status(status);
+                    }
                 }
             }
         }
         if gives_up && answer.statuses.is_empty() {
-            answer.state(Status::Unknown);
+            answer.add_status(Status::Unknown);
         }
         answer
     }
 
-    fn state(&mut self, status: Status) {
-        if !self.statuses.contains(&status) {
+    pub fn says(&self, status: Status) -> bool {
+        self.statuses.contains(&status)
+    }
+
+    fn add_status(&mut self, status: Status) {
+        if !self.says(status) {
             self.statuses.push(status);
         }
     }
 
-    fn take<'a>(&mut self, words: impl Iterator<Item = &'a [u8]>) {
+    /// Takes the words of one line of a model.
+    fn add_literals<'a>(&mut self, words: impl Iterator<Item = &'a [u8]>) {
         for word in words {
-            if !std::mem::replace(&mut self.unfinished, true) {
+            if !self.unfinished {
                 self.models.push(Vec::new());
+                self.unfinished = true;
             }
             match integer(word) {
                 Some(0) => self.unfinished = false,
-                Some(literal) => self.models.last_mut().expect("just pushed").push(literal),
-                None => {
-                    _ = self.garbage.get_or_insert_with(|| String::from_utf8_lossy(&word[..word.len().min(40)]).into())
-                }
+                Some(literal) => self.models.last_mut().expect("a model is unfinished").push(literal),
+                None if self.garbage.is_some() => {}
+                None => self.garbage = Some(String::from_utf8_lossy(&word[..word.len().min(MAX_QUOTED_BYTES)]).into()),
             }
         }
-        // Some solvers end each `v` line with 0, or add a line `v 0` after a model that has ended.
-        if let [.., earlier, last] = &mut self.models[..]
-            && !self.unfinished
-            && last.first().is_none_or(|first| {
-                earlier.last().is_some_and(|end| first.abs() > end.abs()) && earlier[0].abs() != first.abs()
-            })
+        if !self.unfinished
+            && let [.., earlier, last] = &mut self.models[..]
+            && continues(earlier, last)
         {
             earlier.append(last);
             self.models.pop();
         }
     }
+}
+
+/// Whether `later` is the rest of the model `earlier`, and no model of its own. Some solvers end each `v` line
+/// with 0, or add a line `v 0` after a model that has ended.
+fn continues(earlier: &[Literal], later: &[Literal]) -> bool {
+    let Some(next) = later.first() else { return true };
+    let (Some(first), Some(last)) = (earlier.first(), earlier.last()) else { return false };
+    next.abs() > last.abs() && next.abs() != first.abs()
+}
+
+fn read_status(text: &[u8]) -> Option<Status> {
+    if text.len() >= STATUS_LENGTH_LIMIT {
+        return None;
+    }
+    Status::read(std::str::from_utf8(text).ok()?)
 }

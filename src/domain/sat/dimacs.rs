@@ -7,165 +7,210 @@ use crate::{Error, Result};
 
 /// Twice what the largest competition instances have.
 const MAX_VARIABLES: u32 = 1 << 28;
+/// A number with fewer digits is below [`MAX_VARIABLES`].
+const DIGITS_OF_MAX_VARIABLES: usize = MAX_VARIABLES.ilog10() as usize + 1;
 
-fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// The formula, and the first way in which the text is irregular. `file` is for messages.
+pub(crate) fn read(file: &str, text: &[u8]) -> Result<(Formula, Option<Error>)> {
+    let mut reader = Reader::default();
+    for (index, text) in text.split(|&byte| byte == b'\n').enumerate() {
+        let line = Line { file, number: index + 1, text };
+        match text.trim_ascii_start().first() {
+            None => {}
+            Some(b'c' | b'C') => reader.comment(&line),
+            Some(b'p' | b'P') => reader.header(&line)?,
+            Some(b'%') => {
+                reader.note(line.error("the formula ends with SATLIB's `%`", "remove this line and what follows"));
+                break;
+            }
+            Some(_) => reader.clauses(&line)?,
+        }
+    }
+    reader.finish(file)
+}
+
+#[derive(Default)]
+struct Reader {
+    formula: Formula,
+    header: Option<Header>,
+    /// The literals since the last 0.
+    clause: Vec<Literal>,
+    irregularity: Option<Error>,
+}
+
+struct Header {
+    variables: u32,
+    clauses: usize,
+    /// What to say if the counts turn out to be wrong.
+    if_wrong: Error,
+}
+
+impl Reader {
+    /// Keeps the first irregularity.
+    fn note(&mut self, irregularity: Error) {
+        self.irregularity.get_or_insert(irregularity);
+    }
+
+    /// A comment may list the variables of a projection: `c ind 1 2 0` or `c p show 1 2 0`.
+    fn comment(&mut self, line: &Line) {
+        let start: Vec<Vec<u8>> = words(line.text).take(3).map(<[u8]>::to_ascii_lowercase).collect();
+        let keywords = match &start[..] {
+            [_, ind, ..] if ind == b"ind" => 2,
+            [_, p, show] if p == b"p" && show == b"show" => 3,
+            _ => return,
+        };
+        let listed: Result<Vec<Literal>> = words(line.text).skip(keywords).map(|word| line.literal(word)).collect();
+        // Anything but numbers there makes it an ordinary comment.
+        if let Ok(listed) = listed {
+            let variables = listed.iter().map(|literal| literal.unsigned_abs()).filter(|&variable| variable != 0);
+            self.formula.projection.get_or_insert_default().extend(variables);
+        }
+    }
+
+    fn header(&mut self, line: &Line) -> Result<()> {
+        if self.header.is_some() {
+            return Err(line.error("a second header", "a file holds one formula"));
+        }
+        let not_a_header = || {
+            let help = "write `p cnf VARIABLES CLAUSES`; for another format, use --domain plain";
+            line.error("this is not a CNF header", help)
+        };
+        let words: Vec<&[u8]> = words(line.text).collect();
+        let [_, format, variables, clauses, ..] = words[..] else { return Err(not_a_header()) };
+        if !format.eq_ignore_ascii_case(b"cnf") {
+            return Err(not_a_header());
+        }
+        self.header = Some(Header {
+            clauses: integer(clauses).ok_or_else(not_a_header)? as usize,
+            variables: line.literal(variables)?.unsigned_abs(),
+            if_wrong: line.error("the header's counts are wrong", "correct them"),
+        });
+        if format != b"cnf" || !line.text.starts_with(b"p") || !self.formula.clauses.is_empty() {
+            self.note(line.error("the header is irregular", "start the formula with `p cnf VARIABLES CLAUSES`"));
+        }
+        Ok(())
+    }
+
+    fn clauses(&mut self, line: &Line) -> Result<()> {
+        for word in words(line.text) {
+            let literal = line.literal(word)?;
+            if literal == 0 {
+                // A clone has no spare capacity, and the buffer is used again.
+                self.formula.clauses.push(self.clause.clone());
+                self.clause.clear();
+            } else {
+                self.formula.variables = self.formula.variables.max(literal.unsigned_abs());
+                self.clause.push(literal);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, file: &str) -> Result<(Formula, Option<Error>)> {
+        if !self.clause.is_empty() {
+            self.formula.clauses.push(self.clause.clone());
+            self.note(Error::new(format!("the last clause of {file} does not end with 0"), "add the 0"));
+        }
+        if let Some(shown) = &mut self.formula.projection {
+            shown.sort_unstable();
+            shown.dedup();
+            self.formula.variables = self.formula.variables.max(shown.last().copied().unwrap_or(0));
+        }
+        let variables = self.formula.variables;
+        let clauses = self.formula.clauses.len();
+        match self.header.take() {
+            Some(header) => {
+                if header.variables < variables || header.clauses != clauses {
+                    let label = format!("the file has {variables} variables and {clauses} clauses");
+                    self.note(header.if_wrong.label(label));
+                }
+                self.formula.variables = variables.max(header.variables);
+            }
+            None if clauses == 0 => {
+                let help = "a DIMACS file starts with `p cnf VARIABLES CLAUSES`";
+                return Err(Error::new(format!("{file} holds no formula"), help));
+            }
+            None => self.note(Error::new(format!("{file} has no header"), "start it with `p cnf VARIABLES CLAUSES`")),
+        }
+        Ok((self.formula, self.irregularity))
+    }
+}
+
+struct Line<'a> {
+    file: &'a str,
+    number: usize,
+    text: &'a [u8],
+}
+
+impl Line<'_> {
+    /// Reads one of its words as a literal, or as 0.
+    fn literal(&self, word: &[u8]) -> Result<Literal> {
+        if let Some(literal) = integer(word)
+            && literal.unsigned_abs() <= MAX_VARIABLES
+        {
+            return Ok(literal);
+        }
+        let is_long_number = word.len() >= DIGITS_OF_MAX_VARIABLES && word[1..].iter().all(u8::is_ascii_digit);
+        if is_long_number {
+            let cause = format!("a variable past the limit of {MAX_VARIABLES}");
+            return Err(self.error_at(word, &cause, "number the variables from 1 without gaps"));
+        }
+        let help = "DIMACS clauses hold integers and end with 0; for another format, use --domain plain";
+        Err(self.error_at(word, "this is not a literal", help))
+    }
+
+    fn error(&self, cause: &str, help: &str) -> Error {
+        self.error_at(self.text, cause, help)
+    }
+
+    /// `part` is a slice of this line's text.
+    fn error_at(&self, part: &[u8], cause: &str, help: &str) -> Error {
+        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
+        Error::new(cause, help).at(Place {
+            file: self.file.into(),
+            line: self.number,
+            text: String::from_utf8_lossy(self.text).into(),
+            span: start..start + part.len(),
+        })
+    }
+}
+
+pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
+/// Digits with an optional sign. `None` for anything else, and for a number that no literal can hold.
 pub(super) fn integer(word: &[u8]) -> Option<Literal> {
     let (sign, digits) = match word {
         [b'-', digits @ ..] => (-1, digits),
         [b'+', digits @ ..] => (1, digits),
         digits => (1, digits),
     };
-    let add = |sum: Literal, &digit: &u8| sum.checked_mul(10)?.checked_add((digit as char).to_digit(10)? as Literal);
-    Some(sign * digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())?)
-}
-
-impl Formula {
-    /// For text that has been read once already.
-    pub fn parse(text: &[u8]) -> Option<Formula> {
-        Formula::read("", text).ok().map(|(formula, _)| formula)
+    if digits.is_empty() {
+        return None;
     }
-
-    /// The formula, and the first way in which the text is irregular.
-    pub fn read(file: &str, text: &[u8]) -> Result<(Formula, Option<Error>)> {
-        let mut formula = Formula::default();
-        let (mut header, mut irregular) = (None, None);
-        let mut clause = Vec::new();
-        for (index, line) in text.split(|&byte| byte == b'\n').enumerate() {
-            let error = |cause: &str, help: &str, word: &[u8]| {
-                let start = word.as_ptr() as usize - line.as_ptr() as usize;
-                let place = Place {
-                    file: file.into(),
-                    line: index + 1,
-                    text: String::from_utf8_lossy(line).into(),
-                    span: start..start + word.len(),
-                };
-                Error::new(cause, help).at(place)
-            };
-            let variable = |word: &[u8]| match integer(word) {
-                Some(literal) if literal.unsigned_abs() <= MAX_VARIABLES => Ok(literal),
-                _ if word.iter().skip(1).all(u8::is_ascii_digit) && word.len() > 8 => Err(error(
-                    &format!("a variable past the limit of {MAX_VARIABLES}"),
-                    "number the variables from 1 without gaps",
-                    word,
-                )),
-                _ => Err(error(
-                    "this is not a literal",
-                    "DIMACS clauses hold integers and end with 0; for another format, use --domain plain",
-                    word,
-                )),
-            };
-            match line.trim_ascii_start().first().map(u8::to_ascii_lowercase) {
-                None => {}
-                Some(b'c') => {
-                    let shown = match &words(line).take(3).map(<[u8]>::to_ascii_lowercase).collect::<Vec<_>>()[..] {
-                        [_, ind, ..] if ind == b"ind" => 2,
-                        [_, p, show] if p == b"p" && show == b"show" => 3,
-                        _ => continue,
-                    };
-                    // Anything but numbers there makes it an ordinary comment.
-                    if let Ok(listed) = words(line).skip(shown).map(variable).collect::<Result<Vec<_>>>() {
-                        formula.projection.get_or_insert_default().extend(
-                            listed.iter().map(|literal| literal.unsigned_abs()).filter(|&variable| variable != 0),
-                        );
-                    }
-                }
-                Some(b'p') => match words(line).collect::<Vec<_>>()[..] {
-                    _ if header.is_some() => return Err(error("a second header", "a file holds one formula", line)),
-                    [_, format, variables, clauses, ..]
-                        if format.eq_ignore_ascii_case(b"cnf") && integer(clauses).is_some() =>
-                    {
-                        let counts = (variable(variables)?.unsigned_abs(), integer(clauses).unwrap_or(0) as usize);
-                        header = Some((counts, error("the header's counts are wrong", "correct them", line)));
-                        if format != b"cnf" || !line.starts_with(b"p") || !formula.clauses.is_empty() {
-                            irregular.get_or_insert_with(|| {
-                                error(
-                                    "the header is irregular",
-                                    "start the formula with `p cnf VARIABLES CLAUSES`",
-                                    line,
-                                )
-                            });
-                        }
-                    }
-                    _ => {
-                        return Err(error(
-                            "this is not a CNF header",
-                            "write `p cnf VARIABLES CLAUSES`; for another format, use --domain plain",
-                            line,
-                        ));
-                    }
-                },
-                Some(b'%') => {
-                    irregular.get_or_insert_with(|| {
-                        error("the formula ends with SATLIB's `%`", "remove this line and what follows", line)
-                    });
-                    break;
-                }
-                Some(_) => {
-                    for word in words(line) {
-                        match variable(word)? {
-                            0 => {
-                                formula.clauses.push(clause.clone());
-                                clause.clear();
-                            }
-                            literal => {
-                                formula.variables = formula.variables.max(literal.unsigned_abs());
-                                clause.push(literal);
-                            }
-                        }
-                    }
-                }
-            }
-        }
-        if !clause.is_empty() {
-            formula.clauses.push(clause);
-            irregular.get_or_insert_with(|| {
-                Error::new(format!("the last clause of {file} does not end with 0"), "add the 0")
-            });
-        }
-        if let Some(shown) = &mut formula.projection {
-            shown.sort_unstable();
-            shown.dedup();
-            formula.variables = formula.variables.max(shown.last().copied().unwrap_or(0));
-        }
-        match header {
-            Some(((variables, clauses), wrong)) => {
-                if variables < formula.variables || clauses != formula.clauses.len() {
-                    irregular.get_or_insert(wrong.label(format!(
-                        "the file has {} variables and {} clauses",
-                        formula.variables,
-                        formula.clauses.len()
-                    )));
-                }
-                formula.variables = formula.variables.max(variables);
-            }
-            None if formula.clauses.is_empty() => {
-                return Err(Error::new(
-                    format!("{file} holds no formula"),
-                    "a DIMACS file starts with `p cnf VARIABLES CLAUSES`",
-                ));
-            }
-            None => {
-                _ = irregular.get_or_insert_with(|| {
-                    Error::new(format!("{file} has no header"), "start it with `p cnf VARIABLES CLAUSES`")
-                })
-            }
-        }
-        Ok((formula, irregular))
+    let mut value: Literal = 0;
+    for &digit in digits {
+        let digit = char::from(digit).to_digit(10)? as Literal;
+        value = value.checked_mul(10)?.checked_add(digit)?;
     }
+    Some(sign * value)
 }
 
 /// The text with single spaces and small letters in its header, if it has others: many solvers insist on that.
 pub(crate) fn with_plain_header(text: &[u8]) -> Option<Vec<u8>> {
     let mut start = 0;
-    let header = text.split(|&byte| byte == b'\n').find(|line| {
-        let is_before = matches!(line.trim_ascii_start().first(), None | Some(b'c' | b'C'));
-        start += if is_before { line.len() + 1 } else { 0 };
-        !is_before
-    })?;
-    let plain = std::str::from_utf8(header).ok()?.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
-    (plain.starts_with("p cnf ") && plain.as_bytes() != header)
-        .then(|| [&text[..start], plain.as_bytes(), &text[start + header.len()..]].concat())
+    for line in text.split(|&byte| byte == b'\n') {
+        if matches!(line.trim_ascii_start().first(), None | Some(b'c' | b'C')) {
+            start += line.len() + 1;
+            continue;
+        }
+        let words: Vec<&str> = std::str::from_utf8(line).ok()?.split_whitespace().collect();
+        let plain = words.join(" ").to_lowercase();
+        if !plain.starts_with("p cnf ") || plain.as_bytes() == line {
+            return None;
+        }
+        return Some([&text[..start], plain.as_bytes(), &text[start + line.len()..]].concat());
+    }
+    None
 }

@@ -1,9 +1,11 @@
 //! Formulas in conjunctive normal form, and the evaluator that every SAT verdict rests on.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 
 use rand::prelude::*;
 
+use super::dimacs;
 use crate::Random;
 
 pub(crate) type Literal = i32;
@@ -26,11 +28,12 @@ impl Model {
     pub fn new(literals: impl IntoIterator<Item = Literal>, variables: u32) -> Result<Model, u32> {
         let mut values = vec![0; variables as usize + 1];
         for literal in literals {
+            let sign = literal.signum() as i8;
             if let Some(value) = values.get_mut(literal.unsigned_abs() as usize) {
-                if *value == -(literal.signum() as i8) && literal != 0 {
+                if literal != 0 && *value == -sign {
                     return Err(literal.unsigned_abs());
                 }
-                *value = literal.signum() as i8;
+                *value = sign;
             }
         }
         Ok(Model(values))
@@ -40,6 +43,7 @@ impl Model {
         self.0.get(literal.unsigned_abs() as usize) == Some(&(literal.signum() as i8))
     }
 
+    /// The true literals, by variable.
     pub fn literals(&self) -> impl Iterator<Item = Literal> {
         self.0
             .iter()
@@ -50,16 +54,22 @@ impl Model {
 
     /// A clause that has a variable with both signs holds even where the model leaves it open.
     pub fn satisfies(&self, clause: &[Literal]) -> bool {
-        clause.iter().any(|&literal| self.is_true(literal)) || {
-            let literals: std::collections::HashSet<_> = clause.iter().collect();
-            clause.iter().any(|literal| literals.contains(&-literal))
-        }
+        clause.iter().any(|&literal| self.is_true(literal)) || is_tautology(clause)
     }
 }
 
-/// `1 -2 3`.
+fn is_tautology(clause: &[Literal]) -> bool {
+    let literals: HashSet<Literal> = clause.iter().copied().collect();
+    clause.iter().any(|literal| literals.contains(&-literal))
+}
+
+/// The literals as text, such as `1 -2 3`.
 pub(crate) fn spelt(literals: impl IntoIterator<Item = Literal>) -> String {
     literals.into_iter().map(|literal| literal.to_string()).collect::<Vec<_>>().join(" ")
+}
+
+pub(super) fn randomly_signed(variable: Literal, rng: &mut Random) -> Literal {
+    if rng.random() { variable } else { -variable }
 }
 
 impl Formula {
@@ -68,12 +78,40 @@ impl Formula {
         Formula { variables, clauses, projection: None }
     }
 
+    /// Reads DIMACS that has been read once already, so that nobody needs the error.
+    pub fn parse(text: &[u8]) -> Option<Formula> {
+        dimacs::read("", text).ok().map(|(formula, _)| formula)
+    }
+
+    /// A formula with this many variables and no clause.
+    pub fn with_variables(variables: usize) -> Formula {
+        Formula { variables: variables as u32, ..Formula::default() }
+    }
+
+    /// Other clauses, with the same variables and projection.
+    pub fn with_clauses(&self, clauses: Vec<Vec<Literal>>) -> Formula {
+        Formula { variables: self.variables, clauses, projection: self.projection.clone() }
+    }
+
+    /// The variables that a model counter counts over: the projection, or else all.
+    pub fn counted_variables(&self) -> Vec<u32> {
+        match &self.projection {
+            Some(projection) => projection.clone(),
+            None => (1..=self.variables).collect(),
+        }
+    }
+
+    /// The length of [`Formula::counted_variables`].
+    pub fn counted_variable_count(&self) -> usize {
+        self.projection.as_ref().map_or(self.variables as usize, Vec::len)
+    }
+
     /// The index of the first clause that the model does not satisfy.
     pub fn falsified(&self, model: &Model) -> Option<usize> {
         self.clauses.iter().position(|clause| !model.satisfies(clause))
     }
 
-    /// Those that occur in a clause, sorted.
+    /// The variables that occur in a clause, sorted.
     pub fn used_variables(&self) -> Vec<u32> {
         let mut used: Vec<u32> = self.clauses.iter().flatten().map(|literal| literal.unsigned_abs()).collect();
         used.sort_unstable();
@@ -85,7 +123,9 @@ impl Formula {
     pub fn dimacs(&self) -> String {
         let mut text = format!("p cnf {} {}\n", self.variables, self.clauses.len());
         for clause in &self.clauses {
-            clause.iter().for_each(|literal| _ = write!(text, "{literal} "));
+            for literal in clause {
+                let _ = write!(text, "{literal} ");
+            }
             text.push_str("0\n");
         }
         text
@@ -100,18 +140,24 @@ impl Formula {
             .projection
             .as_ref()
             .map(|shown| shown.iter().map(|&variable| rename(variable).unsigned_abs()).collect());
-        projection.iter_mut().for_each(|shown| shown.sort_unstable());
+        if let Some(shown) = &mut projection {
+            shown.sort_unstable();
+        }
         Formula { variables, clauses: self.clauses.iter().map(clause).collect(), projection }
     }
 
     /// The same problem with other names, signs and orders.
     pub fn scrambled(&self, rng: &mut Random) -> Formula {
-        let mut names: Vec<Literal> =
-            (1..=self.variables as Literal).map(|name| if rng.random() { name } else { -name }).collect();
+        let mut names: Vec<Literal> = (1..=self.variables as Literal).collect();
+        for name in &mut names {
+            *name = randomly_signed(*name, rng);
+        }
         names.shuffle(rng);
         let mut formula = self.renamed(self.variables, |variable| names[variable as usize - 1]);
         formula.clauses.shuffle(rng);
-        formula.clauses.iter_mut().for_each(|clause| clause.shuffle(rng));
+        for clause in &mut formula.clauses {
+            clause.shuffle(rng);
+        }
         formula
     }
 }

@@ -1,162 +1,176 @@
-//! Reduces a formula: clauses, then variables, literals and names, until a round changes nothing; then signs.
-//! The order of clauses and literals is kept throughout, since failures often depend on it.
+//! Reduces a formula, for `sat` and `count`. The order of clauses and literals is kept throughout, since failures
+//! often depend on it.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
-use super::{Formula, Literal, Model};
-use crate::model::Draft;
-use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
+use super::judge::Knowledge;
+use super::{Formula, Literal, Model, Sat};
+use crate::domain::Reducer;
+use crate::model::{Draft, Instance};
+use crate::shrink::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
 
 /// With more variables than this, nobody reads a formula, and its signs are not worth a run.
 const READABLE_VARIABLES: usize = 30;
 
+/// Runs the passes. `witness` is a model of the formula, which the candidates keep where they can.
+pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, oracle: &mut dyn Oracle) {
+    let mut reduction = Reduction { formula, witness, write, oracle };
+    loop {
+        // This pass leaves no clause that could go, so only progress in the others calls for another round.
+        reduction.remove_clauses();
+        let before = reduction.size();
+        reduction.shrink_projection();
+        reduction.remove_variables();
+        reduction.remove_literals();
+        reduction.renumber_variables();
+        if reduction.size() == before || reduction.oracle.is_spent() {
+            break;
+        }
+    }
+    reduction.prefer_positive_literals();
+}
+
+impl Reducer for Sat {
+    fn reduce(&self, instance: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        let Some(formula) = Formula::parse(text) else { return };
+        let witness = instance.facts::<Knowledge>().model().cloned();
+        reduce(Formula { projection: None, ..formula }, witness, &draft_with_witness, oracle);
+    }
+
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        Box::new(each_without_one_clause(text).map(|formula| formula.dimacs().into()))
+    }
+}
+
+/// The formula without its last clause, without the one before, and so on.
+pub(crate) fn each_without_one_clause(text: &[u8]) -> impl Iterator<Item = Formula> {
+    let formula = Formula::parse(text).unwrap_or_default();
+    each_without_one(formula.clauses.clone()).map(move |clauses| formula.with_clauses(clauses))
+}
+
+/// The judge of the candidate gets the witness, if it is still a model.
+fn draft_with_witness(formula: &Formula, witness: Option<&Model>) -> Draft {
+    let mut draft = Draft::from(formula.dimacs());
+    if let Some(model) = witness
+        && formula.falsified(model).is_none()
+    {
+        draft.facts = Some(Arc::new(Knowledge::with_model(model.clone())));
+    }
+    draft
+}
+
 /// Writes a candidate. It gets the model that the failing formula had, under the candidate's names.
 pub(crate) type Writer<'a> = &'a dyn Fn(&Formula, Option<&Model>) -> Draft;
 
-struct Reducer<'a> {
+struct Reduction<'a> {
+    /// The smallest that has failed so far.
     formula: Formula,
     witness: Option<Model>,
     write: Writer<'a>,
     oracle: &'a mut dyn Oracle,
 }
 
-pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, oracle: &mut dyn Oracle) {
-    let mut reducer = Reducer { formula, witness, write, oracle };
-    loop {
-        reducer.clauses();
-        let after_clauses = (
-            reducer.formula.clauses.iter().map(Vec::len).sum::<usize>(),
-            reducer.formula.projection.as_ref().map(Vec::len),
-        );
-        reducer.projection();
-        reducer.variables();
-        reducer.literals();
-        let shrunk = after_clauses
-            != (reducer.formula.clauses.iter().map(Vec::len).sum(), reducer.formula.projection.as_ref().map(Vec::len));
-        if !(reducer.renumber() | shrunk) || reducer.oracle.is_spent() {
-            return reducer.signs();
-        }
-    }
+#[derive(PartialEq)]
+struct Size {
+    variables: u32,
+    literals: usize,
+    projected: Option<usize>,
 }
 
-impl Reducer<'_> {
-    /// Finds the fewest `items` for which `build` still fails, and moves to that formula.
-    fn shrink<T: Clone>(&mut self, items: Vec<T>, thorough: bool, build: impl Fn(&Formula, &[T]) -> Formula) {
-        let draft = |kept: &[T]| Some((self.write)(&build(&self.formula, kept), self.witness.as_ref()));
-        let kept = if thorough {
-            minimal_sublist(items, draft, self.oracle)
-        } else {
-            shorter_sublist(items, draft, self.oracle)
+impl Reduction<'_> {
+    fn remove_clauses(&mut self) {
+        let build = |kept: &[usize]| {
+            self.formula.with_clauses(kept.iter().map(|&index| self.formula.clauses[index].clone()).collect())
         };
-        self.formula = build(&self.formula, &kept);
-    }
-
-    fn clauses(&mut self) {
-        self.shrink((0..self.formula.clauses.len()).collect(), true, |formula, kept| Formula {
-            variables: formula.variables,
-            clauses: kept.iter().map(|&index| formula.clauses[index].clone()).collect(),
-            projection: formula.projection.clone(),
-        });
-    }
-
-    fn projection(&mut self) {
-        if self.formula.projection.is_some()
-            && !self.attempt(Formula { projection: None, ..self.formula.clone() }, self.witness.clone())
-        {
-            // Counters disagree on what an empty projection means, so one variable stays.
-            let shown = self.formula.projection.clone().unwrap_or_default();
-            let build = |kept: &[u32]| Formula { projection: Some(kept.into()), ..self.formula.clone() };
-            let kept = shorter_sublist(
-                shown,
-                |kept| (!kept.is_empty()).then(|| (self.write)(&build(kept), None)),
-                self.oracle,
-            );
-            self.formula = build(&kept);
-        }
-    }
-
-    /// Strikes all literals of a variable; under a witness, the clauses that its value satisfies go instead.
-    fn variables(&mut self) {
-        let witness = self.witness.clone().unwrap_or_default();
-        self.shrink(self.formula.used_variables(), false, |formula, kept| {
-            let is_kept = |literal: &Literal| kept.binary_search(&literal.unsigned_abs()).is_ok();
-            let open = formula
-                .clauses
-                .iter()
-                .filter(|clause| clause.iter().all(|literal| is_kept(literal) || !witness.is_true(*literal)));
-            Formula {
-                clauses: open.map(|clause| clause.iter().copied().filter(is_kept).collect()).collect(),
-                ..formula.clone()
-            }
-        });
-    }
-
-    fn literals(&mut self) {
-        let places = self
-            .formula
-            .clauses
-            .iter()
-            .enumerate()
-            .flat_map(|(index, clause)| clause.iter().map(move |&literal| (index, literal)));
-        let build = |kept: &[(usize, Literal)]| {
-            let mut clauses = vec![Vec::new(); self.formula.clauses.len()];
-            kept.iter().for_each(|&(index, literal)| clauses[index].push(literal));
-            Formula { variables: self.formula.variables, clauses, projection: self.formula.projection.clone() }
-        };
-        let kept =
-            one_by_one(places.collect(), |kept| Some((self.write)(&build(kept), self.witness.as_ref())), self.oracle);
+        let draft = |kept: &[usize]| Some((self.write)(&build(kept), self.witness.as_ref()));
+        let kept = minimal_sublist((0..self.formula.clauses.len()).collect(), draft, self.oracle);
         self.formula = build(&kept);
     }
 
-    /// Drops the variables that occur nowhere, as many as can be, and closes the gaps.
-    fn renumber(&mut self) -> bool {
-        let used: HashSet<u32> = self
-            .formula
-            .used_variables()
-            .into_iter()
-            .chain(self.formula.projection.iter().flatten().copied())
-            .collect();
-        let before = self.formula.variables;
-        let without_spare = |this: &Self, spare: u32| {
-            let mut names: Vec<u32> = used.iter().copied().collect();
-            names.extend((1..=this.formula.variables).filter(|variable| !used.contains(variable)).take(spare as usize));
-            names.sort_unstable();
-            let new: HashMap<u32, Literal> = names.iter().copied().zip(1..).collect();
-            let witness = this.witness.as_ref().and_then(|model| {
-                let literals =
-                    model.literals().filter_map(|literal| Some(literal.signum() * new.get(&literal.unsigned_abs())?));
-                Model::new(literals, names.len() as u32).ok()
-            });
-            (this.formula.renamed(names.len() as u32, |variable| new[&variable]), witness)
-        };
-        let spare = before - used.len() as u32;
-        if spare == 0 {
-            return false;
+    /// Removes the projection, or else as many of its variables as can go.
+    fn shrink_projection(&mut self) {
+        let Some(shown) = self.formula.projection.clone() else { return };
+        if self.attempt(Formula { projection: None, ..self.formula.clone() }, self.witness.clone()) {
+            return;
         }
-        // None first, which is the usual outcome; then bisection, for a failure that needs many variables.
-        let (mut best, mut passes, mut fails, mut next) = (None, None, spare, 0);
-        while next < fails && !self.oracle.is_spent() {
-            let (formula, witness) = without_spare(self, next);
-            if self.oracle.accepts((self.write)(&formula, witness.as_ref())) {
-                (best, fails) = (Some((formula, witness)), next);
-            } else {
-                passes = Some(next);
+        let build = |kept: &[u32]| Formula { projection: Some(kept.into()), ..self.formula.clone() };
+        // Counters disagree on what an empty projection means, so one variable stays.
+        let draft = |kept: &[u32]| if kept.is_empty() { None } else { Some((self.write)(&build(kept), None)) };
+        let kept = shorter_sublist(shown, draft, self.oracle);
+        self.formula = build(&kept);
+    }
+
+    /// Strikes all literals of a variable. Under a witness, the clauses that its value satisfies go instead.
+    fn remove_variables(&mut self) {
+        let witness = self.witness.clone().unwrap_or_default();
+        let build = |kept: &[u32]| {
+            let is_kept = |literal: &Literal| kept.binary_search(&literal.unsigned_abs()).is_ok();
+            let mut clauses = Vec::new();
+            for clause in &self.formula.clauses {
+                let is_satisfied = clause.iter().any(|literal| !is_kept(literal) && witness.is_true(*literal));
+                if !is_satisfied {
+                    clauses.push(clause.iter().copied().filter(is_kept).collect());
+                }
             }
-            next = passes.map_or(fails, |passes| (passes + 1).midpoint(fails));
+            self.formula.with_clauses(clauses)
+        };
+        let draft = |kept: &[u32]| Some((self.write)(&build(kept), self.witness.as_ref()));
+        let kept = shorter_sublist(self.formula.used_variables(), draft, self.oracle);
+        self.formula = build(&kept);
+    }
+
+    fn remove_literals(&mut self) {
+        // Each literal with the index of its clause.
+        let mut occurrences = Vec::new();
+        for (index, clause) in self.formula.clauses.iter().enumerate() {
+            occurrences.extend(clause.iter().map(|&literal| (index, literal)));
         }
-        if let Some(found) = best {
-            (self.formula, self.witness) = found;
+        let build = |kept: &[(usize, Literal)]| {
+            let mut clauses = vec![Vec::new(); self.formula.clauses.len()];
+            for &(index, literal) in kept {
+                clauses[index].push(literal);
+            }
+            self.formula.with_clauses(clauses)
+        };
+        let draft = |kept: &[(usize, Literal)]| Some((self.write)(&build(kept), self.witness.as_ref()));
+        let kept = one_by_one(occurrences, draft, self.oracle);
+        self.formula = build(&kept);
+    }
+
+    /// Drops as many as can go of the variables that occur nowhere, and closes the gaps.
+    fn renumber_variables(&mut self) {
+        let mut used: BTreeSet<u32> = self.formula.used_variables().into_iter().collect();
+        used.extend(self.formula.projection.iter().flatten());
+        let original = self.formula.clone();
+        let witness = self.witness.clone();
+
+        // The failure needs from `fewest` to `most` unused variables. None is tried first, which is the usual
+        // outcome; then bisection, for a failure that needs many variables.
+        let mut fewest = 0;
+        let mut most = original.variables - used.len() as u32;
+        let mut next = 0;
+        while next < most && !self.oracle.is_spent() {
+            let mut kept = used.clone();
+            kept.extend((1..=original.variables).filter(|variable| !used.contains(variable)).take(next as usize));
+            let (formula, witness) = renumbered(&original, witness.as_ref(), &kept);
+            if self.attempt(formula, witness) {
+                most = next;
+            } else {
+                fewest = next + 1;
+            }
+            next = fewest.midpoint(most);
         }
+
         // A failure that needs the names as they are may still not need the top of the header.
-        let highest = used.iter().copied().max().unwrap_or(0);
-        if self.formula.variables == before && highest < before {
-            self.attempt(Formula { variables: highest, ..self.formula.clone() }, self.witness.clone());
+        let highest = used.last().copied().unwrap_or(0);
+        if self.formula.variables == original.variables && highest < original.variables {
+            self.attempt(Formula { variables: highest, ..original }, witness);
         }
-        self.formula.variables < before
     }
 
     /// Negates the variables that occur mostly negated, which makes a small formula easier to read.
-    fn signs(&mut self) {
+    fn prefer_positive_literals(&mut self) {
         let mut balance: BTreeMap<u32, Literal> = BTreeMap::new();
         for literal in self.formula.clauses.iter().flatten() {
             *balance.entry(literal.unsigned_abs()).or_default() += literal.signum();
@@ -164,25 +178,46 @@ impl Reducer<'_> {
         if balance.len() > READABLE_VARIABLES {
             return;
         }
-        let negative: Vec<u32> =
-            balance.into_iter().filter(|&(_, sum)| sum < 0).map(|(variable, _)| variable).collect();
-        let draft = |kept: &[u32]| {
-            let sign = |variable: u32| if negative.contains(&variable) && !kept.contains(&variable) { -1 } else { 1 };
-            let formula = self.formula.renamed(self.formula.variables, |variable| sign(variable) * variable as Literal);
-            let witness = self.witness.as_ref().and_then(|model| {
-                Model::new(model.literals().map(|literal| sign(literal.unsigned_abs()) * literal), formula.variables)
-                    .ok()
-            });
+        let negative: Vec<u32> = balance.keys().copied().filter(|variable| balance[variable] < 0).collect();
+        let draft = |left_negative: &[u32]| {
+            let flipped = |literal: Literal| {
+                let variable = literal.unsigned_abs();
+                if negative.contains(&variable) && !left_negative.contains(&variable) { -literal } else { literal }
+            };
+            let variables = self.formula.variables;
+            let formula = self.formula.renamed(variables, |variable| flipped(variable as Literal));
+            let witness =
+                self.witness.as_ref().and_then(|model| Model::new(model.literals().map(flipped), variables).ok());
             Some((self.write)(&formula, witness.as_ref()))
         };
+        // This pass is the last, and the oracle keeps what it has accepted.
         shorter_sublist(negative.clone(), draft, self.oracle);
     }
 
+    fn size(&self) -> Size {
+        Size {
+            variables: self.formula.variables,
+            literals: self.formula.clauses.iter().map(Vec::len).sum(),
+            projected: self.formula.projection.as_ref().map(Vec::len),
+        }
+    }
+
+    /// Moves to the candidate if it still fails.
     fn attempt(&mut self, formula: Formula, witness: Option<Model>) -> bool {
         let accepted = self.oracle.accepts((self.write)(&formula, witness.as_ref()));
         if accepted {
-            (self.formula, self.witness) = (formula, witness);
+            self.formula = formula;
+            self.witness = witness;
         }
         accepted
     }
+}
+
+/// The formula and its witness with only the `kept` variables, numbered from 1 in their order.
+fn renumbered(formula: &Formula, witness: Option<&Model>, kept: &BTreeSet<u32>) -> (Formula, Option<Model>) {
+    let numbers: HashMap<u32, Literal> = kept.iter().copied().zip(1..).collect();
+    let variables = kept.len() as u32;
+    let renamed = |literal: Literal| Some(literal.signum() * numbers.get(&literal.unsigned_abs())?);
+    let witness = witness.and_then(|model| Model::new(model.literals().filter_map(renamed), variables).ok());
+    (formula.renamed(variables, |variable| numbers[&variable]), witness)
 }

@@ -3,10 +3,11 @@ use rand::SeedableRng;
 
 use super::generate::{Exhaustive, FAMILIES, mixed};
 use super::reference::{Solution, solve};
-use super::*;
+use super::{Formula, Sat, dimacs};
+use crate::Random;
 use crate::domain::mock::Mock;
 use crate::domain::{FamilySpec, Reply};
-use crate::model::Content;
+use crate::model::{Content, Instance, Status, Verdict};
 use crate::space::arbitrary::seeded;
 
 const SATISFIABLE: &str = "p cnf 4 3\n1 -2 0\n2 3 0\n4 -4 0\n";
@@ -73,7 +74,7 @@ fn wrong_list_is_not_held_against_the_solver() {
 
 #[test]
 fn irregular_dimacs_reads_like_the_clean_file() {
-    let clean = Formula::read("", b"c x\np cnf 3 2\n1\t-2\n0 2\n\n3 0").unwrap();
+    let clean = dimacs::read("", b"c x\np cnf 3 2\n1\t-2\n0 2\n\n3 0").unwrap();
     assert_eq!((clean.0.dimacs().as_str(), clean.1.is_none()), ("p cnf 3 2\n1 -2 0\n2 3 0\n", true));
     for text in [
         "p cnf 3 2\n1 -2 0\n2 3",
@@ -82,7 +83,7 @@ fn irregular_dimacs_reads_like_the_clean_file() {
         "1 -2 0\n2 3 0\n",
         "P CNF 3 2\n1 -2 0\n2 3 0\n",
     ] {
-        let (formula, irregular) = Formula::read("", text.as_bytes()).unwrap();
+        let (formula, irregular) = dimacs::read("", text.as_bytes()).unwrap();
         assert_eq!((&formula, irregular.is_some()), (&clean.0, true), "{text}");
     }
 }
@@ -92,7 +93,11 @@ fn exhaustive_suite_has_the_published_sizes() {
     let small: std::collections::HashSet<Vec<u8>> = Exhaustive::new(2, 3).map(|draft| draft.text).collect();
     assert_eq!((small.len(), Exhaustive::new(2, 3).total()), (181, 181));
     let mut large = Exhaustive::new(4, 4);
-    assert_eq!((large.total(), std::iter::from_fn(|| large.advance()).count()), (6_649_854, 6_649_854));
+    let mut walked = 0;
+    while large.advance() {
+        walked += 1;
+    }
+    assert_eq!((large.total(), walked), (6_649_854, 6_649_854));
 }
 
 #[test]
@@ -123,7 +128,7 @@ proptest! {
             let (knob, least, _) = family.knobs[seed as usize % family.knobs.len()];
             for spec in [family.name.into(), format!("{}:{knob}={least}", family.name)] {
                 let text = FamilySpec::parse(&spec, &Sat::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text;
-                prop_assert!(Formula::read("", &text).unwrap().1.is_none());
+                prop_assert!(dimacs::read("", &text).unwrap().1.is_none());
             }
         }
     }
@@ -131,7 +136,7 @@ proptest! {
     #[test]
     fn mutated_dimacs_never_panics(seed: u64) {
         for text in crate::text::mutations(b"c ind 1 2 0\np cnf 4 3\n1 -2 0\n2 3 0\n4 -4 0\n%\n", seed) {
-            match Formula::read("f", &text) {
+            match dimacs::read("f", &text) {
                 Ok((formula, _)) => prop_assert_eq!(Formula::parse(formula.dimacs().as_bytes()).unwrap().clauses, formula.clauses),
                 Err(error) => prop_assert!(error.to_string().contains("help: ")),
             }

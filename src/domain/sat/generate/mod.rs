@@ -2,21 +2,42 @@
 
 mod builder;
 mod circuits;
+mod corner;
 mod encodings;
 mod exhaustive;
+mod layered;
 mod random;
 
 use rand::prelude::*;
 
-use super::Formula;
 use super::reference::{self, Solution};
+use super::{Formula, Sat};
 use crate::Random;
-use crate::domain::{Family, Knobs, Maker};
+use crate::domain::{Family, Generator, Knobs, Maker};
 use crate::model::Draft;
 
-pub(crate) use builder::literals;
+pub(crate) use builder::{Builder, literals};
 #[cfg(test)]
 pub(crate) use exhaustive::Exhaustive;
+
+impl Generator for Sat {
+    fn families(&self) -> Vec<&'static Family> {
+        FAMILIES.iter().chain([&EXHAUSTIVE]).collect()
+    }
+
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        let (family, formula) = mixed(rng, scale);
+        Some((family, draft(formula)))
+    }
+
+    fn degenerate(&self) -> &'static [&'static str] {
+        &DEGENERATE
+    }
+
+    fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
+        Some(draft(Formula::parse(text)?.scrambled(rng)))
+    }
+}
 
 const fn family(
     name: &'static str,
@@ -31,19 +52,20 @@ fn draft(formula: Formula) -> Draft {
     formula.dimacs().into()
 }
 
+const KSAT_KNOBS: &[(&str, f64, f64)] = &[
+    ("vars", 1.0, 1e7),
+    ("clauses", 0.0, random::MAX_CLAUSES),
+    ("k", 1.0, 16.0),
+    ("ratio", 0.0, 1e3),
+    ("mixed", 0.0, 1.0),
+];
+
+/// The families that are drawn at random. [`mixed`] expects `corner` to be the last.
 pub(crate) static FAMILIES: [Family; 9] = [
-    family(
-        "random",
-        "random k-SAT near the threshold, with mixed clause lengths",
-        &[("vars", 1.0, 1e7), ("clauses", 0.0, 5e7), ("k", 1.0, 16.0), ("ratio", 0.0, 1e3), ("mixed", 0.0, 1.0)],
-        |knobs| draft(random::ksat(knobs, false)),
-    ),
-    family(
-        "planted",
-        "random k-SAT built around a hidden model",
-        &[("vars", 1.0, 1e7), ("clauses", 0.0, 5e7), ("k", 1.0, 16.0), ("ratio", 0.0, 1e3), ("mixed", 0.0, 1.0)],
-        |knobs| draft(random::ksat(knobs, true)),
-    ),
+    family("random", "random k-SAT near the threshold, with mixed clause lengths", KSAT_KNOBS, |knobs| {
+        draft(random::ksat(knobs, false))
+    }),
+    family("planted", "random k-SAT built around a hidden model", KSAT_KNOBS, |knobs| draft(random::ksat(knobs, true))),
     family(
         "layered",
         "layers of random clauses, tied by equivalences, gates and XORs",
@@ -55,7 +77,7 @@ pub(crate) static FAMILIES: [Family; 9] = [
             ("gates", 0.0, 1.0),
             ("xors", 0.0, 1.0),
         ],
-        |knobs| draft(random::layered(knobs)),
+        |knobs| draft(layered::layered(knobs)),
     ),
     family(
         "circuit",
@@ -91,7 +113,7 @@ pub(crate) static FAMILIES: [Family; 9] = [
         "corner",
         "tiny formulas: no clauses, the empty clause, unused variables, repeated literals, tautologies",
         &[("vars", 0.0, 1e4), ("clauses", 0.0, 1e5)],
-        |knobs| draft(random::corner(knobs)),
+        |knobs| draft(corner::corner(knobs)),
     ),
 ];
 
@@ -102,6 +124,7 @@ pub(crate) static EXHAUSTIVE: Family = Family {
     maker: Maker::Walk(exhaustive::walk),
 };
 
+/// No variables, no clauses, the empty clause, contradicting units, a tautology and a repeated literal.
 pub(crate) const DEGENERATE: [&str; 6] = [
     "p cnf 0 0\n",
     "p cnf 3 0\n",
@@ -115,33 +138,83 @@ pub(crate) const DEGENERATE: [&str; 6] = [
 /// time, keeps a seed's instances the same on every machine.
 const MAX_CONFLICTS: f64 = 2500.0;
 
-/// One in four is tiny or a corner case. For the rest, an answer and a hardness are chosen first, and
-/// formulas are drawn until the reference solver finds one to fit.
+/// However slow the target, the reference solver gets enough conflicts to decide a small formula.
+const MIN_CONFLICTS: f64 = 20.0;
+/// A little over half are meant to be satisfiable, since a model can be checked in full.
+const SATISFIABLE_SHARE: f64 = 0.55;
+/// This share is meant to need search, without which most options of a solver do nothing.
+const SEARCH_SHARE: f64 = 0.7;
+/// A formula needs search if it takes at least the allowed conflicts divided by this.
+const SEARCH_DIVISOR: u64 = 60;
+/// After this many draws, the formula that fits best is taken.
+const MAX_DRAWS: usize = 8;
+
+/// A formula for a hunt that names no family, with the name of its family. One in eight is a corner case, and one
+/// in eight is as small as its family allows.
 pub(crate) fn mixed(rng: &mut Random, scale: f64) -> (&'static str, Formula) {
-    let draw = |family: &'static Family, rng: &mut Random, scale| {
-        (family.name, Formula::parse(&family.draw(rng, scale).text).unwrap_or_default())
-    };
-    let (corner, sized) = FAMILIES.split_last().expect("there are families");
+    let [sized @ .., corner] = &FAMILIES;
     match rng.random_range(0..8) {
-        0 => return draw(corner, rng, scale),
-        1 => return draw(&sized[rng.random_range(0..sized.len())], rng, 0.0),
-        _ => {}
-    }
-    let (wants_model, most) = (rng.random_bool(0.55), (MAX_CONFLICTS * scale * scale).max(20.0) as u64);
-    let least = if rng.random_bool(0.7) { most / 60 } else { 0 };
-    let family = sized.choose(rng).expect("there are families");
-    let mut fallback = None;
-    for _ in 0..8 {
-        let (name, formula) = draw(family, rng, scale);
-        let (solution, conflicts) = reference::solve(&formula, most);
-        let fit =
-            (u8::from(matches!(solution, Solution::Model(_)) == wants_model) + u8::from(conflicts >= least), conflicts);
-        if solution != Solution::Undecided && fallback.as_ref().is_none_or(|(best, _)| fit > *best) {
-            fallback = Some((fit, (name, formula)));
-            if fit.0 == 2 {
-                break;
+        0 => (corner.name, draw(corner, rng, scale)),
+        1 => {
+            let family = &sized[rng.random_range(0..sized.len())];
+            (family.name, draw(family, rng, 0.0))
+        }
+        _ => {
+            let goal = Goal::draw(rng, scale);
+            let family = sized.choose(rng).expect("there are families");
+            match goal.best_fit(family, rng, scale) {
+                Some(formula) => (family.name, formula),
+                None => (corner.name, draw(corner, rng, scale)),
             }
         }
     }
-    fallback.map_or_else(|| draw(corner, rng, scale), |(_, found)| found)
+}
+
+fn draw(family: &Family, rng: &mut Random, scale: f64) -> Formula {
+    Formula::parse(&family.draw(rng, scale).text).unwrap_or_default()
+}
+
+/// The answer that a formula should have, and how hard it should be for the reference solver.
+struct Goal {
+    is_satisfiable: bool,
+    least_conflicts: u64,
+    most_conflicts: u64,
+}
+
+/// How well a formula meets a goal. Of two that meet as many of its two parts, the harder is better.
+#[derive(PartialEq, PartialOrd)]
+struct Fit {
+    parts_met: u8,
+    conflicts: u64,
+}
+
+impl Goal {
+    fn draw(rng: &mut Random, scale: f64) -> Goal {
+        let is_satisfiable = rng.random_bool(SATISFIABLE_SHARE);
+        let most_conflicts = (MAX_CONFLICTS * scale * scale).max(MIN_CONFLICTS) as u64;
+        let least_conflicts = if rng.random_bool(SEARCH_SHARE) { most_conflicts / SEARCH_DIVISOR } else { 0 };
+        Goal { is_satisfiable, least_conflicts, most_conflicts }
+    }
+
+    /// Draws formulas until one meets the goal. `None` if all were too hard.
+    fn best_fit(&self, family: &Family, rng: &mut Random, scale: f64) -> Option<Formula> {
+        let mut best: Option<(Fit, Formula)> = None;
+        for _ in 0..MAX_DRAWS {
+            let formula = draw(family, rng, scale);
+            let (solution, conflicts) = reference::solve(&formula, self.most_conflicts);
+            if solution == Solution::Undecided {
+                continue;
+            }
+            let has_the_answer = matches!(solution, Solution::Model(_)) == self.is_satisfiable;
+            let is_hard_enough = conflicts >= self.least_conflicts;
+            if has_the_answer && is_hard_enough {
+                return Some(formula);
+            }
+            let fit = Fit { parts_met: u8::from(has_the_answer) + u8::from(is_hard_enough), conflicts };
+            if best.as_ref().is_none_or(|(best, _)| fit > *best) {
+                best = Some((fit, formula));
+            }
+        }
+        best.map(|(_, formula)| formula)
+    }
 }

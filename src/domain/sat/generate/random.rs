@@ -1,12 +1,30 @@
-//! Families made of random clauses.
+//! Random k-SAT near the threshold, with or without a planted model.
 
 use rand::prelude::*;
 
-use super::builder::{literals, signed};
-use crate::domain::Knobs;
+use super::builder::literals;
+use crate::domain::sat::formula::randomly_signed;
 use crate::domain::sat::{Formula, Literal};
+use crate::domain::{Knobs, pick};
 
-/// The ratio of clauses to variables at which half of all random k-SAT formulas are satisfiable.
+/// More than this would not fit into memory.
+pub(super) const MAX_CLAUSES: f64 = 5e7;
+
+/// The values of `k` that are drawn.
+const USUAL_LENGTHS: [usize; 6] = [3, 3, 3, 3, 4, 5];
+/// By how much a clause of another length differs from `k`.
+const LENGTH_CHANGES: [isize; 5] = [-1, 1, 1, 2, 4];
+/// A clause that is one shorter excludes twice as much, and one that is longer half as much. The usual ratio is
+/// corrected by this much for the share of such clauses.
+const MIXED_CORRECTION: f64 = 0.15;
+/// A planted formula stays satisfiable, so it can have more clauses.
+const PLANTED_FACTOR: f64 = 1.1;
+/// The ratio is drawn between these multiples of the usual one, so that both answers occur.
+const LOWEST_RATIO: f64 = 0.92;
+const HIGHEST_RATIO: f64 = 1.08;
+
+/// The ratio of clauses to variables at which half of all random k-SAT formulas are satisfiable. Past k = 3 it is
+/// the asymptotic 2^k ln 2, less a constant.
 fn threshold(k: usize) -> f64 {
     match k {
         0..=2 => 1.0,
@@ -15,76 +33,38 @@ fn threshold(k: usize) -> f64 {
     }
 }
 
+/// The most variables with which a formula at the threshold is still solved in milliseconds.
+fn most_variables(k: usize) -> usize {
+    if k <= 3 { 170 } else { (1000 >> k).max(12) }
+}
+
 pub(super) fn ksat(knobs: &mut Knobs, planted: bool) -> Formula {
-    let k = knobs.given("k").map_or_else(|| [3, 3, 3, 3, 4, 5][knobs.rng.random_range(0..6)], |k| k as usize);
-    let variables = knobs.size("vars", 8..=if k <= 3 { 170 } else { (1000 >> k).max(12) });
+    let k = match knobs.given("k") {
+        Some(k) => k as usize,
+        None => pick(&USUAL_LENGTHS, &mut knobs.rng),
+    };
+    let variables = knobs.size("vars", 8..=most_variables(k));
     let mixed = knobs.sometimes("mixed", 0.5);
-    // A clause that is one shorter excludes twice as much, and one that is longer half as much.
-    let usual = threshold(k) / (1.0 + mixed * 0.15) * if planted { 1.1 } else { 1.0 };
-    let ratio = knobs.real("ratio", usual * 0.92..=usual * 1.08);
-    let count = knobs.given("clauses").unwrap_or(ratio * variables as f64).min(5e7) as usize;
+    let mut usual_ratio = threshold(k) / (1.0 + mixed * MIXED_CORRECTION);
+    if planted {
+        usual_ratio *= PLANTED_FACTOR;
+    }
+    let ratio = knobs.real("ratio", usual_ratio * LOWEST_RATIO..=usual_ratio * HIGHEST_RATIO);
+    let count = knobs.given("clauses").unwrap_or(ratio * variables as f64).min(MAX_CLAUSES) as usize;
     let rng = &mut knobs.rng;
-    let hidden: Vec<Literal> = (0..=variables as Literal).map(|variable| signed(variable, rng)).collect();
+
+    // The true literal of each variable, at its index.
+    let mut hidden_model = Vec::new();
+    for variable in 0..=variables as Literal {
+        hidden_model.push(randomly_signed(variable, rng));
+    }
     let mut formula = Formula::with_variables(variables);
     while formula.clauses.len() < count {
-        let length = if rng.random_bool(mixed) { (k + [0, 2, 2, 3, 5][rng.random_range(0..5)] - 1).max(1) } else { k };
-        let clause = literals(1, formula.last(), length, rng);
-        if !planted || clause.iter().any(|&literal| hidden[literal.unsigned_abs() as usize] == literal) {
+        let change = if rng.random_bool(mixed) { pick(&LENGTH_CHANGES, rng) } else { 0 };
+        let clause = literals(1, variables as Literal, k.saturating_add_signed(change).max(1), rng);
+        if !planted || clause.iter().any(|&literal| hidden_model[literal.unsigned_abs() as usize] == literal) {
             formula.clauses.push(clause);
         }
-    }
-    formula
-}
-
-/// A clause draws mostly from its own layer, and less from each layer further back.
-pub(super) fn layered(knobs: &mut Knobs) -> Formula {
-    let (layers, width) = (knobs.size("layers", 1..=10), knobs.size("width", 8..=70) as Literal);
-    let ratio = knobs.real("ratio", 3.0..=4.6);
-    let extras = ["equivalences", "gates", "xors"].map(|name| knobs.real(name, 0.0..=0.08));
-    let rng = &mut knobs.rng;
-    let mut formula = Formula::with_variables(layers * width as usize);
-    for layer in 0..layers as Literal {
-        for _ in 0..(ratio * f64::from(width)) as usize {
-            let length = 3 + (0..8).take_while(|_| rng.random_bool(0.25)).count();
-            let mut clause: Vec<Literal> = Vec::new();
-            for _ in 0..length * 2 {
-                let from = layer - (0..layer).take_while(|_| rng.random_bool(0.3)).count() as Literal;
-                let variable = from * width + rng.random_range(1..=width);
-                if clause.len() < length && clause.iter().all(|literal| literal.abs() != variable) {
-                    clause.push(signed(variable, rng));
-                }
-            }
-            formula.clauses.push(clause);
-        }
-    }
-    for (kind, share) in extras.into_iter().enumerate() {
-        for _ in 0..(share * f64::from(formula.last())).ceil() as usize {
-            let tied = literals(1, formula.last(), if kind == 0 { 2 } else { rng.random_range(3..=5) }, rng);
-            if kind == 1 { formula.define_and(tied[0], &tied[1..]) } else { formula.odd(&tied) }
-        }
-    }
-    formula
-}
-
-pub(super) fn corner(knobs: &mut Knobs) -> Formula {
-    let variables = knobs.whole("vars", 0..=8) as Literal;
-    let most = [0, 2, 6, 6, 16, 30][knobs.rng.random_range(0..6)];
-    let count = knobs.whole("clauses", 0..=most);
-    let rng = &mut knobs.rng;
-    let [empty, repeats, tautologies, duplicates, unused] =
-        [0.2, 0.5, 0.5, 0.3, 0.5].map(|chance| rng.random_bool(chance));
-    let highest = if unused { (variables + 1) / 2 } else { variables };
-    let mut formula = Formula::with_variables(variables as usize);
-    for _ in 0..count {
-        let length = if empty && rng.random_bool(0.3) { 0 } else { rng.random_range(1..=4) };
-        let mut clause = literals(1, highest, length, rng);
-        for (wanted, sign) in [(repeats, 1), (tautologies, -1)] {
-            if let Some(&literal) = clause.choose(rng).filter(|_| wanted && rng.random_bool(0.4)) {
-                clause.insert(rng.random_range(0..=clause.len()), sign * literal);
-            }
-        }
-        let earlier = formula.clauses.choose(rng).filter(|_| duplicates && rng.random_bool(0.3)).cloned();
-        formula.clauses.push(earlier.unwrap_or(clause));
     }
     formula
 }
