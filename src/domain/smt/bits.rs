@@ -8,20 +8,26 @@ fn power(exponent: u32) -> BigUint {
     BigUint::from(1u8) << exponent
 }
 
+/// The value with the low bits of this number.
 fn bits(width: u32, number: BigUint) -> Option<Value> {
     (1..=MAX_WIDTH).contains(&width).then(|| Sort::Bits(width).value(number))
 }
 
+/// Reads `#b0101` or `#x5`.
 pub(super) fn literal(text: &str) -> Option<Value> {
-    let (digits, radix, each) = text
-        .strip_prefix("#b")
-        .map(|digits| (digits, 2, 1))
-        .or_else(|| text.strip_prefix("#x").map(|digits| (digits, 16, 4)))?;
-    bits(u32::try_from(digits.len() * each).ok()?, BigUint::parse_bytes(digits.as_bytes(), radix)?)
+    let (prefix, digits) = text.split_at_checked(2)?;
+    let bits_per_digit = match prefix {
+        "#b" => 1,
+        "#x" => 4,
+        _ => return None,
+    };
+    let width = u32::try_from(digits.len() * bits_per_digit).ok()?;
+    bits(width, BigUint::parse_bytes(digits.as_bytes(), 1 << bits_per_digit)?)
 }
 
 pub(super) fn unary(operator: &str, indices: &[u32], width: u32, a: &BigUint) -> Option<Value> {
-    let (ones, is_negative) = (power(width) - 1u8, a.bit(u64::from(width) - 1));
+    let ones = power(width) - 1u8;
+    let is_negative = a.bit(u64::from(width) - 1);
     let rotated = |by: u32| (a << by) | (a >> (width - by));
     match (operator, indices) {
         (_, &[index, ..]) if index > MAX_WIDTH => None,
@@ -32,10 +38,10 @@ pub(super) fn unary(operator: &str, indices: &[u32], width: u32, a: &BigUint) ->
         ("sign_extend", &[more]) => {
             bits(width + more, if is_negative { a + ((power(more) - 1u8) << width) } else { a.clone() })
         }
-        ("repeat", &[times]) => bits(
-            width.checked_mul(times).filter(|&total| total <= MAX_WIDTH)?,
-            (0..times).map(|at| a << (at * width)).sum(),
-        ),
+        ("repeat", &[times]) => {
+            let total = width.checked_mul(times).filter(|&total| total <= MAX_WIDTH)?;
+            bits(total, (0..times).map(|at| a << (at * width)).sum())
+        }
         ("rotate_left", &[by]) => bits(width, rotated(by % width)),
         ("rotate_right", &[by]) => bits(width, rotated(width - by % width)),
         _ => None,
@@ -47,7 +53,9 @@ pub(super) fn binary(operator: &str, left: &Value, right: &Value) -> Option<Valu
     if operator == "concat" {
         return bits(width + other, (a << other) | b);
     }
-    (width == other).then_some(())?;
+    if width != other {
+        return None;
+    }
     let ones = power(width) - 1u8;
     let is_negative = |number: &BigUint| number.bit(u64::from(width) - 1);
     let negated_if = |negate: bool, number: BigUint| if negate { (power(width) - number) & &ones } else { number };
@@ -56,6 +64,7 @@ pub(super) fn binary(operator: &str, left: &Value, right: &Value) -> Option<Valu
     let divided = |a: &BigUint, b: &BigUint| if *b == BigUint::ZERO { ones.clone() } else { a / b };
     let remainder = |a: &BigUint, b: &BigUint| if *b == BigUint::ZERO { a.clone() } else { a % b };
     let shift = u32::try_from(b).unwrap_or(width).min(width);
+    // Flipping the sign bit makes the signed order the unsigned one.
     let signed = |number: &BigUint| number ^ power(width - 1);
     let truth = |holds| Some(Value::Bool(holds));
     let number = match operator {

@@ -1,17 +1,19 @@
 //! Our own evaluator for Booleans, bit-vectors, arrays and functions. It looks at every subterm, so
 //! it is the sort checker too: None means ill-sorted, outside these theories, or too much work.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
-
-use num_bigint::BigUint;
 
 use super::bits;
 use super::sexp::Sexp;
 use super::value::{Sort, Value};
 
+/// The subterms that one evaluator visits. Nested definitions can make a short script exponentially large.
 const MAX_STEPS: usize = 5_000_000;
+/// How deep terms and definitions may nest together, so that the stack does not overflow.
 const MAX_DEPTH: usize = 1500;
+/// The bit-vector operators that take more than two operands.
+const ASSOCIATIVE: [&str; 6] = ["bvand", "bvor", "bvxor", "bvadd", "bvmul", "concat"];
 
 /// A declaration or, with a body, a definition.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,18 +31,20 @@ impl Function {
     pub fn read(command: &Sexp) -> Option<(String, Arc<Function>)> {
         let (name, parameters, result, body) = match (command.head(), command.arguments()) {
             ("declare-const", [name, result]) => (name, Vec::new(), result, None),
-            ("declare-fun", [name, Sexp::List(sorts), result]) => (
-                name,
-                sorts.iter().map(|sort| Some((String::new(), Sort::read(sort)?))).collect::<Option<_>>()?,
-                result,
-                None,
-            ),
+            ("declare-fun", [name, Sexp::List(sorts), result]) => {
+                let unnamed = sorts.iter().map(|sort| Some((String::new(), Sort::read(sort)?)));
+                (name, unnamed.collect::<Option<_>>()?, result, None)
+            }
             ("define-fun", [name, parameters, result, body]) => {
                 (name, sorted_variables(parameters)?, result, Some(body.clone()))
             }
             _ => return None,
         };
         Some((name.word().into(), Arc::new(Function { parameters, result: Sort::read(result)?, body })))
+    }
+
+    fn takes(&self, arguments: &[Value]) -> bool {
+        self.parameters.iter().map(|(_, sort)| sort.clone()).eq(arguments.iter().map(Value::sort))
     }
 }
 
@@ -62,7 +66,9 @@ pub(super) fn sort_of(term: &Sexp, symbols: &Symbols) -> Option<Sort> {
 pub(super) struct Evaluator<'a> {
     symbols: &'a Symbols,
     model: &'a Symbols,
+    /// The values of the symbols without parameters that have been evaluated.
     constants: HashMap<String, Value>,
+    /// What `let` and parameters have bound, innermost last.
     locals: Vec<(String, Value)>,
     steps: usize,
     depth: usize,
@@ -84,12 +90,19 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn truth(&mut self, term: &Sexp) -> Option<bool> {
-        if let Value::Bool(truth) = self.value(term)? { Some(truth) } else { None }
+        self.value(term)?.truth()
     }
 
     pub fn value(&mut self, term: &Sexp) -> Option<Value> {
-        (self.steps, self.depth) = (self.steps + 1, self.depth + 1);
-        let value = (self.steps <= MAX_STEPS && self.depth <= MAX_DEPTH).then(|| self.unguarded(term)).flatten();
+        self.steps += 1;
+        if self.steps > MAX_STEPS || self.depth >= MAX_DEPTH {
+            return None;
+        }
+        self.depth += 1;
+        let value = match term {
+            Sexp::Atom(_) => self.word(term.word()),
+            Sexp::List(_) => self.list(term),
+        };
         self.depth -= 1;
         value
     }
@@ -102,79 +115,64 @@ impl<'a> Evaluator<'a> {
         value
     }
 
-    fn unguarded(&mut self, term: &Sexp) -> Option<Value> {
-        let Sexp::List(items) = term else {
-            return match term.word() {
-                truth @ ("true" | "false") => Some(Value::Bool(truth == "true")),
-                word => bits::literal(word)
-                    .or_else(|| self.locals.iter().rfind(|(name, _)| name == word).map(|(_, value)| value.clone()))
-                    .or_else(|| self.call(word, Vec::new())),
-            };
-        };
+    fn word(&mut self, word: &str) -> Option<Value> {
+        if word == "true" || word == "false" {
+            return Some(Value::Bool(word == "true"));
+        }
+        if let Some(literal) = bits::literal(word) {
+            return Some(literal);
+        }
+        match self.locals.iter().rfind(|(name, _)| name == word) {
+            Some((_, value)) => Some(value.clone()),
+            None => self.call(word, Vec::new()),
+        }
+    }
+
+    fn list(&mut self, term: &Sexp) -> Option<Value> {
         match (term.head(), term.arguments()) {
             ("_", [name, function]) if name.word() == "as-array" => {
                 let function = self.model.get(function.word())?.clone();
                 self.table(&function.parameters, function.body.as_ref()?)
             }
-            ("_", [number, width]) => Some(
-                Sort::read(&super::sexp::apply("_", [super::sexp::atom("BitVec"), width.clone()]))?
-                    .value(number.word().strip_prefix("bv")?.parse().ok()?),
-            ),
+            // As in `(_ bv5 8)`.
+            ("_", [number, width]) => {
+                Some(Sort::read_width(width)?.value(number.word().strip_prefix("bv")?.parse().ok()?))
+            }
             ("!", [inner, ..]) => self.value(inner),
             ("lambda", [variables, body]) => self.table(&sorted_variables(variables)?, body),
-            ("let", [bindings, body]) => {
-                let locals = bindings
-                    .items()
-                    .iter()
-                    .map(|pair| Some((pair.head().into(), self.value(pair.arguments().first()?)?)))
-                    .collect::<Option<Vec<_>>>()?;
-                (!locals.is_empty()).then(|| self.with_locals(locals, body))?
-            }
+            ("let", [bindings, body]) => self.let_term(bindings.items(), body),
             (_, []) => None,
             (_, arguments) => {
-                let values = arguments.iter().map(|argument| self.value(argument)).collect::<Option<Vec<_>>>()?;
-                self.applied(&items[0], values)
+                let mut values = Vec::with_capacity(arguments.len());
+                for argument in arguments {
+                    values.push(self.value(argument)?);
+                }
+                self.apply(&term.items()[0], values)
             }
         }
     }
 
-    fn applied(&mut self, operator: &Sexp, values: Vec<Value>) -> Option<Value> {
-        let truths = || {
-            values
-                .iter()
-                .map(|value| if let Value::Bool(truth) = value { Some(*truth) } else { None })
-                .collect::<Option<Vec<bool>>>()
-                .filter(|truths| truths.len() > 1)
-        };
-        let alike = |values: &[Value]| values.len() > 1 && values.iter().all(|value| value.sort() == values[0].sort());
+    fn let_term(&mut self, bindings: &[Sexp], body: &Sexp) -> Option<Value> {
+        if bindings.is_empty() {
+            return None;
+        }
+        let mut locals = Vec::new();
+        for binding in bindings {
+            locals.push((binding.head().into(), self.value(binding.arguments().first()?)?));
+        }
+        self.with_locals(locals, body)
+    }
+
+    fn apply(&mut self, operator: &Sexp, values: Vec<Value>) -> Option<Value> {
         match (operator.word(), &values[..]) {
-            ("", [only]) => match (operator.head(), operator.arguments(), only) {
-                ("as", [name, sort], _) if name.word() == "const" => match Sort::read(sort)? {
-                    Sort::Array(index, element) if *element == only.sort() => {
-                        Some(Value::array(*index, only.clone(), BTreeMap::new()))
-                    }
-                    _ => None,
-                },
-                ("_", [name, indices @ ..], Value::Bits(width, number)) => bits::unary(
-                    name.word(),
-                    &indices.iter().map(|index| index.word().parse().ok()).collect::<Option<Vec<u32>>>()?,
-                    *width,
-                    number,
-                ),
-                _ => None,
-            },
+            ("", [operand]) => apply_compound(operator, operand),
             ("not", [Value::Bool(truth)]) => Some(Value::Bool(!truth)),
-            ("and", _) => Some(Value::Bool(!truths()?.contains(&false))),
-            ("or", _) => Some(Value::Bool(truths()?.contains(&true))),
-            ("xor", _) => Some(Value::Bool(truths()?.into_iter().reduce(|a, b| a != b)?)),
-            ("=>", _) => {
-                Some(Value::Bool(truths()?.into_iter().rev().reduce(|conclusion, premise| !premise || conclusion)?))
-            }
-            ("=", _) => alike(&values).then(|| Value::Bool(values.iter().all(|value| *value == values[0]))),
-            ("distinct", _) => alike(&values)
-                .then(|| Value::Bool(values.iter().collect::<std::collections::BTreeSet<_>>().len() == values.len())),
-            ("ite", [Value::Bool(condition), branches @ ..]) if branches.len() == 2 && alike(branches) => {
-                Some(branches[usize::from(!condition)].clone())
+            (name @ ("and" | "or" | "xor" | "=>"), _) => connective(name, &values).map(Value::Bool),
+            ("=" | "distinct", _) if !have_one_sort(&values) => None,
+            ("=", _) => Some(Value::Bool(values.iter().all(|value| *value == values[0]))),
+            ("distinct", _) => Some(Value::Bool(values.iter().collect::<BTreeSet<_>>().len() == values.len())),
+            ("ite", [Value::Bool(condition), if_true, if_false]) if if_true.sort() == if_false.sort() => {
+                Some(if *condition { if_true.clone() } else { if_false.clone() })
             }
             ("select", [Value::Array(sort, usual, exceptions), index]) if *sort == index.sort() => {
                 Some(exceptions.get(index).unwrap_or(usual).clone())
@@ -183,63 +181,100 @@ impl<'a> Evaluator<'a> {
                 if *sort == index.sort() && usual.sort() == element.sort() =>
             {
                 self.steps += exceptions.len();
-                Some(Value::array(
-                    sort.clone(),
-                    Value::clone(usual),
-                    BTreeMap::clone(exceptions).into_iter().chain([(index.clone(), element.clone())]).collect(),
-                ))
+                let mut exceptions = BTreeMap::clone(exceptions);
+                exceptions.insert(index.clone(), element.clone());
+                Some(Value::array(sort.clone(), Value::clone(usual), exceptions))
             }
             (name, _) if self.symbols.contains_key(name) || self.model.contains_key(name) => self.call(name, values),
             (name, [Value::Bits(width, number)]) => bits::unary(name, &[], *width, number),
-            (name, [first, rest @ ..])
-                if rest.len() == 1
-                    || ["bvand", "bvor", "bvxor", "bvadd", "bvmul", "concat"].contains(&name) && !rest.is_empty() =>
-            {
+            (name, [left, right]) => bits::binary(name, left, right),
+            (name, [first, rest @ ..]) if ASSOCIATIVE.contains(&name) && !rest.is_empty() => {
                 rest.iter().try_fold(first.clone(), |left, right| bits::binary(name, &left, right))
             }
             _ => None,
         }
     }
 
-    fn call(&mut self, name: &str, values: Vec<Value>) -> Option<Value> {
-        if let Some(known) = self.constants.get(name).filter(|_| values.is_empty()) {
+    /// Applies a symbol of the script, or one that only the model defines.
+    fn call(&mut self, name: &str, arguments: Vec<Value>) -> Option<Value> {
+        let is_constant = arguments.is_empty();
+        if is_constant && let Some(known) = self.constants.get(name) {
             return Some(known.clone());
         }
         let declared = self.symbols.get(name).or(self.model.get(name))?;
-        let fits = |function: &Function| {
-            function.result == declared.result
-                && function.parameters.iter().map(|(_, sort)| sort.clone()).eq(values.iter().map(Value::sort))
+        if !declared.takes(&arguments) {
+            return None;
+        }
+        let defined = match declared.body {
+            Some(_) => Some(declared),
+            None => self.model.get(name).filter(|own| own.result == declared.result && own.takes(&arguments)),
         };
-        fits(declared).then_some(())?;
-        let defined = Some(declared)
-            .filter(|declared| declared.body.is_some())
-            .or(self.model.get(name).filter(|function| fits(function)));
-        let value = match defined.and_then(|function| Some((function, function.body.as_ref()?))) {
-            Some((function, body)) => {
-                let outer = std::mem::take(&mut self.locals);
-                let value = self.with_locals(
-                    function.parameters.iter().map(|(name, _)| name.clone()).zip(values.iter().cloned()).collect(),
-                    body,
-                );
-                self.locals = outer;
-                value.filter(|value| value.sort() == declared.result)?
-            }
-            None => {
-                self.has_guessed = true;
-                declared.result.value(BigUint::ZERO)
-            }
+        let value = if let Some(function) = defined
+            && let Some(body) = &function.body
+        {
+            self.expand(function, body, arguments)?
+        } else {
+            self.has_guessed = true;
+            declared.result.zero()
         };
-        self.constants.extend(values.is_empty().then(|| (name.to_owned(), value.clone())));
+        if is_constant {
+            self.constants.insert(name.into(), value.clone());
+        }
         Some(value)
+    }
+
+    /// Evaluates a function's body, in which no local of the caller is in scope.
+    fn expand(&mut self, function: &Function, body: &Sexp, arguments: Vec<Value>) -> Option<Value> {
+        let names = function.parameters.iter().map(|(name, _)| name.clone());
+        let outer = std::mem::replace(&mut self.locals, names.zip(arguments).collect());
+        let value = self.value(body);
+        self.locals = outer;
+        value.filter(|value| value.sort() == function.result)
     }
 
     /// A function of one narrow index, as an array.
     fn table(&mut self, parameters: &[(String, Sort)], body: &Sexp) -> Option<Value> {
         let [(name, index)] = parameters else { return None };
-        let elements: BTreeMap<Value, Value> = index
-            .all()?
-            .map(|key| Some((key.clone(), self.with_locals(vec![(name.clone(), key)], body)?)))
-            .collect::<Option<_>>()?;
+        let mut elements = BTreeMap::new();
+        for key in index.all()? {
+            let element = self.with_locals(vec![(name.clone(), key.clone())], body)?;
+            elements.insert(key, element);
+        }
         Some(Value::array(index.clone(), elements.values().next()?.clone(), elements))
+    }
+}
+
+/// Whether there are two or more values, all of the same sort.
+fn have_one_sort(values: &[Value]) -> bool {
+    values.len() > 1 && values.iter().all(|value| value.sort() == values[0].sort())
+}
+
+/// A Boolean operator on two or more operands.
+fn connective(name: &str, operands: &[Value]) -> Option<bool> {
+    let truths: Vec<bool> = operands.iter().map(Value::truth).collect::<Option<_>>()?;
+    match (name, &truths[..]) {
+        (_, [] | [_]) => None,
+        ("and", _) => Some(!truths.contains(&false)),
+        ("or", _) => Some(truths.contains(&true)),
+        ("xor", _) => Some(truths.iter().filter(|&&truth| truth).count() % 2 == 1),
+        ("=>", [premises @ .., conclusion]) => Some(*conclusion || premises.contains(&false)),
+        _ => None,
+    }
+}
+
+/// Applies an operator that is itself a list: `(as const SORT)`, or one with indices such as `(_ extract 3 0)`.
+fn apply_compound(operator: &Sexp, operand: &Value) -> Option<Value> {
+    match (operator.head(), operator.arguments(), operand) {
+        ("as", [name, sort], _) if name.word() == "const" => match Sort::read(sort)? {
+            Sort::Array(index, element) if *element == operand.sort() => {
+                Some(Value::array(*index, operand.clone(), BTreeMap::new()))
+            }
+            _ => None,
+        },
+        ("_", [name, indices @ ..], Value::Bits(width, number)) => {
+            let indices: Vec<u32> = indices.iter().map(|index| index.word().parse().ok()).collect::<Option<_>>()?;
+            bits::unary(name.word(), &indices, *width, number)
+        }
+        _ => None,
     }
 }

@@ -9,9 +9,14 @@ use rand::prelude::*;
 use super::sexp::{Sexp, apply, atom};
 use crate::Random;
 
+/// Wider bit-vectors are outside our theories, which bounds the cost of one operation.
 pub(super) const MAX_WIDTH: u32 = 1 << 16;
 /// An array with an index up to this wide can be written out as a table.
 pub(super) const MAX_TABLE_WIDTH: u32 = 8;
+/// A number that fits in fewer bits than this is written as `(_ bv5 32)` if its sort has more.
+const SHORT_LITERAL_BITS: u32 = 16;
+/// The element of a drawn array is drawn as if it had this width.
+const DRAWN_ELEMENT_WIDTH: u32 = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Sort {
@@ -33,15 +38,18 @@ impl Sort {
     pub fn read(sort: &Sexp) -> Option<Sort> {
         match (sort.word(), sort.head(), sort.arguments()) {
             ("Bool", ..) => Some(Sort::Bool),
-            (_, "_", [name, width]) if name.word() == "BitVec" => {
-                width.word().parse().ok().filter(|width| (1..=MAX_WIDTH).contains(width)).map(Sort::Bits)
-            }
-            (_, "Array", [index, element]) => Some(Sort::Array(
-                Sort::read(index).filter(|index| index.width().is_some())?.into(),
-                Sort::read(element)?.into(),
-            )),
+            (_, "_", [name, width]) if name.word() == "BitVec" => Sort::read_width(width),
+            (_, "Array", [index, element]) => match Sort::read(index)? {
+                Sort::Array(..) => None,
+                index => Some(Sort::Array(index.into(), Sort::read(element)?.into())),
+            },
             _ => None,
         }
+    }
+
+    /// The bit-vector sort of this width.
+    pub fn read_width(width: &Sexp) -> Option<Sort> {
+        width.word().parse().ok().filter(|width| (1..=MAX_WIDTH).contains(width)).map(Sort::Bits)
     }
 
     pub fn written(&self) -> Sexp {
@@ -76,15 +84,13 @@ impl Sort {
 
     /// Every value, where there are few.
     pub fn all(&self) -> Option<impl Iterator<Item = Value>> {
-        Some(
-            (0..1u32 << self.width().filter(|&width| width <= MAX_TABLE_WIDTH)?)
-                .map(|number| self.value(number.into())),
-        )
+        let width = self.width().filter(|&width| width <= MAX_TABLE_WIDTH)?;
+        Some((0..1u32 << width).map(|number| self.value(number.into())))
     }
 
     /// Mostly one at an edge: 0, 1, all ones, the least and greatest signed number, or about the width.
     pub fn draw(&self, rng: &mut Random) -> Value {
-        let width = self.width().unwrap_or(8);
+        let width = self.width().unwrap_or(DRAWN_ELEMENT_WIDTH);
         let power = |exponent: u32| BigUint::from(1u8) << exponent;
         self.value(match rng.random_range(0..10) {
             0 | 1 => BigUint::ZERO,
@@ -99,20 +105,25 @@ impl Sort {
 }
 
 impl Value {
-    /// Over a small index the exceptions may cover everything, so there the usual element is that at index 0.
-    pub fn array(index: Sort, usual: Value, mut exceptions: BTreeMap<Value, Value>) -> Value {
-        let first =
-            index.all().and_then(|mut all| exceptions.get(&all.next()?).cloned()).filter(|first| *first != usual);
-        if first.is_some() {
-            index
-                .all()
-                .into_iter()
-                .flatten()
-                .for_each(|key| _ = exceptions.entry(key).or_insert_with(|| usual.clone()));
+    /// An array in normal form. Over a narrow index the exceptions may cover everything, so there the usual element is
+    /// always that at index 0.
+    pub fn array(index: Sort, mut usual: Value, mut exceptions: BTreeMap<Value, Value>) -> Value {
+        if let Some(keys) = index.all()
+            && let Some(at_zero) = exceptions.get(&index.zero()).cloned()
+            && at_zero != usual
+        {
+            for key in keys {
+                exceptions.entry(key).or_insert_with(|| usual.clone());
+            }
+            usual = at_zero;
         }
-        let usual = first.unwrap_or(usual);
         exceptions.retain(|_, element| *element != usual);
         Value::Array(index, usual.into(), exceptions.into())
+    }
+
+    /// None unless it is Boolean.
+    pub fn truth(&self) -> Option<bool> {
+        if let Value::Bool(truth) = self { Some(*truth) } else { None }
     }
 
     pub fn sort(&self) -> Sort {
@@ -126,7 +137,9 @@ impl Value {
     pub fn written(&self) -> Sexp {
         match self {
             Value::Bool(truth) => atom(truth),
-            &Value::Bits(width, ref number) if width > 16 && number.bits() < 16 => {
+            &Value::Bits(width, ref number)
+                if width > SHORT_LITERAL_BITS && number.bits() < SHORT_LITERAL_BITS.into() =>
+            {
                 apply("_", [atom(format!("bv{number}")), atom(width)])
             }
             &Value::Bits(width, ref number) if width % 4 == 0 => {
