@@ -7,6 +7,7 @@ mod evaluate;
 mod generate;
 mod judge;
 mod reduce;
+mod scopes;
 mod script;
 mod sexp;
 mod terms;
@@ -56,9 +57,9 @@ struct Smt {
 impl Smt {
     fn open(settings: &DomainSettings) -> Result<Smt> {
         let smt = Smt { library: settings.library.clone(), solver: settings.solver.clone(), ..settings.read_table()? };
-        if (smt.pipe || smt.set_option)
-            && (smt.library.is_some() || smt.solver.iter().any(|word| word.contains("{instance}")))
-        {
+        let uses_pipe = smt.pipe || smt.set_option;
+        let takes_file = smt.solver.iter().any(|word| word.contains("{instance}"));
+        if uses_pipe && (smt.library.is_some() || takes_file) {
             return Err(Error::new(
                 "over a pipe, the solver is a program that reads standard input",
                 "leave out --library and {instance}, as in `z3 -in`",
