@@ -7,18 +7,22 @@ use rand::SeedableRng;
 
 use super::evaluate::{Function, Symbols};
 use super::script::{Check, TINY_BITS};
-use super::value::Value;
+use super::value::{Sort, Value};
 use crate::Random;
 use crate::model::Status;
 
+/// The most models that are kept for one script. Each is tried on every check that lacks one.
 const MAX_MODELS: usize = 40;
+/// How many random assignments are tried on a check that is too large to enumerate.
 const GUESSES: usize = 12;
 
+/// The result of looking for a model of one check.
 #[derive(Clone)]
 pub(super) enum Search {
     Model(Arc<Symbols>),
     /// Every assignment has been tried.
     Impossible,
+    /// None was found, but there may be one.
     Nothing,
 }
 
@@ -43,15 +47,16 @@ impl Knowledge {
 
     /// Takes a verified model of a check. True if that check had none.
     pub fn add(&self, check: usize, model: Symbols) -> bool {
-        let (mut searches, model) = (self.searches.lock().expect("not poisoned"), Arc::new(model));
-        let is_new = !matches!(searches.get(&check), Some(Search::Model(_)));
-        if is_new {
-            searches.insert(check, Search::Model(model.clone()));
-            let mut models = self.models.lock().expect("not poisoned");
-            models.insert(0, model);
-            models.truncate(MAX_MODELS);
+        let mut searches = self.searches.lock().expect("not poisoned");
+        if matches!(searches.get(&check), Some(Search::Model(_))) {
+            return false;
         }
-        is_new
+        let model = Arc::new(model);
+        searches.insert(check, Search::Model(model.clone()));
+        let mut models = self.models.lock().expect("not poisoned");
+        models.insert(0, model);
+        models.truncate(MAX_MODELS);
+        true
     }
 
     /// Among the known models.
@@ -65,59 +70,75 @@ impl Knowledge {
         if let Some(done) = self.searches.lock().expect("not poisoned").get(&index) {
             return done.clone();
         }
-        let constants = || check.unknowns().filter(|(_, function)| function.parameters.is_empty());
-        let model = |value: &mut dyn FnMut(&Function) -> Value| -> Symbols {
-            constants()
-                .map(|(name, function)| {
-                    (
-                        name.clone(),
-                        Arc::new(Function { body: Some(value(function).written()), ..Function::clone(function) }),
-                    )
-                })
-                .collect()
+        let search = match (self.recall(check), check.unknown_bits()) {
+            (Some(model), _) => Search::Model(model),
+            (None, Some(bits)) if bits <= TINY_BITS => enumerate(check, bits),
+            (None, _) => guess(check, &mut Random::seed_from_u64(index as u64)),
         };
-        let (tiny, rng) =
-            (check.unknown_bits().filter(|&bits| bits <= TINY_BITS), &mut Random::seed_from_u64(index as u64));
-        let mut all_evaluated = true;
-        let mut candidates = (0..tiny.map_or(GUESSES as u32, |bits| 1 << bits)).map(|mut number| {
-            model(&mut |function| match tiny.and(function.result.width()) {
-                Some(width) => {
-                    let value = function.result.value(number.into());
-                    number >>= width;
-                    value
-                }
-                None => function.result.draw(rng),
-            })
-        });
-        let mut holds = |model: &Symbols| {
-            let falsified = check.falsified(model);
-            all_evaluated &= falsified.is_some();
-            matches!(falsified, Some((None, _)))
-        };
-        let found = self.recall(check).or_else(|| candidates.find(|model| holds(model)).map(Arc::new));
-        let search = found
-            .map_or(if tiny.is_some() && all_evaluated { Search::Impossible } else { Search::Nothing }, Search::Model);
         self.searches.lock().expect("not poisoned").entry(index).or_insert(search).clone()
     }
 }
 
+/// Tries every assignment to unknowns that have this many bits together.
+fn enumerate(check: &Check, bits: u32) -> Search {
+    let mut has_evaluated_all = true;
+    for number in 0..1u32 << bits {
+        // Each unknown takes the lowest bits that are left.
+        let mut rest = number;
+        let model = assignment(check, |sort| {
+            let value = sort.value(rest.into());
+            rest >>= sort.width().unwrap_or(0);
+            value
+        });
+        match check.falsified(&model) {
+            Some((None, _)) => return Search::Model(Arc::new(model)),
+            Some(_) => {}
+            None => has_evaluated_all = false,
+        }
+    }
+    if has_evaluated_all { Search::Impossible } else { Search::Nothing }
+}
+
+fn guess(check: &Check, rng: &mut Random) -> Search {
+    for _ in 0..GUESSES {
+        let model = assignment(check, |sort| sort.draw(rng));
+        if check.holds_in(&model) {
+            return Search::Model(Arc::new(model));
+        }
+    }
+    Search::Nothing
+}
+
+/// Gives each unknown without parameters the next value.
+fn assignment(check: &Check, mut next_value: impl FnMut(&Sort) -> Value) -> Symbols {
+    let mut model = Symbols::new();
+    for (name, function) in check.unknowns().filter(|(_, function)| function.parameters.is_empty()) {
+        let body = Some(next_value(&function.result).written());
+        model.insert(name.clone(), Arc::new(Function { body, ..Function::clone(function) }));
+    }
+    model
+}
+
 /// The values of the check's unknowns, as SMT-LIB definitions.
 pub(super) fn spelt(check: &Check, model: &Symbols) -> String {
-    let helpers = model.keys().filter(|name| !check.symbols.contains_key(*name) && name.contains('!'));
-    let definition = |name: &String| {
-        let function = model.get(name).or(check.symbols.get(name))?;
-        let parameters: Vec<String> = function
-            .parameters
-            .iter()
-            .enumerate()
-            .map(|(at, (name, sort))| {
-                format!("({} {})", if name.is_empty() { format!("x{at}") } else { name.clone() }, sort.written())
-            })
-            .collect();
-        let body = function.body.clone().unwrap_or_else(|| function.result.value(0u8.into()).written());
-        Some(format!("(define-fun {name} ({}) {} {body})", parameters.join(" "), function.result.written()))
+    // A solver's own functions, such as `k!0`, which the values of arrays may refer to.
+    let auxiliary = model.keys().filter(|name| !check.symbols.contains_key(*name) && name.contains('!'));
+    let mut definitions = Vec::new();
+    for name in auxiliary.chain(check.unknowns().map(|(name, _)| name)) {
+        if let Some(function) = model.get(name).or(check.symbols.get(name)) {
+            definitions.push(definition(name, function));
+        }
+    }
+    if definitions.is_empty() { "(there is no unknown)".into() } else { definitions.join("\n") }
+}
+
+/// A function without a body is defined as zero, which is what the evaluator takes it for.
+fn definition(name: &str, function: &Function) -> String {
+    let parameter = |(at, (name, sort)): (usize, &(String, Sort))| match name.as_str() {
+        "" => format!("(x{at} {})", sort.written()),
+        name => format!("({name} {})", sort.written()),
     };
-    Some(helpers.chain(check.unknowns().map(|(name, _)| name)).filter_map(definition).collect::<Vec<_>>().join("\n"))
-        .filter(|text| !text.is_empty())
-        .unwrap_or_else(|| "(there is no unknown)".into())
+    let parameters: Vec<String> = function.parameters.iter().enumerate().map(parameter).collect();
+    let body = function.body.clone().unwrap_or_else(|| function.result.zero().written());
+    format!("(define-fun {name} ({}) {} {body})", parameters.join(" "), function.result.written())
 }
