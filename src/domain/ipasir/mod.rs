@@ -35,6 +35,12 @@ pub(crate) const RECORDER: &str = include_str!("recorder.c");
 /// Tried in this order where the scenario names no setter.
 const USUAL_SETTERS: [&str; 3] = ["ipasir_set_option", "ccadical_set_option", "kissat_set_option"];
 
+/// A greater weight would make traces too long to be of use.
+const MAX_WEIGHT: f64 = 1000.0;
+/// Of a parameter with more values than this, only the default is checked to be an integer.
+const MAX_CHECKED_VALUES: usize = 1000;
+
+/// The states of a solver in which a further call may be allowed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum State {
@@ -77,56 +83,64 @@ struct Ipasir {
 impl Ipasir {
     fn open(settings: &DomainSettings, space: &Space) -> Result<Ipasir> {
         let ipasir = Ipasir { library: settings.library.clone().unwrap_or_default(), ..settings.read_table()? };
-        let bad = |cause: String, help: &str| Err(Error::new(cause, help));
-        let is_word = |word: &str| crate::text::pattern!(r"^[A-Za-z_]\w*$").is_match(word);
         if !settings.solver.is_empty() && settings.library.is_none() {
-            return bad("the ipasir domain tests a library, not a program".into(), "name it with --library");
+            return Err(Error::new("the ipasir domain tests a library, not a program", "name it with --library"));
         }
-        if let Some((name, _)) = ipasir.calls.iter().find(|(name, extra)| {
-            trace::WORDS.contains(&name.as_str())
-                || !is_word(name)
-                || !is_word(&extra.symbol)
-                || extra.undoes.as_ref().is_some_and(|other| !ipasir.calls.contains_key(other))
-        }) {
-            return bad(
-                format!("cannot use the call `{name}` of the scenario"),
-                "give it a name of its own and a C symbol; `undoes` names another of the scenario's calls",
-            );
-        }
-        if let Some((name, _)) = ipasir.weights.iter().find(|(name, weight)| {
-            !generate::WEIGHTED.contains(&name.as_str()) && !ipasir.calls.contains_key(*name)
-                || !(0.0..=1000.0).contains(*weight)
-        }) {
-            return bad(
-                format!("cannot use the weight of `{name}`"),
-                &format!(
-                    "give a number from 0 to 1000 to one of the scenario's calls, or to {}",
-                    generate::WEIGHTED.join(", ")
-                ),
-            );
-        }
-        let samples = |id| {
-            space[id]
-                .values
-                .all()
-                .list(1000)
-                .unwrap_or_else(|| vec![space[id].default])
-                .into_iter()
-                .map(move |value| (id, space[id].show(value)))
-        };
-        if let Some((id, value)) = space.ids().flat_map(samples).find(|(_, value)| trace::option_value(value).is_none())
-        {
-            return bad(
-                format!("`{}` has the value `{value}`, and a setter takes integers", space[id].name),
-                "use integers, or true and false",
-            );
-        }
+        ipasir.check_calls()?;
+        ipasir.check_weights()?;
+        check_values(space)?;
         Ok(ipasir)
+    }
+
+    fn check_calls(&self) -> Result<()> {
+        let is_identifier = |word: &str| crate::text::pattern!(r"^[A-Za-z_]\w*$").is_match(word);
+        for (name, extra) in &self.calls {
+            let has_own_name = is_identifier(name) && !trace::WORDS.contains(&name.as_str());
+            let undoes_known_call = extra.undoes.as_ref().is_none_or(|other| self.calls.contains_key(other));
+            if !has_own_name || !is_identifier(&extra.symbol) || !undoes_known_call {
+                return Err(Error::new(
+                    format!("cannot use the call `{name}` of the scenario"),
+                    "give it a name of its own and a C symbol; `undoes` names another of the scenario's calls",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_weights(&self) -> Result<()> {
+        for (name, weight) in &self.weights {
+            let is_call = generate::WEIGHTED.contains(&name.as_str()) || self.calls.contains_key(name);
+            if !is_call || !(0.0..=MAX_WEIGHT).contains(weight) {
+                let calls = generate::WEIGHTED.join(", ");
+                return Err(Error::new(
+                    format!("cannot use the weight of `{name}`"),
+                    format!("give a number from 0 to {MAX_WEIGHT} to one of the scenario's calls, or to {calls}"),
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn parse(&self, text: &[u8]) -> Trace {
         Trace::read("", text, self).unwrap_or_default()
     }
+}
+
+/// A setter takes integers only.
+fn check_values(space: &Space) -> Result<()> {
+    for id in space.ids() {
+        let param = &space[id];
+        for value in param.values.all().list(MAX_CHECKED_VALUES).unwrap_or_else(|| vec![param.default]) {
+            let text = param.show(value);
+            if trace::option_value(&text).is_none() {
+                return Err(Error::new(
+                    format!("`{}` has the value `{text}`, and a setter takes integers", param.name),
+                    "use integers, or true and false",
+                ));
+            }
+        }
+    }
+    Ok(())
 }
 
 impl Domain for Ipasir {
