@@ -37,6 +37,7 @@ pub mod lab;
 mod launch;
 mod model;
 mod process;
+mod profile;
 mod repair;
 mod report;
 mod scenario;

@@ -74,7 +74,7 @@ impl Session<'_> {
         let mut session = self.or_broken(Session::new(self.executor, &case, &ready.input, self.allowance))?;
         let (finished, reading) = self.or_broken(session.execute())?;
         let mut failure = match reading {
-            Reading::Ordinary(code, implied) => {
+            Reading::Ordinary { code, implied } => {
                 return Some(Reply {
                     result: session.result_file(&self.executor.solver),
                     stdout: finished.stdout,

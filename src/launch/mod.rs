@@ -12,5 +12,5 @@ mod session;
 mod wrapper;
 
 pub(crate) use command::Places;
-pub(crate) use ending::{Reading, Rules};
+use ending::{Reading, Rules};
 pub(crate) use executor::Executor;

@@ -92,7 +92,7 @@ impl<'a> Session<'a> {
     fn attempt(&mut self) -> Result<(Finished, Verdict)> {
         let (mut finished, reading) = self.execute()?;
         let verdict = match reading {
-            Reading::Ordinary(code, implied) => self.judge(&mut finished, code, implied)?,
+            Reading::Ordinary { code, implied } => self.judge(&mut finished, code, implied)?,
             Reading::Unexplained(_) if self.executor.domain.judge().gives_up(&finished.stdout) => Verdict::Unknown,
             Reading::Unexplained(failure) => failure.into(),
             Reading::Decided(verdict) => verdict,

@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
-use super::ending::{Reading, Rules, crash};
+use super::ending::{Reading, Rules, crash, normalized};
 use crate::Kind;
 use crate::model::{CallForm, Failure, Settings, Status, Verdict};
 use crate::process::{Ending, Finished};
 use crate::text::pattern;
+
+/// The older form of a result line has the status, the run time, the run length, the quality and the seed.
+const RESULT_FIELDS: usize = 5;
 
 /// What follows the wrapper's own words. `instance` is none in a scenario without instances.
 pub(super) fn arguments(
@@ -27,60 +30,78 @@ pub(super) fn arguments(
     words.iter().map(|&word| word.into()).collect()
 }
 
-/// The status word in capitals, and the run time; `None` inside for a line that is malformed.
-fn result_line(stdout: &[u8]) -> Option<Option<(String, f64)>> {
-    let prefix = pattern!(
+struct Report {
+    /// In capitals.
+    status: String,
+    /// In seconds.
+    runtime: f64,
+}
+
+/// What follows the colon in the last result line.
+fn result_line(stdout: &[u8]) -> Option<String> {
+    let line = pattern!(
         r"(?mi)^[ \t]*(?:final )?result (?:for|of) (?:HAL|ParamILS|SMAC|this wrapper|(?:this )?algorithm run)[ \t]*:(.*)"
     );
     let stdout = String::from_utf8_lossy(stdout);
-    let rest = prefix.captures_iter(&stdout).last()?.get(1)?.as_str().trim();
-    let fields = || {
-        if let Ok(json) = serde_json::from_str::<serde_json::Value>(rest) {
-            return Some((
-                json.get("status")?.as_str()?.to_uppercase(),
-                json.get("runtime").and_then(serde_json::Value::as_f64).unwrap_or(0.0),
-            ));
-        }
-        let fields: Vec<&str> = rest.split(',').map(str::trim).collect();
-        Some((fields[0].to_uppercase(), fields.get(1).filter(|_| fields.len() >= 5)?.parse().ok()?))
-    };
-    Some(fields())
+    Some(line.captures_iter(&stdout).last()?[1].trim().into())
+}
+
+/// Reads a JSON object, or fields with commas between them. None if the line is malformed.
+fn parse_report(line: &str) -> Option<Report> {
+    if let Ok(json) = serde_json::from_str::<serde_json::Value>(line) {
+        let runtime = json.get("runtime").and_then(serde_json::Value::as_f64).unwrap_or(0.0);
+        return Some(Report { status: json.get("status")?.as_str()?.to_uppercase(), runtime });
+    }
+    let fields: Vec<&str> = line.split(',').map(str::trim).collect();
+    if fields.len() < RESULT_FIELDS {
+        return None;
+    }
+    Some(Report { status: fields[0].to_uppercase(), runtime: fields[1].parse().ok()? })
 }
 
 /// A wrapper's exit code means nothing: it is often the solver's.
 pub(super) fn read(rules: &Rules, finished: &Finished, cutoff: Duration) -> Reading {
     let (Ending::Exited(code), Some(line)) = (finished.ending, result_line(&finished.stdout)) else {
-        return match rules.read(finished) {
-            Reading::Ordinary(code, _) => Reading::Decided(
-                rules.explain_silence(finished, "no result line").unwrap_or_else(|| Failure::no_answer(code).into()),
-            ),
-            other => other,
-        };
+        return read_without_result(rules, finished);
     };
-    let Some((status, runtime)) = line else { return Reading::Unexplained(crash("a malformed result line", None)) };
-    Reading::Decided(match status.as_str() {
-        "TIMEOUT" => Verdict::Timeout,
-        "MEMOUT" => Verdict::Memout,
-        "UNKNOWN" => Verdict::Unknown,
-        "SAT" | "SATISFIABLE" | "UNSAT" | "UNSATISFIABLE" | "SUCCESS" => {
-            return rules
-                .despite_exit_code(finished)
-                .map_or(Reading::Ordinary(code, Status::read(&status)), Reading::Decided);
+    let Some(Report { status, runtime }) = parse_report(&line) else {
+        return Reading::Unexplained(crash("a malformed result line", None));
+    };
+    match status.as_str() {
+        "TIMEOUT" => Reading::Decided(Verdict::Timeout),
+        "MEMOUT" => Reading::Decided(Verdict::Memout),
+        "UNKNOWN" => Reading::Decided(Verdict::Unknown),
+        "SAT" | "SATISFIABLE" | "UNSAT" | "UNSATISFIABLE" | "SUCCESS" => match rules.despite_exit_code(finished) {
+            Some(verdict) => Reading::Decided(verdict),
+            None => Reading::Ordinary { code, implied: Status::read(&status) },
+        },
+        "WRONG" | "WRONG ANSWER" => {
+            let failure = Failure::new(
+                Kind::WrongAnswer,
+                "the wrapper reports a wrong answer",
+                "a right answer",
+                "the wrapper says that the answer is wrong",
+            );
+            Reading::Decided(failure.into())
         }
-        "WRONG" | "WRONG ANSWER" => Failure::new(
-            Kind::WrongAnswer,
-            "the wrapper reports a wrong answer",
-            "a right answer",
-            "the wrapper says that the answer is wrong",
-        )
-        .into(),
         // It killed the solver for time, and took that for a crash.
-        _ if runtime >= cutoff.as_secs_f64() => Verdict::Timeout,
+        _ if runtime >= cutoff.as_secs_f64() => Reading::Decided(Verdict::Timeout),
         _ => {
-            let how = format!("the wrapper reports {}", super::ending::normalized(&status));
-            return rules
-                .explain_silence(finished, &how)
-                .map_or_else(|| Reading::Unexplained(crash(&how, None)), Reading::Decided);
+            let how = format!("the wrapper reports {}", normalized(&status));
+            match rules.explain_silence(finished, &how) {
+                Some(verdict) => Reading::Decided(verdict),
+                None => Reading::Unexplained(crash(&how, None)),
+            }
         }
-    })
+    }
+}
+
+fn read_without_result(rules: &Rules, finished: &Finished) -> Reading {
+    match rules.read(finished) {
+        Reading::Ordinary { code, .. } => {
+            let explained = rules.explain_silence(finished, "no result line");
+            Reading::Decided(explained.unwrap_or_else(|| Failure::no_answer(code).into()))
+        }
+        other => other,
+    }
 }

@@ -1,8 +1,12 @@
 //! Tells a refusal from a crash by what the solver says, since some refuse by SIGABRT.
 
-use super::message::normalized;
+use super::message::{is_complaint, is_remark, is_warning, normalized};
+use crate::profile::profiles;
 use crate::space::{Space, Values};
 use crate::text::pattern;
+
+/// A parameter with a name of up to this many letters is too often an ordinary word by chance.
+const SHORT_NAME: usize = 3;
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
     line.split(|c: char| c.is_whitespace() || "'\"`()[]<>,=!?‘’".contains(c))
@@ -10,21 +14,22 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(super) fn mentions_parameter(line: &str, space: &Space) -> bool {
-    // An ordinary word is a parameter's name by chance too often, so a short one needs dashes or quotes.
-    let marked = |name: &str| {
-        name.len() > 3
-            || [format!("-{name}"), format!("'{name}'"), format!("\"{name}\""), format!("{name}=")]
-                .iter()
-                .any(|mark| line.contains(mark))
-    };
-    let is_name = |name: &str| {
-        space.id(name).is_some()
-            && (marked(name) || name.contains(|c: char| !c.is_alphabetic()) || name.len() == 1 && name != "a")
-    };
-    // The `c` that begins a comment is no name.
-    words(line.strip_prefix("c ").unwrap_or(line)).any(|word| is_name(word) || is_name(word.trim_start_matches('-')))
+    let names_parameter = |word: &str| space.id(word).is_some() && reads_as_a_name(word, line);
+    let text = profiles().comment_text(line).unwrap_or(line);
+    words(text).any(|word| names_parameter(word) || names_parameter(word.trim_start_matches('-')))
 }
 
+/// A short word counts as a name only if it is no English word, or the line has it with a dash, quotes or `=`.
+fn reads_as_a_name(word: &str, line: &str) -> bool {
+    let is_single_letter = word.len() == 1 && word != "a";
+    if word.len() > SHORT_NAME || is_single_letter || word.contains(|c: char| !c.is_alphabetic()) {
+        return true;
+    }
+    let marked = [format!("-{word}"), format!("'{word}'"), format!("\"{word}\""), format!("{word}=")];
+    marked.iter().any(|form| line.contains(form))
+}
+
+/// Whether the line has words with which one objects to something.
 fn objects(line: &str) -> bool {
     pattern!(
         r"(?ix) invalid | illegal | unknown | unrecogni[sz]ed | unsupported | \bbad\b | incorrect | wrong | ambiguous
@@ -36,6 +41,7 @@ fn objects(line: &str) -> bool {
     .is_match(line)
 }
 
+/// Whether the line speaks of the program's own state.
 fn is_internal(line: &str) -> bool {
     pattern!(r"(?i)internal|assert|invariant|corrupt|\bbug\b|\bindex\b|pointer|should not|unreachable|inconsisten")
         .is_match(line)
@@ -51,46 +57,58 @@ pub(super) fn names_an_option(line: &str, space: &Space) -> bool {
 
 /// `invalid value for --x: 0` ends like a line of statistics.
 fn is_a_refused_zero(line: &str, space: &Space) -> bool {
-    !line.starts_with("c ")
-        && !pattern!(r"(?i)^\W*(warning|info|note)\b").is_match(line)
+    !profiles().is_comment(line)
+        && !is_warning(line)
         && objects(line)
         && (line.contains("valu") || names_an_option(line, space) || line.contains("must"))
 }
 
-/// The line that refuses, among the last ones of a run that ended badly.
-pub(super) fn find<'a>(lines: impl Iterator<Item = &'a str> + Clone, space: &Space) -> Option<&'a str> {
-    let points_to_help = lines
-        .clone()
-        .any(|line| pattern!(r"(?i)\b(try|see|use|run)\b.*\W-(-help|h)\b").is_match(line) && !line.starts_with("c "));
-    let lines = lines.filter(|line| !super::message::is_chatter(line) || is_a_refused_zero(line, space));
-    if lines
-        .clone()
-        .any(|line| is_internal(line) && super::message::is_complaint(line) && !mentions_parameter(line, space))
-    {
-        return None;
-    }
-    let of_a_value = pattern!(
+/// Whether the line objects to a value, without naming an option.
+fn objects_to_a_value(line: &str) -> bool {
+    pattern!(
         r"(?ix) (invalid|illegal|unknown|unrecogni[sz]ed|unsupported|bad|wrong|incorrect) \W+ ([\w-]+\W+){0,2}?
           (value|argument|choice|mode|type|strategy|name|combination|heuristic)s?\b | unknown\ [\w]+-\w+
         | \b(must|has\ to|needs?\ to)\ (be|give|lie|not) | cannot\ be\ (larger|smaller|less|more|greater|negative|zero|used|combined|\d)
         | value\b.*(out\ of\ range|too\ (large|small|low|high|big)) | too\ (low|high)\b | \bonly\b.*\b(recogni[sz]ed?|accept(ed|s)?|supported|allowed|valid)\b | \brequires\b | mutually\ exclusive | not\ supported
         | \b(max(imum)?|min(imum)?|largest|smallest|highest|lowest)\ (supported|allowed|permitted|accepted)\b | \bsupports?\ (at\ most|up\ to)\b
         | parse\ error | parsing\ failed | syntax\ error"
-    );
-    let mut lines = lines
-        .filter(|line| !line.starts_with("c ") || super::message::is_complaint(line) || names_an_option(line, space));
-    let usage = |line: &&str| line.trim_start().to_lowercase().starts_with("usage:");
-    (lines.clone().find(|line| names_an_option(line, space) && !usage(line)))
-        .or_else(|| lines.clone().find(|line| of_a_value.is_match(line)))
-        .or_else(|| lines.clone().find(|line| points_to_help && super::message::is_complaint(line)))
-        .or_else(|| lines.find(usage))
+    )
+    .is_match(line)
+}
+
+/// As in `Try '--help'`.
+fn points_to_help(line: &str) -> bool {
+    pattern!(r"(?i)\b(try|see|use|run)\b.*\W-(-help|h)\b").is_match(line) && !profiles().is_comment(line)
+}
+
+fn is_usage(line: &str) -> bool {
+    line.trim_start().to_lowercase().starts_with("usage:")
+}
+
+/// The line that refuses, among the last ones of a run that ended badly.
+pub(super) fn find<'a>(last_lines: &[&'a str], space: &Space) -> Option<&'a str> {
+    let mut lines = last_lines.to_vec();
+    lines.retain(|line| !is_remark(line) || is_a_refused_zero(line, space));
+    let reports_a_bug = |line: &&str| is_internal(line) && is_complaint(line) && !mentions_parameter(line, space);
+    if lines.iter().any(reports_a_bug) {
+        return None;
+    }
+    lines.retain(|line| !profiles().is_comment(line) || is_complaint(line) || names_an_option(line, space));
+
+    // From the surest sign of a refusal to the weakest.
+    let offers_help = last_lines.iter().any(|line| points_to_help(line));
+    let first = |is_sign: &dyn Fn(&str) -> bool| lines.iter().copied().find(|line| is_sign(line));
+    first(&|line| names_an_option(line, space) && !is_usage(line))
+        .or_else(|| first(&objects_to_a_value))
+        .or_else(|| first(&|line| offers_help && is_complaint(line)))
+        .or_else(|| first(&is_usage))
 }
 
 /// The message without the refused value, which differs from run to run.
 pub(super) fn signature(line: &str, space: &Space) -> String {
     let mut text = line.to_owned();
     let named = words(line).filter_map(|word| space.id(word).or_else(|| space.id(word.trim_start_matches('-'))));
-    for id in named.collect::<Vec<_>>() {
+    for id in named {
         if let Values::Listed { names, .. } = &space[id].values {
             for value in names.iter().filter(|value| space.id(value).is_none()) {
                 text = text.replace(&format!("'{value}'"), "'V'").replace(&format!("\"{value}\""), "'V'");

@@ -14,7 +14,7 @@ fn read(ending: Ending, stdout: &str, stderr: &str) -> String {
         Rules::new(&settings, codes, space("gluehist [0, 9] [5]i\nmode {fast, slow} [fast]\nc {0, 1} [0]").space)
             .unwrap();
     match rules.read(&Finished { ending, stdout: stdout.into(), stderr: stderr.into(), wall: Duration::ZERO }) {
-        Reading::Ordinary(..) => "ordinary".into(),
+        Reading::Ordinary { .. } => "ordinary".into(),
         Reading::Decided(Verdict::Failed(failure)) => format!("{} {}", failure.signature.kind, failure.signature.text),
         Reading::Unexplained(failure) => format!("{} {}", failure.signature.kind, failure.signature.text),
         Reading::Decided(other) => format!("{other:?}"),
@@ -51,6 +51,15 @@ fn crashes_get_signatures_without_what_varies() {
             "internal error: invalid value in watch list",
             "exit code 1: internal error: invalid value in watch list",
         ),
+        (Ending::Exited(0), "LEAK 12 bytes", "LEAK N bytes"),
+    ] {
+        assert_eq!(read(ending, "c 12 failed literals\n", stderr), format!("crash {expected}"));
+    }
+}
+
+#[test]
+fn reports_of_allocators_sanitizers_and_runtimes_get_signatures() {
+    for (ending, stderr, expected) in [
         (ABORT, "free(): invalid pointer", "SIGABRT: double free or heap corruption"),
         (ABORT, "malloc(): unaligned tcache chunk detected", "SIGABRT: double free or heap corruption"),
         (ABORT, "corrupted size vs. prev_size in fastbins", "SIGABRT: double free or heap corruption"),
@@ -85,9 +94,30 @@ fn crashes_get_signatures_without_what_varies() {
             "Exception in thread \"main\" java.lang.IllegalStateException: x 4\n\tat a.B.c(B.java:3)",
             "exit code 1: java.lang.IllegalStateException: x N in a.B.c",
         ),
-        (Ending::Exited(0), "LEAK 12 bytes", "LEAK N bytes"),
     ] {
         assert_eq!(read(ending, "c 12 failed literals\n", stderr), format!("crash {expected}"));
+    }
+}
+
+#[test]
+fn profiles_give_the_signatures_that_stored_folders_hold() {
+    for (stderr, expected) in [
+        (
+            "ASSERTION VIOLATION\nFile: ../src/sat/sat_solver.cpp\nLine: 2041\nFailed to verify: x",
+            "ASSERTION VIOLATION at sat_solver.cpp:2041",
+        ),
+        ("UNEXPECTED CODE WAS REACHED.\nFile: a.cpp\nLine: 7", "UNEXPECTED CODE WAS REACHED at a.cpp:7"),
+        (
+            "Fatal failure within void cvc5::Solver::check(int) at ./src/solver.cpp:12\nCheck failure\n\n n > 0\n",
+            "Check failure in cvc5::Solver::check: n > N",
+        ),
+        (
+            "fatal: cannot read a.cnf b.dimacs c.smt2 d.lp e.aspif f.txt",
+            "fatal: cannot read FILE FILE FILE FILE FILE FILE",
+        ),
+        ("fatal: lost watch\nc WARNING: invalid reason\nc failed in 3 rounds", "fatal: lost watch"),
+    ] {
+        assert_eq!(read(ABORT, "", stderr), format!("crash SIGABRT: {expected}"));
     }
 }
 

@@ -1,13 +1,12 @@
-//! Recognizes the last words of a dying program: assertions, sanitizer reports, Rust panics, and
+//! Recognizes the report of a program that is crashing: assertions, sanitizer reports, Rust panics, and
 //! uncaught exceptions of C++, Python and Java.
 
-use super::message::{is_chatter, normalized, tidy};
+use super::message::{Message, is_remark, normalized, tidy};
+use crate::profile::profiles;
 use crate::text::pattern;
 
 pub(super) struct Trace {
-    pub signature: String,
-    /// As the program wrote it.
-    pub line: String,
+    pub message: Message,
     /// Programs also throw and panic to refuse an option.
     pub may_be_refusal: bool,
     /// The function of an assertion, where its text does not name one.
@@ -15,137 +14,147 @@ pub(super) struct Trace {
 }
 
 pub(super) fn find(output: &str) -> Option<Trace> {
-    let certain = |(signature, line)| Trace { signature, line, may_be_refusal: false, place: None };
-    let thrown = |(signature, line): (String, String)| Trace {
-        may_be_refusal: !line.to_lowercase().contains("assert"),
-        signature,
-        line,
-        place: None,
-    };
-    let exception = || rust(output).or_else(|| python(output)).or_else(|| java(output)).or_else(|| cpp(output));
-    sanitizer(output)
-        .map(certain)
-        .or_else(|| exception().map(thrown))
-        .or_else(|| c_assertion(output))
-        .or_else(|| other_assertion(output).map(certain))
+    let certain = |message| Trace { message, may_be_refusal: false, place: None };
+    if let Some(report) = sanitizer(output) {
+        return Some(certain(report));
+    }
+    if let Some(message) = [rust, python, java, cpp].iter().find_map(|exception| exception(output)) {
+        let may_be_refusal = !message.line.to_lowercase().contains("assert");
+        return Some(Trace { message, may_be_refusal, place: None });
+    }
+    if let Some(trace) = c_assertion(output) {
+        return Some(trace);
+    }
+    profiled_assertion(output).or_else(|| other_assertion(output)).map(certain)
 }
 
 fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
-/// The kind of error, and the first function of the stack that is the program's own.
-pub(super) fn sanitizer(output: &str) -> Option<(String, String)> {
-    if let Some(found) = pattern!(
-        r"(?m)^.*(?:ERROR|WARNING): (\w+Sanitizer): (detected memory leaks|data race|attempting [\w-]+|[\w-]+).*"
-    )
-    .captures(output)
-    {
-        let frames =
-            pattern!(r"(?m)^\s*#\d+ (?:0x[0-9a-f]+ in )?([^\s(]+)").captures_iter(&output[found.get(0)?.end()..]);
-        let runtime = pattern!(
-            r"^(0x|__|_start|operator|std::|(m|c|re)alloc$|free$|mem(cpy|set|move|cmp)$|str(n?cpy|len|n?cmp)$)"
-        );
-        let place = frames.map(|frame| frame[1].to_owned()).find(|function| !runtime.is_match(function));
-        return Some((
-            tidy(&format!(
-                "{}: {}{}",
-                &found[1],
-                &found[2],
-                place.map_or(String::new(), |function| format!(" in {function}"))
-            )),
-            found[0].into(),
-        ));
+pub(super) fn sanitizer(output: &str) -> Option<Message> {
+    sanitizer_report(output).or_else(|| undefined_behaviour(output))
+}
+
+/// The signature is the kind of error, and the first function of the stack that is the program's own.
+fn sanitizer_report(output: &str) -> Option<Message> {
+    let heading = pattern!(
+        r"(?m)^.*(?:ERROR|WARNING): (?<sanitizer>\w+Sanitizer): (?<error>detected memory leaks|data race|attempting [\w-]+|[\w-]+).*"
+    );
+    let frame = pattern!(r"(?m)^\s*#\d+ (?:0x[0-9a-f]+ in )?([^\s(]+)");
+    let of_runtime =
+        pattern!(r"^(0x|__|_start|operator|std::|(m|c|re)alloc$|free$|mem(cpy|set|move|cmp)$|str(n?cpy|len|n?cmp)$)");
+    let found = heading.captures(output)?;
+    let mut signature = format!("{}: {}", &found["sanitizer"], &found["error"]);
+    let stack = &output[found.get(0)?.end()..];
+    if let Some(own) = frame.captures_iter(stack).find(|frame| !of_runtime.is_match(&frame[1])) {
+        signature += &format!(" in {}", &own[1]);
     }
-    let found = pattern!(r"(?m)^(\S+?):(\d+)(?::\d+)?: runtime error: (.*)").captures(output)?;
-    Some((
-        tidy(&format!("runtime error at {}:{}: {}", file_name(&found[1]), &found[2], normalized(&found[3]))),
-        found[0].into(),
-    ))
+    Some(Message { signature: tidy(&signature), line: found[0].into() })
+}
+
+fn undefined_behaviour(output: &str) -> Option<Message> {
+    let found = pattern!(r"(?m)^(?<file>\S+?):(?<line>\d+)(?::\d+)?: runtime error: (?<error>.*)").captures(output)?;
+    let place = format!("{}:{}", file_name(&found["file"]), &found["line"]);
+    let signature = tidy(&format!("runtime error at {place}: {}", normalized(&found["error"])));
+    Some(Message { signature, line: found[0].into() })
 }
 
 /// The text of an assertion is source code, so its numbers stay.
 fn c_assertion(output: &str) -> Option<Trace> {
-    let glibc = pattern!(r"(?m)^(?:.*?([^\s:]+):\d+: (.*): )?.*?(Assertion [`'‘](.*)['’] failed).*");
+    let glibc = pattern!(
+        r"(?m)^(?:.*?[^\s:]+:\d+: (?<prototype>.*): )?.*?(?<text>Assertion [`'‘](?<condition>.*)['’] failed).*"
+    );
     let found = glibc.captures_iter(output).last()?;
-    let function = found.get(2).and_then(|function| function.as_str().split('(').next()?.rsplit(' ').next()).map(tidy);
-    // Every `assert(false)` reads alike, so there the function is the message.
-    let (signature, place) = match function {
-        Some(function) if ["0", "false"].contains(&&found[4]) => (format!("{} in {function}", &found[3]), None),
-        function => (found[3].into(), function),
-    };
-    Some(Trace { signature: tidy(&signature), line: found[0].into(), may_be_refusal: false, place })
-}
-
-fn other_assertion(output: &str) -> Option<(String, String)> {
-    if let Some(found) =
-        pattern!(r"(ASSERTION VIOLATION|UNEXPECTED CODE WAS REACHED)\.?\s+File: (\S+)\s+Line: (\d+)").captures(output)
+    let mut signature = found["text"].to_owned();
+    let mut place = found.name("prototype").map(|prototype| tidy(function_name(prototype.as_str())));
+    // Every `assert(false)` reads alike, so there the function is part of the signature.
+    if ["0", "false"].contains(&&found["condition"])
+        && let Some(function) = place.take()
     {
-        let text = tidy(&format!("{} at {}:{}", &found[1], file_name(&found[2]), &found[3]));
-        return Some((text.clone(), text));
+        signature += &format!(" in {function}");
     }
-    if let Some(found) = pattern!(r"Fatal failure within (.*?)\(.* at \S+\s+(.*)\s*(.*)").captures(output) {
-        let text = format!("{} in {}: {}", &found[2], found[1].rsplit(' ').next().unwrap_or(""), &found[3]);
-        return Some((normalized(&text), text));
-    }
-    let line = pattern!(r"(?mi)^.*(assert(ion)?\b.*\b(fail|violat)|failed assertion|\bcheck failed).*")
-        .find_iter(output)
-        .map(|found| found.as_str())
-        .filter(|line| !line.starts_with("c ") || !is_chatter(line))
-        .last()?;
-    Some((normalized(line), line.into()))
+    let message = Message { signature: tidy(&signature), line: found[0].into() };
+    Some(Trace { message, may_be_refusal: false, place })
 }
 
-fn rust(output: &str) -> Option<(String, String)> {
-    let found =
-        pattern!(r"thread '.*?' (?:\(\d+\) )?panicked at (?:'(.*)', (\S+?):(\d+):\d+|(\S+?):(\d+):\d+:\r?\n(.*))")
-            .captures(output)?;
-    let [message, file, line] =
-        [(1, 6), (2, 4), (3, 5)].map(|(old, new)| found.get(old).or(found.get(new)).map_or("", |part| part.as_str()));
-    Some((
-        format!("panic at {}:{line}: {}", file_name(file), normalized(message)),
-        format!("panic at {file}:{line}: {message}"),
-    ))
+/// `A::f` of `int A::f(int)`.
+fn function_name(prototype: &str) -> &str {
+    let before_parameters = prototype.split('(').next().unwrap_or(prototype);
+    before_parameters.rsplit(' ').next().unwrap_or(before_parameters)
 }
 
-fn python(output: &str) -> Option<(String, String)> {
+/// An assertion in a format that a profile describes.
+fn profiled_assertion(output: &str) -> Option<Message> {
+    let assertion = profiles().failed_assertion(output)?;
+    if assertion.keep_numbers {
+        let text = tidy(&assertion.message);
+        return Some(Message { signature: text.clone(), line: text });
+    }
+    Some(Message::of_line(&assertion.message))
+}
+
+/// The last line that says in any words that an assertion has failed.
+fn other_assertion(output: &str) -> Option<Message> {
+    let says_so = pattern!(r"(?mi)^.*(assert(ion)?\b.*\b(fail|violat)|failed assertion|\bcheck failed).*");
+    let lines = says_so.find_iter(output).map(|found| found.as_str());
+    lines.filter(|line| !(profiles().is_comment(line) && is_remark(line))).last().map(Message::of_line)
+}
+
+fn rust(output: &str) -> Option<Message> {
+    // Up to Rust 1.72 the message came before the place, and since then it has a line of its own.
+    let panic = pattern!(
+        r"thread '.*?' (?:\(\d+\) )?panicked at (?:'(?<old_message>.*)', (?<old_file>\S+?):(?<old_line>\d+):\d+|(?<file>\S+?):(?<line>\d+):\d+:\r?\n(?<message>.*))"
+    );
+    let found = panic.captures(output)?;
+    let part = |name: &str| found.name(name).or(found.name(&format!("old_{name}"))).map_or("", |part| part.as_str());
+    let [file, line, message] = ["file", "line", "message"].map(part);
+    Some(Message {
+        signature: format!("panic at {}:{line}: {}", file_name(file), normalized(message)),
+        line: format!("panic at {file}:{line}: {message}"),
+    })
+}
+
+fn python(output: &str) -> Option<Message> {
     let trace = &output[output.rfind("Traceback (most recent call last):")?..];
     let line = trace.lines().skip(1).find(|line| !line.is_empty() && !line.starts_with([' ', '\t']))?;
-    let frame = pattern!(r#"File "(.*)", line (\d+), in (\S+)"#).captures_iter(trace).last();
-    // Without a message, only the line tells two failures in one function apart.
-    let place = frame.map_or(String::new(), |frame| {
-        if line.contains(": ") {
-            format!(" in {}", &frame[3])
-        } else {
-            format!(" at {}:{}", file_name(&frame[1]), &frame[2])
-        }
-    });
-    Some((tidy(&format!("{}{place}", normalized(line))), line.into()))
+    let frame = pattern!(r#"File "(?<file>.*)", line (?<line>\d+), in (?<function>\S+)"#).captures_iter(trace).last();
+    let place = match frame {
+        Some(frame) if line.contains(": ") => format!(" in {}", &frame["function"]),
+        // Without a message, only the line tells two failures in one function apart.
+        Some(frame) => format!(" at {}:{}", file_name(&frame["file"]), &frame["line"]),
+        None => String::new(),
+    };
+    Some(Message { signature: tidy(&format!("{}{place}", normalized(line))), line: line.into() })
 }
 
-fn java(output: &str) -> Option<(String, String)> {
+fn java(output: &str) -> Option<Message> {
     let thrown = pattern!(
-        r#"(?m)^(?:Exception in thread ".*?" |Caused by: )?((?:[\w$]+\.)+[\w$]*(?:Exception|Error|Throwable)\b.*)((?:\r?\n\s+at .*)*)"#
+        r#"(?m)^(?:Exception in thread ".*?" |Caused by: )?(?<exception>(?:[\w$]+\.)+[\w$]*(?:Exception|Error|Throwable)\b.*)(?<stack>(?:\r?\n\s+at .*)*)"#
     );
-    let found = thrown
-        .captures_iter(output)
-        .filter(|found| !found[2].is_empty() || found[0].starts_with("Exception in"))
-        .last()?;
-    let frames = pattern!(r"at ([^\s(]+)\(").captures_iter(&found[2]).map(|frame| frame[1].to_owned());
-    let place = frames
-        .into_iter()
-        .find(|method| !method.starts_with("java."))
-        .map_or(String::new(), |method| format!(" in {method}"));
-    Some((tidy(&format!("{}{place}", normalized(&found[1]))), found[1].into()))
+    let is_uncaught = |found: &regex::Captures| !found["stack"].is_empty() || found[0].starts_with("Exception in");
+    let found = thrown.captures_iter(output).filter(is_uncaught).last()?;
+    let mut signature = normalized(&found["exception"]);
+    let mut frames = pattern!(r"at ([^\s(]+)\(").captures_iter(&found["stack"]);
+    if let Some(own) = frames.find(|frame| !frame[1].starts_with("java.")) {
+        signature += &format!(" in {}", &own[1]);
+    }
+    Some(Message { signature: tidy(&signature), line: found["exception"].into() })
 }
 
-fn cpp(output: &str) -> Option<(String, String)> {
-    let found = pattern!(r"terminate called after throwing an instance of '(.*)'(?:\s+what\(\):\s*(.*))?|terminating (?:due to|with) uncaught exception of type (.*)").captures(output)?;
-    let line = (1..=3).filter_map(|part| found.get(part)).map(|part| part.as_str()).collect::<Vec<_>>().join(": ");
-    // The wrapper around Boost's exception types says nothing.
-    let line =
-        found.get(2).filter(|_| line.contains("program_options")).map_or(line.clone(), |what| what.as_str().into());
-    Some((normalized(&line), line))
+fn cpp(output: &str) -> Option<Message> {
+    let libstdcxx_or_libcxx = pattern!(
+        r"terminate called after throwing an instance of '(?<type>.*)'(?:\s+what\(\):\s*(?<what>.*))?|terminating (?:due to|with) uncaught exception of type (?<both>.*)"
+    );
+    let found = libstdcxx_or_libcxx.captures(output)?;
+    let parts: Vec<&str> =
+        ["type", "what", "both"].iter().filter_map(|name| Some(found.name(name)?.as_str())).collect();
+    let line = parts.join(": ");
+    match found.name("what") {
+        // The type that Boost wraps around its exceptions says nothing.
+        Some(what) if line.contains("program_options") => Some(Message::of_line(what.as_str())),
+        _ => Some(Message::of_line(&line)),
+    }
 }
 
 /// A failed allocation is a limit that was hit, not a bug.

@@ -1,0 +1,56 @@
+//! The end of a run's output, where a program says why it stops.
+
+use crate::process::Finished;
+use crate::text::{self, pattern};
+
+/// Of each stream, this much is searched for a report of a crash. That holds a long stack trace.
+const MAX_BYTES: usize = 1 << 17;
+/// A reason is looked for in this many lines that are not blank, among the last [`MAX_LINES`].
+const STDERR_LINES: usize = 6;
+const STDOUT_LINES: usize = 4;
+const MAX_LINES: usize = 200;
+
+pub(super) struct LastOutput {
+    text: String,
+    lines: Vec<String>,
+    has_stderr: bool,
+}
+
+impl LastOutput {
+    pub fn of(finished: &Finished) -> LastOutput {
+        let stdout = end_without_colours(&finished.stdout);
+        let stderr = end_without_colours(&finished.stderr);
+        let mut lines = last_lines(&stderr, STDERR_LINES);
+        lines.extend(last_lines(&stdout, STDOUT_LINES));
+        // A usage text may be so long that its first line is not among the last ones.
+        if let Some(usage) = stderr.lines().find(|line| line.to_lowercase().contains("usage:")) {
+            lines.push(usage.into());
+        }
+        LastOutput { text: format!("{stdout}\n{stderr}"), lines, has_stderr: !stderr.trim().is_empty() }
+    }
+
+    /// Standard output, and then standard error.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The last lines of standard error, and then those of standard output; latest first.
+    pub fn lines(&self) -> impl Iterator<Item = &str> {
+        self.lines.iter().map(String::as_str)
+    }
+
+    pub fn has_stderr(&self) -> bool {
+        self.has_stderr
+    }
+}
+
+fn end_without_colours(stream: &[u8]) -> String {
+    let end = String::from_utf8_lossy(&stream[stream.len().saturating_sub(MAX_BYTES)..]);
+    pattern!(r"\x1b\[[0-9;?]*[A-Za-z]").replace_all(&end, "").into()
+}
+
+/// Latest first.
+fn last_lines(stream: &str, count: usize) -> Vec<String> {
+    let tail = text::tail(stream.as_bytes(), MAX_LINES);
+    tail.lines().rev().filter(|line| !line.trim().is_empty()).take(count).map(String::from).collect()
+}
