@@ -8,19 +8,16 @@ use crate::space::{Config, Param, ParamId, Space, Value, Values};
 use crate::{Error, Result};
 
 const DEFAULT_FORMAT: &str = "--{name}={value}";
+const WRAPPER_FORMAT: &str = "-{name} {value}";
 
 /// Each word, as the pieces between which the value goes.
 #[derive(Clone)]
-struct Template(Vec<Vec<String>>);
+struct WordFormat(Vec<Vec<String>>);
 
-impl Template {
-    fn new(format: &str, name: &str) -> Template {
-        Template(
-            format
-                .split_whitespace()
-                .map(|word| word.split("{value}").map(|piece| piece.replace("{name}", name)).collect())
-                .collect(),
-        )
+impl WordFormat {
+    fn new(format: &str, name: &str) -> WordFormat {
+        let pieces = |word: &str| word.split("{value}").map(|piece| piece.replace("{name}", name)).collect();
+        WordFormat(format.split_whitespace().map(pieces).collect())
     }
 
     fn fill(&self, value: &str) -> impl Iterator<Item = String> {
@@ -28,22 +25,25 @@ impl Template {
     }
 }
 
+/// How one parameter is written.
 enum Style {
     /// The words for each listed value.
     Listed(Vec<Vec<String>>),
-    Number(Template),
+    Number(WordFormat),
     /// A part of the option with this index.
     Joined(usize),
 }
 
+/// An option whose value is made of several parameters, such as `--restarts=L,100`.
 struct Joined {
     parts: Vec<(ParamId, Style)>,
     separator: String,
-    template: Template,
+    format: WordFormat,
 }
 
 pub(super) struct Flags {
     space: Arc<Space>,
+    /// By parameter.
     styles: Vec<Style>,
     joins: Vec<Joined>,
     changes_only: bool,
@@ -59,28 +59,22 @@ impl Flags {
         };
         for (name, style) in &settings.params {
             look_up(name, "params")?;
-            style.values.keys().try_for_each(|value| space.change(name, value).map(drop))?;
+            for value in style.values.keys() {
+                space.change(name, value)?;
+            }
         }
-        let usual = settings.param_format.as_deref().unwrap_or(if settings.wrapper.is_some() {
-            "-{name} {value}"
-        } else {
-            DEFAULT_FORMAT
-        });
-        if !usual.contains("{value}") && !usual.trim().is_empty() {
-            return Err(Error::new(
-                format!("the parameter format `{usual}` has no {{value}}"),
-                format!("write it like `{DEFAULT_FORMAT}`"),
-            ));
-        }
-        let mut styles: Vec<Style> = space.ids().map(|id| style(settings, &space[id], usual, true)).collect();
+        let usual = usual_format(settings)?;
+        let mut styles: Vec<Style> = space.ids().map(|id| style(settings, &space[id], usual, Role::Option)).collect();
         let mut joins = Vec::new();
         for (name, join) in &settings.join {
             let ids: Vec<ParamId> = join.parts.iter().map(|part| look_up(part, "join")).collect::<Result<_>>()?;
-            ids.iter().for_each(|id| styles[id.0] = Style::Joined(joins.len()));
+            for id in &ids {
+                styles[id.0] = Style::Joined(joins.len());
+            }
             joins.push(Joined {
-                parts: ids.into_iter().map(|id| (id, style(settings, &space[id], "{value}", false))).collect(),
+                parts: ids.into_iter().map(|id| (id, style(settings, &space[id], "{value}", Role::Part))).collect(),
                 separator: join.separator.clone().unwrap_or_else(|| ",".into()),
-                template: Template::new(join.format.as_deref().unwrap_or(usual), name),
+                format: WordFormat::new(join.format.as_deref().unwrap_or(usual), name),
             });
         }
         Ok(Flags { space, styles, joins, changes_only: settings.changes_only })
@@ -89,21 +83,19 @@ impl Flags {
     /// In the file's order; a joined option stands where its first part does.
     pub fn words(&self, config: &Config) -> Vec<String> {
         let mut words = Vec::new();
-        let mut joined = vec![false; self.joins.len()];
+        let mut is_written = vec![false; self.joins.len()];
         let mut settled = None;
-        for (id, value) in config.active().filter(|&(id, value)| !self.changes_only || value != self.space[id].default)
-        {
+        for (id, value) in config.active() {
+            if self.changes_only && value == self.space[id].default {
+                continue;
+            }
             match self.styles[id.0] {
-                Style::Joined(index) if std::mem::replace(&mut joined[index], true) => {}
+                Style::Joined(index) if is_written[index] => {}
                 Style::Joined(index) => {
+                    is_written[index] = true;
                     // One part cannot be passed without the others, changed or not.
-                    let (whole, join) =
-                        (settled.get_or_insert_with(|| self.space.settle(config.clone())), &self.joins[index]);
-                    let mut parts = Vec::new();
-                    join.parts.iter().for_each(|(id, style)| {
-                        whole[*id].into_iter().for_each(|value| self.spell(*id, value, style, &mut parts))
-                    });
-                    words.extend(join.template.fill(&parts.join(&join.separator)).filter(|_| !parts.is_empty()));
+                    let all_values = settled.get_or_insert_with(|| self.space.settle(config.clone()));
+                    self.spell_joined(&self.joins[index], all_values, &mut words);
                 }
                 ref style => self.spell(id, value, style, &mut words),
             }
@@ -111,32 +103,63 @@ impl Flags {
         words
     }
 
+    fn spell_joined(&self, join: &Joined, config: &Config, words: &mut Vec<String>) {
+        let mut parts = Vec::new();
+        for (id, style) in &join.parts {
+            if let Some(value) = config[*id] {
+                self.spell(*id, value, style, &mut parts);
+            }
+        }
+        if !parts.is_empty() {
+            words.extend(join.format.fill(&parts.join(&join.separator)));
+        }
+    }
+
     fn spell(&self, id: ParamId, value: Value, style: &Style, words: &mut Vec<String>) {
         match (style, value) {
             (Style::Listed(listed), Value::Choice(index)) => words.extend_from_slice(&listed[index]),
-            (Style::Number(template), _) => words.extend(template.fill(&self.space[id].show(value))),
+            (Style::Number(format), _) => words.extend(format.fill(&self.space[id].show(value))),
             _ => {}
         }
     }
 }
 
-fn style(settings: &Settings, param: &Param, usual: &str, may_be_switch: bool) -> Style {
+/// The format of a parameter that has none of its own.
+fn usual_format(settings: &Settings) -> Result<&str> {
+    let default = if settings.wrapper.is_some() { WRAPPER_FORMAT } else { DEFAULT_FORMAT };
+    let format = settings.param_format.as_deref().unwrap_or(default);
+    if !format.contains("{value}") && !format.trim().is_empty() {
+        return Err(Error::new(
+            format!("the parameter format `{format}` has no {{value}}"),
+            format!("write it like `{DEFAULT_FORMAT}`"),
+        ));
+    }
+    Ok(format)
+}
+
+#[derive(Clone, Copy)]
+enum Role {
+    Option,
+    /// A part of a joined option, which is never written as a switch.
+    Part,
+}
+
+/// The most specific format counts: that of the value, of the parameter, of switches, or the usual one.
+fn style(settings: &Settings, param: &Param, usual: &str, role: Role) -> Style {
     let own = settings.params.get(&param.name);
     let own_format = own.and_then(|style| style.format.as_deref());
     let Values::Listed { names, .. } = &param.values else {
-        return Style::Number(Template::new(own_format.unwrap_or(usual), &param.name));
+        return Style::Number(WordFormat::new(own_format.unwrap_or(usual), &param.name));
     };
     let words = names.iter().enumerate().map(|(index, value)| {
-        let position = param.switch_position(Value::Choice(index)).filter(|_| may_be_switch);
-        let as_switch =
-            position.and_then(|on| if on { settings.on_format.as_deref() } else { settings.off_format.as_deref() });
-        let format = own
-            .and_then(|style| style.values.get(value))
-            .map(String::as_str)
-            .or(own_format)
-            .or(as_switch)
-            .unwrap_or(usual);
-        Template::new(format, &param.name).fill(value).collect()
+        let value_format = own.and_then(|style| style.values.get(value)).map(String::as_str);
+        let switch_format = match (role, param.switch_position(Value::Choice(index))) {
+            (Role::Option, Some(true)) => settings.on_format.as_deref(),
+            (Role::Option, Some(false)) => settings.off_format.as_deref(),
+            _ => None,
+        };
+        let format = value_format.or(own_format).or(switch_format).unwrap_or(usual);
+        WordFormat::new(format, &param.name).fill(value).collect()
     });
     Style::Listed(words.collect())
 }
