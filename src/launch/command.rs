@@ -6,7 +6,7 @@ use crate::process::find_program;
 use crate::text::{shell_line, shell_word};
 use crate::{Error, Result};
 
-/// What the placeholders stand for in one run.
+/// Where the files of one run are.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Places {
     pub instance: Option<String>,
@@ -14,6 +14,7 @@ pub(crate) struct Places {
     pub scratch: String,
 }
 
+/// The values of all placeholders.
 pub(super) struct Bindings<'a> {
     pub params: &'a [String],
     pub places: &'a Places,
@@ -53,51 +54,76 @@ impl Bindings<'_> {
     }
 }
 
-/// A command with placeholders.
+/// Fills in a command. A word that is just `{params}` becomes many words, and `{instance}` none if there is none.
+pub(super) fn fill(command: &[String], bindings: &Bindings) -> Vec<String> {
+    let mut words = Vec::with_capacity(command.len() + bindings.params.len());
+    for word in command {
+        match word.as_str() {
+            "{params}" => words.extend_from_slice(bindings.params),
+            "{instance}" => words.extend(bindings.places.instance.clone()),
+            _ => words.push(bindings.fill(word)),
+        }
+    }
+    words
+}
+
+/// A command with placeholders, whose program has been found.
 #[derive(Clone, Debug)]
 pub(super) struct Template {
-    pub program: PathBuf,
-    pub words: Vec<String>,
+    program: PathBuf,
+    words: Vec<String>,
 }
 
 impl Template {
     /// Finds the program, and appends those of the `usual` placeholders that the command lacks.
     pub fn new(command: &[String], cwd: &Path, usual: &[&str]) -> Result<Template> {
         let name = command.first().map_or("", String::as_str);
-        let local = || Some(cwd.join(name).components().collect::<PathBuf>()).filter(|path| path.is_file());
-        let program =
-            if name.contains('/') { local() } else { find_program(name).or_else(local) }.ok_or_else(|| {
-                let help = if name.contains(' ') {
-                    "give the program and each argument as a word of its own"
-                } else {
-                    "install it, or give its path"
-                };
-                Error::new(format!("cannot start `{name}`: no such program"), help)
-                    .note(format!("command: {}", shell_line(command)))
-            })?;
-        let mut template = Template { program, words: command.into() };
-        if !name.contains('/') && find_program(name).is_none() {
-            template.words[0] = template.program.display().to_string();
+        let is_bare_name = !name.contains('/');
+        let mut words = command.to_vec();
+        let on_path = if is_bare_name { find_program(name) } else { None };
+        let program = match on_path {
+            Some(program) => program,
+            None => {
+                let local: PathBuf = cwd.join(name).components().collect();
+                if !local.is_file() {
+                    return Err(no_such_program(name, command));
+                }
+                if is_bare_name {
+                    // A shell would not find it under that name.
+                    words[0] = local.display().to_string();
+                }
+                local
+            }
+        };
+        let mut template = Template { program, words };
+        for name in usual {
+            if !template.mentions(name) {
+                template.words.push(format!("{{{name}}}"));
+            }
         }
-        let missing: Vec<String> =
-            usual.iter().filter(|name| !template.mentions(name)).map(|name| format!("{{{name}}}")).collect();
-        template.words.extend(missing);
         Ok(template)
     }
 
-    pub fn mentions(&self, placeholder: &str) -> bool {
-        self.words.iter().any(|word| word.contains(&format!("{{{placeholder}}}")))
+    pub fn program(&self) -> &Path {
+        &self.program
     }
 
-    pub fn fill(&self, bindings: &Bindings) -> Vec<String> {
-        let mut words = Vec::with_capacity(self.words.len() + bindings.params.len());
-        for word in &self.words {
-            match word.as_str() {
-                "{params}" => words.extend_from_slice(bindings.params),
-                "{instance}" => words.extend(bindings.places.instance.clone()),
-                _ => words.push(bindings.fill(word)),
-            }
-        }
-        words
+    pub fn words(&self) -> &[String] {
+        &self.words
     }
+
+    pub fn mentions(&self, placeholder: &str) -> bool {
+        let written = format!("{{{placeholder}}}");
+        self.words.iter().any(|word| word.contains(&written))
+    }
+}
+
+fn no_such_program(name: &str, command: &[String]) -> Error {
+    let help = if name.contains(' ') {
+        "give the program and each argument as a word of its own"
+    } else {
+        "install it, or give its path"
+    };
+    Error::new(format!("cannot start `{name}`: no such program"), help)
+        .note(format!("command: {}", shell_line(command)))
 }

@@ -4,35 +4,47 @@
 //! that the domain must rewrite, is replaced by a temporary copy.
 
 use std::borrow::Cow;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexMap;
 
+use super::inspect::first_bytes;
 use crate::domain::{Domain, Input, Prepared};
 use crate::model::{Content, Instance};
 use crate::{Error, Result, text};
 
+/// The most instances that are kept ready.
 const MAX_READY: usize = 256;
-/// Of text. Its parsed form takes a few times as much.
+/// The most text that they may have together. Its parsed form takes a few times as much.
 const MAX_READY_BYTES: usize = 128 << 20;
+/// What follows the last dot of a name is no extension if it is longer than this.
+const MAX_EXTENSION_LENGTH: usize = 8;
 
+/// An instance that the target can be given. Its temporary files last as long as it does.
 pub(super) struct Ready {
-    pub input: Input,
+    input: Input,
+    /// The size of its text, where that was read.
     bytes: usize,
     temporary: Vec<PathBuf>,
 }
 
-impl Drop for Ready {
-    fn drop(&mut self) {
-        self.temporary.iter().for_each(|path| _ = std::fs::remove_file(path));
+impl Ready {
+    pub fn input(&self) -> &Input {
+        &self.input
     }
 }
 
-type Entry = Arc<OnceLock<std::result::Result<Arc<Ready>, Fault>>>;
+impl Drop for Ready {
+    fn drop(&mut self) {
+        for path in &self.temporary {
+            let _ = std::fs::remove_file(path);
+        }
+    }
+}
 
+/// Why an instance cannot be made ready.
 #[derive(Clone)]
 pub(super) enum Fault {
     Instance(Error),
@@ -40,13 +52,25 @@ pub(super) enum Fault {
     Machine(Error),
 }
 
+/// Filled in by the first thread that needs it, while the others wait.
+type Entry = Arc<OnceLock<std::result::Result<Arc<Ready>, Fault>>>;
+
+/// A file's content, decompressed and decoded.
+struct FileText {
+    text: Vec<u8>,
+    /// It is not what the file holds byte for byte.
+    is_converted: bool,
+}
+
 pub(super) struct Inputs {
     domain: Arc<dyn Domain>,
+    /// Where copies go.
     folder: PathBuf,
     cwd: PathBuf,
     /// A wrapper gets the user's file as it is, and it may be anything.
     for_wrapper: bool,
-    ready: Mutex<IndexMap<u64, Entry>>,
+    /// By the instance's key, oldest first.
+    entries: Mutex<IndexMap<u64, Entry>>,
     copies: AtomicU64,
 }
 
@@ -57,113 +81,138 @@ impl Inputs {
             folder: folder.into(),
             cwd: cwd.into(),
             for_wrapper,
-            ready: Mutex::default(),
+            entries: Mutex::default(),
             copies: AtomicU64::new(0),
         }
     }
 
     pub fn get(&self, instance: &Instance) -> std::result::Result<Arc<Ready>, Fault> {
-        let entry = {
-            let mut ready = self.ready.lock().expect("not poisoned");
-            if !ready.contains_key(&instance.key()) {
-                let bytes =
-                    |entry: &Entry| entry.get().and_then(|result| result.as_ref().ok()).map_or(0, |ready| ready.bytes);
-                let mut total: usize = ready.values().map(bytes).sum();
-                while ready.len() >= MAX_READY || total > MAX_READY_BYTES && ready.len() > 1 {
-                    total -= ready.shift_remove_index(0).map_or(0, |(_, oldest)| bytes(&oldest)).min(total);
-                }
-            }
-            ready.entry(instance.key()).or_default().clone()
-        };
-        entry.get_or_init(|| self.make_ready(instance).map(Arc::new)).clone()
+        self.entry(instance.key()).get_or_init(|| self.make_ready(instance).map(Arc::new)).clone()
     }
 
     /// The text that the target gets, but decompressed for a wrapper too.
     pub fn text(&self, instance: &Instance) -> Option<Vec<u8>> {
-        let path = self.get(instance).ok().and_then(|ready| Some((ready.input.path.clone()?, ready)))?;
-        Some(self.content(&path.0).ok()?.0)
-    }
-
-    /// Decompressed and decoded, and whether that changed it.
-    fn content(&self, path: &Path) -> Result<(Vec<u8>, bool)> {
-        let (bytes, unpacked) = text::decompressed(path)?;
-        let decoded = match (!self.domain.format().extensions().is_empty()).then(|| text::decode(&bytes)) {
-            Some(Cow::Owned(decoded)) => Some(decoded.into_bytes()),
-            _ => None,
-        };
-        Ok(decoded.map_or((bytes, unpacked), |decoded| (decoded, true)))
-    }
-
-    fn make_ready(&self, instance: &Instance) -> std::result::Result<Ready, Fault> {
-        let as_it_is = |path: Option<&PathBuf>, prepared, bytes| {
-            // Handed over as written, where the target can find it so.
-            let as_written = !instance.name.starts_with('-')
-                && path.is_none_or(|path| self.cwd.join(&instance.name).components().eq(path.components()));
-            let argument =
-                path.filter(|_| !as_written).map_or_else(|| instance.name.clone(), |path| path.display().to_string());
-            Ready {
-                input: Input { argument, path: path.cloned(), is_copy: false, prepared },
-                bytes,
-                temporary: Vec::new(),
-            }
-        };
-        let takes_anything = self.domain.format().extensions().is_empty();
-        let (text, original) = match &instance.content {
-            Content::Absent | Content::Name => return Ok(as_it_is(None, Prepared::default(), 0)),
-            Content::File(path) if path.is_dir() || takes_anything && (self.for_wrapper || !is_compressed(path)) => {
-                return Ok(as_it_is(Some(path), Prepared::default(), 0));
-            }
-            Content::File(path) if self.for_wrapper => {
-                let text = self.content(path).map_or_else(|_| Vec::new(), |(text, _)| text);
-                let prepared = self.domain.format().prepare(&instance.name, &text).unwrap_or_default();
-                return Ok(as_it_is(Some(path), prepared, text.len()));
-            }
-            Content::File(path) => self
-                .content(path)
-                .map(|(text, changed)| (Cow::Owned(text), (!changed).then_some(path)))
-                .map_err(Fault::Instance)?,
-            Content::Text(text) => (Cow::Borrowed(&text[..]), None),
-        };
-        let mut prepared = self.domain.format().prepare(&instance.name, &text).map_err(Fault::Instance)?;
-        let rewritten = prepared.rewritten.take().filter(|rewritten| *rewritten != *text);
-        if original.is_some() && rewritten.is_none() && prepared.companion.is_none() {
-            return Ok(as_it_is(original, prepared, text.len()));
-        }
-        let text = rewritten.as_deref().unwrap_or(&text);
-        let path =
-            self.folder.join(format!("input-{}.{}", self.copies.fetch_add(1, Relaxed), self.extension(instance, text)));
-        let companion = prepared
-            .companion
-            .as_ref()
-            .map(|(name, content)| (PathBuf::from(format!("{}.{name}", path.display())), &content[..]));
-        let mut temporary = Vec::new();
-        for (path, content) in [(path.clone(), text)].into_iter().chain(companion) {
-            std::fs::write(&path, content).map_err(|error| Fault::Machine(Error::io("write", &path, &error)))?;
-            temporary.push(path);
-        }
-        Ok(Ready {
-            input: Input { argument: path.display().to_string(), path: Some(path), is_copy: true, prepared },
-            bytes: text.len(),
-            temporary,
-        })
+        let ready = self.get(instance).ok()?;
+        Some(self.read(ready.input.path.as_ref()?).ok()?.text)
     }
 
     /// Some programs tell formats by it, so a copy keeps that of its original.
     pub fn extension(&self, instance: &Instance, text: &[u8]) -> String {
-        let name = [".gz", ".xz", ".bz2"]
-            .iter()
-            .find_map(|packed| instance.name.strip_suffix(packed))
-            .unwrap_or(&instance.name);
-        let own = Path::new(name)
-            .extension()
-            .and_then(|own| own.to_str())
-            .filter(|own| own.len() <= 8 && own.bytes().all(|byte| byte.is_ascii_alphanumeric()));
-        self.domain.format().extension(text).or(own).unwrap_or("txt").into()
+        self.domain.format().extension(text).or(own_extension(&instance.name)).unwrap_or("txt").into()
+    }
+
+    fn entry(&self, key: u64) -> Entry {
+        let mut entries = self.entries.lock().expect("not poisoned");
+        if !entries.contains_key(&key) {
+            make_room(&mut entries);
+        }
+        entries.entry(key).or_default().clone()
+    }
+
+    /// Whether the domain reads instances at all.
+    fn has_format(&self) -> bool {
+        !self.domain.format().extensions().is_empty()
+    }
+
+    fn read(&self, path: &Path) -> Result<FileText> {
+        let (bytes, was_compressed) = text::decompressed(path)?;
+        if self.has_format()
+            && let Cow::Owned(decoded) = text::decode(&bytes)
+        {
+            return Ok(FileText { text: decoded.into_bytes(), is_converted: true });
+        }
+        Ok(FileText { text: bytes, is_converted: was_compressed })
+    }
+
+    fn make_ready(&self, instance: &Instance) -> std::result::Result<Ready, Fault> {
+        match &instance.content {
+            Content::Absent | Content::Name => Ok(self.original(instance, None, Prepared::default(), 0)),
+            Content::File(path) if self.is_passed_unread(path) => {
+                Ok(self.original(instance, Some(path), Prepared::default(), 0))
+            }
+            Content::File(path) if self.for_wrapper => {
+                let text = self.read(path).map(|file| file.text).unwrap_or_default();
+                let prepared = self.domain.format().prepare(&instance.name, &text).unwrap_or_default();
+                Ok(self.original(instance, Some(path), prepared, text.len()))
+            }
+            Content::File(path) => {
+                let file = self.read(path).map_err(Fault::Instance)?;
+                let usable_file = if file.is_converted { None } else { Some(path.as_path()) };
+                self.prepare(instance, &file.text, usable_file)
+            }
+            Content::Text(text) => self.prepare(instance, text, None),
+        }
+    }
+
+    fn is_passed_unread(&self, path: &Path) -> bool {
+        path.is_dir() || (!self.has_format() && (self.for_wrapper || !is_compressed(path)))
+    }
+
+    /// Has the domain read the text. `file` holds exactly that text, and is used if the domain changes nothing.
+    fn prepare(&self, instance: &Instance, text: &[u8], file: Option<&Path>) -> std::result::Result<Ready, Fault> {
+        let mut prepared = self.domain.format().prepare(&instance.name, text).map_err(Fault::Instance)?;
+        let rewritten = prepared.rewritten.take();
+        let final_text = rewritten.as_deref().unwrap_or(text);
+        if file.is_some() && final_text == text && prepared.companion.is_none() {
+            return Ok(self.original(instance, file, prepared, text.len()));
+        }
+        self.copy(instance, final_text, prepared).map_err(Fault::Machine)
+    }
+
+    /// The user's own instance. It is passed under the name that the user wrote, where the target can find it so.
+    fn original(&self, instance: &Instance, path: Option<&Path>, prepared: Prepared, bytes: usize) -> Ready {
+        let name_leads_to = |path: &Path| self.cwd.join(&instance.name).components().eq(path.components());
+        let argument = match path {
+            Some(path) if instance.name.starts_with('-') || !name_leads_to(path) => path.display().to_string(),
+            _ => instance.name.clone(),
+        };
+        let input = Input { argument, path: path.map(PathBuf::from), is_copy: false, prepared };
+        Ready { input, bytes, temporary: Vec::new() }
+    }
+
+    /// Writes the text, and any companion, to the temporary folder.
+    fn copy(&self, instance: &Instance, text: &[u8], prepared: Prepared) -> Result<Ready> {
+        let write =
+            |path: &Path, content| std::fs::write(path, content).map_err(|error| Error::io("write", path, &error));
+        let number = self.copies.fetch_add(1, Relaxed);
+        let path = self.folder.join(format!("input-{number}.{}", self.extension(instance, text)));
+        write(&path, text)?;
+        let mut temporary = vec![path.clone()];
+        if let Some((suffix, content)) = &prepared.companion {
+            let companion = PathBuf::from(format!("{}.{suffix}", path.display()));
+            write(&companion, content)?;
+            temporary.push(companion);
+        }
+        let input = Input { argument: path.display().to_string(), path: Some(path), is_copy: true, prepared };
+        Ok(Ready { input, bytes: text.len(), temporary })
     }
 }
 
+/// Drops the oldest entries until one more fits. The latest stays, however large it is.
+fn make_room(entries: &mut IndexMap<u64, Entry>) {
+    let size = |entry: &Entry| match entry.get() {
+        Some(Ok(ready)) => ready.bytes,
+        _ => 0,
+    };
+    let mut total: usize = entries.values().map(size).sum();
+    while entries.len() >= MAX_READY || (total > MAX_READY_BYTES && entries.len() > 1) {
+        if let Some((_, oldest)) = entries.shift_remove_index(0) {
+            // It may have become ready since the sum was taken.
+            total = total.saturating_sub(size(&oldest));
+        }
+    }
+}
+
+/// The extension of a file's name, before that of any compression.
+fn own_extension(name: &str) -> Option<&str> {
+    let name = [".gz", ".xz", ".bz2"].iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name);
+    let extension = Path::new(name).extension()?.to_str()?;
+    let is_usual =
+        extension.len() <= MAX_EXTENSION_LENGTH && extension.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    is_usual.then_some(extension)
+}
+
+/// By the first bytes of gzip, xz and bzip2.
 fn is_compressed(path: &Path) -> bool {
-    let mut head = [0; 3];
-    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
-        && matches!(&head, [0x1f, 0x8b, _] | b"\xfd7z" | b"BZh")
+    matches!(first_bytes(path).as_ref(), Some([0x1f, 0x8b, _] | b"\xfd7z" | b"BZh"))
 }

@@ -1,110 +1,121 @@
-//! What a report says about the target itself: its version, its hash, and where it crashes.
+//! What a report says about the target itself: its hash, its version, and where it crashes.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
-use super::Executor;
-use super::session::Session;
-use crate::model::{Allowance, Case, Identity};
-use crate::process::{Ending, Launch, Limits, find_program};
+use super::execution::Execution;
+use super::solver::Solver;
+use crate::model::Identity;
+use crate::process::{Ending, Keepers, Launch, Limits, find_program};
+use crate::profile::profiles;
 use crate::text::{pattern, printable};
 
-fn sha256(path: &Path) -> Option<String> {
-    let mut hasher = Sha256::new();
-    std::io::copy(&mut std::fs::File::open(path).ok()?, &mut hasher).ok()?;
-    Some(format!("{:x}", hasher.finalize()))
+/// A program that knows `--version` answers at once. One that does not may wait for input.
+const VERSION_PATIENCE: Duration = Duration::from_secs(1);
+/// The version is looked for in this many lines, which may open with a banner.
+const VERSION_LINES: usize = 20;
+/// In characters. A line of a report is cut to these lengths.
+const MAX_VERSION_LENGTH: usize = 200;
+const MAX_FRAME_LENGTH: usize = 300;
+
+/// Runs the command that follows, and prints its stack. Nothing is loaded from the user's files or the network.
+const GDB_COMMAND: [&str; 13] = [
+    "gdb",
+    "-nx",
+    "-q",
+    "-batch",
+    "-iex",
+    "set auto-load off",
+    "-iex",
+    "set debuginfod enabled off",
+    "-ex",
+    "run",
+    "-ex",
+    "backtrace 30",
+    "--args",
+];
+
+/// None if the file is shorter, or cannot be read.
+pub(super) fn first_bytes<const COUNT: usize>(path: &Path) -> Option<[u8; COUNT]> {
+    let mut bytes = [0; COUNT];
+    File::open(path).ok()?.read_exact(&mut bytes).ok()?;
+    Some(bytes)
+}
+
+pub(super) fn is_script(path: &Path) -> bool {
+    first_bytes(path) == Some(*b"#!")
 }
 
 fn is_compiled(path: &Path) -> bool {
-    let mut head = [0; 4];
-    std::fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut head)).is_ok()
-        && !head.is_ascii() | head.starts_with(b"\x7fELF")
+    first_bytes(path).is_some_and(|magic| magic == *b"\x7fELF" || !magic.is_ascii())
 }
 
-impl Executor {
-    /// The script that an interpreter is given, or else the program.
-    fn main_file(&self) -> std::path::PathBuf {
-        let interpreter =
-            pattern!(r"^((ba|da|z)?sh|python[\d.]*|pypy\d*|perl|ruby|node|java|Rscript|julia|env|timeout)$");
-        let interprets =
-            self.solver.program.file_name().is_some_and(|name| interpreter.is_match(&name.to_string_lossy()));
-        let script =
-            self.solver.words[1..].iter().map(|word| self.cwd.join(word)).find(|path| interprets && path.is_file());
-        self.subject.clone().or(script).unwrap_or_else(|| self.solver.program.clone())
-    }
+fn sha256(path: &Path) -> Option<String> {
+    let mut hasher = Sha256::new();
+    std::io::copy(&mut File::open(path).ok()?, &mut hasher).ok()?;
+    Some(format!("{:x}", hasher.finalize()))
+}
 
-    /// Without the version, which takes a call.
-    pub fn identity(&self) -> Identity {
-        let file = self.main_file();
-        Identity { sha256: sha256(&file).unwrap_or_default(), file: file.display().to_string(), version: None }
-    }
+pub(super) fn identity(solver: &Solver) -> Identity {
+    let file = solver.main_file();
+    Identity { sha256: sha256(&file).unwrap_or_default(), file: file.display().to_string(), version: None }
+}
 
-    /// What the target says to `--version`. A wrapper is not asked.
-    pub fn version(&self) -> Option<String> {
-        let file = self.main_file();
-        let upto = self.solver.words.iter().position(|word| self.cwd.join(word) == file).unwrap_or(0);
-        let args = self.solver.words[..=upto].iter().map(Into::into).chain(["--version".into()]).collect();
-        let launch =
-            Launch { program: self.solver.program.clone(), args, cwd: Some(self.cwd.clone()), ..Launch::default() };
-        // `sh -c ...` would give the shell's version.
-        if self.settings.wrapper.is_some()
-            || self.subject.is_some()
-            || upto == 0 && self.solver.words.iter().any(|word| word == "-c")
-        {
-            return None;
-        }
-        let finished = self.keepers.slot().ok()?.run(&launch, &Limits::brief(Duration::from_secs(1))).ok()?;
-        let output = String::from_utf8_lossy(&finished.stdout);
-        let line = output
-            .lines()
-            .take(20)
-            .find(|line| pattern!(r"\d\.\d|(?i)version|^\s*[\w.-]*\d[\w.-]*\s*$").is_match(line))?;
-        (finished.ending == Ending::Exited(0))
-            .then(|| printable(line.trim_start_matches("c ").trim()).chars().take(200).collect())
+pub(super) fn version(solver: &Solver, keepers: &Keepers) -> Option<String> {
+    let launch = version_call(solver)?;
+    let finished = keepers.slot().ok()?.run(&launch, &Limits::brief(VERSION_PATIENCE)).ok()?;
+    if finished.ending != Ending::Exited(0) {
+        return None;
     }
+    let output = String::from_utf8_lossy(&finished.stdout);
+    let like_a_version = pattern!(r"\d\.\d|(?i)version|^\s*[\w.-]*\d[\w.-]*\s*$");
+    let mut line = output.lines().take(VERSION_LINES).find(|line| like_a_version.is_match(line))?;
+    while let Some(text) = profiles().comment_text(line) {
+        line = text;
+    }
+    Some(printable(line.trim()).chars().take(MAX_VERSION_LENGTH).collect())
+}
 
-    pub fn can_backtrace(&self) -> bool {
-        let is_direct = self.settings.wrapper.is_none()
-            && self.main_file() == self.solver.program
-            && is_compiled(&self.solver.program);
-        (is_direct || self.settings.library.is_some()) && find_program("gdb").is_some()
+/// The command up to its main file, and `--version`. None where that would not ask the solver.
+fn version_call(solver: &Solver) -> Option<Launch> {
+    let words = solver.template().words();
+    let main_file = solver.main_file();
+    let last = words.iter().position(|word| solver.cwd().join(word) == main_file).unwrap_or(0);
+    // `sh -c ...` would give the shell's version.
+    let is_shell_command = last == 0 && words.iter().any(|word| word == "-c");
+    if solver.is_wrapper() || solver.has_worker() || is_shell_command {
+        return None;
     }
+    Some(Launch {
+        program: solver.template().program().into(),
+        args: words[..=last].iter().map(Into::into).chain(["--version".into()]).collect(),
+        cwd: Some(solver.cwd().into()),
+        ..Launch::default()
+    })
+}
 
-    /// Runs the case under gdb.
-    pub fn backtrace(&self, case: &Case, patience: Duration) -> Option<String> {
-        let ready = self.inputs.get(&case.instance).ok()?;
-        let allowance = Allowance { time: patience, extra_run: &|| false, repeat: 0 };
-        let mut session = Session::new(self, case, &ready.input, &allowance).ok()?;
-        let mut launch = session.launch();
-        (launch.args[0], launch.program, launch.is_resident) =
-            (self.solver.program.clone().into(), find_program("gdb")?, false);
-        // Nothing is loaded from the user's files or the network.
-        let gdb = [
-            "gdb",
-            "-nx",
-            "-q",
-            "-batch",
-            "-iex",
-            "set auto-load off",
-            "-iex",
-            "set debuginfod enabled off",
-            "-ex",
-            "run",
-            "-ex",
-            "backtrace 30",
-            "--args",
-        ];
-        launch.args.splice(..0, gdb.map(Into::into));
-        launch.env.push(("SHELL".into(), "/bin/sh".into()));
-        let finished = session.start(&launch, patience).ok()?;
-        let output = String::from_utf8_lossy(&finished.stdout);
-        let frames: Vec<String> = output
-            .lines()
-            .filter(|line| pattern!(r"^#\d+ ").is_match(line))
-            .map(|line| line.chars().take(300).collect())
-            .collect();
-        (!frames.is_empty()).then(|| frames.join("\n"))
-    }
+/// Whether gdb is installed, and the process that it would start is the one that crashes.
+pub(super) fn can_backtrace(solver: &Solver) -> bool {
+    let program = solver.template().program();
+    let is_direct = !solver.is_wrapper() && solver.main_file() == program && is_compiled(program);
+    (is_direct || solver.settings().library.is_some()) && find_program("gdb").is_some()
+}
+
+/// Runs a case under gdb, and returns the frames of its stack.
+pub(super) fn backtrace(solver: &Solver, execution: &mut Execution, patience: Duration) -> Option<String> {
+    let mut launch = execution.launch();
+    launch.program = find_program("gdb")?;
+    launch.is_resident = false;
+    launch.args[0] = solver.template().program().into();
+    launch.args.splice(..0, GDB_COMMAND.map(Into::into));
+    launch.env.push(("SHELL".into(), "/bin/sh".into()));
+    let finished = execution.start(&launch, patience).ok()?;
+    let output = String::from_utf8_lossy(&finished.stdout);
+    let frames = output.lines().filter(|line| pattern!(r"^#\d+ ").is_match(line));
+    let frames: Vec<String> = frames.map(|line| line.chars().take(MAX_FRAME_LENGTH).collect()).collect();
+    (!frames.is_empty()).then(|| frames.join("\n"))
 }

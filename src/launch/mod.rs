@@ -1,16 +1,29 @@
-//! Turns a case into a judged run of the real target: a solver, a wrapper or a library.
+//! Makes a judged run of the real target out of a case. The target is a solver, a wrapper or a library.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `executor` | holds all that stays the same during a hunt, and is what the other modules call |
+//! | `solver`, `command`, `flags`, `wrapper` | build the command line of a case |
+//! | `inputs` | makes an instance ready as a file |
+//! | `execution` | starts the processes of one case |
+//! | `ending` | reads how a process ended: at a limit, by a crash, with a refusal, or in an ordinary way |
+//! | `judging` | takes a case from its start to its verdict |
+//! | `further_runs`, `checkers` | run what a judge asks for: related cases, voters and checkers |
+//! | `inspect` | finds the target's hash, version and backtrace for a report |
 
 mod before_main;
+mod checkers;
 mod command;
-mod court;
 mod ending;
+mod execution;
 mod executor;
 mod flags;
+mod further_runs;
 mod inputs;
 mod inspect;
-mod session;
+mod judging;
+mod solver;
 mod wrapper;
 
 pub(crate) use command::Places;
-use ending::{Reading, Rules};
 pub(crate) use executor::Executor;

@@ -1,0 +1,192 @@
+//! Starts the processes of one case: the target, and the voters and checkers that look at its files.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::command::{self, Places, Template};
+use super::ending::Reading;
+use super::{Executor, wrapper};
+use crate::domain::{CANNOT_START, Input};
+use crate::model::{Allowance, Case, Content};
+use crate::process::{Ending, Finished, Launch, Limits, Slot};
+use crate::text::{self, shell_line};
+use crate::{Error, Result};
+
+/// The lines of each stream that a report shows.
+pub(super) const REPORTED_LINES: usize = 20;
+/// The output that a run may have besides its answer, unless the scenario says otherwise.
+const DEFAULT_OUTPUT: u64 = 32 << 20;
+/// Lengthens a path by 16 bytes, the step of malloc's sizes, and leaves it the same file.
+const PATH_PADDING: &str = "././././././././";
+/// The repeats of a case cycle through this many lengths of the instance's path.
+const PATH_LENGTHS: u64 = 7;
+/// A wrapper enforces the cutoff itself, and needs a moment to say so.
+const WRAPPER_SLACK: Duration = Duration::from_secs(1);
+/// A voter or a checker gets at least this long, however short the cutoff is.
+const MIN_CHECKER_TIME: Duration = Duration::from_secs(10);
+/// An error message shows this many words of a command.
+const SHOWN_WORDS: usize = 40;
+
+/// A case with a keeper and a scratch folder of its own.
+pub(super) struct Execution<'a> {
+    executor: &'a Executor,
+    case: &'a Case,
+    input: &'a Input,
+    allowance: &'a Allowance<'a>,
+    slot: Slot<'a>,
+    /// It goes to the keeper's resident worker.
+    is_resident: bool,
+}
+
+impl<'a> Execution<'a> {
+    pub fn new(
+        executor: &'a Executor,
+        case: &'a Case,
+        input: &'a Input,
+        allowance: &'a Allowance,
+    ) -> Result<Execution<'a>> {
+        let is_resident = executor.solver().has_worker();
+        Ok(Execution { executor, case, input, allowance, slot: executor.slot()?, is_resident })
+    }
+
+    pub fn executor(&self) -> &'a Executor {
+        self.executor
+    }
+
+    pub fn case(&self) -> &'a Case {
+        self.case
+    }
+
+    pub fn input(&self) -> &'a Input {
+        self.input
+    }
+
+    pub fn allowance(&self) -> &'a Allowance<'a> {
+        self.allowance
+    }
+
+    pub fn is_resident(&self) -> bool {
+        self.is_resident
+    }
+
+    /// From now on, the case runs in a process that has served no other.
+    pub fn use_fresh_worker(&mut self) {
+        self.is_resident = false;
+    }
+
+    /// The file that the placeholder of this name stands for.
+    pub fn scratch_file(&self, placeholder: &str) -> PathBuf {
+        self.slot.scratch().join(placeholder)
+    }
+
+    /// Runs the target, and reads how it ended.
+    pub fn run_target(&mut self) -> Result<(Finished, Reading)> {
+        let solver = self.executor.solver();
+        let cutoff = solver.settings().cutoff();
+        let mut time = self.allowance.time;
+        if solver.is_wrapper() && time >= cutoff {
+            time += WRAPPER_SLACK.min(time);
+        }
+        let finished = self.start(&self.launch(), time)?;
+        if solver.has_worker() && finished.ending == Ending::Exited(CANNOT_START.into()) {
+            return Err(Error::new(
+                text::tail(&finished.stderr, 1),
+                "check that this is the right file, built as a shared library with every function that the domain needs",
+            ));
+        }
+        let rules = self.executor.rules();
+        let reading = if solver.is_wrapper() { wrapper::read(rules, &finished, cutoff) } else { rules.read(&finished) };
+        Ok((finished, reading))
+    }
+
+    /// Runs a voter or a checker on an input.
+    pub fn run_other(&mut self, template: &Template, input: &Input) -> Result<Finished> {
+        let solver = self.executor.solver();
+        let places = self.places(input);
+        let words = command::fill(template.words(), &solver.bindings(self.case, &[], &places));
+        let launch = Launch {
+            program: template.program().into(),
+            args: words.into_iter().map(Into::into).collect(),
+            cwd: Some(solver.cwd().into()),
+            ..Launch::default()
+        };
+        self.start(&launch, solver.settings().cutoff().max(MIN_CHECKER_TIME))
+    }
+
+    /// What this command has written to `{result}`. Empty if it has no such placeholder.
+    pub fn result_file(&self, template: &Template) -> Vec<u8> {
+        if !template.mentions("result") {
+            return Vec::new();
+        }
+        text::read_bytes(&self.scratch_file("result"), self.max_output()).unwrap_or_default()
+    }
+
+    /// The target's own process, ready to start.
+    pub fn launch(&self) -> Launch {
+        let solver = self.executor.solver();
+        let mut launch = solver.launch(self.case, &self.places(self.input), self.slot.scratch(), self.is_resident);
+        if solver.settings().stdin {
+            launch.stdin = self.input.path.clone();
+        }
+        launch
+    }
+
+    /// Runs a process to its end. That it cannot be started is an error of the set-up.
+    pub fn start(&mut self, launch: &Launch, wall: Duration) -> Result<Finished> {
+        let finished = self.slot.run(launch, &self.limits(wall))?;
+        match finished.ending {
+            Ending::NotStarted(errno) => Err(cannot_start(launch, errno)),
+            _ => Ok(finished),
+        }
+    }
+
+    fn places(&self, input: &Input) -> Places {
+        let instance = match self.case.instance.content {
+            Content::Absent => None,
+            _ => Some(self.instance_argument(input)),
+        };
+        Places { instance, scratch: self.slot.scratch().display().to_string() }
+    }
+
+    /// The path of a copy is padded differently for each repeat; see [`Allowance::repeat`].
+    fn instance_argument(&self, input: &Input) -> String {
+        match input.argument.rsplit_once('/') {
+            Some((folder, name)) if input.is_copy => {
+                let padding = PATH_PADDING.repeat((self.allowance.repeat % PATH_LENGTHS) as usize);
+                format!("{folder}/{padding}{name}")
+            }
+            _ => input.argument.clone(),
+        }
+    }
+
+    fn limits(&self, wall: Duration) -> Limits {
+        let settings = self.executor.solver().settings();
+        Limits {
+            wall,
+            cpu: wall.max(settings.cutoff()),
+            memory: settings.memory(),
+            tasks: settings.max_tasks.unwrap_or(Limits::DEFAULT_TASKS),
+            output: self.max_output(),
+        }
+    }
+
+    /// In bytes.
+    fn max_output(&self) -> u64 {
+        match self.executor.solver().settings().max_output {
+            Some(megabytes) => megabytes.saturating_mul(1 << 20),
+            None => DEFAULT_OUTPUT + self.input.prepared.answer_size,
+        }
+    }
+}
+
+fn cannot_start(launch: &Launch, errno: i32) -> Error {
+    let help = match errno {
+        libc::EACCES => "make it executable (chmod +x), or start it through its interpreter",
+        libc::ENOENT => "check that the interpreter in its first line exists, and that the line does not end in CRLF",
+        libc::E2BIG => "pass fewer parameters, with --changes-only",
+        _ => "check that the command runs in a shell",
+    };
+    let command: Vec<String> = launch.args.iter().take(SHOWN_WORDS).map(|word| word.to_string_lossy().into()).collect();
+    let cause = format!("cannot start {}: {}", launch.program.display(), std::io::Error::from_raw_os_error(errno));
+    Error::new(cause, help).note(format!("command: {}", shell_line(&command)))
+}

@@ -1,0 +1,181 @@
+//! The further runs that the judging of one case needs: related cases, voters and checkers.
+
+use std::path::Path;
+
+use super::checkers::{self, Opinion, VERDICT_LINES};
+use super::command::Template;
+use super::ending::Reading;
+use super::execution::{Execution, REPORTED_LINES};
+use crate::domain::{Reply, Rerunner};
+use crate::model::{Case, Draft, Failure, Instance, Verdict};
+use crate::process::{Ending, Finished};
+use crate::text::shell_line;
+use crate::{Error, Result};
+
+/// What the further runs have shown, besides the replies that went to the judge.
+#[derive(Default)]
+pub(super) struct SideResults {
+    /// Failures of the related cases.
+    pub finds: Vec<(Case, Failure)>,
+    pub warnings: Vec<Error>,
+    /// A fault of the set-up. A judge cannot return it, so it waits here until the judge is done.
+    pub setup_error: Option<Error>,
+}
+
+pub(super) struct FurtherRuns<'a, 'b> {
+    /// The case that is being judged.
+    execution: &'a mut Execution<'b>,
+    side_results: &'a mut SideResults,
+    /// What the proof checker said, once it has been asked and has decided.
+    on_proof: Option<Opinion>,
+}
+
+impl<'a, 'b> FurtherRuns<'a, 'b> {
+    pub fn new(execution: &'a mut Execution<'b>, side_results: &'a mut SideResults) -> FurtherRuns<'a, 'b> {
+        FurtherRuns { execution, side_results, on_proof: None }
+    }
+
+    /// The verdict of the scenario's checker. None if there is no checker, or it accepts the answer.
+    pub fn ask_checker(&mut self, reply: &Reply) -> Result<Option<Verdict>> {
+        let Some(checker) = &self.execution.executor().checkers().checker else { return Ok(None) };
+        let path = self.execution.scratch_file("output");
+        std::fs::write(&path, &reply.stdout).map_err(|error| Error::io("write", &path, &error))?;
+        let finished = self.execution.run_other(checker, self.execution.input())?;
+        Ok(match checkers::read_checker(&finished) {
+            Some(Opinion::Accepts) => None,
+            Some(Opinion::Objects(said)) => Some(checkers::failure_for(&said).into()),
+            None => {
+                let help = "make it exit with 0 to accept an answer and with 1 to object";
+                self.warn_of_missing_verdict(checker, &finished, help);
+                Some(Verdict::Unchecked)
+            }
+        })
+    }
+
+    fn ask_proof_checker(&mut self, checker: &Template) -> Option<Opinion> {
+        let finished = self.execution.run_other(checker, self.execution.input());
+        let finished = self.note_error(finished)?;
+        let opinion = checkers::read_proof_checker(&finished);
+        if opinion.is_none() {
+            self.warn_of_missing_verdict(checker, &finished, "check that it runs, and that the cutoff leaves it time");
+        }
+        opinion
+    }
+
+    fn warn_of_missing_verdict(&mut self, checker: &Template, finished: &Finished, help: &str) {
+        if finished.ending != Ending::Stopped {
+            let cause = format!("`{}` gave no verdict, so an answer stays unchecked", shell_line(checker.words()));
+            self.warn(Error::new(cause, help).note(finished.tail(VERDICT_LINES)));
+        }
+    }
+
+    /// The case that is being judged, on another input.
+    fn with_input(&self, input: Draft) -> Case {
+        let case = self.execution.case();
+        case.with_instance(Instance::drafted(&case.instance.name, input))
+    }
+
+    /// Runs a case that a judge has asked for, if the budget allows it. The run is not judged, but a crash is noted.
+    fn run_related(&mut self, case: &Case) -> Option<Reply> {
+        let executor = self.execution.executor();
+        let allowance = self.execution.allowance();
+        let ready = executor.inputs().get(&case.instance).ok()?;
+        if !(allowance.extra_run)() {
+            return None;
+        }
+        let mut related = self.note_error(Execution::new(executor, case, ready.input(), allowance))?;
+        let (finished, reading) = self.note_error(related.run_target())?;
+        let mut failure = match reading {
+            Reading::Ordinary { code, implied } => {
+                let result = related.result_file(executor.solver().template());
+                return Some(Reply { stdout: finished.stdout, result, code, implied });
+            }
+            Reading::Decided(Verdict::Failed(failure)) => *failure,
+            Reading::Unexplained(failure) => failure,
+            Reading::Decided(_) => return None,
+        };
+        // An earlier case may have caused the failure of a resident worker.
+        if !related.is_resident() {
+            failure.details.output = finished.tail(REPORTED_LINES);
+            self.side_results.finds.push((case.clone(), failure));
+        }
+        None
+    }
+
+    /// Keeps an error for the end of the case.
+    fn note_error<T>(&mut self, result: Result<T>) -> Option<T> {
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.side_results.setup_error = Some(error);
+                None
+            }
+        }
+    }
+}
+
+impl Rerunner for FurtherRuns<'_, '_> {
+    fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply> {
+        let mut case = match input {
+            Some(input) => self.with_input(input),
+            None => self.execution.case().clone(),
+        };
+        if let Some(seed) = seed
+            && self.execution.executor().takes_seed()
+        {
+            case.seed = seed;
+        }
+        self.run_related(&case)
+    }
+
+    fn rerun_default(&mut self, input: Draft) -> Option<Reply> {
+        let space = self.execution.executor().space();
+        let config = space.default_config();
+        if config == space.settle(self.execution.case().config.clone()) {
+            return None;
+        }
+        self.run_related(&Case { config, ..self.with_input(input) })
+    }
+
+    fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {
+        let executor = self.execution.executor();
+        let voters = &executor.checkers().voters;
+        if voters.is_empty() {
+            return Vec::new();
+        }
+        let ready = input.and_then(|draft| executor.inputs().get(&Instance::drafted("", draft)).ok());
+        let input = ready.as_ref().map_or(self.execution.input(), |ready| ready.input());
+        let mut replies = Vec::new();
+        for voter in voters {
+            let _ = std::fs::remove_file(self.execution.scratch_file("result"));
+            let finished = self.execution.run_other(voter, input);
+            if let Some(Finished { ending: Ending::Exited(code), stdout, .. }) = self.note_error(finished) {
+                let name = Path::new(&voter.words()[0]).file_name().unwrap_or_default().to_string_lossy().into();
+                replies.push((name, Reply { stdout, result: self.execution.result_file(voter), code, implied: None }));
+            }
+        }
+        replies
+    }
+
+    fn proof_objection(&mut self) -> Option<String> {
+        let checker = self.execution.executor().checkers().proof_checker.as_ref()?;
+        if self.on_proof.is_none() {
+            if !self.execution.scratch_file("proof").exists() {
+                return Some("there is no proof file".into());
+            }
+            self.on_proof = self.ask_proof_checker(checker);
+        }
+        match &self.on_proof {
+            Some(Opinion::Objects(said)) => Some(said.clone()),
+            _ => None,
+        }
+    }
+
+    fn proof_accepted(&self) -> bool {
+        self.on_proof == Some(Opinion::Accepts)
+    }
+
+    fn warn(&mut self, warning: Error) {
+        self.side_results.warnings.push(warning);
+    }
+}

@@ -1,0 +1,119 @@
+//! Takes one case from its start to its verdict.
+
+use super::ending::{self, Reading};
+use super::execution::{Execution, REPORTED_LINES};
+use super::further_runs::{FurtherRuns, SideResults};
+use crate::domain::{JudgeContext, Reply};
+use crate::model::{Draft, Instance, Run, Status, Target, Verdict};
+use crate::process::Finished;
+use crate::{Error, Kind, Result};
+
+/// One run of the target, and the verdict on it.
+struct Attempt {
+    finished: Finished,
+    verdict: Verdict,
+}
+
+pub(super) fn run(mut execution: Execution) -> Result<Run> {
+    let mut side_results = SideResults::default();
+    let Attempt { finished, mut verdict } = confirmed_attempt(&mut execution, &mut side_results)?;
+    if let Verdict::Failed(failure) = &mut verdict {
+        failure.details.output = finished.tail(REPORTED_LINES);
+        if let Some(fault) = fault_of_instance(&execution)? {
+            verdict = Verdict::Unusable(fault);
+        }
+    }
+    if let Some(error) = side_results.setup_error {
+        return Err(error);
+    }
+    Ok(Run {
+        was_dying: matches!(verdict, Verdict::Timeout) && ending::tells_of_a_crash(&finished.stderr),
+        verdict,
+        wall: finished.wall,
+        trivial: execution.input().prepared.trivial,
+        finds: side_results.finds,
+        warnings: side_results.warnings,
+    })
+}
+
+/// A resident worker has served other cases, which may have damaged it. So its failure counts only if a fresh worker
+/// fails too.
+fn confirmed_attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<Attempt> {
+    let executor = execution.executor();
+    let first = attempt(execution, side_results)?;
+    let needs_confirmation = execution.is_resident()
+        && first.verdict.failure().is_some_and(|failure| !executor.is_confirmed_harmless(&failure.signature));
+    if !needs_confirmation {
+        return Ok(first);
+    }
+    if !(execution.allowance().extra_run)() {
+        return Ok(Attempt { verdict: Verdict::Unchecked, ..first });
+    }
+    execution.use_fresh_worker();
+    let second = attempt(execution, side_results)?;
+    if let Some(failure) = second.verdict.failure() {
+        executor.note_confirmed(&failure.signature);
+    }
+    Ok(second)
+}
+
+fn attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<Attempt> {
+    let executor = execution.executor();
+    let (mut finished, reading) = execution.run_target()?;
+    let verdict = match reading {
+        Reading::Ordinary { code, implied } => {
+            // The reply borrows the output for the time of the judging, since a copy may be large.
+            let stdout = std::mem::take(&mut finished.stdout);
+            let reply = Reply { stdout, result: execution.result_file(executor.solver().template()), code, implied };
+            let verdict = judge_answer(execution, side_results, &reply)?;
+            finished.stdout = reply.stdout;
+            if verdict.failure().is_some_and(|failure| failure.signature.kind == Kind::NoAnswer) {
+                executor.rules().explain_silence(&finished, &format!("exit code {code}")).unwrap_or(verdict)
+            } else if implied == Some(Status::Unknown) && verdict.is_pass() {
+                Verdict::Unknown
+            } else {
+                verdict
+            }
+        }
+        Reading::Unexplained(_) if executor.domain().judge().gives_up(&finished.stdout) => Verdict::Unknown,
+        Reading::Unexplained(failure) => failure.into(),
+        Reading::Decided(verdict) => verdict,
+    };
+    Ok(Attempt { finished, verdict })
+}
+
+/// Asks the domain's judge and, if that has no objection, the scenario's checker.
+fn judge_answer(execution: &mut Execution, side_results: &mut SideResults, reply: &Reply) -> Result<Verdict> {
+    let executor = execution.executor();
+    let case = execution.case();
+    let input = execution.input();
+    let mut further_runs = FurtherRuns::new(execution, side_results);
+    let mut context = JudgeContext {
+        instance: &case.instance,
+        input,
+        reply,
+        fingerprint: case.instance.key() ^ u64::from(case.seed),
+        rerunner: &mut further_runs,
+    };
+    let judge = executor.domain().judge();
+    let verdict =
+        if executor.solver().is_wrapper() { judge.judge_wrapper(&mut context) } else { judge.judge(&mut context) };
+    if !verdict.is_pass() {
+        return Ok(verdict);
+    }
+    Ok(further_runs.ask_checker(reply)?.unwrap_or(verdict))
+}
+
+/// A failure that goes away once an irregular instance is written properly is the instance's fault.
+fn fault_of_instance(execution: &Execution) -> Result<Option<Error>> {
+    let Some((irregularity, proper_text)) = &execution.input().prepared.irregular else { return Ok(None) };
+    let case = execution.case();
+    let proper = Instance::drafted(&case.instance.name, Draft { text: proper_text.clone(), facts: None });
+    if (execution.allowance().extra_run)() {
+        let run = execution.executor().run(&case.with_instance(proper), execution.allowance())?;
+        if run.verdict.failure().is_some() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(irregularity.clone()))
+}

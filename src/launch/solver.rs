@@ -1,0 +1,253 @@
+//! How the target is called: its command, folder and environment for each case.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::command::{self, Bindings, Places, Template};
+use super::flags::Flags;
+use super::{inspect, wrapper};
+use crate::domain::{Domain, Worker};
+use crate::model::{CallForm, Case, Invocation, Settings};
+use crate::process::{Launch, WORKER_MARK, own_executable};
+use crate::space::{Config, Space};
+use crate::text::pattern;
+use crate::{Error, Result};
+
+/// The command of the target, before the rest of the scenario is checked.
+pub(super) struct Resolved {
+    /// With the worker's command in the place of the solver's, where there is a worker.
+    pub settings: Settings,
+    pub cwd: PathBuf,
+    pub template: Template,
+    /// The library or solver that a worker drives, where there is a worker.
+    pub behind_worker: Option<PathBuf>,
+}
+
+/// Finds the program to start, which is a worker if the domain needs one.
+pub(super) fn resolve(mut settings: Settings, cwd: PathBuf, domain: &dyn Domain) -> Result<Resolved> {
+    let behind_worker = file_behind_worker(&settings, &cwd, domain.worker())?;
+    if let Some(worker) = domain.worker()
+        && behind_worker.is_some()
+    {
+        call_through_worker(&mut settings, worker)?;
+    }
+    if settings.solver.is_empty() {
+        return Err(Error::new(
+            "no solver is given",
+            "put its command after `--`, as in `knobhunt hunt --pcs my.pcs -- ./solver`, or name a scenario or a --library",
+        ));
+    }
+    if !cwd.is_dir() {
+        return Err(Error::new(
+            format!("the folder {} in which the target is to run does not exist", cwd.display()),
+            "correct `execdir`, or start knobhunt where you start your tuner",
+        ));
+    }
+    let usual: &[&str] = match (settings.wrapper, settings.stdin) {
+        (Some(_), _) => &[],
+        (None, true) => &["params"],
+        (None, false) => &["params", "instance"],
+    };
+    let template = Template::new(&settings.solver, &cwd, usual)?;
+    if !settings.proof_checker.is_empty() && !template.mentions("proof") {
+        return Err(Error::new(
+            "there is a proof checker, but the solver's command has no {proof}",
+            "add {proof} where the solver takes the proof file",
+        ));
+    }
+    Ok(Resolved { settings, cwd, template, behind_worker })
+}
+
+fn file_behind_worker(settings: &Settings, cwd: &Path, worker: Option<&dyn Worker>) -> Result<Option<PathBuf>> {
+    match (worker, &settings.library) {
+        (None, Some(_)) => Err(Error::new(
+            format!("the {} domain tests no library", settings.domain_name()),
+            "use --domain ipasir or smt",
+        )),
+        (Some(worker), Some(_)) => Ok(worker.job().last().map(PathBuf::from)),
+        (Some(_), None) if !settings.solver.is_empty() => {
+            Ok(Some(Template::new(&settings.solver, cwd, &[])?.program().into()))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// Makes the solver's command `knobhunt worker DOMAIN JOB... [{params}] {instance} [-- SOLVER...]`.
+fn call_through_worker(settings: &mut Settings, worker: &dyn Worker) -> Result<()> {
+    let program = std::env::current_exe().map_err(|error| Error::io("find", Path::new("knobhunt"), &error))?;
+    let mut own_solver = if settings.library.is_some() { Vec::new() } else { settings.solver.clone() };
+    let mut command = vec![program.display().to_string(), "worker".into(), settings.domain_name().into()];
+    command.extend(worker.job());
+    if worker.takes_options() {
+        own_solver.retain(|word| word != "{params}");
+        command.push("{params}".into());
+        settings.param_format = Some("{name}={value}".into());
+        settings.on_format = None;
+        settings.off_format = None;
+    }
+    command.push("{instance}".into());
+    if !own_solver.is_empty() {
+        command.push("--".into());
+        command.extend(own_solver);
+    }
+    settings.solver = command;
+    settings.stdin = false;
+    Ok(())
+}
+
+pub(super) struct Solver {
+    command: Resolved,
+    flags: Flags,
+    /// The placeholder of the file beside the instance, if the domain has one.
+    companion: Option<&'static str>,
+    uses_aclib_form: AtomicBool,
+}
+
+impl Solver {
+    pub fn new(command: Resolved, space: Arc<Space>, domain: &dyn Domain) -> Result<Solver> {
+        Ok(Solver {
+            flags: Flags::new(&command.settings, space)?,
+            companion: domain.format().companion(),
+            uses_aclib_form: AtomicBool::new(command.settings.wrapper == Some(CallForm::Aclib)),
+            command,
+        })
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.command.settings
+    }
+
+    pub fn cwd(&self) -> &Path {
+        &self.command.cwd
+    }
+
+    pub fn template(&self) -> &Template {
+        &self.command.template
+    }
+
+    pub fn is_wrapper(&self) -> bool {
+        self.settings().wrapper.is_some()
+    }
+
+    pub fn has_worker(&self) -> bool {
+        self.command.behind_worker.is_some()
+    }
+
+    pub fn takes_seed(&self) -> bool {
+        self.template().mentions("seed")
+            || self.settings().env.values().any(|value| value.contains("{seed}"))
+            || (self.is_wrapper() && !self.settings().deterministic)
+    }
+
+    /// None unless the target is a wrapper.
+    pub fn call_form(&self) -> Option<CallForm> {
+        let form = if self.uses_aclib_form.load(Relaxed) { CallForm::Aclib } else { CallForm::Smac };
+        self.is_wrapper().then_some(form)
+    }
+
+    /// Moves to the other call form. False if the scenario fixes the form.
+    pub fn switch_call_form(&self) -> bool {
+        let is_open = self.settings().wrapper == Some(CallForm::Auto);
+        if is_open {
+            self.uses_aclib_form.fetch_not(Relaxed);
+        }
+        is_open
+    }
+
+    /// The configuration as arguments.
+    pub fn params(&self, config: &Config) -> Vec<String> {
+        self.flags.words(config)
+    }
+
+    pub fn bindings<'a>(&self, case: &Case, params: &'a [String], places: &'a Places) -> Bindings<'a> {
+        let cutoff = self.settings().cutoff().as_secs_f64();
+        Bindings { params, places, seed: case.seed, cutoff, companion: self.companion }
+    }
+
+    fn words(&self, case: &Case, bindings: &Bindings) -> Vec<String> {
+        let mut words = command::fill(self.template().words(), bindings);
+        if let Some(form) = self.call_form() {
+            let instance = bindings.places.instance.as_deref();
+            let specifics = case.instance.specifics.as_deref();
+            words.extend(wrapper::arguments(form, self.settings(), instance, specifics, case.seed));
+            words.extend_from_slice(bindings.params);
+        }
+        words
+    }
+
+    /// The process for a case, without its standard input. `is_resident` asks for the keeper's resident worker.
+    pub fn launch(&self, case: &Case, places: &Places, scratch: &Path, is_resident: bool) -> Launch {
+        let params = self.params(&case.config);
+        let bindings = self.bindings(case, &params, places);
+        let own_env = &self.settings().env;
+        let mut env: Vec<(OsString, OsString)> =
+            own_env.iter().map(|(name, value)| (name.into(), bindings.fill(value).into())).collect();
+        if !own_env.contains_key("TMPDIR") {
+            env.push(("TMPDIR".into(), scratch.into()));
+        }
+        if self.has_worker() && !is_resident {
+            env.push((WORKER_MARK.into(), "1".into()));
+        }
+        let worker_program = if self.has_worker() { own_executable().ok() } else { None };
+        Launch {
+            program: worker_program.unwrap_or_else(|| self.template().program().into()),
+            args: self.words(case, &bindings).into_iter().map(Into::into).collect(),
+            env,
+            cwd: Some(self.cwd().into()),
+            stdin: None,
+            is_resident,
+        }
+    }
+
+    /// How a user runs the case.
+    pub fn invocation(&self, case: &Case, places: &Places) -> Invocation {
+        let params = self.params(&case.config);
+        let bindings = self.bindings(case, &params, places);
+        let mut command = Vec::new();
+        if self.settings().stdin
+            && let Some(instance) = &places.instance
+        {
+            command.extend(["sh", "-c", r#"exec "$@" < "$0""#, instance].map(String::from));
+        }
+        command.extend(self.words(case, &bindings));
+        let env = self.settings().env.iter().map(|(name, value)| (name.clone(), bindings.fill(value))).collect();
+        Invocation { command, cwd: self.needs_cwd().then(|| self.cwd().into()), env }
+    }
+
+    /// Whether the command may depend on its folder. Only a compiled program that is named without a relative path,
+    /// and is given no file, is taken not to.
+    pub fn needs_cwd(&self) -> bool {
+        let (program, arguments) = self.template().words().split_first().expect("a command has a program");
+        let is_relative = program.contains('/') && Path::new(program).is_relative();
+        inspect::is_script(self.template().program())
+            || is_relative
+            || self.settings().execdir.is_some()
+            || arguments.iter().chain(self.settings().env.values()).any(|word| self.may_name_a_file(word))
+    }
+
+    /// True for `FILE`, for `--option=FILE`, and for a word with a space, which may be a shell command.
+    fn may_name_a_file(&self, word: &str) -> bool {
+        let exists = |path: &str| !path.is_empty() && self.cwd().join(path).exists();
+        exists(word) || word.rsplit('=').next().is_some_and(exists) || word.contains(' ')
+    }
+
+    /// The file that is under test: what a worker drives, or the script that an interpreter is given, or else the
+    /// program.
+    pub fn main_file(&self) -> PathBuf {
+        if let Some(file) = &self.command.behind_worker {
+            return file.clone();
+        }
+        let program = self.template().program();
+        let interpreter =
+            pattern!(r"^((ba|da|z)?sh|python[\d.]*|pypy\d*|perl|ruby|node|java|Rscript|julia|env|timeout)$");
+        if program.file_name().is_some_and(|name| interpreter.is_match(&name.to_string_lossy())) {
+            let mut paths = self.template().words()[1..].iter().map(|word| self.cwd().join(word));
+            if let Some(script) = paths.find(|path| path.is_file()) {
+                return script;
+            }
+        }
+        program.into()
+    }
+}
