@@ -5,8 +5,6 @@ use std::path::Path;
 
 use annotate_snippets::{Level, Renderer, Snippet};
 
-use crate::text::printable;
-
 /// Longer words are not compared in full, since the edit distance takes quadratic time.
 const MAX_SUGGESTED_LENGTH: usize = 200;
 /// A suggestion may differ from the word in one of this many characters.
@@ -152,6 +150,20 @@ impl Error {
         }
         text + &format!("\nhelp: {}", printable(help))
     }
+}
+
+/// Spells out control characters and bidirectional overrides. Newlines and tabs stay.
+pub(crate) fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\n' | '\t' => safe.push(c),
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => safe.extend(c.escape_unicode()),
+            _ if c.is_control() => safe += &format!("\\x{:02x}", c as u32),
+            _ => safe.push(c),
+        }
+    }
+    safe
 }
 
 /// "did you mean …?" where a candidate is close to `word`, else `otherwise`.

@@ -7,20 +7,6 @@ const TAIL_WIDTH: usize = 400;
 /// The bytes that [`tail`] looks at for each line, so that a huge output is not decoded as a whole.
 const TAIL_BYTES_PER_LINE: usize = 2048;
 
-/// Spells out control characters and bidirectional overrides. Newlines and tabs stay.
-pub(crate) fn printable(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '\n' | '\t' => safe.push(c),
-            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => safe.extend(c.escape_unicode()),
-            _ if c.is_control() => safe += &format!("\\x{:02x}", c as u32),
-            _ => safe.push(c),
-        }
-    }
-    safe
-}
-
 /// The last `lines` lines of a program's output, each cut to a readable length.
 pub(crate) fn tail(output: &[u8], lines: usize) -> String {
     let text = String::from_utf8_lossy(&output[output.len().saturating_sub(lines * TAIL_BYTES_PER_LINE)..]);
