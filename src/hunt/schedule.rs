@@ -1,0 +1,260 @@
+//! What a free thread does next. These are pure functions of a [`Situation`], with each share a named constant.
+
+use std::time::Duration;
+
+use super::budget::Spending;
+use crate::search::Retry;
+
+/// What the guided strategy sets aside to investigate one failure. Most take fewer runs.
+pub(super) const USUAL_RUNS_PER_FAILURE: u64 = 80;
+
+/// A number of runs that grows with the hunt: `base`, and one more for every `one_in` runs made.
+struct Ration {
+    base: u64,
+    one_in: u64,
+}
+
+impl Ration {
+    fn is_exceeded(&self, used: u64, runs_made: u64) -> bool {
+        used > self.base + runs_made / self.one_in
+    }
+}
+
+/// For all failures together that turn out to be bugs that we have, so that they cannot crowd out the search.
+const FOR_ALL_OLD_BUGS: Ration = Ration { base: 150, one_in: 7 };
+/// For further configurations of one bug whose message names its cause. Those add a region, but never a bug.
+const FOR_ONE_OLD_BUG: Ration = Ration { base: 80, one_in: 25 };
+
+/// One round of reduction may take this part of what is left of reduction's share, so that later bugs get theirs.
+const ROUND_SHARE: f64 = 0.4;
+/// Once no more than this part of the share is left, a round takes it all.
+const LAST_ROUND_SHARE: f64 = 0.05;
+/// Second and later rounds keep pace with the hunt. They begin at 8% of the budget, and may have used the whole share
+/// at 92%: the part of the share that is free is `PACE_SLOPE * spent - PACE_LAG`.
+const PACE_SLOPE: f64 = 1.2;
+const PACE_LAG: f64 = 0.1;
+
+/// A failure that waits to be investigated.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct WaitingSuspect {
+    /// Another thread or shard is at work on its signature.
+    pub is_blocked: bool,
+    /// There is a bug with its signature already, so it is likely to be nothing new.
+    pub has_old_signature: bool,
+    /// If its message names the cause, the runs that further configurations of that bug have taken.
+    pub runs_on_its_bug: u64,
+}
+
+/// A bug whose input waits to be reduced.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct WaitingReduction {
+    /// Another thread is at work on its signature.
+    pub is_blocked: bool,
+    pub has_had_round: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Situation {
+    pub spending: Spending,
+    /// False under `shrink`, and once every case has run.
+    pub is_searching: bool,
+    pub is_shard: bool,
+    /// Jobs that other threads have under way.
+    pub busy: usize,
+    /// The runs that the investigations under way may still need.
+    pub reserved_runs: u64,
+    /// The runs that went to failures which turned out to be bugs that we had. None where those are not rationed.
+    pub runs_on_old_bugs: Option<u64>,
+    /// The part of the budget that reduction may take.
+    pub reduce_share: f64,
+    pub has_recheck: bool,
+    /// Both in the order of their queues.
+    pub suspects: Vec<WaitingSuspect>,
+    pub reductions: Vec<WaitingReduction>,
+    /// The most urgent retry that can be afforded, and its limit.
+    pub retry: Option<(Retry, Duration)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Next {
+    /// Runs a case again whose unchecked claim can now be checked.
+    Recheck,
+    /// The suspect at this position.
+    Investigate(usize),
+    /// The bug at this position.
+    Reduce(usize),
+    /// Gives a run that was cut short this longer limit.
+    Retry(Retry, Duration),
+    Search,
+    /// Other threads or shards may yet bring work.
+    Wait,
+    Finish,
+}
+
+impl Situation {
+    /// The most urgent job. What is known to be wrong comes before the search for more.
+    pub fn next(&self) -> Next {
+        if self.spending.runs_left == 0 {
+            return if self.busy == 0 { Next::Finish } else { Next::Wait };
+        }
+        if self.has_recheck {
+            return Next::Recheck;
+        }
+        let is_due = |suspect: &WaitingSuspect| !suspect.is_blocked && !self.holds_back(suspect);
+        if let Some(position) = self.suspects.iter().position(is_due) {
+            return Next::Investigate(position);
+        }
+        if let Some(position) = self.reductions.iter().position(|reduction| self.may_reduce(reduction)) {
+            return Next::Reduce(position);
+        }
+        if let Some((retry, limit)) = self.retry {
+            return Next::Retry(retry, limit);
+        }
+        if self.is_searching && self.spending.runs_left > self.reserved_runs && !self.saves_last_runs() {
+            return Next::Search;
+        }
+        if self.is_quiet() { Next::Finish } else { Next::Wait }
+    }
+
+    /// Whether nothing is under way and no failure waits, so that nothing can change any more.
+    pub fn is_quiet(&self) -> bool {
+        self.busy == 0 && self.suspects.is_empty()
+    }
+
+    /// Whether the suspect has to wait because failures like it have had their ration of runs.
+    pub fn holds_back(&self, suspect: &WaitingSuspect) -> bool {
+        let Some(runs_on_old_bugs) = self.runs_on_old_bugs else { return false };
+        if !suspect.has_old_signature || !self.is_searching || self.saves_last_runs() {
+            return false;
+        }
+        FOR_ALL_OLD_BUGS.is_exceeded(runs_on_old_bugs, self.spending.runs_made)
+            || FOR_ONE_OLD_BUG.is_exceeded(suspect.runs_on_its_bug, self.spending.runs_made)
+    }
+
+    /// A shard keeps its last runs for a failure that waits for other shards.
+    fn saves_last_runs(&self) -> bool {
+        self.is_shard && !self.suspects.is_empty() && self.spending.runs_left <= USUAL_RUNS_PER_FAILURE
+    }
+
+    fn may_reduce(&self, reduction: &WaitingReduction) -> bool {
+        let free_share = self.reduce_share * (self.spending.spent_part * PACE_SLOPE - PACE_LAG);
+        let is_ahead = self.is_searching && self.spending.reduce_part >= free_share;
+        let must_wait = reduction.is_blocked || (is_ahead && reduction.has_had_round);
+        !must_wait
+    }
+
+    /// For a round of reduction that begins now, the part of the budget that reduction has taken when it must stop.
+    pub fn end_of_round(&self) -> f64 {
+        let used = self.spending.reduce_part;
+        let left = self.reduce_share - used;
+        let is_only_bug = !self.is_searching && self.reductions.len() == 1;
+        if is_only_bug || left < self.reduce_share * LAST_ROUND_SHARE {
+            self.reduce_share
+        } else {
+            used + left * ROUND_SHARE
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NEW: WaitingSuspect = WaitingSuspect { is_blocked: false, has_old_signature: false, runs_on_its_bug: 0 };
+    const OLD: WaitingSuspect = WaitingSuspect { has_old_signature: true, ..NEW };
+    const BLOCKED: WaitingSuspect = WaitingSuspect { is_blocked: true, ..NEW };
+    const FIRST_ROUND: WaitingReduction = WaitingReduction { is_blocked: false, has_had_round: false };
+    const LATER_ROUND: WaitingReduction = WaitingReduction { has_had_round: true, ..FIRST_ROUND };
+    const SECOND: Duration = Duration::from_secs(1);
+
+    /// A search with nothing else to do, after `runs_made` of 10,000 runs.
+    fn searching(runs_made: u64) -> Situation {
+        let spent_part = runs_made as f64 / 10_000.0;
+        Situation {
+            spending: Spending { runs_made, runs_left: 10_000 - runs_made, spent_part, reduce_part: 0.0 },
+            is_searching: true,
+            is_shard: false,
+            busy: 0,
+            reserved_runs: 0,
+            runs_on_old_bugs: Some(0),
+            reduce_share: 0.2,
+            has_recheck: false,
+            suspects: Vec::new(),
+            reductions: Vec::new(),
+            retry: None,
+        }
+    }
+
+    #[test]
+    fn recheck_investigation_reduction_and_retry_come_before_the_search_in_that_order() {
+        let mut situation = searching(700);
+        assert_eq!(situation.next(), Next::Search);
+        situation.retry = Some((Retry::Longer, SECOND));
+        assert_eq!(situation.next(), Next::Retry(Retry::Longer, SECOND));
+        situation.reductions = vec![WaitingReduction { is_blocked: true, ..FIRST_ROUND }, FIRST_ROUND];
+        assert_eq!(situation.next(), Next::Reduce(1));
+        situation.suspects = vec![BLOCKED, NEW];
+        assert_eq!(situation.next(), Next::Investigate(1));
+        situation.has_recheck = true;
+        assert_eq!(situation.next(), Next::Recheck);
+    }
+
+    #[test]
+    fn old_bugs_get_a_ration_that_grows_with_the_hunt_and_new_signatures_never_wait() {
+        let after = |runs_made, used| Situation { suspects: vec![OLD], runs_on_old_bugs: used, ..searching(runs_made) };
+        assert_eq!(after(700, Some(250)).next(), Next::Investigate(0));
+        assert_eq!(after(700, Some(251)).next(), Next::Search);
+        assert_eq!(after(707, Some(251)).next(), Next::Investigate(0));
+        assert_eq!(after(700, None).next(), Next::Investigate(0));
+        assert_eq!(Situation { suspects: vec![OLD, NEW], ..after(700, Some(999)) }.next(), Next::Investigate(1));
+        assert_eq!(Situation { is_searching: false, ..after(700, Some(999)) }.next(), Next::Investigate(0));
+    }
+
+    #[test]
+    fn one_bug_with_many_configurations_gets_a_smaller_ration() {
+        let after =
+            |runs| Situation { suspects: vec![WaitingSuspect { runs_on_its_bug: runs, ..OLD }], ..searching(500) };
+        assert_eq!(after(100).next(), Next::Investigate(0));
+        assert_eq!(after(101).next(), Next::Search);
+    }
+
+    #[test]
+    fn later_rounds_of_reduction_keep_pace_with_the_hunt() {
+        let next = |runs_made, reduction| {
+            let mut situation = Situation { reductions: vec![reduction], ..searching(runs_made) };
+            situation.spending.reduce_part = 0.08;
+            situation.next()
+        };
+        assert_eq!(next(4_000, FIRST_ROUND), Next::Reduce(0));
+        assert_eq!(next(4_000, LATER_ROUND), Next::Search);
+        assert_eq!(next(4_300, LATER_ROUND), Next::Reduce(0));
+    }
+
+    #[test]
+    fn round_of_reduction_leaves_a_share_for_later_bugs_unless_none_can_come() {
+        let mut situation = Situation { reductions: vec![FIRST_ROUND], reduce_share: 0.25, ..searching(0) };
+        assert_eq!(situation.end_of_round(), 0.1);
+        assert_eq!(Situation { is_searching: false, ..situation.clone() }.end_of_round(), 0.25);
+        situation.spending.reduce_part = 0.24;
+        assert_eq!(situation.end_of_round(), 0.25);
+    }
+
+    #[test]
+    fn search_leaves_the_runs_that_investigations_need() {
+        assert_eq!(Situation { busy: 1, reserved_runs: 80, ..searching(9_919) }.next(), Next::Search);
+        assert_eq!(Situation { busy: 1, reserved_runs: 80, ..searching(9_920) }.next(), Next::Wait);
+        let shard = |runs_made| Situation { is_shard: true, suspects: vec![BLOCKED], ..searching(runs_made) };
+        assert_eq!(shard(9_919).next(), Next::Search);
+        assert_eq!(shard(9_920).next(), Next::Wait);
+    }
+
+    #[test]
+    fn hunt_finishes_only_when_no_thread_can_bring_more_work() {
+        assert_eq!(Situation { suspects: vec![NEW], ..searching(10_000) }.next(), Next::Finish);
+        assert_eq!(Situation { busy: 1, ..searching(10_000) }.next(), Next::Wait);
+        let shrinking = Situation { is_searching: false, ..searching(10) };
+        assert_eq!(shrinking.next(), Next::Finish);
+        assert_eq!(Situation { busy: 1, ..shrinking.clone() }.next(), Next::Wait);
+        assert_eq!(Situation { suspects: vec![BLOCKED], ..shrinking }.next(), Next::Wait);
+    }
+}
