@@ -1,0 +1,22 @@
+//! A lock that cannot be handed on.
+
+use std::sync::{Mutex, PoisonError};
+
+/// A value behind a lock of its own. The lock is held for one closure, so no caller ever gets a guard.
+///
+/// Where locks nest, they are taken in this order: dispatcher, triage, reruns, search, runner. A closure never runs
+/// the target and never touches a file.
+#[derive(Default)]
+pub(super) struct Locked<T>(Mutex<T>);
+
+impl<T> Locked<T> {
+    pub fn new(value: T) -> Locked<T> {
+        Locked(Mutex::new(value))
+    }
+
+    pub fn with<R>(&self, use_it: impl FnOnce(&mut T) -> R) -> R {
+        // After a panic in another thread the hunt aborts, and what it has found so far must still be saved.
+        let mut value = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        use_it(&mut value)
+    }
+}

@@ -1,0 +1,39 @@
+//! What a hunt tells its caller while it runs.
+
+use crate::Error;
+use crate::journal::{Bug, Tally};
+
+pub(crate) enum Notice {
+    Started {
+        seed: u64,
+    },
+    /// Its changes are minimal, and it is in the exports.
+    Found(Box<Bug>),
+    Warning(Error),
+    /// One run, for an observer that wants them.
+    Ran(String),
+}
+
+pub(crate) struct Progress {
+    pub tally: Tally,
+    pub bugs: usize,
+    /// The part of the budget that is spent.
+    pub done: f64,
+}
+
+/// It is only called on the thread that started the hunt.
+pub(crate) trait Observer {
+    fn notice(&mut self, notice: Notice);
+    fn progress(&mut self, progress: &Progress);
+
+    fn wants_runs(&self) -> bool {
+        false
+    }
+}
+
+pub(crate) struct Silent;
+
+impl Observer for Silent {
+    fn notice(&mut self, _: Notice) {}
+    fn progress(&mut self, _: &Progress) {}
+}
