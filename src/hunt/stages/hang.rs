@@ -1,0 +1,107 @@
+//! Tells a hang from mere slowness. A hang reaches the full cutoff, repeatably, on an instance that
+//! brute force solves at once and that the default configuration finishes 100 times faster.
+
+use std::time::{Duration, Instant};
+
+use super::prober::Seen;
+use super::region::{self, Numbers};
+use super::{Finding, Prober, RelatedBugs, Survey, minimize};
+use crate::Kind;
+use crate::hunt::runner::Reuse;
+use crate::journal::{Phase, Repeats};
+use crate::model::{Case, Failure};
+use crate::space::Region;
+
+/// The default configuration must end this many times before the cutoff.
+const DEFAULT_SPEEDUP: u32 = 100;
+/// A busy machine only ever makes the default slower, so it gets this many tries, each with this much slack.
+const DEFAULT_TRIES: usize = 3;
+const DEFAULT_SLACK: u32 = 4;
+/// While the changes are minimized, a run counts as hanging after this many times the default's time, at least this long.
+const SHORT_LIMIT_FACTOR: u32 = 25;
+const LEAST_SHORT_LIMIT: Duration = Duration::from_millis(100);
+
+pub(in crate::hunt) enum Diagnosis {
+    Hang(Box<Finding>),
+    NoHang(NoHang),
+}
+
+pub(in crate::hunt) struct NoHang {
+    /// It may yet be a failure that takes its time.
+    pub case: Case,
+    /// The configurations that are slow in the same way, where those were found.
+    pub slow_region: Option<Region>,
+    /// What it took to find that out.
+    pub time_lost: Duration,
+}
+
+/// The failure that a timeout on a trivial instance is suspected to be.
+pub(in crate::hunt) fn failure(cutoff: Duration) -> Failure {
+    let actual =
+        format!("does not end within {} s on an instance that brute force solves at once", cutoff.as_secs_f64());
+    Failure::new(Kind::Hang, "no end within the cutoff", "an answer at once, as under the defaults", actual)
+}
+
+/// Minimizes under a short limit, which is cheap, and spends the full cutoff on the result alone.
+pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Diagnosis {
+    let began = Instant::now();
+    let no_hang = |prober: &Prober, slow_region| {
+        Diagnosis::NoHang(NoHang { case: prober.case().clone(), slow_region, time_lost: began.elapsed() })
+    };
+    let Some(usual) = default_time(prober) else { return no_hang(prober, None) };
+    prober.replace_limit((usual * SHORT_LIMIT_FACTOR).max(LEAST_SHORT_LIMIT).min(prober.context().cutoff));
+    if prober.run(prober.case(), Phase::Check, Reuse::Allowed) != Some(Seen::SameFailure) {
+        return no_hang(prober, None);
+    }
+    minimize::by_halves(prober, related);
+    let repeats = repeat_at_cutoff(prober, related);
+    let is_hang = repeats.runs > 0 && repeats.failed == repeats.runs && prober.has_changes();
+    let survey = if prober.was_cut_short() { None } else { Some(region::learn(prober, Numbers::Keep)) };
+    if !is_hang {
+        let region = survey.map(|survey| survey.region);
+        return no_hang(prober, region.filter(|region| !region.0.is_empty()));
+    }
+    let point = Region::of_point(prober.space().changes(&prober.case().config));
+    let survey = survey.unwrap_or(Survey { region: point, nearest_passing: None });
+    let finding = Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: Some(survey) };
+    Diagnosis::Hang(Box::new(finding))
+}
+
+/// One run with the full cutoff, and a second for a new bug if there is time.
+fn repeat_at_cutoff(prober: &mut Prober, related: &RelatedBugs) -> Repeats {
+    let context = prober.context();
+    let is_new = related.bug_for(&prober.case().config, context.space).is_none();
+    let short_limit = prober.replace_limit(context.cutoff);
+    let mut repeats = prober.repeat(1, 1);
+    if repeats.failed == 1 && is_new && context.runner.time_left() > context.cutoff * 2 {
+        let again = prober.repeat(1, 1);
+        repeats.failed += again.failed;
+        repeats.runs += again.runs;
+    }
+    prober.replace_limit(short_limit);
+    // A run that ends within the cutoff makes it slow, not flaky.
+    prober.set_rate(1.0);
+    repeats
+}
+
+/// Whether the prober's case, with its reduced input, still is a hang.
+pub(super) fn still_hangs(prober: &mut Prober) -> bool {
+    let short_limit = prober.replace_limit(prober.context().cutoff);
+    let hangs = default_time(prober).is_some() && prober.repeat(1, 1).failed == 1;
+    prober.replace_limit(short_limit);
+    hangs
+}
+
+/// What the default configuration takes on the prober's instance, if it is quick enough for a hang.
+fn default_time(prober: &Prober) -> Option<Duration> {
+    let context = prober.context();
+    let default = prober.case().with_config(context.space.default_config());
+    let longest = context.cutoff / DEFAULT_SPEEDUP;
+    for _ in 0..DEFAULT_TRIES {
+        let run = context.runner.outcome(&default, Phase::Check, longest * DEFAULT_SLACK, Reuse::Never)?.run?;
+        if run.trivial && run.verdict.is_pass() && run.wall <= longest {
+            return Some(run.wall);
+        }
+    }
+    None
+}

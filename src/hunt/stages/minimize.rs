@@ -1,0 +1,59 @@
+//! Takes the changes that a failure does not need out of the prober's case.
+
+use super::{Prober, RelatedBugs, confirm};
+use crate::Kind;
+use crate::shrink::{Probe, bisect, eliminate, one_minimal};
+use crate::space::{Change, Config, ParamId, Region};
+
+/// A failure is tried against the parameters of this many known regions at most, which costs a run each.
+const MAX_OLD_PARAMETER_SETS: usize = 6;
+/// If the rate of failure falls below this part of what minimization assumed, its result cannot be trusted.
+const FLAKIER_FACTOR: f64 = 0.7;
+
+/// Most failures are old bugs, so it tries their parameters first. Then it halves the changes.
+pub(in crate::hunt) fn by_halves(prober: &mut Prober, related: &RelatedBugs) {
+    let space = prober.space();
+    let minimal = if let Some(config) = as_old_bug(prober, related) {
+        one_minimal(space, config, prober)
+    } else {
+        // A repeat of a hang takes its whole limit.
+        if prober.kind() != Kind::Hang {
+            confirm::before_minimizing(prober);
+        }
+        bisect(space, prober.config(), prober)
+    };
+    prober.set_config(minimal);
+}
+
+/// Backward elimination, as in the SpyBug paper: one run for each change.
+pub(in crate::hunt) fn one_at_a_time(prober: &mut Prober) {
+    let minimal = eliminate(prober.space(), prober.config(), prober);
+    prober.set_config(minimal);
+}
+
+/// If the failure is flakier than it seemed, some changes may have been kept only because it missed a run.
+pub(in crate::hunt) fn again_if_flakier(prober: &mut Prober, assumed_rate: f64) {
+    if prober.rate() < assumed_rate * FLAKIER_FACTOR {
+        let minimal = one_minimal(prober.space(), prober.config(), prober);
+        prober.set_config(minimal);
+    }
+}
+
+/// The failing configuration with only the parameters of an old bug, if it still fails so.
+fn as_old_bug(prober: &mut Prober, related: &RelatedBugs) -> Option<Config> {
+    let space = prober.space();
+    let failing = prober.config();
+    let changes = space.changes(&failing);
+    let mut sets: Vec<Vec<ParamId>> = related.regions().map(Region::params).collect();
+    sets.sort_by(|one, other| one.len().cmp(&other.len()).then_with(|| one.cmp(other)));
+    sets.dedup();
+    sets.retain(|set| set.iter().all(|id| changes.iter().any(|(changed, _)| changed == id)));
+    for set in sets.iter().take(MAX_OLD_PARAMETER_SETS) {
+        let part: Vec<Change> = changes.iter().copied().filter(|(id, _)| set.contains(id)).collect();
+        let config = space.valid_part(&failing, part);
+        if prober.seems_to_fail(&config) {
+            return Some(config);
+        }
+    }
+    None
+}

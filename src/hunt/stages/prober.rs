@@ -1,0 +1,359 @@
+//! Asks the target whether one failure recurs, for the shrinking algorithms.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use crate::Kind;
+use crate::hunt::cache::Memo;
+use crate::hunt::locked::Locked;
+use crate::hunt::runner::{Reuse, Runner};
+use crate::journal::{Phase, Repeats};
+use crate::model::{Case, Draft, Failure, Instance, Run, Verdict};
+use crate::shrink::{Oracle, Probe};
+use crate::space::{Config, Space};
+
+/// The chance of missing a flaky failure, where a miss only costs some size and where it would give a wrong result.
+const QUICK_MISS_CHANCE: f64 = 0.1;
+const CAREFUL_MISS_CHANCE: f64 = 0.003;
+/// However rare a failure is, one question gets no more runs than this.
+const MAX_RUNS_PER_QUESTION: u32 = 60;
+/// A measured rate of failure is multiplied by this. Too low an estimate costs runs, too high a one gives wrong results.
+pub(super) const RATE_MARGIN: f64 = 0.8;
+/// While timeouts take more than this share of a reduction's time, its limit is divided by `HURRY_DIVISOR`.
+const REDUCTION_TIMEOUT_SHARE: f64 = 0.1;
+const HURRY_DIVISOR: u32 = 4;
+
+/// Takes the failures with another signature that a stage meets on its way. They cannot wait for its result, since a
+/// stage can take long and the hunt may be killed.
+pub(in crate::hunt) trait OtherFailures: Sync {
+    fn note_failure(&self, case: &Case, failure: Failure, wall: Duration);
+}
+
+/// What every stage works with.
+#[derive(Clone, Copy)]
+pub(in crate::hunt) struct StageContext<'a> {
+    pub runner: &'a Runner<'a>,
+    pub space: &'a Space,
+    pub cutoff: Duration,
+    pub other_failures: &'a dyn OtherFailures,
+}
+
+/// What a run has shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Seen {
+    SameFailure,
+    Pass,
+    /// Another failure, a timeout or no verdict.
+    Other,
+}
+
+/// What the runs of a stage have cost.
+#[derive(Clone, Copy, Default)]
+pub(in crate::hunt) struct Cost {
+    pub runs: u64,
+    /// For the search's clock: the time of the runs that ended, and of those that timed out.
+    pub finished_time: Duration,
+    pub timed_out_time: Duration,
+}
+
+/// What changes with each run. Idle threads help with a reduction, so it is behind a lock.
+struct Notes {
+    /// With the latest details.
+    failure: Failure,
+    /// By fingerprint, how often each case has been seen not to fail.
+    misses: HashMap<u64, u32>,
+    was_cut_short: bool,
+    /// The seconds by which timeouts have taken more than their share of reduction.
+    overtime: f64,
+    cost: Cost,
+}
+
+pub(in crate::hunt) struct Prober<'a> {
+    context: StageContext<'a>,
+    /// The smallest case so far that shows the failure.
+    case: Case,
+    /// What the runs for the shrinking algorithms are counted as.
+    phase: Phase,
+    limit: Duration,
+    /// How often the failure recurs, as far as is known.
+    rate: f64,
+    /// Reduction stops when it has taken this part of the whole budget.
+    reduce_until: f64,
+    /// A smaller input counts only if the default configuration passes on it.
+    default_must_pass: bool,
+    notes: Locked<Notes>,
+}
+
+impl<'a> Prober<'a> {
+    /// Each run may take `limit`.
+    pub fn new(context: StageContext<'a>, case: Case, failure: Failure, limit: Duration) -> Prober<'a> {
+        let notes =
+            Notes { failure, misses: HashMap::new(), was_cut_short: false, overtime: 0.0, cost: Cost::default() };
+        Prober {
+            context,
+            case,
+            phase: Phase::Minimize,
+            limit,
+            rate: 1.0,
+            reduce_until: 1.0,
+            default_must_pass: false,
+            notes: Locked::new(notes),
+        }
+    }
+
+    pub fn context(&self) -> StageContext<'a> {
+        self.context
+    }
+
+    pub fn space(&self) -> &'a Space {
+        self.context.space
+    }
+
+    pub fn case(&self) -> &Case {
+        &self.case
+    }
+
+    pub fn config(&self) -> Config {
+        self.case.config.clone()
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.space().changes(&self.case.config).is_empty()
+    }
+
+    pub fn failure(&self) -> Failure {
+        self.notes.with(|notes| notes.failure.clone())
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.notes.with(|notes| notes.failure.signature.kind)
+    }
+
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    pub fn is_flaky(&self) -> bool {
+        self.rate < 1.0
+    }
+
+    /// Whether a question went unanswered for lack of budget.
+    pub fn was_cut_short(&self) -> bool {
+        self.notes.with(|notes| notes.was_cut_short)
+    }
+
+    pub fn cost(&self) -> Cost {
+        self.notes.with(|notes| notes.cost)
+    }
+
+    pub(super) fn set_config(&mut self, config: Config) {
+        self.case.config = config;
+    }
+
+    /// Goes on from another case that shows the failure.
+    pub(super) fn move_to(&mut self, case: Case, failure: Failure) {
+        self.case = case;
+        self.notes.with(|notes| notes.failure = failure);
+    }
+
+    pub(super) fn set_phase(&mut self, phase: Phase) {
+        self.phase = phase;
+    }
+
+    pub(super) fn set_rate(&mut self, rate: f64) {
+        self.rate = rate;
+    }
+
+    /// Returns the limit that it had.
+    pub(super) fn replace_limit(&mut self, limit: Duration) -> Duration {
+        std::mem::replace(&mut self.limit, limit)
+    }
+
+    pub(super) fn reduce_until(&mut self, part_of_budget: f64) {
+        self.reduce_until = part_of_budget;
+    }
+
+    /// From now on, a smaller input counts only if the default configuration passes on it.
+    pub(super) fn require_default_to_pass(&mut self) {
+        self.default_must_pass = true;
+    }
+
+    /// Goes on after reduction's share has run out, with runs that do not count against that share.
+    pub(super) fn resume(&mut self) {
+        self.notes.with(|notes| notes.was_cut_short = false);
+    }
+
+    /// Runs a case once. None when the budget is spent.
+    pub(super) fn run(&self, case: &Case, phase: Phase, reuse: Reuse) -> Option<Seen> {
+        let Some(outcome) = self.context.runner.outcome(case, phase, self.limit_in(phase), reuse) else {
+            self.notes.with(|notes| notes.was_cut_short = true);
+            return None;
+        };
+        // A wrapper may say TIMEOUT at once, which is no hang.
+        let took_its_time = outcome.run.as_ref().is_none_or(|run| run.wall * 2 >= self.limit);
+        let seen = match outcome.memo {
+            Memo::TimedOut(_) if self.kind() == Kind::Hang && took_its_time => Seen::SameFailure,
+            memo if memo == self.memo_of_failure() => Seen::SameFailure,
+            memo if memo.is_pass() => Seen::Pass,
+            _ => Seen::Other,
+        };
+        if let Some(run) = outcome.run {
+            self.note_time(&run, phase);
+            self.note_verdict(case, run, seen);
+        }
+        Some(seen)
+    }
+
+    fn memo_of_failure(&self) -> Memo {
+        self.notes.with(|notes| Memo::failed(&notes.failure.signature))
+    }
+
+    /// A candidate that is cut short is merely not taken, so reduction can afford to be impatient.
+    fn limit_in(&self, phase: Phase) -> Duration {
+        let may_hurry = phase == Phase::Reduce && self.limit < self.context.cutoff;
+        if may_hurry && self.notes.with(|notes| notes.overtime) > self.limit.as_secs_f64() {
+            self.limit / HURRY_DIVISOR
+        } else {
+            self.limit
+        }
+    }
+
+    fn note_time(&self, run: &Run, phase: Phase) {
+        let timed_out = matches!(run.verdict, Verdict::Timeout);
+        if timed_out && self.kind() == Kind::Hang {
+            // This timeout is the bug itself, not time that the hunt has lost.
+            self.context.runner.amend_tally(|tally| tally.discount_timeout(run.wall));
+        } else if phase == Phase::Reduce {
+            // Reduction has a share of its own, and must not make the search shun slow values.
+            let overtime = run.wall.as_secs_f64() * (f64::from(timed_out) - REDUCTION_TIMEOUT_SHARE);
+            self.notes.with(|notes| notes.overtime += overtime);
+        } else if timed_out {
+            self.notes.with(|notes| notes.cost.timed_out_time += run.wall);
+        } else {
+            self.notes.with(|notes| notes.cost.finished_time += run.wall);
+        }
+    }
+
+    fn note_verdict(&self, case: &Case, run: Run, seen: Seen) {
+        self.notes.with(|notes| notes.cost.runs += 1);
+        let Verdict::Failed(failure) = run.verdict else { return };
+        if seen == Seen::SameFailure {
+            self.notes.with(|notes| notes.failure = *failure);
+            return;
+        }
+        // A cut-down input of the `plain` domain may be nonsense, and a short command is no configuration of the space.
+        let is_proper_case = self.phase != Phase::Reduce && self.space().settle(case.config.clone()) == case.config;
+        if is_proper_case {
+            self.context.other_failures.note_failure(case, *failure, run.wall);
+        }
+    }
+
+    /// How many runs it takes to see the failure, with all but the given chance.
+    fn runs_needed(&self, miss_chance: f64) -> u32 {
+        let runs = miss_chance.ln() / (1.0 - self.rate).ln();
+        runs.ceil().clamp(1.0, MAX_RUNS_PER_QUESTION.into()) as u32
+    }
+
+    fn recurs(&self, case: &Case, miss_chance: f64) -> bool {
+        if !self.is_flaky() {
+            return self.try_once(case, Reuse::Allowed) == Some(true);
+        }
+        let earlier_misses = self.notes.with(|notes| notes.misses.get(&case.fingerprint()).copied().unwrap_or(0));
+        for misses in earlier_misses..self.runs_needed(miss_chance) {
+            match self.try_once(case, if misses == 0 { Reuse::Allowed } else { Reuse::Never }) {
+                Some(true) => return true,
+                Some(false) => {}
+                None => return false,
+            }
+        }
+        false
+    }
+
+    /// Whether one run shows the failure. None when the budget is spent.
+    fn try_once(&self, case: &Case, reuse: Reuse) -> Option<bool> {
+        let has_failed = self.run(case, self.phase, reuse)? == Seen::SameFailure;
+        if !has_failed {
+            self.notes.with(|notes| *notes.misses.entry(case.fingerprint()).or_default() += 1);
+        }
+        Some(has_failed)
+    }
+
+    /// Runs the case anew `least` times, and up to `most` times if it does not always fail.
+    pub(super) fn repeat(&mut self, least: u32, most: u32) -> Repeats {
+        let mut repeats = Repeats::default();
+        while repeats.runs < least || (repeats.failed < repeats.runs && repeats.runs < most) {
+            let Some(seen) = self.run(&self.case, Phase::Check, Reuse::Never) else { break };
+            repeats.runs += 1;
+            if seen == Seen::SameFailure {
+                repeats.failed += 1;
+            }
+        }
+        if repeats.failed < repeats.runs {
+            // It has failed once before these runs.
+            let measured = f64::from(repeats.failed + 1) / f64::from(repeats.runs + 1);
+            self.rate = self.rate.min(measured * RATE_MARGIN);
+        }
+        if repeats.runs > 0 && self.kind() != Kind::Hang {
+            // The last repeat may have passed, but the case is one that fails.
+            self.context.runner.remember(&self.case, self.memo_of_failure());
+        }
+        repeats
+    }
+
+    pub(super) fn passes(&self, case: &Case) -> bool {
+        if self.run(case, Phase::Check, Reuse::Allowed) != Some(Seen::Pass) {
+            return false;
+        }
+        !self.is_flaky() || !self.recurs(case, QUICK_MISS_CHANCE)
+    }
+
+    /// Whether a case with a smaller input can take the place of ours.
+    fn can_take(&self, case: &Case) -> bool {
+        if self.is_spent() || !self.recurs(case, QUICK_MISS_CHANCE) {
+            return false;
+        }
+        if !self.default_must_pass {
+            return true;
+        }
+        let default = case.with_config(self.space().default_config());
+        self.run(&default, Phase::Reduce, Reuse::Allowed) == Some(Seen::Pass)
+    }
+}
+
+impl Probe for Prober<'_> {
+    fn still_fails(&mut self, config: &Config) -> bool {
+        !self.is_spent() && self.recurs(&self.case.with_config(config.clone()), CAREFUL_MISS_CHANCE)
+    }
+
+    fn seems_to_fail(&mut self, config: &Config) -> bool {
+        !self.is_spent() && self.recurs(&self.case.with_config(config.clone()), QUICK_MISS_CHANCE)
+    }
+}
+
+impl Oracle for Prober<'_> {
+    fn first(&mut self, candidates: Vec<Draft>) -> Option<usize> {
+        let name = &self.case.instance.name;
+        let mut cases: Vec<Case> =
+            candidates.into_iter().map(|draft| self.case.with_instance(Instance::drafted(name, draft))).collect();
+        let position = if cases.len() > 1 && self.width() > 1 {
+            cases.par_iter().position_first(|case| self.can_take(case))?
+        } else {
+            cases.iter().position(|case| self.can_take(case))?
+        };
+        self.case = cases.swap_remove(position);
+        Some(position)
+    }
+
+    fn width(&self) -> usize {
+        1 + self.context.runner.idle_threads()
+    }
+
+    fn is_spent(&self) -> bool {
+        if self.phase == Phase::Reduce && self.context.runner.spending().reduce_part >= self.reduce_until {
+            self.notes.with(|notes| notes.was_cut_short = true);
+        }
+        self.was_cut_short()
+    }
+}
