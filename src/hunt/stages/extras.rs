@@ -1,0 +1,80 @@
+//! What a report gets beside its reduced case: a passing input, a smaller reproducer and a backtrace.
+
+use std::time::Duration;
+
+use super::Prober;
+use super::reduce::{shortest_form, text};
+use crate::Kind;
+use crate::domain::Domain;
+use crate::hunt::filing::{Filing, Report};
+use crate::journal::{Phase, Reproducer};
+use crate::launch::Executor;
+use crate::model::{Case, Instance};
+use crate::shrink::{bisect, quieten};
+
+/// In a reduced input nearly every item is needed, so the first few tries find a passing one.
+const MAX_PASSING_TRIES: usize = 8;
+/// A debugger gets this long to start, and this many times what the failing run took.
+const DEBUGGER_START: Duration = Duration::from_secs(5);
+const DEBUGGER_SLOWDOWN: u32 = 4;
+
+/// Attaches an input with one item less that passes, as TestMC gives it, and returns its name.
+pub(super) fn passing_input(
+    prober: &Prober,
+    filing: Filing,
+    domain: &dyn Domain,
+    report: &mut Report,
+) -> Option<String> {
+    let failing = &prober.case().instance;
+    for draft in domain.reducer().one_less(text(failing)).take(MAX_PASSING_TRIES) {
+        let instance = Instance::drafted(&failing.name, draft);
+        if prober.passes(&prober.case().with_instance(instance.clone())) {
+            return filing.attach_input(report, "passing", &instance);
+        }
+    }
+    None
+}
+
+/// A second reproducer, if further changes allow a smaller input. The prober ends with the case that it had.
+pub(super) fn smallest(
+    prober: &mut Prober,
+    filing: Filing,
+    domain: &dyn Domain,
+    report: &mut Report,
+) -> Option<Reproducer> {
+    let size = |case: &Case| domain.format().size(text(&case.instance)).0;
+    let main = prober.case().clone();
+    let failure = prober.failure();
+    if size(&main) <= 1 || matches!(prober.kind(), Kind::Hang | Kind::Rejected) {
+        return None;
+    }
+    let quiet = quieten(prober.space(), prober.config(), prober);
+    if quiet != main.config {
+        prober.set_config(quiet);
+        domain.reducer().reduce(&main.instance, text(&main.instance), prober);
+    }
+    let mut reproducer = None;
+    if size(prober.case()) < size(&main) {
+        prober.resume();
+        prober.set_phase(Phase::Minimize);
+        let minimal = bisect(prober.space(), prober.config(), prober);
+        prober.set_config(minimal);
+        let input = filing.attach_input(report, "smallest", &prober.case().instance);
+        let form = shortest_form(prober, filing);
+        reproducer =
+            Some(Reproducer { size: Some(size(prober.case())), ..filing.reproducer(prober.case(), input, form) });
+    }
+    prober.move_to(main, failure);
+    reproducer
+}
+
+/// For a failure that is a signal. `wall` is how long the failing run took.
+pub(super) fn backtrace(prober: &Prober, executor: &Executor, wall: Duration) -> Option<String> {
+    if !prober.failure().signature.text.starts_with("SIG") || !executor.can_backtrace() {
+        return None;
+    }
+    if !prober.context().runner.take_extra_run(Phase::Check) {
+        return None;
+    }
+    executor.backtrace(prober.case(), DEBUGGER_START + wall * DEBUGGER_SLOWDOWN)
+}
