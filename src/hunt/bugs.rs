@@ -1,0 +1,418 @@
+//! The one record of each bug and its stage.
+//!
+//! Every change goes to the journal through [`BugStore::publish`]. Whether two failures are one bug is asked of
+//! [`same_bug`], which merged reports use too.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use indexmap::IndexMap;
+
+use super::Notice;
+use super::filing::Report;
+use super::known::KnownBugs;
+use super::recorder::{BugFile, Recorder};
+use super::stages::RelatedBugs;
+use super::strategy::HuntStrategy;
+use crate::journal::same_bug::{self, Likeness, Sighting};
+use crate::journal::{self, Bug, Event, bug_id};
+use crate::model::{Case, Signature};
+use crate::space::{Config, Region, Space};
+
+#[cfg(test)]
+mod tests;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stage {
+    /// It is saved as it was found, so that a kill cannot lose it.
+    Found,
+    /// Its changes are minimal. `place` is its place in the queue for reduction.
+    AwaitsReduction {
+        place: u64,
+        has_had_round: bool,
+    },
+    BeingReduced,
+    /// Reduction's share of the budget is spent. A resumed hunt goes on with it.
+    LeftUnreduced,
+    Finished,
+}
+
+impl Stage {
+    fn stored(self) -> journal::Stage {
+        match self {
+            Stage::Found => journal::Stage::Found,
+            Stage::AwaitsReduction { .. } | Stage::BeingReduced | Stage::LeftUnreduced => journal::Stage::Minimized,
+            Stage::Finished => journal::Stage::Finished,
+        }
+    }
+}
+
+struct Entry {
+    /// What reports show. Its stage and regions are filled in from those here when it is published.
+    bug: Bug,
+    stage: Stage,
+    regions: Vec<Region>,
+    case: Case,
+    /// How long the failing run took.
+    wall: Duration,
+    /// Runs spent on further configurations of it.
+    extra_runs: u64,
+    has_unpublished_hits: bool,
+}
+
+impl Entry {
+    fn new(bug: Bug, case: Case, wall: Duration) -> Entry {
+        Entry { bug, stage: Stage::Found, regions: Vec::new(), case, wall, extra_runs: 0, has_unpublished_hits: false }
+    }
+
+    fn explains(&self, signature: &Signature, config: &Config) -> bool {
+        same_bug::explains(&self.bug.signature, &self.regions, signature, config)
+    }
+
+    fn add_hit(&mut self) {
+        self.bug.hits += 1;
+        self.has_unpublished_hits = true;
+    }
+}
+
+/// A failure with its report.
+pub(super) struct Filed {
+    pub report: Report,
+    pub case: Case,
+    /// How long the failing run took.
+    pub wall: Duration,
+    /// The bug that was saved for it when it was found.
+    pub saved_as: Option<String>,
+}
+
+/// What adding a minimized failure has led to.
+#[derive(Debug, PartialEq)]
+pub(super) struct Added {
+    pub id: String,
+    pub is_new: bool,
+    pub regions_have_grown: bool,
+}
+
+/// A bug in the queue for reduction.
+pub(super) struct Queued<'a> {
+    pub id: &'a str,
+    pub signature: &'a Signature,
+    pub has_had_round: bool,
+}
+
+/// What becomes of a bug after a round of reduction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum AfterRound {
+    Finished,
+    AnotherRound,
+    OutOfBudget,
+}
+
+pub(super) struct BugStore {
+    space: Arc<Space>,
+    strategy: &'static dyn HuntStrategy,
+    known: Arc<KnownBugs>,
+    recorder: Recorder,
+    /// By id.
+    entries: IndexMap<String, Entry>,
+    /// The ids that have been given out. That of a withdrawn bug is not used again.
+    ids: usize,
+    places_given: u64,
+}
+
+impl BugStore {
+    /// Earlier sittings have given out `ids` ids.
+    pub fn new(
+        space: Arc<Space>,
+        strategy: &'static dyn HuntStrategy,
+        known: Arc<KnownBugs>,
+        recorder: Recorder,
+        ids: usize,
+    ) -> BugStore {
+        BugStore { space, strategy, known, recorder, entries: IndexMap::new(), ids, places_given: 0 }
+    }
+
+    /// Takes back a bug of an earlier sitting.
+    pub fn restore(&mut self, bug: Bug, regions: Vec<Region>, case: Case, wall: Duration) {
+        let stage = match bug.stage {
+            journal::Stage::Found => Stage::Found,
+            journal::Stage::Minimized => self.join_queue(false),
+            journal::Stage::Finished => Stage::Finished,
+        };
+        self.entries.insert(bug.id.clone(), Entry { stage, regions, ..Entry::new(bug, case, wall) });
+    }
+
+    fn with_signature<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = &'a Entry> {
+        self.entries.values().filter(move |entry| entry.bug.signature == *signature)
+    }
+
+    pub fn has_signature(&self, signature: &Signature) -> bool {
+        self.with_signature(signature).next().is_some()
+    }
+
+    /// Each with the id of its bug.
+    pub fn regions(&self) -> impl Iterator<Item = (&str, &Region)> {
+        self.entries.iter().flat_map(|(id, entry)| entry.regions.iter().map(move |region| (id.as_str(), region)))
+    }
+
+    /// A copy of the minimized bugs with this signature, for an investigation.
+    pub fn related(&self, signature: &Signature, foreign_regions: Vec<Region>) -> RelatedBugs {
+        let minimized = self.with_signature(signature).filter(|entry| entry.stage != Stage::Found);
+        RelatedBugs {
+            signature: signature.clone(),
+            grouping: self.strategy.grouping(),
+            bugs: minimized.map(|entry| (entry.bug.clone(), entry.regions.clone())).collect(),
+            foreign_regions,
+        }
+    }
+
+    /// The most runs that further configurations of one bug with this signature have taken.
+    pub fn most_extra_runs(&self, signature: &Signature) -> u64 {
+        self.with_signature(signature).map(|entry| entry.extra_runs).max().unwrap_or(0)
+    }
+
+    pub fn forget_extra_runs(&mut self) {
+        for entry in self.entries.values_mut() {
+            entry.extra_runs = 0;
+        }
+    }
+
+    /// If the failure lies in the region of a bug, counts it as a hit of that bug and returns true.
+    pub fn count_hit(&mut self, signature: &Signature, config: &Config) -> bool {
+        let Some(entry) = self.entries.values_mut().find(|entry| entry.explains(signature, config)) else {
+            return false;
+        };
+        entry.add_hit();
+        true
+    }
+
+    /// One more hit is not worth a line of the journal, so they are written when the hunt ends.
+    pub fn publish_hits(&mut self) {
+        let hit = self.entries.iter().filter(|(_, entry)| entry.has_unpublished_hits);
+        let ids: Vec<String> = hit.map(|(id, _)| id.clone()).collect();
+        for id in ids {
+            self.publish(&id, Vec::new());
+        }
+    }
+
+    /// Saves a failure whose changes are not minimal, and returns its id.
+    pub fn save_found(&mut self, filed: Filed) -> String {
+        let Filed { report: Report { mut bug, files }, case, wall, saved_as } = filed;
+        let id = saved_as.unwrap_or_else(|| self.next_id());
+        bug.id.clone_from(&id);
+        bug.known = self.known.lists(&bug, &case.config);
+        self.entries.insert(id.clone(), Entry::new(bug, case, wall));
+        self.publish(&id, files);
+        id
+    }
+
+    /// Saves a failure that will not be minimized, unless it may well be a bug that we have.
+    pub fn save_unfinished(&mut self, filed: Filed) {
+        let bug = &filed.report.bug;
+        let sighting = Sighting { signature: &bug.signature, changes: &bug.config, config: None, is_minimal: false };
+        let may_be_old = self.entries.values().any(|entry| self.compare(entry, sighting) != Likeness::Different);
+        if filed.saved_as.is_some() || !may_be_old {
+            self.save_found(filed);
+        }
+    }
+
+    /// Adds a failure whose changes are minimal and fire in `region`. Its investigation has taken `runs` runs.
+    pub fn add_minimized(&mut self, filed: Filed, region: Region, runs: u64) -> Added {
+        let config = filed.case.config.clone();
+        let old_id = self.same_bug_as(&filed.report.bug.signature, &config, None);
+        let old_bug = old_id.as_ref().map(|id| self.entries[id].bug.clone());
+        let (id, files) = match old_id {
+            Some(id) => {
+                self.entries[&id].extra_runs += runs;
+                let files = self.add_to_old_bug(&id, filed);
+                (id, files)
+            }
+            None => self.add_new_bug(filed),
+        };
+
+        let entry = &mut self.entries[&id];
+        let regions_before = entry.regions.clone();
+        self.strategy.add_region(&mut entry.regions, region, &self.space);
+        let regions_have_grown = entry.regions != regions_before;
+        entry.bug.known = self.known.lists(&entry.bug, &config);
+
+        let is_new = old_bug.is_none();
+        let is_only_a_hit = old_bug.is_some_and(|old| Bug { hits: entry.bug.hits, ..old } == entry.bug);
+        if regions_have_grown || !is_only_a_hit {
+            self.publish(&id, files);
+        }
+        if is_new {
+            self.recorder.notice(Notice::Found(Box::new(self.entries[&id].bug.clone())));
+        }
+        if regions_have_grown {
+            self.merge_covered_into(&id);
+        }
+        Added { id, is_new, regions_have_grown }
+    }
+
+    fn add_new_bug(&mut self, filed: Filed) -> (String, Vec<BugFile>) {
+        let Filed { report: Report { mut bug, files }, case, wall, saved_as } = filed;
+        let id = saved_as.unwrap_or_else(|| self.next_id());
+        bug.id.clone_from(&id);
+        let stage = self.join_queue(false);
+        self.entries.insert(id.clone(), Entry { stage, ..Entry::new(bug, case, wall) });
+        (id, files)
+    }
+
+    /// A bug is shown by the case with the fewest changes. Returns the files that it needs anew.
+    fn add_to_old_bug(&mut self, id: &str, filed: Filed) -> Vec<BugFile> {
+        let Filed { report: Report { mut bug, files }, case, saved_as, .. } = filed;
+        if let Some(saved) = saved_as {
+            self.withdraw(&saved);
+        }
+        if self.entries[id].bug.config.len() <= bug.config.len() {
+            let entry = &mut self.entries[id];
+            entry.bug.add_config(bug.config);
+            entry.add_hit();
+            return Vec::new();
+        }
+        let stage = self.join_queue(false);
+        let entry = &mut self.entries[id];
+        bug.id = id.into();
+        bug.absorb(&entry.bug);
+        entry.bug = bug;
+        entry.case = case;
+        entry.stage = stage;
+        files
+    }
+
+    /// Takes back a bug that has turned out to be another.
+    pub fn withdraw(&mut self, id: &str) {
+        self.entries.shift_remove(id);
+        self.recorder.event(Event::Merged(id.into()));
+    }
+
+    /// In the order in which they have joined the queue.
+    pub fn queued_for_reduction(&self) -> Vec<Queued<'_>> {
+        let mut queue = Vec::new();
+        for (id, entry) in &self.entries {
+            if let Stage::AwaitsReduction { place, has_had_round } = entry.stage {
+                queue.push((place, Queued { id, signature: &entry.bug.signature, has_had_round }));
+            }
+        }
+        queue.sort_by_key(|&(place, _)| place);
+        queue.into_iter().map(|(_, queued)| queued).collect()
+    }
+
+    pub fn is_being_reduced(&self, signature: &Signature) -> bool {
+        self.entries.values().any(|entry| entry.stage == Stage::BeingReduced && entry.bug.signature == *signature)
+    }
+
+    /// Returns the bug, its case, and how long its failing run took.
+    pub fn begin_round(&mut self, id: &str) -> (Bug, Case, Duration) {
+        let entry = &mut self.entries[id];
+        entry.stage = Stage::BeingReduced;
+        (entry.bug.clone(), entry.case.clone(), entry.wall)
+    }
+
+    /// Takes a report from a round of reduction that is under way.
+    pub fn update(&mut self, Report { bug, files }: Report) {
+        let id = bug.id.clone();
+        let entry = &mut self.entries[&id];
+        // Other threads have gone on counting hits meanwhile.
+        entry.bug = Bug { hits: entry.bug.hits, ..bug };
+        self.publish(&id, files);
+    }
+
+    /// Takes the result of a round of reduction. Returns whether the regions have changed.
+    pub fn end_round(&mut self, report: Report, case: Case, after: AfterRound) -> bool {
+        let id = report.bug.id.clone();
+        let signature = report.bug.signature.clone();
+        let stage = match after {
+            AfterRound::Finished => Stage::Finished,
+            AfterRound::AnotherRound => self.join_queue(true),
+            AfterRound::OutOfBudget => Stage::LeftUnreduced,
+        };
+        let entry = &mut self.entries[&id];
+        let has_fewer_changes = case.config != entry.case.config;
+        if has_fewer_changes {
+            entry.regions.push(Region::of_point(self.space.changes(&case.config)));
+        }
+        entry.stage = stage;
+        entry.case = case.clone();
+        self.update(report);
+        if has_fewer_changes {
+            // The options that are left may be another bug's.
+            match self.same_bug_as(&signature, &case.config, Some(&id)) {
+                Some(other) => self.merge(&id, &other),
+                None => self.merge_covered_into(&id),
+            }
+        }
+        has_fewer_changes
+    }
+
+    fn next_id(&mut self) -> String {
+        self.ids += 1;
+        bug_id(self.ids)
+    }
+
+    fn join_queue(&mut self, has_had_round: bool) -> Stage {
+        self.places_given += 1;
+        Stage::AwaitsReduction { place: self.places_given, has_had_round }
+    }
+
+    fn compare(&self, entry: &Entry, sighting: Sighting) -> Likeness {
+        same_bug::compare(&entry.bug, &entry.regions, sighting, self.strategy.grouping())
+    }
+
+    /// The id of the minimized bug that a failure with these minimal changes belongs to.
+    fn same_bug_as(&self, signature: &Signature, config: &Config, except: Option<&str>) -> Option<String> {
+        let changes = self.space.named_changes(config);
+        let sighting = Sighting { signature, changes: &changes, config: Some(config), is_minimal: true };
+        for (id, entry) in &self.entries {
+            let is_candidate = entry.stage != Stage::Found && except != Some(id);
+            if is_candidate && self.compare(entry, sighting) == Likeness::Same {
+                return Some(id.clone());
+            }
+        }
+        None
+    }
+
+    /// Merges into a bug the minimized ones whose cases its regions have come to hold.
+    fn merge_covered_into(&mut self, id: &str) {
+        let own = &self.entries[id];
+        let mut covered = Vec::new();
+        for (other_id, other) in &self.entries {
+            let is_candidate = other.stage != Stage::Found && other_id != id;
+            if is_candidate && own.explains(&other.bug.signature, &other.case.config) {
+                covered.push(other_id.clone());
+            }
+        }
+        for other_id in covered {
+            self.merge(&other_id, id);
+        }
+    }
+
+    /// The two are one bug, which stays under the id `into` and is shown by the case that it has.
+    fn merge(&mut self, from: &str, into: &str) {
+        let other_bug = self.entries[from].bug.clone();
+        let other_regions = std::mem::take(&mut self.entries[from].regions);
+        let entry = &mut self.entries[into];
+        entry.bug.absorb(&other_bug);
+        for region in other_regions {
+            if !entry.regions.contains(&region) {
+                entry.regions.push(region);
+            }
+        }
+        // In this order, a kill between the two lines of the journal leaves a duplicate, and loses nothing.
+        self.publish(into, Vec::new());
+        self.withdraw(from);
+    }
+
+    /// Writes the bug to the journal, after the files that it names.
+    fn publish(&mut self, id: &str, files: Vec<BugFile>) {
+        let entry = &mut self.entries[id];
+        entry.bug.stage = entry.stage.stored();
+        entry.bug.regions = entry.regions.iter().map(|region| region.named(&self.space)).collect();
+        entry.has_unpublished_hits = false;
+        for file in files {
+            self.recorder.file(id, file);
+        }
+        self.recorder.event(Event::Bug(Box::new(entry.bug.clone())));
+    }
+}
