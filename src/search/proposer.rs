@@ -1,0 +1,186 @@
+//! Where a search gets its configurations: uniform draws, or the guided mix.
+
+use std::sync::Arc;
+
+use rand::prelude::*;
+
+use super::slow::SlowValues;
+use super::{Coverage, Guided, Ideas, Pool};
+use crate::Random;
+use crate::model::Case;
+use crate::repair::Repaired;
+use crate::space::{Config, Region, Sampler, Space, combinations};
+
+/// The share of a guided search's draws that are uniform, since those are what a tuner will try.
+const UNIFORM_SHARE: f64 = 0.15;
+/// The same while timeouts take more than their share of the time. A uniform draw cannot avoid slow values.
+const UNIFORM_SHARE_WHEN_OVERDRAWN: f64 = 0.05;
+/// A region is only turned into forbidden clauses if it takes no more than this many.
+const MAX_CLAUSES_PER_REGION: usize = 64;
+
+/// What kind of draw the next one is. It holds for the instance as well as for the configuration.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mode {
+    Uniform,
+    Guided,
+    /// Guided, and without the values and instances that keep timing out.
+    AvoidingTimeouts,
+}
+
+pub(crate) struct Draw {
+    pub config: Config,
+    /// The key of an instance that suits it.
+    pub instance: Option<u64>,
+    /// For a uniform draw from the repaired space, the fingerprint of that space.
+    pub uniform_space: Option<u64>,
+}
+
+pub(crate) trait Proposer: Send {
+    /// Whether the search first runs the default configuration on the domain's degenerate instances.
+    fn begins_with_degenerate_instances(&self) -> bool;
+
+    /// `is_overdrawn` says that timeouts have taken more than their share of the time.
+    fn mode(&self, is_overdrawn: bool, rng: &mut Random) -> Mode;
+
+    fn draw(&mut self, mode: Mode, coverage: &Coverage, rng: &mut Random) -> Draw;
+
+    /// From now on, keeps out of these regions. `repaired` is the space without those of bugs.
+    fn avoid(&mut self, regions: Vec<Region>, repaired: Arc<Repaired>);
+
+    /// The search is exhausted when all of this space has run.
+    fn space_to_list(&self) -> &Arc<Space>;
+
+    fn observe_timeout(&mut self, _config: &Config, _coverage: &Coverage) {}
+
+    /// The case has shown a signature that is new.
+    fn reward(&mut self, _case: &Case, _pool: &mut Pool) {}
+}
+
+/// Uniform draws from the space, in which each bug found is forbidden: the search of the SpyBug paper.
+pub(crate) struct UniformProposer {
+    space: Arc<Space>,
+    /// Of the space with the further forbidden clauses.
+    sampler: Sampler,
+    repaired: Arc<Repaired>,
+}
+
+impl UniformProposer {
+    pub fn new(space: &Arc<Space>) -> UniformProposer {
+        UniformProposer {
+            space: space.clone(),
+            sampler: Sampler::new(space.clone()),
+            repaired: Arc::new(Repaired::unchanged(space.clone())),
+        }
+    }
+}
+
+impl Proposer for UniformProposer {
+    fn begins_with_degenerate_instances(&self) -> bool {
+        false
+    }
+
+    fn mode(&self, _is_overdrawn: bool, _rng: &mut Random) -> Mode {
+        Mode::Uniform
+    }
+
+    fn draw(&mut self, _mode: Mode, _coverage: &Coverage, rng: &mut Random) -> Draw {
+        let config = self.sampler.sample(rng);
+        let is_in_repaired_space = self.repaired.allows(&self.space, &config);
+        Draw { config, instance: None, uniform_space: is_in_repaired_space.then_some(self.repaired.fingerprint) }
+    }
+
+    fn avoid(&mut self, regions: Vec<Region>, repaired: Arc<Repaired>) {
+        let mut smaller = Space::clone(&self.space);
+        for region in &regions {
+            for clause in combinations(&region.0, MAX_CLAUSES_PER_REGION).into_iter().flatten() {
+                let spares_default = clause.iter().any(|&(id, value)| value != self.space[id].default);
+                if spares_default {
+                    smaller.forbid(clause);
+                }
+            }
+        }
+        self.sampler = Sampler::new(Arc::new(smaller));
+        self.repaired = repaired;
+    }
+
+    fn space_to_list(&self) -> &Arc<Space> {
+        self.sampler.space()
+    }
+}
+
+/// Mostly guided draws, and a steady share of uniform draws from the repaired space.
+pub(crate) struct GuidedProposer {
+    space: Arc<Space>,
+    guided: Guided,
+    uses_feedback: bool,
+    regions: Vec<Region>,
+    slow_values: SlowValues,
+    repaired: Arc<Repaired>,
+    /// Of the repaired space.
+    sampler: Sampler,
+}
+
+impl GuidedProposer {
+    pub fn new(space: &Arc<Space>, ideas: Ideas) -> GuidedProposer {
+        GuidedProposer {
+            space: space.clone(),
+            guided: Guided::new(space.clone(), ideas),
+            uses_feedback: ideas.feedback,
+            regions: Vec::new(),
+            slow_values: SlowValues::default(),
+            repaired: Arc::new(Repaired::unchanged(space.clone())),
+            sampler: Sampler::new(space.clone()),
+        }
+    }
+}
+
+impl Proposer for GuidedProposer {
+    fn begins_with_degenerate_instances(&self) -> bool {
+        true
+    }
+
+    fn mode(&self, is_overdrawn: bool, rng: &mut Random) -> Mode {
+        let (uniform_share, otherwise) = if is_overdrawn {
+            (UNIFORM_SHARE_WHEN_OVERDRAWN, Mode::AvoidingTimeouts)
+        } else {
+            (UNIFORM_SHARE, Mode::Guided)
+        };
+        if rng.random_bool(uniform_share) { Mode::Uniform } else { otherwise }
+    }
+
+    fn draw(&mut self, mode: Mode, coverage: &Coverage, rng: &mut Random) -> Draw {
+        match mode {
+            Mode::Uniform => Draw {
+                config: self.repaired.original(&self.space, self.sampler.sample(rng)),
+                instance: None,
+                uniform_space: Some(self.repaired.fingerprint),
+            },
+            Mode::Guided => self.guided.draw(&self.regions, &[], Some(coverage), rng),
+            Mode::AvoidingTimeouts => {
+                self.guided.draw(&self.regions, self.slow_values.likely_causes(coverage), Some(coverage), rng)
+            }
+        }
+    }
+
+    fn avoid(&mut self, regions: Vec<Region>, repaired: Arc<Repaired>) {
+        self.sampler = Sampler::new(repaired.space.clone());
+        self.regions = regions;
+        self.repaired = repaired;
+    }
+
+    /// Known regions are listed too, since a second bug may hide in one.
+    fn space_to_list(&self) -> &Arc<Space> {
+        &self.space
+    }
+
+    fn observe_timeout(&mut self, config: &Config, coverage: &Coverage) {
+        self.slow_values.record(coverage.buckets.of(config).collect());
+    }
+
+    fn reward(&mut self, case: &Case, pool: &mut Pool) {
+        if self.uses_feedback {
+            self.guided.keep(case.config.clone(), case.instance.key());
+            pool.make_favourite(&case.instance);
+        }
+    }
+}
