@@ -1,0 +1,213 @@
+//! What a run or an investigation leads to: a suspect, a bug, another run, or less for the search to try.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Notice;
+use super::bugs::Filed;
+use super::filing::{CommandForm, Filing};
+use super::locked::Locked;
+use super::recorder::Recorder;
+use super::reruns::Reruns;
+use super::runner::Runner;
+use super::stages::hang::{self, NoHang};
+use super::stages::{Cost, Finding, OtherFailures};
+use super::strategy::HuntStrategy;
+use super::triage::{Admission, Suspect, Triage};
+use crate::journal::{Dropped, Event, Tally};
+use crate::model::{Case, Failure, Instance, Run, Verdict};
+use crate::repair::Repaired;
+use crate::scenario::Scenario;
+use crate::search::{Retry, Search};
+use crate::{Error, Kind};
+
+/// The share of all run time that may go to suspected hangs which turn out to be merely slow.
+const FALSE_HANG_SHARE: f64 = 0.04;
+
+pub(super) struct Feedback<'a> {
+    pub scenario: &'a Scenario,
+    pub strategy: &'static dyn HuntStrategy,
+    pub runner: &'a Runner<'a>,
+    pub search: &'a Locked<Search>,
+    pub triage: &'a Locked<Triage>,
+    pub reruns: &'a Locked<Reruns>,
+    pub filing: Filing<'a>,
+    pub recorder: &'a Recorder,
+}
+
+impl OtherFailures for Feedback<'_> {
+    fn note_failure(&self, case: &Case, failure: Failure, wall: Duration) {
+        self.admit(Suspect::new(case, failure, wall, self.runner.spending().runs_made));
+    }
+}
+
+impl Feedback<'_> {
+    /// Queues whatever a run under this limit calls for. If it was cut short, it gets `next_retry`.
+    pub fn after_run(&self, case: &Case, run: Run, limit: Duration, next_retry: Retry) {
+        self.reruns.with(|reruns| reruns.queue_refutable(&case.instance));
+        let may_be_hang = self.may_be_hang(&run, limit);
+        for (related_case, failure) in run.finds {
+            self.note_failure(&related_case, failure, run.wall);
+        }
+        let cutoff = self.scenario.settings().cutoff();
+        match run.verdict {
+            Verdict::Failed(failure) => self.note_failure(case, *failure, run.wall),
+            Verdict::Unusable(error) => self.drop_instance(&case.instance, "the file is malformed", Some(error)),
+            Verdict::Unchecked => self.keep_unchecked(case, limit),
+            Verdict::Timeout if may_be_hang => self.note_failure(case, hang::failure(cutoff), limit),
+            Verdict::Timeout if limit < cutoff => {
+                let retry = if run.was_dying { Retry::Dying } else { next_retry };
+                self.reruns.with(|reruns| reruns.queue_retry(retry, case, limit));
+            }
+            _ => {}
+        }
+    }
+
+    fn may_be_hang(&self, run: &Run, limit: Duration) -> bool {
+        if !matches!(run.verdict, Verdict::Timeout) || !run.trivial {
+            return false;
+        }
+        let was_cut_while_dying = run.was_dying && limit < self.scenario.settings().cutoff();
+        // A wrapper may say TIMEOUT at once, which is no hang.
+        let took_its_time = run.wall * 2 >= limit;
+        !was_cut_while_dying && took_its_time && self.may_look_for_hangs()
+    }
+
+    pub fn may_look_for_hangs(&self) -> bool {
+        if !self.strategy.looks_for_hangs() || self.scenario.settings().incomplete {
+            return false;
+        }
+        let allowed = Duration::from_millis(self.runner.tally().run_ms).mul_f64(FALSE_HANG_SHARE);
+        self.triage.with(|triage| triage.time_lost_on_hangs()) <= allowed
+    }
+
+    fn keep_unchecked(&self, case: &Case, limit: Duration) {
+        let revision = case.instance.revision();
+        // Another thread may have learnt the deciding fact during this run, or may do so at any moment.
+        let is_outdated = self.runner.memo(case).is_some_and(|memo| !memo.settles(limit, revision));
+        self.reruns.with(|reruns| {
+            if is_outdated {
+                reruns.queue_recheck(case);
+            } else {
+                reruns.keep_unchecked(case, revision);
+                reruns.queue_refutable(&case.instance);
+            }
+        });
+    }
+
+    fn admit(&self, suspect: Suspect) {
+        // A harmless deviation shows in most runs. One report of it is enough.
+        let is_harmless = self.scenario.domain.judge().is_harmless(suspect.signature());
+        if is_harmless && self.triage.with(|triage| triage.bugs().has_signature(suspect.signature())) {
+            return;
+        }
+        let case = suspect.case.clone();
+        let mut report = None;
+        if self.triage.with(|triage| triage.would_save(&suspect)) {
+            report = Some(self.filing.report(&case, suspect.failure.clone(), suspect.found_at_run));
+            self.runner.record_tally();
+        }
+        match self.triage.with(|triage| triage.admit(suspect, report)) {
+            Admission::Saved => self.search.with(|search| search.reward(&case)),
+            // A search that runs out of cases then comes back to it.
+            Admission::TurnedAway => self.runner.forget(&case),
+            Admission::Explained | Admission::Queued => {}
+        }
+    }
+
+    /// The runs of the stages pay into the clock's accounts, and out of them, as those of the search do.
+    pub fn after_stages(&self, cost: Cost) {
+        self.search.with(|search| {
+            search.clock.record(cost.finished_time, false);
+            search.clock.record(cost.timed_out_time, true);
+        });
+    }
+
+    /// The investigation of the suspect has come to this finding, in `runs` runs.
+    pub fn after_finding(&self, suspect: &Suspect, finding: Finding, runs: u64) {
+        let Some(region) = finding.survey.as_ref().map(|survey| survey.region.clone()) else {
+            self.save_unfinished(suspect, finding);
+            return;
+        };
+        let instance = finding.case.instance.clone();
+        let is_under_defaults = self.scenario.source.space.changes(&finding.case.config).is_empty();
+        if is_under_defaults && suspect.signature().kind == Kind::Rejected {
+            let cause = format!("the target {} under its defaults", finding.failure.details.actual);
+            let warning = Error::new(cause, "correct the instance, or leave it out");
+            self.drop_instance(&instance, "the target refuses it", Some(warning));
+            return;
+        }
+        let filed = self.file(suspect, finding);
+        let added = self.triage.with(|triage| triage.add_minimized(filed, region, runs));
+        // Every further configuration would only show the same bug on it.
+        if is_under_defaults && !self.scenario.domain.judge().is_harmless(suspect.signature()) {
+            self.drop_instance(&instance, &format!("{} fires on it under the defaults", added.id), None);
+        }
+        if added.regions_have_grown {
+            self.refresh_regions();
+        }
+    }
+
+    /// The failure is reported as it is, unless there is doubt that it is a bug at all.
+    pub fn save_unfinished(&self, suspect: &Suspect, finding: Finding) {
+        let default = finding.case.with_config(self.scenario.source.space.default_config());
+        let is_doubtful = match suspect.signature().kind {
+            Kind::Hang => true,
+            // Unless the default is known to pass, a refusal may be of the instance.
+            Kind::Rejected => !self.runner.memo(&default).is_some_and(|memo| memo.is_pass()),
+            _ => false,
+        };
+        if suspect.saved_as.is_some() || !is_doubtful {
+            let filed = self.file(suspect, finding);
+            self.triage.with(|triage| triage.bugs().save_unfinished(filed));
+        }
+    }
+
+    fn file(&self, suspect: &Suspect, finding: Finding) -> Filed {
+        let mut report = self.filing.report(&finding.case, finding.failure, suspect.found_at_run);
+        let bug = &mut report.bug;
+        bug.found_config = self.scenario.source.space.named_changes(&suspect.case.config);
+        bug.repeats = finding.repeats;
+        bug.minimal = finding.survey.is_some();
+        if let Some(config) = finding.survey.and_then(|survey| survey.nearest_passing) {
+            let passing = finding.case.with_config(config);
+            bug.nearest_passing = Some(self.filing.reproducer(&passing, bug.input.clone(), CommandForm::Full));
+        }
+        Filed { report, case: finding.case, wall: suspect.wall, saved_as: suspect.saved_as.clone() }
+    }
+
+    pub fn after_no_hang(&self, no_hang: &NoHang) {
+        self.triage.with(|triage| triage.note_no_hang(no_hang));
+        if no_hang.slow_region.is_some() {
+            self.refresh_regions();
+        }
+        self.reruns.with(|reruns| reruns.queue_retry(Retry::Longer, &no_hang.case, Duration::ZERO));
+    }
+
+    /// Takes an instance out of the hunt. Only the user's are worth a word.
+    fn drop_instance(&self, instance: &Instance, reason: &str, warning: Option<Error>) {
+        let was_listed = self.search.with(|search| search.drop_instance(instance));
+        if !was_listed || instance.name.is_empty() {
+            return;
+        }
+        self.recorder.event(Event::Dropped(Dropped { instance: instance.name.clone(), reason: reason.into() }));
+        self.runner.amend_tally(Tally::forget_uniform_draws);
+        if let Some(warning) = warning {
+            let note = format!("{} is dropped from the hunt: {reason}", instance.name);
+            self.recorder.notice(Notice::Warning(warning.note(note)));
+        }
+    }
+
+    /// Tells the search what to keep out of, and which space its uniform draws are about.
+    pub fn refresh_regions(&self) {
+        // All under the triage's lock, so that an older list of regions cannot overtake a newer one.
+        self.triage.with(|triage| {
+            let bug_regions = triage.bug_regions();
+            let repaired = Arc::new(Repaired::new(&self.scenario.source, &bug_regions));
+            self.runner.amend_tally(|tally| tally.set_uniform_space(repaired.fingerprint));
+            let regions = bug_regions.into_iter().map(|(_, region)| region).chain(triage.slow_regions().to_vec());
+            let avoided = regions.filter_map(|region| self.strategy.region_to_avoid(region)).collect();
+            self.search.with(|search| search.avoid(avoided, repaired));
+        });
+    }
+}
