@@ -1,36 +1,68 @@
 //! What is left to spend. A run is taken from the budget before it starts, so the limit is never passed.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::journal::{Phase, Tally};
 
-pub(super) struct Budget {
+/// How far a hunt may go, earlier sittings included.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
     pub runs: Option<u64>,
     pub time: Option<Duration>,
     pub jobs: usize,
+}
+
+/// How the budget stands at one moment.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spending {
+    pub runs_made: u64,
+    pub runs_left: u64,
+    /// The part of the budget that is spent, from 0 to 1.
+    pub spent_part: f64,
+    /// The part of the whole budget that the reduction of inputs has taken.
+    pub reduce_part: f64,
+}
+
+pub(super) struct Budget {
+    limits: Limits,
     /// Runs that have started.
     taken: u64,
     /// The wall time of earlier sittings.
-    pub before: Duration,
+    before: Duration,
+    started: Instant,
 }
 
 impl Budget {
-    pub fn new(runs: Option<u64>, time: Option<Duration>, jobs: usize, spent: &Tally) -> Budget {
-        Budget { runs, time, jobs, taken: spent.total(), before: Duration::from_millis(spent.wall_ms) }
+    /// `spent` is what earlier sittings and the first tries have used.
+    pub fn new(limits: Limits, spent: &Tally, started: Instant) -> Budget {
+        Budget { limits, taken: spent.total(), before: Duration::from_millis(spent.wall_ms), started }
     }
 
-    pub fn runs_left(&self) -> u64 {
-        self.runs.map_or(u64::MAX, |runs| runs.saturating_sub(self.taken))
+    /// The wall time of all sittings.
+    pub fn elapsed(&self) -> Duration {
+        self.before + self.started.elapsed()
     }
 
-    pub fn time_left(&self, elapsed: Duration) -> Duration {
-        self.time.map_or(Duration::MAX, |time| time.saturating_sub(self.before + elapsed))
+    pub fn time_left(&self) -> Duration {
+        self.limits.time.map_or(Duration::MAX, |time| time.saturating_sub(self.elapsed()))
     }
 
+    /// Whether earlier sittings have used up the time.
+    pub fn was_spent_before(&self) -> bool {
+        self.limits.time.is_some_and(|time| self.before >= time)
+    }
+
+    fn runs_left(&self) -> u64 {
+        self.limits.runs.map_or(u64::MAX, |runs| runs.saturating_sub(self.taken))
+    }
+
+    /// Takes one run, if one is left.
     pub fn take(&mut self) -> bool {
-        let granted = self.runs_left() > 0;
-        self.taken += u64::from(granted);
-        granted
+        if self.runs_left() == 0 {
+            return false;
+        }
+        self.taken += 1;
+        true
     }
 
     /// The run was not made after all.
@@ -38,19 +70,17 @@ impl Budget {
         self.taken -= 1;
     }
 
-    /// The run time of all workers together.
-    pub fn worker_time(&self) -> Option<Duration> {
-        self.time.map(|time| time * self.jobs as u32)
-    }
-
-    pub fn spent_part(&self, tally: &Tally) -> f64 {
-        let of_runs = self.runs.map_or(0.0, |runs| tally.total() as f64 / runs as f64);
-        of_runs.max(self.time.map_or(0.0, |time| tally.wall_ms as f64 / 1000.0 / time.as_secs_f64())).min(1.0)
-    }
-
-    /// The part of the whole budget that reduction has taken.
-    pub fn reduce_part(&self, tally: &Tally) -> f64 {
-        let of_runs = self.runs.map_or(0.0, |runs| tally.of(Phase::Reduce) as f64 / runs as f64);
-        of_runs.max(self.worker_time().map_or(0.0, |time| tally.reduce_ms as f64 / 1000.0 / time.as_secs_f64()))
+    /// With a limit on both runs and time, a part is the larger of the two.
+    pub fn spending(&self, tally: &Tally) -> Spending {
+        let of_runs = |count: u64| self.limits.runs.map_or(0.0, |runs| count as f64 / runs as f64);
+        let of_time = |ms: u64| self.limits.time.map_or(0.0, |time| ms as f64 / 1000.0 / time.as_secs_f64());
+        // Each job has the whole time to itself.
+        let reduce_part_of_time = of_time(tally.reduce_ms) / self.limits.jobs as f64;
+        Spending {
+            runs_made: tally.total(),
+            runs_left: self.runs_left(),
+            spent_part: of_runs(tally.total()).max(of_time(tally.wall_ms)).min(1.0),
+            reduce_part: of_runs(tally.of(Phase::Reduce)).max(reduce_part_of_time),
+        }
     }
 }

@@ -54,6 +54,7 @@ impl Memo {
 
 #[derive(Default)]
 pub(super) struct Cache {
+    /// By the case's fingerprint. When it is full it becomes `old`, and what was there is forgotten.
     young: HashMap<u64, Memo>,
     old: HashMap<u64, Memo>,
 }

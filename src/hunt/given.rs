@@ -1,42 +1,58 @@
 //! `shrink` has no search: its failure comes from the configuration that the user gives.
 
+use std::sync::Arc;
+
 use rand::prelude::*;
 
-use super::Engine;
+use super::Hunt;
 use super::cache::Memo;
+use super::runner::Reuse;
 use crate::Random;
 use crate::journal::Phase;
+use crate::model::Instance;
+use crate::search::Retry;
 use crate::space::Config;
 
-/// The generated instances, and the tries on each listed one, after which `shrink` takes a configuration to pass.
-const SHRINK_TRIES: (usize, usize) = (300, 5);
+/// `shrink` takes a configuration to pass after this many generated instances.
+const MAX_GENERATED: usize = 300;
+/// If the user names just one instance, the failure is likely to be on that, and may be flaky. It gets this many tries.
+const TRIES_ON_ONLY_INSTANCE: usize = 5;
 
-impl Engine<'_> {
-    /// Runs the configuration that `shrink` was given until it fails.
-    pub(super) fn try_given(&self, config: &Config) {
-        let (settings, rng) = (self.scenario.settings(), &mut Random::seed_from_u64(self.state().record.start.seed));
-        let listed = self.state().search.pool.listed().to_vec();
-        let generated = std::iter::from_fn(|| {
-            let order = self.state().search.pool.order(true, rng)?;
-            self.supply.as_ref()?.make(&order)
-        });
-        let rounds = if listed.len() == 1 { SHRINK_TRIES.1 } else { 1 };
-        for (tried, instance) in
-            std::iter::repeat_n(listed, rounds).flatten().chain(generated.take(SHRINK_TRIES.0)).enumerate()
+/// Runs the configuration on one instance after the other, until a failure waits to be investigated.
+pub(super) fn find_failure(hunt: &Hunt, config: &Config, seed: u64) {
+    let settings = hunt.scenario.settings();
+    let mut listed = hunt.search.with(|search| search.pool.listed().to_vec());
+    let is_repeating = listed.len() == 1;
+    if is_repeating {
+        listed = vec![listed[0].clone(); TRIES_ON_ONLY_INSTANCE];
+    }
+    let mut rng = Random::seed_from_u64(seed);
+    for tried in 0..listed.len() + MAX_GENERATED {
+        let Some(instance) = listed.get(tried).cloned().or_else(|| generate(hunt, &mut rng)) else { return };
+        let is_repeat = is_repeating && tried > 0;
+        let mut case = hunt.search.with(|search| search.case(config.clone(), instance));
+        // The user's seed is then the solver's too. Repeats try others.
+        if let Some(given_seed) = settings.seed
+            && case.seed != 0
+            && !is_repeat
         {
-            let mut case = self.state().search.case(config.clone(), instance);
-            if let Some(seed) = settings.seed.filter(|_| case.seed != 0 && (tried == 0 || rounds == 1)) {
-                case.seed = seed as u32;
-            }
-            let Some(outcome) = self.outcome(&case, Phase::Check, settings.cutoff(), rounds > 1 && tried > 0) else {
-                return;
-            };
-            let timed_out = matches!(outcome.memo, Memo::TimedOut(_));
-            let state = &mut *self.state();
-            outcome.run.into_iter().for_each(|run| self.follow_up(state, &case, run, settings.cutoff()));
-            if !outcome.memo.is_pass() && !state.ledger.waiting.is_empty() || timed_out && rounds > 1 {
-                return;
-            }
+            case.seed = given_seed as u32;
+        }
+        let reuse = if is_repeat { Reuse::Never } else { Reuse::Allowed };
+        let Some(outcome) = hunt.runner.outcome(&case, Phase::Check, settings.cutoff(), reuse) else { return };
+        if let Some(run) = outcome.run {
+            hunt.feedback.after_run(&case, run, settings.cutoff(), Retry::Longer);
+        }
+        let failure_waits = !outcome.memo.is_pass() && hunt.triage.with(|triage| triage.has_suspects());
+        // More tries would take a whole cutoff each.
+        let only_instance_times_out = is_repeating && matches!(outcome.memo, Memo::TimedOut(_));
+        if failure_waits || only_instance_times_out {
+            return;
         }
     }
+}
+
+fn generate(hunt: &Hunt, rng: &mut Random) -> Option<Arc<Instance>> {
+    let order = hunt.search.with(|search| search.pool.order_now(rng))?;
+    hunt.supply?.make(&order)
 }

@@ -1,137 +1,240 @@
-//! The loop, the pool and the budget. Workers share one [`State`] and hold its lock only between runs.
+//! Schedules the work of a hunt, and owns its bugs.
+//!
+//! This file has the loop that each thread runs: ask for a job, do it, and pass on what it has led to.
+//!
+//! | part | job |
+//! |---|---|
+//! | [`schedule`], [`dispatch`] | which job is next, and taking it from its queue |
+//! | [`runner`] | running a case: budget, cache and counts |
+//! | [`investigate`], [`stages`] | from a failure to a minimal, reduced report |
+//! | [`feedback`] | what the result of a job leads to |
+//! | [`triage`], [`bugs`] | the failures that wait, and the one record of each bug |
+//! | [`strategy`] | what differs between `guided` and `spybug` |
+//! | [`recorder`], [`monitor`] | the threads that write the journal and the exports |
+//! | [`start`] | making all of these for one hunt |
+//!
+//! docs/architecture.md follows one failure through them.
 
 mod budget;
+mod bugs;
 mod cache;
+mod dispatch;
 mod dry;
+mod ending;
+mod feedback;
 mod filing;
+#[cfg(test)]
+mod fixture;
 mod given;
-mod hang;
 mod investigate;
-mod ledger;
+mod known;
+mod locked;
 mod monitor;
+mod observer;
 mod plan;
-mod polish;
 mod preflight;
-mod prober;
+mod recorder;
 mod replay;
+mod reruns;
 mod restore;
 mod resume;
 mod runner;
-mod siblings;
+mod schedule;
+mod shards;
+mod sitting;
+mod stages;
 mod start;
+mod strategy;
 mod triage;
-mod turns;
-mod worker;
 
-use std::collections::HashSet;
-use std::sync::atomic::AtomicUsize;
-use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::Instant;
+use std::time::Duration;
 
 pub(crate) use dry::dry_run;
-pub(crate) use monitor::{Notice, Observer, Progress, Silent};
+pub(crate) use observer::{Notice, Observer, Progress, Silent};
+#[cfg(feature = "lab")]
+pub(crate) use plan::Subject;
 pub(crate) use plan::{Goal, Plan, fresh_seed};
 pub(crate) use preflight::preflight;
 pub(crate) use replay::{Replayed, Status as ReplayStatus, replay, replay_file};
 pub(crate) use resume::{check_unchanged, default_folder, occupied, resumed_setup};
-pub(crate) use start::{hunt, opening};
+pub(crate) use sitting::opening;
+pub(crate) use start::hunt;
 
-#[cfg(feature = "lab")]
-pub(crate) use plan::Subject;
-
-use crate::journal::{End, Event, Journal, Record, Tally};
+use crate::Kind;
+use crate::journal::{End, Phase, Repeats};
 use crate::launch::Executor;
-use crate::model::Target;
-use crate::process::Stop;
+use crate::model::{Case, Run, Verdict};
 use crate::scenario::Scenario;
-use crate::search::{Search, Supply};
-use crate::space::Space;
-use crate::{Error, Strategy};
-use budget::Budget;
-use cache::Cache;
-use ledger::Ledger;
+use crate::search::{Order, Retry, Search, Supply};
+use bugs::AfterRound;
+use dispatch::{Dispatcher, Job, SearchRun, Step};
+use ending::Ending;
+use feedback::Feedback;
+use filing::Report;
+use investigate::Conclusion;
+use locked::Locked;
+use runner::{Reuse, Runner};
+use stages::{Finding, StageContext, reduce};
+use strategy::HuntStrategy;
+use triage::Triage;
 
-struct Engine<'a> {
+struct Hunt<'a> {
     scenario: &'a Scenario,
-    space: &'a Arc<Space>,
-    strategy: Strategy,
-    target: &'a dyn Target,
+    strategy: &'static dyn HuntStrategy,
     /// None for a target in this process, which has no commands and no files.
     executor: Option<&'a Executor>,
-    supply: Option<Supply>,
-    /// There is no search, so reduction may take the whole budget.
-    only_shrinks: bool,
-    /// Each run gets a notice.
-    tells_runs: bool,
-    /// The bugs of the earlier hunts that the scenario lists as known.
-    known_bugs: Vec<crate::journal::Bug>,
-    stop: Stop,
-    started: Instant,
-    /// Workers with nothing to do, which a reduction may use.
-    idle: AtomicUsize,
-    state: Mutex<State>,
+    /// None where no instances are generated.
+    supply: Option<&'a Supply>,
+    ending: &'a Ending,
+    runner: &'a Runner<'a>,
+    search: &'a Locked<Search>,
+    triage: &'a Locked<Triage>,
+    dispatcher: &'a Dispatcher<'a>,
+    feedback: &'a Feedback<'a>,
 }
 
-struct State {
-    /// False under `shrink`, and once every case has run.
-    searching: bool,
-    /// Every case has run.
-    search_ended: bool,
-    search: Search,
-    cache: Cache,
-    ledger: Ledger,
-    budget: Budget,
-    tally: Tally,
-    /// The runs that the journal knows of.
-    runs_written: u64,
-    /// Search runs and jobs under way.
-    busy: usize,
-    record: Record,
-    /// None for a hunt that leaves no folder.
-    journal: Option<Journal>,
-    /// The record has changed in more than its counts since the last export.
-    dirty: bool,
-    notices: Vec<Notice>,
-    warned: HashSet<String>,
-    end: Option<End>,
-    /// What made the hunt abort.
-    fault: Option<Error>,
-}
-
-impl Engine<'_> {
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-    }
-
-    fn is_guided(&self) -> bool {
-        self.strategy == Strategy::Guided
-    }
-}
-
-impl State {
-    /// Everything that the exports show goes through here.
-    fn emit(&mut self, event: Event) {
-        if let Some(Err(error)) = self.journal.as_mut().map(|journal| journal.append(&event)) {
-            self.abort(error);
+impl Hunt<'_> {
+    /// What each thread of the pool does.
+    fn work(&self) {
+        while !self.ending.is_over() {
+            match self.dispatcher.next_step() {
+                Step::Do { job, reserved_runs } => {
+                    self.perform(job);
+                    self.dispatcher.job_is_done(reserved_runs);
+                }
+                Step::AskAgain => {}
+                Step::Wait => self.runner.idle(),
+                Step::Finish(End::Exhausted) if self.has_lost_all_instances() => self.ending.finish(End::NoInstances),
+                Step::Finish(end) => self.ending.finish(end),
+            }
         }
-        self.dirty |= !matches!(event, Event::Tally(_) | Event::Coverage(_) | Event::Turn { .. });
-        self.record.apply(event);
     }
 
-    fn write_tally(&mut self) {
-        self.tally.walked = self.search.pool.walked;
-        self.runs_written = self.tally.total();
-        self.emit(Event::Tally(self.tally));
-    }
-
-    fn abort(&mut self, error: Error) {
-        self.fault.get_or_insert(error);
-        self.end = Some(End::Aborted);
-    }
-
-    fn warn(&mut self, warning: Error) {
-        if self.warned.len() < 100 && self.warned.insert(warning.summary()) {
-            self.notices.push(Notice::Warning(warning));
+    fn perform(&self, job: Job) {
+        match job {
+            Job::Search(search_run) => self.search(&search_run),
+            Job::Generate(order) => self.generate(&order),
+            Job::Recheck(case) => self.recheck(&case),
+            Job::Retry(case, retry, limit) => self.retry(&case, retry, limit),
+            Job::Investigate(task) => self.investigate(&task),
+            Job::Reduce(task) => self.reduce(*task),
         }
+    }
+
+    fn search(&self, SearchRun { case, limit, uniform_space }: &SearchRun) {
+        let Some(run) = self.runner.run_claimed(case, *limit) else { return };
+        let timed_out = matches!(run.verdict, Verdict::Timeout);
+        self.search.with(|search| {
+            search.observe(case, &run);
+            search.clock.record(run.wall, timed_out);
+        });
+        if let Some(space) = *uniform_space {
+            let was_cut_short = timed_out && *limit < self.cutoff();
+            self.runner.amend_tally(|tally| tally.count_uniform_draw(space, &run.verdict, was_cut_short));
+        }
+        self.feedback.after_run(case, run, *limit, Retry::Longer);
+    }
+
+    fn generate(&self, order: &Order) {
+        let instance = self.supply.and_then(|supply| supply.make(order));
+        if instance.is_some() && order.is_from_walk() {
+            self.runner.amend_tally(|tally| tally.walked += 1);
+        }
+        self.search.with(|search| search.pool.deliver(order, instance));
+    }
+
+    fn recheck(&self, case: &Case) {
+        let Some(run) = self.run_again(case, self.cutoff()) else { return };
+        self.runner.amend_tally(|tally| tally.revise_outcome(&Verdict::Unchecked, &run.verdict));
+        self.feedback.after_run(case, run, self.cutoff(), Retry::Full);
+    }
+
+    fn retry(&self, case: &Case, retry: Retry, limit: Duration) {
+        let run = self.run_again(case, limit);
+        self.search.with(|search| search.clock.refund_retry(retry, limit, run.as_ref()));
+        let Some(run) = run else { return };
+        self.runner.amend_tally(|tally| tally.revise_outcome(&Verdict::Timeout, &run.verdict));
+        self.feedback.after_run(case, run, limit, Retry::Full);
+    }
+
+    /// None if another job has done that meanwhile, or the budget is spent.
+    fn run_again(&self, case: &Case, limit: Duration) -> Option<Run> {
+        self.runner.outcome(case, Phase::Check, limit, Reuse::Allowed)?.run
+    }
+
+    fn investigate(&self, task: &investigate::Task) {
+        let signature = task.suspect.signature();
+        if signature.kind != Kind::Hang || self.can_afford_hang() {
+            let investigation = investigate::run(self.stage_context(), self.strategy, task);
+            let runs = investigation.cost.runs;
+            self.feedback.after_stages(investigation.cost);
+            match investigation.conclusion {
+                Conclusion::Bug(finding) => self.feedback.after_finding(&task.suspect, *finding, runs),
+                Conclusion::NoHang(no_hang) => self.feedback.after_no_hang(&no_hang),
+            }
+        }
+        self.triage.with(|triage| triage.end_investigation(signature));
+    }
+
+    /// To show a hang takes at least one full cutoff.
+    fn can_afford_hang(&self) -> bool {
+        self.feedback.may_look_for_hangs() && self.runner.time_left() >= self.cutoff()
+    }
+
+    fn reduce(&self, task: reduce::Task) {
+        // A target in this process has no input, and nobody is going to report a known bug.
+        let (Some(executor), false) = (self.executor, task.bug.known) else {
+            self.end_round(Report { bug: task.bug, files: Vec::new() }, task.case, AfterRound::Finished);
+            return;
+        };
+        let save = |report| self.triage.with(|triage| triage.bugs().update(report));
+        let reduced = reduce::run(self.stage_context(), executor, &*self.scenario.domain, task, &save);
+        let spending = self.runner.spending();
+        let has_share = spending.reduce_part < self.scenario.settings().reduce_share() && spending.runs_left > 0;
+        let after = if reduced.is_finished {
+            AfterRound::Finished
+        } else if has_share && reduced.cost.runs > 0 {
+            AfterRound::AnotherRound
+        } else {
+            AfterRound::OutOfBudget
+        };
+        self.feedback.after_stages(reduced.cost);
+        self.end_round(reduced.report, reduced.case, after);
+    }
+
+    fn end_round(&self, report: Report, case: Case, after: AfterRound) {
+        let regions_have_changed = self.triage.with(|triage| triage.bugs().end_round(report, case, after));
+        if regions_have_changed {
+            self.feedback.refresh_regions();
+        }
+    }
+
+    /// After the last job: saves what the threads have left.
+    fn save_the_rest(&self) {
+        for suspect in self.triage.with(Triage::take_unreported) {
+            let case = suspect.case.clone();
+            let as_found =
+                Finding { case, failure: suspect.failure.clone(), repeats: Repeats::default(), survey: None };
+            self.feedback.save_unfinished(&suspect, as_found);
+        }
+        self.triage.with(|triage| triage.bugs().publish_hits());
+    }
+
+    fn has_lost_all_instances(&self) -> bool {
+        let had_some = !self.scenario.instances.is_empty();
+        had_some && self.supply.is_none() && self.search.with(|search| search.pool.listed().is_empty())
+    }
+
+    fn stage_context(&self) -> StageContext<'_> {
+        StageContext {
+            runner: self.runner,
+            space: &self.scenario.source.space,
+            cutoff: self.cutoff(),
+            other_failures: self.feedback,
+        }
+    }
+
+    fn cutoff(&self) -> Duration {
+        self.scenario.settings().cutoff()
     }
 }

@@ -3,123 +3,156 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::Engine;
-use super::siblings::Siblings;
-use crate::journal::{Bug, End, Event, Record, Tally};
+use super::locked::Locked;
+use super::recorder::{Recorder, Written};
+use super::shards::OtherJournals;
+use super::{Hunt, Observer, Progress};
+use crate::Result;
+use crate::journal::{Event, Record};
 use crate::report::Exporter;
-use crate::{Error, Result};
 
 const TICK: Duration = Duration::from_millis(20);
 /// With nothing new but counts, the exports are rewritten this often at most.
 const EXPORT_INTERVAL: Duration = Duration::from_secs(2);
+/// The exports of a huge space take a while, and must not take the hunt's time. So the pause after one is at least this
+/// many times what it took: the first factor if there is news, the second if there is not.
+const PAUSE_FACTOR_WITH_NEWS: u32 = 4;
+const PAUSE_FACTOR: u32 = 100;
+/// A snapshot of the coverage can take a few hundred kilobytes of the journal, so they come ever more rarely: each when
+/// the sitting has lasted this many times as long as at the one before.
+const FIRST_SNAPSHOT: Duration = Duration::from_secs(1);
+const SNAPSHOT_GROWTH: f64 = 1.5;
 
-pub(crate) enum Notice {
-    Started {
-        seed: u64,
-    },
-    /// Its changes are minimal, and it is in the exports.
-    Found(Box<Bug>),
-    Warning(Error),
-    /// One run, for an observer that wants them.
-    Ran(String),
+pub(super) struct Monitor<'a> {
+    hunt: &'a Hunt<'a>,
+    recorder: &'a Recorder,
+    written: &'a Locked<Written>,
+    observer: &'a mut dyn Observer,
+    /// None for a shard, and for a hunt that leaves no folder.
+    exporter: Option<Exporter>,
+    other_shards: Option<OtherJournals>,
+    started: Instant,
+    next_export: Instant,
+    next_export_of_news: Instant,
+    next_snapshot: Duration,
+    runs_at_snapshot: u64,
 }
 
-pub(crate) struct Progress {
-    pub tally: Tally,
-    pub bugs: usize,
-    /// The part of the budget that is spent.
-    pub done: f64,
-}
-
-pub(crate) trait Observer {
-    fn notice(&mut self, notice: Notice);
-    fn progress(&mut self, progress: &Progress);
-
-    fn wants_runs(&self) -> bool {
-        false
-    }
-}
-
-pub(crate) struct Silent;
-
-impl Observer for Silent {
-    fn notice(&mut self, _: Notice) {}
-    fn progress(&mut self, _: &Progress) {}
-}
-
-impl Engine<'_> {
-    /// Returns when `workers` closes.
-    pub(super) fn monitor(&self, workers: &Receiver<()>, exporter: &mut Option<Exporter>, observer: &mut dyn Observer) {
-        let mut siblings = Siblings::of(&self.state().record);
-        let (mut next_export, mut not_before, mut next_snapshot) =
-            (Instant::now(), Instant::now(), Duration::from_secs(1));
-        let mut snapshot_runs = 0;
-        while workers.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-            let news = siblings.as_mut().and_then(Siblings::poll);
-            let mut state = self.state();
-            news.into_iter().for_each(|news| self.hear_siblings(&mut state, news));
-            let elapsed = self.started.elapsed();
-            if state.budget.time_left(elapsed).is_zero() || state.end == Some(End::Aborted) {
-                state.end.get_or_insert(End::Budget);
-                self.stop.end();
-            }
-            state.tally.wall_ms = (state.budget.before + elapsed).as_millis() as u64;
-            // Ever more rarely, since one can take a few hundred kilobytes.
-            if elapsed >= next_snapshot && state.tally.total() > snapshot_runs {
-                (next_snapshot, snapshot_runs) = (elapsed * 3 / 2, state.tally.total());
-                let snapshot = state.search.coverage.snapshot();
-                state.emit(Event::Coverage(snapshot));
-            }
-            let is_due = Instant::now() >= if state.dirty { not_before } else { next_export };
-            if is_due && state.tally.total() > state.runs_written {
-                state.write_tally();
-            }
-            let record = (is_due && exporter.is_some()).then(|| state.record.clone());
-            state.dirty &= !is_due;
-            let notices = if is_due || !state.dirty { std::mem::take(&mut state.notices) } else { Vec::new() };
-            let progress = Progress {
-                tally: state.tally,
-                bugs: state.record.new_bugs().len(),
-                done: state.budget.spent_part(&state.tally),
-            };
-            drop(state);
-            if let Some((exporter, record)) = exporter.as_mut().zip(record) {
-                let began = Instant::now();
-                exporter.export(&record).unwrap_or_else(|error| self.state().abort(error));
-                // Exports of a huge space take a while, and must not take the hunt's time.
-                (not_before, next_export) =
-                    (Instant::now() + began.elapsed() * 4, Instant::now() + EXPORT_INTERVAL.max(began.elapsed() * 100));
-            }
-            notices.into_iter().for_each(|notice| observer.notice(notice));
-            observer.progress(&progress);
+impl<'a> Monitor<'a> {
+    /// The journal must have its first lines.
+    pub fn new(
+        hunt: &'a Hunt<'a>,
+        recorder: &'a Recorder,
+        written: &'a Locked<Written>,
+        observer: &'a mut dyn Observer,
+        exporter: Option<Exporter>,
+    ) -> Monitor<'a> {
+        let now = Instant::now();
+        Monitor {
+            hunt,
+            recorder,
+            written,
+            observer,
+            exporter,
+            other_shards: written.with(|written| OtherJournals::of(&written.record)),
+            started: now,
+            next_export: now,
+            next_export_of_news: now,
+            next_snapshot: FIRST_SNAPSHOT,
+            runs_at_snapshot: 0,
         }
     }
 
-    /// Closes the journal and writes the exports for the last time.
-    pub(super) fn finish(&self, exporter: &mut Option<Exporter>, observer: &mut dyn Observer) -> Result<Record> {
-        let state = &mut *self.state();
-        for suspect in std::mem::take(&mut state.ledger.waiting).iter().filter(|suspect| suspect.saved_as.is_none()) {
-            let is_elsewhere = state.ledger.foreign.values().any(|bug| bug.signature == suspect.failure.signature);
-            if !state.ledger.knows(&suspect.failure.signature) && !is_elsewhere {
-                self.keep_unfinished(state, suspect, suspect, Default::default());
+    /// Returns when the other end of `working` is dropped.
+    pub fn watch(&mut self, working: &Receiver<()>) {
+        while working.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            self.hear_other_shards();
+            if self.hunt.runner.time_left().is_zero() {
+                self.hunt.ending.time_is_up();
+            }
+            self.snapshot_if_due();
+            self.update_user();
+        }
+    }
+
+    fn hear_other_shards(&mut self) {
+        let Some(news) = self.other_shards.as_mut().and_then(OtherJournals::read_if_due) else { return };
+        let regions_have_changed = self.hunt.triage.with(|triage| triage.hear(news));
+        if regions_have_changed {
+            self.hunt.feedback.refresh_regions();
+        }
+        self.hunt.dispatcher.hold_tickets();
+    }
+
+    fn snapshot_if_due(&mut self) {
+        let elapsed = self.started.elapsed();
+        let runs = self.hunt.runner.spending().runs_made;
+        if elapsed >= self.next_snapshot && runs > self.runs_at_snapshot {
+            self.next_snapshot = elapsed.mul_f64(SNAPSHOT_GROWTH);
+            self.runs_at_snapshot = runs;
+            self.record_coverage();
+        }
+    }
+
+    fn record_coverage(&self) {
+        let snapshot = self.hunt.search.with(|search| search.coverage.snapshot());
+        self.recorder.event(Event::Coverage(snapshot));
+    }
+
+    fn update_user(&mut self) {
+        let has_news = self.written.with(|written| written.has_news);
+        let due = if has_news { self.next_export_of_news } else { self.next_export };
+        if Instant::now() >= due {
+            if self.hunt.runner.has_unrecorded_runs() {
+                self.hunt.runner.record_tally();
+            }
+            if let Err(error) = self.export() {
+                self.hunt.ending.abort(error);
+            }
+        } else {
+            // A notice may be about the news, and then has to wait for their export.
+            let notices = self
+                .written
+                .with(|written| if written.has_news { Vec::new() } else { std::mem::take(&mut written.notices) });
+            for notice in notices {
+                self.observer.notice(notice);
             }
         }
-        let hit = state.ledger.entries.iter().filter(|(_, entry)| entry.new_hits > 0);
-        let updated: Vec<Bug> = hit
-            .filter_map(|(id, entry)| {
-                state.record.bugs.get(id).map(|bug| Bug { hits: bug.hits + entry.new_hits, ..bug.clone() })
-            })
-            .collect();
-        updated.into_iter().for_each(|bug| state.emit(Event::Bug(Box::new(bug))));
-        state.tally.wall_ms = (state.budget.before + self.started.elapsed()).as_millis() as u64;
-        state.write_tally();
-        let snapshot = state.search.coverage.snapshot();
-        state.emit(Event::Coverage(snapshot));
-        let end =
-            state.end.filter(|&end| end == End::Aborted || !self.stop.is_interrupted()).unwrap_or(End::Interrupted);
-        state.emit(Event::End(end));
-        let exported = exporter.as_mut().map_or(Ok(()), |exporter| exporter.export(&state.record));
-        std::mem::take(&mut state.notices).into_iter().for_each(|notice| observer.notice(notice));
-        state.fault.take().map_or(exported, Err).map(|()| state.record.clone())
+        let progress = Progress {
+            tally: self.hunt.runner.tally(),
+            bugs: self.written.with(|written| written.record.new_bugs().len()),
+            done: self.hunt.runner.spending().spent_part,
+        };
+        self.observer.progress(&progress);
+    }
+
+    /// Exports what the journal holds, then gives the notices that came with it.
+    pub fn export(&mut self) -> Result<()> {
+        let began = Instant::now();
+        let (record, notices) = self.written.with(|written| {
+            written.has_news = false;
+            let record = if self.exporter.is_some() { Some(written.record.clone()) } else { None };
+            (record, std::mem::take(&mut written.notices))
+        });
+        let mut result = Ok(());
+        if let (Some(exporter), Some(record)) = (&mut self.exporter, record) {
+            // While the hunt runs, the latest counts may still be on their way to the journal.
+            let tallies = if record.end.is_some() { record.tallies.clone() } else { vec![self.hunt.runner.tally()] };
+            result = exporter.export(&Record { tallies, ..record });
+            let took = began.elapsed();
+            self.next_export_of_news = Instant::now() + took * PAUSE_FACTOR_WITH_NEWS;
+            self.next_export = Instant::now() + EXPORT_INTERVAL.max(took * PAUSE_FACTOR);
+        }
+        for notice in notices {
+            self.observer.notice(notice);
+        }
+        result
+    }
+
+    /// The last lines of a sitting.
+    pub fn record_end(&self) {
+        self.hunt.runner.record_tally();
+        self.record_coverage();
+        self.recorder.event(Event::End(self.hunt.ending.reason()));
     }
 }

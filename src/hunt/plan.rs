@@ -6,15 +6,19 @@ use std::sync::Arc;
 use rand::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::strategy::{self, HuntStrategy};
 use crate::domain::FamilySpec;
 use crate::journal::Shard;
 use crate::launch::Executor;
-use crate::model::{Content, Instance, Target};
+use crate::model::{Content, Instance, Settings, Target};
 use crate::process::Stop;
 use crate::scenario::Scenario;
-use crate::search::{Clock, Ideas, Pool, Search, Supply};
+use crate::search::{Ideas, Pool, Search, Seeds, Stride, Supply};
 use crate::space::Config;
-use crate::{Result, Strategy};
+use crate::{Random, Result};
+
+/// A seed of nine digits at most is easy to type again.
+const SEED_LIMIT: u64 = 1_000_000_000;
 
 pub(crate) enum Goal {
     Hunt,
@@ -26,8 +30,8 @@ pub(crate) enum Goal {
 
 pub(crate) enum Subject<'a> {
     Process,
-    /// For the benchmarks.
-    #[cfg_attr(not(feature = "lab"), expect(dead_code))]
+    /// For the tests and the benchmarks.
+    #[cfg_attr(not(any(test, feature = "lab")), expect(dead_code))]
     InProcess(&'a dyn Target),
 }
 
@@ -54,53 +58,73 @@ impl<'a> Plan<'a> {
             stop,
         }
     }
+
+    pub(super) fn strategy(&self) -> &'static dyn HuntStrategy {
+        strategy::named(self.scenario.settings().strategy.unwrap_or_default())
+    }
 }
 
+/// What makes the hunt's instances, if any are generated. This shard has had `walked` of each exhaustive family.
 pub(super) fn supply(plan: &Plan, walked: u64) -> Result<Option<Supply>> {
-    let (scenario, settings) = (plan.scenario, plan.scenario.settings());
-    let generators: Vec<FamilySpec> =
+    let scenario = plan.scenario;
+    let settings = scenario.settings();
+    let families: Vec<FamilySpec> =
         settings.generate.iter().map(|spec| FamilySpec::parse(spec, &*scenario.domain)).collect::<Result<_>>()?;
-    let by_default = scenario.instances.is_empty()
+    let generates_unasked = scenario.instances.is_empty()
         && settings.wrapper.is_none()
         && !scenario.domain.generator().families().is_empty();
-    let stride = plan.shard.map_or((0, 1), |shard| (shard.index as usize, shard.count as usize));
-    Ok((by_default || !generators.is_empty()).then(|| Supply::new(scenario.domain.clone(), generators, stride, walked)))
+    if families.is_empty() && !generates_unasked {
+        return Ok(None);
+    }
+    let shard = plan.shard.unwrap_or(Shard { index: 0, count: 1 });
+    let stride = Stride { index: shard.index as usize, count: shard.count as usize };
+    Ok(Some(Supply::new(scenario.domain.clone(), families, stride, walked)))
 }
 
-/// `spent` runs are behind it already.
+/// The user's instances. A target that gets none at all has one that stands for their absence.
+pub(super) fn listed_instances(scenario: &Scenario, supply: Option<&Supply>) -> Vec<Arc<Instance>> {
+    if scenario.instances.is_empty() && supply.is_none() {
+        return vec![Arc::new(Instance::new("", Content::Absent))];
+    }
+    scenario.instances.clone()
+}
+
+pub(super) fn solver_seeds(settings: &Settings, executor: Option<&Executor>) -> Seeds {
+    if executor.is_some_and(Executor::takes_seed) {
+        Seeds::All
+    } else if settings.wrapper.is_some() {
+        Seeds::Listed
+    } else {
+        Seeds::None
+    }
+}
+
+/// Earlier sittings have made `runs_before` runs.
 pub(super) fn new_search(
     plan: &Plan,
     supply: Option<&Supply>,
     executor: Option<&Executor>,
     seed: u64,
-    spent: u64,
+    runs_before: u64,
 ) -> Search {
-    let (scenario, settings) = (plan.scenario, plan.scenario.settings());
-    let mut instances = scenario.instances.clone();
-    instances.extend((instances.is_empty() && supply.is_none()).then(|| Arc::new(Instance::new("", Content::Absent))));
-    let mut pool = Pool::new(instances, supply, scenario.domain.generator().runs_per_instance());
-    pool.uses_listed_seeds = settings.wrapper.is_some();
+    let scenario = plan.scenario;
+    let settings = scenario.settings();
+    let space = &scenario.source.space;
+    let mut pool =
+        Pool::new(listed_instances(scenario, supply), supply, scenario.domain.generator().runs_per_instance());
+    // Such a hunt is promised to repeat exactly, so how long a run took must not choose its cases.
+    if settings.jobs() == 1 && settings.time().is_none() {
+        pool.ignore_run_times();
+    }
+    let strategy = plan.strategy();
+    let clock = strategy.clock(settings.cutoff(), settings.time().map(|time| time * settings.jobs() as u32));
     // Each shard and each sitting draws its own cases.
-    let stream = xxh3_64(
-        [seed, plan.shard.map_or(0, |shard| u64::from(shard.index) + 1), spent].map(u64::to_le_bytes).as_flattened(),
-    );
-    let strategy = settings.strategy.unwrap_or_default();
-    let clock = Clock::new(
-        settings.cutoff(),
-        settings.time().map(|time| time * settings.jobs() as u32),
-        strategy == Strategy::Spybug,
-    );
-    Search::new(
-        scenario.source.space.clone(),
-        strategy,
-        plan.ideas,
-        stream,
-        executor.is_some_and(Executor::takes_seed),
-        pool,
-        clock,
-    )
+    let shard_number = plan.shard.map_or(0, |shard| u64::from(shard.index) + 1);
+    let stream = xxh3_64([seed, shard_number, runs_before].map(u64::to_le_bytes).as_flattened());
+    let proposer = strategy.proposer(space, plan.ideas);
+    Search::new(space.clone(), proposer, pool, clock, solver_seeds(settings, executor), Random::seed_from_u64(stream))
 }
 
 pub(crate) fn fresh_seed() -> u64 {
-    rand::rng().random_range(1..1_000_000_000)
+    rand::rng().random_range(1..SEED_LIMIT)
 }

@@ -1,175 +1,240 @@
 //! Tries the default configuration before the search. A target that cannot start, or that refuses or
 //! says nothing on every instance tried, is a set-up error and no bug.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rand::SeedableRng;
 
-use super::plan::{Plan, supply};
+use super::plan::{Plan, listed_instances, solver_seeds, supply};
 use crate::launch::Executor;
-use crate::model::{Allowance, Case, Content, Failure, Instance, Run, Target, Verdict};
-use crate::search::Pool;
-use crate::space::{Config, Space};
+use crate::model::{Allowance, Case, Failure, Instance, Run, Target, Verdict};
+use crate::search::{Pool, Seeds};
+use crate::space::{Change, Config, Space};
 use crate::text::pattern;
 use crate::{Error, Kind, Random, Result};
 
-const MAX_TRIES: usize = 8;
+/// The set-up is called broken after it has failed on this many instances.
+const MAX_INSTANCES: usize = 8;
+/// One try may take the time of the hunt divided by this, so that some is left for the search.
+const TIME_DIVISOR: u32 = 3;
 
-/// The runs that count for the hunt, the number of all runs, and their time.
-type Trials = (Vec<(Case, Run)>, u64, Duration);
+pub(crate) struct FirstTries {
+    /// The hunt takes these over, and does not run them again.
+    pub tried: Vec<(Case, Run)>,
+    /// Every run of the target, those in the wrong call form included.
+    pub runs: u64,
+    /// The time that each was given.
+    pub limit: Duration,
+}
 
-/// Tries the default configuration, on listed instances spread over the list, then on generated ones.
-pub(crate) fn preflight(plan: &Plan, target: &dyn Target, executor: Option<&Executor>, seed: u64) -> Result<Trials> {
-    let (scenario, settings) = (plan.scenario, plan.scenario.settings());
-    let limit = settings.time().map_or(settings.cutoff(), |time| settings.cutoff().min(time / 3));
-    let wants_answer = !scenario.domain.format().extensions().is_empty() || settings.wrapper.is_some();
-    let max_runs = settings.runs.unwrap_or(u64::MAX);
-    let preflight =
-        Preflight { space: &scenario.source.space, target, executor, limit, wants_answer, max_runs, runs: 0.into() };
-    let (supply, rng) = (supply(plan, 0)?, &mut Random::seed_from_u64(seed));
+/// Tries the default configuration, on listed instances spread over the list, then on generated ones, until one works.
+pub(crate) fn preflight(
+    plan: &Plan,
+    target: &dyn Target,
+    executor: Option<&Executor>,
+    seed: u64,
+) -> Result<FirstTries> {
+    let scenario = plan.scenario;
+    let settings = scenario.settings();
+    let preflight = Preflight {
+        space: &scenario.source.space,
+        target,
+        executor,
+        limit: settings.time().map_or(settings.cutoff(), |time| settings.cutoff().min(time / TIME_DIVISOR)),
+        seeds: solver_seeds(settings, executor),
+        wants_answer: !scenario.domain.format().extensions().is_empty() || settings.wrapper.is_some(),
+        max_runs: settings.runs.unwrap_or(u64::MAX),
+        runs: Cell::new(0),
+    };
+    let supply = supply(plan, 0)?;
+    let listed = listed_instances(scenario, supply.as_ref());
+    let step = (listed.len() / MAX_INSTANCES).max(1);
     let mut pool = Pool::new(Vec::new(), supply.as_ref(), 1);
-    let generated = std::iter::from_fn(|| supply.as_ref()?.make(&pool.order(true, rng)?));
-    let listed = scenario.instances.iter().step_by((scenario.instances.len() / 8).max(1)).cloned();
-    let absent =
-        (scenario.instances.is_empty() && supply.is_none()).then(|| Arc::new(Instance::new("", Content::Absent)));
-    let takes_seed = executor.is_some_and(Executor::takes_seed);
-    let tried = preflight.check(listed.chain(generated).chain(absent), |instance| {
-        instance
-            .seeds
-            .first()
-            .copied()
-            .filter(|_| takes_seed || settings.wrapper.is_some())
-            .unwrap_or(takes_seed.into())
-    })?;
-    Ok((tried, preflight.runs.get(), limit))
+    let mut rng = Random::seed_from_u64(seed);
+    let generated = std::iter::from_fn(|| supply.as_ref()?.make(&pool.order_now(&mut rng)?));
+    let tried = preflight.try_until_one_works(listed.into_iter().step_by(step).chain(generated))?;
+    Ok(FirstTries { tried, runs: preflight.runs.get(), limit: preflight.limit })
 }
 
 struct Preflight<'a> {
-    pub space: &'a Space,
-    pub target: &'a dyn Target,
-    pub executor: Option<&'a Executor>,
-    pub limit: Duration,
+    space: &'a Space,
+    target: &'a dyn Target,
+    executor: Option<&'a Executor>,
+    limit: Duration,
+    seeds: Seeds,
     /// The target is expected to print an answer.
-    pub wants_answer: bool,
-    pub max_runs: u64,
-    /// Every run of the target, those of the wrong call form included.
-    pub runs: std::cell::Cell<u64>,
+    wants_answer: bool,
+    max_runs: u64,
+    runs: Cell<u64>,
+}
+
+/// Which of the parameters that are passed make the default configuration fail.
+enum Culprit {
+    None,
+    One(Change),
+    Several,
+}
+
+/// Whether the output is that of a shell, a loader or an interpreter which could not start the program.
+fn says_not_started(output: &str) -> bool {
+    pattern!(
+        r"(?i)No such file or directory|command not found|: not found|ModuleNotFoundError|ImportError|SyntaxError|IndentationError|can't open file|error while loading shared|Could not find or load main class|ClassNotFoundException|NoClassDefFoundError|Permission denied"
+    )
+    .is_match(output)
+}
+
+/// Whether the failure names a place in the target's own code, which has therefore got to work.
+fn names_place_in_code(failure: &Failure) -> bool {
+    let words = pattern!(r"(?i)assert|panic|Sanitizer|runtime error|(Error|Exception)\b.* (in|at) [\w<]");
+    failure.signature.identifies_cause && words.is_match(&failure.signature.text)
 }
 
 impl Preflight<'_> {
+    fn try_until_one_works(&self, instances: impl Iterator<Item = Arc<Instance>>) -> Result<Vec<(Case, Run)>> {
+        let mut tried: Vec<(Case, Run)> = Vec::new();
+        for instance in instances.take(MAX_INSTANCES) {
+            let case = Case { config: self.space.default_config(), seed: self.seed_for(&instance), instance };
+            let run = self.run_in_either_call_form(&case)?;
+            let works = !self.is_fault(&run);
+            tried.push((case, run));
+            let is_out_of_runs = self.runs.get() >= self.max_runs && tried.len() > 1;
+            if works || is_out_of_runs {
+                return Ok(tried);
+            }
+        }
+        for (case, run) in &tried {
+            if let Some(failure) = run.verdict.failure() {
+                return Err(self.explain(case, failure, tried.len()));
+            }
+        }
+        if let Some((_, Run { verdict: Verdict::Unusable(error), .. })) = tried.first() {
+            return Err(error.clone().note("no instance that was tried can be used"));
+        }
+        Ok(tried)
+    }
+
+    fn seed_for(&self, instance: &Instance) -> u32 {
+        match (self.seeds, instance.seeds.first()) {
+            (Seeds::All | Seeds::Listed, Some(&listed)) => listed,
+            (Seeds::All, None) => 1,
+            (Seeds::None, _) | (Seeds::Listed, None) => 0,
+        }
+    }
+
+    /// Where the scenario leaves a wrapper's call form open, the executor stays with the one that works.
+    fn run_in_either_call_form(&self, case: &Case) -> Result<Run> {
+        let run = self.run(case)?;
+        let Some(executor) = self.executor else { return Ok(run) };
+        if !self.is_fault(&run) || !executor.switch_call_form() {
+            return Ok(run);
+        }
+        let other = self.run(case)?;
+        if self.is_fault(&other) {
+            executor.switch_call_form();
+            return Ok(run);
+        }
+        Ok(other)
+    }
+
     fn run(&self, case: &Case) -> Result<Run> {
-        let extra_run = || (self.runs.get() + 1 < self.max_runs).then(|| self.runs.set(self.runs.get() + 1)).is_some();
-        let run = self.target.run(case, &Allowance { time: self.limit, extra_run: &extra_run, repeat: 0 })?;
-        self.runs.set(self.runs.get() + u64::from(!run.wall.is_zero() || !matches!(run.verdict, Verdict::Unusable(_))));
+        let allowance = Allowance { time: self.limit, extra_run: &|| self.take_extra_run(), repeat: 0 };
+        let run = self.target.run(case, &allowance)?;
+        if run.has_started() {
+            self.runs.update(|runs| runs + 1);
+        }
         Ok(run)
     }
 
-    /// Whether the failure says that the target never got to work.
-    fn is_setup_fault(&self, failure: &Failure) -> bool {
-        let never_started = pattern!(
-            r"(?i)No such file or directory|command not found|: not found|ModuleNotFoundError|ImportError|SyntaxError|IndentationError|can't open file|error while loading shared|Could not find or load main class|ClassNotFoundException|NoClassDefFoundError|Permission denied"
-        );
-        let text = &failure.signature.text;
-        let is_trace = pattern!(r"(?i)assert|panic|Sanitizer|runtime error|(Error|Exception)\b.* (in|at) [\w<]")
-            .is_match(text)
-            && failure.signature.identifies_cause;
-        match failure.signature.kind {
-            Kind::Rejected | Kind::NoAnswer => true,
-            Kind::Crash if text.starts_with("SIG") => false,
-            Kind::Crash => {
-                never_started.is_match(&failure.details.output)
-                    || text.starts_with("exit code 126")
-                    || text.starts_with("exit code 127")
-                    || self.wants_answer && !is_trace
-            }
+    /// The run that is being judged has not been counted yet.
+    fn take_extra_run(&self) -> bool {
+        let is_granted = self.runs.get() + 1 < self.max_runs;
+        if is_granted {
+            self.runs.update(|runs| runs + 1);
+        }
+        is_granted
+    }
+
+    fn is_fault(&self, run: &Run) -> bool {
+        match &run.verdict {
+            Verdict::Unusable(_) => true,
+            Verdict::Failed(failure) => self.is_setup_fault(failure),
             _ => false,
         }
     }
 
-    fn is_fault(&self, run: &Run) -> bool {
-        matches!(run.verdict, Verdict::Unusable(_))
-            || run.verdict.failure().is_some_and(|failure| self.is_setup_fault(failure))
-    }
-
-    /// Runs the default on instances until one works. Returns the runs made, for the hunt to take over.
-    pub fn check(
-        &self,
-        instances: impl Iterator<Item = Arc<Instance>>,
-        seed: impl Fn(&Instance) -> u32,
-    ) -> Result<Vec<(Case, Run)>> {
-        let mut tried: Vec<(Case, Run)> = Vec::new();
-        for instance in instances.take(MAX_TRIES) {
-            let case = Case { config: self.space.default_config(), seed: seed(&instance), instance };
-            let mut run = self.run(&case)?;
-            if let Some(executor) = self.executor.filter(|executor| self.is_fault(&run) && executor.switch_call_form())
-            {
-                let other = self.run(&case)?;
-                if self.is_fault(&other) { _ = executor.switch_call_form() } else { run = other }
+    /// Whether the failure says that the target never got to work.
+    fn is_setup_fault(&self, failure: &Failure) -> bool {
+        let text = &failure.signature.text;
+        match failure.signature.kind {
+            Kind::Rejected | Kind::NoAnswer => true,
+            Kind::Crash if text.starts_with("SIG") => false,
+            Kind::Crash => {
+                // A shell exits with these for a program that it cannot run or cannot find.
+                let is_shell_code = text.starts_with("exit code 126") || text.starts_with("exit code 127");
+                is_shell_code
+                    || says_not_started(&failure.details.output)
+                    || (self.wants_answer && !names_place_in_code(failure))
             }
-            let works = !self.is_fault(&run);
-            tried.push((case, run));
-            if works || self.runs.get() >= self.max_runs && tried.len() > 1 {
-                return Ok(tried);
-            }
-        }
-        let failed = tried.iter().find_map(|(case, run)| Some((case, run.verdict.failure()?)));
-        match (failed, tried.first()) {
-            (Some((case, failure)), _) => Err(self.explain(case, failure, tried.len())),
-            (None, Some((_, Run { verdict: Verdict::Unusable(error), .. }))) => {
-                Err(error.clone().note("no instance that was tried can be used"))
-            }
-            _ => Ok(tried),
+            _ => false,
         }
     }
 
     fn explain(&self, case: &Case, failure: &Failure, tries: usize) -> Error {
         let what = if failure.signature.kind == Kind::Rejected { "refuses" } else { "gives no answer under" };
         let on = if tries > 1 { format!(" on all {tries} instances tried") } else { String::new() };
-        let help = match self.culprit(case) {
-            Culprit::One(name, value) => format!("the cause is the parameter `{name}`, passed with its default `{value}`: correct it or remove it from the space"),
-            Culprit::Several => "it works when no parameter is passed: check --param-format, or use --changes-only".into(),
-            Culprit::None if self.wants_answer => "check the command, and that the target reads this format (the domain's page in docs/ lists the others); for a program that prints no answer of this domain, use --domain plain".into(),
-            Culprit::None => "check that the command runs in a shell".into(),
-        };
-        let output = Some(failure.details.output.as_str()).filter(|output| !output.is_empty()).unwrap_or("(nothing)");
+        let help = self.advice(&self.culprit(case));
+        let output = if failure.details.output.is_empty() { "(nothing)" } else { &failure.details.output };
+        let quoted: Vec<String> = output.lines().map(|line| format!("  | {line}")).collect();
         Error::new(format!("the target {what} its default configuration{on}"), help)
             .note(format!("command: {}", self.executor.map_or(String::new(), |executor| executor.shown(case))))
             .note(format!("it {}", failure.details.actual))
-            .note(format!(
-                "output:\n{}",
-                output.lines().map(|line| format!("  | {line}")).collect::<Vec<_>>().join("\n")
-            ))
+            .note(format!("output:\n{}", quoted.join("\n")))
+    }
+
+    fn advice(&self, culprit: &Culprit) -> String {
+        match *culprit {
+            Culprit::One((id, value)) => format!(
+                "the cause is the parameter `{}`, passed with its default `{}`: correct it or remove it from the space",
+                self.space[id].name,
+                self.space[id].show(value)
+            ),
+            Culprit::Several => {
+                "it works when no parameter is passed: check --param-format, or use --changes-only".into()
+            }
+            Culprit::None if self.wants_answer => "check the command, and that the target reads this format (the \
+                domain's page in docs/ lists the others); for a program that prints no answer of this domain, use \
+                --domain plain"
+                .into(),
+            Culprit::None => "check that the command runs in a shell".into(),
+        }
     }
 
     /// Passes ever shorter prefixes of the parameters, to find the first that the target cannot take.
     fn culprit(&self, case: &Case) -> Culprit {
-        let passed: Vec<_> = case.config.active().collect();
-        let fails = |passed: &mut dyn Iterator<Item = &crate::space::Change>| {
-            let mut config = Config::empty(self.space);
-            passed.for_each(|&(id, value)| config[id] = Some(value));
-            self.run(&case.with_config(config)).is_ok_and(|run| self.is_fault(&run))
-        };
-        if passed.is_empty() || fails(&mut [].iter()) {
+        let passed: Vec<Change> = case.config.active().collect();
+        if passed.is_empty() || self.fails_with(case, &[]) {
             return Culprit::None;
         }
         let lengths: Vec<usize> = (1..passed.len()).collect();
-        let at = lengths.partition_point(|&length| !fails(&mut passed[..length].iter()));
-        // When the first two fail each on its own, it is rather the format.
-        if at == 0
-            && passed.len() > 2
-            && fails(&mut passed[1..2].iter())
-            && fails(&mut passed[passed.len() - 1..].iter())
+        let first_bad = lengths.partition_point(|&length| !self.fails_with(case, &passed[..length]));
+        // When the first, the second and the last each fail on their own, it is rather the format.
+        if let [_, second, .., last] = passed[..]
+            && first_bad == 0
+            && self.fails_with(case, &[second])
+            && self.fails_with(case, &[last])
         {
             return Culprit::Several;
         }
-        let (id, value) = passed[at];
-        Culprit::One(self.space[id].name.clone(), self.space[id].show(value))
+        Culprit::One(passed[first_bad])
     }
-}
 
-enum Culprit {
-    None,
-    One(String, String),
-    Several,
+    fn fails_with(&self, case: &Case, passed: &[Change]) -> bool {
+        let mut config = Config::empty(self.space);
+        for &(id, value) in passed {
+            config[id] = Some(value);
+        }
+        self.run(&case.with_config(config)).is_ok_and(|run| self.is_fault(&run))
+    }
 }

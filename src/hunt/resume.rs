@@ -8,28 +8,35 @@ use crate::scenario::Scenario;
 use crate::space::Source;
 use crate::{Error, Result};
 
+fn numbered_folder(number: usize) -> PathBuf {
+    if number == 1 { "knobhunt-out".into() } else { format!("knobhunt-out-{number}").into() }
+}
+
 /// The first of knobhunt-out, knobhunt-out-2, ... that holds no hunt; to resume, the last that does.
 pub(crate) fn default_folder(resume: bool) -> PathBuf {
-    let folder = |number: usize| {
-        PathBuf::from(if number == 1 { "knobhunt-out".into() } else { format!("knobhunt-out-{number}") })
-    };
-    let free = (1..)
-        .find(|&number| journal_folders(&folder(number)).is_empty() && foreign_file(&folder(number)).is_none())
-        .unwrap_or(1);
-    folder(if resume { (free - 1).max(1) } else { free })
+    let is_taken = |folder: &Path| !journal_folders(folder).is_empty() || foreign_file(folder).is_some();
+    let mut number = 1;
+    while is_taken(&numbered_folder(number)) {
+        number += 1;
+    }
+    if resume && number > 1 { numbered_folder(number - 1) } else { numbered_folder(number) }
 }
 
 /// The stored set-up of a hunt, with what is given now in its place. A new budget replaces the old as a whole.
 pub(crate) fn resumed_setup(stored: &Setup, given: Setup) -> Setup {
     let mut old = stored.settings.clone();
     if given.settings.runs.is_some() || given.settings.time.is_some() {
-        (old.runs, old.time) = (None, None);
+        old.runs = None;
+        old.time = None;
     }
     if given.settings.solver.is_empty() && given.settings.library.is_none() {
         let mut over = given.settings;
-        over.paths().for_each(|path| *path = given.launch.join(&path));
+        for path in over.paths() {
+            *path = given.launch.join(&path);
+        }
         return Setup { settings: old.overlaid(&over), warnings: given.warnings, ..stored.clone() };
     }
+    // With a target given, the scenario is given anew, and only the terms of the hunt carry over.
     let kept = Settings {
         runs: old.runs,
         time: old.time,
@@ -39,6 +46,18 @@ pub(crate) fn resumed_setup(stored: &Setup, given: Setup) -> Setup {
         ..Settings::default()
     };
     Setup { settings: kept.overlaid(&given.settings), ..given }
+}
+
+/// Refuses a folder in which the hunt would destroy something. Returns whether it holds a hunt to go on with.
+pub(super) fn check_folder(folder: &Path, resume: bool) -> Result<bool> {
+    let holds_hunt = !journal_folders(folder).is_empty();
+    if holds_hunt && !resume {
+        return Err(occupied(folder));
+    }
+    if let Some(file) = foreign_file(folder) {
+        return Err(Error::new(format!("the hunt would replace {}", file.display()), "choose another --out"));
+    }
+    Ok(holds_hunt)
 }
 
 /// Refuses to go on with a hunt whose findings would no longer mean the same.
@@ -73,7 +92,7 @@ pub(crate) fn check_unchanged(record: &Record, scenario: &Scenario, solver: &Ide
 }
 
 /// A file that a hunt would replace, in a folder where no hunt has begun.
-pub(super) fn foreign_file(folder: &Path) -> Option<PathBuf> {
+fn foreign_file(folder: &Path) -> Option<PathBuf> {
     let exports =
         ["bugs.csv", "summary.json", "repaired.pcs", "report.html", "junit.xml"].map(|name| folder.join(name));
     exports.into_iter().find(|file| file.exists() && !folder.join(JOURNAL).exists())

@@ -1,114 +1,347 @@
 //! The one way to run a case: under the budget, counted, and remembered.
 
-use std::sync::MutexGuard;
-use std::time::Duration;
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
-use super::cache::Memo;
-use super::{Engine, State};
-use crate::journal::Phase;
-use crate::model::{Allowance, Case, Run, Verdict};
+use super::Notice;
+use super::budget::{Budget, Spending};
+use super::cache::{Cache, Memo};
+use super::ending::Ending;
+use super::locked::Locked;
+use super::recorder::Recorder;
+use crate::Error;
+use crate::journal::{Event, Phase, Tally};
+use crate::launch::Executor;
+use crate::model::{Allowance, Case, Run, Target, Verdict};
 
-/// The journal gets the counts this often, which bounds what a kill can forget.
+/// The journal gets the counts this often.
 const RUNS_PER_TALLY: u64 = 12;
+/// When a slow disk lets the journal fall this many runs behind, the threads wait. That bounds what a kill can forget.
+const MAX_RUNS_NOT_ON_DISK: u64 = 18;
+/// Further warnings would bury the findings.
+const MAX_WARNINGS: usize = 100;
+/// How long a thread sleeps while it waits for the journal, or for a case that another thread is running.
+const WAIT_STEP: Duration = Duration::from_millis(1);
+/// How long a thread without a job sleeps. It is short beside a run, so that the thread is soon there to help.
+const IDLE_SLEEP: Duration = Duration::from_micros(300);
 
-/// How a case ended; with the run, unless it was remembered.
+/// Whether an earlier run of the same case will do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Reuse {
+    Allowed,
+    Never,
+}
+
+/// How a case ended.
 pub(super) struct Outcome {
     pub memo: Memo,
+    /// None where an earlier run has answered.
     pub run: Option<Run>,
 }
 
-impl Engine<'_> {
-    /// Runs the case unless its outcome is known and not wanted `afresh`. None when the budget is spent.
-    pub(super) fn outcome(&self, case: &Case, phase: Phase, limit: Duration, afresh: bool) -> Option<Outcome> {
+/// What the runner's lock guards.
+struct Books {
+    budget: Budget,
+    cache: Cache,
+    tally: Tally,
+    /// The runs that the journal knows of.
+    runs_recorded: u64,
+    /// The summaries of the warnings that were given.
+    warned: HashSet<String>,
+}
+
+enum Admission {
+    /// The run is paid for. `repeat` is for [`Allowance::repeat`].
+    Granted {
+        repeat: u64,
+    },
+    Remembered(Memo),
+    /// Another thread is running the case.
+    Running,
+    OverBudget,
+}
+
+impl Books {
+    fn admit(&mut self, case: &Case, phase: Phase, limit: Duration, reuse: Reuse) -> Admission {
         let fingerprint = case.fingerprint();
-        let mut state = self.state();
-        while state.cache.get(fingerprint) == Some(Memo::Running) && !self.stop.is_set() {
-            drop(state);
-            std::thread::sleep(Duration::from_millis(1));
-            state = self.state();
+        match self.cache.get(fingerprint) {
+            Some(Memo::Running) => return Admission::Running,
+            Some(memo) if reuse == Reuse::Allowed && memo.settles(limit, case.instance.revision()) => {
+                return Admission::Remembered(memo);
+            }
+            _ => {}
         }
-        if self.stop.is_set() || state.end.is_some() {
-            return None;
+        if !self.budget.take() {
+            return Admission::OverBudget;
         }
-        if let Some(memo) =
-            state.cache.get(fingerprint).filter(|memo| !afresh && memo.settles(limit, case.instance.revision()))
-        {
-            return Some(Outcome { memo, run: None });
-        }
-        if !state.budget.take() {
-            return None;
-        }
-        state.cache.set(fingerprint, Memo::Running);
-        let turn = if afresh { state.tally.runs[phase as usize] } else { 0 };
-        drop(state);
-        let revision = case.instance.revision();
-        let run = self.run_taken(case, phase, limit, turn)?.0;
-        Some(Outcome { memo: Memo::of(&run.verdict, limit, revision), run: Some(run) })
+        self.cache.set(fingerprint, Memo::Running);
+        Admission::Granted { repeat: if reuse == Reuse::Never { self.tally.of(phase) } else { 0 } }
     }
 
-    /// Runs a case that has been claimed and paid for. Returns with the lock held.
-    pub(super) fn run_taken(
-        &self,
-        case: &Case,
-        phase: Phase,
-        limit: Duration,
-        turn: u64,
-    ) -> Option<(Run, MutexGuard<'_, State>)> {
-        let extra_run = || {
-            let mut state = self.state();
-            let granted = !self.stop.is_set() && state.budget.take();
-            state.tally.runs[if phase == Phase::Reduce { phase } else { Phase::Check } as usize] += u64::from(granted);
-            granted
-        };
-        let (fingerprint, revision, began) = (case.fingerprint(), case.instance.revision(), std::time::Instant::now());
-        let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run, repeat: turn });
-        let mut state = self.state();
-        let Some(mut run) =
-            result.map_err(|error| state.abort(error)).ok().filter(|run| !matches!(run.verdict, Verdict::Stopped))
-        else {
-            state.cache.forget(fingerprint);
-            state.budget.give_back();
-            return None;
-        };
-        state.cache.set(fingerprint, Memo::of(&run.verdict, limit, revision));
-        std::mem::take(&mut run.warnings).into_iter().for_each(|warning| state.warn(warning));
-        if matches!(run.verdict, Verdict::Unusable(_)) && run.wall.is_zero() {
-            // It could not even be read, so the target has not run.
-            state.budget.give_back();
-            return Some((run, state));
-        }
-        if let Some(executor) = self.executor.filter(|_| self.tells_runs) {
-            let verdict = run
-                .verdict
-                .failure()
-                .map_or_else(|| format!("{:?}", run.verdict), |failure| failure.signature.kind.to_string());
-            state.notices.push(super::Notice::Ran(
-                format!("{phase:?} {verdict} {:.3} s: ", run.wall.as_secs_f64()).to_lowercase() + &executor.shown(case),
-            ));
-        }
-        state.count(phase, &run, began.elapsed().max(run.wall));
-        state.tally.wall_ms = (state.budget.before + self.started.elapsed()).as_millis() as u64;
-        if state.tally.total() >= state.runs_written + RUNS_PER_TALLY {
-            state.write_tally();
-        }
-        Some((run, state))
+    fn current_tally(&mut self) -> Tally {
+        self.tally.wall_ms = self.budget.elapsed().as_millis() as u64;
+        self.tally
+    }
+
+    fn record_tally(&mut self, recorder: &Recorder) {
+        self.runs_recorded = self.tally.total();
+        recorder.event(Event::Tally(self.current_tally()));
     }
 }
 
-impl State {
-    /// `spent` includes the judging.
-    pub(super) fn count(&mut self, phase: Phase, run: &Run, spent: Duration) {
-        let tally = &mut self.tally;
-        tally.runs[phase as usize] += 1;
-        // Rounding up in turn keeps the sums fair to runs of under a millisecond.
-        let turn = u128::from(tally.total().wrapping_mul(618) % 1000);
-        let milliseconds = |time: Duration| ((time.as_micros() + turn) / 1000) as u64;
-        tally.run_ms += milliseconds(run.wall);
-        tally.timeout_ms += if matches!(run.verdict, Verdict::Timeout) { milliseconds(run.wall) } else { 0 };
-        tally.reduce_ms += if phase == Phase::Reduce { milliseconds(spent) } else { 0 };
-        if phase == Phase::Search {
-            *tally.outcome(&run.verdict) += 1;
-            tally.unchecked += u64::from(matches!(run.verdict, Verdict::Unchecked));
+pub(super) struct Runner<'a> {
+    target: &'a dyn Target,
+    /// Spells the command of each run for a notice. None unless the observer wants those.
+    speller: Option<&'a Executor>,
+    ending: &'a Ending,
+    recorder: Recorder,
+    books: Locked<Books>,
+    idle_threads: AtomicUsize,
+}
+
+impl<'a> Runner<'a> {
+    /// It counts on from `tally`.
+    pub fn new(
+        target: &'a dyn Target,
+        budget: Budget,
+        tally: Tally,
+        ending: &'a Ending,
+        recorder: Recorder,
+    ) -> Runner<'a> {
+        let books = Books { budget, cache: Cache::default(), tally, runs_recorded: 0, warned: HashSet::new() };
+        Runner { target, speller: None, ending, recorder, books: Locked::new(books), idle_threads: AtomicUsize::new(0) }
+    }
+
+    /// From now on each run gets a notice with its command.
+    pub fn tell_runs(&mut self, executor: &'a Executor) {
+        self.speller = Some(executor);
+    }
+
+    /// Runs the case, unless an earlier run answers for it. None when the budget is spent or the hunt is over.
+    pub fn outcome(&self, case: &Case, phase: Phase, limit: Duration, reuse: Reuse) -> Option<Outcome> {
+        while !self.ending.is_over() {
+            match self.books.with(|books| books.admit(case, phase, limit, reuse)) {
+                Admission::Granted { repeat } => return self.run(case, phase, limit, repeat),
+                Admission::Remembered(memo) => return Some(Outcome { memo, run: None }),
+                Admission::Running => std::thread::sleep(WAIT_STEP),
+                Admission::OverBudget => return None,
+            }
         }
+        None
+    }
+
+    /// Reserves a case for [`Runner::run_claimed`]. False if it has run, or is running.
+    pub fn claim(&self, case: &Case) -> bool {
+        let fingerprint = case.fingerprint();
+        self.books.with(|books| books.cache.claim(fingerprint))
+    }
+
+    /// Makes a search run. None when the budget is spent or the hunt is over.
+    pub fn run_claimed(&self, case: &Case, limit: Duration) -> Option<Run> {
+        if !self.books.with(|books| books.budget.take()) {
+            self.forget(case);
+            return None;
+        }
+        self.run(case, Phase::Search, limit, 0)?.run
+    }
+
+    /// Runs a case that is paid for, and marked as running in the cache.
+    fn run(&self, case: &Case, phase: Phase, limit: Duration, repeat: u64) -> Option<Outcome> {
+        let extra_run = || self.take_extra_run(if phase == Phase::Reduce { phase } else { Phase::Check });
+        let revision = case.instance.revision();
+        let began = Instant::now();
+        let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run, repeat });
+        let mut run = match result {
+            Ok(run) if !matches!(run.verdict, Verdict::Stopped) => run,
+            Ok(_) => {
+                self.cancel(case);
+                return None;
+            }
+            Err(error) => {
+                self.ending.abort(error);
+                self.cancel(case);
+                return None;
+            }
+        };
+        for warning in std::mem::take(&mut run.warnings) {
+            self.warn(warning);
+        }
+        let memo = Memo::of(&run.verdict, limit, revision);
+        self.remember(case, memo);
+        if run.has_started() {
+            self.count(phase, &run, began.elapsed());
+            self.tell(case, phase, &run);
+        } else {
+            self.books.with(|books| books.budget.give_back());
+        }
+        Some(Outcome { memo, run: Some(run) })
+    }
+
+    fn cancel(&self, case: &Case) {
+        self.forget(case);
+        self.books.with(|books| books.budget.give_back());
+    }
+
+    fn count(&self, phase: Phase, run: &Run, with_judging: Duration) {
+        let runs_made = self.books.with(|books| {
+            books.tally.count(phase, run, with_judging);
+            if books.tally.total() >= books.runs_recorded + RUNS_PER_TALLY {
+                books.record_tally(&self.recorder);
+            }
+            books.tally.total()
+        });
+        while self.recorder.runs_not_on_disk(runs_made) >= MAX_RUNS_NOT_ON_DISK && !self.ending.is_over() {
+            std::thread::sleep(WAIT_STEP);
+        }
+    }
+
+    fn tell(&self, case: &Case, phase: Phase, run: &Run) {
+        let Some(executor) = self.speller else { return };
+        let verdict = match run.verdict.failure() {
+            Some(failure) => failure.signature.kind.to_string(),
+            None => format!("{:?}", run.verdict),
+        };
+        let head = format!("{phase:?} {verdict} {:.3} s", run.wall.as_secs_f64()).to_lowercase();
+        self.recorder.notice(Notice::Ran(format!("{head}: {}", executor.shown(case))));
+    }
+
+    /// Pays for a run of the target that is made elsewhere: by a judge, or under a debugger.
+    pub fn take_extra_run(&self, phase: Phase) -> bool {
+        if self.ending.is_over() {
+            return false;
+        }
+        self.books.with(|books| {
+            let is_granted = books.budget.take();
+            if is_granted {
+                books.tally.runs[phase as usize] += 1;
+            }
+            is_granted
+        })
+    }
+
+    /// Gives each warning once.
+    pub fn warn(&self, warning: Error) {
+        if self.books.with(|books| books.warned.len() < MAX_WARNINGS && books.warned.insert(warning.summary())) {
+            self.recorder.notice(Notice::Warning(warning));
+        }
+    }
+
+    pub fn memo(&self, case: &Case) -> Option<Memo> {
+        let fingerprint = case.fingerprint();
+        self.books.with(|books| books.cache.get(fingerprint))
+    }
+
+    pub fn remember(&self, case: &Case, memo: Memo) {
+        let fingerprint = case.fingerprint();
+        self.books.with(|books| books.cache.set(fingerprint, memo));
+    }
+
+    /// The search may propose the case again.
+    pub fn forget(&self, case: &Case) {
+        let fingerprint = case.fingerprint();
+        self.books.with(|books| books.cache.forget(fingerprint));
+    }
+
+    pub fn spending(&self) -> Spending {
+        self.books.with(|books| {
+            let tally = books.current_tally();
+            books.budget.spending(&tally)
+        })
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.books.with(|books| books.budget.time_left())
+    }
+
+    /// Whether a further run could be made.
+    pub fn can_run(&self) -> bool {
+        !self.ending.is_over() && self.spending().runs_left > 0
+    }
+
+    pub fn tally(&self) -> Tally {
+        self.books.with(Books::current_tally)
+    }
+
+    /// For the counts that only the caller knows, such as whether a draw was uniform.
+    pub fn amend_tally(&self, amend: impl FnOnce(&mut Tally)) {
+        self.books.with(|books| amend(&mut books.tally));
+    }
+
+    pub fn record_tally(&self) {
+        self.books.with(|books| books.record_tally(&self.recorder));
+    }
+
+    pub fn has_unrecorded_runs(&self) -> bool {
+        self.books.with(|books| books.tally.total() > books.runs_recorded)
+    }
+
+    /// For a thread without a job. It runs a candidate of another thread's reduction, if there is one.
+    pub fn idle(&self) {
+        self.idle_threads.fetch_add(1, Relaxed);
+        if rayon::yield_now() != Some(rayon::Yield::Executed) {
+            std::thread::sleep(IDLE_SLEEP);
+        }
+        self.idle_threads.fetch_sub(1, Relaxed);
+    }
+
+    pub fn idle_threads(&self) -> usize {
+        self.idle_threads.load(Relaxed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hunt::fixture::{Fixture, LIMIT, Scripted};
+
+    #[test]
+    fn case_runs_once_unless_reuse_is_refused() {
+        let fixture = Fixture::new();
+        let target = Scripted::passing();
+        let runner = fixture.runner(&target, 10);
+        let case = fixture.case("a=1");
+        let was_run = |reuse| runner.outcome(&case, Phase::Check, LIMIT, reuse).unwrap().run.is_some();
+        assert_eq!([was_run(Reuse::Allowed), was_run(Reuse::Allowed), was_run(Reuse::Never)], [true, false, true]);
+        assert_eq!((target.runs(), runner.tally().total()), (2, 2));
+        assert!(!runner.claim(&case));
+    }
+
+    #[test]
+    fn timeout_is_run_again_only_under_a_longer_limit() {
+        let fixture = Fixture::new();
+        let target = Scripted::new(|_| Verdict::Timeout);
+        let runner = fixture.runner(&target, 10);
+        for limit in [LIMIT, LIMIT / 2, LIMIT, LIMIT * 2] {
+            runner.outcome(&fixture.case("a=1"), Phase::Check, limit, Reuse::Allowed).unwrap();
+        }
+        assert_eq!(target.runs(), 2);
+    }
+
+    #[test]
+    fn threads_together_never_pass_the_budget() {
+        let fixture = Fixture::new();
+        let target = Scripted::passing();
+        let runner = fixture.runner(&target, 50);
+        std::thread::scope(|scope| {
+            for changes in ["a=1", "b=1", "c=1", "d=1"] {
+                let case = fixture.case(changes);
+                let runner = &runner;
+                scope.spawn(move || while runner.outcome(&case, Phase::Check, LIMIT, Reuse::Never).is_some() {});
+            }
+        });
+        assert_eq!((target.runs(), runner.tally().total()), (50, 50));
+        assert!(!runner.take_extra_run(Phase::Check));
+    }
+
+    #[test]
+    fn stopped_run_is_neither_counted_nor_remembered() {
+        let fixture = Fixture::new();
+        let target = Scripted::new(|_| Verdict::Stopped);
+        let runner = fixture.runner(&target, 1);
+        let case = fixture.case("a=1");
+        assert!(runner.claim(&case));
+        assert!(runner.run_claimed(&case, LIMIT).is_none());
+        assert_eq!((runner.spending().runs_left, runner.memo(&case)), (1, None));
     }
 }

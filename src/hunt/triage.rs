@@ -1,143 +1,289 @@
-//! Decides what a failure is: a known bug again, a duplicate of one that waits, or work for a worker.
+//! Decides what a failure is: a bug that we have, a duplicate of one that waits, or work for a thread.
 
+use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::ledger::{Entry, Suspect};
-use super::{Engine, Notice, State};
-use crate::journal::{Dropped, Event};
-use crate::model::{Case, Failure, Instance};
-use crate::repair::Repaired;
-use crate::space::{Region, ValueSet};
-use crate::{Error, Kind};
+use super::bugs::{Added, BugStore, Filed};
+use super::filing::Report;
+use super::known::KnownBugs;
+use super::schedule::{WaitingReduction, WaitingSuspect};
+use super::shards::{News, Shards};
+use super::stages::RelatedBugs;
+use super::stages::hang::NoHang;
+use crate::Kind;
+use crate::model::{Case, Failure, Signature};
+use crate::space::Region;
 
-/// Failures of one signature that may wait at once. In a large space more will come; a small one has few.
+#[cfg(test)]
+mod tests;
+
+/// Failures of one signature that may wait at once. In a large space more will come, and a small one has few.
 const MAX_WAITING: usize = 64;
+/// What the repaired parameter file names as the reason for a region that is not of our own bugs.
+const OTHERS_LABEL: &str = "known";
 
-impl Engine<'_> {
-    pub(super) fn note_failure(&self, state: &mut State, case: &Case, failure: Failure, wall: Duration) {
-        let signature = failure.signature.clone();
-        if self.scenario.domain.judge().is_harmless(&signature) && state.ledger.knows(&signature)
-            || state.ledger.explains(case, &signature)
-        {
-            return;
+/// A failure that no bug explains yet.
+#[derive(Clone, Debug)]
+pub(super) struct Suspect {
+    pub case: Case,
+    pub failure: Failure,
+    /// How long the failing run took.
+    pub wall: Duration,
+    pub found_at_run: u64,
+    /// The bug that was saved for it at once, if its signature was new.
+    pub saved_as: Option<String>,
+}
+
+impl Suspect {
+    pub fn new(case: &Case, failure: Failure, wall: Duration, found_at_run: u64) -> Suspect {
+        Suspect { case: case.clone(), failure, wall, found_at_run, saved_as: None }
+    }
+
+    pub fn signature(&self) -> &Signature {
+        &self.failure.signature
+    }
+}
+
+/// What has become of a failure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Admission {
+    Explained,
+    /// It waits, and is in the journal as a bug that is not minimal yet.
+    Saved,
+    Queued,
+    /// It waits already, or too many like it do.
+    TurnedAway,
+}
+
+pub(super) struct Triage {
+    bugs: BugStore,
+    known: Arc<KnownBugs>,
+    shards: Shards,
+    waiting: VecDeque<Suspect>,
+    /// One thread at a time works on a signature. That is why a bug which several threads hit is reported once.
+    being_investigated: HashSet<Signature>,
+    /// Runs spent on failures that turned out to be bugs that we had.
+    runs_on_old_bugs: u64,
+    /// Where suspected hangs were merely slow, and the time that it took to find that out.
+    slow_regions: Vec<Region>,
+    time_lost_on_hangs: Duration,
+}
+
+impl Triage {
+    pub fn new(bugs: BugStore, known: Arc<KnownBugs>, shards: Shards) -> Triage {
+        Triage {
+            bugs,
+            known,
+            shards,
+            waiting: VecDeque::new(),
+            being_investigated: HashSet::new(),
+            runs_on_old_bugs: 0,
+            slow_regions: Vec::new(),
+            time_lost_on_hangs: Duration::ZERO,
         }
-        let same: Vec<&Suspect> =
-            state.ledger.waiting.iter().filter(|suspect| suspect.failure.signature == signature).collect();
-        let is_new = same.is_empty() && !state.ledger.knows(&signature) && !state.ledger.in_work.contains(&signature);
-        if same.len() >= MAX_WAITING || same.iter().any(|suspect| suspect.case.fingerprint() == case.fingerprint()) {
-            // Forgotten, so that a search that runs out of cases comes back to it.
-            return state.cache.forget(case.fingerprint());
-        }
-        let mut suspect =
-            Suspect { case: case.clone(), failure, wall, found_at_run: state.tally.total(), saved_as: None };
+    }
+
+    pub fn bugs(&mut self) -> &mut BugStore {
+        &mut self.bugs
+    }
+
+    pub fn is_shard(&self) -> bool {
+        self.shards.are_several()
+    }
+
+    pub fn has_suspects(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    /// Queues a failure that an earlier sitting has saved and not minimized.
+    pub fn restore(&mut self, suspect: Suspect) {
+        self.waiting.push_back(suspect);
+    }
+
+    /// Whether [`Triage::admit`] would save the failure at once, and so needs its report.
+    pub fn would_save(&self, suspect: &Suspect) -> bool {
+        let signature = suspect.signature();
         // A refusal may be of the instance, and a timeout may be mere slowness, so those are not bugs yet.
-        if is_new
-            && !matches!(signature.kind, Kind::Rejected | Kind::Hang)
-            && state.ledger.foreign.values().all(|bug| bug.signature != signature)
-        {
-            suspect.saved_as = Some(self.save_suspect(state, &suspect));
-            state.search.reward(case);
-        }
-        if is_new {
-            state.ledger.waiting.push_front(suspect);
-        } else {
-            state.ledger.waiting.push_back(suspect);
-        }
+        !matches!(signature.kind, Kind::Rejected | Kind::Hang)
+            && self.is_new(signature)
+            && !self.shards.have_signature(signature)
+            && !self.known.explains(signature, &suspect.case.config)
     }
 
-    /// Takes the first waiting failure that is due, and passes over those that have been explained meanwhile.
-    pub(super) fn next_suspect(&self, state: &mut State) -> Option<Suspect> {
-        loop {
-            let is_due = |suspect: &Suspect| {
-                let (ledger, signature) = (&state.ledger, &suspect.failure.signature);
-                !ledger.in_work.contains(signature)
-                    && ledger.turns.as_ref().is_none_or(|turns| turns.is_ours(signature, suspect.wall))
-                    && !self.crowds(state, suspect)
-            };
-            let suspect = state.ledger.waiting.remove(state.ledger.waiting.iter().position(is_due)?)?;
-            if !self.settle(state, &suspect) {
-                state.ledger.in_work.insert(suspect.failure.signature.clone());
-                state.ledger.investigated.insert(suspect.failure.signature.clone());
-                return Some(suspect);
-            }
+    pub fn admit(&mut self, mut suspect: Suspect, report: Option<Report>) -> Admission {
+        if self.explain(&suspect) {
+            return Admission::Explained;
         }
+        if self.is_surplus(&suspect) {
+            return Admission::TurnedAway;
+        }
+        if !self.is_new(suspect.signature()) {
+            self.waiting.push_back(suspect);
+            return Admission::Queued;
+        }
+        let mut admission = Admission::Queued;
+        if let Some(report) = report {
+            let filed = Filed { report, case: suspect.case.clone(), wall: suspect.wall, saved_as: None };
+            suspect.saved_as = Some(self.bugs.save_found(filed));
+            admission = Admission::Saved;
+        }
+        // A new signature is a new bug, so it goes before failures that are likely to be old ones.
+        self.waiting.push_front(suspect);
+        admission
     }
 
-    /// More of a known signature must not crowd out the search; more of a known bug even less.
-    pub(super) fn crowds(&self, state: &State, suspect: &Suspect) -> bool {
-        let (ledger, signature, total) = (&state.ledger, &suspect.failure.signature, state.tally.total());
-        let mut same = ledger.entries.values().filter(|entry| entry.signature == *signature).peekable();
-        let is_old = suspect.saved_as.is_none() && same.peek().is_some();
-        let has_had_enough = ledger.runs_on_old_bugs > 150 + total / 7
-            || signature.identifies_cause && same.any(|entry| entry.extra_runs > 80 + total / 25);
-        is_old && has_had_enough && state.searching && !state.saves_for_turn() && self.is_guided()
+    fn is_new(&self, signature: &Signature) -> bool {
+        !self.bugs.has_signature(signature)
+            && !self.being_investigated.contains(signature)
+            && self.waiting.iter().all(|suspect| suspect.signature() != signature)
     }
 
-    /// Whether the failure needs no work any more. If so, what was saved of it is taken back.
-    pub(super) fn settle(&self, state: &mut State, suspect: &Suspect) -> bool {
-        let (ledger, signature) = (&mut state.ledger, &suspect.failure.signature);
+    fn is_surplus(&self, suspect: &Suspect) -> bool {
+        let fingerprint = suspect.case.fingerprint();
+        let mut alike = self.waiting.iter().filter(|other| other.signature() == suspect.signature());
+        alike.clone().count() >= MAX_WAITING || alike.any(|other| other.case.fingerprint() == fingerprint)
+    }
+
+    /// Whether a known region holds the failure. If it is one of our own bugs, that gets the hit.
+    fn explain(&mut self, suspect: &Suspect) -> bool {
+        let signature = suspect.signature();
+        let config = &suspect.case.config;
+        self.bugs.count_hit(signature, config)
+            || self.shards.explain(signature, config)
+            || self.known.explains(signature, config)
+    }
+
+    /// Whether a failure that has waited needs no work any more. If so, what was saved of it is withdrawn.
+    fn settle(&mut self, suspect: &Suspect) -> bool {
+        let signature = suspect.signature();
         // One shard is enough to look for further configurations of a bug.
-        let is_elsewhere = signature.identifies_cause
-            && (suspect.saved_as.is_some() || !ledger.knows(signature))
-            && ledger.is_minimized_elsewhere(signature);
-        let is_slow =
-            signature.kind == Kind::Hang && ledger.slow.iter().any(|slow| slow.contains(&suspect.case.config));
-        let is_settled = is_elsewhere || is_slow || ledger.explains(&suspect.case, signature);
-        suspect.saved_as.iter().filter(|_| is_settled).for_each(|id| self.withdraw(state, id));
+        let is_with_other_shard = signature.identifies_cause
+            && (suspect.saved_as.is_some() || !self.bugs.has_signature(signature))
+            && self.shards.have_minimized(signature);
+        let is_merely_slow =
+            signature.kind == Kind::Hang && self.slow_regions.iter().any(|slow| slow.contains(&suspect.case.config));
+        let is_settled = is_with_other_shard || is_merely_slow || self.explain(suspect);
+        if is_settled && let Some(id) = &suspect.saved_as {
+            self.bugs.withdraw(id);
+        }
         is_settled
     }
 
-    /// Saves it as a bug that is not minimal yet, and returns the id.
-    pub(super) fn save_suspect(&self, state: &mut State, suspect: &Suspect) -> String {
-        let id = state.record.next_id();
-        let bug = self.file_case(state, &id, suspect);
-        let Suspect { case, failure, wall, .. } = suspect.clone();
-        state.ledger.entries.insert(
-            id.clone(),
-            Entry { signature: failure.signature, case, wall, regions: Vec::new(), new_hits: 0, extra_runs: 0 },
-        );
-        state.write_tally();
-        state.emit(Event::Bug(Box::new(bug)));
-        id
+    fn is_in_work(&self, signature: &Signature) -> bool {
+        self.being_investigated.contains(signature) || self.bugs.is_being_reduced(signature)
     }
 
-    /// Takes an instance out of the hunt. Only the user's are worth a word.
-    pub(super) fn drop_instance(&self, state: &mut State, instance: &Instance, reason: &str, warning: Option<Error>) {
-        if state.search.drop_instance(instance) && !instance.name.is_empty() {
-            state.emit(Event::Dropped(Dropped { instance: instance.name.clone(), reason: reason.into() }));
-            state.tally.forget_uniform_draws();
-            state.notices.extend(warning.map(|warning| {
-                Notice::Warning(warning.note(format!("{} is dropped from the hunt: {reason}", instance.name)))
-            }));
+    /// The queue of failures, as the scheduler sees it.
+    pub fn waiting_suspects(&self) -> Vec<WaitingSuspect> {
+        self.waiting.iter().map(|suspect| self.describe(suspect)).collect()
+    }
+
+    fn describe(&self, suspect: &Suspect) -> WaitingSuspect {
+        let signature = suspect.signature();
+        WaitingSuspect {
+            is_blocked: self.is_in_work(signature) || !self.shards.may_investigate(signature, suspect.wall),
+            has_old_signature: suspect.saved_as.is_none() && self.bugs.has_signature(signature),
+            runs_on_its_bug: if signature.identifies_cause { self.bugs.most_extra_runs(signature) } else { 0 },
         }
     }
 
-    /// Tells the search what to keep out of, and which space its uniform draws are about.
-    pub(super) fn refresh_regions(&self, state: &mut State) {
-        let ledger = &state.ledger;
-        let own = ledger
-            .entries
-            .iter()
-            .flat_map(|(id, entry)| entry.regions.iter().map(move |region| (id.clone(), region.clone())));
-        let others =
-            ledger.foreign.values().flat_map(|bug| &bug.regions).chain(ledger.listed.iter().map(|(_, region)| region));
-        let regions: Vec<(String, Region)> = own
-            .chain(others.map(|region| ("known".into(), region.clone())))
-            .filter(|(_, region)| !region.0.is_empty())
-            .collect();
-        let repaired = Arc::new(Repaired::new(&self.scenario.source, &regions));
-        if repaired.fingerprint != state.tally.uniform_space {
-            state.tally.forget_uniform_draws();
-            state.tally.uniform_space = repaired.fingerprint;
+    /// The queue for reduction, as the scheduler sees it.
+    pub fn waiting_reductions(&self) -> Vec<WaitingReduction> {
+        let mut reductions = Vec::new();
+        for queued in self.bugs.queued_for_reduction() {
+            let is_blocked = self.is_in_work(queued.signature);
+            reductions.push(WaitingReduction { is_blocked, has_had_round: queued.has_had_round });
         }
-        let mut avoided: Vec<Region> =
-            regions.into_iter().map(|(_, region)| region).chain(ledger.slow.iter().cloned()).collect();
-        if !self.is_guided() {
-            // The paper forbids a result without its continuous parameters, and nothing if no other remains.
-            avoided.iter_mut().for_each(|region| region.0.retain(|(_, set)| !matches!(set, ValueSet::Reals(..))));
-            avoided.retain(|region| !region.0.is_empty());
+        reductions
+    }
+
+    pub fn runs_on_old_bugs(&self) -> u64 {
+        self.runs_on_old_bugs
+    }
+
+    /// For when the search has nothing to run, so that old bugs crowd out nothing.
+    pub fn renew_rations(&mut self) {
+        self.runs_on_old_bugs = 0;
+        self.bugs.forget_extra_runs();
+    }
+
+    /// Takes the suspect at this position out of the queue. None if it has been explained while it waited.
+    pub fn begin_investigation(&mut self, position: usize) -> Option<(Suspect, RelatedBugs)> {
+        let suspect = self.waiting.remove(position)?;
+        if self.settle(&suspect) {
+            return None;
         }
-        state.search.avoid(avoided, repaired);
+        let signature = suspect.signature();
+        self.being_investigated.insert(signature.clone());
+        let related = self.bugs.related(signature, self.shards.regions_of(signature).cloned().collect());
+        Some((suspect, related))
+    }
+
+    /// See [`BugStore::add_minimized`].
+    pub fn add_minimized(&mut self, filed: Filed, region: Region, runs: u64) -> Added {
+        let added = self.bugs.add_minimized(filed, region, runs);
+        if !added.is_new {
+            self.runs_on_old_bugs += runs;
+        }
+        added
+    }
+
+    pub fn note_no_hang(&mut self, no_hang: &NoHang) {
+        self.time_lost_on_hangs += no_hang.time_lost;
+        self.slow_regions.extend(no_hang.slow_region.clone());
+    }
+
+    pub fn time_lost_on_hangs(&self) -> Duration {
+        self.time_lost_on_hangs
+    }
+
+    pub fn end_investigation(&mut self, signature: &Signature) {
+        self.being_investigated.remove(signature);
+        self.shards.give_up_ticket(signature);
+    }
+
+    /// The regions that the repaired space leaves out, each with the id of its bug.
+    pub fn bug_regions(&self) -> Vec<(String, Region)> {
+        let others = self.shards.regions().chain(self.known.regions()).map(|region| (OTHERS_LABEL, region));
+        // The empty region of a bug under the defaults is the whole space.
+        let avoidable = self.bugs.regions().chain(others).filter(|(_, region)| !region.0.is_empty());
+        avoidable.map(|(id, region)| (id.to_owned(), region.clone())).collect()
+    }
+
+    pub fn slow_regions(&self) -> &[Region] {
+        &self.slow_regions
+    }
+
+    /// Takes in what other shards have written, and drops the failures that it explains. Returns whether their regions
+    /// have changed.
+    pub fn hear(&mut self, news: Vec<News>) -> bool {
+        let regions_have_changed = self.shards.hear(news);
+        for suspect in std::mem::take(&mut self.waiting) {
+            if !self.settle(&suspect) {
+                self.waiting.push_back(suspect);
+            }
+        }
+        regions_have_changed
+    }
+
+    /// Holds a ticket for each signature that we work on, and for that of each waiting failure that `is_due`.
+    pub fn hold_tickets(&mut self, is_due: impl Fn(&WaitingSuspect) -> bool) {
+        let mut wanted = self.being_investigated.clone();
+        for suspect in &self.waiting {
+            if is_due(&self.describe(suspect)) {
+                wanted.insert(suspect.signature().clone());
+            }
+        }
+        self.shards.hold_tickets(wanted);
+    }
+
+    /// Empties the queue when the hunt ends. Returns the failures whose signatures no report would show.
+    pub fn take_unreported(&mut self) -> Vec<Suspect> {
+        let mut suspects = Vec::from(std::mem::take(&mut self.waiting));
+        suspects.retain(|suspect| {
+            !self.bugs.has_signature(suspect.signature()) && !self.shards.have_signature(suspect.signature())
+        });
+        suspects
     }
 }

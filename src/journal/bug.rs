@@ -1,10 +1,16 @@
 //! A bug as it is stored: by names and text alone, so that it can be read without the scenario.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use crate::Strategy;
-use crate::model::{Details, Invocation, Signature};
-use crate::space::{Named, NamedRegion};
+use crate::Result;
+use crate::model::{Case, Content, Details, Failure, Instance, Invocation, Signature};
+use crate::space::{Named, NamedRegion, Space};
+
+/// A report lists no more further configurations than one would read.
+const MAX_OTHER_CONFIGS: usize = 32;
 
 /// How far shrinking has got; `--resume` goes on from there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -83,7 +89,7 @@ pub(crate) struct Bug {
     pub details: Details,
     pub backtrace: Option<String>,
     /// Where the user's own instance is, and what its list says of it.
-    pub instance_path: Option<std::path::PathBuf>,
+    pub instance_path: Option<PathBuf>,
     pub specifics: Option<String>,
     /// The failures that it explains.
     pub hits: u64,
@@ -93,28 +99,67 @@ pub(crate) struct Bug {
 }
 
 impl Bug {
-    /// The parameters of each of its minimal configurations and regions.
-    pub fn parameter_sets(&self) -> impl Iterator<Item = std::collections::BTreeSet<&str>> {
-        let of_configs = [&self.config]
-            .into_iter()
-            .chain(&self.other_configs)
-            .map(|config| config.keys().map(String::as_str).collect());
-        of_configs.chain(self.regions.iter().map(|region| region.keys().map(String::as_str).collect()))
+    /// A failure under these changes, as it was found. It has no id, input or command yet.
+    pub fn new(failure: Failure, config: Named) -> Bug {
+        Bug {
+            id: String::new(),
+            signature: failure.signature,
+            found_config: config.clone(),
+            config,
+            minimal: false,
+            found_at_run: 0,
+            instance: None,
+            input: None,
+            invocation: Invocation::default(),
+            standalone: None,
+            seed: 0,
+            repeats: Repeats::default(),
+            other_configs: Vec::new(),
+            regions: Vec::new(),
+            nearest_passing: None,
+            smallest: None,
+            passing_input: None,
+            reduction: None,
+            details: failure.details,
+            backtrace: None,
+            instance_path: None,
+            specifics: None,
+            hits: 1,
+            known: false,
+            stage: Stage::Found,
+        }
     }
 
-    /// Whether a failure with these minimal changes is this bug. A telling message decides alone,
-    /// except under `spybug`, which reports each set of parameters as the paper does.
-    pub fn is_cause_of(&self, signature: &Signature, changes: &Named, strategy: Strategy) -> bool {
-        self.signature == *signature
-            && (signature.identifies_cause && strategy == Strategy::Guided
-                || self
-                    .parameter_sets()
-                    .any(|set| set.len() == changes.len() && changes.keys().all(|name| set.contains(name.as_str()))))
+    pub fn failure(&self) -> Failure {
+        Failure { signature: self.signature.clone(), details: self.details.clone() }
     }
 
-    /// Lists a further minimal configuration, up to a readable number.
+    /// Its case; `input` is the content of its input file.
+    pub fn case(&self, space: &Space, input: Option<Vec<u8>>) -> Result<Case> {
+        let content = match (input, &self.instance_path, &self.instance) {
+            (Some(text), ..) => Content::Text(text),
+            (None, Some(path), _) => Content::File(path.clone()),
+            (None, None, Some(_)) => Content::Name,
+            (None, None, None) => Content::Absent,
+        };
+        let mut instance = Instance::new(self.instance.clone().unwrap_or_default(), content);
+        // What the instance list says holds for the whole instance, not for a part of it.
+        let is_whole = self.reduction.as_ref().is_none_or(|reduction| reduction.from_bytes == reduction.to_bytes);
+        if is_whole {
+            instance.specifics.clone_from(&self.specifics);
+        }
+        Ok(Case { config: space.configuration(&self.config)?, instance: Arc::new(instance), seed: self.seed })
+    }
+
+    /// The changes of its own case, then its other configurations.
+    pub fn configs(&self) -> impl Iterator<Item = &Named> {
+        std::iter::once(&self.config).chain(&self.other_configs)
+    }
+
+    /// Lists a further minimal configuration.
     pub fn add_config(&mut self, config: Named) {
-        if config != self.config && !self.other_configs.contains(&config) && self.other_configs.len() < 32 {
+        let is_listed = self.configs().any(|listed| *listed == config);
+        if !is_listed && self.other_configs.len() < MAX_OTHER_CONFIGS {
             self.other_configs.push(config);
         }
     }
@@ -127,10 +172,15 @@ impl Bug {
     /// Takes over what another report of the same bug knows besides its case.
     pub fn absorb(&mut self, other: &Bug) {
         if other.minimal {
-            [&other.config].into_iter().chain(&other.other_configs).for_each(|config| self.add_config(config.clone()));
+            for config in other.configs() {
+                self.add_config(config.clone());
+            }
         }
-        let new: Vec<_> = other.regions.iter().filter(|region| !self.regions.contains(region)).cloned().collect();
-        self.regions.extend(new);
+        for region in &other.regions {
+            if !self.regions.contains(region) {
+                self.regions.push(region.clone());
+            }
+        }
         self.hits += other.hits;
         self.found_at_run = self.found_at_run.min(other.found_at_run);
     }

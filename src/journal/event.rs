@@ -75,7 +75,8 @@ pub(crate) enum Event {
     Merged(String),
     Dropped(Dropped),
     /// A shard queues to shrink a failure of this signature, or without a ticket leaves the queue.
-    Turn {
+    #[serde(rename = "turn")]
+    Ticket {
         signature: Signature,
         ticket: Option<u64>,
     },

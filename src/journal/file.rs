@@ -9,6 +9,10 @@ use crate::error::Place;
 use crate::{Error, Result};
 
 pub(crate) const JOURNAL: &str = "journal.jsonl";
+/// A journal holds a hunt once it has its format and its start.
+const OPENING_LINES: usize = 2;
+/// How much of a damaged line an error shows.
+const SHOWN_CHARACTERS: usize = 80;
 
 pub(crate) struct Journal {
     file: File,
@@ -21,7 +25,7 @@ impl Journal {
     /// Whether a hunt has got as far as its first lines in this folder.
     pub fn exists(folder: &Path) -> bool {
         let mut tail = Tail::new(folder);
-        tail.read(|_| false, |_| {}).is_err() || tail.lines >= 2
+        tail.read(|_| false, |_| {}).is_err() || tail.lines >= OPENING_LINES
     }
 
     /// Locks the folder's journal, reads it, and cuts off a torn last line. Makes it if there is none.
@@ -51,43 +55,43 @@ impl Journal {
         }
         let mut line = serde_json::to_vec(event).expect("events hold text and finite numbers");
         line.push(b'\n');
-        let lasting = matches!(event, Event::Bug(_) | Event::End(_));
-        self.file.write_all(&line).and_then(|()| if lasting { self.file.sync_data() } else { Ok(()) }).map_err(
-            |error| {
-                self.torn = true;
-                Error::io("write", &self.path, &error)
-                    .note("all that was written before is kept, and --resume goes on from there")
-            },
-        )
+        let must_survive_power_loss = matches!(event, Event::Bug(_) | Event::End(_));
+        let mut written = self.file.write_all(&line);
+        if written.is_ok() && must_survive_power_loss {
+            written = self.file.sync_data();
+        }
+        self.torn = written.is_err();
+        written.map_err(|error| {
+            Error::io("write", &self.path, &error)
+                .note("all that was written before is kept, and --resume goes on from there")
+        })
     }
 }
 
 /// The record, unless the journal ends before its start, and the length of its whole lines.
-fn read(folder: &Path) -> Result<(Option<Record>, u64)> {
-    let (mut record, mut tail) = (Record { folder: folder.into(), ..Record::default() }, Tail::new(folder));
+pub(super) fn read(folder: &Path) -> Result<(Option<Record>, u64)> {
+    let mut record = Record { folder: folder.into(), ..Record::default() };
+    let mut tail = Tail::new(folder);
     tail.read(|_| true, |event| record.apply(event))?;
-    Ok(((tail.lines >= 2).then_some(record), tail.offset))
-}
-
-impl Record {
-    /// Reads without a lock, so a running hunt can be looked at.
-    pub fn load(folder: &Path) -> Result<Record> {
-        read(folder)?.0.ok_or_else(|| {
-            Error::new(format!("{} holds no hunt", folder.display()), format!("name a folder that has a {JOURNAL}"))
-        })
-    }
+    Ok(((tail.lines >= OPENING_LINES).then_some(record), tail.offset))
 }
 
 /// Reads a journal as it grows.
 pub(crate) struct Tail {
     path: PathBuf,
-    pub offset: u64,
+    offset: u64,
+    /// The lines before the offset, without the blank ones.
     lines: usize,
 }
 
 impl Tail {
     pub fn new(folder: &Path) -> Tail {
         Tail { path: folder.join(JOURNAL), offset: 0, lines: 0 }
+    }
+
+    /// How many bytes have been read.
+    pub fn offset(&self) -> u64 {
+        self.offset
     }
 
     /// Takes the whole lines that are new and `wanted`. The file is opened anew each time, which is
@@ -108,54 +112,43 @@ impl Tail {
             let text = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
             if !text.is_empty() && (self.lines == 0 || wanted(text)) {
                 match serde_json::from_slice(text) {
-                    Ok(Event::Format(format)) if format > FORMAT => {
-                        return Err(Error::new(
-                            format!(
-                                "{} has format {format}, and this version reads up to {FORMAT}",
-                                self.path.display()
-                            ),
-                            "upgrade knobhunt",
-                        ));
-                    }
-                    Ok(event) if event.is_safe() => take(event),
+                    Ok(Event::Format(format)) if format > FORMAT => return Err(self.too_new(format)),
+                    Ok(event) if has_safe_names(&event) => take(event),
                     // A crash of the machine can leave anything in the last line.
                     _ if self.lines > 0 && reader.fill_buf().is_ok_and(<[u8]>::is_empty) => return Ok(()),
-                    other => {
-                        let start: String = String::from_utf8_lossy(text).chars().take(80).collect();
-                        let cause = other.map_or_else(
-                            |error| error.to_string(),
-                            |_| "it names a file outside the bug's folder".into(),
-                        );
-                        let error = Error::new(
-                            format!("this line of the journal is damaged: {cause}"),
-                            "restore the file from a copy, or delete the line",
-                        );
-                        return Err(error.at(Place::whole_line(
-                            &self.path.display().to_string(),
-                            self.lines + 1,
-                            &start,
-                        )));
-                    }
+                    Ok(_) => return Err(self.damaged(text, "it names a file outside the bug's folder")),
+                    Err(error) => return Err(self.damaged(text, &error.to_string())),
                 }
             }
-            (self.offset, self.lines) = (self.offset + line.len() as u64, self.lines + usize::from(!text.is_empty()));
+            self.offset += line.len() as u64;
+            self.lines += usize::from(!text.is_empty());
         }
+    }
+
+    fn too_new(&self, format: u32) -> Error {
+        let cause = format!("{} has format {format}, and this version reads up to {FORMAT}", self.path.display());
+        Error::new(cause, "upgrade knobhunt")
+    }
+
+    fn damaged(&self, line: &[u8], cause: &str) -> Error {
+        let start: String = String::from_utf8_lossy(line).chars().take(SHOWN_CHARACTERS).collect();
+        let place = Place::whole_line(&self.path.display().to_string(), self.lines + 1, &start);
+        let cause = format!("this line of the journal is damaged: {cause}");
+        Error::new(cause, "restore the file from a copy, or delete the line").at(place)
     }
 }
 
-impl Event {
-    /// Ids and names become paths, and a journal may come from somebody else.
-    fn is_safe(&self) -> bool {
-        let plain = |name: &String| {
-            !name.is_empty()
-                && !name.starts_with('.')
-                && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
-        };
-        match self {
-            Event::Bug(bug) => plain(&bug.id),
-            Event::File { bug, name, .. } => plain(bug) && plain(name),
-            Event::Merged(id) => plain(id),
-            _ => true,
-        }
+/// Ids and names become paths, and a journal may come from somebody else.
+fn has_safe_names(event: &Event) -> bool {
+    let is_plain = |name: &String| {
+        !name.is_empty()
+            && !name.starts_with('.')
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+    };
+    match event {
+        Event::Bug(bug) => is_plain(&bug.id),
+        Event::File { bug, name, .. } => is_plain(bug) && is_plain(name),
+        Event::Merged(id) => is_plain(id),
+        _ => true,
     }
 }

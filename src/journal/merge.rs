@@ -1,38 +1,36 @@
 //! Several hunts of one space, or the shards of one, as a single record.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::{Bug, End, Journal, Record};
+use super::same_bug::{self, Grouping, Likeness, Sighting};
+use super::{Bug, End, Event, Journal, Record};
 use crate::space::{Region, Source, Space};
 use crate::{Error, Result};
 
 /// The folder itself, if it has a journal, and its shards.
 pub(crate) fn journal_folders(folder: &Path) -> Vec<PathBuf> {
-    let mut inner: Vec<PathBuf> =
-        folder.join("shards").read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    inner.sort_by_key(|path| (path.as_os_str().len(), path.clone()));
-    [folder.to_owned()].into_iter().chain(inner).filter(|folder| Journal::exists(folder)).collect()
+    let mut folders = Vec::new();
+    if let Ok(entries) = folder.join("shards").read_dir() {
+        folders.extend(entries.filter_map(|entry| Some(entry.ok()?.path())));
+    }
+    // By length first, so that shard 2 comes before shard 10.
+    folders.sort_by_key(|path| (path.as_os_str().len(), path.clone()));
+    folders.insert(0, folder.to_owned());
+    folders.retain(|folder| Journal::exists(folder));
+    folders
 }
 
 /// Ids are kept where there is one hunt, and given anew in the order of the folders where there are more.
 pub(crate) fn load_merged(folders: &[PathBuf]) -> Result<(Record, Source)> {
-    let mut records = Vec::new();
-    let mut seen = std::collections::HashSet::new();
-    for folder in folders {
-        let inner =
-            Some(journal_folders(folder)).filter(|inner| !inner.is_empty()).unwrap_or_else(|| vec![folder.clone()]);
-        for folder in
-            inner.iter().filter(|folder| seen.insert(folder.canonicalize().unwrap_or_else(|_| (*folder).clone())))
-        {
-            records.push(Record::load(folder)?);
-        }
-    }
-    let source = Source::from_stored(&records[0].start.space)?;
-    for other in records.iter().filter(|other| other.start.space.text != records[0].start.space.text) {
+    let mut records = load_each_once(folders)?;
+    let first = &records[0];
+    let source = Source::from_stored(&first.start.space)?;
+    for other in records.iter().filter(|other| other.start.space.text != first.start.space.text) {
         if let Some(difference) = source.space.difference(&Source::from_stored(&other.start.space)?.space) {
             let cause = format!(
                 "{} and {} hunted different spaces: {difference}",
-                records[0].folder.display(),
+                first.folder.display(),
                 other.folder.display()
             );
             return Err(Error::new(cause, "merge only hunts of one parameter file"));
@@ -42,20 +40,31 @@ pub(crate) fn load_merged(folders: &[PathBuf]) -> Result<(Record, Source)> {
     Ok((record, source))
 }
 
+fn load_each_once(folders: &[PathBuf]) -> Result<Vec<Record>> {
+    let mut records = Vec::new();
+    let mut seen = HashSet::new();
+    for folder in folders {
+        let mut journals = journal_folders(folder);
+        if journals.is_empty() {
+            // Loading it gives the error.
+            journals.push(folder.clone());
+        }
+        for journal in journals {
+            if seen.insert(journal.canonicalize().unwrap_or_else(|_| journal.clone())) {
+                records.push(Record::load(&journal)?);
+            }
+        }
+    }
+    Ok(records)
+}
+
 fn merge(records: &[Record], space: &Space) -> Record {
-    let ends: Option<Vec<End>> = records.iter().map(|record| record.end).collect();
-    let worst = |ends: Vec<End>| {
-        [End::Aborted, End::Interrupted, End::Budget, End::Exhausted]
-            .into_iter()
-            .find(|end| ends.contains(end))
-            .or(ends.first().copied())
-    };
     let mut merged = Record {
         folder: records[0].folder.clone(),
         start: records[0].start.clone(),
         tallies: records.iter().flat_map(|record| record.tallies.clone()).collect(),
         coverage: records.iter().flat_map(|record| record.coverage.clone()).collect(),
-        end: ends.and_then(worst),
+        end: worst_end(records),
         ..Record::default()
     };
     for dropped in records.iter().flat_map(|record| &record.dropped) {
@@ -63,44 +72,62 @@ fn merge(records: &[Record], space: &Space) -> Record {
             merged.dropped.push(dropped.clone());
         }
     }
-    let mut all: Vec<(&Record, &Bug)> =
-        records.iter().flat_map(|record| record.bugs.values().map(move |bug| (record, bug))).collect();
-    all.sort_by_key(|(_, bug)| (!bug.minimal, bug.found_at_run));
-    let mut groups: Vec<(&Record, &Bug, Bug)> = Vec::new();
-    for (record, bug) in all {
-        // What was cut short is taken for a known bug if it could be that one.
-        let explains = |known: &Bug| {
-            let config = space.configuration(&bug.config).ok();
-            let inside =
-                known.regions.iter().filter_map(|region| Region::from_named(region, space).ok()).any(|region| {
-                    !region.0.is_empty() && config.as_ref().is_some_and(|config| region.contains(config))
-                });
-            let could_be = !known.minimal
-                || known.parameter_sets().any(|set| set.iter().all(|&name| bug.config.contains_key(name)));
-            known.signature == bug.signature && (inside || !bug.minimal && could_be)
-        };
-        let same = |known: &Bug| {
-            explains(known)
-                || [&bug.config]
-                    .into_iter()
-                    .chain(&bug.other_configs)
-                    .any(|config| known.is_cause_of(&bug.signature, config, merged.strategy()))
-        };
-        match groups.iter_mut().find(|(_, _, known)| same(known)) {
-            None => groups.push((record, bug, bug.clone())),
-            Some(group) if bug.rank() < group.2.rank() => {
-                let mut better = bug.clone();
-                better.absorb(&group.2);
-                *group = (record, bug, better);
+    for Group { record, mut bug } in group_bugs(records, space, merged.strategy().into()) {
+        let old_id = std::mem::replace(&mut bug.id, merged.next_id());
+        for ((id, name), stored) in &record.files {
+            if *id == old_id {
+                merged.files.insert((bug.id.clone(), name.clone()), stored.clone());
             }
-            Some((_, _, known)) => known.absorb(bug),
         }
-    }
-    for (record, shown, mut bug) in groups {
-        bug.id = merged.next_id();
-        let files = record.files.iter().filter(|((id, _), _)| *id == shown.id);
-        merged.files.extend(files.map(|((_, name), stored)| ((bug.id.clone(), name.clone()), stored.clone())));
-        merged.apply(super::Event::Bug(Box::new(bug)));
+        merged.apply(Event::Bug(Box::new(bug)));
     }
     merged
+}
+
+/// None while one of the hunts has not ended.
+fn worst_end(records: &[Record]) -> Option<End> {
+    let ends: Vec<End> = records.iter().map(|record| record.end).collect::<Option<_>>()?;
+    let worst_first = [End::Aborted, End::Interrupted, End::Budget, End::Exhausted];
+    worst_first.into_iter().find(|end| ends.contains(end)).or(ends.first().copied())
+}
+
+/// The reports of one bug: the best of them, with what the others add, and the hunt that has its files.
+struct Group<'a> {
+    record: &'a Record,
+    bug: Bug,
+}
+
+fn group_bugs<'a>(records: &'a [Record], space: &Space, grouping: Grouping) -> Vec<Group<'a>> {
+    let mut reports: Vec<(&Record, &Bug)> =
+        records.iter().flat_map(|record| record.bugs.values().map(move |bug| (record, bug))).collect();
+    reports.sort_by_key(|(_, bug)| (!bug.minimal, bug.found_at_run));
+    let mut groups: Vec<Group> = Vec::new();
+    for (record, bug) in reports {
+        match groups.iter_mut().find(|group| belongs_to(bug, &group.bug, space, grouping)) {
+            None => groups.push(Group { record, bug: bug.clone() }),
+            Some(group) if bug.rank() < group.bug.rank() => {
+                let mut better = bug.clone();
+                better.absorb(&group.bug);
+                *group = Group { record, bug: better };
+            }
+            Some(group) => group.bug.absorb(bug),
+        }
+    }
+    groups
+}
+
+/// A report that was cut short belongs to a bug if it could be that one.
+fn belongs_to(report: &Bug, known: &Bug, space: &Space, grouping: Grouping) -> bool {
+    let regions: Vec<Region> =
+        known.regions.iter().filter_map(|region| Region::from_named(region, space).ok()).collect();
+    let config = space.configuration(&report.config).ok();
+    let own = Sighting {
+        signature: &report.signature,
+        changes: &report.config,
+        config: config.as_ref(),
+        is_minimal: report.minimal,
+    };
+    let others = report.other_configs.iter().map(|changes| Sighting { changes, config: None, is_minimal: true, ..own });
+    let mut sightings = std::iter::once(own).chain(others);
+    sightings.any(|sighting| same_bug::compare(known, &regions, sighting, grouping) != Likeness::Different)
 }

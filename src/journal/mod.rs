@@ -5,11 +5,12 @@ mod event;
 mod file;
 mod merge;
 mod record;
+pub(crate) mod same_bug;
 mod tally;
 
 pub(crate) use bug::{Bug, Reduction, Repeats, Reproducer, Stage};
 pub(crate) use event::{Dropped, End, Event, FORMAT, Shard, Start};
 pub(crate) use file::{JOURNAL, Journal, Tail};
 pub(crate) use merge::{journal_folders, load_merged};
-pub(crate) use record::{Record, Stored};
+pub(crate) use record::{Record, Stored, bug_id};
 pub(crate) use tally::{Phase, Tally};

@@ -1,19 +1,28 @@
 //! What the events of one hunt, or of several, add up to.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Bug, Dropped, End, Event, Start, Tally};
-use crate::Strategy;
+use super::{Bug, Dropped, End, Event, JOURNAL, Start, Tally, file};
 use crate::search::Snapshot;
+use crate::{Error, Result, Strategy};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Stored {
     Text(Arc<str>),
     /// Too large for the journal, or not text.
     OnDisk(PathBuf),
+}
+
+impl Stored {
+    pub fn content(&self) -> Option<Vec<u8>> {
+        match self {
+            Stored::Text(text) => Some(text.as_bytes().into()),
+            Stored::OnDisk(path) => std::fs::read(path).ok(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -35,20 +44,41 @@ pub(crate) struct Record {
     pub end: Option<End>,
 }
 
+/// The id of the bug with this number, counted from 1.
+pub(crate) fn bug_id(number: usize) -> String {
+    format!("b{number:03}")
+}
+
 impl Record {
+    /// Reads without a lock, so a running hunt can be looked at.
+    pub fn load(folder: &Path) -> Result<Record> {
+        let (record, _) = file::read(folder)?;
+        record.ok_or_else(|| {
+            Error::new(format!("{} holds no hunt", folder.display()), format!("name a folder that has a {JOURNAL}"))
+        })
+    }
+
     pub fn apply(&mut self, event: Event) {
         match event {
-            Event::Format(_) | Event::Turn { .. } => {}
+            Event::Format(_) | Event::Ticket { .. } => {}
             Event::Start(start) => self.start = Arc::from(start),
-            Event::Resume(setup) => (Arc::make_mut(&mut self.start).setup, self.end) = (*setup, None),
+            Event::Resume(setup) => {
+                Arc::make_mut(&mut self.start).setup = *setup;
+                self.end = None;
+            }
             Event::Tally(tally) => self.tallies = vec![tally],
             Event::Coverage(snapshot) => self.coverage = vec![Arc::new(snapshot)],
-            Event::Bug(bug) => self.ids += usize::from(self.bugs.insert(bug.id.clone(), *bug).is_none()),
+            Event::Bug(bug) => {
+                if !self.bugs.contains_key(&bug.id) {
+                    self.ids += 1;
+                }
+                self.bugs.insert(bug.id.clone(), *bug);
+            }
             Event::File { bug, name, text } => {
-                let stored = text.map_or_else(
-                    || Stored::OnDisk(self.folder.join("bugs").join(&bug).join(&name)),
-                    |text| Stored::Text(text.into()),
-                );
+                let stored = match text {
+                    Some(text) => Stored::Text(text.into()),
+                    None => Stored::OnDisk(self.folder.join("bugs").join(&bug).join(&name)),
+                };
                 self.files.insert((bug, name), stored);
             }
             Event::Merged(id) => {
@@ -61,7 +91,7 @@ impl Record {
     }
 
     pub fn next_id(&self) -> String {
-        format!("b{:03}", self.ids + 1)
+        bug_id(self.ids + 1)
     }
 
     pub fn tally(&self) -> Tally {
@@ -80,9 +110,6 @@ impl Record {
     }
 
     pub fn file(&self, bug: &str, name: &str) -> Option<Vec<u8>> {
-        match self.files.get(&(bug.to_owned(), name.to_owned()))? {
-            Stored::Text(text) => Some(text.as_bytes().into()),
-            Stored::OnDisk(path) => std::fs::read(path).ok(),
-        }
+        self.files.get(&(bug.to_owned(), name.to_owned()))?.content()
     }
 }

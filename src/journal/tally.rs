@@ -1,8 +1,10 @@
 //! The counts that stand for all passing runs.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
-use crate::model::Verdict;
+use crate::model::{Run, Verdict};
 
 /// What a run is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +19,10 @@ pub(crate) enum Phase {
 
 pub(crate) const PHASES: [&str; 5] = ["search", "minimize", "region", "reduce", "check"];
 pub(crate) const OUTCOMES: [&str; 6] = ["ok", "timeout", "memout", "unknown", "failed", "overflow"];
+
+/// Times are kept in whole milliseconds, and many runs take less than one. So before a time is rounded down, it gets an
+/// offset that moves by this much with each run. The golden ratio spreads those evenly, and the sums stay fair.
+const ROUNDING_STEP_MICROS: u64 = 618;
 
 /// Stored as a bare list, since the journal gets one every few runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -90,7 +96,7 @@ impl Tally {
         OUTCOMES.into_iter().zip(self.outcomes)
     }
 
-    pub fn outcome(&mut self, verdict: &Verdict) -> &mut u64 {
+    fn outcome(&mut self, verdict: &Verdict) -> &mut u64 {
         &mut self.outcomes[match verdict {
             Verdict::Ok | Verdict::Unchecked => 0,
             Verdict::Timeout => 1,
@@ -101,23 +107,88 @@ impl Tally {
         }]
     }
 
+    /// `with_judging` is the time of the run and of its judging.
+    pub fn count(&mut self, phase: Phase, run: &Run, with_judging: Duration) {
+        self.runs[phase as usize] += 1;
+        let offset = u128::from(self.total().wrapping_mul(ROUNDING_STEP_MICROS) % 1000);
+        let milliseconds = |time: Duration| ((time.as_micros() + offset) / 1000) as u64;
+        self.run_ms += milliseconds(run.wall);
+        if matches!(run.verdict, Verdict::Timeout) {
+            self.timeout_ms += milliseconds(run.wall);
+        }
+        if phase == Phase::Reduce {
+            self.reduce_ms += milliseconds(with_judging.max(run.wall));
+        }
+        if phase == Phase::Search {
+            *self.outcome(&run.verdict) += 1;
+            if matches!(run.verdict, Verdict::Unchecked) {
+                self.unchecked += 1;
+            }
+        }
+    }
+
+    /// A search run that was counted as `earlier` has been run again, and now has its real outcome.
+    pub fn revise_outcome(&mut self, earlier: &Verdict, now: &Verdict) {
+        if matches!(earlier, Verdict::Unchecked) && !matches!(now, Verdict::Unchecked) {
+            self.unchecked = self.unchecked.saturating_sub(1);
+        }
+        if *self.outcome(earlier) > 0 {
+            *self.outcome(earlier) -= 1;
+            *self.outcome(now) += 1;
+        }
+    }
+
+    /// This much of the time that was counted for timeouts was not lost to them.
+    pub fn discount_timeout(&mut self, wall: Duration) {
+        self.timeout_ms = self.timeout_ms.saturating_sub(wall.as_millis() as u64);
+    }
+
+    /// Uniform draws from another repaired space say nothing about this one.
+    pub fn set_uniform_space(&mut self, fingerprint: u64) {
+        if fingerprint != self.uniform_space {
+            self.forget_uniform_draws();
+            self.uniform_space = fingerprint;
+        }
+    }
+
+    /// Counts a draw from the repaired space with this fingerprint. One that met the full cutoff or another of the
+    /// user's limits is neither a pass nor a failure, and is left out.
+    pub fn count_uniform_draw(&mut self, fingerprint: u64, verdict: &Verdict, was_cut_short: bool) {
+        if fingerprint != self.uniform_space {
+            return;
+        }
+        match verdict {
+            Verdict::Ok | Verdict::Unchecked | Verdict::Unknown => {}
+            Verdict::Failed(_) => self.uniform_failures += 1,
+            Verdict::Timeout if was_cut_short => self.uniform_cut_short += 1,
+            _ => return,
+        }
+        self.uniform_draws += 1;
+    }
+
     /// Of two hunts side by side. The uniform draws are not comparable, and are left out.
     pub fn plus(mut self, mut other: Tally) -> Tally {
         let wall_ms = self.wall_ms.max(other.wall_ms);
-        self.fields().zip(other.fields()).for_each(|(own, theirs)| *own = own.saturating_add(*theirs));
+        for (own, theirs) in self.fields().zip(other.fields()) {
+            *own = own.saturating_add(*theirs);
+        }
         self.forget_uniform_draws();
         Tally { wall_ms, uniform_space: 0, ..self }
     }
 
     pub fn forget_uniform_draws(&mut self) {
-        (self.uniform_draws, self.uniform_failures, self.uniform_cut_short) = (0, 0, 0);
+        self.uniform_draws = 0;
+        self.uniform_failures = 0;
+        self.uniform_cut_short = 0;
     }
 }
 
 impl From<Vec<u64>> for Tally {
     fn from(numbers: Vec<u64>) -> Tally {
         let mut tally = Tally::default();
-        tally.fields().zip(numbers).for_each(|(field, number)| *field = number);
+        for (field, number) in tally.fields().zip(numbers) {
+            *field = number;
+        }
         tally
     }
 }

@@ -36,4 +36,9 @@ impl Run {
     pub fn new(verdict: Verdict, wall: Duration) -> Run {
         Run { verdict, wall, trivial: false, was_dying: false, finds: Vec::new(), warnings: Vec::new() }
     }
+
+    /// False where the instance could not even be read, so that the target has not run.
+    pub fn has_started(&self) -> bool {
+        !matches!(self.verdict, Verdict::Unusable(_)) || !self.wall.is_zero()
+    }
 }

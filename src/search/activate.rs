@@ -1,66 +1,85 @@
-//! Builds a configuration from wishes, by also choosing the ancestors that a buried parameter needs.
+//! Builds a configuration value by value, and also sets the ancestors that a conditional parameter needs.
+
+use std::collections::VecDeque;
 
 use rand::prelude::*;
 
-use super::values::Taste;
+use super::values::Styles;
 use crate::Random;
 use crate::space::{Config, ParamId, Relation, Space, Test, Value};
 
-/// Values are pinned, first come first served, so each parameter is visited once however deep the conditions go.
-pub(super) struct Pins<'a> {
+/// How often an ancestor keeps its default, where that makes the child active.
+const DEFAULT_SHARE: f64 = 0.8;
+/// Random values of an ancestor that are tried before the one next to the condition's bound is taken.
+const TRIES: usize = 8;
+
+/// The first value that a parameter is given stays, so each is visited once however deep the conditions go.
+pub(super) struct ConfigBuilder<'a> {
     space: &'a Space,
-    pub values: Config,
+    values: Config,
 }
 
-impl<'a> Pins<'a> {
-    pub fn new(space: &'a Space) -> Pins<'a> {
-        Pins { space, values: Config::empty(space) }
+impl<'a> ConfigBuilder<'a> {
+    pub fn new(space: &'a Space) -> ConfigBuilder<'a> {
+        ConfigBuilder { space, values: Config::empty(space) }
     }
 
-    /// Pins the value and, as far as earlier pins allow, ancestors that make it active.
-    pub fn wish(&mut self, id: ParamId, value: Value, rng: &mut Random) {
+    /// The values that have been set. The others are none.
+    pub fn into_values(self) -> Config {
+        self.values
+    }
+
+    /// Sets the value, unless the parameter has one. It may end up inactive.
+    pub fn set(&mut self, id: ParamId, value: Value) {
+        self.values[id].get_or_insert(value);
+    }
+
+    /// Like `set`, and as far as earlier values allow, sets ancestors so that the parameter is active.
+    pub fn set_and_activate(&mut self, id: ParamId, value: Value, rng: &mut Random) {
         if self.values[id].is_some() {
             return;
         }
         self.values[id] = Some(value);
-        let Some(_) = self.space[id].condition else { return };
-        let (mut pinned, mut next) = (vec![id], 0);
-        while let Some(&child) = pinned.get(next) {
-            next += 1;
+        if self.space[id].condition.is_none() {
+            return;
+        }
+        let mut to_activate = VecDeque::from([id]);
+        while let Some(child) = to_activate.pop_front() {
             let Some(condition) = &self.space[child].condition else { continue };
-            let possible = |tests: &&Vec<Test>| {
-                tests.iter().all(|test| self.values[test.parent].is_none_or(|value| test.accepts(value)))
-            };
-            let Some(tests) = condition.alternatives.iter().filter(possible).choose(rng) else {
-                // It cannot be active this time. Ancestors pinned for it do no harm, and spare later walks.
+            let Some(tests) = condition.alternatives.iter().filter(|tests| self.may_pass(tests)).choose(rng) else {
+                // It cannot be active this time. The ancestors that were set for it do no harm.
                 return;
             };
             for test in tests {
                 if self.values[test.parent].is_none() {
-                    self.values[test.parent] = self.satisfying(tests, test, rng);
-                    pinned.push(test.parent);
+                    self.values[test.parent] = self.passing_value(tests, test, rng);
+                    to_activate.push_back(test.parent);
                 }
             }
         }
     }
 
-    /// A value of the test's parent that passes all its tests: mostly the default, where that does.
-    fn satisfying(&self, tests: &[Test], test: &Test, rng: &mut Random) -> Option<Value> {
+    fn may_pass(&self, tests: &[Test]) -> bool {
+        tests.iter().all(|test| self.values[test.parent].is_none_or(|value| test.accepts(value)))
+    }
+
+    /// A value of the test's parent that passes all tests of that parent.
+    fn passing_value(&self, tests: &[Test], test: &Test, rng: &mut Random) -> Option<Value> {
         let parent = &self.space[test.parent];
         let passes = |&value: &Value| {
             parent.values.contains(value)
                 && tests.iter().all(|other| other.parent != test.parent || other.accepts(value))
         };
-        if passes(&parent.default) && rng.random_bool(0.8) {
+        if passes(&parent.default) && rng.random_bool(DEFAULT_SHARE) {
             return Some(parent.default);
         }
-        let sure = match test.relation {
+        let beside_bound = match test.relation {
             Relation::In(ref values) => return values.iter().copied().filter(passes).choose(rng),
             Relation::Below(bound) if bound > parent.values.all().first() => bound.previous(),
             Relation::Above(bound) => bound.next(),
             _ => parent.default,
         };
-        let taste = Taste::draw(rng);
-        (0..8).map(|_| taste.change(parent, rng)).chain([sure, parent.default]).find(passes)
+        let styles = Styles::draw(rng);
+        (0..TRIES).map(|_| styles.change(parent, rng)).chain([beside_bound, parent.default]).find(passes)
     }
 }

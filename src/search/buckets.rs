@@ -7,21 +7,25 @@ use std::ops::Range;
 
 use crate::space::{Config, ParamId, Space, Value, ValueSet};
 
+/// A longer list has several values in each bucket.
 const MAX_PER_LIST: usize = 16;
+/// A range with more values is a long one.
 const MAX_PER_RANGE: usize = 6;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Buckets {
     pub all: Vec<(ParamId, ValueSet)>,
-    /// Where each parameter's start in `all`, and the end.
+    /// Where the buckets of each parameter start in `all`, and where the last ones end.
     starts: Vec<usize>,
 }
 
 impl Buckets {
     pub fn new(space: &Space) -> Buckets {
-        let (mut all, mut starts) = (Vec::new(), vec![0]);
+        let mut all = Vec::new();
+        let mut starts = vec![0];
         for id in space.ids() {
-            let (param, whole) = (&space[id], space[id].values.all());
+            let param = &space[id];
+            let whole = param.values.all();
             let sets = match (&whole, whole.list(MAX_PER_RANGE)) {
                 (ValueSet::Choices(choices), _) => choices
                     .chunks(choices.len().div_ceil(MAX_PER_LIST))
@@ -44,7 +48,7 @@ impl Buckets {
         self.range(id).find(|&at| self.all[at].1.last() >= value).expect("the buckets cover all values")
     }
 
-    /// Rising.
+    /// The buckets of a configuration's values, in rising order.
     pub fn of(&self, config: &Config) -> impl Iterator<Item = usize> {
         config.active().map(|(id, value)| self.find(id, value))
     }

@@ -5,20 +5,34 @@ use std::sync::Arc;
 use rand::prelude::*;
 
 use super::Coverage;
-use super::activate::Pins;
-use super::values::Taste;
+use super::activate::ConfigBuilder;
+use super::proposer::Draw;
+use super::values::Styles;
 use crate::Random;
-use crate::space::{Config, ParamId, Region, Space, Value, ValueSet};
+use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet};
 
+/// The latest cases that have shown a new signature are kept. Refusals and hangs are not: little hides behind them.
+const MAX_KEPT: usize = 64;
 /// How often a draw goes into any known region, where a second bug may hide.
 const VISIT_SHARE: f64 = 0.03;
-/// How often it goes into that of a kept case. Refusals and hangs are not kept: little hides behind them.
+/// How often it goes into the region of a kept case.
 const RETURN_SHARE: f64 = 0.15;
-/// How often a draw lies just outside one. What switches on the code of one bug tends to reach others.
-const NEAR_SHARE: f64 = 0.3;
+/// How often a draw lies just outside a region. What switches on the code of one bug tends to reach others.
+const NEIGHBOUR_SHARE: f64 = 0.3;
+/// How often that region is the kept case's.
+const KEPT_REGION_SHARE: f64 = 0.7;
 /// How often any other draw starts from a kept case.
 const REUSE_SHARE: f64 = 0.15;
-const MAX_KEPT: usize = 64;
+/// How often a draw that starts from or beside a kept case also takes its instance.
+const KEPT_INSTANCE_SHARE: f64 = 0.7;
+/// A draw that starts from a kept configuration changes only this part as many further parameters.
+const CHANGES_BESIDE_BASE: f64 = 0.3;
+/// On the linear scale, the share of changed parameters is drawn from this range. Above 1, all are changed.
+const LINEAR_SHARES: std::ops::Range<f64> = 0.05..1.1;
+/// On the log scale, it goes down to one parameter in this many.
+const SPARSEST: f64 = 30.0;
+/// For this many rounds, a parameter that must leave a region may get another value. After that it gets its default.
+const REDRAW_ROUNDS: u32 = 8;
 
 /// The ideas of the guided search. The benchmarks switch them off one at a time.
 #[derive(Clone, Copy, Debug)]
@@ -53,33 +67,29 @@ impl Default for Ideas {
     }
 }
 
-pub(crate) struct Guided {
-    space: Arc<Space>,
-    pub ideas: Ideas,
-    /// The cases that have shown a new signature: the configuration, and the key of the instance.
-    kept: Vec<(Config, u64)>,
-}
-
-pub(crate) struct Draw {
-    pub config: Config,
-    /// The key of an instance that suits it.
-    pub instance: Option<u64>,
+/// A case that has shown a new signature.
+struct Kept {
+    config: Config,
+    /// The key of its instance.
+    instance: u64,
 }
 
 /// What a draw takes from the bugs so far.
 #[derive(Default)]
 struct Aim<'a> {
+    /// The draw is first made inside this region.
     region: Option<&'a Region>,
-    /// Else `mend` takes the draw out of the region again, by one parameter.
-    is_inside: bool,
+    /// It stays there. Otherwise it is taken out of the region again by one parameter, and so ends up beside it.
+    stays_inside: bool,
+    /// The parameters that the draw does not change get their values from here.
     base: Option<&'a Config>,
     instance: Option<u64>,
 }
 
-impl From<Config> for Draw {
-    fn from(config: Config) -> Draw {
-        Draw { config, instance: None }
-    }
+pub(crate) struct Guided {
+    space: Arc<Space>,
+    ideas: Ideas,
+    kept: Vec<Kept>,
 }
 
 impl Guided {
@@ -87,127 +97,174 @@ impl Guided {
         Guided { space, ideas, kept: Vec::new() }
     }
 
+    /// Later draws start from this case now and then. `instance` is the key of its instance.
     pub fn keep(&mut self, config: Config, instance: u64) {
         if self.kept.len() == MAX_KEPT {
             self.kept.remove(0);
         }
-        self.kept.push((config, instance));
+        self.kept.push(Kept { config, instance });
     }
 
-    /// Changing everything hides bugs that need most features on, and changing little misses those
-    /// that need seven changes, so both a linear and a logarithmic scale are used.
-    fn share(&self, rng: &mut Random) -> f64 {
-        match (self.ideas.shares, rng.random()) {
-            (false, _) => 0.5,
-            (true, true) => rng.random_range(0.05..1.1f64).min(1.0),
-            (true, false) => libm::exp(rng.random_range(-libm::log((self.space.len() as f64).clamp(2.0, 30.0))..0.0)),
+    /// A valid configuration, mostly outside the `regions` and without the `slow_values`.
+    pub fn draw(
+        &self,
+        regions: &[Region],
+        slow_values: &[(ParamId, ValueSet)],
+        coverage: Option<&Coverage>,
+        rng: &mut Random,
+    ) -> Draw {
+        let styles = if self.ideas.numbers { Styles::draw(rng) } else { Styles::UNIFORM };
+        let aim = self.aim(regions, rng);
+        let mut builder = ConfigBuilder::new(&self.space);
+        for (id, value) in self.wanted_changes(&aim, &styles, coverage, rng) {
+            if self.ideas.buried {
+                builder.set_and_activate(id, value, rng);
+            } else {
+                builder.set(id, value);
+            }
         }
+        let mut values = builder.into_values();
+        for (id, slow) in slow_values {
+            values[*id].take_if(|value| slow.contains(*value));
+        }
+        let config = self.make_valid(self.space.settle(values), &self.to_avoid(regions, &aim), &styles, rng);
+        Draw { config, instance: aim.instance, uniform_space: None }
     }
 
     fn aim<'a>(&'a self, regions: &'a [Region], rng: &mut Random) -> Aim<'a> {
         if rng.random_bool(VISIT_SHARE) {
-            return Aim { region: regions.choose(rng), is_inside: true, ..Aim::default() };
+            return Aim { region: regions.choose(rng), stays_inside: true, ..Aim::default() };
         }
         let kept = self.kept.choose(rng);
-        let own = kept.and_then(|(config, _)| regions.iter().find(|region| region.contains(config)));
-        // The rest of a kept configuration is known to leave the way to its bug open.
-        let base = kept.filter(|_| rng.random()).map(|(config, _)| config);
-        let instance = kept.filter(|_| rng.random_bool(0.7)).map(|&(_, instance)| instance);
-        if own.is_some() && rng.random_bool(RETURN_SHARE) {
-            // On the bug's own instance, that bug would come first.
-            Aim { region: own, is_inside: true, base, instance: None }
-        } else if self.ideas.neighbours && rng.random_bool(NEAR_SHARE) {
-            let is_wide = |region: &&Region| region.0.len() > 1;
-            match own.filter(is_wide).filter(|_| rng.random_bool(0.7)) {
-                Some(region) => Aim { region: Some(region), is_inside: false, base, instance },
-                None => Aim { region: regions.iter().filter(is_wide).choose(rng), ..Aim::default() },
-            }
-        } else if rng.random_bool(REUSE_SHARE) {
-            Aim { base: kept.map(|(config, _)| config), instance, ..Aim::default() }
-        } else {
-            Aim::default()
+        let mut near_kept = Aim::default();
+        if let Some(kept) = kept {
+            near_kept.region = regions.iter().find(|region| region.contains(&kept.config));
+            // The rest of a kept configuration is known to leave the way to its bug open.
+            near_kept.base = rng.random::<bool>().then_some(&kept.config);
+            near_kept.instance = rng.random_bool(KEPT_INSTANCE_SHARE).then_some(kept.instance);
         }
+        if near_kept.region.is_some() && rng.random_bool(RETURN_SHARE) {
+            // On the bug's own instance, that bug would come first.
+            return Aim { stays_inside: true, instance: None, ..near_kept };
+        }
+        if self.ideas.neighbours && rng.random_bool(NEIGHBOUR_SHARE) {
+            // Beside a region of one parameter, nothing of the bug is left.
+            let has_neighbours = |region: &Region| region.0.len() > 1;
+            if near_kept.region.is_some_and(has_neighbours) && rng.random_bool(KEPT_REGION_SHARE) {
+                return near_kept;
+            }
+            return Aim {
+                region: regions.iter().filter(|region| has_neighbours(region)).choose(rng),
+                ..Aim::default()
+            };
+        }
+        if rng.random_bool(REUSE_SHARE) {
+            return Aim { base: kept.map(|kept| &kept.config), instance: near_kept.instance, ..Aim::default() };
+        }
+        Aim::default()
     }
 
-    /// A valid configuration, mostly outside the `regions` and without the `shunned` values.
-    pub fn draw(
-        &self,
-        regions: &[Region],
-        shunned: &[(ParamId, ValueSet)],
-        coverage: Option<&Coverage>,
-        rng: &mut Random,
-    ) -> Draw {
+    /// The values to set, the most important first: of two for one parameter, the first counts.
+    fn wanted_changes(&self, aim: &Aim, styles: &Styles, coverage: Option<&Coverage>, rng: &mut Random) -> Vec<Change> {
         let space = &*self.space;
-        let taste = if self.ideas.numbers { Taste::draw(rng) } else { Taste::UNIFORM };
-        let Aim { region: aim, is_inside, base, instance } = self.aim(regions, rng);
-        let visited = aim.filter(|_| is_inside);
         // Shortening many intervals while most features stay on takes two shares.
-        let of_choices = self.share(rng);
-        let of_numbers = if rng.random() { self.share(rng) } else { of_choices };
+        let share_of_choices = self.draw_share(rng);
+        let share_of_numbers = if rng.random() { self.draw_share(rng) } else { share_of_choices };
         let share = |id: ParamId| {
-            let own = if matches!(space[id].default, Value::Choice(_)) { of_choices } else { of_numbers };
-            own * if base.is_some() { 0.3 } else { 1.0 }
+            let own = if matches!(space[id].default, Value::Choice(_)) { share_of_choices } else { share_of_numbers };
+            if aim.base.is_some() { own * CHANGES_BESIDE_BASE } else { own }
         };
 
-        let untried = coverage.filter(|_| self.ideas.pairs).and_then(|coverage| coverage.untried_pair(rng));
-        let aims = aim.into_iter().flat_map(|region| &region.0).chain(untried.iter().flatten().copied());
-        let mut wishes: Vec<_> = aims.map(|(id, set)| (*id, set.draw(space[*id].values.is_log(), rng))).collect();
+        let mut sets: Vec<&(ParamId, ValueSet)> = Vec::new();
+        if let Some(region) = aim.region {
+            sets.extend(&region.0);
+        }
+        if self.ideas.pairs
+            && let Some(pair) = coverage.and_then(|coverage| coverage.untried_pair(rng))
+        {
+            sets.extend(pair);
+        }
+        let mut changes = Vec::new();
+        for (id, set) in sets {
+            changes.push((*id, set.draw(space[*id].values.is_log(), rng)));
+        }
         let mut chosen: Vec<ParamId> = space.ids().filter(|&id| rng.random_bool(share(id))).collect();
         chosen.shuffle(rng);
-        wishes.extend(chosen.into_iter().map(|id| (id, taste.change(&space[id], rng))));
-        wishes.extend(base.iter().flat_map(|base| space.changes(base)));
-
-        let mut pins = Pins::new(space);
-        for (id, value) in wishes {
-            if self.ideas.buried { pins.wish(id, value, rng) } else { _ = pins.values[id].get_or_insert(value) }
+        for id in chosen {
+            changes.push((id, styles.change(&space[id], rng)));
         }
-        for (id, set) in shunned {
-            pins.values[*id].take_if(|value| set.contains(*value));
+        if let Some(base) = aim.base {
+            changes.extend(space.changes(base));
         }
-        let avoided: Vec<&Region> = regions
-            .iter()
-            .filter(|&region| self.ideas.regions && visited.is_none_or(|visited| !region.covers(visited)))
-            .collect();
-        Draw { config: self.mend(space.settle(pins.values), &avoided, &taste, rng), instance }
+        changes
     }
 
-    /// Leaves forbidden clauses and regions. After a few redraws only resets remain, and those lead
-    /// to the default at the latest, which is valid.
-    fn mend(&self, mut config: Config, avoided: &[&Region], taste: &Taste, rng: &mut Random) -> Config {
+    /// The share of the parameters to change. Changing everything hides bugs that need most features on, and
+    /// changing little misses those that need seven changes, so both a linear and a logarithmic scale are used.
+    fn draw_share(&self, rng: &mut Random) -> f64 {
+        let is_linear: bool = rng.random();
+        if !self.ideas.shares {
+            0.5
+        } else if is_linear {
+            rng.random_range(LINEAR_SHARES).min(1.0)
+        } else {
+            let one_in = (self.space.len() as f64).clamp(2.0, SPARSEST);
+            libm::exp(rng.random_range(-libm::log(one_in)..0.0))
+        }
+    }
+
+    /// All regions but those that a draw inside its aim cannot leave.
+    fn to_avoid<'a>(&self, regions: &'a [Region], aim: &Aim) -> Vec<&'a Region> {
+        if !self.ideas.regions {
+            return Vec::new();
+        }
+        match aim.region {
+            Some(visited) if aim.stays_inside => regions.iter().filter(|region| !region.covers(visited)).collect(),
+            _ => regions.iter().collect(),
+        }
+    }
+
+    /// Changes the configuration until it violates no forbidden clause and lies in no avoided region. After a few
+    /// rounds parameters are only reset, which leads to the default at the latest, and that is valid.
+    fn make_valid(&self, mut config: Config, avoided: &[&Region], styles: &Styles, rng: &mut Random) -> Config {
         let space = &*self.space;
-        let mut redraws = 8;
+        let mut round = 0;
         loop {
-            let clauses =
-                space.forbidden().iter().filter(|clause| clause.forbids(&config)).map(|clause| clause.params());
-            let faults: Vec<Vec<ParamId>> = clauses
-                .chain(avoided.iter().filter(|region| region.contains(&config)).map(|region| region.params()))
-                .collect();
+            let conflicts = self.conflicts(&config, avoided);
+            if conflicts.is_empty() {
+                return config;
+            }
+            let may_redraw = round < REDRAW_ROUNDS;
             let before = config.clone();
-            for params in faults {
-                // One change mends every fault that shares it.
+            for params in conflicts {
+                // One change resolves every conflict that shares it.
                 if params.iter().any(|&id| config[id] != before[id]) {
                     continue;
                 }
-                let changed = |id: &ParamId| config[*id].is_some_and(|value| value != space[*id].default);
-                let own = params.iter().copied().filter(changed).choose(rng);
-                if let Some(id) = own.or_else(|| space.with_ancestors(params).into_iter().filter(changed).choose(rng)) {
-                    config[id] = Some(if redraws > 0 && rng.random() {
-                        taste.change(&space[id], rng)
-                    } else {
-                        space[id].default
-                    });
-                }
+                let Some(id) = self.changed_among(params, &config, rng) else { continue };
+                let value = if may_redraw && rng.random() { styles.change(&space[id], rng) } else { space[id].default };
+                config[id] = Some(value);
             }
-            if config == before && redraws == 0
-                || space.violated(&config).is_none()
-                    && config == before
-                    && !avoided.iter().any(|region| region.contains(&config))
-            {
+            if !may_redraw && config == before {
                 return config;
             }
-            redraws -= u32::from(redraws > 0);
             config = space.settle(config);
+            round += 1;
         }
+    }
+
+    /// The parameters of each forbidden clause that the configuration violates, and of each region that holds it.
+    fn conflicts(&self, config: &Config, avoided: &[&Region]) -> Vec<Vec<ParamId>> {
+        let clauses = self.space.forbidden().iter().filter(|clause| clause.forbids(config));
+        let regions = avoided.iter().filter(|region| region.contains(config));
+        clauses.map(|clause| clause.params()).chain(regions.map(|region| region.params())).collect()
+    }
+
+    /// One of these parameters that is not at its default, or else such an ancestor.
+    fn changed_among(&self, params: Vec<ParamId>, config: &Config, rng: &mut Random) -> Option<ParamId> {
+        let is_changed = |id: &ParamId| config[*id].is_some_and(|value| value != self.space[*id].default);
+        let own = params.iter().copied().filter(is_changed).choose(rng);
+        own.or_else(|| self.space.with_ancestors(params).into_iter().filter(is_changed).choose(rng))
     }
 }
 
@@ -259,7 +316,9 @@ mod tests {
         let (mut guided, rng) = (Guided::new(space.clone(), Ideas::default()), &mut Random::seed_from_u64(1));
         let changes = [0, 1, 2].map(|at| (ParamId(at), Value::Choice(3)));
         let (region, mut failing) = (Region::of_point(changes), space.default_config());
-        changes.into_iter().for_each(|(id, value)| failing[id] = Some(value));
+        for (id, value) in changes {
+            failing[id] = Some(value);
+        }
         guided.keep(failing, 7);
         let drawn: Vec<_> = (0..2000).map(|_| guided.draw(std::slice::from_ref(&region), &[], None, rng)).collect();
         let share = |shared: usize| {

@@ -7,7 +7,9 @@ mod coverage;
 mod guided;
 mod needs;
 mod pool;
+mod proposer;
 mod slow;
+mod supply;
 mod values;
 
 use std::sync::Arc;
@@ -19,47 +21,81 @@ pub(crate) use clock::{Clock, Retry};
 pub(crate) use coverage::{Coverage, Snapshot, Uses};
 pub(crate) use guided::Guided;
 pub use guided::Ideas;
-pub(crate) use pool::{Order, Pool, Supply};
+pub(crate) use pool::Pool;
+pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer};
+pub(crate) use supply::{Order, Stride, Supply};
 
+use crate::Random;
 use crate::model::{Case, Instance, Run, Verdict};
 use crate::repair::Repaired;
-use crate::space::{Config, Enumeration, Region, Sampler, Space};
-use crate::{Random, Strategy};
-use guided::Draw;
-use slow::Slow;
+use crate::space::{Config, Enumeration, Region, Space};
 
-/// The share of guided runs that are plain uniform draws, and what is left of it while timeouts take too much.
-const UNIFORM_SHARE: [f64; 2] = [0.15, 0.05];
-/// After this many repeats in a row, the remaining cases are listed instead of drawn.
-const MAX_REPEATS: usize = 48;
+/// After this many draws in a row of cases that have run, the remaining cases are listed instead of drawn.
+const DRAWS_BEFORE_LISTING: usize = 48;
+/// Once the listing has begun, draws rarely give anything new, so they get only this many tries.
+const DRAWS_WHILE_LISTING: usize = 4;
+/// A formula of an exhaustive family gets one run. This is how often that run has the default configuration.
+const DEFAULT_SHARE_IN_WALKS: f64 = 0.5;
+/// Nine digits fit the 32-bit integer into which most solvers read a seed.
 const MAX_SEED: u32 = 999_999_999;
 
 pub(crate) enum Proposal {
-    /// `uniform` marks a uniform draw from the repaired space with this fingerprint.
     Case {
         case: Case,
-        uniform: Option<u64>,
+        /// For a uniform draw from the repaired space, the fingerprint of that space.
+        uniform_space: Option<u64>,
     },
     /// An instance is to be generated first.
     Order(Order),
-    /// Nothing for now: an instance is on its way.
+    /// Nothing for now: an instance is being generated.
     Wait,
+    /// Every case has run.
     Exhausted,
+}
+
+/// Which cases get a seed for the solver. The others get 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Seeds {
+    None,
+    /// Those whose instance has seeds in its instance list, as for a deterministic wrapper.
+    Listed,
+    All,
+}
+
+/// Goes through every configuration on every one of the user's instances, once draws only repeat.
+struct Listing {
+    space: Arc<Space>,
+    configs: Enumeration,
+    current: Option<Config>,
+    /// How many instances the current configuration has had.
+    instances_done: usize,
+}
+
+impl Listing {
+    fn new(space: &Arc<Space>) -> Listing {
+        Listing { space: space.clone(), configs: Enumeration::new(space.clone()), current: None, instances_done: 0 }
+    }
+
+    fn next(&mut self, instances: &[Arc<Instance>]) -> Option<(Config, Arc<Instance>)> {
+        if instances.is_empty() {
+            return None;
+        }
+        if self.current.is_none() || self.instances_done >= instances.len() {
+            self.current = Some(self.configs.next()?);
+            self.instances_done = 0;
+        }
+        let instance = instances[self.instances_done].clone();
+        self.instances_done += 1;
+        Some((self.current.clone()?, instance))
+    }
 }
 
 pub(crate) struct Search {
     space: Arc<Space>,
     rng: Random,
-    takes_seed: bool,
-    /// None under `spybug`.
-    guided: Option<Guided>,
-    /// For `spybug`, the space with its bugs forbidden; else the repaired space.
-    sampler: Sampler,
-    repaired: Arc<Repaired>,
-    regions: Vec<Region>,
-    /// The cases that are left, once draws only repeat: a configuration and how many instances it has had.
-    listing: Option<(Enumeration, Option<(Config, usize)>)>,
-    slow: Slow,
+    seeds: Seeds,
+    proposer: Box<dyn Proposer>,
+    listing: Option<Listing>,
     pub pool: Pool,
     pub coverage: Coverage,
     pub clock: Clock,
@@ -68,124 +104,106 @@ pub(crate) struct Search {
 impl Search {
     pub fn new(
         space: Arc<Space>,
-        strategy: Strategy,
-        ideas: Ideas,
-        seed: u64,
-        takes_seed: bool,
+        proposer: Box<dyn Proposer>,
         pool: Pool,
         clock: Clock,
+        seeds: Seeds,
+        rng: Random,
     ) -> Search {
-        Search {
-            rng: Random::seed_from_u64(seed),
-            takes_seed,
-            guided: (strategy == Strategy::Guided).then(|| Guided::new(space.clone(), ideas)),
-            sampler: Sampler::new(space.clone()),
-            repaired: Arc::new(Repaired::unchanged(space.clone())),
-            regions: Vec::new(),
-            listing: None,
-            slow: Slow::default(),
-            pool,
-            coverage: Coverage::new(&space),
-            clock,
-            space,
-        }
+        Search { coverage: Coverage::new(&space), space, rng, seeds, proposer, listing: None, pool, clock }
     }
 
-    /// From now on, keeps out of these regions.
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    /// From now on, keeps out of these regions. `repaired` is the space without those of bugs.
     pub fn avoid(&mut self, regions: Vec<Region>, repaired: Arc<Repaired>) {
-        let sampled = if self.guided.is_some() {
-            repaired.space.clone()
-        } else {
-            let mut space = Space::clone(&self.space);
-            let clauses = regions.iter().filter_map(|region| crate::space::combinations(&region.0, 64)).flatten();
-            clauses
-                .filter(|changes| changes.iter().any(|&(id, value)| value != self.space[id].default))
-                .for_each(|changes| space.forbid(changes));
-            self.listing = None;
-            Arc::new(space)
-        };
-        (self.sampler, self.regions, self.repaired) = (Sampler::new(sampled), regions, repaired);
+        self.proposer.avoid(regions, repaired);
+        let space = self.proposer.space_to_list();
+        self.listing.take_if(|listing| !Arc::ptr_eq(&listing.space, space));
     }
 
+    /// Completes a case with a seed for the solver.
     pub fn case(&mut self, config: Config, instance: Arc<Instance>) -> Case {
-        let drawn =
-            || instance.seeds.choose(&mut self.rng).copied().unwrap_or_else(|| self.rng.random_range(1..=MAX_SEED));
-        let seed =
-            (self.takes_seed || !instance.seeds.is_empty() && self.pool.uses_listed_seeds).then(drawn).unwrap_or(0);
+        let has_seed = match self.seeds {
+            Seeds::None => false,
+            Seeds::Listed => !instance.seeds.is_empty(),
+            Seeds::All => true,
+        };
+        if !has_seed {
+            return Case { config, instance, seed: 0 };
+        }
+        let seed = match instance.seeds.choose(&mut self.rng) {
+            Some(&listed) => listed,
+            None => self.rng.random_range(1..=MAX_SEED),
+        };
         Case { config, instance, seed }
     }
 
     /// `claim` says whether a case has not run yet, and takes it if so.
     pub fn propose(&mut self, mut claim: impl FnMut(&Case) -> bool) -> Proposal {
-        while let Some(instance) = self.pool.degenerate.pop().filter(|_| self.guided.is_some()) {
+        while self.proposer.begins_with_degenerate_instances()
+            && let Some(instance) = self.pool.next_degenerate()
+        {
             let case = self.case(self.space.default_config(), instance);
             if claim(&case) {
-                return Proposal::Case { case, uniform: None };
+                return Proposal::Case { case, uniform_space: None };
             }
         }
-        if let Some(order) = self.pool.order(false, &mut self.rng) {
+        if let Some(order) = self.pool.order_if_due(&mut self.rng) {
             return Proposal::Order(order);
         }
-        let thrifty = self.guided.is_some() && self.clock.is_overdrawn();
-        for _ in 0..if self.listing.is_some() { 4 } else { MAX_REPEATS } {
-            let is_uniform = self.guided.is_none() || self.rng.random_bool(UNIFORM_SHARE[usize::from(thrifty)]);
-            let Some(instance) = self.pool.pick(is_uniform, thrifty, &mut self.rng) else { break };
-            // A walked formula gets one run, so that run is mostly the default's.
-            let plain = self.pool.is_walked(&instance) && self.rng.random_bool(0.5);
-            let (draw, uniform) =
-                if plain { (self.space.default_config().into(), None) } else { self.draw(is_uniform, thrifty) };
-            let suited =
-                draw.instance.filter(|_| !self.pool.is_walked(&instance)).and_then(|key| self.pool.favourite(key));
-            let case = self.case(draw.config, suited.unwrap_or(instance));
-            if claim(&case) {
-                return Proposal::Case { case, uniform };
-            }
-            if self.space.len() == 0 && self.pool.can_generate() {
-                break;
-            }
+        if let Some(proposal) = self.draw_new_case(&mut claim) {
+            return proposal;
         }
-        if let Some(order) = self.pool.order(true, &mut self.rng) {
+        if let Some(order) = self.pool.order_now(&mut self.rng) {
             return Proposal::Order(order);
         }
-        if self.pool.is_waiting() {
+        if self.pool.awaits_delivery() {
             return Proposal::Wait;
         }
         while let Some(case) = self.next_listed() {
             if claim(&case) {
-                return Proposal::Case { case, uniform: None };
+                return Proposal::Case { case, uniform_space: None };
             }
         }
         Proposal::Exhausted
     }
 
-    fn draw(&mut self, is_uniform: bool, thrifty: bool) -> (Draw, Option<u64>) {
-        let fingerprint = self.repaired.fingerprint;
-        match &mut self.guided {
-            None => {
-                let config = self.sampler.sample(&mut self.rng);
-                let counts = self.repaired.allows(&self.space, &config);
-                (config.into(), counts.then_some(fingerprint))
+    fn draw_new_case(&mut self, claim: &mut impl FnMut(&Case) -> bool) -> Option<Proposal> {
+        let tries = if self.listing.is_some() { DRAWS_WHILE_LISTING } else { DRAWS_BEFORE_LISTING };
+        for _ in 0..tries {
+            let (case, uniform_space) = self.draw_case()?;
+            if claim(&case) {
+                return Some(Proposal::Case { case, uniform_space });
             }
-            Some(_) if is_uniform => {
-                (self.repaired.original(&self.space, self.sampler.sample(&mut self.rng)).into(), Some(fingerprint))
-            }
-            Some(guided) => {
-                let shunned = if thrifty { self.slow.suspects(&self.coverage) } else { &[] };
-                (guided.draw(&self.regions, shunned, Some(&self.coverage), &mut self.rng), None)
+            // Without parameters, only a new instance makes a new case.
+            if self.space.len() == 0 && self.pool.can_generate() {
+                break;
             }
         }
+        None
+    }
+
+    /// A case, and the fingerprint of the repaired space if it is a uniform draw from that.
+    fn draw_case(&mut self) -> Option<(Case, Option<u64>)> {
+        let mode = self.proposer.mode(self.clock.is_overdrawn(), &mut self.rng);
+        let mut instance = self.pool.pick(mode, &mut self.rng)?;
+        let is_walked = self.pool.is_walked(&instance);
+        if is_walked && self.rng.random_bool(DEFAULT_SHARE_IN_WALKS) {
+            return Some((self.case(self.space.default_config(), instance), None));
+        }
+        let draw = self.proposer.draw(mode, &self.coverage, &mut self.rng);
+        if !is_walked && let Some(suited) = draw.instance.and_then(|key| self.pool.favourite(key)) {
+            instance = suited;
+        }
+        Some((self.case(draw.config, instance), draw.uniform_space))
     }
 
     fn next_listed(&mut self) -> Option<Case> {
-        let space = if self.guided.is_some() { &self.space } else { self.sampler.space() };
-        let (configs, current) = self.listing.get_or_insert_with(|| (Enumeration::new(space.clone()), None));
-        let listed = self.pool.listed();
-        if current.as_ref().is_none_or(|&(_, done)| done >= listed.len()) {
-            *current = Some((configs.next().filter(|_| !listed.is_empty())?, 0));
-        }
-        let (config, done) = current.as_mut()?;
-        *done += 1;
-        let (config, instance) = (config.clone(), listed[*done - 1].clone());
+        let listing = self.listing.get_or_insert_with(|| Listing::new(self.proposer.space_to_list()));
+        let (config, instance) = listing.next(self.pool.listed())?;
         Some(self.case(config, instance))
     }
 
@@ -193,18 +211,16 @@ impl Search {
         self.coverage.record(&case.config, &run.verdict);
         self.pool.observe(&case.instance, run);
         if matches!(run.verdict, Verdict::Timeout) {
-            self.slow.record(self.coverage.buckets.of(&case.config).collect());
+            self.proposer.observe_timeout(&case.config, &self.coverage);
         }
     }
 
     /// The case has shown a signature that is new.
     pub fn reward(&mut self, case: &Case) {
-        if let Some(guided) = self.guided.as_mut().filter(|guided| guided.ideas.feedback) {
-            guided.keep(case.config.clone(), case.instance.key());
-            self.pool.reward(&case.instance);
-        }
+        self.proposer.reward(case, &mut self.pool);
     }
 
+    /// True if it was one of the user's instances.
     pub fn drop_instance(&mut self, instance: &Instance) -> bool {
         self.listing = None;
         self.pool.remove(instance)

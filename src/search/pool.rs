@@ -1,94 +1,54 @@
 //! The instances in play: the user's, and a changing stock of generated ones.
 
-use std::sync::{Arc, Mutex};
+use std::collections::{HashSet, VecDeque};
+use std::sync::Arc;
 use std::time::Duration;
 
 use indexmap::IndexMap;
 use rand::prelude::*;
 
+use super::proposer::Mode;
+use super::supply::{Order, Source, Supply};
 use crate::Random;
-use crate::domain::{Domain, FamilySpec, Walk};
 use crate::model::{Content, Instance, Run, Verdict};
 
-const STOCK: usize = 48;
-/// A generated instance that takes this much longer than the quickest is too hard for the target.
+/// This many generated instances are in play. Each new one replaces the oldest.
+const STOCK_SIZE: usize = 48;
+/// While the stock fills, an instance gets one more run for each this many in the stock, so that it fills quickly.
+const STOCK_PER_EXTRA_RUN: usize = 3;
+/// How often an order is for a shuffled copy of an instance in play.
+const VARIANT_SHARE: f64 = 0.25;
+/// A family with all its knobs set may have only a few members. It is used up after this many orders in a row
+/// that led to no run.
+const MAX_FRUITLESS_ORDERS: usize = 1000;
+
+/// The latest instances that have shown a new signature are favourites.
+const MAX_FAVOURITES: usize = 8;
+/// How often a guided draw takes a favourite.
+const FAVOURITE_SHARE: f64 = 0.2;
+/// A draw that avoids timeouts looks at this many instances, and takes the one with the fewest.
+const PICKS_TO_AVOID_TIMEOUTS: usize = 3;
+
+/// An instance's mean time, and that of all instances, follow about this many of the latest runs.
+const RUNS_IN_MEAN: u32 = 16;
+const RUNS_IN_OVERALL_MEAN: u32 = 32;
+/// After this many finished runs, an instance's mean time says whether it suits the target.
+const RUNS_TO_RATE: u32 = 3;
+/// A generated instance is too hard if it takes this much longer than twice the quickest run.
 const TOO_SLOW: Duration = Duration::from_millis(120);
+/// It is also too hard if its timeouts in a row outnumber its finished runs by this many.
+const TOO_MANY_TIMEOUTS: u32 = 2;
+/// Each instance that is too hard multiplies the size of later ones by this. Each that suits adds a little back.
+const SCALE_FACTOR: f64 = 0.85;
+const SCALE_STEP: f64 = 0.005;
+/// The guess for an instance that has only timed out stops growing after this many timeouts.
+const MAX_GUESS_STEPS: u32 = 8;
+/// Beyond the user's instances, this many histories may pile up before those of instances out of play are dropped.
+const MAX_SPARE_HISTORIES: usize = STOCK_SIZE * 40;
 
-/// Makes instances, outside the search's lock.
-pub(crate) struct Supply {
-    domain: Arc<dyn Domain>,
-    /// With none, the domain's own mix.
-    generators: Vec<FamilySpec>,
-    walks: Vec<Option<Mutex<Walk>>>,
-    /// This shard's position and the number of shards, which split a walk.
-    stride: (usize, usize),
-}
-
-pub(crate) struct Order {
-    /// Which generator.
-    source: usize,
-    seed: u64,
-    scale: f64,
-    /// Shuffle and rename this one instead.
-    variant_of: Option<Arc<Instance>>,
-}
-
-impl Supply {
-    /// `walked` formulas of each walk are behind this shard already.
-    pub fn new(domain: Arc<dyn Domain>, generators: Vec<FamilySpec>, stride: (usize, usize), walked: u64) -> Supply {
-        let start = |mut walk: Walk| {
-            (stride.0 + walked as usize * stride.1).checked_sub(1).and_then(|last| walk.drafts.nth(last));
-            Mutex::new(walk)
-        };
-        Supply {
-            walks: generators.iter().map(|generator| generator.walk().map(start)).collect(),
-            domain,
-            generators,
-            stride,
-        }
-    }
-
-    /// The formulas of all walks together.
-    pub fn walk_length(&self) -> u64 {
-        let totals = self.walks.iter().flatten().map(|walk| walk.lock().expect("not poisoned").total);
-        totals.fold(0, u128::saturating_add).try_into().unwrap_or(u64::MAX)
-    }
-
-    fn degenerate(&self) -> Vec<Arc<Instance>> {
-        let texts =
-            if self.generators.is_empty() && self.stride.0 == 0 { self.domain.generator().degenerate() } else { &[] };
-        let instance = |(at, &text): (usize, &&str)| {
-            Instance::drafted(format!("generated degenerate #{}", at + 1), String::from(text).into())
-        };
-        texts.iter().enumerate().rev().map(instance).collect()
-    }
-
-    /// None when the generator has no more.
-    pub fn make(&self, order: &Order) -> Option<Arc<Instance>> {
-        let rng = &mut Random::seed_from_u64(order.seed);
-        if let Some(Instance { name, content: Content::Text(text), .. }) = order.variant_of.as_deref()
-            && let Some(draft) = self.domain.generator().variant(text, rng)
-        {
-            return Some(Instance::drafted(format!("{}, shuffled", name.trim_end_matches(", shuffled")), draft));
-        }
-        let (name, draft) = match (self.generators.get(order.source), self.walks.get(order.source)) {
-            (Some(generator), Some(Some(walk))) => {
-                let drafts = &mut walk.lock().expect("not poisoned").drafts;
-                let draft = drafts.next()?;
-                (self.stride.1 - 1).checked_sub(1).and_then(|last| drafts.nth(last));
-                (generator.spec.as_str(), draft)
-            }
-            (Some(generator), _) => {
-                (generator.spec.as_str(), self.domain.generator().adopt(generator.draw(rng, order.scale)?, rng))
-            }
-            (None, _) => self.domain.generator().draft(rng, order.scale)?,
-        };
-        Some(Instance::drafted(format!("generated {name} #{:08x}", order.seed as u32), draft))
-    }
-}
-
+/// How the runs on one instance have gone.
 #[derive(Default)]
-struct Record {
+struct History {
     finished: u32,
     /// Since the last run that finished.
     timeouts: u32,
@@ -97,167 +57,221 @@ struct Record {
 }
 
 pub(crate) struct Pool {
+    /// The user's.
     listed: Vec<Arc<Instance>>,
     stock: Vec<Arc<Instance>>,
-    /// Walked formulas that have not had their run.
-    due: Vec<Arc<Instance>>,
-    /// Those that are still to have their run under the defaults, the first last.
-    pub degenerate: Vec<Arc<Instance>>,
-    /// Those that have shown a new signature.
+    /// Generated instances that have not had their first run.
+    unused: Vec<Arc<Instance>>,
+    /// Those that are still to have their run under the defaults.
+    degenerate: VecDeque<Arc<Instance>>,
     favourites: Vec<Arc<Instance>>,
-    records: IndexMap<u64, Record>,
-    /// The generators that have more, and whether each is a walk.
-    sources: Vec<(usize, bool)>,
+    /// By the instance's key.
+    histories: IndexMap<u64, History>,
+    /// Those that have more.
+    sources: Vec<Source>,
     runs_per_instance: usize,
     runs_since_order: usize,
     open_orders: usize,
-    /// Orders in a row that brought no run.
-    barren_orders: usize,
+    fruitless_orders: usize,
+    /// At most 1; shrinks generated instances for a slow target.
     scale: f64,
+    /// Whether an instance whose runs finish can still be too hard.
+    minds_run_times: bool,
     quickest: Option<Duration>,
-    overall: Option<Duration>,
-    pub uses_listed_seeds: bool,
-    pub walked: u64,
+    overall_mean: Option<Duration>,
+}
+
+/// A mean over about the last `count` runs, with one more run in it.
+fn moving_mean(mean: Duration, count: u32, wall: Duration) -> Duration {
+    (mean * (count - 1) + wall) / count
+}
+
+fn holds(instances: &[Arc<Instance>], instance: &Instance) -> bool {
+    instances.iter().any(|other| other.key() == instance.key())
 }
 
 impl Pool {
+    /// A generated instance gets `runs_per_instance` runs, on average.
     pub fn new(listed: Vec<Arc<Instance>>, supply: Option<&Supply>, runs_per_instance: usize) -> Pool {
-        let sources = supply.map_or(Vec::new(), |supply| {
-            (0..supply.generators.len().max(1))
-                .map(|at| (at, supply.walks.get(at).is_some_and(Option::is_some)))
-                .collect()
-        });
         Pool {
             listed,
             stock: Vec::new(),
-            due: Vec::new(),
-            degenerate: supply.map(Supply::degenerate).unwrap_or_default(),
+            unused: Vec::new(),
+            degenerate: supply.map(Supply::degenerate).unwrap_or_default().into(),
             favourites: Vec::new(),
-            records: IndexMap::new(),
-            sources,
+            histories: IndexMap::new(),
+            sources: supply.map(Supply::sources).unwrap_or_default(),
             runs_per_instance,
             runs_since_order: 0,
             open_orders: 0,
-            barren_orders: 0,
+            fruitless_orders: 0,
             scale: 1.0,
+            minds_run_times: true,
             quickest: None,
-            overall: None,
-            uses_listed_seeds: false,
-            walked: 0,
+            overall_mean: None,
         }
+    }
+
+    /// From now on only timeouts make an instance too hard, so that the speed of the machine picks no instances.
+    pub fn ignore_run_times(&mut self) {
+        self.minds_run_times = false;
     }
 
     pub fn listed(&self) -> &[Arc<Instance>] {
         &self.listed
     }
 
-    pub fn can_generate(&self) -> bool {
-        // A family with all its knobs set may have only a few members.
-        !self.sources.is_empty() && self.barren_orders < 1000
+    pub fn next_degenerate(&mut self) -> Option<Arc<Instance>> {
+        self.degenerate.pop_front()
     }
 
-    pub fn is_waiting(&self) -> bool {
+    pub fn can_generate(&self) -> bool {
+        !self.sources.is_empty() && self.fruitless_orders < MAX_FRUITLESS_ORDERS
+    }
+
+    pub fn awaits_delivery(&self) -> bool {
         self.open_orders > 0
     }
 
-    /// A new instance is ordered every so many runs, or when the search is `starved` of new cases.
-    pub fn order(&mut self, starved: bool, rng: &mut Random) -> Option<Order> {
-        let &(source, is_walk) = self.sources.choose(rng).filter(|_| self.can_generate())?;
-        let interval = if is_walk { 1 } else { self.runs_per_instance.min(1 + self.stock.len() / 3) };
-        if !starved && (self.runs_since_order < interval || !self.due.is_empty()) {
+    /// Orders a new instance if the last one has had its share of runs.
+    pub fn order_if_due(&mut self, rng: &mut Random) -> Option<Order> {
+        let source = self.choose_source(rng)?;
+        let interval =
+            if source.is_walk { 1 } else { self.runs_per_instance.min(1 + self.stock.len() / STOCK_PER_EXTRA_RUN) };
+        if self.runs_since_order < interval || !self.unused.is_empty() {
             return None;
         }
-        (self.runs_since_order, self.open_orders, self.barren_orders) =
-            (0, self.open_orders + 1, self.barren_orders + 1);
-        let originals = if self.favourites.is_empty() || rng.random() { &self.stock } else { &self.favourites };
-        let variant_of = originals.choose(rng).filter(|_| !is_walk && rng.random_bool(0.25)).cloned();
-        Some(Order { source, seed: rng.random(), scale: self.scale, variant_of })
+        Some(self.order_from(source, rng))
     }
 
+    /// Orders a new instance, unless no more can be generated.
+    pub fn order_now(&mut self, rng: &mut Random) -> Option<Order> {
+        let source = self.choose_source(rng)?;
+        Some(self.order_from(source, rng))
+    }
+
+    fn choose_source(&self, rng: &mut Random) -> Option<Source> {
+        let source = *self.sources.choose(rng)?;
+        self.can_generate().then_some(source)
+    }
+
+    fn order_from(&mut self, source: Source, rng: &mut Random) -> Order {
+        self.runs_since_order = 0;
+        self.open_orders += 1;
+        self.fruitless_orders += 1;
+        let originals = if self.favourites.is_empty() || rng.random() { &self.stock } else { &self.favourites };
+        let variant_of = match originals.choose(rng) {
+            Some(original) if !source.is_walk && rng.random_bool(VARIANT_SHARE) => Some(original.clone()),
+            _ => None,
+        };
+        Order { source, seed: rng.random(), scale: self.scale, variant_of }
+    }
+
+    /// Takes the result of an order. Without an instance, its source is used up.
     pub fn deliver(&mut self, order: &Order, instance: Option<Arc<Instance>>) {
         self.open_orders -= 1;
-        let Some(instance) = instance else { return self.sources.retain(|&(source, _)| source != order.source) };
-        if self.sources.contains(&(order.source, true))
-            || self.sources.iter().all(|&(source, _)| source != order.source)
-        {
-            self.records.entry(instance.key()).or_default().is_walked = true;
-            (self.walked, self.barren_orders) = (self.walked + 1, 0);
-            return self.due.push(instance);
+        let Some(instance) = instance else {
+            self.sources.retain(|source| *source != order.source);
+            return;
+        };
+        if order.source.is_walk {
+            self.histories.entry(instance.key()).or_default().is_walked = true;
+            self.fruitless_orders = 0;
+        } else {
+            if self.stock.len() == STOCK_SIZE {
+                self.stock.remove(0);
+            }
+            self.stock.push(instance.clone());
         }
-        if self.stock.len() == STOCK {
-            self.stock.remove(0);
-        }
-        self.due.push(instance.clone());
-        self.stock.push(instance);
+        self.unused.push(instance);
     }
 
+    /// Whether it is a formula of an exhaustive family, which gets a single run.
     pub fn is_walked(&self, instance: &Instance) -> bool {
-        self.records.get(&instance.key()).is_some_and(|record| record.is_walked)
+        self.histories.get(&instance.key()).is_some_and(|history| history.is_walked)
     }
 
-    /// A `thrifty` pick passes over instances that keep timing out.
-    pub fn pick(&mut self, uniform: bool, thrifty: bool, rng: &mut Random) -> Option<Arc<Instance>> {
-        if let Some(due) = self.due.pop() {
-            return Some(due);
+    pub fn pick(&mut self, mode: Mode, rng: &mut Random) -> Option<Arc<Instance>> {
+        if let Some(unused) = self.unused.pop() {
+            return Some(unused);
         }
-        if !uniform && !self.favourites.is_empty() && rng.random_bool(0.2) {
+        if mode != Mode::Uniform && !self.favourites.is_empty() && rng.random_bool(FAVOURITE_SHARE) {
             return self.favourites.choose(rng).cloned();
         }
-        let from =
-            if self.listed.is_empty() || !self.stock.is_empty() && rng.random() { &self.stock } else { &self.listed };
-        let timeouts =
-            |instance: &&Arc<Instance>| self.records.get(&instance.key()).map_or(0, |record| record.timeouts);
-        (0..if thrifty && !uniform { 3 } else { 1 }).filter_map(|_| from.choose(rng)).min_by_key(timeouts).cloned()
+        let from_stock = self.listed.is_empty() || (!self.stock.is_empty() && rng.random());
+        let instances = if from_stock { &self.stock } else { &self.listed };
+        let picks = if mode == Mode::AvoidingTimeouts { PICKS_TO_AVOID_TIMEOUTS } else { 1 };
+        (0..picks).filter_map(|_| instances.choose(rng)).min_by_key(|instance| self.timeouts(instance)).cloned()
     }
 
-    /// What a run on the instance takes. Until one has finished, the guess doubles with each timeout.
-    pub fn usual(&self, instance: &Instance) -> Option<Duration> {
-        match self.records.get(&instance.key()) {
-            Some(record) if record.finished > 0 => Some(record.mean),
-            _ if matches!(instance.content, Content::Text(_)) => self.overall,
-            record => {
-                self.overall.map(|overall| overall * (2 << record.map_or(0, |record| record.timeouts.min(8) * 2)))
-            }
+    fn timeouts(&self, instance: &Instance) -> u32 {
+        self.histories.get(&instance.key()).map_or(0, |history| history.timeouts)
+    }
+
+    /// What a run on the instance takes. None before any run has finished.
+    pub fn usual_time(&self, instance: &Instance) -> Option<Duration> {
+        if let Some(history) = self.histories.get(&instance.key())
+            && history.finished > 0
+        {
+            return Some(history.mean);
         }
+        let overall = self.overall_mean?;
+        if matches!(instance.content, Content::Text(_)) {
+            return Some(overall);
+        }
+        // A user's instance may be far harder than the rest: guess twice the mean, and four times more for each timeout.
+        Some(overall * 2 * 4u32.pow(self.timeouts(instance).min(MAX_GUESS_STEPS)))
     }
 
     pub fn observe(&mut self, instance: &Instance, run: &Run) {
-        (self.runs_since_order, self.barren_orders) = (self.runs_since_order + 1, 0);
-        if self.records.len() > self.listed.len() + STOCK * 40 {
-            let live: std::collections::HashSet<u64> = [&self.listed, &self.stock, &self.favourites, &self.due]
-                .into_iter()
-                .flatten()
-                .map(|instance| instance.key())
-                .collect();
-            self.records.retain(|key, _| live.contains(key));
-        }
-        let record = self.records.entry(instance.key()).or_default();
+        self.runs_since_order += 1;
+        self.fruitless_orders = 0;
+        self.forget_old_histories();
+        let history = self.histories.entry(instance.key()).or_default();
         match run.verdict {
-            Verdict::Timeout => record.timeouts += 1,
+            Verdict::Timeout => history.timeouts += 1,
             Verdict::Ok | Verdict::Unchecked | Verdict::Unknown => {
-                (record.finished, record.timeouts) = (record.finished + 1, 0);
-                let blend = |mean: Duration, count: u32| (mean * (count - 1) + run.wall) / count;
-                record.mean = blend(record.mean, record.finished.min(16));
-                self.overall = Some(self.overall.map_or(run.wall, |overall| blend(overall, 32)));
-                self.quickest = Some(self.quickest.map_or(run.wall, |quickest| quickest.min(run.wall)));
+                history.finished += 1;
+                history.timeouts = 0;
+                history.mean = moving_mean(history.mean, history.finished.min(RUNS_IN_MEAN), run.wall);
+                self.overall_mean =
+                    Some(moving_mean(self.overall_mean.unwrap_or(run.wall), RUNS_IN_OVERALL_MEAN, run.wall));
+                self.quickest = Some(self.quickest.unwrap_or(run.wall).min(run.wall));
             }
             _ => return,
         }
-        let slow = record.finished >= 3 && self.quickest.is_some_and(|quickest| record.mean > quickest * 2 + TOO_SLOW);
-        if (slow || record.timeouts >= 2 + record.finished && !run.trivial)
-            && self.stock.iter().any(|other| other.key() == instance.key())
-        {
-            self.scale *= 0.85;
+        self.adapt_scale(instance, run);
+    }
+
+    fn forget_old_histories(&mut self) {
+        if self.histories.len() <= self.listed.len() + MAX_SPARE_HISTORIES {
+            return;
+        }
+        let in_play = [&self.listed, &self.stock, &self.favourites, &self.unused].into_iter().flatten();
+        let keys: HashSet<u64> = in_play.map(|instance| instance.key()).collect();
+        self.histories.retain(|key, _| keys.contains(key));
+    }
+
+    /// Drops a generated instance that is too hard for the target, and makes later ones smaller.
+    fn adapt_scale(&mut self, instance: &Instance, run: &Run) {
+        let history = &self.histories[&instance.key()];
+        let is_slow = self.minds_run_times
+            && history.finished >= RUNS_TO_RATE
+            && self.quickest.is_some_and(|quickest| history.mean > quickest * 2 + TOO_SLOW);
+        // Timeouts on a trivial instance are the configuration's fault.
+        let keeps_timing_out = history.timeouts >= history.finished + TOO_MANY_TIMEOUTS && !run.trivial;
+        if (is_slow || keeps_timing_out) && holds(&self.stock, instance) {
+            self.scale *= SCALE_FACTOR;
             self.remove(instance);
-        } else if record.finished == 3 {
-            self.scale = (self.scale + 0.005).min(1.0);
+        } else if history.finished == RUNS_TO_RATE {
+            self.scale = (self.scale + SCALE_STEP).min(1.0);
         }
     }
 
-    pub fn reward(&mut self, instance: &Arc<Instance>) {
-        if [&self.listed, &self.stock].into_iter().flatten().any(|other| other.key() == instance.key()) {
+    pub fn make_favourite(&mut self, instance: &Arc<Instance>) {
+        if holds(&self.listed, instance) || holds(&self.stock, instance) {
             self.favourites.insert(0, instance.clone());
-            self.favourites.truncate(8);
+            self.favourites.truncate(MAX_FAVOURITES);
         }
     }
 
@@ -267,10 +281,10 @@ impl Pool {
 
     /// True if it was one of the user's.
     pub fn remove(&mut self, instance: &Instance) -> bool {
-        let before = self.listed.len();
-        for instances in [&mut self.listed, &mut self.stock, &mut self.favourites, &mut self.due] {
+        let was_listed = holds(&self.listed, instance);
+        for instances in [&mut self.listed, &mut self.stock, &mut self.favourites, &mut self.unused] {
             instances.retain(|other| other.key() != instance.key());
         }
-        self.listed.len() < before
+        was_listed
     }
 }

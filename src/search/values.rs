@@ -1,13 +1,37 @@
-//! Values that find bugs. A uniform draw from [0, 2^31] is never small, so with it intervals never
-//! expire and limits are never reached.
+//! Values that find bugs. A uniform draw from [0, 2^31] is almost never small. With such a value for
+//! "restart every n conflicts", a solver never restarts on a small instance, and that code is not tested.
 
 use rand::prelude::*;
 
 use crate::Random;
 use crate::space::{Param, Value, Values};
 
+/// How often each style is used, on average.
+const USUAL_WEIGHTS: [(Style, f64); 6] = [
+    (Style::Edge, 3.0),
+    (Style::Small, 3.0),
+    (Style::PowerOfTwo, 1.0),
+    (Style::NearDefault, 1.5),
+    (Style::Logarithmic, 2.0),
+    (Style::Uniform, 1.0),
+];
+/// Added to the random factor of each weight, so that no style is ever ruled out.
+const LEAST_WEIGHT_FACTOR: f64 = 0.02;
+/// A style may give the default, or a number out of range. After this many such tries the draw is uniform.
+const TRIES: usize = 8;
+/// How often a number is negative, in a range that has both signs.
+const NEGATIVE_SHARE: f64 = 0.3;
+/// How often an edge is the lower one, and how often an integer lies one step inside its edge.
+const LOWER_EDGE_SHARE: f64 = 0.55;
+const BESIDE_EDGE_SHARE: f64 = 0.15;
+const SMALL_REALS: [f64; 9] = [0.0, 1e-6, 0.001, 0.01, 0.1, 0.5, 1.0, 1.0, 2.0];
+/// A small integer is below 2 to this power: at most 21.
+const SMALL_INTEGER_BITS: f64 = 4.5;
+/// A log scale cannot reach 0. In a real range that does, it spans this many powers of two below 1.
+const BITS_BELOW_ONE: f64 = 14.0;
+
 #[derive(Clone, Copy)]
-pub(super) enum Style {
+enum Style {
     Edge,
     Small,
     PowerOfTwo,
@@ -18,16 +42,17 @@ pub(super) enum Style {
 
 /// The weights of the styles in one run. A run that favours small values in all its parameters at
 /// once gets further than any one of them would take it.
-pub(super) struct Taste([(Style, f64); 6]);
+pub(super) struct Styles([(Style, f64); 6]);
 
-impl Taste {
-    pub const UNIFORM: Taste = Taste([(Style::Uniform, 1.0); 6]);
+impl Styles {
+    pub const UNIFORM: Styles = Styles([(Style::Uniform, 1.0); 6]);
 
-    pub fn draw(rng: &mut Random) -> Taste {
-        use Style::*;
-        let usual =
-            [(Edge, 3.0), (Small, 3.0), (PowerOfTwo, 1.0), (NearDefault, 1.5), (Logarithmic, 2.0), (Uniform, 1.0)];
-        Taste(usual.map(|(style, weight)| (style, weight * (0.02 + rng.random::<f64>()).powi(2))))
+    pub fn draw(rng: &mut Random) -> Styles {
+        let mut weights = USUAL_WEIGHTS;
+        for (_, weight) in &mut weights {
+            *weight *= (LEAST_WEIGHT_FACTOR + rng.random::<f64>()).powi(2);
+        }
+        Styles(weights)
     }
 
     /// A value other than the default, unless there is none.
@@ -35,48 +60,71 @@ impl Taste {
         if let (Values::Listed { names, .. }, Value::Choice(default)) = (&param.values, param.default) {
             return Value::Choice((default + rng.random_range(1..names.len().max(2))) % names.len());
         }
-        let mut tries = (0..8).filter_map(|_| number(param, self.0.choose_weighted(rng, |entry| entry.1).ok()?.0, rng));
-        tries
-            .find(|&value| value != param.default && param.values.contains(value))
-            .unwrap_or_else(|| param.values.draw(rng))
+        for _ in 0..TRIES {
+            let &(style, _) = self.0.choose_weighted(rng, |&(_, weight)| weight).expect("the weights are positive");
+            if let Some(value) = number(param, style, rng)
+                && value != param.default
+                && param.values.contains(value)
+            {
+                return value;
+            }
+        }
+        param.values.draw(rng)
     }
 }
 
+/// A number in this style. It may lie outside the parameter's range.
 fn number(param: &Param, style: Style, rng: &mut Random) -> Option<Value> {
     let all = param.values.all();
-    let (low, high, default, is_real) =
-        (all.first().as_f64(), all.last().as_f64(), param.default.as_f64(), param.values.is_real());
-    let sign = if low < 0.0 && (high <= 0.0 || rng.random_bool(0.3)) { -1.0 } else { 1.0 };
-    // The magnitudes that the range spans, as powers of two.
+    let low = all.first().as_f64();
+    let high = all.last().as_f64();
+    let default = param.default.as_f64();
+    let is_real = param.values.is_real();
+    let is_negative = low < 0.0 && (high <= 0.0 || rng.random_bool(NEGATIVE_SHARE));
+    let sign = if is_negative { -1.0 } else { 1.0 };
+    let exponents = exponents(low, high, is_real);
+    let drawn = match style {
+        Style::Uniform => return Some(param.values.draw(rng)),
+        Style::Edge => return Some(edge(param, rng)),
+        Style::Small if is_real => sign * SMALL_REALS.choose(rng)?,
+        Style::Small => low.max(0.0) + sign * (libm::exp2(rng.random_range(0.0..SMALL_INTEGER_BITS)) - 1.0).floor(),
+        Style::PowerOfTwo => {
+            let power = sign * libm::exp2(rng.random_range(exponents).round());
+            let offset = if is_real { 0.0 } else { *[-1.0, 0.0, 0.0, 1.0].choose(rng)? };
+            power + offset
+        }
+        Style::NearDefault if !is_real && rng.random() => default + [-2.0, -1.0, -1.0, 1.0, 1.0, 2.0].choose(rng)?,
+        // From a quarter of the default to four times it.
+        Style::NearDefault => default * libm::exp2(rng.random_range(-2.0..2.0)),
+        Style::Logarithmic => sign * libm::exp2(rng.random_range(exponents)),
+    };
+    if is_real {
+        // Three digits make a report easier to read, and find the same bugs.
+        Some(Value::Real(format!("{drawn:.2e}").parse().ok()?))
+    } else {
+        Some(Value::Integer(drawn.round() as i64))
+    }
+}
+
+/// The magnitudes that a range spans, as powers of two.
+fn exponents(low: f64, high: f64, is_real: bool) -> std::ops::RangeInclusive<f64> {
     let most = libm::log2(low.abs().max(high.abs()).max(f64::MIN_POSITIVE));
     let least = if low > 0.0 {
         libm::log2(low)
     } else if is_real {
-        most.min(0.0) - 14.0
+        most.min(0.0) - BITS_BELOW_ONE
     } else {
         0.0
-    }
-    .min(most);
-    let drawn = match style {
-        Style::Uniform => return Some(param.values.draw(rng)),
-        Style::Edge => {
-            let (edge, inner) = if rng.random_bool(0.55) {
-                (all.first(), all.first().next())
-            } else {
-                (all.last(), all.last().previous())
-            };
-            return Some(if !is_real && rng.random_bool(0.15) { inner } else { edge });
-        }
-        Style::Small if is_real => sign * [0.0, 1e-6, 0.001, 0.01, 0.1, 0.5, 1.0, 1.0, 2.0].choose(rng)?,
-        Style::Small => low.max(0.0) + sign * (libm::exp2(rng.random_range(0.0..4.5)) - 1.0).floor(),
-        Style::PowerOfTwo => {
-            sign * libm::exp2(rng.random_range(least..=most).round())
-                + if is_real { 0.0 } else { *[-1.0, 0.0, 0.0, 1.0].choose(rng)? }
-        }
-        Style::NearDefault if !is_real && rng.random() => default + [-2.0, -1.0, -1.0, 1.0, 1.0, 2.0].choose(rng)?,
-        Style::NearDefault => default * libm::exp2(rng.random_range(-2.0..2.0)),
-        Style::Logarithmic => sign * libm::exp2(rng.random_range(least..=most)),
     };
-    // Three digits make a report easier to read, and find the same bugs.
-    Some(if is_real { Value::Real(format!("{drawn:.2e}").parse().ok()?) } else { Value::Integer(drawn.round() as i64) })
+    least.min(most)..=most
+}
+
+fn edge(param: &Param, rng: &mut Random) -> Value {
+    let all = param.values.all();
+    let (edge, beside) = if rng.random_bool(LOWER_EDGE_SHARE) {
+        (all.first(), all.first().next())
+    } else {
+        (all.last(), all.last().previous())
+    };
+    if !param.values.is_real() && rng.random_bool(BESIDE_EDGE_SHARE) { beside } else { edge }
 }

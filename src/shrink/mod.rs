@@ -10,7 +10,7 @@ mod quieten;
 
 pub(crate) use bisect::{bisect, one_minimal};
 pub(crate) use eliminate::eliminate;
-pub(crate) use learn::{Learnt, learn};
+pub(crate) use learn::learn;
 pub(crate) use lists::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
 pub(crate) use numbers::between;
 pub(crate) use quieten::quieten;

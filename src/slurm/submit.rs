@@ -24,7 +24,7 @@ pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop) -> Result
     let plan = Plan::new(scenario, None, stop.clone());
     let executor = scenario.executor(stop.clone())?;
     let seed = settings.seed.unwrap_or_else(hunt::fresh_seed);
-    let first_runs = if holds_hunt { 0 } else { hunt::preflight(&plan, &executor, Some(&executor), seed)?.1 };
+    let first_runs = if holds_hunt { 0 } else { hunt::preflight(&plan, &executor, Some(&executor), seed)?.runs };
     let (mut journal, earlier) = Journal::open(folder)?;
     if let Some(record) = earlier {
         hunt::check_unchanged(&record, scenario, &executor.identity())?;
