@@ -1,11 +1,11 @@
 //! Judges saved bugs again, with the same target or a new one.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::domain;
-use crate::journal::{Bug, Record, load_merged};
+use crate::journal::{Bug, Record, load_merged, same_bug};
 use crate::launch::Executor;
-use crate::model::{Allowance, Case, Content, Failure, Instance, Settings, Setup, Signature, Target, Verdict};
+use crate::model::{Allowance, Case, Content, Failure, Instance, Settings, Setup, Target, Verdict};
 use crate::process::Stop;
 use crate::report::SavedBug;
 use crate::scenario::{Scenario, read_setup};
@@ -14,6 +14,9 @@ use crate::{Error, Kind, Result};
 
 /// A flaky bug is called fixed once it would have shown with all but this chance.
 const MISS_CHANCE: f64 = 0.001;
+/// Its measured rate is multiplied by this, since it comes from few runs. The least rate bounds the tries at 227.
+const RATE_MARGIN: f64 = 0.7;
+const LEAST_RATE: f64 = 0.03;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Status {
@@ -39,7 +42,10 @@ pub(crate) fn replay(
     mut tell: impl FnMut(&Replayed),
 ) -> Result<Vec<Replayed>> {
     let (record, source) = match SavedBug::load(folder)? {
-        Some(record) => Source::from_stored(&record.start.space).map(|source| (record, source))?,
+        Some(record) => {
+            let source = Source::from_stored(&record.start.space)?;
+            (record, source)
+        }
         None => load_merged(&[folder.into()])?,
     };
     let scenario = Scenario::without_instances(with_new_target(&record.start.setup, given)?, source)?;
@@ -49,33 +55,43 @@ pub(crate) fn replay(
     bugs.sort_by_key(|bug| bug.signature.kind);
     for bug in bugs {
         let Some(status) = judge(bug, &record, &scenario, &executor)? else { break };
-        results.push(Replayed {
-            id: bug.id.clone(),
-            what: format!("{} {}", bug.signature.kind, bug.signature.text),
-            known: bug.known,
-            status,
-        });
-        results.last().into_iter().for_each(&mut tell);
+        let replayed = Replayed { id: bug.id.clone(), what: describe(&bug.failure()), known: bug.known, status };
+        tell(&replayed);
+        results.push(replayed);
     }
     Ok(results)
 }
 
 /// Runs one instance under the defaults. Unless the set-up names a domain, the file's extension does.
 pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<Option<Failure>> {
-    let extension = file.extension().unwrap_or_default().to_string_lossy();
-    setup.settings.domain = setup.settings.domain.or_else(|| domain::name_for_extension(&extension).map(String::from));
-    let (instance, source) =
-        (Instance::new(file.display().to_string(), Content::File(setup.launch.join(file))), setup.read_space()?);
+    if setup.settings.domain.is_none() {
+        let extension = file.extension().unwrap_or_default().to_string_lossy();
+        setup.settings.domain = domain::name_for_extension(&extension).map(String::from);
+    }
+    let instance = Instance::new(file.display().to_string(), Content::File(setup.launch.join(file)));
+    let source = setup.read_space()?;
     let scenario = Scenario::without_instances(setup, source)?;
     let case = Case { config: scenario.source.space.default_config(), instance: instance.into(), seed: 1 };
-    match scenario
-        .executor(stop.clone())?
-        .run(&case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, repeat: 0 })?
-        .verdict
-    {
+    let executor = scenario.executor(stop.clone())?;
+    Ok(verdict(&case, 0, &scenario, &executor)?.failure().cloned())
+}
+
+fn describe(failure: &Failure) -> String {
+    format!("{} {}", failure.signature.kind, failure.signature.text)
+}
+
+/// Runs the case with the full cutoff. An instance that cannot be used is an error.
+fn verdict(case: &Case, repeat: u64, scenario: &Scenario, executor: &Executor) -> Result<Verdict> {
+    let allowance = Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, repeat };
+    match executor.run(case, &allowance)?.verdict {
         Verdict::Unusable(error) => Err(error),
-        verdict => Ok(verdict.failure().cloned()),
+        verdict => Ok(verdict),
     }
+}
+
+/// Whether an argument of a command is, or brings, the real target: `solver.py`, or the `-c` of a shell.
+fn names_script(word: &str) -> bool {
+    word == "-c" || (word.contains('.') && !word.starts_with('-') && !word.contains('{'))
 }
 
 /// A new program alone takes the place of the old one, and keeps its arguments unless they name a script.
@@ -85,72 +101,81 @@ fn with_new_target(stored: &Setup, mut given: Settings) -> Result<Setup> {
     if !setup.launch.is_dir() {
         setup.launch.clone_from(&here);
     }
-    given.paths().for_each(|path| *path = here.join(&path));
-    for word in given.solver.iter_mut().filter(|word| word.contains(['/', '.']) && here.join(word).is_file()) {
-        *word = here.join(&word).components().collect::<std::path::PathBuf>().display().to_string();
+    // What is given now is relative to this folder, and the target runs where it did in the hunt.
+    for path in given.paths() {
+        *path = here.join(&path);
+    }
+    for word in &mut given.solver {
+        let path = here.join(&word);
+        if word.contains(['/', '.']) && path.is_file() {
+            *word = path.components().collect::<PathBuf>().display().to_string();
+        }
     }
     let old_arguments = stored.settings.solver.get(1..).unwrap_or_default();
-    if given.solver.len() == 1
-        && !old_arguments
-            .iter()
-            .any(|word| word == "-c" || word.contains('.') && !word.starts_with('-') && !word.contains('{'))
-    {
+    if given.solver.len() == 1 && !old_arguments.iter().any(|word| names_script(word)) {
         given.solver.extend_from_slice(old_arguments);
     }
-    setup.settings = setup.settings.overlaid(&given);
-    (setup.settings.time, setup.settings.runs, setup.settings.jobs) = (None, Some(1), Some(1));
+    setup.settings = Settings { time: None, runs: Some(1), jobs: Some(1), ..setup.settings.overlaid(&given) };
     Ok(setup)
+}
+
+fn input_of(bug: &Bug, record: &Record) -> Result<Option<Vec<u8>>> {
+    let Some(name) = &bug.input else { return Ok(None) };
+    match record.file(&bug.id, name) {
+        Some(content) => Ok(Some(content)),
+        None => Err(Error::new(format!("the input {name} of {} is missing", bug.id), "restore the bug's folder")),
+    }
 }
 
 /// None when interrupted.
 fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
-    let input = bug.input.as_ref().map(|name| {
-        record
-            .file(&bug.id, name)
-            .ok_or_else(|| Error::new(format!("the input {name} of {} is missing", bug.id), "restore the bug's folder"))
-    });
-    let case = bug.case(&scenario.source.space, input.transpose()?)?;
+    let space = &scenario.source.space;
+    let case = bug.case(space, input_of(bug, record)?)?;
+    let status = judge_case(bug, &case, scenario, executor)?;
+    if status != Some(Status::Fixed) {
+        return Ok(status);
+    }
     // It is only fixed once its other configurations pass too.
-    let others = bug.other_configs.iter().filter_map(|config| scenario.source.space.configuration(config).ok());
-    let mut status = judge_case(bug, &case, scenario, executor)?;
-    for config in others {
-        if status == Some(Status::Fixed) {
-            let other = judge_case(bug, &case.with_config(config), scenario, executor)?;
-            status = other.map(|other| if other == Status::StillThere { other } else { Status::Fixed });
+    for config in bug.other_configs.iter().filter_map(|changes| space.configuration(changes).ok()) {
+        let other_status = judge_case(bug, &case.with_config(config), scenario, executor)?;
+        if matches!(other_status, None | Some(Status::StillThere)) {
+            return Ok(other_status);
         }
     }
     Ok(status)
 }
 
+/// The runs after which a bug that has not shown is called fixed.
+fn tries_for(bug: &Bug) -> u64 {
+    match bug.repeats.rate() {
+        Some(rate) if rate < 1.0 => {
+            let assumed_rate = (rate * RATE_MARGIN).max(LEAST_RATE);
+            (MISS_CHANCE.ln() / (1.0 - assumed_rate).ln()).ceil() as u64
+        }
+        _ => 1,
+    }
+}
+
 fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
-    // A function may have been renamed, so the place does not count.
-    let is_same = |other: &Signature| (other.kind, &other.text) == (bug.signature.kind, &bug.signature.text);
-    let tries = bug
-        .repeats
-        .rate()
-        .filter(|&rate| rate < 1.0)
-        .map_or(1.0, |rate| (MISS_CHANCE.ln() / (1.0 - (rate * 0.7).max(0.03)).ln()).ceil());
+    let kind = bug.signature.kind;
+    let was_wrong_answer = matches!(kind, Kind::WrongModel | Kind::WrongUnsat | Kind::WrongAnswer | Kind::BadProof);
     let mut status = Status::Fixed;
-    for turn in 0..tries as u64 {
-        match executor
-            .run(case, &Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, repeat: turn })?
-            .verdict
-        {
+    for repeat in 0..tries_for(bug) {
+        match verdict(case, repeat, scenario, executor)? {
             Verdict::Stopped => return Ok(None),
-            Verdict::Unusable(error) => return Err(error),
-            Verdict::Failed(failure) if is_same(&failure.signature) => return Ok(Some(Status::StillThere)),
-            Verdict::Timeout if bug.signature.kind == Kind::Hang => return Ok(Some(Status::StillThere)),
-            // With nothing to check it against, the claim that was once refuted is as wrong as it was.
-            Verdict::Unchecked if bug.signature.kind == Kind::WrongUnsat => return Ok(Some(Status::StillThere)),
-            Verdict::Failed(failure) => {
-                status = Status::Changed(format!("{} {}", failure.signature.kind, failure.signature.text))
+            Verdict::Failed(failure) if same_bug::has_recurred(bug, &failure.signature) => {
+                return Ok(Some(Status::StillThere));
             }
+            Verdict::Timeout if kind == Kind::Hang => return Ok(Some(Status::StillThere)),
+            // With nothing to check it against, the claim that was once refuted is as wrong as it was.
+            Verdict::Unchecked if kind == Kind::WrongUnsat => return Ok(Some(Status::StillThere)),
+            Verdict::Failed(failure) => status = Status::Changed(describe(&failure)),
             Verdict::Timeout => return Ok(Some(Status::Changed("a timeout".into()))),
             Verdict::Memout | Verdict::Overflow => {
                 return Ok(Some(Status::Changed("a limit of memory, output or processes".into())));
             }
-            Verdict::Unknown if bug.signature.kind <= Kind::BadProof => status = Status::Changed("unknown".into()),
-            Verdict::Ok | Verdict::Unchecked | Verdict::Unknown => {}
+            Verdict::Unknown if was_wrong_answer => status = Status::Changed("unknown".into()),
+            Verdict::Ok | Verdict::Unchecked | Verdict::Unknown | Verdict::Unusable(_) => {}
         }
     }
     Ok(Some(status))
