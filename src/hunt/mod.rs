@@ -45,6 +45,8 @@ mod sitting;
 mod stages;
 mod start;
 mod strategy;
+#[cfg(test)]
+mod tests;
 mod triage;
 
 use std::time::Duration;
