@@ -12,10 +12,15 @@ fn clasp_and_clingo_are_right_on_normal_programs_in_every_format() {
 }
 
 #[test]
-fn real_wrong_enumeration_of_clasp_is_found_and_reduced() {
-    Sandbox::new().hunt_until("--domain asp --jobs 1 -- clasp 0", 1000, |bug| {
-        text(&bug["kind"]).starts_with("wrong") && bug["reduction"]["to"].as_u64().is_some_and(|rules| rules <= 4)
-    });
+fn real_wrong_enumerations_of_clasp_are_judged_and_reduced() {
+    for (program, kind, most_rules) in
+        [("clasp-missing", "wrong-answer", 4.0), ("clasp-wrong-model", "wrong-model", 5.0)]
+    {
+        let given = format!("--instance ROOT/tests/cases/{program}.aspif");
+        let bug = Sandbox::new().shrink(&format!("--domain asp {given} --runs 1000 -- clasp 0"));
+        assert_eq!(bug["kind"], kind);
+        assert!(number(&bug["reduction"]["from"]) > 15.0 && number(&bug["reduction"]["to"]) <= most_rules, "{bug}");
+    }
 }
 
 #[test]

@@ -1,6 +1,4 @@
-use serde_json::Value;
-
-use crate::sandbox::{ROOT, Ran, Sandbox};
+use crate::sandbox::{ROOT, Ran, Sandbox, number};
 
 #[test]
 fn enumerating_counters_raise_no_alarm() {
@@ -14,12 +12,13 @@ fn enumerating_counters_raise_no_alarm() {
 }
 
 #[test]
-fn both_faults_of_pysdd_are_found_and_reduced() {
-    let sandbox = Sandbox::new();
-    let is_small = |bug: &Value, kind| bug["kind"] == kind && bug["reduction"]["to"].as_u64().is_some_and(|to| to <= 2);
-    sandbox
-        .hunt_until("ROOT/examples/pysdd.toml --jobs 1 --reduce-share 0.5", 160, |bug| is_small(bug, "wrong-answer"));
-    assert!(sandbox.bugs().iter().any(|bug| is_small(bug, "crash")), "{:?}", sandbox.findings());
+fn both_faults_of_pysdd_are_judged_and_reduced() {
+    let beyond_64_bits = "p cnf 70 4\n1 2 0\n-2 3 4 0\n-1 -4 0\n5 -6 0\n";
+    for (formula, kind) in [(beyond_64_bits, "wrong-answer"), ("p cnf 0 0\n", "crash")] {
+        let bug = Sandbox::new().file("f.cnf", formula).shrink("ROOT/examples/pysdd.toml --instance f.cnf --runs 160");
+        assert_eq!(bug["kind"], kind);
+        assert!(number(&bug["reduction"]["to"]) <= 2.0, "{bug}");
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The SAT solvers that Debian packages.
 
-use crate::sandbox::{Sandbox, number, text};
+use crate::sandbox::{Ran, Sandbox, finding, number, text};
 
 #[test]
 fn correct_solvers_raise_no_alarm_in_2000_runs() {
@@ -25,18 +25,64 @@ fn clasp_takes_every_value_of_its_space() {
     );
 }
 
-#[test]
-fn cryptominisat_bugs_repeat_outside_the_tool() {
+/// Shrinks a failure of CryptoMiniSat under `needed` and a change that does not matter. Then runs the command of
+/// the report without knobhunt, and returns how that went, with the input that it had.
+fn shrink_and_reproduce(kind: &str, needed: &str, instance: &str, seed: u32) -> (Ran, String) {
     let sandbox = Sandbox::new();
-    sandbox.hunt_until("ROOT/examples/cryptominisat.toml --reduce-share 0.1", 2500, |bug| bug["kind"] == "crash");
-    for bug in sandbox.bugs().iter().filter(|bug| bug["repeat_rate"] == 1.0 && bug["kind"] != "hang") {
-        let ran = sandbox.reproduce(bug);
-        assert!(
-            ![10, 20, 124].contains(&ran.code) && !ran.stdout.contains("SATISFIABLE")
-                || text(&bug["kind"]).starts_with("wrong"),
-            "{bug}"
+    let given = format!("--set {needed} gluecut0=5 --instance ROOT/docs/bugs/cryptominisat-{instance}.cnf");
+    sandbox
+        .run(&format!("shrink ROOT/examples/cryptominisat.toml {given} --seed {seed} --runs 300 --jobs 1 --out out"))
+        .exits(1);
+    let bug = sandbox.bugs().into_iter().find(|bug| bug["id"] == "b001").unwrap();
+    assert_eq!(finding(&bug), format!("{kind} {needed}"));
+    assert_eq!(bug["repeat_rate"], 1.0);
+    (sandbox.reproduce(&bug), sandbox.read(&format!("out/{}", text(&bug["input"]))))
+}
+
+fn literals<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<i64> {
+    lines.flat_map(str::split_whitespace).map(|word| word.parse().unwrap()).collect()
+}
+
+#[test]
+fn wrong_model_of_cryptominisat_falsifies_a_clause_outside_the_tool() {
+    let (ran, formula) =
+        shrink_and_reproduce("wrong-model", "presimp=1 varelim=0 autodisablegauss=0 detachxor=1", "xor", 1);
+    let ran = ran.exits(10);
+    let model = literals(ran.stdout.lines().filter_map(|line| line.strip_prefix("v ")));
+    let clauses = literals(formula.lines().filter(|line| !line.starts_with(['c', 'p'])));
+    let is_falsified = |clause: &[i64]| !clause.is_empty() && clause.iter().all(|literal| model.contains(&-literal));
+    assert!(clauses.split(|&literal| literal == 0).any(is_falsified), "{formula}\n{}", ran.stdout);
+}
+
+#[test]
+fn crashes_of_cryptominisat_repeat_outside_the_tool() {
+    let (ran, _) = shrink_and_reproduce("crash", "nextm=0 slsbumptype=2", "bump2", 647635981);
+    ran.exits(128 + libc::SIGABRT).says("Does not work, removed");
+    let (ran, _) = shrink_and_reproduce("crash", "occsimp=0 confbtwsimp=1 scc=0 cardfind=1", "cardfind", 1);
+    ran.exits(128 + libc::SIGABRT).says("pos != neg");
+}
+
+#[test]
+fn silence_of_cryptominisat_repeats_outside_the_tool() {
+    let (ran, _) = shrink_and_reproduce("no-answer", "confbtwsimp=1 cardfind=1", "silent", 1);
+    assert!(!ran.exits(0).stdout.contains("SATISFIABLE"));
+}
+
+#[test]
+fn hunt_on_a_real_solver_repeats_exactly_with_one_job() {
+    // Under `spybug` every run has the full cutoff, so a busy machine cuts none short.
+    let commands = |seed: u64| {
+        let words = format!(
+            "hunt ROOT/examples/cadical.toml --strategy spybug --generate corner --runs 200 --jobs 1 --seed {seed} -v"
         );
-    }
+        let ran = Sandbox::new().run(&words).exits(0);
+        let commands = ran.stderr.lines().filter_map(|line| Some(line.split_once(" s: cadical ")?.1.to_owned()));
+        commands.collect::<Vec<String>>()
+    };
+    let first = commands(1);
+    assert_eq!(first.len(), 199);
+    assert!(first == commands(1));
+    assert!(first != commands(2));
 }
 
 #[test]

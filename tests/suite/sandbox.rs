@@ -109,16 +109,13 @@ impl Sandbox {
         self.run(&format!("hunt --seed 1 --out out {words}"))
     }
 
-    /// Extends a hunt, `step` runs at a time, until it has such a bug. Timing steers a search on a real solver,
-    /// so a seed does not fix the run that finds one.
-    pub fn hunt_until(&self, words: &str, step: u64, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        let found = (1..=10).find_map(|steps| {
-            let ran = self.hunt(&format!("--resume --runs {} {words}", steps * step));
-            let bugs = self.bugs();
-            ran.exits(i32::from(!bugs.is_empty()));
-            bugs.into_iter().find(&is_wanted)
-        });
-        found.unwrap_or_else(|| panic!("{:?}", self.findings()))
+    /// Shrinks a given case into `out`, with one job, and returns the only bug.
+    #[track_caller]
+    pub fn shrink(&self, words: &str) -> Value {
+        self.run(&format!("shrink --jobs 1 --out out {words}")).exits(1);
+        let mut bugs = self.bugs();
+        assert_eq!(bugs.len(), 1, "{:?}", self.findings());
+        bugs.remove(0)
     }
 
     /// The same as `hunt`, on `s.pcs` and `./solver` in the `plain` domain.
@@ -152,14 +149,7 @@ impl Sandbox {
 
     /// `kind a=1 b=2` for each bug, sorted.
     pub fn findings(&self) -> Vec<String> {
-        let line = |bug: &Value| {
-            bug["config"]
-                .as_object()
-                .unwrap()
-                .iter()
-                .fold(text(&bug["kind"]).to_owned(), |line, (name, value)| format!("{line} {name}={}", text(value)))
-        };
-        let mut lines: Vec<String> = self.bugs().iter().map(line).collect();
+        let mut lines: Vec<String> = self.bugs().iter().map(finding).collect();
         lines.sort();
         lines
     }
@@ -185,6 +175,15 @@ impl Sandbox {
             .map(|line| serde_json::from_str(line).unwrap())
             .collect()
     }
+}
+
+/// `kind a=1 b=2`.
+pub fn finding(bug: &Value) -> String {
+    let mut line = text(&bug["kind"]).to_owned();
+    for (name, value) in bug["config"].as_object().unwrap() {
+        line += &format!(" {name}={}", text(value));
+    }
+    line
 }
 
 pub fn text(value: &Value) -> &str {

@@ -1,6 +1,6 @@
 //! Run by `scripts/test.sh --full`.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, finding, number, text};
 
 #[test]
 #[ignore]
@@ -16,16 +16,20 @@ fn proofs_of_cadical_check_and_a_damaged_one_does_not() {
 
 #[test]
 #[ignore]
-fn cryptominisat_crashes_from_its_binary_alone() {
+fn drafted_space_of_cryptominisat_reaches_a_real_crash() {
     let sandbox = Sandbox::new();
     sandbox.run("init -- cryptominisat5").exits(0);
-    sandbox.hunt_until("", 3000, |bug| bug["kind"] == "crash");
+    let given = "--set occsimp=0 confbtwsimp=1 scc=0 cardfind=1 --instance ROOT/docs/bugs/cryptominisat-cardfind.cnf";
+    sandbox.run(&format!("shrink {given} --seed 1 --runs 300 --jobs 1 --out out")).exits(1);
+    let is_wanted = |bug: &serde_json::Value| bug["kind"] == "crash" && text(&bug["signature"]).contains("pos != neg");
+    assert!(sandbox.bugs().iter().any(is_wanted), "{:?}", sandbox.findings());
 }
 
 #[test]
 #[ignore]
-fn real_hang_of_clasp_is_found_and_reduced() {
-    Sandbox::new().hunt_until("ROOT/examples/clasp-asp.toml", 8000, |bug| {
-        bug["kind"] == "hang" && bug["reduction"]["to"].as_u64().is_some_and(|rules| rules <= 4)
-    });
+fn real_hang_of_clasp_is_judged_and_reduced() {
+    let given = "--set trans-ext=choice --instance ROOT/tests/cases/clasp-hang.aspif";
+    let bug = Sandbox::new().shrink(&format!("ROOT/examples/clasp-asp.toml {given} --runs 1000"));
+    assert_eq!(finding(&bug), "hang trans-ext=choice");
+    assert!(number(&bug["reduction"]["to"]) <= 4.0, "{bug}");
 }

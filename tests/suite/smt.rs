@@ -19,11 +19,10 @@ fn planted_faults_get_their_kind_and_a_small_valid_script() {
         (r#"grep -q bvashr "$file" && fail shift; z3 "$file""#, "crash"),
     ] {
         let sandbox = Sandbox::with("", filter);
-        let bug = sandbox.hunt_until("--domain smt --generate qf_bv --reduce-share 0.9 -- ./solver", 600, |bug| {
-            bug["kind"] == kind && bug["reduction"]["complete"] == true
-        });
+        let bug = sandbox.shrink("--domain smt --instance ROOT/tests/cases/bit-vectors.smt2 --runs 1000 -- ./solver");
+        assert!(bug["kind"] == kind && bug["reduction"]["complete"] == true, "{bug}");
         let input = format!("out/bugs/{}/input.smt2", text(&bug["id"]));
-        assert!(sandbox.read(&input).len() < 400, "{}", sandbox.read(&input));
+        assert!(sandbox.read(&input).len() < 250, "{}", sandbox.read(&input));
         sandbox.shell(&format!("cvc5 --incremental --parse-only {input}")).exits(0);
     }
 }
