@@ -6,7 +6,7 @@ use std::time::Duration;
 pub use crate::search::Ideas;
 
 use crate::hunt::{Goal, Plan, Silent, Subject, hunt};
-use crate::journal::{Record, Shard};
+use crate::journal::{Phase, Record, Shard};
 use crate::model::{Allowance, Case, Failure, Run, Settings, Target, Verdict};
 use crate::process::Stop;
 use crate::scenario::{Scenario, assignments, read_setup};
@@ -30,12 +30,13 @@ struct InProcess<'a>(Fault<'a>);
 
 impl Target for InProcess<'_> {
     fn run(&self, case: &Case, _: &Allowance) -> Result<Run> {
-        let verdict = self.0(&Values(&case.config)).map_or(Verdict::Ok, |message| match message {
-            Some(message) => {
+        let verdict = match self.0(&Values(&case.config)) {
+            None => Verdict::Ok,
+            Some(None) => Failure::new(Kind::Crash, "SIGSEGV", "", "").into(),
+            Some(Some(message)) => {
                 Failure::new(Kind::Crash, format!("SIGABRT: {message}"), "", "").identifying_cause().into()
             }
-            None => Failure::new(Kind::Crash, "SIGSEGV", "", "").into(),
-        });
+        };
         Ok(Run::new(verdict, Duration::from_micros(1)))
     }
 }
@@ -55,53 +56,77 @@ pub struct Experiment {
     pub shrink: Option<Vec<(String, String)>>,
 }
 
-/// A bug: its kind, its signature, whether it is minimal, and its changed parameters.
-pub type Found = (Kind, String, bool, Vec<String>);
+/// A bug that a hunt has found.
+pub struct Found {
+    /// What went wrong.
+    pub kind: Kind,
+    /// Its message, without addresses, paths and ids.
+    pub signature: String,
+    /// False where the budget ended before the changes were minimal.
+    pub minimal: bool,
+    /// The names of those that are changed.
+    pub parameters: Vec<String>,
+}
 
 /// What a hunt came to.
 pub struct Outcome {
     /// In the order of reports.
     pub bugs: Vec<Found>,
-    /// Search, minimize, region, reduce and check.
-    pub runs: [u64; 5],
+    /// All runs of the target.
+    pub runs: u64,
+    /// Those of them that searched.
+    pub search_runs: u64,
+    /// Those that minimized changes.
+    pub minimize_runs: u64,
     /// The share of the run time that went to timeouts.
     pub timeout_share: f64,
 }
 
+impl Outcome {
+    fn of(record: &Record) -> Outcome {
+        let mut bugs = Vec::new();
+        for bug in record.new_bugs() {
+            bugs.push(Found {
+                kind: bug.signature.kind,
+                signature: bug.signature.text.clone(),
+                minimal: bug.minimal,
+                parameters: bug.config.keys().cloned().collect(),
+            });
+        }
+        let tally = record.tally();
+        Outcome {
+            bugs,
+            runs: tally.total(),
+            search_runs: tally.of(Phase::Search),
+            minimize_runs: tally.of(Phase::Minimize),
+            timeout_share: tally.timeout_ms as f64 / tally.run_ms.max(1) as f64,
+        }
+    }
+}
+
 impl Experiment {
     fn run(&self, scenario: &Scenario, subject: Subject) -> Result<Outcome> {
-        let changes = self
-            .shrink
-            .as_ref()
-            .map(|changes| scenario.source.space.configuration(&changes.iter().cloned().collect()))
-            .transpose()?;
+        let goal = match &self.shrink {
+            Some(changes) => Goal::Shrink(scenario.source.space.configuration(&changes.iter().cloned().collect())?),
+            None => Goal::Hunt,
+        };
         let shard = self.shard.map(|(index, count)| Shard { index, count });
         let plan = Plan {
+            goal,
             subject,
             shard,
             ideas: self.ideas,
-            goal: changes.map_or(Goal::Hunt, Goal::Shrink),
             ..Plan::new(scenario, self.folder.clone(), Stop::default())
         };
-        let record: Record = hunt(plan, &mut Silent)?;
-        let bugs = record.new_bugs().into_iter().map(|bug| {
-            (bug.signature.kind, bug.signature.text.clone(), bug.minimal, bug.config.keys().cloned().collect())
-        });
-        Ok(Outcome {
-            bugs: bugs.collect(),
-            runs: record.tally().runs,
-            timeout_share: record.tally().timeout_ms as f64 / record.tally().run_ms.max(1) as f64,
-        })
+        Ok(Outcome::of(&hunt(plan, &mut Silent)?))
     }
 
     /// Hunts a function in this process.
     pub fn on_function(&self, pcs: &str, fault: Fault) -> Result<Outcome> {
-        let settings = Settings { domain: Some("plain".into()), jobs: Some(1), ..Settings::default() }
-            .overlaid(&assignments(&self.settings)?);
-        self.run(
-            &Scenario::with_space(read_setup(None, settings)?, Source::parse("bench.pcs", pcs)?)?,
-            Subject::InProcess(&InProcess(fault)),
-        )
+        let usual = Settings { domain: Some("plain".into()), jobs: Some(1), ..Settings::default() };
+        let setup = read_setup(None, usual.overlaid(&assignments(&self.settings)?))?;
+        let scenario = Scenario::with_space(setup, Source::parse("bench.pcs", pcs)?)?;
+        self.run(&scenario, Subject::InProcess(&InProcess(fault)))
     }
 
     /// Hunts a real target.

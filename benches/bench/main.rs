@@ -7,9 +7,11 @@ mod overhead;
 mod planted;
 mod real;
 mod reduction;
+mod sampling;
 mod scale;
 mod shards;
 mod smt;
+mod world;
 
 use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
@@ -19,37 +21,41 @@ use std::time::Instant;
 const KNOBHUNT: &str = env!("CARGO_BIN_EXE_knobhunt");
 static MISSED: AtomicBool = AtomicBool::new(false);
 
-/// The name, the benchmark, and whether it runs when none is named.
-const BENCHMARKS: [(&str, fn(), bool); 14] = [
-    ("planted", planted::found, true),
-    ("minimize", planted::minimize, true),
-    ("ideas", planted::ideas, true),
-    ("memory", planted::memory, true),
-    ("overhead", overhead::overhead, true),
-    ("sampling", overhead::sampling, true),
-    ("scale", scale::scale, true),
-    ("shards", shards::shards, true),
-    ("reduction", reduction::cnf, true),
-    ("asp", reduction::asp, true),
-    ("smt-api", smt::throughput, true),
-    ("smt-reduction", smt::reduction, true),
-    ("cryptominisat", real::cryptominisat, true),
-    ("real-ideas", real::ideas, false),
+/// Those that run when none is named.
+const USUAL: [(&str, fn()); 13] = [
+    ("planted", planted::found),
+    ("minimize", planted::minimize),
+    ("ideas", planted::ideas),
+    ("memory", planted::memory),
+    ("overhead", overhead::overhead),
+    ("sampling", sampling::sampling),
+    ("scale", scale::scale),
+    ("shards", shards::shards),
+    ("reduction", reduction::cnf),
+    ("asp", reduction::asp),
+    ("smt-api", smt::throughput),
+    ("smt-reduction", smt::reduction),
+    ("cryptominisat", real::cryptominisat),
 ];
+const ON_REQUEST: [(&str, fn()); 1] = [("real-ideas", real::ideas)];
 
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
     if args.first().is_some_and(|first| first == faulty::COMMAND) {
         return faulty::main(&args[1..]);
     }
-    if let Some(unknown) = args.iter().find(|arg| BENCHMARKS.iter().all(|(name, ..)| name != arg)) {
-        eprintln!("unknown benchmark `{unknown}`; there are: {}", BENCHMARKS.map(|(name, ..)| name).join(", "));
+    let mut chosen = [&USUAL[..], &ON_REQUEST[..]].concat();
+    let names: Vec<&str> = chosen.iter().map(|&(name, _)| name).collect();
+    if let Some(unknown) = args.iter().find(|arg| !names.contains(&arg.as_str())) {
+        eprintln!("unknown benchmark `{unknown}`; there are: {}", names.join(", "));
         return ExitCode::from(2);
     }
-    for (name, run, _) in BENCHMARKS
-        .iter()
-        .filter(|(name, _, usual)| if args.is_empty() { *usual } else { args.iter().any(|arg| arg == name) })
-    {
+    if args.is_empty() {
+        chosen = USUAL.to_vec();
+    } else {
+        chosen.retain(|(name, _)| args.iter().any(|arg| arg == name));
+    }
+    for (name, run) in chosen {
         println!("\n== {name}");
         run();
     }
@@ -67,19 +73,33 @@ fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2])
 }
 
-/// The seconds that a command takes, and its peak resident memory in MB.
+fn median_of<T>(items: &[T], figure: impl Fn(&T) -> f64) -> f64 {
+    median(items.iter().map(figure))
+}
+
+fn mean_of<T>(items: &[T], figure: impl Fn(&T) -> f64) -> f64 {
+    items.iter().map(figure).sum::<f64>() / items.len() as f64
+}
+
+struct Usage {
+    seconds: f64,
+    /// The peak of resident memory.
+    megabytes: f64,
+}
+
 #[expect(clippy::zombie_processes, reason = "wait4 reaps it")]
-fn measure(command: &mut Command) -> (f64, f64) {
+fn measure(command: &mut Command) -> Usage {
     let started = Instant::now();
     let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("the command starts");
+    let mut status = 0;
     // SAFETY: all-zero bytes are a valid rusage, and both pointers outlive the call.
-    let (status, usage) = unsafe {
-        let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
+    let usage = unsafe {
+        let mut usage = std::mem::zeroed::<libc::rusage>();
         libc::wait4(child.id() as i32, &mut status, 0, &mut usage);
-        (status, usage)
+        usage
     };
     assert!(libc::WIFEXITED(status) && libc::WEXITSTATUS(status) <= 1, "{command:?} failed");
-    (started.elapsed().as_secs_f64(), usage.ru_maxrss as f64 / 1024.0)
+    Usage { seconds: started.elapsed().as_secs_f64(), megabytes: usage.ru_maxrss as f64 / 1024.0 }
 }
 
 /// knobhunt with these words, in this folder.

@@ -1,16 +1,47 @@
-//! What knobhunt adds to a target that does nothing, and how fast it reads and samples a space.
+//! What knobhunt adds to a target that does nothing.
+//!
+//! In a virtual machine, waking a process on another CPU costs a good part of such a run, and knobhunt avoids some of
+//! that by pinning itself. So both sides get the same CPUs here: one for one job, and two for two jobs.
 
-use std::process::{Command, Stdio};
+use std::ffi::CStr;
+use std::path::Path;
 use std::time::Instant;
 
-use crate::planted::World;
-use crate::{knobhunt, measure, median, target};
+use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+
+use crate::{knobhunt, measure, median_of, target};
 
 const RUNS: usize = 5000;
 const ROUNDS: usize = 5;
+/// runlim is slow enough to be measured in fewer runs.
+const RUNLIM_RUNS: usize = 100;
+
+/// Runs a second, all measured one after the other.
+struct Round {
+    one_loop: f64,
+    one_job: f64,
+    two_loops: f64,
+    two_jobs: f64,
+    runlim: f64,
+}
+
+/// Does the work in a thread that may only use these CPUs, as may every process that it starts.
+fn on_cpus(cpus: &[usize], work: impl FnOnce() -> f64 + Send) -> f64 {
+    let mut set = CpuSet::new();
+    for &cpu in cpus {
+        set.set(cpu);
+    }
+    std::thread::scope(|scope| {
+        let thread = scope.spawn(|| {
+            sched_setaffinity(None, &set).expect("these CPUs are ours");
+            work()
+        });
+        thread.join().expect("it runs")
+    })
+}
 
 /// Runs a second of a loop that only starts the program and waits for it.
-fn bare(words: &[&std::ffi::CStr], runs: usize) -> f64 {
+fn bare_loop(words: &[&CStr], runs: usize) -> f64 {
     unsafe extern "C" {
         static environ: *const *mut libc::c_char;
     }
@@ -21,79 +52,67 @@ fn bare(words: &[&std::ffi::CStr], runs: usize) -> f64 {
         let mut pid = 0;
         // SAFETY: the argument list ends in a null pointer, and its strings outlive the call.
         unsafe {
-            assert_eq!(
-                libc::posix_spawn(&mut pid, args[0], std::ptr::null(), std::ptr::null(), args.as_ptr(), environ),
-                0
-            );
+            let error =
+                libc::posix_spawn(&mut pid, args[0], std::ptr::null(), std::ptr::null(), args.as_ptr(), environ);
+            assert_eq!(error, 0);
             libc::waitpid(pid, std::ptr::null_mut(), 0);
         }
     }
     runs as f64 / started.elapsed().as_secs_f64()
 }
 
-pub fn overhead() {
-    let folder = tempfile::tempdir().expect("there is room");
-    std::fs::write(folder.path().join("s.pcs"), "a [0, 1000000000] [0]i\nb [0, 1] [0.5]\nc {x, y, z} [x]\n")
-        .expect("there is room");
-    let hunt = |jobs: usize, round: usize| {
-        let words = format!(
-            "hunt --domain plain --pcs s.pcs --runs {RUNS} --jobs {jobs} --out out-{jobs}-{round} -- /bin/true"
-        );
-        RUNS as f64 / measure(&mut knobhunt(folder.path(), &words)).0
-    };
-    let round = |round| {
-        let one = bare(&[c"/bin/true"], RUNS);
-        let both = std::thread::scope(|scope| {
-            [(); 2]
-                .map(|()| scope.spawn(|| bare(&[c"/bin/true"], RUNS / 2)))
-                .map(|thread| thread.join().expect("it runs"))
-        });
-        [
-            one,
-            hunt(1, round) / one,
-            hunt(2, round) / one,
-            (both[0] + both[1]) / one,
-            bare(&[c"/usr/bin/runlim", c"-o", c"/dev/null", c"/bin/true"], 100) / one,
-        ]
-    };
-    let rounds: Vec<[f64; 5]> = (0..ROUNDS).map(round).collect();
-    let [bare, one, two, two_bare, runlim] =
-        [0, 1, 2, 3, 4].map(|column| median(rounds.iter().map(|round| round[column])));
-    println!(
-        "a bare posix_spawn loop: {bare:.0} runs a second; two such loops: {two_bare:.2} times that; runlim: {runlim:.2} times"
-    );
-    target(one >= 0.8, &format!("1 job: {one:.2} of the bare loop (at least 0.8)"));
-    target(
-        two >= 0.8 * 1.8,
-        &format!("2 jobs: {two:.2} of the bare loop (at least 1.8 times 0.8), {:.2} times 1 job", two / one),
-    );
+/// Runs a second of two loops together, each on a CPU of its own.
+fn two_bare_loops(cpus: [usize; 2]) -> f64 {
+    let started = Instant::now();
+    std::thread::scope(|scope| {
+        for cpu in cpus {
+            scope.spawn(move || on_cpus(&[cpu], || bare_loop(&[c"/bin/true"], RUNS / 2)));
+        }
+    });
+    RUNS as f64 / started.elapsed().as_secs_f64()
 }
 
-pub fn sampling() {
-    const SAMPLES: usize = 10_000;
+/// Runs a second of a hunt, its start and its exports included.
+fn hunt(folder: &Path, jobs: usize) -> f64 {
+    let words = format!("hunt --domain plain --pcs s.pcs --runs {RUNS} --jobs {jobs} -- /bin/true");
+    RUNS as f64 / measure(&mut knobhunt(folder, &words)).seconds
+}
+
+fn first_two_cpus() -> [usize; 2] {
+    let ours = sched_getaffinity(None).expect("this is Linux");
+    let cpus: Vec<usize> = (0..CpuSet::MAX_CPU).filter(|&cpu| ours.is_set(cpu)).take(2).collect();
+    cpus.try_into().expect("there are two CPUs")
+}
+
+pub fn overhead() {
     let folder = tempfile::tempdir().expect("there is room");
-    let file = folder.path().join("s.pcs");
-    std::fs::write(&file, World::new(1).pcs).expect("there is room");
-    let round = |_| {
-        let peer = Command::new("python3")
-            .arg("benches/configspace.py")
-            .arg(&file)
-            .arg(SAMPLES.to_string())
-            .stderr(Stdio::inherit())
-            .output()
-            .expect("Python runs");
-        let peer: Vec<f64> = String::from_utf8_lossy(&peer.stdout)
-            .split_whitespace()
-            .filter_map(|seconds| seconds.parse().ok())
-            .collect();
-        let ours =
-            |samples| measure(&mut knobhunt(folder.path(), &format!("pcs sample s.pcs --seed 1 -n {samples}"))).0;
-        [peer[0] / ours(1), (peer[0] + peer[1] + peer[2]) / ours(SAMPLES), (peer[0] + peer[1]) / ours(SAMPLES)]
-    };
-    let rounds: Vec<[f64; 3]> = (0..3).map(round).collect();
-    let [reading, both, vectors] = [0, 1, 2].map(|column| median(rounds.iter().map(|round| round[column])));
+    let folder = folder.path();
+    let pcs = "a [0, 1000000000] [0]i\nb [0, 1] [0.5]\nc {x, y, z} [x]\n";
+    std::fs::write(folder.join("s.pcs"), pcs).expect("there is room");
+    let both = first_two_cpus();
+    let one = &both[..1];
+    let mut rounds = Vec::new();
+    for _ in 0..ROUNDS {
+        rounds.push(Round {
+            one_loop: on_cpus(one, || bare_loop(&[c"/bin/true"], RUNS)),
+            one_job: on_cpus(one, || hunt(folder, 1)),
+            two_loops: two_bare_loops(both),
+            two_jobs: on_cpus(&both, || hunt(folder, 2)),
+            runlim: on_cpus(one, || bare_loop(&[c"/usr/bin/runlim", c"-o", c"/dev/null", c"/bin/true"], RUNLIM_RUNS)),
+        });
+    }
     println!(
-        "reading alone: {reading:.0} times ConfigSpace's speed; against its samples left as encoded vectors: {vectors:.1} times"
+        "a bare posix_spawn loop: {:.0} runs a second; two such loops: {:.2} times that; runlim: {:.2} times",
+        median_of(&rounds, |round| round.one_loop),
+        median_of(&rounds, |round| round.two_loops / round.one_loop),
+        median_of(&rounds, |round| round.runlim / round.one_loop),
     );
-    target(both >= 50.0, &format!("reading and {SAMPLES} samples with their values: {both:.0} times (at least 50)"));
+    let one_job = median_of(&rounds, |round| round.one_job / round.one_loop);
+    target(one_job >= 0.8, &format!("1 job: {one_job:.2} of the bare loop (at least 0.8)"));
+    let two_jobs = median_of(&rounds, |round| round.two_jobs / round.one_loop);
+    let of_two_loops = median_of(&rounds, |round| round.two_jobs / round.two_loops);
+    target(
+        two_jobs >= 0.8 * 1.8,
+        &format!("2 jobs: {two_jobs:.2} of the bare loop (at least 1.8 times 0.8), {of_two_loops:.2} of two loops"),
+    );
 }

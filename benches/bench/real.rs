@@ -6,47 +6,63 @@ use std::path::Path;
 use knobhunt::Kind;
 use knobhunt::lab::{Experiment, Ideas};
 
-use crate::{median, settings, target};
+use crate::{mean_of, median_of, settings, target};
 
-/// The numbers of different signatures of crashes and of all but refusals, and the percentage of the time in timeouts.
-fn found(pairs: &str, ideas: Ideas) -> [f64; 3] {
+const SEEDS: u32 = 5;
+const SEEDS_FOR_IDEAS: u32 = 6;
+
+/// Of one hunt. Bugs count once for each kind and signature, and refusals do not count.
+struct Found {
+    bugs: f64,
+    crashes: f64,
+    timeout_percent: f64,
+}
+
+fn hunt(pairs: &str, ideas: Ideas) -> Found {
     let experiment = Experiment { settings: settings(pairs), ideas, ..Experiment::default() };
     let outcome =
         experiment.on_scenario(Some(Path::new("examples/cryptominisat.toml"))).expect("CryptoMiniSat is installed");
-    let bugs: BTreeSet<(String, &str)> = outcome
-        .bugs
-        .iter()
-        .filter(|bug| bug.0 != Kind::Rejected)
-        .map(|bug| (bug.0.to_string(), bug.1.as_str()))
-        .collect();
-    println!("  {pairs}: {} runs, {} reports: {bugs:?}", outcome.runs.iter().sum::<u64>(), outcome.bugs.len());
-    let crashes = bugs.iter().filter(|(kind, _)| *kind == Kind::Crash.to_string()).count();
-    [crashes as f64, bugs.len() as f64, outcome.timeout_share * 100.0]
+    let counted = outcome.bugs.iter().filter(|bug| bug.kind != Kind::Rejected);
+    let bugs: BTreeSet<(Kind, &str)> = counted.map(|bug| (bug.kind, bug.signature.as_str())).collect();
+    println!("  {pairs}: {} runs, {} reports: {bugs:?}", outcome.runs, outcome.bugs.len());
+    let crashes = bugs.iter().filter(|&&(kind, _)| kind == Kind::Crash).count();
+    Found { bugs: bugs.len() as f64, crashes: crashes as f64, timeout_percent: outcome.timeout_share * 100.0 }
+}
+
+fn median_hunt(strategy: &str) -> Found {
+    let mut hunts = Vec::new();
+    for seed in 1..=SEEDS {
+        hunts.push(hunt(&format!("time=60 jobs=2 strategy={strategy} seed={seed}"), Ideas::default()));
+    }
+    Found {
+        bugs: median_of(&hunts, |found| found.bugs),
+        crashes: median_of(&hunts, |found| found.crashes),
+        timeout_percent: median_of(&hunts, |found| found.timeout_percent),
+    }
 }
 
 pub fn cryptominisat() {
-    let [[crashes, bugs, timeouts], [peer_crashes, peer_bugs, _]] = ["guided", "spybug"].map(|strategy| {
-        let hunts: Vec<_> = (1..=5)
-            .map(|seed| found(&format!("time=60 jobs=2 strategy={strategy} seed={seed}"), Ideas::default()))
-            .collect();
-        [0, 1, 2].map(|column| median(hunts.iter().map(|hunt| hunt[column])))
-    });
-    println!("{bugs} distinct bugs, spybug {peer_bugs}");
+    let guided = median_hunt("guided");
+    let spybug = median_hunt("spybug");
+    println!("{} distinct bugs, spybug {}", guided.bugs, spybug.bugs);
     target(
-        crashes >= 3.0 && crashes >= peer_crashes * 2.0,
-        &format!("{crashes} distinct crashes, spybug {peer_crashes} (at least 3, and twice as many)"),
+        guided.crashes >= 3.0 && guided.crashes >= spybug.crashes * 2.0,
+        &format!("{} distinct crashes, spybug {} (at least 3, and twice as many)", guided.crashes, spybug.crashes),
     );
+    let timeouts = guided.timeout_percent;
     target(timeouts < 15.0, &format!("timeouts take {timeouts:.0}% of the run time (under 15)"));
 }
 
-/// The ideas on which planted faults give no clear verdict.
 pub fn ideas() {
-    const SEEDS: u32 = 6;
-    for (name, ideas) in crate::planted::variants()
-        .into_iter()
-        .filter(|(_, ideas)| ideas.shares && ideas.numbers && ideas.buried && ideas.regions)
-    {
-        let bugs = (1..=SEEDS).map(|seed| found(&format!("runs=5000 reduce_share=0.0 seed={seed}"), ideas)[1]);
-        println!("{name}: {:.1} distinct bugs in 5,000 runs on average", bugs.sum::<f64>() / f64::from(SEEDS));
+    for (name, ideas) in crate::planted::variants() {
+        let is_decided_by_planted_faults = !(ideas.shares && ideas.numbers && ideas.buried && ideas.regions);
+        if is_decided_by_planted_faults {
+            continue;
+        }
+        let mut hunts = Vec::new();
+        for seed in 1..=SEEDS_FOR_IDEAS {
+            hunts.push(hunt(&format!("runs=5000 reduce_share=0.0 seed={seed}"), ideas));
+        }
+        println!("{name}: {:.1} distinct bugs in 5,000 runs on average", mean_of(&hunts, |found| found.bugs));
     }
 }

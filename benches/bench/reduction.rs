@@ -6,46 +6,82 @@ use std::process::Command;
 use std::time::Duration;
 
 use crate::faulty::{ASP_FAULTS, CNF_FAULTS, COMMAND, fires};
-use crate::{knobhunt, measure, median, summary, target};
+use crate::{knobhunt, mean_of, measure, median_of, summary, target};
 
 const REAL_FAULTS: usize = 3;
 /// For either reducer, on one input.
 const MAX_RUNS: usize = 8000;
+/// This many instances are generated in search of one that fails.
+const MAX_SEEDS: usize = 300;
 
-/// Writes the first generated instance on which `fails` holds, and returns its size in bytes.
-pub fn failing_input(file: &Path, family: &str, first_seed: usize, fails: impl Fn(&str) -> bool) -> f64 {
-    let generate = |seed| {
-        String::from_utf8(
-            knobhunt(Path::new("."), &format!("generate {family} --seed {seed}")).output().expect("it runs").stdout,
-        )
-        .expect("it is text")
-    };
-    let text =
-        (first_seed..first_seed + 300).map(generate).find(|text| std::fs::write(file, text).is_ok() && fails(text));
-    text.unwrap_or_else(|| panic!("no instance of {family} fails")).len() as f64
+/// What a reducer has made of an input.
+pub struct Reduced {
+    pub bytes: f64,
+    /// All runs of the solver.
+    pub runs: f64,
 }
 
-/// The bytes of our result, and all runs of the solver.
-pub fn shrink(folder: &Path, words: &str) -> (f64, f64) {
+/// One input, reduced by knobhunt and by a peer.
+pub struct Comparison {
+    pub bytes_before: f64,
+    pub ours: Reduced,
+    pub peer: Reduced,
+}
+
+impl Comparison {
+    pub fn print(&self, peer_name: &str) {
+        let Comparison { bytes_before, ours, peer } = self;
+        println!(
+            "  {bytes_before} bytes: ours {} in {} runs, {peer_name} {} in {} runs",
+            ours.bytes, ours.runs, peer.bytes, peer.runs
+        );
+    }
+
+    pub fn ratio_of_runs(&self) -> f64 {
+        self.ours.runs / self.peer.runs
+    }
+
+    pub fn ratio_of_sizes(&self) -> f64 {
+        self.ours.bytes / self.peer.bytes
+    }
+}
+
+/// The first generated instance on which `fails` holds.
+pub fn failing_input(family: &str, first_seed: usize, fails: impl Fn(&str) -> bool) -> String {
+    for seed in first_seed..first_seed + MAX_SEEDS {
+        let output = knobhunt(Path::new("."), &format!("generate {family} --seed {seed}")).output().expect("it runs");
+        let text = String::from_utf8(output.stdout).expect("it is text");
+        if fails(&text) {
+            return text;
+        }
+    }
+    panic!("no instance of {family} fails")
+}
+
+pub fn write_script(path: &Path, text: &str) {
+    std::fs::write(path, text).expect("there is room");
+    std::fs::set_permissions(path, std::fs::Permissions::from_mode(0o755)).expect("it is our file");
+}
+
+pub fn shrink(folder: &Path, words: &str) -> Reduced {
     measure(&mut knobhunt(folder, &format!("shrink --out out --jobs 1 --runs {MAX_RUNS} {words}")));
     let summary = summary(&folder.join("out"));
-    (
-        summary["bugs"][0]["reduction"]["to_bytes"].as_f64().expect("it was reduced"),
-        summary["runs"]["total"].as_f64().expect("runs are counted"),
-    )
+    Reduced {
+        bytes: summary["bugs"][0]["reduction"]["to_bytes"].as_f64().expect("it was reduced"),
+        runs: summary["runs"]["total"].as_f64().expect("runs are counted"),
+    }
 }
 
 /// The same for picire, by lines and then by characters. A candidate must end as the original does.
-fn picire(folder: &Path, solver: &str) -> (f64, f64) {
-    let (script, home) = (folder.join("test.sh"), folder.display());
+fn picire(folder: &Path, solver: &str) -> Reduced {
+    let script = folder.join("test.sh");
+    let home = folder.display();
     let text = format!(
         "#!/bin/sh\necho >>'{home}/calls'\nulimit -c 0\nended=$(timeout 10 {solver} \"$1\" 2>&1 >/dev/null; echo $?)\n\
          [ -e '{home}/first' ] || echo \"$ended\" >'{home}/first'\n\
          [ \"$ended\" = \"$(cat '{home}/first')\" ] && cp \"$1\" '{home}/next' && mv '{home}/next' '{home}/best'\n"
     );
-    std::fs::write(&script, text)
-        .and_then(|()| std::fs::set_permissions(&script, std::fs::Permissions::from_mode(0o755)))
-        .expect("there is room");
+    write_script(&script, &text);
     measure(Command::new(&script).arg("in.cnf").current_dir(folder));
     let read = |name: &str| std::fs::read_to_string(folder.join(name)).expect("the script has run");
     let mut peer = Command::new("picire")
@@ -60,10 +96,17 @@ fn picire(folder: &Path, solver: &str) -> (f64, f64) {
         }
         std::thread::sleep(Duration::from_millis(20));
     }
-    let [result, calls] = ["best", "calls"].map(read);
+    let result = read("best");
     // Ours is always valid DIMACS, so picire's gets the shortest header and the last line end if it has lost them.
-    let lost = if result.contains("p cnf") { 0 } else { "p cnf 1 1\n".len() } + usize::from(!result.ends_with('\n'));
-    ((result.len() + lost) as f64, calls.len() as f64 - 1.0)
+    let mut bytes = result.len();
+    if !result.contains("p cnf") {
+        bytes += "p cnf 1 1\n".len();
+    }
+    if !result.ends_with('\n') {
+        bytes += 1;
+    }
+    // The first call was ours.
+    Reduced { bytes: bytes as f64, runs: read("calls").len() as f64 - 1.0 }
 }
 
 /// The commands and unreduced inputs of the first crashes that a hunt finds in CryptoMiniSat.
@@ -74,35 +117,45 @@ fn real_crashes() -> Vec<(String, Vec<u8>)> {
     measure(&mut knobhunt(folder.path(), &words));
     let summary = summary(folder.path());
     let crash = |bug: &serde_json::Value| {
-        let (_, words) =
-            bug["command"].as_array()?.split_last().filter(|_| bug["kind"] == "crash" && bug["repeat_rate"] == 1.0)?;
+        if bug["kind"] != "crash" || bug["repeat_rate"] != 1.0 {
+            return None;
+        }
+        let (_, words) = bug["command"].as_array()?.split_last()?;
         let words: Vec<&str> = words.iter().filter_map(serde_json::Value::as_str).collect();
         Some((words.join(" "), std::fs::read(folder.path().join(bug["input"].as_str()?)).ok()?))
     };
     summary["bugs"].as_array().into_iter().flatten().filter_map(crash).take(REAL_FAULTS).collect()
 }
 
+/// This program as a solver with the fault.
+fn faulty_solver(fault: &str) -> String {
+    format!("{} {COMMAND} {fault}", std::env::current_exe().expect("we exist").display())
+}
+
 pub fn cnf() {
-    let (own, scratch) = (std::env::current_exe().expect("we exist"), tempfile::tempdir().expect("there is room"));
-    let planted = (0..CNF_FAULTS * 2).map(|case| {
-        let (input, fault) = (scratch.path().join("in.cnf"), format!("cnf{}", case / 2));
-        failing_input(&input, "layered:layers=8,width=60", case * 1000, |text| fires(&fault, text));
-        (format!("{} {COMMAND} {fault}", own.display()), std::fs::read(input).expect("it was written"))
-    });
-    let mut rows = Vec::new();
-    for (solver, input) in planted.chain(real_crashes()) {
-        let (folder, before) = (tempfile::tempdir().expect("there is room"), input.len() as f64);
-        std::fs::write(folder.path().join("in.cnf"), input).expect("there is room");
-        let (ours, peer) =
-            (shrink(folder.path(), &format!("--instance in.cnf -- {solver}")), picire(folder.path(), &solver));
-        println!("  {before} bytes: ours {} in {} runs, picire {} in {} runs", ours.0, ours.1, peer.0, peer.1);
-        rows.push([1.0 - ours.0 / before, ours.1 / peer.1, ours.0 / peer.0]);
+    let mut cases = Vec::new();
+    for case in 0..CNF_FAULTS * 2 {
+        let fault = format!("cnf{}", case / 2);
+        let input = failing_input("layered:layers=8,width=60", case * 1000, |text| fires(&fault, text));
+        cases.push((faulty_solver(&fault), input.into_bytes()));
     }
-    let [shrinkage, runs, size] = [0, 1, 2].map(|column| median(rows.iter().map(|row| row[column])));
+    cases.extend(real_crashes());
+    let mut rows = Vec::new();
+    for (solver, input) in cases {
+        let folder = tempfile::tempdir().expect("there is room");
+        std::fs::write(folder.path().join("in.cnf"), &input).expect("there is room");
+        let ours = shrink(folder.path(), &format!("--instance in.cnf -- {solver}"));
+        let row = Comparison { bytes_before: input.len() as f64, ours, peer: picire(folder.path(), &solver) };
+        row.print("picire");
+        rows.push(row);
+    }
+    let shrinkage = median_of(&rows, |row| 1.0 - row.ours.bytes / row.bytes_before);
     target(
         shrinkage >= 0.99,
         &format!("the median of {} inputs shrinks by {:.2}% (at least 99)", rows.len(), shrinkage * 100.0),
     );
+    let runs = median_of(&rows, Comparison::ratio_of_runs);
+    let size = median_of(&rows, Comparison::ratio_of_sizes);
     target(
         runs <= 0.5 && size <= 1.0,
         &format!("{runs:.2} of picire's runs (at most 0.5), for {size:.2} of its size (at most 1)"),
@@ -110,28 +163,23 @@ pub fn cnf() {
 }
 
 pub fn asp() {
-    let own = std::env::current_exe().expect("we exist");
-    let case = |case: usize| {
-        let (folder, fault) = (tempfile::tempdir().expect("there is room"), format!("asp{}", case % ASP_FAULTS));
-        let before = failing_input(
-            &folder.path().join("in.aspif"),
-            "disjunctive:atoms=200,rules=400,aggregates=20,choices=10",
-            case * 1000,
-            |text| fires(&fault, text),
-        );
-        let (after, runs) =
-            shrink(folder.path(), &format!("--domain asp --instance in.aspif -- {} {COMMAND} {fault}", own.display()));
-        (1.0 - after / before, runs)
-    };
-    let cases: Vec<(f64, f64)> = (0..ASP_FAULTS * 4).map(case).collect();
-    let (shrinkage, runs) = cases
-        .iter()
-        .fold((0.0, 0.0), |sum, case| (sum.0 + case.0 / cases.len() as f64, sum.1 + case.1 / cases.len() as f64));
+    let family = "disjunctive:atoms=200,rules=400,aggregates=20,choices=10";
+    let mut rows = Vec::new();
+    for case in 0..ASP_FAULTS * 4 {
+        let folder = tempfile::tempdir().expect("there is room");
+        let fault = format!("asp{}", case % ASP_FAULTS);
+        let input = failing_input(family, case * 1000, |text| fires(&fault, text));
+        std::fs::write(folder.path().join("in.aspif"), &input).expect("there is room");
+        let reduced = shrink(folder.path(), &format!("--domain asp --instance in.aspif -- {}", faulty_solver(&fault)));
+        rows.push((input.len() as f64, reduced));
+    }
+    let shrinkage = mean_of(&rows, |(bytes_before, reduced)| 1.0 - reduced.bytes / bytes_before);
+    let runs = mean_of(&rows, |(_, reduced)| reduced.runs);
     target(
         shrinkage >= 0.99 && runs < 311.0,
         &format!(
             "{} programs shrink by {:.2}% in {runs:.0} runs on average (at least 99, under 311)",
-            cases.len(),
+            rows.len(),
             shrinkage * 100.0
         ),
     );

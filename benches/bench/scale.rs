@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{knobhunt, measure, target};
+use crate::{Usage, knobhunt, measure, target};
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|at| line(at) + "\n").collect()
@@ -10,16 +10,19 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
 
 /// `prepare` writes the input of a size and returns knobhunt's words.
 fn compare(what: &str, large: usize, prepare: impl Fn(&Path, usize) -> String) {
-    let [(time, memory), (large_time, large_memory)] = [large / 10, large].map(|size| {
+    let usage_at = |size| {
         let folder = tempfile::tempdir().expect("there is room");
         let words = prepare(folder.path(), size);
         measure(&mut knobhunt(folder.path(), &words))
-    });
-    let (slower, larger) = (large_time / time, large_memory / memory);
+    };
+    let tenth = usage_at(large / 10);
+    let Usage { seconds, megabytes } = usage_at(large);
+    let slower = seconds / tenth.seconds;
+    let larger = megabytes / tenth.megabytes;
     target(
         slower < 20.0 && larger < 15.0,
         &format!(
-            "{large} {what}: {large_time:.2} s and {large_memory:.0} MB; {slower:.1} and {larger:.1} times those of a tenth"
+            "{large} {what}: {seconds:.2} s and {megabytes:.0} MB; {slower:.1} and {larger:.1} times those of a tenth"
         ),
     );
 }
@@ -48,7 +51,9 @@ pub fn scale() {
         hunt.into()
     });
     compare("listed instances, hunted", 100_000, |folder, size| {
-        (0..size).for_each(|at| write(folder, &format!("{at}.cnf"), "p cnf 1 1\n1 0\n".into()));
+        for at in 0..size {
+            write(folder, &format!("{at}.cnf"), "p cnf 1 1\n1 0\n".into());
+        }
         write(folder, "list.txt", lines(size, |at| format!("{at}.cnf SAT")));
         "hunt --instances list.txt --runs 50 -- sh -c 'echo s SATISFIABLE; echo v 1 0'".into()
     });
