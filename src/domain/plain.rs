@@ -15,7 +15,7 @@ pub(super) fn lines(text: &[u8]) -> Vec<&[u8]> {
     text.split_inclusive(|&byte| byte == b'\n').collect()
 }
 
-pub(super) fn joined(lines: &[&[u8]]) -> Draft {
+fn joined(lines: &[&[u8]]) -> Draft {
     Draft { text: lines.concat(), facts: None }
 }
 

@@ -3,11 +3,13 @@
 
 use rand::prelude::*;
 
+use super::Smt;
 use super::script::written;
 use super::sexp::{Sexp, apply, atom};
 use super::terms::{Symbol, Terms};
 use super::value::Sort;
-use crate::domain::{Family, Knobs, Maker};
+use crate::Random;
+use crate::domain::{Family, Generator, Knobs, Maker, pick};
 use crate::model::Draft;
 
 /// Each knob, with the least and the greatest value that a user may give it.
@@ -21,7 +23,7 @@ const KNOBS: &[(&str, f64, f64)] = &[
     ("annotations", 0.0, 1.0),
 ];
 
-pub(super) static FAMILIES: [Family; 4] = [
+static FAMILIES: [Family; 4] = [
     Family {
         name: "qf_bv",
         about: "incremental scripts over Booleans and bit-vectors",
@@ -42,6 +44,26 @@ pub(super) static FAMILIES: [Family; 4] = [
         maker: Maker::Random(|knobs| make(knobs, "QF_AUFBV")),
     },
 ];
+
+/// Few, since a fault depends more on the script than on the configuration.
+const RUNS_PER_INSTANCE: usize = 5;
+
+impl Generator for Smt {
+    fn families(&self) -> Vec<&'static Family> {
+        FAMILIES.iter().collect()
+    }
+
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        // Half of the scripts have bit-vectors alone.
+        let [bv, abv, ufbv, aufbv] = &FAMILIES;
+        let family = pick(&[bv, bv, bv, abv, ufbv, aufbv], rng);
+        Some((family.name, family.draw(rng, scale)))
+    }
+
+    fn runs_per_instance(&self) -> usize {
+        RUNS_PER_INSTANCE
+    }
+}
 
 /// The widths of variables: small ones, some of them twice as likely, and those around the sizes of machine words.
 const WIDTHS: [u32; 21] = [1, 1, 2, 2, 3, 3, 4, 4, 4, 5, 7, 8, 8, 9, 16, 31, 32, 33, 64, 65, 128];

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use super::Smt;
 use super::evaluate::{Function, Symbols, constant, sort_of};
 use super::script::written;
-use super::sexp::{Sexp, apply, atom};
+use super::sexp::{self, Sexp, apply, atom};
 use super::validity::{Validity, introduced, is_implied};
 use super::value::{Sort, Value};
 use super::witness::Knowledge;
-use crate::shrink::{Oracle, minimal_sublist};
+use crate::domain::{Reducer, plain};
+use crate::model::{Draft, Instance};
+use crate::shrink::{Oracle, each_without_one, minimal_sublist};
 
 type Pass = fn(&mut Reduction);
 
@@ -21,7 +24,7 @@ const COMMANDS_WITH_TERMS: [&str; 4] = ["assert", "define-fun", "get-value", "ch
 /// How many of the script's symbols are tried in the place of one term.
 const SYMBOLS_TRIED: usize = 2;
 
-pub(super) fn reduce(commands: Vec<Sexp>, knowledge: &Knowledge, oracle: &mut dyn Oracle) {
+fn reduce(commands: Vec<Sexp>, knowledge: &Knowledge, oracle: &mut dyn Oracle) {
     let mut reduction = Reduction { validity: Validity::of(&commands, knowledge), commands, oracle };
     loop {
         remove_commands(&mut reduction);
@@ -32,6 +35,24 @@ pub(super) fn reduce(commands: Vec<Sexp>, knowledge: &Knowledge, oracle: &mut dy
         if reduction.commands == before || reduction.oracle.is_spent() {
             return;
         }
+    }
+}
+
+impl Reducer for Smt {
+    fn reduce(&self, instance: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        match sexp::parse(&String::from_utf8_lossy(text)) {
+            Ok(commands) => reduce(commands, instance.facts(), oracle),
+            Err(_) => plain::remove_lines(text, oracle),
+        }
+    }
+
+    /// Only assertions are left out.
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        let commands = sexp::parse(&String::from_utf8_lossy(text)).unwrap_or_default();
+        let assertions = |commands: &[Sexp]| commands.iter().filter(|command| command.head() == "assert").count();
+        let all = assertions(&commands);
+        let shorter = each_without_one(commands).filter(move |fewer| assertions(fewer) < all);
+        Box::new(shorter.map(|fewer| written(&fewer)))
     }
 }
 

@@ -4,12 +4,15 @@ use std::process::{Command, Stdio};
 use proptest::prelude::*;
 use rand::SeedableRng;
 
+use super::Smt;
 use super::evaluate::{Evaluator, Symbols};
+use super::script::Script;
 use super::sexp::parse;
 use super::terms::Terms;
-use super::{Format, Generator, Instance, Random, Script, Smt};
-use crate::domain::Reply;
+use crate::Random;
 use crate::domain::mock::Mock;
+use crate::domain::{Format, Generator, Reply};
+use crate::model::Instance;
 use crate::space::arbitrary::seeded;
 
 #[test]
