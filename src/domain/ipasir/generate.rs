@@ -7,7 +7,9 @@ use super::Ipasir;
 use super::contract::ApiState;
 use super::trace::{Call, Trace};
 use crate::Random;
-use crate::domain::sat::{Formula, Literal};
+use crate::domain::sat::{self, Formula, Literal};
+use crate::domain::{Family, Generator};
+use crate::model::Draft;
 
 /// What can be given a weight, besides the scenario's own calls.
 pub(super) const WEIGHTED: [&str; 6] = ["solve", "assume", "val", "failed", "terminate", "learn"];
@@ -19,8 +21,46 @@ const LEAVE_OUT_CHANCE: f64 = 0.3;
 const NEW_VARIABLE_CHANCE: f64 = 0.03;
 /// A trace of this many calls gets no further solves for the sake of their weight.
 const MAX_CALLS: usize = 100_000;
+/// A trace solves its formula many times over, so the formula is scaled down by a factor from this to 1.
+const SMALLEST_SCALE: f64 = 0.1;
+/// More than usual, since a run of a library is cheap next to making and judging a trace.
+const RUNS_PER_INSTANCE: usize = 24;
 
-pub(super) fn trace(api: &Ipasir, mut formula: Formula, rng: &mut Random) -> Trace {
+impl Generator for Ipasir {
+    fn families(&self) -> Vec<&'static Family> {
+        sat::generate::FAMILIES.iter().collect()
+    }
+
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        let scale = scale * rng.random_range(SMALLEST_SCALE..=1.0);
+        let (family, formula) = sat::generate::mixed(rng, scale);
+        Some((family, trace(self, formula, rng).drafted()))
+    }
+
+    fn runs_per_instance(&self) -> usize {
+        RUNS_PER_INSTANCE
+    }
+
+    fn adopt(&self, draft: Draft, rng: &mut Random) -> Draft {
+        match Formula::parse(&draft.text) {
+            Some(formula) => trace(self, formula, rng).drafted(),
+            None => draft,
+        }
+    }
+
+    /// The same clauses, in other calls.
+    fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
+        let mut clauses = Vec::new();
+        for call in self.parse(text).calls {
+            if let Call::Add(clause) = call {
+                clauses.push(clause);
+            }
+        }
+        Some(trace(self, Formula::new(clauses), rng).drafted())
+    }
+}
+
+fn trace(api: &Ipasir, mut formula: Formula, rng: &mut Random) -> Trace {
     let mut left_out = Vec::new();
     for name in OPTIONAL.into_iter().chain(api.calls.keys().map(String::as_str)) {
         if rng.random_bool(LEAVE_OUT_CHANCE) {

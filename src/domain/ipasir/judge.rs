@@ -4,279 +4,261 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Mutex;
 
+use super::Ipasir;
+use super::answer::{self, Query, Round};
+use super::contract::{NO_ANSWER, SATISFIABLE, UNSATISFIABLE};
 use super::trace::{Call, Trace};
 use crate::Kind;
-use crate::domain::JudgeContext;
 use crate::domain::sat::reference::{self, Solution};
-use crate::domain::sat::{Formula, Literal, Model, spelt};
-use crate::model::{Failure, Verdict};
+use crate::domain::sat::{Formula, Literal, MAX_WITNESS_LITERALS, Model, is_tautology, spelt};
+use crate::domain::{Judge, JudgeContext};
+use crate::model::{ExitCodes, Failure, Signature, Verdict};
 
-pub(super) const SIGN_OF_VAL: &str = "`val` of a negative literal has the wrong sign";
+const SIGN_OF_VAL: &str = "`val` of a negative literal has the wrong sign";
+/// Also for "satisfiable" on what has no model, since one fault shows as either.
+const WRONG_MODEL: &str = "the model does not satisfy a clause";
+
 /// Of one solve's learnt clauses, how many go to the reference solver. All are checked against known models.
 const LEARNT_CHECKS: usize = 3;
+/// The most answers of the reference solver that are kept for one trace.
+const MAX_KEPT_SOLUTIONS: usize = 2000;
 
-/// The reference solver's answers, by the number of clauses and the literals assumed.
-#[derive(Default)]
-struct Knowledge(Mutex<HashMap<(usize, Vec<Literal>), Solution>>);
-
-/// One solve, with what it and its queries returned.
-#[derive(Default)]
-struct Round {
-    result: i32,
-    was_asked_to_end: bool,
-    learnt: Vec<Vec<Literal>>,
-    values: Vec<(Literal, i32)>,
-    failed: Vec<(Literal, i32)>,
-}
-
-/// None unless the worker got to the end.
-fn rounds(output: &[u8]) -> Option<Vec<Round>> {
-    let (mut rounds, mut learnt): (Vec<Round>, _) = (Vec::new(), Vec::new());
-    for line in String::from_utf8_lossy(output).lines().filter(|line| line.starts_with('@')) {
-        let numbers: Vec<i32> = line.split(' ').skip(1).filter_map(|word| word.parse().ok()).collect();
-        let pairs = numbers.as_chunks::<2>().0.iter().map(|&[literal, answer]| (literal, answer));
-        match line.split(' ').next()? {
-            "@learn" => learnt.push(numbers),
-            "@solve" => rounds.push(Round {
-                result: *numbers.first()?,
-                was_asked_to_end: *numbers.get(1)? == 1,
-                learnt: std::mem::take(&mut learnt),
-                ..Round::default()
-            }),
-            "@val" => rounds.last_mut()?.values.extend(pairs),
-            "@failed" => rounds.last_mut()?.failed.extend(pairs),
-            "@release" => return Some(rounds),
-            _ => {}
-        }
+impl Judge for Ipasir {
+    fn exit_codes(&self) -> ExitCodes {
+        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
     }
-    None
+
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        let (Some(trace), Some(rounds)) = (context.input.parsed::<Trace>(), answer::rounds(&context.reply.stdout))
+        else {
+            return Failure::no_answer(context.reply.code).into();
+        };
+        let (clauses, questions) = questions(trace);
+        let mut verdict = Verdict::Ok;
+        for (index, (round, question)) in rounds.iter().zip(&questions).enumerate() {
+            let mut judge = RoundJudge {
+                clauses: &clauses[..question.clauses],
+                assumptions: &question.assumptions,
+                knowledge: context.instance.facts(),
+                number: index + 1,
+                is_unchecked: false,
+            };
+            if let Some(failure) = judge.check(round) {
+                return failure.into();
+            }
+            if round.result == NO_ANSWER && !round.was_asked_to_end {
+                verdict = Verdict::Unknown;
+            } else if judge.is_unchecked && verdict.is_pass() {
+                verdict = Verdict::Unchecked;
+            }
+        }
+        // Last of all, so that it masks nothing.
+        check_sign_of_val(&rounds).map_or(verdict, Verdict::from)
+    }
+
+    fn is_harmless(&self, signature: &Signature) -> bool {
+        signature.text == SIGN_OF_VAL
+    }
 }
 
-/// How many of the clauses stand at a solve, and its assumptions.
-type Question = (usize, Vec<Literal>);
+/// What one solve asks.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Question {
+    /// How many of the trace's clauses have been added by then.
+    pub clauses: usize,
+    pub assumptions: Vec<Literal>,
+}
 
 /// All clauses, and what each solve asks.
 pub(super) fn questions(trace: &Trace) -> (Vec<&Vec<Literal>>, Vec<Question>) {
-    let (mut clauses, mut solves, mut assumptions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut clauses = Vec::new();
+    let mut questions = Vec::new();
+    let mut assumptions = Vec::new();
     for call in &trace.calls {
         match call {
             Call::Add(clause) => clauses.push(clause),
             Call::Assume(literal) => assumptions.push(*literal),
-            Call::Solve => solves.push((clauses.len(), std::mem::take(&mut assumptions))),
+            Call::Solve => {
+                questions.push(Question { clauses: clauses.len(), assumptions: std::mem::take(&mut assumptions) });
+            }
             _ => {}
         }
     }
-    (clauses, solves)
+    (clauses, questions)
 }
 
-pub(super) fn solve(clauses: &[&Vec<Literal>], assumed: &[Literal]) -> Solution {
-    reference::solve(
-        &Formula::new(
-            clauses.iter().map(|&clause| clause.clone()).chain(assumed.iter().map(|&literal| vec![literal])).collect(),
-        ),
-        reference::DEFAULT_CONFLICTS,
-    )
-    .0
+/// Asks the reference solver.
+pub(super) fn solve(clauses: &[&Vec<Literal>], assumptions: &[Literal]) -> Solution {
+    let units = assumptions.iter().map(|&literal| vec![literal]);
+    let formula = Formula::new(clauses.iter().copied().cloned().chain(units).collect());
+    let (solution, _) = reference::solve(&formula, reference::DEFAULT_CONFLICTS);
+    solution
 }
 
-struct Judge<'a> {
+/// The reference solver's answers on one trace.
+#[derive(Default)]
+struct Knowledge(Mutex<HashMap<Question, Solution>>);
+
+impl Knowledge {
+    fn solve(&self, clauses: &[&Vec<Literal>], assumptions: &[Literal]) -> Solution {
+        let question = Question { clauses: clauses.len(), assumptions: assumptions.to_vec() };
+        if let Some(known) = self.0.lock().expect("not poisoned").get(&question) {
+            return known.clone();
+        }
+        let solution = solve(clauses, assumptions);
+        let mut kept = self.0.lock().expect("not poisoned");
+        if kept.len() < MAX_KEPT_SOLUTIONS {
+            kept.insert(question, solution.clone());
+        }
+        solution
+    }
+}
+
+/// Each check gives the failure, if it finds one.
+struct RoundJudge<'a> {
     clauses: &'a [&'a Vec<Literal>],
     assumptions: &'a [Literal],
     knowledge: &'a Knowledge,
     /// Of the solve, counted from 1.
     number: usize,
+    /// The reference solver has left a question open.
     is_unchecked: bool,
 }
 
-pub(super) fn judge(context: &mut JudgeContext) -> Verdict {
-    let (Some(trace), Some(rounds)) = (context.input.parsed::<Trace>(), rounds(&context.reply.stdout)) else {
-        return Failure::no_answer(context.reply.code).into();
-    };
-    let ((clauses, solves), mut verdict) = (questions(trace), Verdict::Ok);
-    for (at, (round, (count, assumptions))) in rounds.iter().zip(&solves).enumerate() {
-        let mut judge = Judge {
-            clauses: &clauses[..*count],
-            assumptions,
-            knowledge: context.instance.facts(),
-            number: at + 1,
-            is_unchecked: false,
+impl RoundJudge<'_> {
+    fn check(&mut self, round: &Round) -> Option<Failure> {
+        let failure = match round.result {
+            NO_ANSWER => None,
+            SATISFIABLE => self.check_model(&round.values),
+            UNSATISFIABLE => self.check_unsat(&round.failed),
+            other => {
+                let claim = format!("returns {other}");
+                let failure = self.failure(Kind::WrongAnswer, "`solve` returns an unknown code", "0, 10 or 20", &claim);
+                Some(failure.witness("its own return value"))
+            }
         };
-        if let Some(failure) = judge.result(round).or_else(|| judge.learnt(round)) {
-            return failure.into();
+        if failure.is_some() {
+            return failure;
         }
-        verdict = if round.result == 0 && !round.was_asked_to_end {
-            Verdict::Unknown
-        } else if judge.is_unchecked && verdict.is_pass() {
-            Verdict::Unchecked
-        } else {
-            verdict
-        };
+        self.check_learnt(&round.learnt)
     }
-    // Last of all, so that it masks nothing. IPASIR returns the literal that is true, whichever was asked.
-    let answers = rounds.iter().flat_map(|round| round.values.windows(2));
-    match answers.filter(|pair| pair[1].0 < 0 && pair[0].0 == -pair[1].0).find(|pair| pair[0].1 != pair[1].1) {
-        Some(&[(variable, positive), (literal, negative)]) => {
-            let actual = format!("returns {positive} for val({variable}), but {negative} for val({literal})");
-            Failure::new(Kind::WrongAnswer, SIGN_OF_VAL, format!("{positive} for both"), actual.clone())
-                .witness(actual)
-                .identifying_cause()
-                .into()
-        }
-        _ => verdict,
-    }
-}
 
-impl Judge<'_> {
-    fn solution(&mut self, assumed: &[Literal]) -> Solution {
-        let key = (self.clauses.len(), assumed.to_vec());
-        let known = self.knowledge.0.lock().expect("not poisoned").get(&key).cloned();
-        let solution = known.unwrap_or_else(|| solve(self.clauses, assumed));
-        self.is_unchecked |= solution == Solution::Undecided;
-        let mut all = self.knowledge.0.lock().expect("not poisoned");
-        if all.len() < 2000 {
-            all.insert(key, solution.clone());
+    fn check_model(&mut self, queries: &[Query]) -> Option<Failure> {
+        let mut values: HashMap<Literal, i32> = HashMap::new();
+        for &Query { literal: variable, returned } in queries.iter().filter(|query| query.literal > 0) {
+            let is_a_value = [variable, -variable, 0].contains(&returned);
+            let first_returned = *values.entry(variable).or_insert(returned);
+            if !is_a_value || returned != first_returned {
+                let claim = format!("returns {returned} for val({variable})");
+                return Some(self.wrong_model("`val` returns something else than a value", claim));
+            }
+        }
+        // A variable that was not asked about may have the value that is needed. 0 means that either must do.
+        let may_be_true = |literal: &Literal| values.get(&literal.abs()).is_none_or(|value| value == literal);
+        if let Some(clause) =
+            self.clauses.iter().find(|clause| !clause.iter().any(may_be_true) && !is_tautology(clause))
+        {
+            let claim = format!("makes no literal of the clause `{} 0` true", spelt(clause.iter().copied()));
+            return Some(self.wrong_model(WRONG_MODEL, claim));
+        }
+        if let Some(literal) = self.assumptions.iter().find(|literal| !may_be_true(literal)) {
+            let claim = format!("does not make the assumption {literal} true");
+            return Some(self.wrong_model("the model does not satisfy an assumption", claim));
+        }
+        let is_whole = self.literals().all(|literal| values.contains_key(&literal.abs()));
+        if !is_whole && self.solve(self.assumptions) == Solution::Unsatisfiable {
+            let claim = "returns 10 against the word of the reference solver";
+            return Some(self.failure(Kind::WrongModel, WRONG_MODEL, "20", claim));
+        }
+        None
+    }
+
+    fn check_unsat(&mut self, queries: &[Query]) -> Option<Failure> {
+        if let Solution::Model(model) = self.solve(self.assumptions) {
+            let signature = "unsatisfiable, though clauses and assumptions have a model";
+            let failure = self.failure(Kind::WrongUnsat, signature, "10", "returns 20, but there is a model");
+            return Some(failure.witness(witness(&model)));
+        }
+        let asked: BTreeSet<Literal> = queries.iter().map(|query| query.literal).collect();
+        let core: Vec<Literal> =
+            queries.iter().filter(|query| query.returned != 0).map(|query| query.literal).collect();
+        // An assumption that was not asked about may be in the core.
+        let may_be_in_core = |literal: &Literal| core.contains(literal) || !asked.contains(literal);
+        let largest_core: Vec<Literal> = self.assumptions.iter().copied().filter(may_be_in_core).collect();
+        let Solution::Model(model) = self.solve(&largest_core) else { return None };
+        let expected = "failed assumptions that contradict the clauses";
+        let claim = format!("calls [{}] failed, which have a model", spelt(core));
+        let failure = self.failure(Kind::WrongAnswer, "the failed assumptions are no core", expected, &claim);
+        Some(failure.witness(witness(&model)))
+    }
+
+    /// A learnt clause must follow from the clauses. One that a known model falsifies is tried, and the shortest.
+    fn check_learnt(&mut self, learnt: &[Vec<Literal>]) -> Option<Failure> {
+        if learnt.is_empty() {
+            return None;
+        }
+        let Solution::Model(known) = self.solve(&[]) else { return None };
+        let mut learnt: Vec<&Vec<Literal>> = learnt.iter().collect();
+        learnt.sort_by_key(|clause| clause.len());
+        let falsified = learnt.iter().find(|clause| clause.iter().all(|&literal| known.is_true(-literal)));
+        // A solver may have variables of its own, about which the clauses say nothing.
+        let highest = self.literals().map(Literal::unsigned_abs).max().unwrap_or(0);
+        let over_ours = learnt.iter().filter(|clause| clause.iter().all(|literal| literal.unsigned_abs() <= highest));
+        for clause in falsified.into_iter().chain(over_ours.take(LEARNT_CHECKS)) {
+            let negation: Vec<Literal> = clause.iter().map(|literal| -literal).collect();
+            if let Solution::Model(model) = self.solve(&negation) {
+                let claim =
+                    format!("reports the learnt clause `{} 0`, which a model falsifies", spelt(clause.iter().copied()));
+                let failure =
+                    self.failure(Kind::WrongAnswer, "a learnt clause is not implied", "implied clauses only", &claim);
+                return Some(failure.witness(witness(&model)));
+            }
+        }
+        None
+    }
+
+    /// Those of the clauses and the assumptions.
+    fn literals(&self) -> impl Iterator<Item = Literal> {
+        self.clauses.iter().copied().flatten().chain(self.assumptions).copied()
+    }
+
+    fn solve(&mut self, assumptions: &[Literal]) -> Solution {
+        let solution = self.knowledge.solve(self.clauses, assumptions);
+        if solution == Solution::Undecided {
+            self.is_unchecked = true;
         }
         solution
     }
 
-    fn refuted(&self, kind: Kind, signature: &str, expected: &str, claim: String, model: &Model) -> Option<Failure> {
-        let witness = format!("this model satisfies the clauses so far: {} 0", spelt(model.literals().take(100_000)));
-        Some(Failure::new(kind, signature, expected, format!("in solve {}, {claim}", self.number)).witness(witness))
+    fn wrong_model(&self, signature: &str, claim: String) -> Failure {
+        self.failure(Kind::WrongModel, signature, "a model of all clauses and assumptions", &claim).witness(claim)
     }
 
-    fn result(&mut self, round: &Round) -> Option<Failure> {
-        let number = self.number;
-        match round.result {
-            0 => None,
-            10 => self.model(round),
-            20 => {
-                let core: Vec<Literal> =
-                    round.failed.iter().filter(|&&(_, answer)| answer != 0).map(|&(literal, _)| literal).collect();
-                let asked: BTreeSet<Literal> = round.failed.iter().map(|&(literal, _)| literal).collect();
-                // An assumption that was not asked about may be in the core.
-                let possible: Vec<Literal> = self
-                    .assumptions
-                    .iter()
-                    .copied()
-                    .filter(|literal| core.contains(literal) || !asked.contains(literal))
-                    .collect();
-                if let Solution::Model(model) = self.solution(self.assumptions) {
-                    return self.refuted(
-                        Kind::WrongUnsat,
-                        "unsatisfiable, though clauses and assumptions have a model",
-                        "10",
-                        "returns 20, but there is a model".into(),
-                        &model,
-                    );
-                }
-                let Solution::Model(model) = self.solution(&possible) else { return None };
-                self.refuted(
-                    Kind::WrongAnswer,
-                    "the failed assumptions are no core",
-                    "failed assumptions that contradict the clauses",
-                    format!("calls [{}] failed, which have a model", spelt(core)),
-                    &model,
-                )
-            }
-            other => Some(
-                Failure::new(
-                    Kind::WrongAnswer,
-                    "`solve` returns an unknown code",
-                    "0, 10 or 20",
-                    format!("in solve {number}, returns {other}"),
-                )
-                .witness("its own return value"),
-            ),
-        }
+    fn failure(&self, kind: Kind, signature: &str, expected: &str, claim: &str) -> Failure {
+        Failure::new(kind, signature, expected, format!("in solve {}, {claim}", self.number))
     }
+}
 
-    fn model(&mut self, round: &Round) -> Option<Failure> {
-        let number = self.number;
-        let wrong = |signature: &str, actual: String| {
-            Some(
-                Failure::new(
-                    Kind::WrongModel,
-                    signature,
-                    "a model of all clauses and assumptions",
-                    format!("in solve {number}, {actual}"),
-                )
-                .witness(actual),
-            )
-        };
-        let mut values: HashMap<Literal, i32> = HashMap::new();
-        for &(variable, answer) in round.values.iter().filter(|&&(literal, _)| literal > 0) {
-            if answer != 0 && answer.unsigned_abs() != variable.unsigned_abs()
-                || values.insert(variable, answer).is_some_and(|earlier| earlier != answer)
-            {
-                return wrong(
-                    "`val` returns something else than a value",
-                    format!("returns {answer} for val({variable})"),
-                );
-            }
-        }
-        // A variable that was not asked about may have the value that is needed. 0 means that either must do.
-        let may_hold = |clause: &[Literal]| {
-            clause.iter().any(|literal| values.get(&literal.abs()).is_none_or(|answer| answer == literal))
-                || Model::default().satisfies(clause)
-        };
-        if let Some(clause) = self.clauses.iter().find(|clause| !may_hold(clause)) {
-            return wrong(
-                "the model does not satisfy a clause",
-                format!("makes no literal of the clause `{} 0` true", spelt(clause.iter().copied())),
+fn witness(model: &Model) -> String {
+    format!("this model satisfies the clauses so far: {} 0", spelt(model.literals().take(MAX_WITNESS_LITERALS)))
+}
+
+/// IPASIR's `val` returns the literal that is true, whichever of the two was asked for.
+fn check_sign_of_val(rounds: &[Round]) -> Option<Failure> {
+    for pair in rounds.iter().flat_map(|round| round.values.windows(2)) {
+        if let [positive, negative] = pair
+            && negative.literal < 0
+            && positive.literal == -negative.literal
+            && positive.returned != negative.returned
+        {
+            let expected = format!("{} for both", positive.returned);
+            let actual = format!(
+                "returns {} for val({}), but {} for val({})",
+                positive.returned, positive.literal, negative.returned, negative.literal
             );
+            let failure = Failure::new(Kind::WrongAnswer, SIGN_OF_VAL, expected, &actual);
+            return Some(failure.witness(actual).identifying_cause());
         }
-        if let Some(literal) = self.assumptions.iter().find(|&&literal| !may_hold(&[literal])) {
-            return wrong(
-                "the model does not satisfy an assumption",
-                format!("does not make the assumption {literal} true"),
-            );
-        }
-        let is_whole = self
-            .clauses
-            .iter()
-            .copied()
-            .flatten()
-            .chain(self.assumptions)
-            .all(|literal| values.contains_key(&literal.abs()));
-        // Under the signature of a wrong model, since one fault shows as either.
-        (!is_whole && self.solution(self.assumptions) == Solution::Unsatisfiable).then(|| {
-            Failure::new(
-                Kind::WrongModel,
-                "the model does not satisfy a clause",
-                "20",
-                format!("in solve {number}, returns 10 against the word of the reference solver"),
-            )
-        })
     }
-
-    fn learnt(&mut self, round: &Round) -> Option<Failure> {
-        let mut learnt: Vec<&Vec<Literal>> = round.learnt.iter().collect();
-        learnt.sort_by_key(|clause| clause.len());
-        let Solution::Model(known) = learnt.first().map(|_| self.solution(&[]))? else { return None };
-        let is_false = |clause: &&&Vec<Literal>| clause.iter().all(|&literal| known.is_true(-literal));
-        let highest = self
-            .clauses
-            .iter()
-            .copied()
-            .flatten()
-            .chain(self.assumptions)
-            .map(|literal| literal.unsigned_abs())
-            .max()
-            .unwrap_or(0);
-        // A solver may have variables of its own, about which the clauses say nothing.
-        let own = |clause: &&&Vec<Literal>| clause.iter().all(|literal| literal.unsigned_abs() <= highest);
-        learnt.iter().filter(is_false).take(1).chain(learnt.iter().filter(own).take(LEARNT_CHECKS)).find_map(|clause| {
-            let Solution::Model(model) = self.solution(&clause.iter().map(|literal| -literal).collect::<Vec<_>>())
-            else {
-                return None;
-            };
-            self.refuted(
-                Kind::WrongAnswer,
-                "a learnt clause is not implied",
-                "implied clauses only",
-                format!("reports the learnt clause `{} 0`, which a model falsifies", spelt(clause.iter().copied())),
-                &model,
-            )
-        })
-    }
+    None
 }

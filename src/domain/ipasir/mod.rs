@@ -1,7 +1,9 @@
 //! SAT libraries through IPASIR, after the model-based testing of Artho, Biere and Seidl (2013).
 //! An instance is a trace of calls.
 
+mod answer;
 mod contract;
+mod format;
 mod generate;
 mod judge;
 mod program;
@@ -14,15 +16,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Domain, DomainSettings, Entry, Family, Format, Generator, Judge, JudgeContext, Prepared, Reducer, Standalone,
-    Worker, sat,
-};
-use crate::model::{Draft, ExitCodes, Instance, Signature, Verdict};
-use crate::shrink::{Oracle, each_without_one};
-use crate::space::{Named, Space};
-use crate::{Error, Random, Result};
-use trace::{Call, Trace};
+use super::{Domain, DomainSettings, Entry, Format, Generator, Judge, Reducer, Worker};
+use crate::space::Space;
+use crate::{Error, Result};
+use trace::Trace;
 
 pub(super) const ENTRY: Entry = Entry {
     work: Some(worker::work),
@@ -162,94 +159,6 @@ impl Domain for Ipasir {
 
     fn worker(&self) -> Option<&dyn Worker> {
         if self.library.is_empty() { None } else { Some(self) }
-    }
-}
-
-impl Format for Ipasir {
-    fn extensions(&self) -> &'static [&'static str] {
-        &["trace"]
-    }
-
-    fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
-        let trace = Trace::read(name, text, self)?;
-        let variables = trace.variables();
-        let solves = trace.calls.iter().filter(|call| **call == Call::Solve).count();
-        Ok(Prepared {
-            trivial: variables.len() <= sat::TRIVIAL_VARIABLES && trace.calls.len() < 10_000,
-            answer_size: (variables.len() * solves) as u64 * 24,
-            parsed: Some(Box::new(trace)),
-            ..Prepared::default()
-        })
-    }
-
-    fn size(&self, text: &[u8]) -> (usize, &'static str) {
-        (self.parse(text).calls.len(), "call")
-    }
-}
-
-impl Generator for Ipasir {
-    fn families(&self) -> Vec<&'static Family> {
-        sat::generate::FAMILIES.iter().collect()
-    }
-
-    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
-        let scale = scale * rand::Rng::random_range(rng, 0.1..=1.0);
-        let (family, formula) = sat::generate::mixed(rng, scale);
-        Some((family, generate::trace(self, formula, rng).drafted()))
-    }
-
-    fn runs_per_instance(&self) -> usize {
-        24
-    }
-
-    fn adopt(&self, draft: Draft, rng: &mut Random) -> Draft {
-        sat::Formula::parse(&draft.text).map_or(draft, |formula| generate::trace(self, formula, rng).drafted())
-    }
-
-    /// The same clauses, in other calls.
-    fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
-        let clauses = self
-            .parse(text)
-            .calls
-            .into_iter()
-            .filter_map(|call| if let Call::Add(clause) = call { Some(clause) } else { None });
-        Some(generate::trace(self, sat::Formula::new(clauses.collect()), rng).drafted())
-    }
-}
-
-impl Judge for Ipasir {
-    fn exit_codes(&self) -> ExitCodes {
-        ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
-    }
-
-    fn judge(&self, context: &mut JudgeContext) -> Verdict {
-        judge::judge(context)
-    }
-
-    fn is_harmless(&self, signature: &Signature) -> bool {
-        signature.text == judge::SIGN_OF_VAL
-    }
-}
-
-impl Reducer for Ipasir {
-    fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
-        reduce::reduce(self, self.parse(text), oracle);
-    }
-
-    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
-        let own = self.clone();
-        Box::new(each_without_one(self.parse(text).calls).map(move |calls| Trace::valid(calls, &own).drafted()))
-    }
-}
-
-impl Worker for Ipasir {
-    fn job(&self) -> Vec<String> {
-        let settings = serde_json::to_string(self).expect("the settings are strings, flags and lists");
-        vec![settings, self.library.clone()]
-    }
-
-    fn standalone(&self, options: &Named, text: &[u8]) -> Option<Standalone> {
-        Some(program::standalone(self, options, &self.parse(text)))
     }
 }
 

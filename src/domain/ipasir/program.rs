@@ -76,7 +76,7 @@ fn main_function(api: &Ipasir, options: &Named, trace: &Trace) -> String {
 /// What the reference solver says to each solve.
 fn expected_results(trace: &Trace) -> Vec<i32> {
     let (clauses, solves) = judge::questions(trace);
-    let result = |(count, assumptions): &(usize, Vec<Literal>)| match judge::solve(&clauses[..*count], assumptions) {
+    let result = |question: &judge::Question| match judge::solve(&clauses[..question.clauses], &question.assumptions) {
         Solution::Model(_) => SATISFIABLE,
         Solution::Unsatisfiable => UNSATISFIABLE,
         Solution::Undecided => NO_ANSWER,

@@ -2,8 +2,10 @@
 
 use super::Ipasir;
 use super::trace::{Call, Trace};
+use crate::domain::Reducer;
 use crate::domain::sat::Literal;
-use crate::shrink::{Oracle, minimal_sublist, one_by_one, shorter_sublist};
+use crate::model::{Draft, Instance};
+use crate::shrink::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
 
 /// Returns a trace that still fails, and is no larger.
 type Pass = fn(&Ipasir, Trace, &mut dyn Oracle) -> Trace;
@@ -13,7 +15,7 @@ type Pass = fn(&Ipasir, Trace, &mut dyn Oracle) -> Trace;
 const ARGUMENT_PASSES: [Pass; 4] =
     [remove_variables_with_their_clauses, remove_variables_from_clauses, simplify_arguments, renumber_variables];
 
-pub(super) fn reduce(api: &Ipasir, mut trace: Trace, oracle: &mut dyn Oracle) {
+fn reduce(api: &Ipasir, mut trace: Trace, oracle: &mut dyn Oracle) {
     while !oracle.is_spent() {
         trace = remove_calls(api, trace, oracle);
         let before = trace.clone();
@@ -23,6 +25,17 @@ pub(super) fn reduce(api: &Ipasir, mut trace: Trace, oracle: &mut dyn Oracle) {
         if trace == before {
             return;
         }
+    }
+}
+
+impl Reducer for Ipasir {
+    fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
+        reduce(self, self.parse(text), oracle);
+    }
+
+    fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
+        let api = self.clone();
+        Box::new(each_without_one(self.parse(text).calls).map(move |calls| Trace::valid(calls, &api).drafted()))
     }
 }
 

@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 use rand::SeedableRng;
 
-use super::{Format, Generator, Ipasir, Random, Reducer, Trace};
+use super::{Ipasir, Trace};
+use crate::Random;
+use crate::domain::{Format, Generator, Reducer};
 use crate::space::arbitrary::seeded;
 
 fn api() -> Ipasir {

@@ -58,7 +58,7 @@ impl Model {
     }
 }
 
-fn is_tautology(clause: &[Literal]) -> bool {
+pub(crate) fn is_tautology(clause: &[Literal]) -> bool {
     let literals: HashSet<Literal> = clause.iter().copied().collect();
     clause.iter().any(|literal| literals.contains(&-literal))
 }

@@ -20,7 +20,7 @@ use crate::{Error, Kind};
 const WRONG_UNSAT: &str = "UNSATISFIABLE on a satisfiable formula";
 
 /// The most literals that the witness of a report spells out.
-const MAX_WITNESS_LITERALS: usize = 100_000;
+pub(crate) const MAX_WITNESS_LITERALS: usize = 100_000;
 /// A model with at most this many literals fits into the one-line description of a failure.
 const MAX_INLINE_LITERALS: usize = 12;
 

@@ -15,7 +15,8 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 pub(super) use format::TRIVIAL_VARIABLES;
-pub(crate) use formula::{Formula, Literal, Model, spelt};
+pub(crate) use formula::{Formula, Literal, Model, is_tautology, spelt};
+pub(super) use judge::MAX_WITNESS_LITERALS;
 
 use super::{Domain, Entry, Format, Generator, Judge, Reducer};
 

@@ -12,12 +12,26 @@ mod callbacks;
 mod solver;
 
 use super::contract::{ApiState, NO_ANSWER, SATISFIABLE, UNSATISFIABLE};
+use super::program;
 use super::trace::{Call, Trace, numbers};
 use super::{Extra, Ipasir, State};
 use crate::domain::library::Library;
 use crate::domain::sat::Literal;
+use crate::domain::{Standalone, Worker};
+use crate::space::Named;
 use callbacks::Shared;
 use solver::Solver;
+
+impl Worker for Ipasir {
+    fn job(&self) -> Vec<String> {
+        let settings = serde_json::to_string(self).expect("the settings are strings, flags and lists");
+        vec![settings, self.library.clone()]
+    }
+
+    fn standalone(&self, options: &Named, text: &[u8]) -> Option<Standalone> {
+        Some(program::standalone(self, options, &self.parse(text)))
+    }
+}
 
 /// Does a worker's job. The words are the scenario's table as JSON, the library, `name=value` options, and the trace.
 pub(super) fn work(words: &[String]) -> Result<u8, String> {
