@@ -140,7 +140,7 @@ fn list_families(domains: &[NamedDomain], console: &Console) {
         }
         for family in families {
             listed.insert(family.name);
-            let knobs: Vec<&str> = family.knobs.iter().map(|knob| knob.0).collect();
+            let knobs: Vec<&str> = family.knobs.iter().map(|knob| knob.name).collect();
             console.result(&format!("  {:<12} {}", family.name, family.about));
             console.result(&format!("  {:<12} knobs: {}", "", knobs.join(", ")));
         }

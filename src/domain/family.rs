@@ -15,8 +15,7 @@ pub(crate) struct Family {
     pub name: &'static str,
     /// Its line in the list that `knobhunt generate` prints.
     pub about: &'static str,
-    /// Each with the least and the most that it may be set to.
-    pub knobs: &'static [(&'static str, f64, f64)],
+    pub knobs: &'static [Knob],
     pub maker: Maker,
 }
 
@@ -35,8 +34,8 @@ impl Family {
         let name = self.name;
         let (key, value) = setting.split_once('=').unwrap_or((setting, ""));
         let key = key.trim().to_lowercase().replace('-', "_");
-        let Some(&(_, least, most)) = self.knobs.iter().find(|knob| knob.0 == key) else {
-            let keys: Vec<&str> = self.knobs.iter().map(|knob| knob.0).collect();
+        let Some(&Knob { least, most, .. }) = self.knobs.iter().find(|knob| knob.name == key) else {
+            let keys: Vec<&str> = self.knobs.iter().map(|knob| knob.name).collect();
             let help = suggest(&key, keys.iter().copied(), &format!("its knobs are: {}", keys.join(", ")));
             return Err(Error::new(format!("`{name}` has no knob `{key}`"), help));
         };
@@ -47,6 +46,19 @@ impl Family {
                 format!("write `{key}=N` with N from {least} to {most}"),
             )),
         }
+    }
+}
+
+/// A number of a family that the user may set, from `least` to `most`.
+pub(crate) struct Knob {
+    pub name: &'static str,
+    pub least: f64,
+    pub most: f64,
+}
+
+impl Knob {
+    pub const fn new(name: &'static str, least: f64, most: f64) -> Knob {
+        Knob { name, least, most }
     }
 }
 

@@ -27,7 +27,7 @@ mod smt;
 use std::sync::Arc;
 
 use family::pick;
-pub(crate) use family::{Family, FamilySpec, Knobs, Maker, Walk};
+pub(crate) use family::{Family, FamilySpec, Knob, Knobs, Maker, Walk};
 pub(crate) use format::{Format, Input, Prepared};
 pub(crate) use generator::Generator;
 pub(crate) use ipasir::RECORDER;
@@ -76,14 +76,14 @@ pub(crate) struct Entry {
     /// Words in a help text that make `init` try this domain first.
     pub hints: &'static [&'static str],
     /// Arguments that `init` adds to the command if the solver's help has them.
-    pub wishes: &'static [&'static str],
+    pub useful_arguments: &'static [&'static str],
     pub work: Option<Work>,
 }
 
 impl Entry {
     /// An entry with no worker and nothing for `init`.
     const fn new(name: &'static str, open: Open) -> Entry {
-        Entry { name, open, samples: &[], hints: &[], wishes: &[], work: None }
+        Entry { name, open, samples: &[], hints: &[], useful_arguments: &[], work: None }
     }
 }
 

@@ -75,9 +75,9 @@ fn forms_to_try(entry: &Entry, words: &[String]) -> &'static [Form] {
     }
 }
 
-/// The user's words, then the arguments that the domain wishes for and the help offers, then the placeholders.
+/// The user's words, then the arguments that the domain finds useful and the help offers, then the placeholders.
 fn settings(entry: &Entry, form: Form, words: &[String], help: &str) -> Settings {
-    let offered = entry.wishes.iter().filter(|wish| wish.split('=').all(|part| has_word(help, part)));
+    let offered = entry.useful_arguments.iter().filter(|argument| argument.split('=').all(|part| has_word(help, part)));
     let added = offered.chain(form.placeholders()).map(|&word| word.to_owned()).filter(|word| !words.contains(word));
     Settings {
         solver: words.iter().cloned().chain(added).collect(),

@@ -24,7 +24,7 @@ pub(super) const ENTRY: Entry = Entry {
         "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 0 0 1 -1\n4 1 a 1 1\n4 1 b 1 2\n0\n",
         "asp 1 0 0\n1 0 1 1 0 1 -1\n4 1 a 1 1\n0\n",
     ],
-    wishes: &["--mode=clasp", "--models=0"],
+    useful_arguments: &["--mode=clasp", "--models=0"],
     ..Entry::new("asp", |settings, _| Ok(Arc::new(settings.read_table::<Asp>()?)))
 };
 

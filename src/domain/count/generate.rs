@@ -12,32 +12,32 @@ use super::{Count, exact};
 use crate::Random;
 use crate::domain::sat::generate::{Builder, literals};
 use crate::domain::sat::{self, Formula, Literal};
-use crate::domain::{Family, Generator, Knobs, Maker, pick};
+use crate::domain::{Family, Generator, Knob, Knobs, Maker, pick};
 use crate::model::Draft;
 
 pub(super) static FAMILIES: [Family; 4] = [
     Family {
         name: "projected",
         about: "a small random formula with many models and a random projection",
-        knobs: &[("vars", 1.0, 1e5), ("ratio", 0.0, 100.0)],
+        knobs: &[Knob::new("vars", 1.0, 1e5), Knob::new("ratio", 0.0, 100.0)],
         maker: Maker::Random(projected),
     },
     Family {
         name: "components",
         about: "independent small parts, whose counts multiply",
-        knobs: &[("parts", 1.0, 1e4), ("vars", 1.0, 16.0)],
+        knobs: &[Knob::new("parts", 1.0, 1e4), Knob::new("vars", 1.0, 16.0)],
         maker: Maker::Random(components),
     },
     Family {
         name: "free",
         about: "a small formula among variables that occur in no clause",
-        knobs: &[("vars", 0.0, 16.0), ("free", 0.0, 1e6)],
+        knobs: &[Knob::new("vars", 0.0, 16.0), Knob::new("free", 0.0, 1e6)],
         maker: Maker::Random(free),
     },
     Family {
         name: "defined",
         about: "gates over free inputs, with one model for each value of the inputs",
-        knobs: &[("inputs", 3.0, 1e5), ("gates", 0.0, 1e6)],
+        knobs: &[Knob::new("inputs", 3.0, 1e5), Knob::new("gates", 0.0, 1e6)],
         maker: Maker::Random(defined),
     },
 ];

@@ -6,7 +6,7 @@ use super::reference::{Solution, solve};
 use super::{Formula, Sat, dimacs};
 use crate::Random;
 use crate::domain::mock::Mock;
-use crate::domain::{FamilySpec, Reply};
+use crate::domain::{FamilySpec, Knob, Reply};
 use crate::model::{Content, Instance, Status, Verdict};
 use crate::space::arbitrary::seeded;
 
@@ -125,7 +125,7 @@ proptest! {
     #[test]
     fn families_write_regular_dimacs_at_any_knob_setting(seed: u64) {
         for family in &FAMILIES {
-            let (knob, least, _) = family.knobs[seed as usize % family.knobs.len()];
+            let Knob { name: knob, least, .. } = family.knobs[seed as usize % family.knobs.len()];
             for spec in [family.name.into(), format!("{}:{knob}={least}", family.name)] {
                 let text = FamilySpec::parse(&spec, &Sat::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text;
                 prop_assert!(dimacs::read("", &text).unwrap().1.is_none());

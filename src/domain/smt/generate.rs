@@ -9,18 +9,17 @@ use super::sexp::{Sexp, apply, atom};
 use super::terms::{Symbol, Terms};
 use super::value::Sort;
 use crate::Random;
-use crate::domain::{Family, Generator, Knobs, Maker, pick};
+use crate::domain::{Family, Generator, Knob, Knobs, Maker, pick};
 use crate::model::Draft;
 
-/// Each knob, with the least and the greatest value that a user may give it.
-const KNOBS: &[(&str, f64, f64)] = &[
-    ("vars", 1.0, 1e4),
-    ("width", 1.0, 4096.0),
-    ("depth", 1.0, 10.0),
-    ("terms", 0.0, 1e4),
-    ("assertions", 1.0, 1e4),
-    ("rounds", 1.0, 1e3),
-    ("annotations", 0.0, 1.0),
+const KNOBS: &[Knob] = &[
+    Knob::new("vars", 1.0, 1e4),
+    Knob::new("width", 1.0, 4096.0),
+    Knob::new("depth", 1.0, 10.0),
+    Knob::new("terms", 0.0, 1e4),
+    Knob::new("assertions", 1.0, 1e4),
+    Knob::new("rounds", 1.0, 1e3),
+    Knob::new("annotations", 0.0, 1.0),
 ];
 
 static FAMILIES: [Family; 4] = [

@@ -30,7 +30,7 @@ pub(super) const ENTRY: Entry = Entry {
         "(set-logic QF_BV)\n(declare-const x (_ BitVec 4))\n(assert (bvult (bvmul x x) x))\n(check-sat)\n(push 1)\n(assert (= x #x0))\n(check-sat)\n",
     ],
     hints: &["SMT"],
-    wishes: &["--incremental"],
+    useful_arguments: &["--incremental"],
     ..Entry::new("smt", |settings, _| Ok(Arc::new(Smt::open(settings)?)))
 };
 

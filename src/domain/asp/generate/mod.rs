@@ -9,7 +9,7 @@ use super::lowered::{Loops, Lowered};
 use super::program::Program;
 use super::{Asp, Recursion, format};
 use crate::Random;
-use crate::domain::{Family, Generator, Knobs, Maker, pick};
+use crate::domain::{Family, Generator, Knob, Knobs, Maker, pick};
 use crate::model::Draft;
 use plan::{Class, Plan};
 
@@ -19,23 +19,23 @@ const RUNS_PER_INSTANCE: usize = 2;
 /// `normal` has this many of the [`KNOBS`], `weight` has that many, and `disjunctive` has all.
 const NORMAL_KNOBS: usize = 10;
 const WEIGHT_KNOBS: usize = 13;
-const KNOBS: [(&str, f64, f64); 16] = [
-    ("atoms", 1.0, 1e6),
-    ("facts", 0.0, 1e6),
-    ("rules", 0.0, 1e7),
-    ("constraints", 0.0, 1e7),
-    ("guesses", 0.0, 1e6),
-    ("body", 0.0, 100.0),
-    ("negation", 0.0, 1.0),
-    ("classical", 0.0, 1.0),
-    ("loops", 0.0, 1e6),
-    ("head_in_body", 0.0, 1.0),
-    ("choices", 0.0, 1e6),
-    ("aggregates", 0.0, 1e6),
-    ("weight", 1.0, 1e6),
-    ("disjunctions", 0.0, 1e6),
-    ("width", 2.0, 100.0),
-    ("head_cycles", 0.0, 1e6),
+const KNOBS: [Knob; 16] = [
+    Knob::new("atoms", 1.0, 1e6),
+    Knob::new("facts", 0.0, 1e6),
+    Knob::new("rules", 0.0, 1e7),
+    Knob::new("constraints", 0.0, 1e7),
+    Knob::new("guesses", 0.0, 1e6),
+    Knob::new("body", 0.0, 100.0),
+    Knob::new("negation", 0.0, 1.0),
+    Knob::new("classical", 0.0, 1.0),
+    Knob::new("loops", 0.0, 1e6),
+    Knob::new("head_in_body", 0.0, 1.0),
+    Knob::new("choices", 0.0, 1e6),
+    Knob::new("aggregates", 0.0, 1e6),
+    Knob::new("weight", 1.0, 1e6),
+    Knob::new("disjunctions", 0.0, 1e6),
+    Knob::new("width", 2.0, 100.0),
+    Knob::new("head_cycles", 0.0, 1e6),
 ];
 
 static FAMILIES: [Family; 3] = [

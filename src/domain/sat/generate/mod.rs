@@ -13,7 +13,7 @@ use rand::prelude::*;
 use super::reference::{self, Solution};
 use super::{Formula, Sat};
 use crate::Random;
-use crate::domain::{Family, Generator, Knobs, Maker};
+use crate::domain::{Family, Generator, Knob, Knobs, Maker};
 use crate::model::Draft;
 
 pub(crate) use builder::{Builder, literals};
@@ -42,7 +42,7 @@ impl Generator for Sat {
 const fn family(
     name: &'static str,
     about: &'static str,
-    knobs: &'static [(&'static str, f64, f64)],
+    knobs: &'static [Knob],
     make: fn(&mut Knobs) -> Draft,
 ) -> Family {
     Family { name, about, knobs, maker: Maker::Random(make) }
@@ -52,12 +52,12 @@ fn draft(formula: Formula) -> Draft {
     formula.dimacs().into()
 }
 
-const KSAT_KNOBS: &[(&str, f64, f64)] = &[
-    ("vars", 1.0, 1e7),
-    ("clauses", 0.0, random::MAX_CLAUSES),
-    ("k", 1.0, 16.0),
-    ("ratio", 0.0, 1e3),
-    ("mixed", 0.0, 1.0),
+const KSAT_KNOBS: &[Knob] = &[
+    Knob::new("vars", 1.0, 1e7),
+    Knob::new("clauses", 0.0, random::MAX_CLAUSES),
+    Knob::new("k", 1.0, 16.0),
+    Knob::new("ratio", 0.0, 1e3),
+    Knob::new("mixed", 0.0, 1.0),
 ];
 
 /// The families that are drawn at random. [`mixed`] expects `corner` to be the last.
@@ -70,49 +70,49 @@ pub(crate) static FAMILIES: [Family; 9] = [
         "layered",
         "layers of random clauses, tied by equivalences, gates and XORs",
         &[
-            ("layers", 1.0, 1e4),
-            ("width", 3.0, 1e3),
-            ("ratio", 0.0, 20.0),
-            ("equivalences", 0.0, 1.0),
-            ("gates", 0.0, 1.0),
-            ("xors", 0.0, 1.0),
+            Knob::new("layers", 1.0, 1e4),
+            Knob::new("width", 3.0, 1e3),
+            Knob::new("ratio", 0.0, 20.0),
+            Knob::new("equivalences", 0.0, 1.0),
+            Knob::new("gates", 0.0, 1.0),
+            Knob::new("xors", 0.0, 1.0),
         ],
         |knobs| draft(layered::layered(knobs)),
     ),
     family(
         "circuit",
         "a Tseitin-encoded random circuit with constrained outputs",
-        &[("inputs", 2.0, 1e5), ("gates", 1.0, 1e7)],
+        &[Knob::new("inputs", 2.0, 1e5), Knob::new("gates", 1.0, 1e7)],
         |knobs| draft(circuits::circuit(knobs)),
     ),
     family(
         "miter",
         "two encodings of one circuit that must differ; unsatisfiable unless a fault is put in",
-        &[("inputs", 2.0, 1e5), ("gates", 1.0, 1e6), ("faults", 0.0, 1e3)],
+        &[Knob::new("inputs", 2.0, 1e5), Knob::new("gates", 1.0, 1e6), Knob::new("faults", 0.0, 1e3)],
         |knobs| draft(circuits::miter(knobs)),
     ),
     family(
         "pigeonhole",
         "pigeons into holes, with pairwise or sequential at-most-one",
-        &[("holes", 1.0, 200.0), ("pigeons", 1.0, 200.0)],
+        &[Knob::new("holes", 1.0, 200.0), Knob::new("pigeons", 1.0, 200.0)],
         |knobs| draft(encodings::pigeonhole(knobs)),
     ),
     family(
         "parity",
         "a system of XOR equations, cut into short pieces",
-        &[("vars", 2.0, 1e5), ("equations", 1.0, 1e5), ("length", 1.0, 100.0)],
+        &[Knob::new("vars", 2.0, 1e5), Knob::new("equations", 1.0, 1e5), Knob::new("length", 1.0, 100.0)],
         |knobs| draft(encodings::parity(knobs)),
     ),
     family(
         "cardinality",
         "overlapping at-most and at-least constraints as sequential counters",
-        &[("vars", 3.0, 1e4), ("constraints", 1.0, 1e4)],
+        &[Knob::new("vars", 3.0, 1e4), Knob::new("constraints", 1.0, 1e4)],
         |knobs| draft(encodings::cardinality(knobs)),
     ),
     family(
         "corner",
         "tiny formulas: no clauses, the empty clause, unused variables, repeated literals, tautologies",
-        &[("vars", 0.0, 1e4), ("clauses", 0.0, 1e5)],
+        &[Knob::new("vars", 0.0, 1e4), Knob::new("clauses", 0.0, 1e5)],
         |knobs| draft(corner::corner(knobs)),
     ),
 ];
@@ -120,7 +120,7 @@ pub(crate) static FAMILIES: [Family; 9] = [
 pub(crate) static EXHAUSTIVE: Family = Family {
     name: "exhaustive",
     about: "every set of clauses up to a size, smallest first, with each prefix of its variables as the projection",
-    knobs: &[("vars", 1.0, 8.0), ("clauses", 1.0, 64.0)],
+    knobs: &[Knob::new("vars", 1.0, 8.0), Knob::new("clauses", 1.0, 64.0)],
     maker: Maker::Walk(exhaustive::walk),
 };
 
