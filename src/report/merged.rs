@@ -46,10 +46,34 @@ fn events(view: &View) -> Vec<Event> {
     events.push(Event::Tally(Tally {
         uniform_draws: view.uniform.draws,
         uniform_failures: view.uniform.failures,
+        uniform_cut_short: view.uniform.cut_short,
         uniform_space: view.repaired.fingerprint,
         ..view.tally
     }));
     events.push(Event::Coverage(view.coverage.snapshot()));
     events.extend(record.end.map(Event::End));
     events
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merged_journal_keeps_the_failure_bound() {
+        let source = crate::space::arbitrary::space("a {0, 1} [0]");
+        let folder = Path::new("merged");
+        let uniform_space = View::new(&Record::default(), &source, folder).repaired.fingerprint;
+        let tally = Tally { uniform_draws: 100, uniform_cut_short: 10, uniform_space, ..Tally::default() };
+        let two_hunts = Record { tallies: vec![tally, tally], ..Record::default() };
+        let merged = View::new(&two_hunts, &source, folder);
+
+        let mut reloaded = Record::default();
+        for event in events(&merged) {
+            reloaded.apply(event);
+        }
+        let reloaded = View::new(&reloaded, &source, folder);
+        assert_eq!(reloaded.uniform.cut_short, 20);
+        assert_eq!(reloaded.failure_bound(), merged.failure_bound());
+    }
 }
