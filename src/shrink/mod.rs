@@ -3,17 +3,17 @@
 
 mod bisect;
 mod eliminate;
+mod features_off;
 mod learn;
 mod lists;
 mod numbers;
-mod quieten;
 
 pub(crate) use bisect::{bisect, one_minimal};
 pub(crate) use eliminate::eliminate;
+pub(crate) use features_off::with_features_off;
 pub(crate) use learn::learn;
 pub(crate) use lists::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
 pub(crate) use numbers::between;
-pub(crate) use quieten::quieten;
 
 use crate::space::Config;
 

@@ -50,7 +50,7 @@ proptest! {
         let learnt = learn(&space, minimal.clone(), true, &mut probe);
         prop_assert!(fault.contains(&learnt.config) && learnt.region.contains(&minimal) && learnt.region.contains(&learnt.config));
         prop_assert_eq!(&Region::from_named(&learnt.region.named(&space), &space).unwrap(), &learnt.region);
-        prop_assert!(fault.contains(&quieten(&space, minimal, &mut probe)));
+        prop_assert!(fault.contains(&with_features_off(&space, minimal, &mut probe)));
     }
 
     #[test]

@@ -10,7 +10,7 @@ use crate::hunt::filing::{Filing, Report};
 use crate::journal::{Phase, Reproducer};
 use crate::launch::Executor;
 use crate::model::{Case, Instance};
-use crate::shrink::{bisect, quieten};
+use crate::shrink::{bisect, with_features_off};
 
 /// In a reduced input nearly every item is needed, so the first few tries find a passing one.
 const MAX_PASSING_TRIES: usize = 8;
@@ -48,9 +48,9 @@ pub(super) fn smallest(
     if size(&main) <= 1 || matches!(prober.kind(), Kind::Hang | Kind::Rejected) {
         return None;
     }
-    let quiet = quieten(prober.space(), prober.config(), prober);
-    if quiet != main.config {
-        prober.set_config(quiet);
+    let with_less = with_features_off(prober.space(), prober.config(), prober);
+    if with_less != main.config {
+        prober.set_config(with_less);
         domain.reducer().reduce(&main.instance, text(&main.instance), prober);
     }
     let mut reproducer = None;

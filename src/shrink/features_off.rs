@@ -9,8 +9,8 @@ use crate::space::{Change, Config, Space, Value};
 const SHORT_INTERVAL: i64 = 2;
 
 /// The failing configuration with as many such changes as keep it failing.
-pub(crate) fn quieten(space: &Space, mut config: Config, probe: &mut impl Probe) -> Config {
-    let candidates: Vec<Change> = config.active().filter_map(|change| quieter(space, change)).collect();
+pub(crate) fn with_features_off(space: &Space, mut config: Config, probe: &mut impl Probe) -> Config {
+    let candidates: Vec<Change> = config.active().filter_map(|change| turned_down(space, change)).collect();
     let mut chunks = vec![&candidates[..]];
     while let Some(chunk) = chunks.pop() {
         let next = space.with_changes(config.active().chain(chunk.iter().copied()));
@@ -25,15 +25,15 @@ pub(crate) fn quieten(space: &Space, mut config: Config, probe: &mut impl Probe)
 }
 
 /// For a parameter at its default: a switch turned off, or an integer at its smallest positive value.
-fn quieter(space: &Space, (id, value): Change) -> Option<Change> {
+fn turned_down(space: &Space, (id, value): Change) -> Option<Change> {
     let param = &space[id];
     if value != param.default {
         return None;
     }
-    let quieter = match value {
+    let lower = match value {
         Value::Choice(index) if param.switch_position(value) == Some(true) => Value::Choice(1 - index),
         Value::Integer(number) if number > SHORT_INTERVAL => param.values.all().first().higher(Value::Integer(1)),
         _ => return None,
     };
-    (quieter != value).then_some((id, quieter))
+    (lower != value).then_some((id, lower))
 }
