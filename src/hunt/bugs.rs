@@ -208,8 +208,7 @@ impl BugStore {
 
     /// Saves a failure that will not be minimized, unless it may well be a bug that we have.
     pub fn save_unfinished(&mut self, filed: Filed) {
-        let bug = &filed.report.bug;
-        let sighting = Sighting { signature: &bug.signature, changes: &bug.config, config: None, is_minimal: false };
+        let sighting = Sighting::of(&filed.report.bug);
         let may_be_old = self.entries.values().any(|entry| self.compare(entry, sighting) != Likeness::Different);
         if filed.saved_as.is_some() || !may_be_old {
             self.save_found(filed);

@@ -75,8 +75,7 @@ impl KnownBugs {
                 && entry.kind.is_none_or(|kind| kind == bug.signature.kind)
                 && region.contains(config)
         };
-        let sighting =
-            Sighting { signature: &bug.signature, changes: &bug.config, config: None, is_minimal: bug.minimal };
+        let sighting = Sighting::of(bug);
         // A known bug is left out of the results, so one that only might be known is not.
         let is_same =
             |known: &Earlier| same_bug::compare(&known.bug, &[], sighting, Grouping::ByCause) == Likeness::Same;

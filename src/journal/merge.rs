@@ -121,12 +121,7 @@ fn belongs_to(report: &Bug, known: &Bug, space: &Space, grouping: Grouping) -> b
     let regions: Vec<Region> =
         known.regions.iter().filter_map(|region| Region::from_named(region, space).ok()).collect();
     let config = space.configuration(&report.config).ok();
-    let own = Sighting {
-        signature: &report.signature,
-        changes: &report.config,
-        config: config.as_ref(),
-        is_minimal: report.minimal,
-    };
+    let own = Sighting { config: config.as_ref(), ..Sighting::of(report) };
     let others = report.other_configs.iter().map(|changes| Sighting { changes, config: None, is_minimal: true, ..own });
     let mut sightings = std::iter::once(own).chain(others);
     sightings.any(|sighting| same_bug::compare(known, &regions, sighting, grouping) != Likeness::Different)

@@ -1,6 +1,7 @@
 //! The one place that says whether two failures are the same bug.
 //!
-//! A running hunt, a merge of hunts, a scenario's list of known bugs and `replay` all ask here.
+//! A running hunt, a merge of hunts, the watch over a Slurm array, a scenario's list of known bugs and `replay` all ask
+//! here.
 
 use std::collections::BTreeSet;
 
@@ -36,6 +37,13 @@ pub(crate) struct Sighting<'a> {
     pub config: Option<&'a Config>,
     /// Whether every one of the changes is needed.
     pub is_minimal: bool,
+}
+
+impl Sighting<'_> {
+    /// The case that a report shows, by its changes alone.
+    pub fn of(bug: &Bug) -> Sighting<'_> {
+        Sighting { signature: &bug.signature, changes: &bug.config, config: None, is_minimal: bug.minimal }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -115,9 +123,7 @@ mod tests {
     }
 
     fn likeness(known: &Bug, other: &Bug, grouping: Grouping) -> Likeness {
-        let sighting =
-            Sighting { signature: &other.signature, changes: &other.config, config: None, is_minimal: other.minimal };
-        compare(known, &[], sighting, grouping)
+        compare(known, &[], Sighting::of(other), grouping)
     }
 
     #[test]

@@ -1,14 +1,14 @@
 //! Watches a submitted array: merges the shards' journals, rewrites the exports and announces new bugs.
 
-use std::collections::HashSet;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::commands::{self, JobState};
 use super::shard;
 use crate::hunt::{Notice, Observer, Progress};
+use crate::journal::same_bug::{self, Grouping, Likeness, Sighting};
 use crate::journal::{Bug, End, Record, Stage, load_merged};
-use crate::model::{Settings, Signature};
+use crate::model::Settings;
 use crate::process::Stop;
 use crate::report::Exporter;
 use crate::scenario::Scenario;
@@ -42,7 +42,7 @@ pub(crate) fn follow(
     let began = Instant::now();
     let mut exporter = Exporter::new(folder, scenario.source.clone());
     let mut cancelled_at: Option<Instant> = None;
-    let mut announced = HashSet::new();
+    let mut announced = Vec::new();
     loop {
         if stop.is_interrupted() && cancelled_at.is_none() {
             commands::scancel(job)?;
@@ -59,7 +59,8 @@ pub(crate) fn follow(
         }
         exporter.export(&record)?;
         for bug in record.bugs.values() {
-            if bug.stage > Stage::Found && announced.insert(Announcement::of(bug)) {
+            if bug.stage > Stage::Found && !is_among(&announced, bug) {
+                announced.push(bug.clone());
                 observer.notice(Notice::Found(Box::new(bug.clone())));
             }
         }
@@ -79,19 +80,9 @@ pub(crate) fn follow(
     }
 }
 
-/// What keeps a bug from being announced twice. Its id would not, since each merge numbers the bugs anew.
-#[derive(PartialEq, Eq, Hash)]
-struct Announcement {
-    signature: Signature,
-    /// Empty where the signature identifies the cause.
-    parameters: Vec<String>,
-}
-
-impl Announcement {
-    fn of(bug: &Bug) -> Announcement {
-        let parameters = if bug.signature.identifies_cause { Vec::new() } else { bug.config.keys().cloned().collect() };
-        Announcement { signature: bug.signature.clone(), parameters }
-    }
+/// A bug's id does not say that, since each merge numbers the bugs anew.
+fn is_among(announced: &[Bug], bug: &Bug) -> bool {
+    announced.iter().any(|old| same_bug::compare(old, &[], Sighting::of(bug), Grouping::ByCause) == Likeness::Same)
 }
 
 fn poll_interval(age_of_job: Duration, cost_of_poll: Duration) -> Duration {
