@@ -77,13 +77,22 @@ pub(crate) struct Entry {
     pub hints: &'static [&'static str],
     /// Arguments that `init` adds to the command if the solver's help has them.
     pub useful_arguments: &'static [&'static str],
+    /// For a domain in which some solvers print a status alone, and write the model to a second file.
+    pub model_file: Option<ModelFile>,
     pub work: Option<Work>,
+}
+
+/// How `init` finds out that a solver writes its model to a file.
+pub(crate) struct ModelFile {
+    /// What the first sample, which has a model, is saved as.
+    pub sample_name: &'static str,
+    pub has_model: fn(&str) -> bool,
 }
 
 impl Entry {
     /// An entry with no worker and nothing for `init`.
     const fn new(name: &'static str, open: Open) -> Entry {
-        Entry { name, open, samples: &[], hints: &[], useful_arguments: &[], work: None }
+        Entry { name, open, samples: &[], hints: &[], useful_arguments: &[], model_file: None, work: None }
     }
 }
 

@@ -8,9 +8,8 @@ use super::candidate::Candidate;
 use super::exclude::SEED;
 use super::tester::Tester;
 use crate::domain::{self, Entry};
-use crate::model::{DEFAULT_DOMAIN, Instance, Settings};
+use crate::model::{Instance, Settings};
 use crate::process::Stop;
-use crate::text::pattern;
 use crate::{Error, Result};
 
 /// Where the solver takes its instance and leaves its answer.
@@ -127,16 +126,14 @@ impl Search<'_> {
     }
 }
 
-/// Some SAT solvers print a status alone, and write the model to a second file if they are given one.
+/// Some solvers print a status alone, and write the model to a second file if they are given one.
 fn writes_model_to_file(asker: &Asker, entry: &Entry) -> Result<bool> {
-    if entry.name != DEFAULT_DOMAIN {
-        return Ok(false);
-    }
-    let input = asker.folder().join("sample.cnf");
+    let Some(model_file) = &entry.model_file else { return Ok(false) };
+    let input = asker.folder().join(model_file.sample_name);
     let result = asker.folder().join("result");
     std::fs::write(&input, entry.samples[0]).map_err(|error| Error::io("write", &input, &error))?;
     let printed = asker.call(&[&input.to_string_lossy(), &result.to_string_lossy()])?.stdout;
-    let has_model = |output: &[u8]| pattern!(r"(?m)^v |\bSAT\s+-?\d").is_match(&String::from_utf8_lossy(output));
+    let has_model = |output: &[u8]| (model_file.has_model)(&String::from_utf8_lossy(output));
     Ok(!has_model(&printed) && std::fs::read(&result).is_ok_and(|written| has_model(&written)))
 }
 
