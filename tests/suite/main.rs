@@ -19,4 +19,5 @@ mod search;
 mod slow;
 mod slurm;
 mod smt;
+mod style;
 mod wrappers;
