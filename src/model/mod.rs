@@ -12,7 +12,7 @@ pub(crate) use case::{Case, Content, Draft, Instance};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation};
 pub(crate) use run::{Allowance, Run, Target};
 pub use settings::Strategy;
-pub(crate) use settings::{CallForm, DEFAULT_DOMAIN, Known, ParamStyle, Settings};
+pub(crate) use settings::{CallForm, Known, ParamStyle, Settings};
 pub(crate) use setup::{List, Setup};
 pub(crate) use status::{ExitCodes, Status};
 pub use verdict::Kind;

@@ -13,7 +13,7 @@ const DEFAULT_CUTOFF: f64 = 10.0;
 const DEFAULT_TIME: f64 = 60.0;
 const DEFAULT_MEMORY_MB: u64 = 3000;
 const DEFAULT_REDUCE_SHARE: f64 = 0.3;
-pub(crate) const DEFAULT_DOMAIN: &str = "sat";
+const DEFAULT_DOMAIN: &str = "sat";
 
 /// How cases are chosen and failures minimized.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
