@@ -27,8 +27,8 @@ pub(super) struct Answer {
     pub error: Option<String>,
     /// The output ends with an error in a query, as that of a solver that exits on any error does.
     pub ends_in_query: bool,
-    /// What the API back end has found on its own.
-    pub discord: Option<String>,
+    /// The API back end's report of two answers that contradict each other.
+    pub contradiction: Option<String>,
 }
 
 impl Response {
@@ -89,7 +89,8 @@ impl Answer {
         let all = expressions(&String::from_utf8_lossy(reply.answer()));
         let mut answer = Answer::default();
         if let Some(report) = all.iter().find(|item| item.head() == OWN_REPORT) {
-            answer.discord = Some(report.arguments().iter().map(|part| part.to_string().replace('"', "")).collect());
+            answer.contradiction =
+                Some(report.arguments().iter().map(|part| part.to_string().replace('"', "")).collect());
         }
         let mut items = all.iter().filter(|item| item.word() != "success" && item.head() != OWN_REPORT).peekable();
         while let Some(item) = items.next() {

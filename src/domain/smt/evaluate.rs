@@ -72,8 +72,7 @@ pub(super) struct Evaluator<'a> {
     locals: Vec<(String, Value)>,
     steps: usize,
     depth: usize,
-    /// A symbol that the model lacks was taken to be zero.
-    pub has_guessed: bool,
+    has_guessed: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -87,6 +86,11 @@ impl<'a> Evaluator<'a> {
             depth: 0,
             has_guessed: false,
         }
+    }
+
+    /// Whether a symbol that the model lacks has been taken to be zero.
+    pub fn has_guessed(&self) -> bool {
+        self.has_guessed
     }
 
     pub fn truth(&mut self, term: &Sexp) -> Option<bool> {

@@ -153,18 +153,32 @@ impl Check {
         Some(bits)
     }
 
-    /// The first assertion or assumption that the model falsifies, and whether a symbol had to be guessed.
-    pub fn falsified(&self, model: &Symbols) -> Option<(Option<&Sexp>, bool)> {
+    /// Evaluates the assertions and assumptions. A symbol that the model lacks is taken to be zero.
+    pub fn evaluate(&self, model: &Symbols) -> Evaluation<'_> {
         let mut evaluator = Evaluator::new(&self.symbols, model);
         for term in self.assertions.iter().map(|term| &**term).chain(&self.assumptions) {
-            if !evaluator.truth(term)? {
-                return Some((Some(term), evaluator.has_guessed));
+            match evaluator.truth(term) {
+                Some(true) => {}
+                Some(false) => return Evaluation::Falsifies { term, has_guessed: evaluator.has_guessed() },
+                None => return Evaluation::Undecided,
             }
         }
-        Some((None, evaluator.has_guessed))
+        Evaluation::Holds
     }
 
     pub fn holds_in(&self, model: &Symbols) -> bool {
-        matches!(self.falsified(model), Some((None, _)))
+        matches!(self.evaluate(model), Evaluation::Holds)
     }
+}
+
+/// What a model makes of a check.
+pub(super) enum Evaluation<'a> {
+    Holds,
+    /// With the first term that is false, and whether the model lacked a symbol on the way there.
+    Falsifies {
+        term: &'a Sexp,
+        has_guessed: bool,
+    },
+    /// A term is too much work, or the model has a value that we cannot read.
+    Undecided,
 }

@@ -148,6 +148,6 @@ impl<'a> Validity<'a> {
             Some(asking) => written(&asking),
             None => script.drafted(),
         };
-        Some(Draft { facts: Some(Arc::new(self.knowledge.handed_down())), ..draft })
+        Some(Draft { facts: Some(Arc::new(self.knowledge.for_smaller_script())), ..draft })
     }
 }

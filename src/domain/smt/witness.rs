@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 use rand::SeedableRng;
 
 use super::evaluate::{Function, Symbols};
-use super::script::{Check, TINY_BITS};
+use super::script::{Check, Evaluation, TINY_BITS};
+use super::sexp::Sexp;
 use super::value::{Sort, Value};
 use crate::Random;
 use crate::model::Status;
@@ -34,14 +35,14 @@ pub(super) struct Knowledge {
     /// By check.
     searches: Mutex<HashMap<usize, Search>>,
     /// What the default configuration and the voters say to each check.
-    pub others: OnceLock<Vec<(String, Vec<Status>)>>,
+    others: OnceLock<Vec<(String, Vec<Status>)>>,
     /// The checks and cores that have been tried on their own and held.
-    pub good_cores: Mutex<Vec<(usize, String)>>,
+    good_cores: Mutex<Vec<(usize, Sexp)>>,
 }
 
 impl Knowledge {
     /// For a smaller script, which the same models may well satisfy.
-    pub fn handed_down(&self) -> Knowledge {
+    pub fn for_smaller_script(&self) -> Knowledge {
         Knowledge { models: Mutex::new(self.models.lock().expect("not poisoned").clone()), ..Knowledge::default() }
     }
 
@@ -57,6 +58,19 @@ impl Knowledge {
         models.insert(0, model);
         models.truncate(MAX_MODELS);
         true
+    }
+
+    /// The name of each other solver, and its answers. `ask` is called for the first caller only.
+    pub fn others(&self, ask: impl FnOnce() -> Vec<(String, Vec<Status>)>) -> &[(String, Vec<Status>)] {
+        self.others.get_or_init(ask)
+    }
+
+    pub fn is_good_core(&self, check: usize, core: &Sexp) -> bool {
+        self.good_cores.lock().expect("not poisoned").iter().any(|(index, good)| *index == check && good == core)
+    }
+
+    pub fn add_good_core(&self, check: usize, core: Sexp) {
+        self.good_cores.lock().expect("not poisoned").push((check, core));
     }
 
     /// Among the known models.
@@ -90,10 +104,10 @@ fn enumerate(check: &Check, bits: u32) -> Search {
             rest >>= sort.width().unwrap_or(0);
             value
         });
-        match check.falsified(&model) {
-            Some((None, _)) => return Search::Model(Arc::new(model)),
-            Some(_) => {}
-            None => has_evaluated_all = false,
+        match check.evaluate(&model) {
+            Evaluation::Holds => return Search::Model(Arc::new(model)),
+            Evaluation::Falsifies { .. } => {}
+            Evaluation::Undecided => has_evaluated_all = false,
         }
     }
     if has_evaluated_all { Search::Impossible } else { Search::Nothing }

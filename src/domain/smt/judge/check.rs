@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::Kind;
 use crate::domain::smt::answer::{Answer, Response};
 use crate::domain::smt::evaluate::{Evaluator, Symbols};
-use crate::domain::smt::script::{Check, FITTED, Script, is_annotation, is_check, is_query};
+use crate::domain::smt::script::{Check, Evaluation, FITTED, Script, is_annotation, is_check, is_query};
 use crate::domain::smt::sexp::{Sexp, apply};
 use crate::domain::smt::witness::{Knowledge, Search, spelt};
 use crate::domain::vote::{self, Vote};
@@ -41,18 +41,18 @@ struct CheckJudge<'a, 'b> {
 impl<'b> CheckJudge<'_, 'b> {
     fn sat(&self, response: &Response) -> Verdict {
         let Some(model) = response.model() else { return self.sat_without_usable_model() };
-        let Some((falsified, has_guessed)) = self.check.falsified(&model) else {
-            return self.sat_without_usable_model();
-        };
-        if let Some(term) = falsified {
+        match self.check.evaluate(&model) {
+            Evaluation::Holds => {}
             // A symbol that the model leaves out may need another value than our guess.
-            if has_guessed {
+            Evaluation::Undecided | Evaluation::Falsifies { has_guessed: true, .. } => {
                 return self.sat_without_usable_model();
             }
-            let claim = format!("gives a model in which {} is false", quoted(term));
-            let failure =
-                self.failure(Kind::WrongModel, WRONG_MODEL, "a model of all assertions and assumptions", &claim);
-            return failure.witness(spelt(self.check, &model)).into();
+            Evaluation::Falsifies { term, .. } => {
+                let claim = format!("gives a model in which {} is false", quoted(term));
+                let failure =
+                    self.failure(Kind::WrongModel, WRONG_MODEL, "a model of all assertions and assumptions", &claim);
+                return failure.witness(spelt(self.check, &model)).into();
+            }
         }
         if self.knowledge.add(self.index, model.clone()) {
             self.context.instance.revise();
@@ -78,7 +78,7 @@ impl<'b> CheckJudge<'_, 'b> {
             let mut evaluator = Evaluator::new(&self.check.symbols, model);
             let Some(ours) = evaluator.value(term) else { continue };
             let Some(theirs) = pair.arguments().first().and_then(|value| evaluator.value(value)) else { continue };
-            if ours != theirs && !evaluator.has_guessed {
+            if ours != theirs && !evaluator.has_guessed() {
                 let claim = format!(
                     "gives {} the value {}, but its own model makes it {}",
                     quoted(term),
@@ -118,13 +118,12 @@ impl<'b> CheckJudge<'_, 'b> {
 
     /// Checks the unsat assumptions on their own.
     fn check_core(&mut self, core: &Sexp) -> Option<Failure> {
-        let key = (self.index, core.to_string());
         let is_whole = self.check.assumptions.iter().all(|assumption| core.items().contains(assumption));
-        if is_whole || self.knowledge.good_cores.lock().expect("not poisoned").contains(&key) {
+        if is_whole || self.knowledge.is_good_core(self.index, core) {
             return None;
         }
         let Some(model) = self.model_of_core(core.items()) else {
-            self.knowledge.good_cores.lock().expect("not poisoned").push(key);
+            self.knowledge.add_good_core(self.index, core.clone());
             return None;
         };
         let expected = "assumptions that contradict the assertions";
@@ -183,7 +182,7 @@ impl<'b> CheckJudge<'_, 'b> {
 
     /// What the default configuration and the voters say to each check. They are asked once for each script.
     fn ask_others(&mut self) -> &'b [(String, Vec<Status>)] {
-        self.knowledge.others.get_or_init(|| run_others(self.context.rerunner, self.script, self.knowledge))
+        self.knowledge.others(|| run_others(self.context.rerunner, self.script, self.knowledge))
     }
 
     fn search(&self) -> Search {

@@ -66,10 +66,14 @@ fn rerun_fitted(rerunner: &mut dyn Rerunner, script: &Script, first: &Answer) ->
 
 /// The verdict on an output that has more or less in it than the responses to all checks.
 fn judge_ending(answer: &Answer, script: &Script, code: i32) -> Option<Verdict> {
-    if let Some(discord) = &answer.discord {
-        let signature = discord.split(':').next().unwrap_or("");
-        let failure =
-            Failure::new(Kind::WrongAnswer, signature, "the same answer from both", format!("says that {discord}"));
+    if let Some(contradiction) = &answer.contradiction {
+        let signature = contradiction.split(':').next().unwrap_or("");
+        let failure = Failure::new(
+            Kind::WrongAnswer,
+            signature,
+            "the same answer from both",
+            format!("says that {contradiction}"),
+        );
         return Some(failure.witness("its own two answers").into());
     }
     if let Some(error) = &answer.error {
