@@ -6,6 +6,7 @@ mod wording;
 
 use std::collections::HashSet;
 
+use crate::profile::profiles;
 use crate::text::pattern;
 
 /// A line that begins like an option still continues the one before if it is indented by more than this beyond it.
@@ -74,7 +75,7 @@ fn entries(text: &str) -> Vec<Entry> {
     let mut follows_entry = false;
     for line in text.lines() {
         // Some solvers print all their text as comments of their input format.
-        let line = line.strip_prefix("c ").unwrap_or(line).replace('\t', "    ");
+        let line = profiles().comment_text(line).unwrap_or(line).replace('\t', "    ");
         let trimmed = line.trim();
         if trimmed.is_empty() {
             continue;
