@@ -70,7 +70,7 @@ const INPUT_FAULTS: [Fault; 5] = [
     ("s0", |seen| seen.on(0..1) && seen.has_clause(<[i32]>::is_empty)),
     ("s1", |seen| seen.on(1..2) && seen.has_clause(|clause| clause.iter().any(|literal| clause.contains(&-literal)))),
     ("s2", |seen| seen.on(2..3) && seen.has_clause(|clause| clause.windows(2).any(|pair| pair[0] == pair[1]))),
-    ("s3", |seen| seen.on(3..4) && seen.has_clause(|clause| clause.len() >= 12)),
+    ("s3", |seen| seen.on(3..4) && seen.has_clause(|clause| clause.len() >= 9)),
     ("s4 s5", |seen| seen.on(4..6) && seen.clauses.len() >= 1000),
 ];
 
@@ -155,7 +155,7 @@ fn hunt_with_one_job_repeats_exactly_however_long_its_runs_take() {
 }
 
 // Each bar below lies about two standard deviations under what the search reaches. So a change that only draws in another
-// order passes, and a search that needs a few times as many runs does not.
+// order passes, and a search that needs twice as many runs does not.
 
 #[test]
 fn search_finds_most_faults_of_options_within_250_runs() {
@@ -172,7 +172,7 @@ fn search_finds_every_kind_of_fault_of_options_within_3000_runs() {
 #[test]
 fn search_finds_faults_that_need_an_option_and_a_rare_formula() {
     let times = times_found(&INPUT_FAULTS, "sat", 1000);
-    assert!(times.iter().sum::<usize>() >= 22 && !times.contains(&0), "{times:?}");
+    assert!(times.iter().sum::<usize>() >= 26 && !times.contains(&0), "{times:?}");
 }
 
 #[test]
