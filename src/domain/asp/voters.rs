@@ -42,8 +42,10 @@ pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, program: Option<&P
         && let Some(constrained) = allowing_only(program, set)
     {
         let answers = ask(domain, context, Some(format::draft(&constrained)));
-        if let Some(Majority { answer: Status::Unsat, voters }) = vote_on(&answers, definite_status) {
-            return extra_set(set, &voters).into();
+        match vote_on(&answers, definite_status) {
+            Some(Majority { answer: Status::Unsat, voters }) => return extra_set(set, &voters).into(),
+            None if !answers.is_empty() => return Verdict::Unchecked,
+            _ => {}
         }
     }
 

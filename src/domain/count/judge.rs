@@ -17,7 +17,7 @@ use crate::model::{ExitCodes, Failure, Verdict};
 #[derive(Default)]
 pub(super) struct Knowledge {
     truth: OnceLock<Option<Truth>>,
-    vote: OnceLock<Option<Majority<Number>>>,
+    votes: OnceLock<Vec<Vote<Number>>>,
 }
 
 struct Truth {
@@ -79,10 +79,8 @@ impl Judge for Count {
                 return failure.into();
             }
         }
-        match knowledge.vote.get_or_init(|| ask_voters(self, context)) {
-            Some(majority) => against_vote(self, context, &said, majority),
-            None => Verdict::Unchecked,
-        }
+        let votes = knowledge.votes.get_or_init(|| ask_voters(self, context));
+        against_vote(self, context, &said, votes)
     }
 }
 
@@ -136,23 +134,29 @@ fn sanity_check(formula: &Formula, said: &Number) -> Option<Failure> {
     Some(wrong_answer("sanity check SC1: more models than assignments", expected, actual.clone()).witness(actual))
 }
 
-fn against_vote(domain: &Count, context: &mut JudgeContext, said: &Number, majority: &Majority<Number>) -> Verdict {
-    let Majority { answer: count, voters } = majority;
+fn against_vote(domain: &Count, context: &mut JudgeContext, said: &Number, votes: &[Vote<Number>]) -> Verdict {
+    let agree = |one: &Number, other: &Number| one.is_within(1.0 + domain.options.tolerance, other);
+    let Some(Majority { answer: count, voters }) = &vote::majority_by(votes, agree) else { return Verdict::Unchecked };
     if let Some(guarantee) = domain.options.guarantee() {
         return approximate::check(domain, context, said, count, guarantee).map_or(Verdict::Ok, Verdict::from);
     }
-    if said.is_within(1.0 + domain.options.tolerance, count) {
+    if agree(said, count) {
         return Verdict::Ok;
+    }
+    // With a tolerance, a voter can agree with both the majority's count and the target's.
+    let supporters = votes.iter().filter(|vote| agree(said, &vote.answer)).count();
+    if supporters * 2 >= votes.len() {
+        return Verdict::Unchecked;
     }
     wrong_answer("outvoted", count, format!("counts {said}, against the word of {voters}, who count {count}")).into()
 }
 
-fn ask_voters(domain: &Count, context: &mut JudgeContext) -> Option<Majority<Number>> {
+fn ask_voters(domain: &Count, context: &mut JudgeContext) -> Vec<Vote<Number>> {
     let mut votes = Vec::new();
     for (voter, reply) in context.rerunner.voters(None) {
         if let Answer::Count(answer) = answer::read(&reply, domain.pattern.as_ref()) {
             votes.push(Vote { voter, answer });
         }
     }
-    vote::majority_by(&votes, |one, other| one.is_within(1.0 + domain.options.tolerance, other))
+    votes
 }

@@ -48,15 +48,19 @@ struct Question {
 impl Question {
     /// `Ok`, `Unchecked` or the signature, when the target and the voters print these outputs.
     fn verdict(&self, target: &str, voters: &[&str]) -> String {
+        let voters: Vec<_> = voters.iter().map(|output| printing(output)).collect();
+        let voters: Vec<Solver> = voters.iter().map(|voter| voter as Solver).collect();
+        self.verdict_with(target, &voters)
+    }
+
+    fn verdict_with(&self, target: &str, voters: &[Solver]) -> String {
         let mut setup = Setup::default();
         setup.settings.domain = Some(self.domain.into());
         setup.settings.env.insert("SEED".into(), "{seed}".into());
         setup.settings.sections.insert(self.domain.into(), toml::Value::Table(self.table.parse().unwrap()));
         let domain = domain::open(&setup, &Arc::default()).unwrap();
         let instance = Instance::drafted("", self.instance.to_owned().into());
-        let voters: Vec<_> = voters.iter().map(|output| printing(output)).collect();
-        let voters: Vec<Solver> = voters.iter().map(|voter| voter as Solver).collect();
-        match Mock::judge_with_voters(&*domain, &instance, &printing(target), &voters) {
+        match Mock::judge_with_voters(&*domain, &instance, &printing(target), voters) {
             Verdict::Failed(failure) => failure.signature.text,
             other => format!("{other:?}"),
         }
@@ -136,12 +140,35 @@ fn asp_judge_follows_the_vote_on_the_status_and_on_the_answer_sets() {
 
     let first_only = "Answer: 1\nb\nSATISFIABLE\nModels : 1+";
     assert_eq!(question.verdict(first_only, &[both, both]), "Ok");
-    // The voters tie on this set, but agree on the status.
+    // The voters differ in their lists, but both accept this set when they are asked about it.
     assert_eq!(question.verdict(first_only, &[too_few, both]), "Ok");
     assert_eq!(question.verdict(first_only, &[too_few, too_few]), "the vote rejects a printed answer set");
 
     let trusting = Question { table: "own_judge = false\ntrusted = 'voter2'", ..question };
     assert_eq!(trusting.verdict(too_few, &[too_few, both, too_few]), "the vote has a further answer set");
+}
+
+#[test]
+fn answer_set_on_which_the_voters_tie_is_unchecked() {
+    let question = Question { domain: "asp", table: "own_judge = false", instance: "a | b.\n" };
+    let first_only = "Answer: 1\nb\nSATISFIABLE\nModels : 1+";
+    let accepts = printing(first_only);
+    let rejects = |text: &[u8], seed| {
+        let is_about_the_set = text != question.instance.as_bytes();
+        printing(if is_about_the_set { "UNSATISFIABLE" } else { first_only })(text, seed)
+    };
+    assert_eq!(question.verdict_with(first_only, &[&accepts, &accepts]), "Ok");
+    assert_eq!(question.verdict_with(first_only, &[&accepts, &rejects]), "Unchecked");
+    assert_eq!(question.verdict_with(first_only, &[&rejects, &rejects]), "the vote rejects a printed answer set");
+}
+
+#[test]
+fn count_that_half_of_the_voters_tolerate_is_not_convicted_in_any_order() {
+    let table = "exact = false\nrelations = false\ntolerance = 0.1";
+    let question = Question { domain: "count", table, instance: "p cnf 7 1\n1 2 0\n" };
+    assert_eq!(question.verdict("s mc 118", &["s mc 100", "s mc 109"]), "Unchecked");
+    assert_eq!(question.verdict("s mc 118", &["s mc 109", "s mc 100"]), "Ok");
+    assert_eq!(question.verdict("s mc 125", &["s mc 100", "s mc 109"]), "outvoted");
 }
 
 #[test]
