@@ -17,12 +17,12 @@ use crate::model::{Allowance, Case, Run, Target, Verdict};
 
 /// The journal gets the counts this often.
 const RUNS_PER_TALLY: u64 = 12;
-/// When a slow disk lets the journal fall this many runs behind, the threads wait. That bounds what a kill can forget.
-const MAX_RUNS_NOT_ON_DISK: u64 = 18;
+/// While the journal is more runs behind than this, no thread starts another. That bounds what a kill can forget.
+const MAX_RUNS_NOT_ON_DISK: u64 = RUNS_PER_TALLY;
 /// Further warnings would bury the findings.
 const MAX_WARNINGS: usize = 100;
 /// How long a thread sleeps while it waits for the journal, or for a case that another thread is running.
-const WAIT_STEP: Duration = Duration::from_millis(1);
+const WAIT_STEP: Duration = Duration::from_micros(200);
 /// How long a thread without a job sleeps. It is short beside a run, so that the thread is soon there to help.
 const IDLE_SLEEP: Duration = Duration::from_micros(300);
 
@@ -191,7 +191,7 @@ impl<'a> Runner<'a> {
             }
             books.tally.total()
         });
-        while self.recorder.runs_not_on_disk(runs_made) >= MAX_RUNS_NOT_ON_DISK && !self.ending.is_over() {
+        while self.recorder.runs_not_on_disk(runs_made) > MAX_RUNS_NOT_ON_DISK && !self.ending.is_over() {
             std::thread::sleep(WAIT_STEP);
         }
     }
