@@ -127,7 +127,7 @@ impl Dispatcher<'_> {
             has_recheck,
             suspects: triage.waiting_suspects(),
             reductions: triage.waiting_reductions(),
-            retry,
+            has_retry: retry.is_some(),
         }
     }
 
@@ -153,7 +153,7 @@ impl Dispatcher<'_> {
             }
             Next::Investigate(position) => self.begin_investigation(triage, position),
             Next::Reduce(position) => self.begin_round(triage, position, &situation, activity.search),
-            Next::Retry(retry, limit) => self.begin_retry(retry, limit),
+            Next::Retry => self.reruns.with(|reruns| self.begin_retry(reruns, activity.search)),
             Next::Search => self.propose(activity, triage, &situation),
             Next::Wait => Step::Wait,
             Next::Finish if activity.search == SearchState::Exhausted => Step::Finish(End::Exhausted),
@@ -192,8 +192,10 @@ impl Dispatcher<'_> {
         start(Job::Reduce(Box::new(reduce::Task { bug, case, wall, limit, until, backtrace_early })))
     }
 
-    fn begin_retry(&self, retry: Retry, limit: Duration) -> Step {
-        let Some(case) = self.reruns.with(|reruns| reruns.take_retry(retry)) else { return Step::AskAgain };
+    fn begin_retry(&self, reruns: &mut Reruns, search: SearchState) -> Step {
+        // Other threads may have queued further cases since the scheduler was asked, and the limit must fit this one.
+        let Some((retry, limit)) = self.affordable_retry(reruns, search) else { return Step::AskAgain };
+        let Some(case) = reruns.take_retry(retry) else { return Step::AskAgain };
         self.search.with(|search| search.clock.pay_for_retry(retry, limit));
         start(Job::Retry(case, retry, limit))
     }

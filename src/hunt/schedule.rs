@@ -1,9 +1,6 @@
 //! What a free thread does next. These are pure functions of a [`Situation`], with each share a named constant.
 
-use std::time::Duration;
-
 use super::budget::Spending;
-use crate::search::Retry;
 
 /// What the guided strategy sets aside to investigate one failure. Most take fewer runs.
 pub(super) const USUAL_RUNS_PER_FAILURE: u64 = 80;
@@ -71,8 +68,8 @@ pub(super) struct Situation {
     /// Both in the order of their queues.
     pub suspects: Vec<WaitingSuspect>,
     pub reductions: Vec<WaitingReduction>,
-    /// The most urgent retry that can be afforded, and its limit.
-    pub retry: Option<(Retry, Duration)>,
+    /// A run that was cut short waits, and its retry can be afforded.
+    pub has_retry: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,8 +80,8 @@ pub(super) enum Next {
     Investigate(usize),
     /// The bug at this position.
     Reduce(usize),
-    /// Gives a run that was cut short this longer limit.
-    Retry(Retry, Duration),
+    /// Gives a run that was cut short a longer limit.
+    Retry,
     Search,
     /// Other threads or shards may yet bring work.
     Wait,
@@ -107,8 +104,8 @@ impl Situation {
         if let Some(position) = self.reductions.iter().position(|reduction| self.may_reduce(reduction)) {
             return Next::Reduce(position);
         }
-        if let Some((retry, limit)) = self.retry {
-            return Next::Retry(retry, limit);
+        if self.has_retry {
+            return Next::Retry;
         }
         if self.is_searching && self.spending.runs_left > self.reserved_runs && !self.saves_last_runs() {
             return Next::Search;
@@ -165,7 +162,6 @@ mod tests {
     const BLOCKED: WaitingSuspect = WaitingSuspect { is_blocked: true, ..NEW };
     const FIRST_ROUND: WaitingReduction = WaitingReduction { is_blocked: false, has_had_round: false };
     const LATER_ROUND: WaitingReduction = WaitingReduction { has_had_round: true, ..FIRST_ROUND };
-    const SECOND: Duration = Duration::from_secs(1);
 
     /// A search with nothing else to do, after `runs_made` of 10,000 runs.
     fn searching(runs_made: u64) -> Situation {
@@ -181,7 +177,7 @@ mod tests {
             has_recheck: false,
             suspects: Vec::new(),
             reductions: Vec::new(),
-            retry: None,
+            has_retry: false,
         }
     }
 
@@ -189,8 +185,8 @@ mod tests {
     fn recheck_investigation_reduction_and_retry_come_before_the_search_in_that_order() {
         let mut situation = searching(700);
         assert_eq!(situation.next(), Next::Search);
-        situation.retry = Some((Retry::Longer, SECOND));
-        assert_eq!(situation.next(), Next::Retry(Retry::Longer, SECOND));
+        situation.has_retry = true;
+        assert_eq!(situation.next(), Next::Retry);
         situation.reductions = vec![WaitingReduction { is_blocked: true, ..FIRST_ROUND }, FIRST_ROUND];
         assert_eq!(situation.next(), Next::Reduce(1));
         situation.suspects = vec![BLOCKED, NEW];
