@@ -16,7 +16,7 @@ use super::stages::{OtherFailures, StageContext};
 use super::strategy::HuntStrategy;
 use crate::journal::{Bug, Record, Tally};
 use crate::model::{Allowance, Case, Content, Failure, Instance, Run, Target, Verdict};
-use crate::space::{Named, Region, Source, Space};
+use crate::space::{Config, Named, Region, Source, Space};
 use crate::{Kind, Result};
 
 pub(super) const PCS: &str = "a {0, 1} [0]\nb {0, 1} [0]\nc {0, 1} [0]\nd {0, 1} [0]\nn [0, 100] [10]i\n";
@@ -124,8 +124,8 @@ impl Fixture {
     }
 
     /// The reverse of [`Fixture::case`].
-    pub fn spell(&self, case: &Case) -> String {
-        Bug::spell(&self.space.named_changes(&case.config))
+    pub fn spell(&self, config: &Config) -> String {
+        Bug::spell(&self.space.named_changes(config))
     }
 
     pub fn point(&self, changes: &str) -> Region {
@@ -148,7 +148,7 @@ impl Fixture {
     /// Those that the stages have met, each with its changes.
     pub fn other_failures(&self) -> Vec<(String, Failure)> {
         let met = self.other_failures.with(std::mem::take);
-        met.into_iter().map(|(case, failure)| (self.spell(&case), failure)).collect()
+        met.into_iter().map(|(case, failure)| (self.spell(&case.config), failure)).collect()
     }
 
     pub fn store(&self, strategy: &'static dyn HuntStrategy) -> BugStore {

@@ -39,7 +39,8 @@ pub(super) fn run(context: StageContext, strategy: &dyn HuntStrategy, task: &Tas
 }
 
 fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, related: &RelatedBugs) -> Finding {
-    strategy.minimize(prober, related);
+    let minimal = strategy.minimize(prober, related);
+    prober.set_config(minimal);
     let was_minimized = !prober.was_cut_short();
 
     let is_news = related.is_news(&prober.case().config, prober.space());
@@ -50,9 +51,10 @@ fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, related: &RelatedBu
         return Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: None };
     }
 
-    let confirmed = prober.config();
     let survey = strategy.survey(prober);
-    if is_news && prober.case().config != confirmed {
+    let is_simplified = survey.config != prober.case().config;
+    prober.set_config(survey.config.clone());
+    if is_news && is_simplified {
         // The survey has made its numbers simpler, and the report must quote runs of the case that it shows.
         let again = confirm::for_report(prober);
         if again.runs > 0 {

@@ -9,7 +9,7 @@ use crate::Strategy;
 use crate::journal::Repeats;
 use crate::journal::same_bug::Grouping;
 use crate::search::{Clock, GuidedProposer, Ideas, Proposer, UniformProposer};
-use crate::space::{Region, Space, ValueSet};
+use crate::space::{Config, Region, Space, ValueSet};
 
 pub(super) trait HuntStrategy: Sync {
     fn proposer(&self, space: &Arc<Space>, ideas: Ideas) -> Box<dyn Proposer>;
@@ -25,8 +25,8 @@ pub(super) trait HuntStrategy: Sync {
     /// The runs that the search leaves for the investigation of a failure with this many changes.
     fn runs_to_reserve(&self, changes: usize) -> u64;
 
-    /// Takes the changes that the failure does not need out of the prober's case.
-    fn minimize(&self, prober: &mut Prober, related: &RelatedBugs);
+    /// The prober's configuration without the changes that the failure does not need.
+    fn minimize(&self, prober: &mut Prober, related: &RelatedBugs) -> Config;
 
     /// Measures how often the minimized case fails. `is_news` says whether a report is going to show it.
     fn confirm(&self, prober: &mut Prober, is_news: bool) -> Repeats;
@@ -80,8 +80,8 @@ impl HuntStrategy for Guided {
         USUAL_RUNS_PER_FAILURE
     }
 
-    fn minimize(&self, prober: &mut Prober, related: &RelatedBugs) {
-        minimize::by_halves(prober, related);
+    fn minimize(&self, prober: &mut Prober, related: &RelatedBugs) -> Config {
+        minimize::by_halves(prober, related)
     }
 
     fn confirm(&self, prober: &mut Prober, is_news: bool) -> Repeats {
@@ -91,7 +91,8 @@ impl HuntStrategy for Guided {
         }
         let rate_before = prober.rate();
         let repeats = if is_news { confirm::for_report(prober) } else { confirm::briefly(prober) };
-        minimize::again_if_flakier(prober, rate_before);
+        let minimal = minimize::again_if_flakier(prober, rate_before);
+        prober.set_config(minimal);
         repeats
     }
 
@@ -144,8 +145,8 @@ impl HuntStrategy for Spybug {
         changes as u64 + SPYBUG_EXTRA_RUNS
     }
 
-    fn minimize(&self, prober: &mut Prober, _related: &RelatedBugs) {
-        minimize::one_at_a_time(prober);
+    fn minimize(&self, prober: &mut Prober, _related: &RelatedBugs) -> Config {
+        minimize::one_at_a_time(prober)
     }
 
     fn confirm(&self, prober: &mut Prober, is_news: bool) -> Repeats {

@@ -53,7 +53,8 @@ pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Di
     if prober.run(prober.case(), Phase::Check, Reuse::Allowed) != Some(Seen::SameFailure) {
         return no_hang(prober, None);
     }
-    minimize::by_halves(prober, related);
+    let minimal = minimize::by_halves(prober, related);
+    prober.set_config(minimal);
     let repeats = repeat_at_cutoff(prober, related);
     let is_hang = repeats.runs > 0 && repeats.failed == repeats.runs && prober.has_changes();
     let survey = if prober.was_cut_short() { None } else { Some(region::learn(prober, Numbers::Keep)) };
@@ -62,8 +63,13 @@ pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Di
         return no_hang(prober, region.filter(|region| !region.0.is_empty()));
     }
     let point = Region::of_point(prober.space().changes(&prober.case().config));
-    let survey = survey.unwrap_or(Survey { region: point, nearest_passing: None });
-    let finding = Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: Some(survey) };
+    let survey = survey.unwrap_or(Survey { config: prober.config(), region: point, nearest_passing: None });
+    let finding = Finding {
+        case: prober.case().with_config(survey.config.clone()),
+        failure: prober.failure(),
+        repeats,
+        survey: Some(survey),
+    };
     Diagnosis::Hang(Box::new(finding))
 }
 

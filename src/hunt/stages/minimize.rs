@@ -1,4 +1,4 @@
-//! Takes the changes that a failure does not need out of the prober's case.
+//! Finds the changes that a failure needs. Each function returns the prober's configuration without the others.
 
 use super::{Prober, RelatedBugs, confirm};
 use crate::Kind;
@@ -11,31 +11,29 @@ const MAX_OLD_PARAMETER_SETS: usize = 6;
 const FLAKIER_FACTOR: f64 = 0.7;
 
 /// Most failures are old bugs, so it tries their parameters first. Then it halves the changes.
-pub(in crate::hunt) fn by_halves(prober: &mut Prober, related: &RelatedBugs) {
+pub(in crate::hunt) fn by_halves(prober: &mut Prober, related: &RelatedBugs) -> Config {
     let space = prober.space();
-    let minimal = if let Some(config) = as_old_bug(prober, related) {
-        one_minimal(space, config, prober)
-    } else {
-        // A repeat of a hang takes its whole limit.
-        if prober.kind() != Kind::Hang {
-            confirm::before_minimizing(prober);
-        }
-        bisect(space, prober.config(), prober)
-    };
-    prober.set_config(minimal);
+    if let Some(config) = as_old_bug(prober, related) {
+        return one_minimal(space, config, prober);
+    }
+    // A repeat of a hang takes its whole limit.
+    if prober.kind() != Kind::Hang {
+        confirm::before_minimizing(prober);
+    }
+    bisect(space, prober.config(), prober)
 }
 
 /// Backward elimination, as in the SpyBug paper: one run for each change.
-pub(in crate::hunt) fn one_at_a_time(prober: &mut Prober) {
-    let minimal = eliminate(prober.space(), prober.config(), prober);
-    prober.set_config(minimal);
+pub(in crate::hunt) fn one_at_a_time(prober: &mut Prober) -> Config {
+    eliminate(prober.space(), prober.config(), prober)
 }
 
 /// If the failure is flakier than it seemed, some changes may have been kept only because it missed a run.
-pub(in crate::hunt) fn again_if_flakier(prober: &mut Prober, assumed_rate: f64) {
+pub(in crate::hunt) fn again_if_flakier(prober: &mut Prober, assumed_rate: f64) -> Config {
     if prober.rate() < assumed_rate * FLAKIER_FACTOR {
-        let minimal = one_minimal(prober.space(), prober.config(), prober);
-        prober.set_config(minimal);
+        one_minimal(prober.space(), prober.config(), prober)
+    } else {
+        prober.config()
     }
 }
 

@@ -8,8 +8,9 @@
 //! | [`hang`] | Is a timeout a hang, or is the target merely slow? |
 //! | [`reduce`] | How small can the input be? |
 //!
-//! A stage sees the target through a [`Prober`], which is the runner bound to one failure. It gets all else in its
-//! task and returns a result. It knows nothing of the bug store, the search or the journal.
+//! A stage gets its task as a [`Prober`]: the runner, with the case, the failure and the limit of a run. The stages of
+//! one investigation share it, since it learns how flaky the failure is. `reduce` is a job of its own, and makes its
+//! prober from its task. A stage returns a result, and knows nothing of the bug store, the search or the journal.
 
 pub(super) mod confirm;
 mod extras;

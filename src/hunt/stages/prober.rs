@@ -148,7 +148,8 @@ impl<'a> Prober<'a> {
         self.notes.with(|notes| notes.cost)
     }
 
-    pub(super) fn set_config(&mut self, config: Config) {
+    /// Goes on from another configuration that shows the failure.
+    pub fn set_config(&mut self, config: Config) {
         self.case.config = config;
     }
 

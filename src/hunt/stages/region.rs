@@ -7,12 +7,14 @@ use crate::space::{Change, Config, Region};
 
 #[derive(Clone, Debug)]
 pub(in crate::hunt) struct Survey {
+    /// The failing configuration around which the region lies.
+    pub config: Config,
     pub region: Region,
     /// It differs from the failing configuration in one value, and has been seen to pass.
     pub nearest_passing: Option<Config>,
 }
 
-/// What becomes of the numbers in the prober's case.
+/// What becomes of the numbers in the failing configuration.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::hunt) enum Numbers {
     Keep,
@@ -25,33 +27,34 @@ pub(in crate::hunt) fn learn(prober: &mut Prober, numbers: Numbers) -> Survey {
     let space = prober.space();
     let simplify = numbers == Numbers::Simplify;
     prober.set_phase(Phase::Region);
-    let mut learnt = shrink::learn(space, prober.config(), simplify, prober);
+    let mut minimal = prober.config();
+    let mut learnt = shrink::learn(space, minimal.clone(), simplify, prober);
     // With its numbers at their simplest, a bug may need fewer of the other changes.
-    while learnt.config != prober.case().config && !prober.was_cut_short() {
-        let minimal = one_minimal(space, learnt.config.clone(), prober);
-        prober.set_config(minimal);
-        if prober.case().config != learnt.config {
-            learnt = shrink::learn(space, prober.config(), simplify, prober);
+    while learnt.config != minimal && !prober.was_cut_short() {
+        minimal = one_minimal(space, learnt.config.clone(), prober);
+        if minimal != learnt.config {
+            learnt = shrink::learn(space, minimal.clone(), simplify, prober);
         }
     }
-    prober.set_config(learnt.config);
-    Survey { region: learnt.region, nearest_passing: first_passing(prober, learnt.escapes) }
+    let nearest_passing = first_passing(prober, &learnt.config, learnt.escapes);
+    Survey { config: learnt.config, region: learnt.region, nearest_passing }
 }
 
 /// The region is just the values of the prober's case.
 pub(in crate::hunt) fn single_point(prober: &Prober) -> Survey {
     let space = prober.space();
-    let changes = space.changes(&prober.case().config);
+    let config = prober.config();
+    let changes = space.changes(&config);
     let resets = changes.iter().map(|&(id, _)| (id, space[id].default)).collect();
-    Survey { region: Region::of_point(changes), nearest_passing: first_passing(prober, resets) }
+    let nearest_passing = first_passing(prober, &config, resets);
+    Survey { config, region: Region::of_point(changes), nearest_passing }
 }
 
-/// The first configuration that passes, of those that differ from the prober's by one of these steps.
-fn first_passing(prober: &Prober, steps: Vec<Change>) -> Option<Config> {
-    let failing = prober.case();
+/// The first configuration that passes, of those that differ from the failing one by one of these steps.
+fn first_passing(prober: &Prober, failing: &Config, steps: Vec<Change>) -> Option<Config> {
     for (id, value) in steps {
-        if let Some(config) = prober.space().set(&failing.config, id, value)
-            && prober.passes(&failing.with_config(config.clone()))
+        if let Some(config) = prober.space().set(failing, id, value)
+            && prober.passes(&prober.case().with_config(config.clone()))
         {
             return Some(config);
         }

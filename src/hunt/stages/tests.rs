@@ -34,13 +34,13 @@ fn probing<R>(target: &Scripted, changes: &str, failure: Failure, stage: impl Fn
 
 #[test]
 fn both_ways_to_minimize_keep_just_the_changes_that_matter() {
-    let ways: [fn(&mut Prober); 2] =
+    let ways: [fn(&mut Prober) -> Config; 2] =
         [minimize::one_at_a_time, |prober| minimize::by_halves(prober, &no_related_bugs())];
     for minimize in ways {
         let target = Scripted::failing(segfault(), |call| call.is_on("b") && call.n() >= 50);
         probing(&target, ALL_CHANGED, segfault(), |fixture, mut prober| {
-            minimize(&mut prober);
-            assert_eq!(fixture.spell(prober.case()), "b=1 n=77");
+            let minimal = minimize(&mut prober);
+            assert_eq!(fixture.spell(&minimal), "b=1 n=77");
             assert!(!prober.was_cut_short());
         });
     }
@@ -50,11 +50,11 @@ fn both_ways_to_minimize_keep_just_the_changes_that_matter() {
 fn old_bug_is_recognized_in_two_runs() {
     let target = Scripted::failing(segfault(), |call| call.n() >= 50);
     probing(&target, ALL_CHANGED, segfault(), |fixture, mut prober| {
-        minimize::by_halves(
+        let minimal = minimize::by_halves(
             &mut prober,
             &RelatedBugs { foreign_regions: vec![fixture.point("n=60")], ..no_related_bugs() },
         );
-        assert_eq!(fixture.spell(prober.case()), "n=77");
+        assert_eq!(fixture.spell(&minimal), "n=77");
     });
     assert_eq!(target.runs(), 2);
 }
@@ -63,8 +63,9 @@ fn old_bug_is_recognized_in_two_runs() {
 fn flaky_failure_is_measured_and_still_minimized() {
     let target = Scripted::failing(segfault(), |call| call.is_on("c") && call.number % 3 == 0);
     probing(&target, ALL_CHANGED, segfault(), |fixture, mut prober| {
-        minimize::by_halves(&mut prober, &no_related_bugs());
-        assert_eq!(fixture.spell(prober.case()), "c=1");
+        let minimal = minimize::by_halves(&mut prober, &no_related_bugs());
+        assert_eq!(fixture.spell(&minimal), "c=1");
+        prober.set_config(minimal);
         assert_eq!(confirm::for_report(&mut prober), Repeats { failed: 10, runs: 30 });
     });
 }
@@ -86,8 +87,8 @@ fn other_failure_on_the_way_is_passed_on_and_not_taken_for_ours() {
         _ => Verdict::Ok,
     });
     probing(&target, "a=1 b=1", segfault(), |fixture, mut prober| {
-        minimize::one_at_a_time(&mut prober);
-        assert_eq!(fixture.spell(prober.case()), "a=1 b=1");
+        let minimal = minimize::one_at_a_time(&mut prober);
+        assert_eq!(fixture.spell(&minimal), "a=1 b=1");
         assert_eq!(fixture.other_failures(), [("a=1".to_owned(), assertion())]);
     });
 }
@@ -98,9 +99,9 @@ fn minimizing_without_budget_ends_with_a_case_that_fails_and_says_so() {
     let target = Scripted::failing(segfault(), |call| call.is_on("d"));
     let runner = fixture.runner(&target, 2);
     let mut prober = Prober::new(fixture.context(&runner), fixture.case(ALL_CHANGED), segfault(), LIMIT);
-    minimize::one_at_a_time(&mut prober);
+    let minimal = minimize::one_at_a_time(&mut prober);
     assert!(prober.was_cut_short());
-    assert!(fixture.spell(prober.case()).contains("d=1"));
+    assert!(fixture.spell(&minimal).contains("d=1"));
 }
 
 #[test]
@@ -111,7 +112,7 @@ fn region_has_the_exact_bound_and_a_neighbour_that_passes() {
         let holds = |changes| survey.region.contains(&fixture.case(changes).config);
         assert_eq!(["a=1 n=41", "a=1 n=42", "a=1 n=100", "n=77"].map(holds), [false, true, true, false]);
         assert!(!survey.region.contains(&survey.nearest_passing.unwrap()));
-        assert_eq!(fixture.spell(prober.case()), "a=1 n=77");
+        assert_eq!(fixture.spell(&survey.config), "a=1 n=77");
     });
 }
 
@@ -123,7 +124,7 @@ fn diagnose(target: &Scripted) -> Diagnosis {
 fn hang_reaches_the_full_cutoff_twice() {
     let target = Scripted::new(|call| if call.is_on("b") { Verdict::Timeout } else { Verdict::Ok });
     let Diagnosis::Hang(finding) = diagnose(&target) else { panic!("no hang") };
-    assert_eq!(Fixture::new().spell(&finding.case), "b=1");
+    assert_eq!(Fixture::new().spell(&finding.case.config), "b=1");
     assert_eq!(finding.repeats, Repeats { failed: 2, runs: 2 });
 }
 
@@ -133,7 +134,7 @@ fn run_that_ends_within_the_cutoff_is_merely_slow() {
         Scripted::new(|call| if call.is_on("b") && call.limit < CUTOFF { Verdict::Timeout } else { Verdict::Ok });
     let Diagnosis::NoHang(no_hang) = diagnose(&target) else { panic!("a hang") };
     assert!(no_hang.slow_region.is_some());
-    assert_eq!(Fixture::new().spell(&no_hang.case), "b=1");
+    assert_eq!(Fixture::new().spell(&no_hang.case.config), "b=1");
 }
 
 #[test]

@@ -35,7 +35,7 @@ fn new_signature_is_saved_at_once_and_goes_first() {
     assert_eq!(admit(&mut triage, &fixture, "b=1", segfault()), Admission::TurnedAway);
     assert_eq!(admit(&mut triage, &fixture, "c=1", assertion()), Admission::Saved);
     let (first, _) = triage.begin_investigation(0).unwrap();
-    assert_eq!(fixture.spell(&first.case), "c=1");
+    assert_eq!(fixture.spell(&first.case.config), "c=1");
     assert_eq!(fixture.recorded().0.bugs.len(), 2);
 }
 
@@ -65,7 +65,7 @@ fn failures_of_one_signature_wait_for_the_first_and_are_explained_by_its_region(
     assert_eq!(admit(&mut triage, &fixture, "a=1 d=1", segfault()), Admission::Explained);
 
     let (other, related) = triage.begin_investigation(0).unwrap();
-    assert_eq!((fixture.spell(&other.case), related.bugs.len()), ("d=1".into(), 1));
+    assert_eq!((fixture.spell(&other.case.config), related.bugs.len()), ("d=1".into(), 1));
     assert!(triage.waiting_reductions()[0].is_blocked);
 }
 
