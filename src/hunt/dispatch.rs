@@ -4,9 +4,11 @@ use std::time::Duration;
 
 use super::investigate;
 use super::locked::Locked;
+use super::plan::{Goal, Plan};
 use super::reruns::Reruns;
 use super::runner::Runner;
 use super::schedule::{Next, Situation};
+use super::shared::Shared;
 use super::stages::reduce;
 use super::strategy::HuntStrategy;
 use super::triage::Triage;
@@ -47,7 +49,7 @@ pub(super) enum Step {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum SearchState {
+enum SearchState {
     /// There is no search: the hunt only shrinks the failures that it is given.
     Off,
     On,
@@ -56,34 +58,41 @@ pub(super) enum SearchState {
 }
 
 /// What the threads are doing. While none is busy, no queue can grow.
-pub(super) struct Activity {
+struct Activity {
     search: SearchState,
     busy: usize,
     /// The runs that the investigations under way may still need.
     reserved_runs: u64,
 }
 
-impl Activity {
-    pub fn new(search: SearchState) -> Locked<Activity> {
-        Locked::new(Activity { search, busy: 0, reserved_runs: 0 })
-    }
-}
-
 pub(super) struct Dispatcher<'a> {
-    pub settings: &'a Settings,
-    pub strategy: &'static dyn HuntStrategy,
-    pub runner: &'a Runner<'a>,
-    pub search: &'a Locked<Search>,
-    pub triage: &'a Locked<Triage>,
-    pub reruns: &'a Locked<Reruns>,
-    pub activity: Locked<Activity>,
+    settings: &'a Settings,
+    strategy: &'static dyn HuntStrategy,
+    runner: &'a Runner<'a>,
+    search: &'a Locked<Search>,
+    triage: &'a Locked<Triage>,
+    reruns: &'a Locked<Reruns>,
+    activity: Locked<Activity>,
 }
 
 fn start(job: Job) -> Step {
     Step::Do { job, reserved_runs: 0 }
 }
 
-impl Dispatcher<'_> {
+impl<'a> Dispatcher<'a> {
+    pub fn new(plan: &'a Plan, runner: &'a Runner, shared: &'a Shared) -> Dispatcher<'a> {
+        let search = if matches!(plan.goal, Goal::Hunt) { SearchState::On } else { SearchState::Off };
+        Dispatcher {
+            settings: plan.scenario.settings(),
+            strategy: plan.strategy(),
+            runner,
+            search: &shared.search,
+            triage: &shared.triage,
+            reruns: &shared.reruns,
+            activity: Locked::new(Activity { search, busy: 0, reserved_runs: 0 }),
+        }
+    }
+
     pub fn next_step(&self) -> Step {
         self.activity.with(|activity| {
             let step = self.triage.with(|triage| self.choose(activity, triage));

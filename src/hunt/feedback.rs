@@ -7,14 +7,17 @@ use super::Notice;
 use super::bugs::Filed;
 use super::filing::{CommandForm, Filing};
 use super::locked::Locked;
+use super::plan::Plan;
 use super::recorder::Recorder;
 use super::reruns::Reruns;
 use super::runner::Runner;
+use super::shared::Shared;
 use super::stages::hang::{self, NoHang};
 use super::stages::{Cost, Finding, OtherFailures};
 use super::strategy::HuntStrategy;
 use super::triage::{Admission, Suspect, Triage};
 use crate::journal::{Dropped, Event, Tally};
+use crate::launch::Executor;
 use crate::model::{Case, Failure, Instance, Run, Verdict};
 use crate::repair::Repaired;
 use crate::scenario::Scenario;
@@ -25,14 +28,14 @@ use crate::{Error, Kind};
 const FALSE_HANG_SHARE: f64 = 0.04;
 
 pub(super) struct Feedback<'a> {
-    pub scenario: &'a Scenario,
-    pub strategy: &'static dyn HuntStrategy,
-    pub runner: &'a Runner<'a>,
-    pub search: &'a Locked<Search>,
-    pub triage: &'a Locked<Triage>,
-    pub reruns: &'a Locked<Reruns>,
-    pub filing: Filing<'a>,
-    pub recorder: &'a Recorder,
+    scenario: &'a Scenario,
+    strategy: &'static dyn HuntStrategy,
+    runner: &'a Runner<'a>,
+    search: &'a Locked<Search>,
+    triage: &'a Locked<Triage>,
+    reruns: &'a Locked<Reruns>,
+    filing: Filing<'a>,
+    recorder: &'a Recorder,
 }
 
 impl OtherFailures for Feedback<'_> {
@@ -41,7 +44,26 @@ impl OtherFailures for Feedback<'_> {
     }
 }
 
-impl Feedback<'_> {
+impl<'a> Feedback<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        executor: Option<&'a Executor>,
+        runner: &'a Runner,
+        shared: &'a Shared,
+        recorder: &'a Recorder,
+    ) -> Feedback<'a> {
+        Feedback {
+            scenario: plan.scenario,
+            strategy: plan.strategy(),
+            runner,
+            search: &shared.search,
+            triage: &shared.triage,
+            reruns: &shared.reruns,
+            filing: Filing::new(&plan.scenario.source.space, executor),
+            recorder,
+        }
+    }
+
     /// Queues whatever a run under this limit calls for. If it was cut short, it gets `next_retry`.
     pub fn after_run(&self, case: &Case, run: Run, limit: Duration, next_retry: Retry) {
         self.reruns.with(|reruns| reruns.queue_refutable(&case.instance));

@@ -41,6 +41,7 @@ mod resume;
 mod runner;
 mod schedule;
 mod shards;
+mod shared;
 mod sitting;
 mod stages;
 mod start;
@@ -75,7 +76,9 @@ use feedback::Feedback;
 use filing::Report;
 use investigate::Conclusion;
 use locked::Locked;
+use recorder::Recorder;
 use runner::{Reuse, Runner};
+use shared::Shared;
 use stages::{Finding, StageContext, reduce};
 use strategy::HuntStrategy;
 use triage::Triage;
@@ -91,11 +94,33 @@ struct Hunt<'a> {
     runner: &'a Runner<'a>,
     search: &'a Locked<Search>,
     triage: &'a Locked<Triage>,
-    dispatcher: &'a Dispatcher<'a>,
-    feedback: &'a Feedback<'a>,
+    dispatcher: Dispatcher<'a>,
+    feedback: Feedback<'a>,
 }
 
-impl Hunt<'_> {
+impl<'a> Hunt<'a> {
+    fn new(
+        plan: &'a Plan,
+        executor: Option<&'a Executor>,
+        runner: &'a Runner,
+        shared: &'a Shared,
+        recorder: &'a Recorder,
+        ending: &'a Ending,
+    ) -> Hunt<'a> {
+        Hunt {
+            scenario: plan.scenario,
+            strategy: plan.strategy(),
+            executor,
+            supply: shared.supply.as_ref(),
+            ending,
+            runner,
+            search: &shared.search,
+            triage: &shared.triage,
+            dispatcher: Dispatcher::new(plan, runner, shared),
+            feedback: Feedback::new(plan, executor, runner, shared, recorder),
+        }
+    }
+
     /// What each thread of the pool does.
     fn work(&self) {
         while !self.ending.is_over() {
@@ -232,7 +257,7 @@ impl Hunt<'_> {
             runner: self.runner,
             space: &self.scenario.source.space,
             cutoff: self.cutoff(),
-            other_failures: self.feedback,
+            other_failures: &self.feedback,
         }
     }
 

@@ -1,36 +1,29 @@
 //! Sets a hunt up, runs its threads, and returns its record.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 use std::time::Instant;
 
 use rayon::ThreadPool;
 
 use super::budget::Budget;
-use super::bugs::BugStore;
 use super::cache::Memo;
-use super::dispatch::{Activity, Dispatcher, SearchState};
 use super::ending::Ending;
-use super::feedback::Feedback;
-use super::filing::Filing;
 use super::known::KnownBugs;
 use super::locked::Locked;
 use super::monitor::Monitor;
-use super::plan::{Goal, Plan, Subject, fresh_seed, new_search, supply};
+use super::plan::{Goal, Plan, Subject, fresh_seed};
 use super::preflight::FirstTries;
 use super::recorder::{Recorder, Writer, Written};
-use super::reruns::Reruns;
 use super::resume::check_folder;
 use super::runner::Runner;
-use super::shards::Shards;
+use super::shared::Shared;
 use super::sitting::Sitting;
-use super::triage::Triage;
-use super::{Hunt, Notice, Observer, given, restore};
+use super::{Hunt, Notice, Observer, given};
 use crate::journal::{End, Record};
-use crate::launch::Executor;
 use crate::model::{Target, Verdict};
 use crate::report::Exporter;
-use crate::search::{Retry, Search, Supply};
+use crate::search::Retry;
 use crate::{Error, Result};
 
 /// Judges and reducers recurse into terms, which may be nested deeply.
@@ -73,109 +66,21 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     {
         runner.tell_runs(executor);
     }
-    let state = State::new(&plan, &sitting, executor, known, &recorder, seed)?;
-    let dispatcher = state.dispatcher(&plan, &runner);
-    let feedback = state.feedback(&plan, &runner, executor, &recorder);
-    let hunt = state.hunt(&plan, executor, &ending, &dispatcher, &feedback);
+    let shared = Shared::new(&plan, &sitting, executor, known, &recorder, seed)?;
+    let hunt = Hunt::new(&plan, executor, &runner, &shared, &recorder, &ending);
 
     let written = Locked::new(Written { record: sitting.record, ..Written::default() });
     let mut writer = Writer::new(inbox, sitting.journal, &written, &ending);
     for event in sitting.first_events {
         recorder.event(event);
     }
-    feedback.refresh_regions();
+    hunt.feedback.refresh_regions();
     if let Some(first_tries) = sitting.first_tries {
         take_over(&hunt, first_tries);
     }
     runner.record_tally();
     writer.catch_up();
     run(&hunt, &plan, &recorder, &mut writer, &written, observer)
-}
-
-/// What the threads of a hunt share besides the runner, each part behind a lock of its own.
-struct State {
-    supply: Option<Supply>,
-    search: Locked<Search>,
-    triage: Locked<Triage>,
-    reruns: Locked<Reruns>,
-}
-
-impl State {
-    /// With all that earlier sittings have left.
-    fn new(
-        plan: &Plan,
-        sitting: &Sitting,
-        executor: Option<&Executor>,
-        known: KnownBugs,
-        recorder: &Recorder,
-        seed: u64,
-    ) -> Result<State> {
-        let record = &sitting.record;
-        let supply = supply(plan, sitting.tally().walked)?;
-        let mut search = new_search(plan, supply.as_ref(), executor, seed, record.tally().total());
-        restore::search(record, plan.scenario, &mut search);
-
-        let space = &plan.scenario.source.space;
-        let known = Arc::new(known);
-        let bugs = BugStore::new(space.clone(), plan.strategy(), known.clone(), recorder.clone(), record.ids);
-        let mut triage = Triage::new(bugs, known, Shards::new(plan.shard, space.clone(), recorder.clone()));
-        restore::bugs(record, plan.scenario, &mut triage)?;
-        Ok(State { supply, search: Locked::new(search), triage: Locked::new(triage), reruns: Locked::default() })
-    }
-
-    fn dispatcher<'a>(&'a self, plan: &'a Plan, runner: &'a Runner) -> Dispatcher<'a> {
-        let search_state = if matches!(plan.goal, Goal::Hunt) { SearchState::On } else { SearchState::Off };
-        Dispatcher {
-            settings: plan.scenario.settings(),
-            strategy: plan.strategy(),
-            runner,
-            search: &self.search,
-            triage: &self.triage,
-            reruns: &self.reruns,
-            activity: Activity::new(search_state),
-        }
-    }
-
-    fn feedback<'a>(
-        &'a self,
-        plan: &'a Plan,
-        runner: &'a Runner,
-        executor: Option<&'a Executor>,
-        recorder: &'a Recorder,
-    ) -> Feedback<'a> {
-        Feedback {
-            scenario: plan.scenario,
-            strategy: plan.strategy(),
-            runner,
-            search: &self.search,
-            triage: &self.triage,
-            reruns: &self.reruns,
-            filing: Filing::new(&plan.scenario.source.space, executor),
-            recorder,
-        }
-    }
-
-    fn hunt<'a>(
-        &'a self,
-        plan: &'a Plan,
-        executor: Option<&'a Executor>,
-        ending: &'a Ending,
-        dispatcher: &'a Dispatcher,
-        feedback: &'a Feedback,
-    ) -> Hunt<'a> {
-        Hunt {
-            scenario: plan.scenario,
-            strategy: plan.strategy(),
-            executor,
-            supply: self.supply.as_ref(),
-            ending,
-            runner: dispatcher.runner,
-            search: &self.search,
-            triage: &self.triage,
-            dispatcher,
-            feedback,
-        }
-    }
 }
 
 /// Uses the first tries, so that they are not run again.
