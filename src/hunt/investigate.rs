@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use super::stages::hang::{self, Diagnosis, NoHang};
-use super::stages::{Cost, Finding, Prober, RelatedBugs, StageContext, confirm};
+use super::stages::{Conclusion, Cost, Finding, Prober, RelatedBugs, StageContext, confirm, hang};
 use super::strategy::HuntStrategy;
 use super::triage::Suspect;
 use crate::Kind;
@@ -15,11 +14,6 @@ pub(super) struct Task {
     pub limit: Duration,
 }
 
-pub(super) enum Conclusion {
-    Bug(Box<Finding>),
-    NoHang(NoHang),
-}
-
 pub(super) struct Investigation {
     pub conclusion: Conclusion,
     pub cost: Cost,
@@ -28,10 +22,7 @@ pub(super) struct Investigation {
 pub(super) fn run(context: StageContext, strategy: &dyn HuntStrategy, task: &Task) -> Investigation {
     let mut prober = Prober::new(context, task.suspect.case.clone(), task.suspect.failure.clone(), task.limit);
     let conclusion = if prober.kind() == Kind::Hang {
-        match hang::examine(&mut prober, &task.related) {
-            Diagnosis::Hang(finding) => Conclusion::Bug(finding),
-            Diagnosis::NoHang(no_hang) => Conclusion::NoHang(no_hang),
-        }
+        hang::examine(&mut prober, &task.related)
     } else {
         Conclusion::Bug(Box::new(examine(&mut prober, strategy, &task.related)))
     };

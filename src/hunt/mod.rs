@@ -74,12 +74,11 @@ use dispatch::{Dispatcher, Job, SearchRun, Step};
 use ending::Ending;
 use feedback::Feedback;
 use filing::Report;
-use investigate::Conclusion;
 use locked::Locked;
 use recorder::Recorder;
 use runner::{Reuse, Runner};
 use shared::Shared;
-use stages::{Finding, StageContext, reduce};
+use stages::{Conclusion, Finding, StageContext, reduce};
 use strategy::HuntStrategy;
 use triage::Triage;
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::prober::Seen;
 use super::region::{self, Numbers};
-use super::{Finding, Prober, RelatedBugs, Survey, minimize};
+use super::{Conclusion, Finding, Prober, RelatedBugs, Survey, minimize};
 use crate::Kind;
 use crate::hunt::runner::Reuse;
 use crate::journal::{Phase, Repeats};
@@ -20,11 +20,6 @@ const DEFAULT_SLACK: u32 = 4;
 /// While the changes are minimized, a run counts as hanging after this many times the default's time, at least this long.
 const SHORT_LIMIT_FACTOR: u32 = 25;
 const LEAST_SHORT_LIMIT: Duration = Duration::from_millis(100);
-
-pub(in crate::hunt) enum Diagnosis {
-    Hang(Box<Finding>),
-    NoHang(NoHang),
-}
 
 pub(in crate::hunt) struct NoHang {
     /// It may yet be a failure that takes its time.
@@ -43,10 +38,10 @@ pub(in crate::hunt) fn failure(cutoff: Duration) -> Failure {
 }
 
 /// Minimizes under a short limit, which is cheap, and spends the full cutoff on the result alone.
-pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Diagnosis {
+pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Conclusion {
     let began = Instant::now();
     let no_hang = |prober: &Prober, slow_region| {
-        Diagnosis::NoHang(NoHang { case: prober.case().clone(), slow_region, time_lost: began.elapsed() })
+        Conclusion::NoHang(NoHang { case: prober.case().clone(), slow_region, time_lost: began.elapsed() })
     };
     let Some(usual) = default_time(prober) else { return no_hang(prober, None) };
     prober.replace_limit((usual * SHORT_LIMIT_FACTOR).max(LEAST_SHORT_LIMIT).min(prober.context().cutoff));
@@ -70,7 +65,7 @@ pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Di
         repeats,
         survey: Some(survey),
     };
-    Diagnosis::Hang(Box::new(finding))
+    Conclusion::Bug(Box::new(finding))
 }
 
 /// One run with the full cutoff, and a second for a new bug if there is time.

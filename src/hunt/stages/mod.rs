@@ -32,6 +32,12 @@ use crate::model::{Case, Failure, Signature};
 use crate::space::{Config, Region, Space};
 
 /// What the investigation of one failure has come to.
+pub(super) enum Conclusion {
+    Bug(Box<Finding>),
+    NoHang(hang::NoHang),
+}
+
+/// A failure that counts as a bug.
 #[derive(Clone, Debug)]
 pub(super) struct Finding {
     /// With as few changes as could be found.

@@ -1,7 +1,6 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use super::hang::{self, Diagnosis};
 use super::region::Numbers;
 use super::*;
 use crate::Kind;
@@ -116,14 +115,14 @@ fn region_has_the_exact_bound_and_a_neighbour_that_passes() {
     });
 }
 
-fn diagnose(target: &Scripted) -> Diagnosis {
+fn diagnose(target: &Scripted) -> Conclusion {
     probing(target, ALL_CHANGED, hang::failure(CUTOFF), |_, mut prober| hang::examine(&mut prober, &no_related_bugs()))
 }
 
 #[test]
 fn hang_reaches_the_full_cutoff_twice() {
     let target = Scripted::new(|call| if call.is_on("b") { Verdict::Timeout } else { Verdict::Ok });
-    let Diagnosis::Hang(finding) = diagnose(&target) else { panic!("no hang") };
+    let Conclusion::Bug(finding) = diagnose(&target) else { panic!("no hang") };
     assert_eq!(Fixture::new().spell(&finding.case.config), "b=1");
     assert_eq!(finding.repeats, Repeats { failed: 2, runs: 2 });
 }
@@ -132,14 +131,14 @@ fn hang_reaches_the_full_cutoff_twice() {
 fn run_that_ends_within_the_cutoff_is_merely_slow() {
     let target =
         Scripted::new(|call| if call.is_on("b") && call.limit < CUTOFF { Verdict::Timeout } else { Verdict::Ok });
-    let Diagnosis::NoHang(no_hang) = diagnose(&target) else { panic!("a hang") };
+    let Conclusion::NoHang(no_hang) = diagnose(&target) else { panic!("a hang") };
     assert!(no_hang.slow_region.is_some());
     assert_eq!(Fixture::new().spell(&no_hang.case.config), "b=1");
 }
 
 #[test]
 fn timeout_is_no_hang_where_the_default_times_out_too() {
-    let Diagnosis::NoHang(no_hang) = diagnose(&Scripted::new(|_| Verdict::Timeout)) else { panic!("a hang") };
+    let Conclusion::NoHang(no_hang) = diagnose(&Scripted::new(|_| Verdict::Timeout)) else { panic!("a hang") };
     assert!(no_hang.slow_region.is_none());
 }
 
