@@ -90,9 +90,7 @@ impl<'a> Feedback<'a> {
             return false;
         }
         let was_cut_while_dying = run.was_dying && limit < self.scenario.settings().cutoff();
-        // A wrapper may say TIMEOUT at once, which is no hang.
-        let took_its_time = run.wall * 2 >= limit;
-        !was_cut_while_dying && took_its_time && self.may_look_for_hangs()
+        !was_cut_while_dying && run.took_its_time(limit) && self.may_look_for_hangs()
     }
 
     pub fn may_look_for_hangs(&self) -> bool {

@@ -41,4 +41,9 @@ impl Run {
     pub fn has_started(&self) -> bool {
         !matches!(self.verdict, Verdict::Unusable(_)) || !self.wall.is_zero()
     }
+
+    /// Whether it has used at least half of `limit`. A wrapper may say TIMEOUT at once, which is no hang.
+    pub fn took_its_time(&self, limit: Duration) -> bool {
+        self.wall >= limit / 2
+    }
 }

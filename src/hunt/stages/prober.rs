@@ -192,8 +192,7 @@ impl<'a> Prober<'a> {
             self.notes.with(|notes| notes.was_cut_short = true);
             return None;
         };
-        // A wrapper may say TIMEOUT at once, which is no hang.
-        let took_its_time = outcome.run.as_ref().is_none_or(|run| run.wall * 2 >= self.limit);
+        let took_its_time = outcome.run.as_ref().is_none_or(|run| run.took_its_time(self.limit));
         let seen = match outcome.memo {
             Memo::TimedOut(_) if self.kind() == Kind::Hang && took_its_time => Seen::SameFailure,
             memo if memo == self.memo_of_failure() => Seen::SameFailure,
