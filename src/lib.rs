@@ -35,6 +35,7 @@ mod journal;
 #[doc(hidden)]
 pub mod lab;
 mod launch;
+mod locked;
 mod model;
 mod process;
 mod profile;

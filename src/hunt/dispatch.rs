@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use super::investigate;
-use super::locked::Locked;
 use super::plan::{Goal, Plan};
 use super::reruns::Reruns;
 use super::runner::Runner;
@@ -14,6 +13,7 @@ use super::strategy::HuntStrategy;
 use super::triage::Triage;
 use crate::Kind;
 use crate::journal::End;
+use crate::locked::Locked;
 use crate::model::{Case, Settings};
 use crate::search::{Order, Proposal, Retry, Search};
 

@@ -1,8 +1,8 @@
 //! Whether the hunt is over, and why.
 
-use super::locked::Locked;
 use crate::Error;
 use crate::journal::End;
+use crate::locked::Locked;
 use crate::process::Stop;
 
 #[derive(Default)]

@@ -13,7 +13,8 @@
 //! | [`recorder`], [`monitor`] | the threads that write the journal and the exports |
 //! | [`start`] | making all of these for one hunt |
 //!
-//! docs/architecture.md follows one failure through them.
+//! Where their locks nest, they are taken in this order: dispatcher, triage, reruns, search, runner.
+//! docs/architecture.md follows one failure through the parts.
 
 mod budget;
 mod bugs;
@@ -28,7 +29,6 @@ mod fixture;
 mod given;
 mod investigate;
 mod known;
-mod locked;
 mod monitor;
 mod observer;
 mod plan;
@@ -66,6 +66,7 @@ pub(crate) use start::hunt;
 use crate::Kind;
 use crate::journal::{End, Phase, Repeats};
 use crate::launch::Executor;
+use crate::locked::Locked;
 use crate::model::{Case, Run, Verdict};
 use crate::scenario::Scenario;
 use crate::search::{Order, Retry, Search, Supply};
@@ -74,7 +75,6 @@ use dispatch::{Dispatcher, Job, SearchRun, Step};
 use ending::Ending;
 use feedback::Feedback;
 use filing::Report;
-use locked::Locked;
 use recorder::Recorder;
 use runner::{Reuse, Runner};
 use shared::Shared;

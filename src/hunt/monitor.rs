@@ -3,12 +3,12 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::locked::Locked;
 use super::recorder::{Recorder, Written};
 use super::shards::OtherJournals;
 use super::{Hunt, Observer, Progress};
 use crate::Result;
 use crate::journal::{Event, Record};
+use crate::locked::Locked;
 use crate::report::Exporter;
 
 const TICK: Duration = Duration::from_millis(20);

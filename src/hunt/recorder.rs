@@ -9,8 +9,8 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use super::Notice;
 use super::ending::Ending;
-use super::locked::Locked;
 use crate::journal::{Event, Journal, Record};
+use crate::locked::Locked;
 use crate::{Error, Result, text};
 
 /// Larger files are only in the bug's folder, not in the journal too.

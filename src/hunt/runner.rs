@@ -8,11 +8,11 @@ use super::Notice;
 use super::budget::{Budget, Spending};
 use super::cache::{Cache, Memo};
 use super::ending::Ending;
-use super::locked::Locked;
 use super::recorder::Recorder;
 use crate::Error;
 use crate::journal::{Event, Phase, Tally};
 use crate::launch::Executor;
+use crate::locked::Locked;
 use crate::model::{Allowance, Case, Run, Target, Verdict};
 
 /// The journal gets the counts this often.

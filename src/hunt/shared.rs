@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::bugs::BugStore;
 use super::known::KnownBugs;
-use super::locked::Locked;
 use super::plan::{Plan, new_search, supply};
 use super::recorder::Recorder;
 use super::reruns::Reruns;
@@ -14,6 +13,7 @@ use super::sitting::Sitting;
 use super::triage::Triage;
 use crate::Result;
 use crate::launch::Executor;
+use crate::locked::Locked;
 use crate::search::{Search, Supply};
 
 /// Each part has a lock of its own, and keeps its state private.

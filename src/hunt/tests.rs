@@ -1,12 +1,12 @@
 //! Whole hunts on a target in this process. With one job, a seed and a budget in runs, a hunt repeats exactly, so these
 //! tests measure the power of the search without luck.
 
-use std::sync::Mutex;
 use std::time::Duration;
 
 use super::plan::Subject;
 use super::{Plan, Silent, hunt};
 use crate::journal::{Bug, Record};
+use crate::locked::Locked;
 use crate::model::{Allowance, Case, Content, Failure, Run, Settings, Target, Verdict};
 use crate::process::Stop;
 use crate::scenario::{Scenario, read_setup};
@@ -80,7 +80,7 @@ struct Faulty<'a> {
     faults: &'a [Fault],
     /// The time that each run claims to take, by its number.
     wall: fn(usize) -> Duration,
-    fingerprints: Mutex<Vec<u64>>,
+    fingerprints: Locked<Vec<u64>>,
 }
 
 fn clauses(content: &Content) -> Vec<Vec<i32>> {
@@ -95,9 +95,11 @@ impl Target for Faulty<'_> {
         let seen = Seen { changes: self.space.named_changes(&case.config), clauses: clauses(&case.instance.content) };
         let fires = self.faults.iter().any(|(_, fires)| fires(&seen));
         let verdict = if fires { Failure::new(Kind::Crash, "SIGSEGV", "", "").into() } else { Verdict::Ok };
-        let mut fingerprints = self.fingerprints.lock().unwrap();
-        fingerprints.push(case.fingerprint());
-        Ok(Run::new(verdict, (self.wall)(fingerprints.len())))
+        let runs = self.fingerprints.with(|fingerprints| {
+            fingerprints.push(case.fingerprint());
+            fingerprints.len()
+        });
+        Ok(Run::new(verdict, (self.wall)(runs)))
     }
 }
 
@@ -113,9 +115,9 @@ fn steady(_: usize) -> Duration {
 fn run(settings: Settings, faults: &[Fault], wall: fn(usize) -> Duration) -> (Record, Vec<u64>) {
     let source = Source::parse("test.pcs", &pcs()).unwrap();
     let scenario = Scenario::with_space(read_setup(None, settings).unwrap(), source).unwrap();
-    let target = Faulty { space: &scenario.source.space, faults, wall, fingerprints: Mutex::default() };
+    let target = Faulty { space: &scenario.source.space, faults, wall, fingerprints: Locked::default() };
     let plan = Plan { subject: Subject::InProcess(&target), ..Plan::new(&scenario, None, Stop::default()) };
-    (hunt(plan, &mut Silent).unwrap(), target.fingerprints.into_inner().unwrap())
+    (hunt(plan, &mut Silent).unwrap(), target.fingerprints.with(std::mem::take))
 }
 
 fn parameters(bug: &Bug) -> String {

@@ -6,12 +6,13 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
 use super::inspect::first_bytes;
 use crate::domain::{Domain, Input, Prepared};
+use crate::locked::Locked;
 use crate::model::{Content, Instance};
 use crate::{Error, Result, text};
 
@@ -70,7 +71,7 @@ pub(super) struct Inputs {
     /// A wrapper gets the user's file as it is, and it may be anything.
     for_wrapper: bool,
     /// By the instance's key, oldest first.
-    entries: Mutex<IndexMap<u64, Entry>>,
+    entries: Locked<IndexMap<u64, Entry>>,
     copies: AtomicU64,
 }
 
@@ -81,7 +82,7 @@ impl Inputs {
             folder: folder.into(),
             cwd: cwd.into(),
             for_wrapper,
-            entries: Mutex::default(),
+            entries: Locked::default(),
             copies: AtomicU64::new(0),
         }
     }
@@ -102,11 +103,14 @@ impl Inputs {
     }
 
     fn entry(&self, key: u64) -> Entry {
-        let mut entries = self.entries.lock().expect("not poisoned");
-        if !entries.contains_key(&key) {
-            make_room(&mut entries);
-        }
-        entries.entry(key).or_default().clone()
+        // Dropping an entry removes its files, so these outlive the lock.
+        let mut evicted = Vec::new();
+        self.entries.with(|entries| {
+            if !entries.contains_key(&key) {
+                evicted = make_room(entries);
+            }
+            entries.entry(key).or_default().clone()
+        })
     }
 
     /// Whether the domain reads instances at all.
@@ -188,19 +192,22 @@ impl Inputs {
     }
 }
 
-/// Drops the oldest entries until one more fits. The latest stays, however large it is.
-fn make_room(entries: &mut IndexMap<u64, Entry>) {
+/// Takes out the oldest entries until one more fits, and returns them. The latest stays, however large it is.
+fn make_room(entries: &mut IndexMap<u64, Entry>) -> Vec<Entry> {
     let size = |entry: &Entry| match entry.get() {
         Some(Ok(ready)) => ready.bytes,
         _ => 0,
     };
     let mut total: usize = entries.values().map(size).sum();
+    let mut evicted = Vec::new();
     while entries.len() >= MAX_READY || (total > MAX_READY_BYTES && entries.len() > 1) {
         if let Some((_, oldest)) = entries.shift_remove_index(0) {
             // It may have become ready since the sum was taken.
             total = total.saturating_sub(size(&oldest));
+            evicted.push(oldest);
         }
     }
+    evicted
 }
 
 /// The extension of a file's name, before that of any compression.

@@ -6,13 +6,13 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::Mutex;
 use std::time::Duration;
 
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
 use super::{Ending, Finished, Launch, Limits, Stop, keeper, os, wire};
+use crate::locked::Locked;
 use crate::{Error, Result};
 
 /// How soon a waiting run notices that the hunt is to stop.
@@ -93,7 +93,7 @@ impl Drop for Keeper {
 
 /// As many keepers as there have been runs at once, and one temporary folder for all our files.
 pub(crate) struct Keepers {
-    idle: Mutex<Vec<Keeper>>,
+    idle: Locked<Vec<Keeper>>,
     root: TempDir,
     stop: Stop,
 }
@@ -105,7 +105,7 @@ impl Keepers {
         let root = root.map_err(|error| {
             Error::new(format!("cannot make a temporary folder: {error}"), "set TMPDIR to a folder that you can write")
         })?;
-        Ok(Keepers { idle: Mutex::default(), root, stop })
+        Ok(Keepers { idle: Locked::default(), root, stop })
     }
 
     /// Removed with all its content at the end, also when knobhunt is killed.
@@ -115,8 +115,7 @@ impl Keepers {
 
     /// Takes an idle keeper, or starts one.
     pub fn slot(&self) -> Result<Slot<'_>> {
-        let idle = self.idle.lock().expect("not poisoned").pop();
-        let mut keeper = match idle {
+        let mut keeper = match self.idle.with(Vec::pop) {
             Some(keeper) => keeper,
             None => Keeper::start(self.folder()).map_err(no_keeper)?,
         };
@@ -168,8 +167,6 @@ impl Slot<'_> {
 
 impl Drop for Slot<'_> {
     fn drop(&mut self) {
-        if let Ok(mut idle) = self.owner.idle.lock() {
-            idle.extend(self.keeper.take());
-        }
+        self.owner.idle.with(|idle| idle.extend(self.keeper.take()));
     }
 }

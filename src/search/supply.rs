@@ -1,11 +1,12 @@
 //! Makes the instances that the pool orders. That can take a while, so it happens outside the search's lock.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use rand::prelude::*;
 
 use crate::Random;
 use crate::domain::{Domain, FamilySpec, Walk};
+use crate::locked::Locked;
 use crate::model::{Content, Draft, Instance};
 
 const VARIANT_SUFFIX: &str = ", shuffled";
@@ -45,7 +46,7 @@ impl Order {
 struct NamedFamily {
     spec: FamilySpec,
     /// How far an exhaustive family has got.
-    walk: Option<Mutex<Walk>>,
+    walk: Option<Locked<Walk>>,
 }
 
 pub(crate) struct Supply {
@@ -70,7 +71,7 @@ impl Supply {
             if let Some(walk) = &mut walk {
                 skip(walk, stride.index + walked as usize * stride.count);
             }
-            families.push(NamedFamily { spec, walk: walk.map(Mutex::new) });
+            families.push(NamedFamily { spec, walk: walk.map(Locked::new) });
         }
         Supply { domain, families, stride }
     }
@@ -78,7 +79,7 @@ impl Supply {
     /// The formulas of all exhaustive families together.
     pub fn walk_length(&self) -> u64 {
         let walks = self.families.iter().filter_map(|family| family.walk.as_ref());
-        let total = walks.map(|walk| walk.lock().expect("not poisoned").total).fold(0, u128::saturating_add);
+        let total = walks.map(|walk| walk.with(|walk| walk.total)).fold(0, u128::saturating_add);
         total.try_into().unwrap_or(u64::MAX)
     }
 
@@ -126,10 +127,11 @@ impl Supply {
         Some(Instance::drafted(format!("generated {name} #{:08x}", order.seed as u32), draft))
     }
 
-    fn next_of(&self, walk: &Mutex<Walk>) -> Option<Draft> {
-        let mut walk = walk.lock().expect("not poisoned");
-        let draft = walk.drafts.next()?;
-        skip(&mut walk, self.stride.count - 1);
-        Some(draft)
+    fn next_of(&self, walk: &Locked<Walk>) -> Option<Draft> {
+        walk.with(|walk| {
+            let draft = walk.drafts.next()?;
+            skip(walk, self.stride.count - 1);
+            Some(draft)
+        })
     }
 }

@@ -7,7 +7,7 @@ use regex::Regex;
 
 /// From the bottom up. A module imports from the layers below it, and one way within its own.
 const LAYERS: [&[&str]; 8] = [
-    &["binomial", "error", "space", "text"],
+    &["binomial", "error", "locked", "space", "text"],
     &["model", "process", "profile"],
     &["domain", "shrink"],
     &["journal", "launch", "repair", "search"],

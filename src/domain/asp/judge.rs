@@ -2,7 +2,7 @@
 //! wrong "unsatisfiable", a missing one, and the exit code. What they cannot decide goes to the voters.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::sync::OnceLock;
 
 use super::answer::{Answer, EXHAUSTED};
 use super::enumerate::answer_sets;
@@ -13,6 +13,7 @@ use super::stable::Effort;
 use super::{Asp, voters};
 use crate::domain::vote::Vote;
 use crate::domain::{Judge, JudgeContext};
+use crate::locked::Locked;
 use crate::model::{ExitCodes, Failure, Instance, Status, Verdict};
 use crate::text::count;
 use crate::{Error, Kind};
@@ -32,7 +33,7 @@ type Tally<T> = BTreeMap<T, usize>;
 pub(super) struct Knowledge {
     all: OnceLock<Option<Tally<Shown>>>,
     /// The sets that some run printed and that have passed the definition.
-    verified: Mutex<BTreeSet<Shown>>,
+    verified: Locked<BTreeSet<Shown>>,
     votes: OnceLock<Vec<Vote<Answer>>>,
 }
 
@@ -53,16 +54,15 @@ impl Knowledge {
 
     /// Keeps a verified set if there is room, and says whether that has added anything.
     fn add_verified(&self, set: &Shown) -> bool {
-        let mut verified = self.lock_verified();
-        verified.len() < MAX_SETS && verified.insert(set.clone())
+        self.verified.with(|verified| verified.len() < MAX_SETS && verified.insert(set.clone()))
     }
 
     fn is_verified(&self, set: &Shown) -> bool {
-        self.lock_verified().contains(set)
+        self.verified.with(|verified| verified.contains(set))
     }
 
     fn has_verified(&self) -> bool {
-        !self.lock_verified().is_empty()
+        self.verified.with(|verified| !verified.is_empty())
     }
 
     /// An answer set that is known, from our enumeration or from another run, and is not among the printed ones.
@@ -70,12 +70,8 @@ impl Knowledge {
         let is_unprinted = |set: &&Shown| !printed.contains_key(set);
         match self.all(program) {
             Some(all) => all.keys().find(is_unprinted).cloned(),
-            None => self.lock_verified().iter().find(is_unprinted).cloned(),
+            None => self.verified.with(|verified| verified.iter().find(is_unprinted).cloned()),
         }
-    }
-
-    fn lock_verified(&self) -> MutexGuard<'_, BTreeSet<Shown>> {
-        self.verified.lock().expect("not poisoned")
     }
 }
 

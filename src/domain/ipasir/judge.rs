@@ -2,7 +2,6 @@
 //! for each trace. Since it is asked with the assumptions of that solve alone, stale ones show too.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Mutex;
 
 use super::Ipasir;
 use super::answer::{self, Query, Round};
@@ -12,6 +11,7 @@ use crate::Kind;
 use crate::domain::sat::reference::{self, Solution};
 use crate::domain::sat::{Formula, Literal, MAX_WITNESS_LITERALS, Model, is_tautology, spelt};
 use crate::domain::{Judge, JudgeContext};
+use crate::locked::Locked;
 use crate::model::{ExitCodes, Failure, Signature, Verdict};
 
 const SIGN_OF_VAL: &str = "`val` of a negative literal has the wrong sign";
@@ -97,19 +97,20 @@ pub(super) fn solve(clauses: &[&Vec<Literal>], assumptions: &[Literal]) -> Solut
 
 /// The reference solver's answers on one trace.
 #[derive(Default)]
-struct Knowledge(Mutex<HashMap<Question, Solution>>);
+struct Knowledge(Locked<HashMap<Question, Solution>>);
 
 impl Knowledge {
     fn solve(&self, clauses: &[&Vec<Literal>], assumptions: &[Literal]) -> Solution {
         let question = Question { clauses: clauses.len(), assumptions: assumptions.to_vec() };
-        if let Some(known) = self.0.lock().expect("not poisoned").get(&question) {
-            return known.clone();
+        if let Some(known) = self.0.with(|kept| kept.get(&question).cloned()) {
+            return known;
         }
         let solution = solve(clauses, assumptions);
-        let mut kept = self.0.lock().expect("not poisoned");
-        if kept.len() < MAX_KEPT_SOLUTIONS {
-            kept.insert(question, solution.clone());
-        }
+        self.0.with(|kept| {
+            if kept.len() < MAX_KEPT_SOLUTIONS {
+                kept.insert(question, solution.clone());
+            }
+        });
         solution
     }
 }

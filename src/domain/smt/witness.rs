@@ -1,7 +1,7 @@
 //! Models that refute an `unsat`, wherever they come from. Each is verified by our evaluator before use.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use rand::SeedableRng;
 
@@ -10,6 +10,7 @@ use super::script::{Check, Evaluation, TINY_BITS};
 use super::sexp::Sexp;
 use super::value::{Sort, Value};
 use crate::Random;
+use crate::locked::Locked;
 use crate::model::Status;
 
 /// The most models that are kept for one script. Each is tried on every check that lacks one.
@@ -31,33 +32,40 @@ pub(super) enum Search {
 #[derive(Default)]
 pub(super) struct Knowledge {
     /// Each satisfies some check of this script, or of the one that it was reduced from.
-    models: Mutex<Vec<Arc<Symbols>>>,
+    models: Locked<Vec<Arc<Symbols>>>,
     /// By check.
-    searches: Mutex<HashMap<usize, Search>>,
+    searches: Locked<HashMap<usize, Search>>,
     /// What the default configuration and the voters say to each check.
     others: OnceLock<Vec<(String, Vec<Status>)>>,
     /// The checks and cores that have been tried on their own and held.
-    good_cores: Mutex<Vec<(usize, Sexp)>>,
+    good_cores: Locked<Vec<(usize, Sexp)>>,
 }
 
 impl Knowledge {
     /// For a smaller script, which the same models may well satisfy.
     pub fn for_smaller_script(&self) -> Knowledge {
-        Knowledge { models: Mutex::new(self.models.lock().expect("not poisoned").clone()), ..Knowledge::default() }
+        Knowledge { models: Locked::new(self.known_models()), ..Knowledge::default() }
     }
 
     /// Takes a verified model of a check. True if that check had none.
     pub fn add(&self, check: usize, model: Symbols) -> bool {
-        let mut searches = self.searches.lock().expect("not poisoned");
-        if matches!(searches.get(&check), Some(Search::Model(_))) {
-            return false;
-        }
-        let model = Arc::new(model);
-        searches.insert(check, Search::Model(model.clone()));
-        let mut models = self.models.lock().expect("not poisoned");
-        models.insert(0, model);
-        models.truncate(MAX_MODELS);
-        true
+        self.searches.with(|searches| {
+            if matches!(searches.get(&check), Some(Search::Model(_))) {
+                return false;
+            }
+            let model = Arc::new(model);
+            searches.insert(check, Search::Model(model.clone()));
+            self.models.with(|models| {
+                models.insert(0, model);
+                models.truncate(MAX_MODELS);
+            });
+            true
+        })
+    }
+
+    /// The latest first.
+    fn known_models(&self) -> Vec<Arc<Symbols>> {
+        self.models.with(|models| models.clone())
     }
 
     /// The name of each other solver, and its answers. `ask` is called for the first caller only.
@@ -66,30 +74,29 @@ impl Knowledge {
     }
 
     pub fn is_good_core(&self, check: usize, core: &Sexp) -> bool {
-        self.good_cores.lock().expect("not poisoned").iter().any(|(index, good)| *index == check && good == core)
+        self.good_cores.with(|cores| cores.iter().any(|(index, good)| *index == check && good == core))
     }
 
     pub fn add_good_core(&self, check: usize, core: Sexp) {
-        self.good_cores.lock().expect("not poisoned").push((check, core));
+        self.good_cores.with(|cores| cores.push((check, core)));
     }
 
     /// Among the known models.
     pub fn recall(&self, check: &Check) -> Option<Arc<Symbols>> {
-        let models = self.models.lock().expect("not poisoned").clone();
-        models.into_iter().find(|model| check.holds_in(model))
+        self.known_models().into_iter().find(|model| check.holds_in(model))
     }
 
     /// Among the known models, then by enumeration of a tiny problem or a few guesses at a larger one.
     pub fn search(&self, index: usize, check: &Check) -> Search {
-        if let Some(done) = self.searches.lock().expect("not poisoned").get(&index) {
-            return done.clone();
+        if let Some(done) = self.searches.with(|searches| searches.get(&index).cloned()) {
+            return done;
         }
         let search = match (self.recall(check), check.unknown_bits()) {
             (Some(model), _) => Search::Model(model),
             (None, Some(bits)) if bits <= TINY_BITS => enumerate(check, bits),
             (None, _) => guess(check, &mut Random::seed_from_u64(index as u64)),
         };
-        self.searches.lock().expect("not poisoned").entry(index).or_insert(search).clone()
+        self.searches.with(|searches| searches.entry(index).or_insert(search).clone())
     }
 }
 

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use crate::Kind;
 use crate::hunt::cache::Memo;
-use crate::hunt::locked::Locked;
 use crate::hunt::runner::{Reuse, Runner};
 use crate::journal::{Phase, Repeats};
+use crate::locked::Locked;
 use crate::model::{Case, Draft, Failure, Instance, Run, Verdict};
 use crate::shrink::{Oracle, Probe};
 use crate::space::{Config, Space};

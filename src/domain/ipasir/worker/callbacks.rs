@@ -5,9 +5,9 @@
 
 use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::domain::ipasir::trace::numbers;
+use crate::locked::Locked;
 
 /// The most learnt clauses that are printed for one solve. It bounds the output.
 const MAX_LEARNT: usize = 64;
@@ -23,14 +23,17 @@ pub(super) struct Shared {
     /// How many clauses have been reported since the last solve ended.
     learnt: AtomicUsize,
     /// What the worker will print. The lock is never held during a call into the library.
-    output: Mutex<String>,
+    output: Locked<String>,
 }
 
 impl Shared {
     /// The process's one state, reset for a new trace.
     pub fn reset() -> &'static Shared {
-        static SHARED: Shared =
-            Shared { countdown: AtomicI32::new(NEVER), learnt: AtomicUsize::new(0), output: Mutex::new(String::new()) };
+        static SHARED: Shared = Shared {
+            countdown: AtomicI32::new(NEVER),
+            learnt: AtomicUsize::new(0),
+            output: Locked::new(String::new()),
+        };
         SHARED.end_solve();
         SHARED.take_output();
         &SHARED
@@ -63,17 +66,14 @@ impl Shared {
     }
 
     pub fn print(&self, line: &str) {
-        let mut output = self.output();
-        output.push_str(line);
-        output.push('\n');
+        self.output.with(|output| {
+            output.push_str(line);
+            output.push('\n');
+        });
     }
 
     pub fn take_output(&self) -> String {
-        std::mem::take(&mut self.output())
-    }
-
-    fn output(&self) -> MutexGuard<'_, String> {
-        self.output.lock().unwrap_or_else(PoisonError::into_inner)
+        self.output.with(std::mem::take)
     }
 }
 

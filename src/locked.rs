@@ -1,16 +1,15 @@
 //! A lock that cannot be handed on.
+#![expect(clippy::disallowed_types, reason = "this is the one wrapper of `Mutex`")]
 
 use std::sync::{Mutex, PoisonError};
 
-/// A value behind a lock of its own. The lock is held for one closure, so no caller ever gets a guard.
-///
-/// Where locks nest, they are taken in this order: dispatcher, triage, reruns, search, runner. A closure never runs
-/// the target and never touches a file.
+/// A value behind a lock of its own. The lock is held for one closure, so no caller ever gets a guard. That closure
+/// never runs the target and never touches a file.
 #[derive(Default)]
-pub(super) struct Locked<T>(Mutex<T>);
+pub(crate) struct Locked<T>(Mutex<T>);
 
 impl<T> Locked<T> {
-    pub fn new(value: T) -> Locked<T> {
+    pub const fn new(value: T) -> Locked<T> {
         Locked(Mutex::new(value))
     }
 
