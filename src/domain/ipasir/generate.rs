@@ -19,6 +19,18 @@ const OPTIONAL: [&str; 3] = ["assume", "terminate", "learn"];
 const LEAVE_OUT_CHANCE: f64 = 0.3;
 /// The chance that a drawn literal widens the range of variables by a new one.
 const NEW_VARIABLE_CHANCE: f64 = 0.03;
+/// The chances, at a weight of 1, that a round asks for learnt clauses and that it ends its solve early.
+const LEARN_CHANCE: f64 = 0.3;
+const TERMINATE_CHANCE: f64 = 0.25;
+/// The chance that a round asks for the whole model, or for all failed assumptions. The judge needs those.
+const WHOLE_ANSWER_CHANCE: f64 = 0.95;
+/// The chance that a round asks for the value of one literal.
+const SINGLE_VAL_CHANCE: f64 = 0.05;
+/// The chance that the same clauses are solved again after a solve that was asked to end, and after any solve.
+const SOLVE_AFTER_TERMINATE_CHANCE: f64 = 0.8;
+const SOLVE_AGAIN_CHANCE: f64 = 0.15;
+/// A further solve must pass this chance too, so that a row of them ends however great the weight of `solve` is.
+const ROW_GOES_ON_CHANCE: f64 = 0.7;
 /// A trace of this many calls gets no further solves for the sake of their weight.
 const MAX_CALLS: usize = 100_000;
 /// A trace solves its formula many times over, so the formula is scaled down by a factor from this to 1.
@@ -115,12 +127,12 @@ impl TraceBuilder<'_> {
             self.make(Call::Add(clause.clone()));
         }
         self.further_calls();
-        if self.happens("learn", 0.3) {
+        if self.happens("learn", LEARN_CHANCE) {
             let max_length = self.one_of(&[0, 1, 2, 3, 8, 100]);
             self.make(Call::Learn(max_length));
         }
         self.assumptions();
-        let is_terminated = self.happens("terminate", 0.25);
+        let is_terminated = self.happens("terminate", TERMINATE_CHANCE);
         if is_terminated {
             let polls = self.one_of(&[0, 0, 1, 3, 20]);
             self.make(Call::Terminate(polls));
@@ -142,14 +154,14 @@ impl TraceBuilder<'_> {
 
     /// Nearly always for the whole model and all failed assumptions, and now and then for one literal.
     fn queries(&mut self) {
-        if self.happens("val", 0.95) {
+        if self.happens("val", WHOLE_ANSWER_CHANCE) {
             self.make(Call::Val(Vec::new()));
         }
-        if self.happens("val", 0.05) {
+        if self.happens("val", SINGLE_VAL_CHANCE) {
             let literal = self.literal();
             self.make(Call::Val(vec![literal]));
         }
-        if !self.state.assumptions().is_empty() && self.happens("failed", 0.95) {
+        if !self.state.assumptions().is_empty() && self.happens("failed", WHOLE_ANSWER_CHANCE) {
             self.make(Call::Failed(Vec::new()));
         }
     }
@@ -157,10 +169,12 @@ impl TraceBuilder<'_> {
     /// Solving the same clauses again shows whether a terminated solver is still right, and whether the assumptions
     /// are gone.
     fn solves_again(&mut self, was_terminated: bool) -> bool {
-        if was_terminated && self.rng.random_bool(0.8) {
+        if was_terminated && self.rng.random_bool(SOLVE_AFTER_TERMINATE_CHANCE) {
             return true;
         }
-        self.happens("solve", 0.15) && self.calls.len() < MAX_CALLS && self.rng.random_bool(0.7)
+        self.happens("solve", SOLVE_AGAIN_CHANCE)
+            && self.calls.len() < MAX_CALLS
+            && self.rng.random_bool(ROW_GOES_ON_CHANCE)
     }
 
     /// The scenario's own calls. One that undoes another gets a literal for which that one is in effect.

@@ -20,6 +20,16 @@ const GROWTH_CHANCE: f64 = 0.88;
 /// The chance that an operator's first and last operands are the same term. Rewriters have a rule for that with
 /// nearly every operator.
 const EQUAL_OPERANDS_CHANCE: f64 = 0.04;
+/// The chance that an operator which takes any number of operands gets more than two.
+const MANY_OPERANDS_CHANCE: f64 = 0.2;
+/// The chance that a freely chosen sort is `Bool` and not a bit-vector.
+const BOOL_SORT_CHANCE: f64 = 0.25;
+/// The chances that a leaf is a symbol and not a literal. A `true` or `false` folds most terms around it away.
+const BOOL_SYMBOL_CHANCE: f64 = 0.95;
+const BITS_SYMBOL_CHANCE: f64 = 0.75;
+/// The chances that one of [`COSTLY`] is allowed on operands of 9 to 16 bits, and on wider ones.
+const COSTLY_ON_MEDIUM_CHANCE: f64 = 0.2;
+const COSTLY_ON_WIDE_CHANCE: f64 = 0.03;
 
 #[derive(Clone)]
 pub(super) struct Symbol {
@@ -54,7 +64,7 @@ impl Terms<'_> {
 
     /// A sort that is no array.
     pub fn scalar(&mut self) -> Sort {
-        if self.rng.random_bool(0.25) { Sort::Bool } else { self.bits() }
+        if self.rng.random_bool(BOOL_SORT_CHANCE) { Sort::Bool } else { self.bits() }
     }
 
     /// A term that is nested at most about `depth` deep. An array sort must be that of a symbol in scope.
@@ -101,8 +111,8 @@ impl Terms<'_> {
     /// Mostly a symbol, else a literal.
     fn leaf(&mut self, sort: &Sort) -> Sexp {
         let wants_symbol = match sort {
-            Sort::Bool => self.rng.random_bool(0.95),
-            Sort::Bits(_) => self.rng.random_bool(0.75),
+            Sort::Bool => self.rng.random_bool(BOOL_SYMBOL_CHANCE),
+            Sort::Bits(_) => self.rng.random_bool(BITS_SYMBOL_CHANCE),
             Sort::Array(..) => true,
         };
         let symbol = self.symbol(|symbol| symbol.parameters.is_empty() && symbol.result == *sort);
@@ -135,7 +145,8 @@ impl Terms<'_> {
 
     /// The operator on operands of one sort: mostly two, and never more than `most`.
     fn operation(&mut self, operator: &str, sort: &Sort, most: usize, depth: usize) -> Sexp {
-        let count = if most > 2 && self.rng.random_bool(0.2) { self.rng.random_range(3..=most) } else { most.min(2) };
+        let has_many = most > 2 && self.rng.random_bool(MANY_OPERANDS_CHANCE);
+        let count = if has_many { self.rng.random_range(3..=most) } else { most.min(2) };
         let mut operands: Vec<Sexp> = (0..count).map(|_| self.term(sort, depth)).collect();
         if self.rng.random_bool(EQUAL_OPERANDS_CHANCE) {
             operands[count - 1] = operands[0].clone();
@@ -196,8 +207,8 @@ impl Terms<'_> {
     fn allows_costly_operator(&mut self, width: u32) -> bool {
         match width {
             ..=8 => true,
-            9..=16 => self.rng.random_bool(0.2),
-            _ => self.rng.random_bool(0.03),
+            9..=16 => self.rng.random_bool(COSTLY_ON_MEDIUM_CHANCE),
+            _ => self.rng.random_bool(COSTLY_ON_WIDE_CHANCE),
         }
     }
 
