@@ -73,8 +73,14 @@ pub(crate) fn closing(view: &View) -> String {
         record.start.seed,
         view.ending()
     ));
-    if tally.of(Phase::Search) == 0 && record.end == Some(End::Budget) && record.bugs.is_empty() {
-        lines.push("The budget ended before the search began, so nothing is shown yet.".into());
+    if tally.of(Phase::Search) == 0 && record.bugs.is_empty() {
+        match record.end {
+            Some(End::Budget) => {
+                lines.push("The budget ended before the search began, so nothing is shown yet.".into());
+            }
+            Some(End::Exhausted) => lines.push("The search had no case to try, so nothing is shown yet.".into()),
+            _ => {}
+        }
     }
     if tally.of(Phase::Search) > 0 {
         let outcomes: Vec<String> = tally
