@@ -1,6 +1,6 @@
 //! Debian's CaDiCaL library, as it is and under thin faulty layers.
 
-use crate::sandbox::{ROOT, Sandbox, number, text};
+use crate::sandbox::{ROOT, Sandbox, finding, number, text};
 
 const HUNT: &str = "--domain ipasir --library layer.so --pcs s.pcs --with ipasir.setter=layer_set_option";
 
@@ -23,7 +23,10 @@ fn correct_library_raises_no_alarm() {
 fn real_sign_of_val_is_reported_once() {
     let sandbox = Sandbox::new();
     sandbox.shell("g++ -shared -o libcadical.so -Wl,--whole-archive -lcadical -Wl,--no-whole-archive").exits(0);
-    sandbox.hunt("ROOT/examples/cadical-ipasir.toml --runs 800 --cutoff 2").exits(1).says("has the wrong sign");
+    sandbox
+        .hunt("ROOT/examples/cadical-ipasir.toml --runs 800 --cutoff 2 --jobs 1")
+        .exits(1)
+        .says("has the wrong sign");
     // Its other real bug, in docs/bugs.md, shows in a few hunts of this length.
     let others = sandbox.bugs().into_iter().filter(|bug| !text(&bug["signature"]).contains("else than a value"));
     assert_eq!(others.count(), 1);
@@ -37,18 +40,40 @@ fn real_wrong_value_after_compacting_is_caught() {
     sandbox.run(&format!("{words} --set compactint=1 compactmin=1 elimint=1")).exits(1).says("returns -1 for val(");
 }
 
+/// The faults of tests/layers/layer.c: the name, a part of the signature, and calls that show it under `elim=0`.
+const FAULTS: [(&str, &str, &str); 6] = [
+    ("FALSE_CORE", "are no core", "add 1 0; solve; assume -1; solve; failed"),
+    ("DROPPED_CLAUSE", "does not satisfy a clause", "add 1 0; add 2 0; solve; add -1 -2 0; solve; val"),
+    ("STALE_ASSUMPTION", "have a model", "add 1 0; assume -1; solve; solve"),
+    ("CRASH_AFTER_OPTION", "SIGABRT", "solve; solve"),
+    ("WRONG_LEARNT", "not implied", "learn 8; assume -1; solve"),
+    ("DEAD_AFTER_TERMINATE", "have a model", "assume -1; terminate 0; solve; solve"),
+];
+
+#[test]
+fn each_faulty_layer_is_judged_and_shrunk_from_a_given_trace() {
+    let correct = with_layer("NONE");
+    for (fault, signature, calls) in FAULTS {
+        let needless = "add 7 8 9 0\nadd -7 8 9 0\nadd 7 -8 9 0\n";
+        let trace = format!("{needless}{}\n", calls.replace("; ", "\n"));
+        let words = format!("{HUNT} --instance given.trace --set elim=0 probe=0");
+        let sandbox = with_layer(fault);
+        let bug = sandbox.file("given.trace", &trace).shrink(&words);
+        assert!(text(&bug["signature"]).contains(signature), "{fault}: {bug}");
+        assert_eq!(finding(&bug).contains("elim=0"), fault == "CRASH_AFTER_OPTION", "{fault}: {bug}");
+        assert!(!finding(&bug).contains("probe"), "{fault}: {bug}");
+        let small = sandbox.read(&format!("out/{}", text(&bug["input"])));
+        assert!(small.matches("add").count() <= calls.matches("add").count(), "{fault}: {small}");
+        correct.file("given.trace", &trace).run(&format!("shrink {words}")).exits(0);
+    }
+}
+
+/// With one job, the seed fixes which traces are generated.
 #[test]
 fn each_faulty_layer_is_found_and_cut_down_and_its_program_repeats_it() {
-    for (fault, signature) in [
-        ("FALSE_CORE", "are no core"),
-        ("DROPPED_CLAUSE", "does not satisfy a clause"),
-        ("STALE_ASSUMPTION", "have a model"),
-        ("CRASH_AFTER_OPTION", "SIGABRT"),
-        ("WRONG_LEARNT", "not implied"),
-        ("DEAD_AFTER_TERMINATE", "have a model"),
-    ] {
+    for (fault, signature, _) in FAULTS {
         let sandbox = with_layer(fault);
-        sandbox.hunt(&format!("{HUNT} --runs 2000")).exits(1);
+        sandbox.hunt(&format!("{HUNT} --runs 2000 --jobs 1")).exits(1);
         let bugs = sandbox.bugs();
         let bug = bugs.iter().find(|bug| text(&bug["signature"]).contains(signature));
         let folder = format!("out/bugs/{}", text(&bug.unwrap_or_else(|| panic!("{fault}: {bugs:?}"))["id"]));
