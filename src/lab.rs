@@ -31,7 +31,7 @@ struct InProcess<'a>(Fault<'a>);
 impl Target for InProcess<'_> {
     fn run(&self, case: &Case, _: &Allowance) -> Result<Run> {
         let verdict = match self.0(&Values(&case.config)) {
-            None => Verdict::Ok,
+            None => Verdict::VERIFIED,
             Some(None) => Failure::new(Kind::Crash, "SIGSEGV", "", "").into(),
             Some(Some(message)) => {
                 Failure::new(Kind::Crash, format!("SIGABRT: {message}"), "", "").identifying_cause().into()

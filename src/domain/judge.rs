@@ -1,6 +1,6 @@
 //! How a domain judges an answer: what its judge sees of a run, and what more it may ask for.
 
-use super::Input;
+use super::{Input, KnownStatus, status_claim};
 use crate::Error;
 use crate::model::{Draft, ExitCodes, Instance, Signature, Status, Verdict};
 
@@ -14,9 +14,14 @@ pub(crate) trait Judge {
     /// Judges a run that ended in an ordinary way.
     fn judge(&self, context: &mut JudgeContext) -> Verdict;
 
-    /// Judges a wrapper's claim to have solved the instance.
-    fn judge_wrapper(&self, _context: &mut JudgeContext) -> Verdict {
-        Verdict::Ok
+    /// Whether the instance has a solution, if our own code can tell without a run. A wrapper is given this answer.
+    fn known_status(&self, _instance: &Instance, _input: &Input) -> Option<KnownStatus> {
+        None
+    }
+
+    /// Judges the status in a wrapper's result line.
+    fn judge_wrapper(&self, context: &mut JudgeContext, said: Status) -> Verdict {
+        status_claim::judge(said, self.known_status(context.instance, context.input), context.instance)
     }
 
     /// Whether this output is an honest "unknown". It is asked when the exit code has no meaning.

@@ -13,6 +13,7 @@ mod library;
 mod mock;
 mod reducer;
 mod settings;
+mod status_claim;
 mod vote;
 mod worker;
 
@@ -35,6 +36,7 @@ pub(crate) use judge::{Judge, JudgeContext, Reply, Rerunner};
 pub(crate) use library::CANNOT_START;
 pub(crate) use reducer::Reducer;
 pub(crate) use sat::practice;
+pub(crate) use status_claim::KnownStatus;
 pub(crate) use worker::{Standalone, Worker};
 
 use crate::error::suggest;

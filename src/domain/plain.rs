@@ -64,7 +64,7 @@ impl Judge for Plain {
     }
 
     fn judge(&self, _: &mut JudgeContext) -> Verdict {
-        Verdict::Ok
+        Verdict::VERIFIED
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::model::{Signature, Verdict};
+use crate::model::{Evidence, Signature, Verdict};
 
 /// Two generations of this many cases take 18 MB. A space with more cases than that rarely repeats one.
 const GENERATION: usize = 400_000;
@@ -30,8 +30,8 @@ impl Memo {
 
     pub fn of(verdict: &Verdict, limit: Duration, revision: u32) -> Memo {
         match verdict {
-            Verdict::Ok => Memo::Passed,
-            Verdict::Unchecked => Memo::Unchecked(revision),
+            Verdict::Passed(Evidence::Unchecked(_)) => Memo::Unchecked(revision),
+            Verdict::Passed(_) => Memo::Passed,
             Verdict::Failed(failure) => Memo::failed(&failure.signature),
             Verdict::Timeout => Memo::TimedOut(limit.as_millis().try_into().unwrap_or(u32::MAX)),
             _ => Memo::Other,

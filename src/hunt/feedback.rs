@@ -18,7 +18,7 @@ use super::triage::{Admission, Suspect, Triage};
 use crate::journal::{Dropped, Event, Tally};
 use crate::launch::Executor;
 use crate::locked::Locked;
-use crate::model::{Case, Failure, Instance, Run, Verdict};
+use crate::model::{Case, Evidence, Failure, Instance, Run, Verdict};
 use crate::repair::Repaired;
 use crate::scenario::Scenario;
 use crate::search::{Retry, Search};
@@ -75,7 +75,7 @@ impl<'a> Feedback<'a> {
         match run.verdict {
             Verdict::Failed(failure) => self.note_failure(case, *failure, run.wall),
             Verdict::Unusable(error) => self.drop_instance(&case.instance, "the file is malformed", Some(error)),
-            Verdict::Unchecked => self.keep_unchecked(case, limit),
+            Verdict::Passed(Evidence::Unchecked(_)) => self.keep_unchecked(case, limit),
             Verdict::Timeout if may_be_hang => self.note_failure(case, hang::failure(cutoff), limit),
             Verdict::Timeout if limit < cutoff => {
                 let retry = if run.was_dying { Retry::Dying } else { next_retry };

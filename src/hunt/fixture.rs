@@ -74,11 +74,11 @@ impl Scripted {
     }
 
     pub fn passing() -> Scripted {
-        Scripted::new(|_| Verdict::Ok)
+        Scripted::new(|_| Verdict::VERIFIED)
     }
 
     pub fn failing(failure: Failure, fires: impl Fn(&Call) -> bool + Sync + 'static) -> Scripted {
-        Scripted::new(move |call| if fires(call) { failure.clone().into() } else { Verdict::Ok })
+        Scripted::new(move |call| if fires(call) { failure.clone().into() } else { Verdict::VERIFIED })
     }
 
     pub fn runs(&self) -> u64 {

@@ -171,7 +171,8 @@ impl<'a> Hunt<'a> {
 
     fn recheck(&self, case: &Case) {
         let Some(run) = self.run_again(case, self.cutoff()) else { return };
-        self.runner.amend_tally(|tally| tally.revise_outcome(&Verdict::Unchecked, &run.verdict));
+        self.runner
+            .amend_tally(|tally| tally.revise_outcome(&Verdict::unchecked(crate::model::Reason::ALL[0]), &run.verdict));
         self.feedback.after_run(case, run, self.cutoff(), Retry::Full);
     }
 

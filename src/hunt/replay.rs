@@ -168,14 +168,16 @@ fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) 
             }
             Verdict::Timeout if kind == Kind::Hang => return Ok(Some(Status::StillThere)),
             // With nothing to check it against, the claim that was once refuted is as wrong as it was.
-            Verdict::Unchecked if kind == Kind::WrongUnsat => return Ok(Some(Status::StillThere)),
+            Verdict::Passed(crate::model::Evidence::Unchecked(_)) if kind == Kind::WrongUnsat => {
+                return Ok(Some(Status::StillThere));
+            }
             Verdict::Failed(failure) => status = Status::Changed(describe(&failure)),
             Verdict::Timeout => return Ok(Some(Status::Changed("a timeout".into()))),
             Verdict::Memout | Verdict::Overflow => {
                 return Ok(Some(Status::Changed("a limit of memory, output or processes".into())));
             }
             Verdict::Unknown if was_wrong_answer => status = Status::Changed("unknown".into()),
-            Verdict::Ok | Verdict::Unchecked | Verdict::Unknown | Verdict::Unusable(_) => {}
+            Verdict::Passed(_) | Verdict::Unknown | Verdict::Unusable(_) => {}
         }
     }
     Ok(Some(status))

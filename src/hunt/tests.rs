@@ -94,7 +94,7 @@ impl Target for Faulty<'_> {
     fn run(&self, case: &Case, _: &Allowance) -> Result<Run> {
         let seen = Seen { changes: self.space.named_changes(&case.config), clauses: clauses(&case.instance.content) };
         let fires = self.faults.iter().any(|(_, fires)| fires(&seen));
-        let verdict = if fires { Failure::new(Kind::Crash, "SIGSEGV", "", "").into() } else { Verdict::Ok };
+        let verdict = if fires { Failure::new(Kind::Crash, "SIGSEGV", "", "").into() } else { Verdict::VERIFIED };
         let runs = self.fingerprints.with(|fingerprints| {
             fingerprints.push(case.fingerprint());
             fingerprints.len()

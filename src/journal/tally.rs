@@ -98,7 +98,7 @@ impl Tally {
 
     fn outcome(&mut self, verdict: &Verdict) -> &mut u64 {
         &mut self.outcomes[match verdict {
-            Verdict::Ok | Verdict::Unchecked => 0,
+            Verdict::Passed(_) => 0,
             Verdict::Timeout => 1,
             Verdict::Memout => 2,
             Verdict::Unknown | Verdict::Unusable(_) | Verdict::Stopped => 3,
@@ -121,7 +121,7 @@ impl Tally {
         }
         if phase == Phase::Search {
             *self.outcome(&run.verdict) += 1;
-            if matches!(run.verdict, Verdict::Unchecked) {
+            if run.verdict.is_unchecked() {
                 self.unchecked += 1;
             }
         }
@@ -129,7 +129,7 @@ impl Tally {
 
     /// A search run that was counted as `earlier` has been run again, and now has its real outcome.
     pub fn revise_outcome(&mut self, earlier: &Verdict, now: &Verdict) {
-        if matches!(earlier, Verdict::Unchecked) && !matches!(now, Verdict::Unchecked) {
+        if earlier.is_unchecked() && !now.is_unchecked() {
             self.unchecked = self.unchecked.saturating_sub(1);
         }
         if *self.outcome(earlier) > 0 {
@@ -158,7 +158,7 @@ impl Tally {
             return;
         }
         match verdict {
-            Verdict::Ok | Verdict::Unchecked | Verdict::Unknown => {}
+            Verdict::Passed(_) | Verdict::Unknown => {}
             Verdict::Failed(_) => self.uniform_failures += 1,
             Verdict::Timeout if was_cut_short => self.uniform_cut_short += 1,
             _ => return,

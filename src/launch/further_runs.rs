@@ -7,7 +7,7 @@ use super::command::Template;
 use super::ending::Reading;
 use super::execution::{Execution, REPORTED_LINES};
 use crate::domain::{Reply, Rerunner};
-use crate::model::{Case, Draft, Failure, Instance, Verdict};
+use crate::model::{Agreement, Case, Draft, Evidence, Failure, Instance, Reason, Verdict};
 use crate::process::{Ending, Finished};
 use crate::text::shell_line;
 use crate::{Error, Result};
@@ -35,19 +35,19 @@ impl<'a, 'b> FurtherRuns<'a, 'b> {
         FurtherRuns { execution, side_results, on_proof: None }
     }
 
-    /// The verdict of the scenario's checker. None if there is no checker, or it accepts the answer.
-    pub fn ask_checker(&mut self, reply: &Reply) -> Result<Option<Verdict>> {
-        let Some(checker) = &self.execution.executor().checkers().checker else { return Ok(None) };
+    /// The verdict on an answer that the domain's judge has passed, once the scenario's checker has seen it too.
+    pub fn ask_checker(&mut self, reply: &Reply, evidence: Evidence) -> Result<Verdict> {
+        let Some(checker) = &self.execution.executor().checkers().checker else { return Ok(Verdict::Passed(evidence)) };
         let path = self.execution.scratch_file("output");
         std::fs::write(&path, &reply.stdout).map_err(|error| Error::io("write", &path, &error))?;
         let finished = self.execution.run_other(checker, self.execution.input())?;
         Ok(match checkers::read_checker(&finished) {
-            Some(Opinion::Accepts) => None,
-            Some(Opinion::Objects(said)) => Some(checkers::failure_for(&said).into()),
+            Some(Opinion::Accepts) => Verdict::Passed(evidence.stronger(Evidence::Agreed(Agreement::OthersWord))),
+            Some(Opinion::Objects(said)) => checkers::failure_for(&said).into(),
             None => {
                 let help = "make it exit with 0 to accept an answer and with 1 to object";
                 self.warn_of_missing_verdict(checker, &finished, help);
-                Some(Verdict::Unchecked)
+                Verdict::Passed(evidence.weaker(Evidence::Unchecked(Reason::CheckerSilent)))
             }
         })
     }

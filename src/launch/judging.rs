@@ -4,7 +4,7 @@ use super::ending::{self, Reading};
 use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
 use crate::domain::{JudgeContext, Reply};
-use crate::model::{Draft, Instance, Run, Status, Target, Verdict};
+use crate::model::{Draft, Instance, Reason, Run, Status, Target, Verdict};
 use crate::process::Finished;
 use crate::{Error, Kind, Result};
 
@@ -47,7 +47,7 @@ fn confirmed_attempt(execution: &mut Execution, side_results: &mut SideResults) 
         return Ok(first);
     }
     if !(execution.allowance().extra_run)() {
-        return Ok(Attempt { verdict: Verdict::Unchecked, ..first });
+        return Ok(Attempt { verdict: Verdict::Unknown, ..first });
     }
     execution.use_fresh_worker();
     let second = attempt(execution, side_results)?;
@@ -96,12 +96,16 @@ fn judge_answer(execution: &mut Execution, side_results: &mut SideResults, reply
         rerunner: &mut further_runs,
     };
     let judge = executor.domain().judge();
-    let verdict =
-        if executor.solver().is_wrapper() { judge.judge_wrapper(&mut context) } else { judge.judge(&mut context) };
-    if !verdict.is_pass() {
-        return Ok(verdict);
+    let judges_answers = !executor.domain().format().extensions().is_empty();
+    let verdict = match reply.implied {
+        _ if !executor.solver().is_wrapper() || !judges_answers => judge.judge(&mut context),
+        Some(said) => judge.judge_wrapper(&mut context, said),
+        None => Verdict::unchecked(Reason::BareSuccess),
+    };
+    match verdict {
+        Verdict::Passed(evidence) => further_runs.ask_checker(reply, evidence),
+        other => Ok(other),
     }
-    Ok(further_runs.ask_checker(reply)?.unwrap_or(verdict))
 }
 
 /// A failure that goes away once an irregular instance is written properly is the instance's fault.

@@ -1,6 +1,7 @@
 //! The types that the layers pass to each other. Nothing here starts a process or knows a domain.
 
 mod case;
+mod evidence;
 mod invocation;
 mod run;
 mod settings;
@@ -9,6 +10,7 @@ mod status;
 mod verdict;
 
 pub(crate) use case::{Case, Content, Draft, Instance};
+pub(crate) use evidence::{Agreement, Evidence, Reason};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation};
 pub(crate) use run::{Allowance, Run, Target};
 pub use settings::Strategy;

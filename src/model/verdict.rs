@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Agreement, Evidence, Reason};
 use crate::Error;
 
 /// What went wrong. Sorts wrong answers first and refusals last.
@@ -113,10 +114,8 @@ impl Failure {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Verdict {
-    Ok,
-    /// A claim that nothing known so far confirms or refutes.
-    Unchecked,
-    /// The target honestly gave up.
+    Passed(Evidence),
+    /// The target honestly gave up, or its answer could not be read. That is no pass.
     Unknown,
     Timeout,
     Memout,
@@ -130,12 +129,26 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
+    pub const VERIFIED: Verdict = Verdict::Passed(Evidence::Verified);
+
+    pub fn agreed(agreement: Agreement) -> Verdict {
+        Verdict::Passed(Evidence::Agreed(agreement))
+    }
+
+    pub fn unchecked(reason: Reason) -> Verdict {
+        Verdict::Passed(Evidence::Unchecked(reason))
+    }
+
     pub fn failure(&self) -> Option<&Failure> {
         if let Verdict::Failed(failure) = self { Some(failure) } else { None }
     }
 
     pub fn is_pass(&self) -> bool {
-        matches!(self, Verdict::Ok | Verdict::Unchecked)
+        matches!(self, Verdict::Passed(_))
+    }
+
+    pub fn is_unchecked(&self) -> bool {
+        matches!(self, Verdict::Passed(Evidence::Unchecked(_)))
     }
 }
 

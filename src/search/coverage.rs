@@ -232,7 +232,7 @@ mod tests {
         let space = crate::space::arbitrary::space("c {0, 1} [0]\na {x, y, z} [x]\nb {0, 1} [0]\nd {0, 1} [0]\nb | a in {y}\nc | a in {z}\n{a=z, d=1}\n{c=1, d=1}\n{c=0, d=1}").space;
         let mut coverage = Coverage::new(&space);
         for config in Enumeration::new(space.clone()) {
-            coverage.record(&config, &Verdict::Ok);
+            coverage.record(&config, &Verdict::VERIFIED);
         }
         // a-b 2, a-c 2, a-d 5, b-d 4, c-d 2.
         assert_eq!(coverage.pairs(), (15, 15));

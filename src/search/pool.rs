@@ -230,7 +230,7 @@ impl Pool {
         let history = self.histories.entry(instance.key()).or_default();
         match run.verdict {
             Verdict::Timeout => history.timeouts += 1,
-            Verdict::Ok | Verdict::Unchecked | Verdict::Unknown => {
+            Verdict::Passed(_) | Verdict::Unknown => {
                 history.finished += 1;
                 history.timeouts = 0;
                 history.mean = moving_mean(history.mean, history.finished.min(RUNS_IN_MEAN), run.wall);

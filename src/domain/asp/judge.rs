@@ -89,7 +89,11 @@ impl Judge for Asp {
             Some(Status::Unknown) if answer.sets.is_empty() => return Verdict::Unknown,
             Some(status) => status,
         };
-        let verdict = if answer.is_consequences { Verdict::Unchecked } else { judge_sets(self, context, &answer) };
+        let verdict = if answer.is_consequences {
+            Verdict::unchecked(crate::model::Reason::TooHard)
+        } else {
+            judge_sets(self, context, &answer)
+        };
         let contradicts_sets = status == Status::Unsat && !answer.sets.is_empty();
         let contradicts_code = status != Status::Unknown && reply.implied.is_some_and(|implied| implied != status);
         if verdict.is_pass() && (contradicts_sets || contradicts_code) {
@@ -115,7 +119,7 @@ fn judge_sets(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Verd
         && let Some(parsed) = parsed
     {
         let verdict = by_definition(context.instance, &parsed.lowered, answer);
-        if !matches!(verdict, Verdict::Unchecked) {
+        if !verdict.is_unchecked() {
             return verdict;
         }
     }
@@ -137,8 +141,8 @@ fn by_definition(instance: &Instance, program: &Lowered, answer: &Answer) -> Ver
     }
     match knowledge.all(program) {
         Some(all) if all.is_empty() && answer.status == Some(Status::Sat) => wrong_sat().into(),
-        Some(_) => Verdict::Ok,
-        None if denies_others || !knowledge.has_verified() => Verdict::Unchecked,
+        Some(_) => Verdict::VERIFIED,
+        None if denies_others || !knowledge.has_verified() => Verdict::unchecked(crate::model::Reason::TooHard),
         None => of_printed,
     }
 }
@@ -148,7 +152,7 @@ fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>
     let knowledge = instance.facts::<Knowledge>();
     let all = knowledge.all(program);
     let mut effort = Effort::new(EFFORT + program.rules.len() * FURTHER_PASSES);
-    let mut verdict = Verdict::Ok;
+    let mut verdict = Verdict::VERIFIED;
     let mut first_repeat = None;
     for (&set, &times) in printed {
         let real = match all {
@@ -157,7 +161,7 @@ fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>
             None => answer_sets(program, Some(set), times, &mut effort).map(|found| found.len()),
         };
         match real {
-            None => verdict = Verdict::Unchecked,
+            None => verdict = Verdict::unchecked(crate::model::Reason::TooHard),
             Some(0) => return no_answer_set(set).into(),
             Some(real) if real < times => {
                 first_repeat.get_or_insert_with(|| repeated_set(set, times, real));

@@ -23,7 +23,7 @@ pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, program: Option<&P
     let (truth, source) = match (vote_on(answers, definite_status), instance.listed_status()) {
         (Some(majority), _) => (majority.answer, majority.voters),
         (None, Some(listed)) => (listed, "the instance list".into()),
-        (None, None) => return Verdict::Unchecked,
+        (None, None) => return Verdict::unchecked(crate::model::Reason::TooHard),
     };
     if let Some(said) = definite_status(answer)
         && said != truth
@@ -44,13 +44,17 @@ pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, program: Option<&P
         let answers = ask(domain, context, Some(format::draft(&constrained)));
         match vote_on(&answers, definite_status) {
             Some(Majority { answer: Status::Unsat, voters }) => return extra_set(set, &voters).into(),
-            None if !answers.is_empty() => return Verdict::Unchecked,
+            None if !answers.is_empty() => return Verdict::unchecked(crate::model::Reason::TooHard),
             _ => {}
         }
     }
 
     // Nobody has confirmed that the printed sets are all.
-    if answer.is_complete && truth == Status::Sat { Verdict::Unchecked } else { Verdict::Ok }
+    if answer.is_complete && truth == Status::Sat {
+        Verdict::unchecked(crate::model::Reason::TooHard)
+    } else {
+        Verdict::VERIFIED
+    }
 }
 
 /// The answers of the voters that count: the trusted one if the scenario names one, else all.
@@ -90,7 +94,7 @@ fn compare_sets(answer: &Answer, majority: &Majority<BTreeSet<&Shown>>) -> Verdi
     {
         return missing_set(set, &majority.voters).into();
     }
-    Verdict::Ok
+    Verdict::VERIFIED
 }
 
 /// The program with constraints that allow only answer sets that show `set`. It is satisfiable exactly if `set` is

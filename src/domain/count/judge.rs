@@ -60,7 +60,9 @@ impl Judge for Count {
             Answer::Unknown => return Verdict::Unknown,
             Answer::Missing => return Failure::no_answer(context.reply.code).into(),
         };
-        let Some(formula) = context.input.parsed::<Formula>() else { return Verdict::Unchecked };
+        let Some(formula) = context.input.parsed::<Formula>() else {
+            return Verdict::unchecked(crate::model::Reason::TooHard);
+        };
         let knowledge = context.instance.facts::<Knowledge>();
         if self.options.exact
             && let Some(truth) = knowledge.truth(formula)
@@ -109,7 +111,7 @@ fn against_truth(
     };
     match failure {
         Some(failure) => failure.witness(format!("{count} models, by {}", truth.source)).into(),
-        None => Verdict::Ok,
+        None => Verdict::VERIFIED,
     }
 }
 
@@ -136,17 +138,19 @@ fn sanity_check(formula: &Formula, said: &Number) -> Option<Failure> {
 
 fn against_vote(domain: &Count, context: &mut JudgeContext, said: &Number, votes: &[Vote<Number>]) -> Verdict {
     let agree = |one: &Number, other: &Number| one.is_within(1.0 + domain.options.tolerance, other);
-    let Some(Majority { answer: count, voters }) = &vote::majority_by(votes, agree) else { return Verdict::Unchecked };
+    let Some(Majority { answer: count, voters }) = &vote::majority_by(votes, agree) else {
+        return Verdict::unchecked(crate::model::Reason::TooHard);
+    };
     if let Some(guarantee) = domain.options.guarantee() {
-        return approximate::check(domain, context, said, count, guarantee).map_or(Verdict::Ok, Verdict::from);
+        return approximate::check(domain, context, said, count, guarantee).map_or(Verdict::VERIFIED, Verdict::from);
     }
     if agree(said, count) {
-        return Verdict::Ok;
+        return Verdict::VERIFIED;
     }
     // With a tolerance, a voter can agree with both the majority's count and the target's.
     let supporters = votes.iter().filter(|vote| agree(said, &vote.answer)).count();
     if supporters * 2 >= votes.len() {
-        return Verdict::Unchecked;
+        return Verdict::unchecked(crate::model::Reason::TooHard);
     }
     wrong_answer("outvoted", count, format!("counts {said}, against the word of {voters}, who count {count}")).into()
 }

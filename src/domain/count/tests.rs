@@ -11,7 +11,7 @@ use crate::Random;
 use crate::domain::mock::Mock;
 use crate::domain::sat::{Formula, Model};
 use crate::domain::{Generator, Reply};
-use crate::model::{Instance, Verdict};
+use crate::model::Instance;
 use crate::space::arbitrary::seeded;
 
 fn truth_table(formula: &Formula) -> usize {
@@ -94,7 +94,7 @@ fn approximate_counter_is_reported_only_past_its_guarantee() {
         let verdicts = (0..runs).map(|run| {
             Mock::judge(&domain, &Instance::drafted("", format!("c {run}\np cnf 7 1\n1 2 0\n").into()), &counter)
         });
-        verdicts.filter(|verdict| !matches!(verdict, Verdict::Ok)).count()
+        verdicts.filter(|verdict| !verdict.is_pass() || verdict.is_unchecked()).count()
     };
     assert_eq!(alarms(0.2, 10_000), 0);
     assert!(alarms(0.6, 100) > 30);

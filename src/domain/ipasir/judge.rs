@@ -34,7 +34,7 @@ impl Judge for Ipasir {
             return Failure::no_answer(context.reply.code).into();
         };
         let (clauses, questions) = questions(trace);
-        let mut verdict = Verdict::Ok;
+        let mut verdict = Verdict::VERIFIED;
         for (index, (round, question)) in rounds.iter().zip(&questions).enumerate() {
             let mut judge = RoundJudge {
                 clauses: &clauses[..question.clauses],
@@ -49,7 +49,7 @@ impl Judge for Ipasir {
             if round.result == NO_ANSWER && !round.was_asked_to_end {
                 verdict = Verdict::Unknown;
             } else if judge.is_unchecked && verdict.is_pass() {
-                verdict = Verdict::Unchecked;
+                verdict = Verdict::unchecked(crate::model::Reason::TooHard);
             }
         }
         // Last of all, so that it masks nothing.

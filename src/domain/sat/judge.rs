@@ -14,7 +14,7 @@ use super::reference::{self, Solution};
 use super::{Formula, Literal, Model, Sat, spelt};
 use crate::domain::vote::{self, Vote};
 use crate::domain::{Judge, JudgeContext};
-use crate::model::{ExitCodes, Failure, Status, Verdict};
+use crate::model::{Agreement, ExitCodes, Failure, Reason, Status, Verdict};
 use crate::{Error, Kind};
 
 const WRONG_UNSAT: &str = "UNSATISFIABLE on a satisfiable formula";
@@ -89,8 +89,7 @@ impl Judge for Sat {
         verdict
     }
 
-    fn judge_wrapper(&self, context: &mut JudgeContext) -> Verdict {
-        let Some(status) = context.reply.implied else { return Verdict::Ok };
+    fn judge_wrapper(&self, context: &mut JudgeContext, status: Status) -> Verdict {
         let mut answer = Answer::of(context.reply);
         // A wrapper's log may hold just a part of the solver's output.
         if answer.unfinished || answer.garbage.is_some() || !answer.says(Status::Sat) {
@@ -122,24 +121,31 @@ impl Sat {
         };
         // Consulting others may have turned up a model.
         if let Some(model) = knowledge.model() {
-            return if status == Status::Sat { Verdict::Ok } else { refuted_by(model).into() };
+            return if status == Status::Sat {
+                Verdict::agreed(Agreement::StatusAlone)
+            } else {
+                refuted_by(model).into()
+            };
         }
 
         let verdict = match opinion {
-            Some(opinion) if opinion.status == status => Verdict::Ok,
+            Some(opinion) if opinion.status == status && status == Status::Sat => {
+                Verdict::agreed(Agreement::StatusAlone)
+            }
+            Some(opinion) if opinion.status == status => Verdict::agreed(Agreement::OthersWord),
             // A proof that checks outweighs anybody's word.
-            Some(_) if status != Status::Sat && is_proved(context) => Verdict::Ok,
+            Some(_) if status != Status::Sat && is_proved(context) => Verdict::VERIFIED,
             Some(opinion) => return contradicted_by(opinion, status).into(),
-            // An instance that is only a name has nothing to check.
-            None if formula.is_none() => Verdict::Ok,
-            None => Verdict::Unchecked,
+            None if formula.is_none() => Verdict::unchecked(Reason::InstanceUnread),
+            None if status == Status::Sat => Verdict::unchecked(Reason::NoModel),
+            None => Verdict::unchecked(Reason::TooHard),
         };
         if status == Status::Sat {
             return verdict;
         }
         match context.rerunner.proof_objection() {
             Some(objection) => bad_proof(&objection).into(),
-            None if context.rerunner.proof_accepted() => Verdict::Ok,
+            None if context.rerunner.proof_accepted() => Verdict::VERIFIED,
             None => verdict,
         }
     }
@@ -189,7 +195,7 @@ fn check_models(context: &mut JudgeContext, formula: &Formula, answer: &Answer) 
         context.instance.revise();
     }
     warn_if_list_differs(context, Status::Sat);
-    Verdict::Ok
+    Verdict::VERIFIED
 }
 
 /// Checks every model of the answer, and returns the last.

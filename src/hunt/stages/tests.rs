@@ -83,7 +83,7 @@ fn other_failure_on_the_way_is_passed_on_and_not_taken_for_ours() {
     let target = Scripted::new(|call| match (call.is_on("a"), call.is_on("b")) {
         (true, true) => segfault().into(),
         (true, false) => assertion().into(),
-        _ => Verdict::Ok,
+        _ => Verdict::VERIFIED,
     });
     probing(&target, "a=1 b=1", segfault(), |fixture, mut prober| {
         let minimal = minimize::one_at_a_time(&mut prober);
@@ -121,7 +121,7 @@ fn diagnose(target: &Scripted) -> Conclusion {
 
 #[test]
 fn hang_reaches_the_full_cutoff_twice() {
-    let target = Scripted::new(|call| if call.is_on("b") { Verdict::Timeout } else { Verdict::Ok });
+    let target = Scripted::new(|call| if call.is_on("b") { Verdict::Timeout } else { Verdict::VERIFIED });
     let Conclusion::Bug(finding) = diagnose(&target) else { panic!("no hang") };
     assert_eq!(Fixture::new().spell(&finding.case.config), "b=1");
     assert_eq!(finding.repeats, Repeats { failed: 2, runs: 2 });
@@ -130,7 +130,7 @@ fn hang_reaches_the_full_cutoff_twice() {
 #[test]
 fn run_that_ends_within_the_cutoff_is_merely_slow() {
     let target =
-        Scripted::new(|call| if call.is_on("b") && call.limit < CUTOFF { Verdict::Timeout } else { Verdict::Ok });
+        Scripted::new(|call| if call.is_on("b") && call.limit < CUTOFF { Verdict::Timeout } else { Verdict::VERIFIED });
     let Conclusion::NoHang(no_hang) = diagnose(&target) else { panic!("a hang") };
     assert!(no_hang.slow_region.is_some());
     assert_eq!(Fixture::new().spell(&no_hang.case.config), "b=1");

@@ -57,12 +57,12 @@ impl<'b> CheckJudge<'_, 'b> {
         if self.knowledge.add(self.index, model.clone()) {
             self.context.instance.revise();
         }
-        self.check_values(response, &model).map_or(Verdict::Ok, Verdict::from)
+        self.check_values(response, &model).map_or(Verdict::VERIFIED, Verdict::from)
     }
 
     fn sat_without_usable_model(&self) -> Verdict {
         if !matches!(self.search(), Search::Impossible) {
-            return Verdict::Unchecked;
+            return Verdict::unchecked(crate::model::Reason::TooHard);
         }
         let failure = self.failure(Kind::WrongModel, WRONG_MODEL, "unsat", "says sat, but no assignment is a model");
         failure.witness("knobhunt has tried every assignment").into()
@@ -104,9 +104,9 @@ impl<'b> CheckJudge<'_, 'b> {
                 let failure = self.failure(Kind::WrongUnsat, "`unsat` on a satisfiable check", "sat", claim);
                 return failure.witness(spelt(self.check, &model)).into();
             }
-            Search::Impossible => Verdict::Ok,
+            Search::Impossible => Verdict::VERIFIED,
             Search::Nothing if self.check.stated.is_some() => self.against_others(Status::Unsat),
-            Search::Nothing => Verdict::Unchecked,
+            Search::Nothing => Verdict::unchecked(crate::model::Reason::TooHard),
         };
         if let Some(core) = response.result("get-unsat-assumptions")
             && let Some(failure) = self.check_core(core)
@@ -159,10 +159,10 @@ impl<'b> CheckJudge<'_, 'b> {
         } else if let Some(majority) = vote::majority(&self.votes()) {
             (majority.answer, majority.voters)
         } else {
-            return Verdict::Unchecked;
+            return Verdict::unchecked(crate::model::Reason::TooHard);
         };
         if truth == said {
-            return Verdict::Ok;
+            return Verdict::VERIFIED;
         }
         let kind = if said == Status::Unsat { Kind::WrongUnsat } else { Kind::WrongAnswer };
         let signature = format!("`{}` against another's word", word(said));

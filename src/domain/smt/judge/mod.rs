@@ -18,7 +18,9 @@ impl Judge for Smt {
     }
 
     fn judge(&self, context: &mut JudgeContext) -> Verdict {
-        let Some(script) = context.input.parsed::<Script>() else { return Verdict::Unchecked };
+        let Some(script) = context.input.parsed::<Script>() else {
+            return Verdict::unchecked(crate::model::Reason::TooHard);
+        };
         let mut answer = Answer::of(context.reply, script, false);
         if answer.ends_in_query && is_cut_short(&answer, script) {
             match rerun_fitted(context.rerunner, script, &answer) {
@@ -27,10 +29,10 @@ impl Judge for Smt {
                 None => answer.error = Some(String::new()),
             }
         }
-        let mut verdict = Verdict::Ok;
+        let mut verdict = Verdict::VERIFIED;
         for (index, response) in answer.responses.iter().enumerate() {
             match check::judge(context, script, index, response) {
-                Verdict::Ok => {}
+                Verdict::Passed(crate::model::Evidence::Verified) => {}
                 failed @ Verdict::Failed(_) => return failed,
                 // Unknown outweighs unchecked.
                 other if verdict.is_pass() => verdict = other,
