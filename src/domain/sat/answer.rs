@@ -37,11 +37,11 @@ impl Answer {
         let mut answer = Answer::default();
         // MiniSat's model has no `v`: it is the numbers that follow a bare SAT.
         let mut expects_bare_model = false;
-        // CaDiCaL says so in a comment.
+        // CaDiCaL and Lingeling say so in a comment.
         let mut gives_up = false;
         for line in output.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
             match line {
-                b"c UNKNOWN" => gives_up = true,
+                b"c UNKNOWN" | b"c s UNKNOWN" | b"c INDETERMINATE" => gives_up = true,
                 [] | [b'c', ..] => {}
                 [b'v'] | [b'v', b' ' | b'\t', ..] => answer.add_literals(words(line).skip(1)),
                 [b's', b' ' | b'\t', ..] => {

@@ -9,6 +9,8 @@ const MAX_BYTES: usize = 1 << 17;
 const STDERR_LINES: usize = 6;
 const STDOUT_LINES: usize = 4;
 const MAX_LINES: usize = 200;
+/// About as much as those few lines take.
+const QUICK_LOOK_BYTES: usize = 1000;
 
 pub(super) struct LastOutput {
     text: String,
@@ -27,6 +29,15 @@ impl LastOutput {
             lines.push(usage.into());
         }
         LastOutput { text: format!("{stdout}\n{stderr}"), lines, has_stderr: !stderr.trim().is_empty() }
+    }
+
+    /// A quick look, which spares most runs the full one.
+    pub fn mentions_error(finished: &Finished) -> bool {
+        let has_word = |stream: &[u8]| {
+            let end = &stream[stream.len().saturating_sub(QUICK_LOOK_BYTES)..];
+            end.windows(b"error".len()).any(|word| word.eq_ignore_ascii_case(b"error"))
+        };
+        has_word(&finished.stderr) || has_word(&finished.stdout)
     }
 
     /// Standard output, and then standard error.

@@ -146,6 +146,16 @@ impl Rules {
         Some(crash("", Some(report)).into())
     }
 
+    /// The refusal in a run whose exit code says that all is well. Only an error that names an option counts there.
+    pub fn refusal_in_so_many_words(&self, finished: &Finished) -> Option<Verdict> {
+        if !LastOutput::mentions_error(finished) {
+            return None;
+        }
+        let output = LastOutput::of(finished);
+        let line = output.lines().find(|line| refusal::is_error_about_option(line, &self.space))?;
+        Some(self.refusal(line).into())
+    }
+
     /// Why a target that gave no answer gave none, if it says so.
     pub fn explain_silence(&self, finished: &Finished, how: &str) -> Option<Verdict> {
         let output = LastOutput::of(finished);
@@ -179,7 +189,7 @@ impl Rules {
         // Nobody refuses an option by a segmentation fault, nor by an assertion.
         let may_refuse = is_deliberate(signal);
         if let Some(trace) = trace::find(output.text()) {
-            if may_refuse && trace.may_be_refusal && refusal::names_an_option(&trace.message.line, &self.space) {
+            if may_refuse && trace.may_be_refusal && refusal::is_thrown(&trace.message.line, &self.space) {
                 return Some(self.refusal(&trace.message.line).into());
             }
             let mut failure = crash(how, Some(trace.message));

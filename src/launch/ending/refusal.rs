@@ -1,4 +1,7 @@
 //! Tells a refusal from a crash by what the solver says, since some refuse by SIGABRT.
+//!
+//! A deliberate error message is a refusal, whether or not it names an option. A message about the program's own state,
+//! or about a check of its own result, is a crash.
 
 use super::message::{is_complaint, is_remark, is_warning, normalized};
 use crate::profile::profiles;
@@ -47,8 +50,54 @@ fn is_internal(line: &str) -> bool {
         .is_match(line)
 }
 
-/// Whether the line objects to an option in so many words. This much is asked of an exception's message.
-pub(super) fn names_an_option(line: &str, space: &Space) -> bool {
+/// Whether the line tells of something gone wrong in the solver's work or on the machine, not of what was asked of it.
+fn tells_of_a_fault(line: &str) -> bool {
+    let fault = pattern!(
+        r"(?ix) unsatisfied | not\ satisf | falsified | \bcheck | verif | sanity | mismatch | unexpected | impossible | violat
+        | overflow | underflow | \bnull\b | \bnan\b | \bleak | exception | panic | signal | segmentation | crash | stack | heap
+        | deadlock | \bfail(ed|ure|s)?\b | \blost\b | broken | division\ by | out\ of\ bounds
+        | (wrong|invalid|incorrect|bad|unknown)\ (model|answer|result|solution|proof|state|literal|variable|clause|node|watch|reason)
+        | not\ found | no\ such\ file | permission\ denied | no\ space\ left | cannot\ (open|read|write|create|execute)"
+    );
+    is_internal(line) || fault.is_match(line)
+}
+
+/// As in `kissat: error: ...`, `*** ERROR ...` and `(error "...")`. A fatal error is most often an internal one.
+fn is_labelled_as_error(line: &str) -> bool {
+    pattern!(r"(?i)^\W*(\S+\W+){0,2}?error\b").is_match(line) && !pattern!(r"(?i)fatal").is_match(line)
+}
+
+/// Whether the line speaks of choices that do not go together, or of one that is not offered.
+fn objects_to_a_choice(line: &str) -> bool {
+    pattern!(
+        r"(?ix) \bonly\ (one|with|if|when|for|in)\b | at\ most\ one | combin(e|ed|ing|ation) | together | exclusive | incompatible
+        | \bmultiple\b | conflicting\ (option|setting|flag|mode) | (must|can|may)\ ?not\ (be\ )?(use|set|enable|disable|specif|give)
+        | not\ (yet\ )?(implemented|available|allowed|permitted|supported) | unsupported | no\ such\ (option|parameter|flag|mode)
+        | \b(must|please)\ (configure|specify|set|enable|disable|choose|use) | ^\W*(\S+:\ )?(invalid|illegal|unknown|unrecogni[sz]ed)\b"
+    )
+    .is_match(line)
+}
+
+/// Whether the program has written the line to say that it will not do what it was asked.
+fn is_deliberate(line: &str) -> bool {
+    (is_labelled_as_error(line) || objects_to_a_choice(line)) && !tells_of_a_fault(line)
+}
+
+/// This much is asked of a run whose exit code is ordinary.
+pub(super) fn is_error_about_option(line: &str, space: &Space) -> bool {
+    is_labelled_as_error(line) && names_an_option(line, space) && !pattern!(r"(?i)ignor").is_match(line)
+}
+
+/// Whether the message of an uncaught exception or a panic is a refusal. Its label says nothing, since all have one.
+pub(super) fn is_thrown(line: &str, space: &Space) -> bool {
+    let is_slip = pattern!(r"(Type|Key|Index|Attribute|Name)Error|NullPointer|ClassCast|out_of_range").is_match(line);
+    let is_about_argument = pattern!(r"ValueError|IllegalArgument|invalid_argument").is_match(line);
+    let objects = objects_to_a_choice(line) || (is_about_argument && objects_to_a_value(line));
+    names_an_option(line, space) || (objects && !is_slip && !tells_of_a_fault(&line.replace("Exception", "")))
+}
+
+/// Whether the line objects to an option in so many words.
+fn names_an_option(line: &str, space: &Space) -> bool {
     let option = pattern!(
         r"(?i)\b(option|parameter|flag|setting|command.line|configuration)s?\b|program_options|(^|[\s'\x22`(])--[a-z]"
     );
@@ -97,11 +146,13 @@ pub(super) fn find<'a>(last_lines: &[&'a str], space: &Space) -> Option<&'a str>
 
     // From the surest sign of a refusal to the weakest.
     let offers_help = last_lines.iter().any(|line| points_to_help(line));
+    let has_fault = lines.iter().any(|line| is_complaint(line) && tells_of_a_fault(line));
     let first = |is_sign: &dyn Fn(&str) -> bool| lines.iter().copied().find(|line| is_sign(line));
     first(&|line| names_an_option(line, space) && !is_usage(line))
         .or_else(|| first(&objects_to_a_value))
         .or_else(|| first(&|line| offers_help && is_complaint(line)))
         .or_else(|| first(&is_usage))
+        .or_else(|| if has_fault { None } else { first(&is_deliberate) })
 }
 
 /// The message without the refused value, which differs from run to run.

@@ -157,6 +157,43 @@ fn refusals_are_told_by_their_words() {
 }
 
 #[test]
+fn deliberate_message_is_a_refusal_without_an_option_and_whatever_the_exit() {
+    for message in [
+        "kissat: error: multiple configurations '--sat' and '--unsat'",
+        "tool: only one search style may be switched on",
+        "[QDPLL] qdpll_sat at line 17: Must not combine tracing with clause elimination!",
+        "Invalid time limit '-1'",
+        "ERROR: nothing to do at this level",
+        "(error \"line 1 column 3: unknown parameter 'x'\")",
+        "terminate called after throwing an instance of 'std::runtime_error'\n  what():  these two cannot be used together",
+    ] {
+        for ending in [ABORT, Ending::Exited(1), Ending::Exited(110)] {
+            assert!(read(ending, "", message).starts_with("rejected "), "{message}");
+        }
+        assert!(read(SEGV, "", message).starts_with("crash "), "{message}");
+    }
+}
+
+#[test]
+fn internal_error_and_failed_self_check_stay_crashes() {
+    for message in [
+        "kissat: fatal error: unsatisfied clause:",
+        "cadical: fatal error: failed to check derived clause:",
+        "ERROR: model does not pass the check",
+        "error: internal error in conflict analysis",
+        "ERROR: invalid model",
+        "error: unexpected state 4",
+        "error: multiple reasons, this should not happen",
+        "./wrap: 2: exec: ./inner: not found",
+        "Traceback (most recent call last):\n  File \"s.py\", line 3, in go\nTypeError: unsupported operand type(s) for +",
+    ] {
+        for ending in [ABORT, Ending::Exited(1)] {
+            assert!(read(ending, "", message).starts_with("crash "), "{message}");
+        }
+    }
+}
+
+#[test]
 fn remarks_do_not_explain_a_crash_away() {
     for remark in [
         "c out of memory handler installed",
