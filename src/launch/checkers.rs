@@ -48,25 +48,34 @@ pub(super) enum Opinion {
 /// Exit code 0 accepts and 1 objects. Anything else is the checker's own trouble, and no verdict.
 pub(super) fn read_checker(finished: &Finished) -> Option<Opinion> {
     let said = finished.tail(VERDICT_LINES);
-    // Python exits with 1 after an exception too.
-    let has_crashed =
-        || said.contains("Traceback (most recent") || pattern!(r#"(?m)^\s+File ".*", line \d+"#).is_match(&said);
     match finished.ending {
         Ending::Exited(0) => Some(Opinion::Accepts),
-        Ending::Exited(1) if !has_crashed() => Some(Opinion::Objects(said)),
+        Ending::Exited(1) if !has_crashed(&said) => Some(Opinion::Objects(said)),
         _ => None,
     }
 }
 
-/// Proof checkers differ in their exit codes, so the words that the profiles list count too.
+/// Python exits with 1 after an exception too.
+fn has_crashed(said: &str) -> bool {
+    said.contains("Traceback (most recent") || pattern!(r#"(?m)^\s+File ".*", line \d+"#).is_match(said)
+}
+
+/// Whether a checker speaks of its own limits, or of how it was called, and not of the proof.
+fn is_in_trouble(said: &str) -> bool {
+    let trouble =
+        pattern!(r"(?i)time.?out|time limit|mem.?out|out of memory|space exhausted|usage:|error opening|cannot open");
+    has_crashed(said) || trouble.is_match(said)
+}
+
+/// Only its words accept a proof: some checkers exit with 0 when they reject one, or run out of time.
 pub(super) fn read_proof_checker(finished: &Finished) -> Option<Opinion> {
     let Ending::Exited(code) = finished.ending else { return None };
     let said = finished.tail(VERDICT_LINES);
     if profiles().says_proof_is_rejected(&said) {
         Some(Opinion::Objects(said))
-    } else if code == 0 || profiles().says_proof_is_accepted(&said) {
+    } else if profiles().says_proof_is_accepted(&said) {
         Some(Opinion::Accepts)
-    } else if code == 1 {
+    } else if code == 1 && !is_in_trouble(&said) {
         Some(Opinion::Objects(said))
     } else {
         None
@@ -90,7 +99,12 @@ mod tests {
     fn proof_checker_is_read_by_its_words_and_its_exit_code() {
         let objects = |said: &str| Some(Opinion::Objects(said.into()));
         for (ending, said, expected) in [
-            (Ending::Exited(0), "", Some(Opinion::Accepts)),
+            (Ending::Exited(0), "", None),
+            (Ending::Exited(0), "s TIMEOUT", None),
+            (Ending::Exited(1), "usage: checker FORMULA PROOF", None),
+            (Ending::Exited(0), "c empty clause not derived", objects("c empty clause not derived")),
+            (Ending::Exited(0), "s VERIFIED UNSAT", Some(Opinion::Accepts)),
+            (Ending::Exited(0), "c VERIFIED", Some(Opinion::Accepts)),
             (Ending::Exited(1), "s VERIFIED", Some(Opinion::Accepts)),
             (Ending::Exited(0), "s NOT VERIFIED", objects("s NOT VERIFIED")),
             (Ending::Exited(1), "lemma 3 fails", objects("lemma 3 fails")),

@@ -28,15 +28,20 @@ pub(super) struct FurtherRuns<'a, 'b> {
     side_results: &'a mut SideResults,
     /// What the proof checker said, once it has been asked and has decided.
     on_proof: Option<Opinion>,
+    has_asked_about_proof: bool,
 }
 
 impl<'a, 'b> FurtherRuns<'a, 'b> {
     pub fn new(execution: &'a mut Execution<'b>, side_results: &'a mut SideResults) -> FurtherRuns<'a, 'b> {
-        FurtherRuns { execution, side_results, on_proof: None }
+        FurtherRuns { execution, side_results, on_proof: None, has_asked_about_proof: false }
     }
 
     /// The verdict on an answer that the domain's judge has passed, once the scenario's checker has seen it too.
-    pub fn ask_checker(&mut self, reply: &Reply, evidence: Evidence) -> Result<Verdict> {
+    pub fn ask_checker(&mut self, reply: &Reply, mut evidence: Evidence) -> Result<Verdict> {
+        // Where proofs are checked, the proof is a part of the claim.
+        if self.has_asked_about_proof && self.on_proof.is_none() {
+            evidence = Evidence::Unchecked(Reason::CheckerSilent);
+        }
         let Some(checker) = &self.execution.executor().checkers().checker else { return Ok(Verdict::Passed(evidence)) };
         let path = self.execution.scratch_file("output");
         std::fs::write(&path, &reply.stdout).map_err(|error| Error::io("write", &path, &error))?;
@@ -57,14 +62,18 @@ impl<'a, 'b> FurtherRuns<'a, 'b> {
         let finished = self.note_error(finished)?;
         let opinion = checkers::read_proof_checker(&finished);
         if opinion.is_none() {
-            self.warn_of_missing_verdict(checker, &finished, "check that it runs, and that the cutoff leaves it time");
+            self.warn_of_missing_verdict(
+                checker,
+                &finished,
+                "it has to print VERIFIED for a good proof, and to end within the cutoff",
+            );
         }
         opinion
     }
 
     fn warn_of_missing_verdict(&mut self, checker: &Template, finished: &Finished, help: &str) {
         if finished.ending != Ending::Stopped {
-            let cause = format!("`{}` gave no verdict, so an answer stays unchecked", shell_line(checker.words()));
+            let cause = format!("`{}` gave no verdict, so an answer may stay unchecked", shell_line(checker.words()));
             self.warn(Error::new(cause, help).note(finished.tail(VERDICT_LINES)));
         }
     }
@@ -149,9 +158,16 @@ impl Rerunner for FurtherRuns<'_, '_> {
         for voter in voters {
             let _ = std::fs::remove_file(self.execution.scratch_file("result"));
             let finished = self.execution.run_other(voter, input);
-            if let Some(Finished { ending: Ending::Exited(code), stdout, .. }) = self.note_error(finished) {
-                let name = Path::new(&voter.words()[0]).file_name().unwrap_or_default().to_string_lossy().into();
-                replies.push((name, Reply { stdout, result: self.execution.result_file(voter), code, implied: None }));
+            match self.note_error(finished) {
+                Some(Finished { ending: Ending::Exited(code), stdout, .. }) => {
+                    let name = Path::new(&voter.words()[0]).file_name().unwrap_or_default().to_string_lossy().into();
+                    let result = self.execution.result_file(voter);
+                    replies.push((name, Reply { stdout, result, code, implied: None }));
+                }
+                Some(finished) => {
+                    self.warn_of_missing_verdict(voter, &finished, "check that it runs, and ends within the cutoff");
+                }
+                None => {}
             }
         }
         replies
@@ -159,10 +175,11 @@ impl Rerunner for FurtherRuns<'_, '_> {
 
     fn proof_objection(&mut self) -> Option<String> {
         let checker = self.execution.executor().checkers().proof_checker.as_ref()?;
-        if self.on_proof.is_none() {
+        if !self.has_asked_about_proof {
             if !self.execution.scratch_file("proof").exists() {
                 return Some("there is no proof file".into());
             }
+            self.has_asked_about_proof = true;
             self.on_proof = self.ask_proof_checker(checker);
         }
         match &self.on_proof {
