@@ -117,7 +117,7 @@ impl Error {
 
     /// Adds a line between the place and the help.
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
-        self.0.notes.push(note.into());
+        self.0.notes.extend(Some(note.into()).filter(|note| !note.is_empty()));
         self
     }
 

@@ -36,6 +36,6 @@ impl Candidate {
     }
 
     pub fn style(&self) -> ParamStyle {
-        ParamStyle { format: Some(self.format.clone()), values: self.own_formats.clone() }
+        ParamStyle { format: Some(self.format.clone()), values: self.own_formats.clone(), switch: None }
     }
 }

@@ -91,7 +91,7 @@ impl Trial {
             config[id] = Some(value);
         }
         let case = Case { config, instance: self.sample.clone(), seed: SOLVER_SEED };
-        let run = self.executor.run(&case, &Allowance { time: CUTOFF, extra_run: &|| false, repeat: 0 })?;
+        let run = self.executor.run(&case, &Allowance::new(CUTOFF, &|| false))?;
         Ok(run.verdict)
     }
 }

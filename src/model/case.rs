@@ -1,7 +1,7 @@
 //! Instances, and the cases made from them.
 
 use std::any::Any;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 
@@ -66,6 +66,14 @@ impl Instance {
             "10" => Some(Status::Sat),
             "20" => Some(Status::Unsat),
             word => Status::read(word).filter(|&status| status != Status::Unknown),
+        }
+    }
+
+    /// The user's file, if it has been removed since the hunt began.
+    pub fn vanished_file(&self) -> Option<&Path> {
+        match &self.content {
+            Content::File(path) if !path.exists() => Some(path),
+            _ => None,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The types that the layers pass to each other. Nothing here starts a process or knows a domain.
 
 mod case;
+mod doubt;
 mod evidence;
 mod invocation;
 mod run;
@@ -10,9 +11,10 @@ mod status;
 mod verdict;
 
 pub(crate) use case::{Case, Content, Draft, Instance};
+pub use doubt::{Doubt, EvidenceCounts, HuntVerdict};
 pub(crate) use evidence::{Agreement, Evidence, Reason};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation};
-pub(crate) use run::{Allowance, Run, Target};
+pub(crate) use run::{Allowance, Printed, Run, Target};
 pub use settings::Strategy;
 pub(crate) use settings::{CallForm, Known, ParamStyle, Settings};
 pub(crate) use setup::{List, Setup};

@@ -1,6 +1,7 @@
 //! The target behind one trait: a case goes in, and a judged run comes out.
 
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::{Case, Failure, Verdict};
 use crate::{Error, Result};
@@ -18,6 +19,23 @@ pub(crate) struct Allowance<'a> {
     /// Repeats count up here, and so spell the path of a copied instance at different lengths. That moves the
     /// target's heap, on which a memory fault can depend, as the user's own path will.
     pub repeat: u64,
+    /// When voters and checkers must have ended, for a caller that cannot stop them itself.
+    pub deadline: Option<Instant>,
+}
+
+impl<'a> Allowance<'a> {
+    pub fn new(time: Duration, extra_run: &'a dyn Fn() -> bool) -> Allowance<'a> {
+        Allowance { time, extra_run, repeat: 0, deadline: None }
+    }
+}
+
+/// All that the target has printed in a run.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Printed {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    /// The content of `{result}`.
+    pub result: Vec<u8>,
 }
 
 pub(crate) struct Run {
@@ -30,11 +48,23 @@ pub(crate) struct Run {
     /// Failures on the related instances that the judge tried.
     pub finds: Vec<(Case, Failure)>,
     pub warnings: Vec<Error>,
+    pub printed: Printed,
+    /// The SHA-256 of the target's file when the run began.
+    pub build: Option<Arc<str>>,
 }
 
 impl Run {
     pub fn new(verdict: Verdict, wall: Duration) -> Run {
-        Run { verdict, wall, trivial: false, was_dying: false, finds: Vec::new(), warnings: Vec::new() }
+        Run {
+            verdict,
+            wall,
+            trivial: false,
+            was_dying: false,
+            finds: Vec::new(),
+            warnings: Vec::new(),
+            printed: Printed::default(),
+            build: None,
+        }
     }
 
     /// False where the instance could not even be read, so that the target has not run.

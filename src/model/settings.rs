@@ -1,6 +1,6 @@
 //! Every setting, defined once: as a flag, as a TOML key, and as what a journal remembers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indexmap::IndexMap;
@@ -122,6 +122,9 @@ pub(crate) struct Settings {
     /// The target may search forever, as local search does, so it never hangs
     #[arg(long, help_heading = TARGET)]
     pub incomplete: bool,
+    /// The target is meant to run without an instance
+    #[arg(long, help_heading = TARGET)]
+    pub no_input: bool,
 
     /// The folder for the results [default: knobhunt-out, or the next free knobhunt-out-N]
     #[arg(long, short, value_name = "DIR")]
@@ -129,6 +132,9 @@ pub(crate) struct Settings {
     /// Go on with the hunt in the folder
     #[arg(long)]
     pub resume: bool,
+    /// Exit with 2 if the hunt is inconclusive
+    #[arg(long)]
+    pub strict: bool,
     /// Run as N shards of a Slurm job array
     #[arg(long, value_name = "N")]
     pub slurm: Option<u32>,
@@ -138,7 +144,7 @@ pub(crate) struct Settings {
     #[serde(deserialize_with = "words")]
     pub solver: Vec<String>,
 
-    /// The folder in which the target runs.
+    /// The folder in which the target runs, or `{scratch}` for a fresh one in each run.
     #[arg(skip)]
     pub execdir: Option<PathBuf>,
     #[arg(skip)]
@@ -196,6 +202,9 @@ pub(crate) struct ParamStyle {
     pub format: Option<String>,
     /// The format for single values.
     pub values: IndexMap<String, String>,
+    /// Whether `on_format` and `off_format` are for it. Without this, its values decide.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub switch: Option<bool>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -276,6 +285,11 @@ impl Settings {
 
     pub fn domain_name(&self) -> &str {
         self.domain.as_deref().unwrap_or(DEFAULT_DOMAIN)
+    }
+
+    /// Whether each run starts in a folder of its own.
+    pub fn runs_in_scratch(&self) -> bool {
+        self.execdir.as_ref().is_some_and(|execdir| execdir == Path::new("{scratch}"))
     }
 
     /// The settings that are given, by key.

@@ -26,12 +26,12 @@ fn only_given<S: serde::Serializer>(settings: &Settings, out: S) -> std::result:
 }
 
 impl Setup {
-    /// The folder in which the target runs.
+    /// The folder that the command's relative paths start from. The target runs there, unless it runs in `{scratch}`.
     pub fn cwd(&self) -> PathBuf {
-        self.settings
-            .execdir
-            .as_ref()
-            .map_or_else(|| self.launch.clone(), |execdir| self.launch.join(execdir).components().collect())
+        match &self.settings.execdir {
+            Some(execdir) if !self.settings.runs_in_scratch() => self.launch.join(execdir).components().collect(),
+            _ => self.launch.clone(),
+        }
     }
 
     /// A path of the settings, as it can be opened from the current folder.

@@ -59,6 +59,15 @@ pub(crate) struct Signature {
     pub place: Option<String>,
 }
 
+impl Signature {
+    /// In the wrapper protocol, ABORT means that the set-up is broken and that no run can work.
+    pub const WRAPPER_ABORT: &str = "the wrapper reports ABORT";
+
+    pub fn is_wrapper_abort(&self) -> bool {
+        self.text == Signature::WRAPPER_ABORT
+    }
+}
+
 /// What a maintainer needs in order to believe a failure.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -72,6 +81,23 @@ pub(crate) struct Details {
     /// Other inputs that the judgement used, as file name and content.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub related: Vec<(String, String)>,
+    /// The SHA-256 of the build that failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub build: Option<String>,
+}
+
+impl Details {
+    /// The last line that the target printed, which is one of standard error if that has any.
+    pub fn last_words(&self) -> Option<&str> {
+        self.output.lines().map(str::trim).rfind(|line| !line.is_empty())
+    }
+
+    /// The output as a note of an error message.
+    pub fn quoted_output(&self) -> String {
+        let output = if self.output.is_empty() { "(nothing)" } else { &self.output };
+        let lines: Vec<String> = output.lines().map(|line| format!("  | {line}")).collect();
+        format!("output:\n{}", lines.join("\n"))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

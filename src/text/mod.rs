@@ -4,7 +4,7 @@ mod decode;
 mod show;
 
 pub(crate) use decode::{decode, decompressed, read, read_bytes, write_atomically};
-pub(crate) use show::{count, shell_line, shell_word, tail};
+pub(crate) use show::{count, shell_line, shell_word, some_of, tail};
 
 // Defined there because errors need it, and `error` lies below this module.
 pub(crate) use crate::error::printable;
