@@ -104,6 +104,18 @@ impl Template {
         Ok(template)
     }
 
+    /// Makes the command run from any folder: a word that names a file in `cwd` gets that file's absolute path.
+    pub fn anchor(&mut self, cwd: &Path) {
+        for (index, word) in self.words.iter_mut().enumerate() {
+            let (option, name) = word.split_at(word.rfind('=').map_or(0, |at| at + 1));
+            // A bare word, such as a subcommand or a program on the PATH, is no path even if a file has its name.
+            let may_be_path = name.contains('/') || (index > 0 && name.contains('.') && cwd.join(name).is_file());
+            if may_be_path && cwd.join(name).exists() {
+                *word = format!("{option}{}", cwd.join(name).components().collect::<PathBuf>().display());
+            }
+        }
+    }
+
     pub fn program(&self) -> &Path {
         &self.program
     }

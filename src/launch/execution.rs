@@ -1,13 +1,14 @@
 //! Starts the processes of one case: the target, and the voters and checkers that look at its files.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::command::{self, Places, Template};
 use super::ending::Reading;
+use super::solver::Extras;
 use super::{Executor, wrapper};
 use crate::domain::{CANNOT_START, Input};
-use crate::model::{Allowance, Case, Content};
+use crate::model::{Allowance, Case, Content, Status};
 use crate::process::{Ending, Finished, Launch, Limits, Slot};
 use crate::text::{self, shell_line};
 use crate::{Error, Result};
@@ -22,10 +23,16 @@ const PATH_PADDING: &str = "././././././././";
 const PATH_LENGTHS: u64 = 7;
 /// A wrapper enforces the cutoff itself, and needs a moment to say so.
 const WRAPPER_SLACK: Duration = Duration::from_secs(1);
-/// A voter or a checker gets at least this long, however short the cutoff is.
-const MIN_CHECKER_TIME: Duration = Duration::from_secs(10);
 /// An error message shows this many words of a command.
 const SHOWN_WORDS: usize = 40;
+
+/// A deliberate fault in a call, to see whether the target notices it.
+#[derive(Clone, Copy)]
+pub(super) enum Variation {
+    NonsenseOption,
+    /// A wrapper is told that this is the instance's answer.
+    Answer(Status),
+}
 
 /// A case with a keeper and a scratch folder of its own.
 pub(super) struct Execution<'a> {
@@ -36,6 +43,7 @@ pub(super) struct Execution<'a> {
     slot: Slot<'a>,
     /// It goes to the keeper's resident worker.
     is_resident: bool,
+    extras: Extras,
 }
 
 impl<'a> Execution<'a> {
@@ -46,7 +54,15 @@ impl<'a> Execution<'a> {
         allowance: &'a Allowance,
     ) -> Result<Execution<'a>> {
         let is_resident = executor.solver().has_worker();
-        Ok(Execution { executor, case, input, allowance, slot: executor.slot()?, is_resident })
+        let extras = executor.extras(&case.instance, input);
+        Ok(Execution { executor, case, input, allowance, slot: executor.slot()?, is_resident, extras })
+    }
+
+    pub fn vary(&mut self, variation: Variation) {
+        match variation {
+            Variation::NonsenseOption => self.extras.has_nonsense_option = true,
+            Variation::Answer(status) => self.extras.answer = Some(status),
+        }
     }
 
     pub fn executor(&self) -> &'a Executor {
@@ -99,7 +115,7 @@ impl<'a> Execution<'a> {
         Ok((finished, reading))
     }
 
-    /// Runs a voter or a checker on an input.
+    /// Runs a voter or a checker on an input, for the cutoff at most.
     pub fn run_other(&mut self, template: &Template, input: &Input) -> Result<Finished> {
         let solver = self.executor.solver();
         let places = self.places(input);
@@ -110,7 +126,11 @@ impl<'a> Execution<'a> {
             cwd: Some(solver.cwd().into()),
             ..Launch::default()
         };
-        self.start(&launch, solver.settings().cutoff().max(MIN_CHECKER_TIME))
+        let mut time = solver.settings().cutoff();
+        if let Some(deadline) = self.allowance.deadline {
+            time = time.min(deadline.saturating_duration_since(Instant::now()));
+        }
+        self.start(&launch, time)
     }
 
     /// What this command has written to `{result}`. Empty if it has no such placeholder.
@@ -124,7 +144,7 @@ impl<'a> Execution<'a> {
     /// The target's own process, ready to start.
     pub fn launch(&self) -> Launch {
         let solver = self.executor.solver();
-        let mut launch = solver.launch(self.case, &self.places(self.input), self.slot.scratch(), self.is_resident);
+        let mut launch = solver.launch(self.case, &self.places(self.input), self.extras, self.is_resident);
         if solver.settings().stdin {
             launch.stdin = self.input.path.clone();
         }

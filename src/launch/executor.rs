@@ -3,20 +3,22 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use super::build::Builds;
 use super::checkers::Checkers;
 use super::command::{self, Places};
 use super::ending::Rules;
-use super::execution::Execution;
+use super::execution::{Execution, Variation};
 use super::inputs::{Fault, Inputs};
-use super::solver::{self, Solver};
+use super::solver::{self, Extras, Solver};
+use super::success::Comparisons;
 use super::{inspect, judging};
-use crate::Result;
-use crate::domain::{Domain, Standalone};
+use crate::domain::{Domain, Input, Standalone};
 use crate::model::{
-    Allowance, CallForm, Case, Content, Identity, Instance, Invocation, Run, Setup, Signature, Target, Verdict,
+    Allowance, CallForm, Case, Content, Identity, Instance, Invocation, Run, Setup, Signature, Status, Target, Verdict,
 };
 use crate::process::{Keepers, Slot, Stop};
-use crate::space::Space;
+use crate::space::{Config, Space};
+use crate::{Error, Result};
 
 pub(crate) struct Executor {
     solver: Solver,
@@ -26,6 +28,9 @@ pub(crate) struct Executor {
     space: Arc<Space>,
     inputs: Inputs,
     keepers: Keepers,
+    builds: Builds,
+    version: OnceLock<Option<String>>,
+    comparisons: Comparisons,
     /// A harmless deviation that a fresh worker has confirmed. It shows in many runs, which need no confirmation.
     confirmed_harmless: OnceLock<Signature>,
 }
@@ -37,8 +42,13 @@ impl Executor {
         let checkers = Checkers::new(&command.settings, &command.cwd)?;
         let rules = Rules::new(&command.settings, domain.judge().exit_codes(), space.clone())?;
         let solver = Solver::new(command, space.clone(), &**domain)?;
+        // From a scratch folder no instance is found under the name that the user wrote, so it gets its whole path.
+        let instances_from = if setup.settings.runs_in_scratch() { keepers.folder() } else { solver.cwd() };
         Ok(Executor {
-            inputs: Inputs::new(domain.clone(), keepers.folder(), solver.cwd(), solver.is_wrapper()),
+            inputs: Inputs::new(domain.clone(), keepers.folder(), instances_from, solver.is_wrapper()),
+            builds: Builds::new(solver.main_file()),
+            version: OnceLock::new(),
+            comparisons: Comparisons::default(),
             solver,
             checkers,
             rules,
@@ -90,7 +100,37 @@ impl Executor {
 
     /// How a user runs the case.
     pub fn invocation(&self, case: &Case, places: &Places) -> Invocation {
-        self.solver.invocation(case, places)
+        let mut extras = Extras::default();
+        if self.solver.is_wrapper()
+            && let Ok(ready) = self.inputs.get(&case.instance)
+        {
+            extras = self.extras(&case.instance, ready.input());
+        }
+        self.solver.invocation(case, places, extras)
+    }
+
+    /// Whether the command gives the target a file, which may be its input.
+    pub fn names_a_file(&self) -> bool {
+        self.solver.names_a_file()
+    }
+
+    /// The configuration as arguments.
+    pub fn params(&self, config: &Config) -> Vec<String> {
+        self.solver.params(config)
+    }
+
+    /// Whether options are passed by name, so that one can be made up.
+    pub fn can_pass_nonsense(&self) -> bool {
+        self.solver.can_pass_nonsense()
+    }
+
+    /// Runs the case with a further option that no target has.
+    pub fn run_with_nonsense(&self, case: &Case, allowance: &Allowance) -> Option<Run> {
+        let ready = self.inputs.get(&case.instance).ok()?;
+        let mut execution = Execution::new(self, case, ready.input(), allowance).ok()?;
+        execution.use_fresh_worker();
+        execution.vary(Variation::NonsenseOption);
+        judging::run(execution).ok()
     }
 
     /// The case's command without knobhunt, and a file that it needs, where its usual command is a worker's.
@@ -118,12 +158,13 @@ impl Executor {
 
     /// Without the version, which takes a call.
     pub fn identity(&self) -> Identity {
-        inspect::identity(&self.solver)
+        let sha256 = self.builds.current().as_deref().unwrap_or_default().into();
+        Identity { file: self.solver.main_file().display().to_string(), sha256, version: None }
     }
 
     /// What the target says to `--version`. A wrapper is not asked.
     pub fn version(&self) -> Option<String> {
-        inspect::version(&self.solver, &self.keepers)
+        self.version.get_or_init(|| inspect::version(&self.solver, &self.keepers)).clone()
     }
 
     pub fn can_backtrace(&self) -> bool {
@@ -133,9 +174,28 @@ impl Executor {
     /// Runs the case under gdb.
     pub fn backtrace(&self, case: &Case, patience: Duration) -> Option<String> {
         let ready = self.inputs.get(&case.instance).ok()?;
-        let allowance = Allowance { time: patience, extra_run: &|| false, repeat: 0 };
+        let allowance = Allowance::new(patience, &|| false);
         let mut execution = Execution::new(self, case, ready.input(), &allowance).ok()?;
         inspect::backtrace(&self.solver, &mut execution, patience)
+    }
+
+    /// The answer that a wrapper finds in the specifics: that of the instance list, or ours where the list has nothing.
+    pub(super) fn answer_for_wrapper(&self, instance: &Instance, input: &Input) -> Option<Status> {
+        self.extras(instance, input).answer.or(instance.listed_status())
+    }
+
+    pub(super) fn extras(&self, instance: &Instance, input: &Input) -> Extras {
+        // Tuners write 0 for an instance without specifics.
+        let has_specifics = instance.specifics.as_deref().is_some_and(|specifics| specifics != "0");
+        if self.call_form() != Some(CallForm::Smac) || has_specifics {
+            return Extras::default();
+        }
+        let known = self.domain.judge().known_status(instance, input);
+        Extras { answer: known.map(|known| known.status), ..Extras::default() }
+    }
+
+    pub(super) fn comparisons(&self) -> &Comparisons {
+        &self.comparisons
     }
 
     pub(super) fn solver(&self) -> &Solver {
@@ -180,10 +240,21 @@ impl Executor {
 
 impl Target for Executor {
     fn run(&self, case: &Case, allowance: &Allowance) -> Result<Run> {
-        match self.inputs.get(&case.instance) {
-            Ok(ready) => judging::run(Execution::new(self, case, ready.input(), allowance)?),
-            Err(Fault::Instance(error)) => Ok(Run::new(Verdict::Unusable(error), Duration::ZERO)),
-            Err(Fault::Machine(error)) => Err(error),
+        let build = self.builds.current();
+        let mut run = match self.inputs.get(&case.instance) {
+            Ok(ready) => judging::run(Execution::new(self, case, ready.input(), allowance)?)?,
+            Err(Fault::Instance(error)) => Run::new(Verdict::Unusable(error), Duration::ZERO),
+            Err(Fault::Machine(error)) => return Err(error),
+        };
+        if !run.verdict.is_pass()
+            && let Some(file) = case.instance.vanished_file()
+        {
+            let cause = format!("the instance {} is gone", file.display());
+            return Err(Error::new(cause, "put it back; a hunt that has begun goes on with --resume"));
         }
+        if let Verdict::Failed(failure) = &mut run.verdict {
+            failure.details.build = build.as_deref().map(String::from);
+        }
+        Ok(Run { build, ..run })
     }
 }

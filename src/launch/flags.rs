@@ -9,6 +9,8 @@ use crate::{Error, Result};
 
 const DEFAULT_FORMAT: &str = "--{name}={value}";
 const WRAPPER_FORMAT: &str = "-{name} {value}";
+/// The name of an option that no target has.
+const NONSENSE_NAME: &str = "knobhunt_no_such_option";
 
 /// Each word, as the pieces between which the value goes.
 #[derive(Clone)]
@@ -47,6 +49,8 @@ pub(super) struct Flags {
     styles: Vec<Style>,
     joins: Vec<Joined>,
     changes_only: bool,
+    /// Empty where the format has no place for a name.
+    nonsense: Vec<String>,
 }
 
 impl Flags {
@@ -77,7 +81,16 @@ impl Flags {
                 format: WordFormat::new(join.format.as_deref().unwrap_or(usual), name),
             });
         }
-        Ok(Flags { space, styles, joins, changes_only: settings.changes_only })
+        let mut nonsense = Vec::new();
+        if usual.contains("{name}") {
+            nonsense.extend(WordFormat::new(usual, NONSENSE_NAME).fill("1"));
+        }
+        Ok(Flags { space, styles, joins, changes_only: settings.changes_only, nonsense })
+    }
+
+    /// An option that does not exist, written like the others.
+    pub fn nonsense(&self) -> &[String] {
+        &self.nonsense
     }
 
     /// In the file's order; a joined option stands where its first part does.
@@ -154,6 +167,7 @@ fn style(settings: &Settings, param: &Param, usual: &str, role: Role) -> Style {
     let words = names.iter().enumerate().map(|(index, value)| {
         let value_format = own.and_then(|style| style.values.get(value)).map(String::as_str);
         let switch_format = match (role, param.switch_position(Value::Choice(index))) {
+            _ if own.is_some_and(|style| style.switch == Some(false)) => None,
             (Role::Option, Some(true)) => settings.on_format.as_deref(),
             (Role::Option, Some(false)) => settings.off_format.as_deref(),
             _ => None,

@@ -9,7 +9,6 @@ use sha2::{Digest, Sha256};
 
 use super::execution::Execution;
 use super::solver::Solver;
-use crate::model::Identity;
 use crate::process::{Ending, Keepers, Launch, Limits, find_program};
 use crate::profile::profiles;
 use crate::text::{pattern, printable};
@@ -54,15 +53,10 @@ fn is_compiled(path: &Path) -> bool {
     first_bytes(path).is_some_and(|magic| magic == *b"\x7fELF" || !magic.is_ascii())
 }
 
-fn sha256(path: &Path) -> Option<String> {
+pub(super) fn sha256(path: &Path) -> Option<String> {
     let mut hasher = Sha256::new();
     std::io::copy(&mut File::open(path).ok()?, &mut hasher).ok()?;
     Some(format!("{:x}", hasher.finalize()))
-}
-
-pub(super) fn identity(solver: &Solver) -> Identity {
-    let file = solver.main_file();
-    Identity { sha256: sha256(&file).unwrap_or_default(), file: file.display().to_string(), version: None }
 }
 
 pub(super) fn version(solver: &Solver, keepers: &Keepers) -> Option<String> {

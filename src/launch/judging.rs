@@ -1,22 +1,26 @@
 //! Takes one case from its start to its verdict.
 
+use super::Executor;
 use super::ending::{self, Reading};
 use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
+use super::success;
 use crate::domain::{JudgeContext, Reply};
-use crate::model::{Draft, Instance, Reason, Run, Status, Target, Verdict};
+use crate::model::{Draft, Instance, Printed, Run, Status, Target, Verdict};
 use crate::process::Finished;
 use crate::{Error, Kind, Result};
 
 /// One run of the target, and the verdict on it.
 struct Attempt {
     finished: Finished,
+    /// The content of `{result}`.
+    result: Vec<u8>,
     verdict: Verdict,
 }
 
 pub(super) fn run(mut execution: Execution) -> Result<Run> {
     let mut side_results = SideResults::default();
-    let Attempt { finished, mut verdict } = confirmed_attempt(&mut execution, &mut side_results)?;
+    let Attempt { finished, result, mut verdict } = confirmed_attempt(&mut execution, &mut side_results)?;
     if let Verdict::Failed(failure) = &mut verdict {
         failure.details.output = finished.tail(REPORTED_LINES);
         if let Some(fault) = fault_of_instance(&execution)? {
@@ -33,6 +37,8 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
         trivial: execution.input().prepared.trivial,
         finds: side_results.finds,
         warnings: side_results.warnings,
+        printed: Printed { stdout: finished.stdout, stderr: finished.stderr, result },
+        build: None,
     })
 }
 
@@ -60,6 +66,7 @@ fn confirmed_attempt(execution: &mut Execution, side_results: &mut SideResults) 
 fn attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<Attempt> {
     let executor = execution.executor();
     let (mut finished, reading) = execution.run_target()?;
+    let mut result = Vec::new();
     let verdict = match reading {
         Reading::Ordinary { code, implied } => {
             // The reply borrows the output for the time of the judging, since a copy may be large.
@@ -67,19 +74,39 @@ fn attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<
             let reply = Reply { stdout, result: execution.result_file(executor.solver().template()), code, implied };
             let verdict = judge_answer(execution, side_results, &reply)?;
             finished.stdout = reply.stdout;
-            if verdict.failure().is_some_and(|failure| failure.signature.kind == Kind::NoAnswer) {
-                executor.rules().explain_silence(&finished, &format!("exit code {code}")).unwrap_or(verdict)
-            } else if implied == Some(Status::Unknown) && verdict.is_pass() {
-                Verdict::Unknown
-            } else {
-                verdict
-            }
+            result = reply.result;
+            with_last_words(executor, &finished, code, implied, verdict)
         }
         Reading::Unexplained(_) if executor.domain().judge().gives_up(&finished.stdout) => Verdict::Unknown,
         Reading::Unexplained(failure) => failure.into(),
         Reading::Decided(verdict) => verdict,
     };
-    Ok(Attempt { finished, verdict })
+    Ok(Attempt { finished, result, verdict })
+}
+
+/// A run whose exit code is ordinary may still say why it has no answer.
+fn with_last_words(
+    executor: &Executor,
+    finished: &Finished,
+    code: i32,
+    implied: Option<Status>,
+    verdict: Verdict,
+) -> Verdict {
+    let rules = executor.rules();
+    match verdict {
+        Verdict::Failed(ref failure) if failure.signature.kind == Kind::NoAnswer => {
+            rules.explain_silence(finished, &format!("exit code {code}")).unwrap_or(verdict)
+        }
+        Verdict::Unknown => rules.refusal_in_so_many_words(finished).unwrap_or(verdict),
+        Verdict::Passed(_) if implied == Some(Status::Unknown) => Verdict::Unknown,
+        // With no answer to judge, only its words can tell that the target has not done its work.
+        Verdict::Passed(_) if !judges_answers(executor) => rules.refusal_in_so_many_words(finished).unwrap_or(verdict),
+        _ => verdict,
+    }
+}
+
+fn judges_answers(executor: &Executor) -> bool {
+    !executor.domain().format().extensions().is_empty()
 }
 
 /// Asks the domain's judge and, if that has no objection, the scenario's checker.
@@ -87,6 +114,11 @@ fn judge_answer(execution: &mut Execution, side_results: &mut SideResults, reply
     let executor = execution.executor();
     let case = execution.case();
     let input = execution.input();
+    let is_wrapped_answer = executor.solver().is_wrapper() && judges_answers(executor);
+    let mut of_success = None;
+    if is_wrapped_answer && reply.implied.is_none() {
+        of_success = Some(success::judge(execution)?);
+    }
     let mut further_runs = FurtherRuns::new(execution, side_results);
     let mut context = JudgeContext {
         instance: &case.instance,
@@ -96,11 +128,10 @@ fn judge_answer(execution: &mut Execution, side_results: &mut SideResults, reply
         rerunner: &mut further_runs,
     };
     let judge = executor.domain().judge();
-    let judges_answers = !executor.domain().format().extensions().is_empty();
-    let verdict = match reply.implied {
-        _ if !executor.solver().is_wrapper() || !judges_answers => judge.judge(&mut context),
-        Some(said) => judge.judge_wrapper(&mut context, said),
-        None => Verdict::unchecked(Reason::BareSuccess),
+    let verdict = match (of_success, reply.implied) {
+        (Some(verdict), _) => verdict,
+        (None, Some(said)) if is_wrapped_answer => judge.judge_wrapper(&mut context, said),
+        (None, _) => judge.judge(&mut context),
     };
     match verdict {
         Verdict::Passed(evidence) => further_runs.ask_checker(reply, evidence),

@@ -9,9 +9,12 @@
 //! | `ending` | reads how a process ended: at a limit, by a crash, with a refusal, or in an ordinary way |
 //! | `judging` | takes a case from its start to its verdict |
 //! | `further_runs`, `checkers` | run what a judge asks for: related cases, voters and checkers |
+//! | `success` | finds out what a wrapper's SUCCESS is worth |
+//! | `build` | notices when the target's file changes |
 //! | `inspect` | finds the target's hash, version and backtrace for a report |
 
 mod before_main;
+mod build;
 mod checkers;
 mod command;
 mod ending;
@@ -23,6 +26,7 @@ mod inputs;
 mod inspect;
 mod judging;
 mod solver;
+mod success;
 mod wrapper;
 
 pub(crate) use command::Places;

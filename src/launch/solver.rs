@@ -9,7 +9,7 @@ use super::command::{self, Bindings, Places, Template};
 use super::flags::Flags;
 use super::{inspect, wrapper};
 use crate::domain::{Domain, Worker};
-use crate::model::{CallForm, Case, Invocation, Settings};
+use crate::model::{CallForm, Case, Invocation, Settings, Status};
 use crate::process::{Launch, WORKER_MARK, own_executable};
 use crate::space::{Config, Space};
 use crate::text::pattern;
@@ -50,7 +50,10 @@ pub(super) fn resolve(mut settings: Settings, cwd: PathBuf, domain: &dyn Domain)
         (None, true) => &["params"],
         (None, false) => &["params", "instance"],
     };
-    let template = Template::new(&settings.solver, &cwd, usual)?;
+    let mut template = Template::new(&settings.solver, &cwd, usual)?;
+    if settings.runs_in_scratch() {
+        template.anchor(&cwd);
+    }
     if !settings.proof_checker.is_empty() && !template.mentions("proof") {
         return Err(Error::new(
             "there is a proof checker, but the solver's command has no {proof}",
@@ -95,6 +98,14 @@ fn call_through_worker(settings: &mut Settings, worker: &dyn Worker) -> Result<(
     settings.solver = command;
     settings.stdin = false;
     Ok(())
+}
+
+/// What a call has besides the case.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extras {
+    /// What a wrapper gets as the specifics, where that is not what the instance list has.
+    pub answer: Option<Status>,
+    pub has_nonsense_option: bool,
 }
 
 pub(super) struct Solver {
@@ -161,16 +172,24 @@ impl Solver {
         self.flags.words(config)
     }
 
+    pub fn can_pass_nonsense(&self) -> bool {
+        !self.flags.nonsense().is_empty()
+    }
+
     pub fn bindings<'a>(&self, case: &Case, params: &'a [String], places: &'a Places) -> Bindings<'a> {
         let cutoff = self.settings().cutoff().as_secs_f64();
         Bindings { params, places, seed: case.seed, cutoff, companion: self.companion }
     }
 
-    fn words(&self, case: &Case, bindings: &Bindings) -> Vec<String> {
+    fn words(&self, case: &Case, bindings: &Bindings, extras: Extras) -> Vec<String> {
         let mut words = command::fill(self.template().words(), bindings);
         if let Some(form) = self.call_form() {
             let instance = bindings.places.instance.as_deref();
-            let specifics = case.instance.specifics.as_deref();
+            let specifics = match extras.answer {
+                Some(Status::Sat) => Some("SAT"),
+                Some(Status::Unsat) => Some("UNSAT"),
+                _ => case.instance.specifics.as_deref(),
+            };
             words.extend(wrapper::arguments(form, self.settings(), instance, specifics, case.seed));
             words.extend_from_slice(bindings.params);
         }
@@ -178,8 +197,12 @@ impl Solver {
     }
 
     /// The process for a case, without its standard input. `is_resident` asks for the keeper's resident worker.
-    pub fn launch(&self, case: &Case, places: &Places, scratch: &Path, is_resident: bool) -> Launch {
-        let params = self.params(&case.config);
+    pub fn launch(&self, case: &Case, places: &Places, extras: Extras, is_resident: bool) -> Launch {
+        let scratch = Path::new(&places.scratch);
+        let mut params = self.params(&case.config);
+        if extras.has_nonsense_option {
+            params.extend_from_slice(self.flags.nonsense());
+        }
         let bindings = self.bindings(case, &params, places);
         let own_env = &self.settings().env;
         let mut env: Vec<(OsString, OsString)> =
@@ -193,16 +216,16 @@ impl Solver {
         let worker_program = if self.has_worker() { own_executable().ok() } else { None };
         Launch {
             program: worker_program.unwrap_or_else(|| self.template().program().into()),
-            args: self.words(case, &bindings).into_iter().map(Into::into).collect(),
+            args: self.words(case, &bindings, extras).into_iter().map(Into::into).collect(),
             env,
-            cwd: Some(self.cwd().into()),
+            cwd: Some(if self.settings().runs_in_scratch() { scratch } else { self.cwd() }.into()),
             stdin: None,
             is_resident,
         }
     }
 
     /// How a user runs the case.
-    pub fn invocation(&self, case: &Case, places: &Places) -> Invocation {
+    pub fn invocation(&self, case: &Case, places: &Places, extras: Extras) -> Invocation {
         let params = self.params(&case.config);
         let bindings = self.bindings(case, &params, places);
         let mut command = Vec::new();
@@ -211,7 +234,7 @@ impl Solver {
         {
             command.extend(["sh", "-c", r#"exec "$@" < "$0""#, instance].map(String::from));
         }
-        command.extend(self.words(case, &bindings));
+        command.extend(self.words(case, &bindings, extras));
         let env = self.settings().env.iter().map(|(name, value)| (name.clone(), bindings.fill(value))).collect();
         Invocation { command, cwd: self.needs_cwd().then(|| self.cwd().into()), env }
     }
@@ -219,6 +242,9 @@ impl Solver {
     /// Whether the command may depend on its folder. Only a compiled program that is named without a relative path,
     /// and is given no file, is taken not to.
     pub fn needs_cwd(&self) -> bool {
+        if self.settings().runs_in_scratch() {
+            return false;
+        }
         let (program, arguments) = self.template().words().split_first().expect("a command has a program");
         let is_relative = program.contains('/') && Path::new(program).is_relative();
         inspect::is_script(self.template().program())
@@ -231,6 +257,14 @@ impl Solver {
     fn may_name_a_file(&self, word: &str) -> bool {
         let exists = |path: &str| !path.is_empty() && self.cwd().join(path).exists();
         exists(word) || word.rsplit('=').next().is_some_and(exists) || word.contains(' ')
+    }
+
+    /// Whether an argument names a file other than the target itself.
+    pub fn names_a_file(&self) -> bool {
+        let main_file = self.main_file();
+        let arguments = self.template().words()[1..].iter();
+        let mut paths = arguments.map(|word| self.cwd().join(word.rsplit('=').next().unwrap_or(word)));
+        paths.any(|path| path.is_file() && path != main_file)
     }
 
     /// The file that is under test: what a worker drives, or the script that an interpreter is given, or else the

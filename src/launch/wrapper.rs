@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::ending::{Reading, Rules, crash, normalized};
 use crate::Kind;
-use crate::model::{CallForm, Failure, Settings, Status, Verdict};
+use crate::model::{CallForm, Failure, Settings, Signature, Status, Verdict};
 use crate::process::{Ending, Finished};
 use crate::text::pattern;
 
@@ -84,8 +84,10 @@ pub(super) fn read(rules: &Rules, finished: &Finished, cutoff: Duration) -> Read
             );
             Reading::Decided(failure.into())
         }
-        // It killed the solver for time, and took that for a crash.
-        _ if runtime >= cutoff.as_secs_f64() => Reading::Decided(Verdict::Timeout),
+        "ABORT" => Reading::Decided(crash(Signature::WRAPPER_ABORT, None).into()),
+        // It killed the solver for time, and took that for a crash. Its own figure alone does not show that, since
+        // many wrappers give the cutoff as the time of every crash.
+        _ if runtime >= cutoff.as_secs_f64() && finished.wall >= cutoff / 2 => Reading::Decided(Verdict::Timeout),
         _ => {
             let how = format!("the wrapper reports {}", normalized(&status));
             match rules.explain_silence(finished, &how) {

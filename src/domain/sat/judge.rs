@@ -13,8 +13,8 @@ use super::answer::Answer;
 use super::reference::{self, Solution};
 use super::{Formula, Literal, Model, Sat, spelt};
 use crate::domain::vote::{self, Vote};
-use crate::domain::{Judge, JudgeContext};
-use crate::model::{Agreement, ExitCodes, Failure, Reason, Status, Verdict};
+use crate::domain::{Input, Judge, JudgeContext, KnownStatus};
+use crate::model::{Agreement, ExitCodes, Failure, Instance, Reason, Status, Verdict};
 use crate::{Error, Kind};
 
 const WRONG_UNSAT: &str = "UNSATISFIABLE on a satisfiable formula";
@@ -29,6 +29,8 @@ const MAX_INLINE_LITERALS: usize = 12;
 pub(super) struct Knowledge {
     /// Verified by our evaluator.
     model: OnceLock<Model>,
+    /// What the reference solver says. Where it finds a model, that goes into `model`.
+    reference: OnceLock<Status>,
     /// Asked for once, when a status without a model is first to be judged.
     opinion: OnceLock<Option<Opinion>>,
 }
@@ -87,6 +89,15 @@ impl Judge for Sat {
             return wrong_exit_code(status, reply.code, implied).into();
         }
         verdict
+    }
+
+    fn known_status(&self, instance: &Instance, input: &Input) -> Option<KnownStatus> {
+        let knowledge = instance.facts::<Knowledge>();
+        let status = match knowledge.model() {
+            Some(_) => Status::Sat,
+            None => self.ask_reference(knowledge, input.parsed::<Formula>()?),
+        };
+        (status != Status::Unknown).then_some(KnownStatus { status, witness: None })
     }
 
     fn judge_wrapper(&self, context: &mut JudgeContext, status: Status) -> Verdict {
@@ -150,21 +161,28 @@ impl Sat {
         }
     }
 
+    fn ask_reference(&self, knowledge: &Knowledge, formula: &Formula) -> Status {
+        *knowledge.reference.get_or_init(|| match reference::solve(formula, self.reference_conflicts) {
+            (Solution::Model(model), _) => {
+                knowledge.add_model(model);
+                Status::Sat
+            }
+            (Solution::Unsatisfiable, _) => Status::Unsat,
+            (Solution::Undecided, _) => Status::Unknown,
+        })
+    }
+
     /// Asks the reference solver, then the instance list, then the voters. A model that turns up goes into the
     /// knowledge.
     fn consult(&self, context: &mut JudgeContext, formula: Option<&Formula>) -> Option<Opinion> {
         if let Some(formula) = formula {
-            let (solution, _) = reference::solve(formula, self.reference_conflicts);
-            match solution {
-                Solution::Model(model) => {
-                    context.instance.facts::<Knowledge>().add_model(model);
-                    return None;
-                }
-                Solution::Unsatisfiable => {
+            match self.ask_reference(context.instance.facts(), formula) {
+                Status::Sat => return None,
+                Status::Unsat => {
                     warn_if_list_differs(context, Status::Unsat);
                     return Some(Opinion { status: Status::Unsat, source: "the reference solver".into() });
                 }
-                Solution::Undecided => {}
+                Status::Unknown => {}
             }
         }
         // The voters run even where the list has a status, since one of them may have a model.
