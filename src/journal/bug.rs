@@ -28,6 +28,11 @@ pub(crate) struct Repeats {
 }
 
 impl Repeats {
+    /// There were repeats, and all of them passed.
+    pub fn never_failed(self) -> bool {
+        self.runs > 0 && self.failed == 0
+    }
+
     pub fn rate(self) -> Option<f64> {
         (self.runs > 0).then(|| f64::from(self.failed) / f64::from(self.runs))
     }

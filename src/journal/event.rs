@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bug, Tally};
+use super::{Bug, Observations, Tally};
 use crate::model::{Identity, List, Setup, Signature};
 use crate::search::Snapshot;
 use crate::space::Stored;
 
-/// The version of the journal, summary.json and bug.json.
-pub(crate) const FORMAT: u32 = 1;
+/// The version of the journal. Version 2 has added events and counts, so version 1 is read as it is.
+pub(crate) const FORMAT: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Shard {
@@ -32,6 +32,12 @@ pub(crate) struct Start {
     pub known_regions: Vec<crate::space::NamedRegion>,
     /// `report` has made it from other hunts.
     pub is_merged: bool,
+    /// The target has no instances, and its command names no file either.
+    #[serde(default)]
+    pub lacks_input: bool,
+    /// How many instances the user has given.
+    #[serde(default)]
+    pub listed_instances: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,7 +68,7 @@ pub(crate) enum Event {
     Start(Box<Start>),
     /// With the settings that hold from here on.
     Resume(Box<Setup>),
-    Tally(Tally),
+    Tally(Box<Tally>),
     /// Replaces the earlier line of the same bug.
     Bug(Box<Bug>),
     /// A small text file of a bug's folder. Without text, it is only in the folder.
@@ -73,7 +79,10 @@ pub(crate) enum Event {
     },
     /// The bug with this id has turned out to be another one.
     Merged(String),
+    /// A failure that never repeated when run alone. Replaces the earlier line of the same id.
+    Unconfirmed(Box<Bug>),
     Dropped(Dropped),
+    Observed(Box<Observations>),
     /// A shard queues to shrink a failure of this signature, or without a ticket leaves the queue.
     #[serde(rename = "turn")]
     Ticket {

@@ -146,7 +146,7 @@ fn has_safe_names(event: &Event) -> bool {
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
     };
     match event {
-        Event::Bug(bug) => is_plain(&bug.id),
+        Event::Bug(bug) | Event::Unconfirmed(bug) => is_plain(&bug.id),
         Event::File { bug, name, .. } => is_plain(bug) && is_plain(name),
         Event::Merged(id) => is_plain(id),
         _ => true,

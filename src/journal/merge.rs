@@ -36,7 +36,9 @@ pub(crate) fn load_merged(folders: &[PathBuf]) -> Result<(Record, Source)> {
             return Err(Error::new(cause, "merge only hunts of one parameter file"));
         }
     }
-    let record = if records.len() == 1 { records.remove(0) } else { merge(&records, &source.space) };
+    let troubled_shards = super::observations::troubled_shards(&records);
+    let mut record = if records.len() == 1 { records.remove(0) } else { merge(&records, &source.space) };
+    record.observations.troubled_shards.extend(troubled_shards);
     Ok((record, source))
 }
 
@@ -67,6 +69,9 @@ fn merge(records: &[Record], space: &Space) -> Record {
         end: worst_end(records),
         ..Record::default()
     };
+    for record in records {
+        merged.absorb_doubts(record);
+    }
     for dropped in records.iter().flat_map(|record| &record.dropped) {
         if merged.dropped.iter().all(|known| known.instance != dropped.instance) {
             merged.dropped.push(dropped.clone());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{Bug, Dropped, End, Event, JOURNAL, Start, Tally, file};
+use super::{Bug, Dropped, End, Event, JOURNAL, Observations, Start, Tally, file};
 use crate::search::Snapshot;
 use crate::{Error, Result, Strategy};
 
@@ -35,6 +35,9 @@ pub(crate) struct Record {
     pub coverage: Vec<Arc<Snapshot>>,
     /// By id, known ones included.
     pub bugs: IndexMap<String, Bug>,
+    /// By id.
+    pub unconfirmed: IndexMap<String, Bug>,
+    pub observations: Observations,
     /// By bug and name.
     pub files: IndexMap<(String, String), Stored>,
     pub dropped: Vec<Dropped>,
@@ -47,6 +50,15 @@ pub(crate) struct Record {
 /// The id of the bug with this number, counted from 1.
 pub(crate) fn bug_id(number: usize) -> String {
     format!("b{number:03}")
+}
+
+pub(crate) fn unconfirmed_id(number: usize) -> String {
+    format!("u{number:03}")
+}
+
+/// Where the files of a bug or an unconfirmed failure are, from the hunt's folder.
+pub(crate) fn bug_folder(id: &str) -> String {
+    if id.starts_with('u') { format!("unconfirmed/{id}") } else { format!("bugs/{id}") }
 }
 
 impl Record {
@@ -65,8 +77,9 @@ impl Record {
             Event::Resume(setup) => {
                 Arc::make_mut(&mut self.start).setup = *setup;
                 self.end = None;
+                self.observations.fault = None;
             }
-            Event::Tally(tally) => self.tallies = vec![tally],
+            Event::Tally(tally) => self.tallies = vec![*tally],
             Event::Coverage(snapshot) => self.coverage = vec![Arc::new(snapshot)],
             Event::Bug(bug) => {
                 if !self.bugs.contains_key(&bug.id) {
@@ -77,7 +90,7 @@ impl Record {
             Event::File { bug, name, text } => {
                 let stored = match text {
                     Some(text) => Stored::Text(text.into()),
-                    None => Stored::OnDisk(self.folder.join("bugs").join(&bug).join(&name)),
+                    None => Stored::OnDisk(self.folder.join(bug_folder(&bug)).join(&name)),
                 };
                 self.files.insert((bug, name), stored);
             }
@@ -85,8 +98,28 @@ impl Record {
                 self.bugs.shift_remove(&id);
                 self.files.retain(|(bug, _), _| *bug != id);
             }
+            Event::Unconfirmed(bug) => {
+                self.unconfirmed.insert(bug.id.clone(), *bug);
+            }
+            Event::Observed(observations) => self.observations.absorb(*observations),
             Event::Dropped(dropped) => self.dropped.push(dropped),
             Event::End(end) => self.end = Some(end),
+        }
+    }
+
+    /// Takes over what another hunt has observed, and its unconfirmed failures.
+    pub fn absorb_doubts(&mut self, other: &Record) {
+        self.observations.absorb(other.observations.clone());
+        for failure in other.unconfirmed.values() {
+            if let Some(own) = self.unconfirmed.values_mut().find(|own| own.signature == failure.signature) {
+                own.hits += failure.hits;
+                continue;
+            }
+            let id = unconfirmed_id(self.unconfirmed.len() + 1);
+            for ((_, name), stored) in other.files.iter().filter(|((owner, _), _)| *owner == failure.id) {
+                self.files.insert((id.clone(), name.clone()), stored.clone());
+            }
+            self.unconfirmed.insert(id.clone(), Bug { id, ..failure.clone() });
         }
     }
 

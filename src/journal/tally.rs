@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Run, Verdict};
+use crate::Kind;
+use crate::model::{Agreement, Evidence, Reason, Run, Verdict};
 
 /// What a run is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +48,16 @@ pub(crate) struct Tally {
     pub walked: u64,
     /// The uniform draws that had less than the cutoff, and did not end.
     pub uniform_cut_short: u64,
+    /// The uniform draws that passed unchecked.
+    pub uniform_unchecked: u64,
+    /// The search runs that failed by a refusal.
+    pub refused: u64,
+    /// Search runs that passed, by their evidence. Version 1 of the journal has none of these counts.
+    pub verified: u64,
+    pub on_others_word: u64,
+    pub status_alone: u64,
+    /// In the order of [`Reason::ALL`].
+    pub reasons: [u64; Reason::ALL.len()],
 }
 
 impl Tally {
@@ -65,8 +76,14 @@ impl Tally {
             uniform_space,
             walked,
             uniform_cut_short,
+            uniform_unchecked,
+            refused,
+            verified,
+            on_others_word,
+            status_alone,
+            reasons,
         } = self;
-        runs.iter_mut().chain(outcomes).chain([
+        let single_counts = [
             unchecked,
             wall_ms,
             run_ms,
@@ -77,7 +94,13 @@ impl Tally {
             uniform_space,
             walked,
             uniform_cut_short,
-        ])
+            uniform_unchecked,
+            refused,
+            verified,
+            on_others_word,
+            status_alone,
+        ];
+        runs.iter_mut().chain(outcomes).chain(single_counts).chain(reasons)
     }
 
     pub fn total(&self) -> u64 {
@@ -94,6 +117,46 @@ impl Tally {
 
     pub fn named_outcomes(&self) -> impl Iterator<Item = (&'static str, u64)> {
         OUTCOMES.into_iter().zip(self.outcomes)
+    }
+
+    /// The number of search runs with the outcome of this name.
+    pub fn with_outcome(&self, name: &str) -> u64 {
+        self.named_outcomes().find(|&(own, _)| own == name).map_or(0, |(_, runs)| runs)
+    }
+
+    pub fn passed(&self) -> u64 {
+        self.with_outcome("ok")
+    }
+
+    /// The search runs that passed or failed. A refused run has done neither.
+    pub fn decided(&self) -> u64 {
+        self.passed() + self.with_outcome("failed").saturating_sub(self.refused)
+    }
+
+    pub fn agreed(&self) -> u64 {
+        self.on_others_word + self.status_alone
+    }
+
+    /// The finer count that a search run with this verdict goes into, beside that of its outcome.
+    fn detail(&mut self, verdict: &Verdict) -> Option<&mut u64> {
+        Some(match verdict {
+            Verdict::Passed(Evidence::Verified) => &mut self.verified,
+            Verdict::Passed(Evidence::Agreed(Agreement::OthersWord)) => &mut self.on_others_word,
+            Verdict::Passed(Evidence::Agreed(Agreement::StatusAlone)) => &mut self.status_alone,
+            Verdict::Passed(Evidence::Unchecked(reason)) => &mut self.reasons[*reason as usize],
+            Verdict::Failed(failure) if failure.signature.kind == Kind::Rejected => &mut self.refused,
+            _ => return None,
+        })
+    }
+
+    fn add_outcome(&mut self, verdict: &Verdict) {
+        *self.outcome(verdict) += 1;
+        if let Some(detail) = self.detail(verdict) {
+            *detail += 1;
+        }
+        if verdict.is_unchecked() {
+            self.unchecked += 1;
+        }
     }
 
     fn outcome(&mut self, verdict: &Verdict) -> &mut u64 {
@@ -120,22 +183,31 @@ impl Tally {
             self.reduce_ms += milliseconds(with_judging.max(run.wall));
         }
         if phase == Phase::Search {
-            *self.outcome(&run.verdict) += 1;
-            if run.verdict.is_unchecked() {
-                self.unchecked += 1;
-            }
+            self.add_outcome(&run.verdict);
         }
+    }
+
+    /// A first try is the search, where there is no other case.
+    pub fn count_as_search(&mut self, verdict: &Verdict) {
+        self.runs[Phase::Check as usize] = self.of(Phase::Check).saturating_sub(1);
+        self.runs[Phase::Search as usize] += 1;
+        self.add_outcome(verdict);
     }
 
     /// A search run that was counted as `earlier` has been run again, and now has its real outcome.
     pub fn revise_outcome(&mut self, earlier: &Verdict, now: &Verdict) {
-        if earlier.is_unchecked() && !now.is_unchecked() {
-            self.unchecked = self.unchecked.saturating_sub(1);
+        // The first tries come back too, and were never counted.
+        if *self.outcome(earlier) == 0 || self.detail(earlier).is_some_and(|detail| *detail == 0) {
+            return;
         }
-        if *self.outcome(earlier) > 0 {
-            *self.outcome(earlier) -= 1;
-            *self.outcome(now) += 1;
+        *self.outcome(earlier) -= 1;
+        if let Some(detail) = self.detail(earlier) {
+            *detail -= 1;
         }
+        if earlier.is_unchecked() {
+            self.unchecked -= 1;
+        }
+        self.add_outcome(now);
     }
 
     /// This much of the time that was counted for timeouts was not lost to them.
@@ -151,14 +223,15 @@ impl Tally {
         }
     }
 
-    /// Counts a draw from the repaired space with this fingerprint. One that met the full cutoff or another of the
-    /// user's limits is neither a pass nor a failure, and is left out.
+    /// Counts a draw from the repaired space with this fingerprint. One that gave up, or met the full cutoff or
+    /// another of the user's limits, is neither a pass nor a failure, and is left out.
     pub fn count_uniform_draw(&mut self, fingerprint: u64, verdict: &Verdict, was_cut_short: bool) {
         if fingerprint != self.uniform_space {
             return;
         }
         match verdict {
-            Verdict::Passed(_) | Verdict::Unknown => {}
+            Verdict::Passed(Evidence::Unchecked(_)) => self.uniform_unchecked += 1,
+            Verdict::Passed(_) => {}
             Verdict::Failed(_) => self.uniform_failures += 1,
             Verdict::Timeout if was_cut_short => self.uniform_cut_short += 1,
             _ => return,
@@ -180,6 +253,7 @@ impl Tally {
         self.uniform_draws = 0;
         self.uniform_failures = 0;
         self.uniform_cut_short = 0;
+        self.uniform_unchecked = 0;
     }
 }
 

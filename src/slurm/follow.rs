@@ -96,7 +96,11 @@ fn progress(record: &Record, settings: &Settings) -> Progress {
     let seconds_per_shard = seconds / f64::from(shard::count(settings));
     let share_of_time = settings.time().map_or(0.0, |time| seconds_per_shard / time.as_secs_f64());
     let share_of_runs = settings.runs.map_or(0.0, |runs| tally.total() as f64 / runs as f64);
-    Progress { tally, bugs: record.new_bugs().len(), done: share_of_runs.max(share_of_time).min(1.0) }
+    Progress {
+        tally,
+        found: crate::report::found_in_words(&record.new_bugs()),
+        done: share_of_runs.max(share_of_time).min(1.0),
+    }
 }
 
 /// Warns of shards that did not finish. It is an error if none has even started.

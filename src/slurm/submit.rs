@@ -39,7 +39,7 @@ pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop) -> Result
         }
         let mut tally = Tally::default();
         tally.runs[Phase::Check as usize] = first_runs;
-        journal.append(&Event::Tally(tally))?;
+        journal.append(&Event::Tally(Box::new(tally)))?;
     }
     journal.append(&Event::End(End::Done))?;
     Ok(journal)
