@@ -83,3 +83,14 @@ impl<'a> ConfigBuilder<'a> {
         (0..TRIES).map(|_| styles.change(parent, rng)).chain([beside_bound, parent.default]).find(passes)
     }
 }
+
+/// The default configuration with the changes that make as many of these parameters active as it can.
+pub(crate) fn activating(space: &Space, ids: &[ParamId], rng: &mut Random) -> Config {
+    let default = space.default_config();
+    let mut builder = ConfigBuilder::new(space);
+    for &id in ids.iter().filter(|&&id| default[id].is_none()) {
+        builder.set_and_activate(id, space[id].default, rng);
+    }
+    let config = space.settle(builder.into_values());
+    if space.violated(&config).is_none() { config } else { default }
+}

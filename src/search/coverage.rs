@@ -145,8 +145,8 @@ impl Coverage {
     pub fn record(&mut self, config: &Config, verdict: &Verdict) {
         let timed_out = matches!(verdict, Verdict::Timeout);
         let was_refused = verdict.failure().is_some_and(|failure| failure.signature.kind == Kind::Rejected);
-        // A run that was refused or cut short has not tried its pairs.
-        let has_tried_pairs = !timed_out && !was_refused;
+        // A run that was refused, gave up or met a limit has not tried its pairs.
+        let has_tried_pairs = verdict.is_pass() || (verdict.failure().is_some() && !was_refused);
         let mut earlier_buckets = vec![0u64; self.untried.len().div_ceil(64)];
         for bucket in self.buckets.of(config) {
             let uses = &mut self.uses[bucket];

@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use rand::prelude::*;
 
+pub(crate) use activate::activating;
 pub(crate) use buckets::Buckets;
 pub(crate) use clock::{Clock, Retry};
 pub(crate) use coverage::{Coverage, Snapshot, Uses};
@@ -24,6 +25,7 @@ pub use guided::Ideas;
 pub(crate) use pool::Pool;
 pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer};
 pub(crate) use supply::{Order, Stride, Supply};
+pub(crate) use values::other_value;
 
 use crate::Random;
 use crate::model::{Case, Instance, Run, Verdict};

@@ -1,0 +1,307 @@
+//! Finds out whether the options arrive: which parameters change anything in the target's output.
+//!
+//! A round takes one instance and one seed. It runs a base configuration, and then changes a whole group of parameters
+//! at once. If the output stays the same, all of them are silent on this instance. If not, the group is halved.
+//!
+//! Each new case here is an ordinary search run too: it is judged and counted, and may find a bug.
+
+mod transcript;
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use indexmap::IndexSet;
+use rand::prelude::*;
+
+pub(super) use transcript::Sample;
+
+use super::Hunt;
+use super::dispatch::SearchRun;
+use super::plan::supply;
+use super::runner::Reuse;
+use crate::Random;
+use crate::journal::{Effects, Phase};
+use crate::launch::Executor;
+use crate::model::{Case, Instance};
+use crate::search::{Pool, activating, other_value};
+use crate::space::{Change, Config, ParamId, Region, Space};
+use transcript::{Echo, Noise, Transcript};
+
+/// The part of the budget that the group tests may take.
+const SHARE: f64 = 0.05;
+/// Until some group has had an effect, no group is halved: a round is two search runs on a new instance. Such rounds
+/// may go on for this part of the budget, so that a short hunt is not doubted for one dull instance.
+const SHARE_BEFORE_ANY_EFFECT: f64 = 0.25;
+/// One thread makes all the runs, so it can use up the share of no more than this many.
+const MAX_JOBS_COUNTED: usize = 4;
+/// The most parameters in one round.
+const MAX_GROUP: usize = 256;
+/// A parameter that has been silent in this many rounds is given up.
+const ROUNDS: usize = 16;
+/// The verdict rests on the first effect, so both of its cases run this many times more. A line that differs at random,
+/// in a way that no mask knows, passes for an effect once in 128 hunts at most.
+const REPEATS_OF_FIRST_EFFECT: usize = 3;
+/// The transcripts that are kept have no more lines than this, which take about 20 MB.
+const MAX_KEPT_LINES: usize = 1 << 20;
+/// A target is taken not to read its input once it has printed the same for this many instances, and wrongly for some.
+const INSTANCES_WITH_ONE_OUTPUT: usize = 5;
+
+pub(super) struct Task {
+    pub seed: u64,
+    /// What earlier sittings have found.
+    pub earlier: Effects,
+    pub accepts_nonsense: bool,
+    /// The first try that has passed, so that it need not run again.
+    pub first_try: Option<(Case, Sample)>,
+}
+
+/// The budget or the share has run out.
+struct Spent;
+
+struct Tester<'a> {
+    hunt: &'a Hunt<'a>,
+    executor: &'a Executor,
+    space: &'a Space,
+    rng: Random,
+    /// See [`Echo::marker`].
+    echo_marker: String,
+    /// By the case's fingerprint.
+    transcripts: HashMap<u64, Transcript>,
+    kept_lines: usize,
+    noise: Noise,
+    /// What the first few instances have led to under the defaults, by the instance's key.
+    by_instance: HashMap<u64, Transcript>,
+    any: bool,
+    seen: IndexSet<ParamId>,
+    silent: IndexSet<ParamId>,
+    runs: u64,
+    /// The hunt's budget when the tests began.
+    runs_left: u64,
+    seconds_left: f64,
+    began: Instant,
+}
+
+struct Round {
+    base: Case,
+    baseline: Transcript,
+    is_baseline_repeated: bool,
+    /// Those of bugs, which the tests keep out of as the search does.
+    avoided: Vec<Region>,
+}
+
+pub(super) fn run(hunt: &Hunt, executor: &Executor, task: Task) -> Effects {
+    let space = &*hunt.scenario.source.space;
+    let program = Path::new(&executor.identity().file).file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut tester = Tester {
+        hunt,
+        executor,
+        space,
+        rng: Random::seed_from_u64(task.seed),
+        echo_marker: if task.accepts_nonsense { String::new() } else { program },
+        transcripts: HashMap::new(),
+        kept_lines: 0,
+        noise: Noise::default(),
+        by_instance: HashMap::new(),
+        any: task.earlier.any,
+        seen: task.earlier.seen.iter().filter_map(|name| space.id(name)).collect(),
+        silent: IndexSet::new(),
+        runs: 0,
+        runs_left: hunt.runner.spending().runs_left,
+        seconds_left: hunt.runner.time_left().as_secs_f64()
+            * hunt.scenario.settings().jobs().min(MAX_JOBS_COUNTED) as f64,
+        began: Instant::now(),
+    };
+    let first_case = task.first_try.map(|(case, sample)| {
+        tester.transcripts.insert(case.fingerprint(), tester.transcribe(&case, &sample));
+        case
+    });
+    // Running out of budget is the usual end.
+    let _ = tester.run_rounds(first_case);
+    let names = |ids: &IndexSet<ParamId>| ids.iter().map(|&id| space[id].name.clone()).collect();
+    Effects {
+        any: tester.any,
+        seen: names(&tester.seen),
+        silent: names(&tester.silent),
+        ignores_input: tester.ignores_input(),
+    }
+}
+
+impl Tester<'_> {
+    fn run_rounds(&mut self, first_case: Option<Case>) -> Result<(), Spent> {
+        let supply = supply(self.hunt.plan, 0).ok().flatten();
+        let mut pool = Pool::new(Vec::new(), supply.as_ref(), 1);
+        let mut next_case = first_case;
+        for number in 0..ROUNDS * self.space.len().div_ceil(MAX_GROUP) {
+            let case = match next_case.take() {
+                Some(case) => case,
+                None => {
+                    let generated = pool.order_now(&mut self.rng).and_then(|order| supply.as_ref()?.make(&order));
+                    let Some(instance) = generated.or_else(|| self.listed_instance()) else { break };
+                    self.hunt.search.with(|search| search.case(self.space.default_config(), instance))
+                }
+            };
+            let open = self.open_parameters();
+            if open.is_empty() {
+                break;
+            }
+            // Every other round is for the parameters that the default configuration leaves inactive.
+            let base = if number % 2 == 1 { activating(self.space, &open, &mut self.rng) } else { case.config.clone() };
+            self.round(case.with_config(base), &open)?;
+        }
+        Ok(())
+    }
+
+    fn listed_instance(&mut self) -> Option<Arc<Instance>> {
+        self.hunt.search.with(|search| search.pool.listed().choose(&mut self.rng).cloned())
+    }
+
+    /// Some of those that have shown no effect so far, the untested ones first.
+    fn open_parameters(&mut self) -> Vec<ParamId> {
+        let mut open: Vec<ParamId> = self.space.ids().filter(|id| !self.seen.contains(id)).collect();
+        open.shuffle(&mut self.rng);
+        open.sort_by_key(|id| self.silent.contains(id));
+        open.truncate(MAX_GROUP);
+        open
+    }
+
+    fn round(&mut self, base: Case, open: &[ParamId]) -> Result<(), Spent> {
+        let regions = self.hunt.triage.with(|triage| triage.bug_regions());
+        let avoided: Vec<Region> = regions.into_iter().map(|(_, region)| region).collect();
+        if avoided.iter().any(|region| region.contains(&base.config)) {
+            return Ok(());
+        }
+        let mut group = Vec::new();
+        for &id in open {
+            if let Some(value) = base.config[id] {
+                group.push((id, other_value(&self.space[id], value, &mut self.rng)));
+            }
+        }
+        let baseline = self.transcript(&base)?;
+        if self.by_instance.len() < ROUNDS && self.space.changes(&base.config).is_empty() {
+            self.by_instance.insert(base.instance.key(), baseline.clone());
+        }
+        if !baseline.has_ended_well {
+            return Ok(());
+        }
+        let mut round = Round { base, baseline, is_baseline_repeated: false, avoided };
+        if self.has_effect(&mut round, &group)? {
+            // What earlier rounds have shown of these no longer holds, even if the budget ends before the next step.
+            let in_group: HashSet<ParamId> = group.iter().map(|&(id, _)| id).collect();
+            self.silent.retain(|id| !in_group.contains(id));
+            self.split(&mut round, &group)?;
+        }
+        Ok(())
+    }
+
+    fn ignores_input(&self) -> bool {
+        let Some(failed) = self.by_instance.values().find(|transcript| transcript.has_failed) else { return false };
+        self.by_instance.len() >= INSTANCES_WITH_ONE_OUTPUT
+            && self.by_instance.values().all(|transcript| transcript.has_same_lines(failed))
+    }
+
+    /// Finds the parameters with an effect in a group that has one.
+    fn split(&mut self, round: &mut Round, group: &[Change]) -> Result<(), Spent> {
+        if let [(id, _)] = group {
+            self.seen.insert(*id);
+            return Ok(());
+        }
+        let (first, second) = group.split_at(group.len() / 2);
+        let is_in_first = self.has_effect(round, first)?;
+        if is_in_first {
+            self.split(round, first)?;
+        }
+        // A single parameter is only credited with what a run of its own has shown.
+        let must_be_in_second = !is_in_first && second.len() > 1;
+        if must_be_in_second || self.has_effect(round, second)? {
+            self.split(round, second)?;
+        }
+        Ok(())
+    }
+
+    fn has_effect(&mut self, round: &mut Round, group: &[Change]) -> Result<bool, Spent> {
+        let case = round.base.with_config(self.changed(round, group));
+        if case.config == round.base.config {
+            return Ok(false);
+        }
+        let transcript = self.transcript(&case)?;
+        // Only a repeat shows which lines differ between any two runs.
+        if self.noise.differ(&round.baseline, &transcript) && !round.is_baseline_repeated {
+            round.is_baseline_repeated = true;
+            if !self.repeat(&round.base, &round.baseline)? {
+                return Ok(false);
+            }
+        }
+        if !self.any && self.noise.differ(&round.baseline, &transcript) {
+            for repeat in 0..REPEATS_OF_FIRST_EFFECT {
+                let base_is_steady = repeat == 0 || self.repeat(&round.base, &round.baseline)?;
+                if !base_is_steady || !self.repeat(&case, &transcript)? {
+                    return Ok(false);
+                }
+            }
+        }
+        if self.noise.differ(&round.baseline, &transcript) {
+            self.any = true;
+            return Ok(true);
+        }
+        let applied = group.iter().filter(|&&(id, value)| case.config[id] == Some(value));
+        self.silent.extend(applied.map(|&(id, _)| id));
+        Ok(false)
+    }
+
+    /// Runs a case again, to learn what is noise. False if it ends in another way, so that it shows nothing.
+    fn repeat(&mut self, case: &Case, first: &Transcript) -> Result<bool, Spent> {
+        let again = self.run(case)?;
+        Ok(self.noise.learn(first, &again))
+    }
+
+    /// The base with those of the changes that keep it valid, and out of the regions of bugs.
+    fn changed(&self, round: &Round, group: &[Change]) -> Config {
+        let mut config = round.base.config.clone();
+        for &(id, value) in group {
+            if let Some(next) = self.space.set(&config, id, value)
+                && !round.avoided.iter().any(|region| region.contains(&next))
+            {
+                config = next;
+            }
+        }
+        config
+    }
+
+    /// Runs the case, unless these tests have done so.
+    fn transcript(&mut self, case: &Case) -> Result<Transcript, Spent> {
+        if let Some(transcript) = self.transcripts.get(&case.fingerprint()) {
+            return Ok(transcript.clone());
+        }
+        let transcript = self.run(case)?;
+        self.kept_lines += transcript.len();
+        if self.kept_lines <= MAX_KEPT_LINES {
+            self.transcripts.insert(case.fingerprint(), transcript.clone());
+        }
+        Ok(transcript)
+    }
+
+    fn run(&mut self, case: &Case) -> Result<Transcript, Spent> {
+        let share = if self.any { SHARE } else { SHARE_BEFORE_ANY_EFFECT };
+        self.runs += 1;
+        if self.runs as f64 > self.runs_left as f64 * share
+            || self.began.elapsed().as_secs_f64() > self.seconds_left * share
+        {
+            return Err(Spent);
+        }
+        let hunt = self.hunt;
+        let limit = hunt.search.with(|search| search.clock.limit(search.pool.usual_time(&case.instance)));
+        let sample = if hunt.runner.claim(case) {
+            hunt.search(&SearchRun { case: case.clone(), limit, uniform_space: None })
+        } else {
+            let outcome = hunt.runner.outcome(case, Phase::Check, limit, Reuse::Never);
+            outcome.and_then(|outcome| Some(Sample::take(&mut outcome.run?)))
+        };
+        Ok(self.transcribe(case, &sample.ok_or(Spent)?))
+    }
+
+    fn transcribe(&self, case: &Case, sample: &Sample) -> Transcript {
+        Transcript::of(sample, &Echo { params: &self.executor.params(&case.config), marker: &self.echo_marker })
+    }
+}
