@@ -43,6 +43,10 @@ impl Budget {
         self.before + self.started.elapsed()
     }
 
+    pub fn jobs(&self) -> usize {
+        self.limits.jobs
+    }
+
     pub fn time_left(&self) -> Duration {
         self.limits.time.map_or(Duration::MAX, |time| time.saturating_sub(self.elapsed()))
     }

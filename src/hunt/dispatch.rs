@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use super::investigate;
 use super::plan::{Goal, Plan};
 use super::reruns::Reruns;
 use super::runner::Runner;
@@ -11,6 +10,7 @@ use super::shared::Shared;
 use super::stages::reduce;
 use super::strategy::HuntStrategy;
 use super::triage::Triage;
+use super::{effects, investigate};
 use crate::Kind;
 use crate::journal::End;
 use crate::locked::Locked;
@@ -19,6 +19,8 @@ use crate::search::{Order, Proposal, Retry, Search};
 
 pub(super) enum Job {
     Search(SearchRun),
+    /// Finds the parameters that have an effect.
+    TestEffects(Box<effects::Task>),
     /// Makes an instance for the search.
     Generate(Order),
     /// Runs a case again whose unchecked claim can now be checked.
@@ -63,6 +65,8 @@ struct Activity {
     busy: usize,
     /// The runs that the investigations under way may still need.
     reserved_runs: u64,
+    /// It goes to the first thread that asks.
+    first_job: Option<Job>,
 }
 
 pub(super) struct Dispatcher<'a> {
@@ -89,8 +93,12 @@ impl<'a> Dispatcher<'a> {
             search: &shared.search,
             triage: &shared.triage,
             reruns: &shared.reruns,
-            activity: Locked::new(Activity { search, busy: 0, reserved_runs: 0 }),
+            activity: Locked::new(Activity { search, busy: 0, reserved_runs: 0, first_job: None }),
         }
+    }
+
+    pub fn begin_with(&self, job: Job) {
+        self.activity.with(|activity| activity.first_job = Some(job));
     }
 
     pub fn next_step(&self) -> Step {
@@ -155,6 +163,9 @@ impl<'a> Dispatcher<'a> {
     }
 
     fn choose(&self, activity: &mut Activity, triage: &mut Triage) -> Step {
+        if let Some(job) = activity.first_job.take() {
+            return start(job);
+        }
         let situation = self.situation(activity, triage);
         match situation.next() {
             Next::Recheck => {

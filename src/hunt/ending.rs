@@ -48,7 +48,7 @@ impl Ending {
         }
     }
 
-    pub fn take_fault(&self) -> Option<Error> {
-        self.fault.with(Option::take)
+    pub fn fault(&self) -> Option<Error> {
+        self.fault.with(|fault| fault.clone())
     }
 }

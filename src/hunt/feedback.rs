@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use super::Notice;
 use super::bugs::Filed;
+use super::controls::{Control, Controls};
 use super::filing::{CommandForm, Filing};
 use super::plan::Plan;
+use super::preflight::says_not_started;
 use super::recorder::Recorder;
 use super::reruns::Reruns;
 use super::runner::Runner;
@@ -15,7 +17,7 @@ use super::stages::hang::{self, NoHang};
 use super::stages::{Cost, Finding, OtherFailures};
 use super::strategy::HuntStrategy;
 use super::triage::{Admission, Suspect, Triage};
-use crate::journal::{Dropped, Event, Tally};
+use crate::journal::{Dropped, Event, Phase, Repeats, Tally};
 use crate::launch::Executor;
 use crate::locked::Locked;
 use crate::model::{Case, Evidence, Failure, Instance, Run, Verdict};
@@ -26,6 +28,10 @@ use crate::{Error, Kind};
 
 /// The share of all run time that may go to suspected hangs which turn out to be merely slow.
 const FALSE_HANG_SHARE: f64 = 0.04;
+/// Runs are taken to disturb each other once this many failures have not repeated alone, and those are at least one in
+/// so many search runs. A solver's own rare faults are far less frequent.
+const DISTURBANCES: u64 = 3;
+const SEARCH_RUNS_PER_DISTURBANCE: u64 = 200;
 
 pub(super) struct Feedback<'a> {
     scenario: &'a Scenario,
@@ -35,6 +41,7 @@ pub(super) struct Feedback<'a> {
     triage: &'a Locked<Triage>,
     reruns: &'a Locked<Reruns>,
     filing: Filing<'a>,
+    controls: Controls<'a>,
     recorder: &'a Recorder,
 }
 
@@ -60,6 +67,12 @@ impl<'a> Feedback<'a> {
             triage: &shared.triage,
             reruns: &shared.reruns,
             filing: Filing::new(&plan.scenario.source.space, executor),
+            controls: Controls {
+                runner,
+                space: &plan.scenario.source.space,
+                executor,
+                cutoff: plan.scenario.settings().cutoff(),
+            },
             recorder,
         }
     }
@@ -116,6 +129,14 @@ impl<'a> Feedback<'a> {
     }
 
     fn admit(&self, suspect: Suspect) {
+        if suspect.signature().is_wrapper_abort() {
+            self.controls.abort(
+                "the wrapper reports ABORT, which means a fault of the set-up",
+                &suspect.case,
+                &suspect.failure,
+            );
+            return;
+        }
         // A harmless deviation shows in most runs. One report of it is enough.
         let is_harmless = self.scenario.domain.judge().is_harmless(suspect.signature());
         if is_harmless && self.triage.with(|triage| triage.bugs().has_signature(suspect.signature())) {
@@ -124,6 +145,9 @@ impl<'a> Feedback<'a> {
         let case = suspect.case.clone();
         let mut report = None;
         if self.triage.with(|triage| triage.would_save(&suspect)) {
+            if !self.passes_control(&suspect, None) {
+                return;
+            }
             report = Some(self.filing.report(&case, suspect.failure.clone(), suspect.found_at_run));
             self.runner.record_tally();
         }
@@ -132,6 +156,53 @@ impl<'a> Feedback<'a> {
             // A search that runs out of cases then comes back to it.
             Admission::TurnedAway => self.runner.forget(&case),
             Admission::Explained | Admission::Queued => {}
+        }
+    }
+
+    /// Whether the failure may be filed. If not, what was saved of it is withdrawn.
+    fn passes_control(&self, suspect: &Suspect, nearest_passing: Option<&Case>) -> bool {
+        match self.controls.check(nearest_passing) {
+            Control::SetupBroke => {
+                self.triage.with(|triage| triage.withdraw(suspect));
+                false
+            }
+            // Another thread has found the set-up broken. What was saved of this failure has had a control of its own.
+            _ if self.runner.is_aborted() => false,
+            // With no run left for a control, only the output can tell that the target was never started.
+            Control::CutShort if says_not_started(&suspect.failure.details.output) && suspect.saved_as.is_none() => {
+                self.after_unconfirmed(suspect, Repeats::default());
+                false
+            }
+            Control::Passed | Control::NoneToRun | Control::CutShort => true,
+        }
+    }
+
+    /// The failure has not recurred in these runs.
+    pub fn after_unconfirmed(&self, suspect: &Suspect, repeats: Repeats) {
+        let mut report = self.filing.report(&suspect.case, suspect.failure.clone(), suspect.found_at_run);
+        report.bug.repeats = repeats;
+        let so_far = self.triage.with(|triage| {
+            triage.withdraw(suspect);
+            triage.unconfirmed().add(report);
+            triage.unconfirmed().recent()
+        });
+        let is_frequent = so_far * SEARCH_RUNS_PER_DISTURBANCE >= self.runner.tally().of(Phase::Search);
+        if so_far >= DISTURBANCES && is_frequent && self.runner.runs_side_by_side() {
+            self.runner.take_turns();
+            self.triage.with(Triage::drop_unsaved);
+            let cause = "runs fail beside each other and pass alone, so from now on they take turns";
+            let help = r#"they probably share a file: give each a folder of its own with --with 'execdir="{scratch}"'"#;
+            self.runner.warn(Error::new(cause, help));
+        }
+    }
+
+    /// The hunt has ended before this failure could be investigated.
+    pub fn after_last_run(&self, suspect: &Suspect) {
+        if self.triage.with(|triage| triage.unconfirmed().recent()) > 0 {
+            // Others like it have come to nothing.
+            self.after_unconfirmed(suspect, Repeats::default());
+        } else if suspect.saved_as.is_none() && !self.runner.is_aborted() {
+            self.save_unfinished(suspect, suspect.as_found());
         }
     }
 
@@ -145,6 +216,10 @@ impl<'a> Feedback<'a> {
 
     /// The investigation of the suspect has come to this finding, in `runs` runs.
     pub fn after_finding(&self, suspect: &Suspect, finding: Finding, runs: u64) {
+        let nearest_passing = finding.survey.as_ref().and_then(|survey| survey.nearest_passing.clone());
+        if !self.passes_control(suspect, nearest_passing.map(|config| finding.case.with_config(config)).as_ref()) {
+            return;
+        }
         let Some(region) = finding.survey.as_ref().map(|survey| survey.region.clone()) else {
             self.save_unfinished(suspect, finding);
             return;
@@ -169,7 +244,7 @@ impl<'a> Feedback<'a> {
     }
 
     /// The failure is reported as it is, unless there is doubt that it is a bug at all.
-    pub fn save_unfinished(&self, suspect: &Suspect, finding: Finding) {
+    fn save_unfinished(&self, suspect: &Suspect, finding: Finding) {
         let default = finding.case.with_config(self.scenario.source.space.default_config());
         let is_doubtful = match suspect.signature().kind {
             Kind::Hang => true,

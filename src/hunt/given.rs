@@ -8,7 +8,7 @@ use super::Hunt;
 use super::cache::Memo;
 use super::runner::Reuse;
 use crate::Random;
-use crate::journal::Phase;
+use crate::journal::{GivenRuns, Observations, Phase};
 use crate::model::Instance;
 use crate::search::Retry;
 use crate::space::Config;
@@ -18,8 +18,14 @@ const MAX_GENERATED: usize = 300;
 /// If the user names just one instance, the failure is likely to be on that, and may be flaky. It gets this many tries.
 const TRIES_ON_ONLY_INSTANCE: usize = 5;
 
-/// Runs the configuration on one instance after the other, until a failure waits to be investigated.
 pub(super) fn find_failure(hunt: &Hunt, config: &Config, seed: u64) {
+    let mut runs = GivenRuns::default();
+    run_until_failure(hunt, config, seed, &mut runs);
+    hunt.recorder.observe(Observations { given: Some(runs), ..Observations::default() });
+}
+
+/// Runs the configuration on one instance after the other, until a failure waits to be investigated.
+fn run_until_failure(hunt: &Hunt, config: &Config, seed: u64, runs: &mut GivenRuns) {
     let settings = hunt.scenario.settings();
     let mut listed = hunt.search.with(|search| search.pool.listed().to_vec());
     let is_repeating = listed.len() == 1;
@@ -40,6 +46,15 @@ pub(super) fn find_failure(hunt: &Hunt, config: &Config, seed: u64) {
         }
         let reuse = if is_repeat { Reuse::Never } else { Reuse::Allowed };
         let Some(outcome) = hunt.runner.outcome(&case, Phase::Check, settings.cutoff(), reuse) else { return };
+        match outcome.memo {
+            Memo::Passed => runs.passed += 1,
+            Memo::Unchecked(..) => {
+                runs.passed += 1;
+                runs.unchecked += 1;
+            }
+            Memo::TimedOut(_) | Memo::Other => runs.undecided += 1,
+            Memo::Failed(_) | Memo::Running => {}
+        }
         if let Some(run) = outcome.run {
             hunt.feedback.after_run(&case, run, settings.cutoff(), Retry::Longer);
         }

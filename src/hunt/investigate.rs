@@ -24,9 +24,38 @@ pub(super) fn run(context: StageContext, strategy: &dyn HuntStrategy, task: &Tas
     let conclusion = if prober.kind() == Kind::Hang {
         hang::examine(&mut prober, &task.related)
     } else {
-        Conclusion::Bug(Box::new(examine(&mut prober, strategy, &task.related)))
+        confirm_and_examine(&mut prober, strategy, task)
     };
     Investigation { conclusion, cost: prober.cost() }
+}
+
+/// A failure becomes a bug only once it has been seen with no other run beside it.
+fn confirm_and_examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &Task) -> Conclusion {
+    let Task { suspect, related, .. } = task;
+    // One with the signature of a bug that we have is most likely that bug, and has no need of this yet.
+    let is_confirmed_first = related.bugs.is_empty();
+    if is_confirmed_first {
+        let repeats = confirm::alone(prober);
+        if repeats.never_failed() {
+            return Conclusion::Unconfirmed(repeats);
+        }
+    }
+    let finding = examine(prober, strategy, related);
+    let may_be_disturbed = prober.context().runner.runs_side_by_side()
+        && (prober.is_flaky() || related.is_news(&finding.case.config, prober.space()));
+    let is_doubtful = may_be_disturbed || finding.repeats.never_failed();
+    if !is_doubtful || !confirm::alone(prober).never_failed() {
+        return Conclusion::Bug(Box::new(finding));
+    }
+    // Other runs, or chance, have misled the minimization. What is left is the failure as it was found.
+    prober.set_config(suspect.case.config.clone());
+    if !is_confirmed_first {
+        let repeats = confirm::alone(prober);
+        if repeats.never_failed() {
+            return Conclusion::Unconfirmed(repeats);
+        }
+    }
+    Conclusion::Bug(Box::new(suspect.as_found()))
 }
 
 fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, related: &RelatedBugs) -> Finding {

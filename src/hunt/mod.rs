@@ -9,6 +9,8 @@
 //! | [`investigate`], [`stages`] | from a failure to a minimal, reduced report |
 //! | [`feedback`] | what the result of a job leads to |
 //! | [`triage`], [`bugs`] | the failures that wait, and the one record of each bug |
+//! | [`controls`], [`gate`], [`unconfirmed`] | suspecting the set-up before the solver |
+//! | [`effects`], [`leftovers`] | whether the options arrive, and what the runs leave behind |
 //! | [`strategy`] | what differs between `guided` and `spybug` |
 //! | [`recorder`], [`monitor`] | the threads that write the journal and the exports |
 //! | [`start`] | making all of these for one hunt |
@@ -19,18 +21,24 @@
 mod budget;
 mod bugs;
 mod cache;
+mod controls;
 mod dispatch;
 mod dry;
+mod effects;
 mod ending;
 mod feedback;
 mod filing;
+mod first_steps;
 #[cfg(test)]
 mod fixture;
+mod gate;
 mod given;
 mod investigate;
 mod known;
+mod leftovers;
 mod monitor;
 mod observer;
+mod opening_line;
 mod plan;
 mod preflight;
 mod recorder;
@@ -49,11 +57,13 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 mod triage;
+mod unconfirmed;
 
 use std::time::Duration;
 
 pub(crate) use dry::dry_run;
 pub(crate) use observer::{Notice, Observer, Progress, Silent};
+pub(crate) use opening_line::opening_line;
 #[cfg(feature = "lab")]
 pub(crate) use plan::Subject;
 pub(crate) use plan::{Goal, Plan, fresh_seed};
@@ -64,25 +74,28 @@ pub(crate) use sitting::opening;
 pub(crate) use start::hunt;
 
 use crate::Kind;
-use crate::journal::{End, Phase, Repeats};
+use crate::journal::{End, Observations, Phase};
 use crate::launch::Executor;
 use crate::locked::Locked;
 use crate::model::{Case, Run, Verdict};
 use crate::scenario::Scenario;
 use crate::search::{Order, Retry, Search, Supply};
 use bugs::AfterRound;
+use cache::Memo;
 use dispatch::{Dispatcher, Job, SearchRun, Step};
+use effects::Sample;
 use ending::Ending;
 use feedback::Feedback;
 use filing::Report;
 use recorder::Recorder;
 use runner::{Reuse, Runner};
 use shared::Shared;
-use stages::{Conclusion, Finding, StageContext, reduce};
+use stages::{Conclusion, StageContext, reduce};
 use strategy::HuntStrategy;
 use triage::Triage;
 
 struct Hunt<'a> {
+    plan: &'a Plan<'a>,
     scenario: &'a Scenario,
     strategy: &'static dyn HuntStrategy,
     /// None for a target in this process, which has no commands and no files.
@@ -90,6 +103,7 @@ struct Hunt<'a> {
     /// None where no instances are generated.
     supply: Option<&'a Supply>,
     ending: &'a Ending,
+    recorder: &'a Recorder,
     runner: &'a Runner<'a>,
     search: &'a Locked<Search>,
     triage: &'a Locked<Triage>,
@@ -107,11 +121,13 @@ impl<'a> Hunt<'a> {
         ending: &'a Ending,
     ) -> Hunt<'a> {
         Hunt {
+            plan,
             scenario: plan.scenario,
             strategy: plan.strategy(),
             executor,
             supply: shared.supply.as_ref(),
             ending,
+            recorder,
             runner,
             search: &shared.search,
             triage: &shared.triage,
@@ -138,7 +154,10 @@ impl<'a> Hunt<'a> {
 
     fn perform(&self, job: Job) {
         match job {
-            Job::Search(search_run) => self.search(&search_run),
+            Job::Search(search_run) => {
+                self.search(&search_run);
+            }
+            Job::TestEffects(task) => self.test_effects(*task),
             Job::Generate(order) => self.generate(&order),
             Job::Recheck(case) => self.recheck(&case),
             Job::Retry(case, retry, limit) => self.retry(&case, retry, limit),
@@ -147,8 +166,9 @@ impl<'a> Hunt<'a> {
         }
     }
 
-    fn search(&self, SearchRun { case, limit, uniform_space }: &SearchRun) {
-        let Some(run) = self.runner.run_claimed(case, *limit) else { return };
+    /// None when the budget is spent.
+    fn search(&self, SearchRun { case, limit, uniform_space }: &SearchRun) -> Option<Sample> {
+        let mut run = self.runner.run_claimed(case, *limit)?;
         let timed_out = matches!(run.verdict, Verdict::Timeout);
         self.search.with(|search| {
             search.observe(case, &run);
@@ -158,7 +178,15 @@ impl<'a> Hunt<'a> {
             let was_cut_short = timed_out && *limit < self.cutoff();
             self.runner.amend_tally(|tally| tally.count_uniform_draw(space, &run.verdict, was_cut_short));
         }
+        let sample = Sample::take(&mut run);
         self.feedback.after_run(case, run, *limit, Retry::Longer);
+        Some(sample)
+    }
+
+    fn test_effects(&self, task: effects::Task) {
+        let Some(executor) = self.executor else { return };
+        let effects = effects::run(self, executor, task);
+        self.recorder.observe(Observations { effects: Some(effects), ..Observations::default() });
     }
 
     fn generate(&self, order: &Order) {
@@ -170,9 +198,11 @@ impl<'a> Hunt<'a> {
     }
 
     fn recheck(&self, case: &Case) {
+        let earlier = self.runner.memo(case);
         let Some(run) = self.run_again(case, self.cutoff()) else { return };
-        self.runner
-            .amend_tally(|tally| tally.revise_outcome(&Verdict::unchecked(crate::model::Reason::ALL[0]), &run.verdict));
+        if let Some(Memo::Unchecked(reason, _)) = earlier {
+            self.runner.amend_tally(|tally| tally.revise_outcome(&Verdict::unchecked(reason), &run.verdict));
+        }
         self.feedback.after_run(case, run, self.cutoff(), Retry::Full);
     }
 
@@ -198,6 +228,7 @@ impl<'a> Hunt<'a> {
             match investigation.conclusion {
                 Conclusion::Bug(finding) => self.feedback.after_finding(&task.suspect, *finding, runs),
                 Conclusion::NoHang(no_hang) => self.feedback.after_no_hang(&no_hang),
+                Conclusion::Unconfirmed(repeats) => self.feedback.after_unconfirmed(&task.suspect, repeats),
             }
         }
         self.triage.with(|triage| triage.end_investigation(signature));
@@ -238,11 +269,8 @@ impl<'a> Hunt<'a> {
 
     /// After the last job: saves what the threads have left.
     fn save_the_rest(&self) {
-        for suspect in self.triage.with(Triage::take_unreported) {
-            let case = suspect.case.clone();
-            let as_found =
-                Finding { case, failure: suspect.failure.clone(), repeats: Repeats::default(), survey: None };
-            self.feedback.save_unfinished(&suspect, as_found);
+        for suspect in self.triage.with(Triage::take_uninvestigated) {
+            self.feedback.after_last_run(&suspect);
         }
         self.triage.with(|triage| triage.bugs().publish_hits());
     }

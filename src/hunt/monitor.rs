@@ -7,9 +7,9 @@ use super::recorder::{Recorder, Written};
 use super::shards::OtherJournals;
 use super::{Hunt, Observer, Progress};
 use crate::Result;
-use crate::journal::{Event, Record};
+use crate::journal::{Event, Observations, Record};
 use crate::locked::Locked;
-use crate::report::Exporter;
+use crate::report::{Exporter, found_in_words};
 
 const TICK: Duration = Duration::from_millis(20);
 /// With nothing new but counts, the exports are rewritten this often at most.
@@ -120,7 +120,7 @@ impl<'a> Monitor<'a> {
         }
         let progress = Progress {
             tally: self.hunt.runner.tally(),
-            bugs: self.written.with(|written| written.record.new_bugs().len()),
+            found: self.written.with(|written| found_in_words(&written.record.new_bugs())),
             done: self.hunt.runner.spending().spent_part,
         };
         self.observer.progress(&progress);
@@ -153,6 +153,9 @@ impl<'a> Monitor<'a> {
     pub fn record_end(&self) {
         self.hunt.runner.record_tally();
         self.record_coverage();
+        if let Some(fault) = self.hunt.ending.fault() {
+            self.recorder.observe(Observations { fault: Some(fault.to_string()), ..Observations::default() });
+        }
         self.recorder.event(Event::End(self.hunt.ending.reason()));
     }
 }

@@ -4,9 +4,8 @@ use crate::Error;
 use crate::journal::{Bug, Tally};
 
 pub(crate) enum Notice {
-    Started {
-        seed: u64,
-    },
+    /// With the line that says what was loaded.
+    Started(String),
     /// Its changes are minimal, and it is in the exports.
     Found(Box<Bug>),
     Warning(Error),
@@ -16,7 +15,8 @@ pub(crate) enum Notice {
 
 pub(crate) struct Progress {
     pub tally: Tally,
-    pub bugs: usize,
+    /// As in `1 bug and 2 refusals`.
+    pub found: String,
     /// The part of the budget that is spent.
     pub done: f64,
 }

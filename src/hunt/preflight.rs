@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
@@ -43,6 +43,7 @@ pub(crate) fn preflight(
         target,
         executor,
         limit: settings.time().map_or(settings.cutoff(), |time| settings.cutoff().min(time / TIME_DIVISOR)),
+        deadline: settings.time().map(|time| Instant::now() + time),
         seeds: solver_seeds(settings, executor),
         wants_answer: !scenario.domain.format().extensions().is_empty() || settings.wrapper.is_some(),
         max_runs: settings.runs.unwrap_or(u64::MAX),
@@ -63,6 +64,8 @@ struct Preflight<'a> {
     target: &'a dyn Target,
     executor: Option<&'a Executor>,
     limit: Duration,
+    /// When the time of the whole hunt is up.
+    deadline: Option<Instant>,
     seeds: Seeds,
     /// The target is expected to print an answer.
     wants_answer: bool,
@@ -78,7 +81,7 @@ enum Culprit {
 }
 
 /// Whether the output is that of a shell, a loader or an interpreter which could not start the program.
-fn says_not_started(output: &str) -> bool {
+pub(super) fn says_not_started(output: &str) -> bool {
     pattern!(
         r"(?i)No such file or directory|command not found|: not found|ModuleNotFoundError|ImportError|SyntaxError|IndentationError|can't open file|error while loading shared|Could not find or load main class|ClassNotFoundException|NoClassDefFoundError|Permission denied"
     )
@@ -139,7 +142,8 @@ impl Preflight<'_> {
     }
 
     fn run(&self, case: &Case) -> Result<Run> {
-        let allowance = Allowance { time: self.limit, extra_run: &|| self.take_extra_run(), repeat: 0 };
+        let extra_run = || self.take_extra_run();
+        let allowance = Allowance { deadline: self.deadline, ..Allowance::new(self.limit, &extra_run) };
         let run = self.target.run(case, &allowance)?;
         if run.has_started() {
             self.runs.update(|runs| runs + 1);
@@ -169,6 +173,7 @@ impl Preflight<'_> {
         let text = &failure.signature.text;
         match failure.signature.kind {
             Kind::Rejected | Kind::NoAnswer => true,
+            Kind::Crash if failure.signature.is_wrapper_abort() => true,
             Kind::Crash if text.starts_with("SIG") => false,
             Kind::Crash => {
                 // A shell exits with these for a program that it cannot run or cannot find.
@@ -185,12 +190,10 @@ impl Preflight<'_> {
         let what = if failure.signature.kind == Kind::Rejected { "refuses" } else { "gives no answer under" };
         let on = if tries > 1 { format!(" on all {tries} instances tried") } else { String::new() };
         let help = self.advice(&self.culprit(case));
-        let output = if failure.details.output.is_empty() { "(nothing)" } else { &failure.details.output };
-        let quoted: Vec<String> = output.lines().map(|line| format!("  | {line}")).collect();
         Error::new(format!("the target {what} its default configuration{on}"), help)
             .note(format!("command: {}", self.executor.map_or(String::new(), |executor| executor.shown(case))))
             .note(format!("it {}", failure.details.actual))
-            .note(format!("output:\n{}", quoted.join("\n")))
+            .note(failure.details.quoted_output())
     }
 
     fn advice(&self, culprit: &Culprit) -> String {

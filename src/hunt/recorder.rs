@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use super::Notice;
 use super::ending::Ending;
-use crate::journal::{Event, Journal, Record};
+use crate::journal::{Event, Journal, Observations, Record, bug_folder};
 use crate::locked::Locked;
 use crate::{Error, Result, text};
 
@@ -57,6 +57,10 @@ impl Recorder {
 
     pub fn event(&self, event: Event) {
         self.send(Message::Event(event));
+    }
+
+    pub fn observe(&self, observations: Observations) {
+        self.event(Event::Observed(Box::new(observations)));
     }
 
     pub fn file(&self, bug: &str, file: BugFile) {
@@ -154,7 +158,7 @@ impl<'a> Writer<'a> {
         }
         let text = if content.len() <= MAX_EMBEDDED_BYTES { String::from_utf8(content.clone()).ok() } else { None };
         if text.is_none() && self.journal.is_some() {
-            let folder = self.written.with(|written| written.record.folder.join("bugs").join(&bug));
+            let folder = self.written.with(|written| written.record.folder.join(bug_folder(&bug)));
             std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
             text::write_atomically(&folder.join(&name), &content)?;
         }

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use crate::domain;
 use crate::journal::{Bug, Record, load_merged, same_bug};
 use crate::launch::Executor;
-use crate::model::{Allowance, Case, Content, Failure, Instance, Settings, Setup, Target, Verdict};
+use crate::model::{
+    Agreement, Allowance, Case, Content, Evidence, Failure, Instance, Run, Settings, Setup, Target, Verdict,
+};
 use crate::process::Stop;
 use crate::report::SavedBug;
 use crate::scenario::{Scenario, read_setup};
@@ -63,7 +65,8 @@ pub(crate) fn replay(
 }
 
 /// Runs one instance under the defaults. Unless the set-up names a domain, the file's extension does.
-pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<Option<Failure>> {
+/// Returns the judge's warnings too.
+pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<(Verdict, Vec<Error>)> {
     if setup.settings.domain.is_none() {
         let extension = file.extension().unwrap_or_default().to_string_lossy();
         setup.settings.domain = domain::name_for_extension(&extension).map(String::from);
@@ -73,7 +76,8 @@ pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<
     let scenario = Scenario::without_instances(setup, source)?;
     let case = Case { config: scenario.source.space.default_config(), instance: instance.into(), seed: 1 };
     let executor = scenario.executor(stop.clone())?;
-    Ok(verdict(&case, 0, &scenario, &executor)?.failure().cloned())
+    let run = run(&case, 0, &scenario, &executor)?;
+    Ok((run.verdict, run.warnings))
 }
 
 fn describe(failure: &Failure) -> String {
@@ -81,11 +85,11 @@ fn describe(failure: &Failure) -> String {
 }
 
 /// Runs the case with the full cutoff. An instance that cannot be used is an error.
-fn verdict(case: &Case, repeat: u64, scenario: &Scenario, executor: &Executor) -> Result<Verdict> {
-    let allowance = Allowance { time: scenario.settings().cutoff(), extra_run: &|| true, repeat };
-    match executor.run(case, &allowance)?.verdict {
-        Verdict::Unusable(error) => Err(error),
-        verdict => Ok(verdict),
+fn run(case: &Case, repeat: u64, scenario: &Scenario, executor: &Executor) -> Result<Run> {
+    let allowance = Allowance { repeat, ..Allowance::new(scenario.settings().cutoff(), &|| true) };
+    match executor.run(case, &allowance)? {
+        Run { verdict: Verdict::Unusable(error), .. } => Err(error),
+        run => Ok(run),
     }
 }
 
@@ -131,7 +135,7 @@ fn input_of(bug: &Bug, record: &Record) -> Result<Option<Vec<u8>>> {
 fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
     let space = &scenario.source.space;
     let case = bug.case(space, input_of(bug, record)?)?;
-    let status = judge_case(bug, &case, scenario, executor)?;
+    let mut status = judge_case(bug, &case, scenario, executor)?;
     if status != Some(Status::Fixed) {
         return Ok(status);
     }
@@ -140,6 +144,9 @@ fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -
         let other_status = judge_case(bug, &case.with_config(config), scenario, executor)?;
         if matches!(other_status, None | Some(Status::StillThere)) {
             return Ok(other_status);
+        }
+        if other_status != Some(Status::Fixed) {
+            status = other_status;
         }
     }
     Ok(status)
@@ -161,14 +168,14 @@ fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) 
     let was_wrong_answer = matches!(kind, Kind::WrongModel | Kind::WrongUnsat | Kind::WrongAnswer | Kind::BadProof);
     let mut status = Status::Fixed;
     for repeat in 0..tries_for(bug) {
-        match verdict(case, repeat, scenario, executor)? {
+        match run(case, repeat, scenario, executor)?.verdict {
             Verdict::Stopped => return Ok(None),
             Verdict::Failed(failure) if same_bug::has_recurred(bug, &failure.signature) => {
                 return Ok(Some(Status::StillThere));
             }
             Verdict::Timeout if kind == Kind::Hang => return Ok(Some(Status::StillThere)),
             // With nothing to check it against, the claim that was once refuted is as wrong as it was.
-            Verdict::Passed(crate::model::Evidence::Unchecked(_)) if kind == Kind::WrongUnsat => {
+            Verdict::Passed(Evidence::Unchecked(_)) if kind == Kind::WrongUnsat => {
                 return Ok(Some(Status::StillThere));
             }
             Verdict::Failed(failure) => status = Status::Changed(describe(&failure)),
@@ -176,8 +183,14 @@ fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) 
             Verdict::Memout | Verdict::Overflow => {
                 return Ok(Some(Status::Changed("a limit of memory, output or processes".into())));
             }
-            Verdict::Unknown if was_wrong_answer => status = Status::Changed("unknown".into()),
-            Verdict::Passed(_) | Verdict::Unknown | Verdict::Unusable(_) => {}
+            Verdict::Passed(Evidence::Unchecked(_)) if was_wrong_answer => {
+                status = Status::Changed("an answer that cannot be checked".into());
+            }
+            Verdict::Passed(Evidence::Agreed(Agreement::StatusAlone)) if kind == Kind::WrongModel => {
+                status = Status::Changed("an answer without a model".into());
+            }
+            Verdict::Unknown | Verdict::Unusable(_) => status = Status::Changed("unknown".into()),
+            Verdict::Passed(_) => {}
         }
     }
     Ok(Some(status))

@@ -1,16 +1,19 @@
 //! The one way to run a case: under the budget, counted, and remembered.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::Notice;
 use super::budget::{Budget, Spending};
 use super::cache::{Cache, Memo};
+use super::controls::EarlierPass;
 use super::ending::Ending;
+use super::gate::{Company, Gate};
 use super::recorder::Recorder;
 use crate::Error;
-use crate::journal::{Event, Phase, Tally};
+use crate::journal::{Event, Observations, Phase, Tally};
 use crate::launch::Executor;
 use crate::locked::Locked;
 use crate::model::{Allowance, Case, Run, Target, Verdict};
@@ -31,6 +34,8 @@ const IDLE_SLEEP: Duration = Duration::from_micros(300);
 pub(super) enum Reuse {
     Allowed,
     Never,
+    /// And no other run may go beside the new one.
+    NeverAndAlone,
 }
 
 /// How a case ended.
@@ -49,6 +54,9 @@ struct Books {
     runs_recorded: u64,
     /// The summaries of the warnings that were given.
     warned: HashSet<String>,
+    earlier_pass: Option<EarlierPass>,
+    /// The SHA-256 of every build that a run has used.
+    builds: Vec<Arc<str>>,
 }
 
 enum Admission {
@@ -79,6 +87,22 @@ impl Books {
         Admission::Granted { repeat: if reuse == Reuse::Never { self.tally.of(phase) } else { 0 } }
     }
 
+    /// Returns whether this build has replaced another. What that one did then says nothing any more.
+    fn note_build(&mut self, build: &Arc<str>) -> bool {
+        if self.builds.contains(build) {
+            return false;
+        }
+        self.builds.push(build.clone());
+        if self.builds.len() == 1 {
+            return false;
+        }
+        self.cache.forget_all();
+        if let Some(earlier_pass) = &mut self.earlier_pass {
+            earlier_pass.note_new_build();
+        }
+        true
+    }
+
     fn current_tally(&mut self) -> Tally {
         self.tally.wall_ms = self.budget.elapsed().as_millis() as u64;
         self.tally
@@ -86,7 +110,7 @@ impl Books {
 
     fn record_tally(&mut self, recorder: &Recorder) {
         self.runs_recorded = self.tally.total();
-        recorder.event(Event::Tally(self.current_tally()));
+        recorder.event(Event::Tally(Box::new(self.current_tally())));
     }
 }
 
@@ -97,6 +121,7 @@ pub(super) struct Runner<'a> {
     ending: &'a Ending,
     recorder: Recorder,
     books: Locked<Books>,
+    gate: Gate,
     idle_threads: AtomicUsize,
 }
 
@@ -109,8 +134,24 @@ impl<'a> Runner<'a> {
         ending: &'a Ending,
         recorder: Recorder,
     ) -> Runner<'a> {
-        let books = Books { budget, cache: Cache::default(), tally, runs_recorded: 0, warned: HashSet::new() };
-        Runner { target, speller: None, ending, recorder, books: Locked::new(books), idle_threads: AtomicUsize::new(0) }
+        let books = Books {
+            budget,
+            cache: Cache::default(),
+            tally,
+            runs_recorded: 0,
+            warned: HashSet::new(),
+            earlier_pass: None,
+            builds: Vec::new(),
+        };
+        Runner {
+            target,
+            speller: None,
+            ending,
+            recorder,
+            books: Locked::new(books),
+            gate: Gate::default(),
+            idle_threads: AtomicUsize::new(0),
+        }
     }
 
     /// From now on each run gets a notice with its command.
@@ -120,9 +161,10 @@ impl<'a> Runner<'a> {
 
     /// Runs the case, unless an earlier run answers for it. None when the budget is spent or the hunt is over.
     pub fn outcome(&self, case: &Case, phase: Phase, limit: Duration, reuse: Reuse) -> Option<Outcome> {
+        let company = if reuse == Reuse::NeverAndAlone { Company::Alone } else { Company::Any };
         while !self.ending.is_over() {
             match self.books.with(|books| books.admit(case, phase, limit, reuse)) {
-                Admission::Granted { repeat } => return self.run(case, phase, limit, repeat),
+                Admission::Granted { repeat } => return self.run(case, phase, limit, repeat, company),
                 Admission::Remembered(memo) => return Some(Outcome { memo, run: None }),
                 Admission::Running => std::thread::sleep(WAIT_STEP),
                 Admission::OverBudget => return None,
@@ -143,15 +185,23 @@ impl<'a> Runner<'a> {
             self.forget(case);
             return None;
         }
-        self.run(case, Phase::Search, limit, 0)?.run
+        self.run(case, Phase::Search, limit, 0, Company::Any)?.run
     }
 
     /// Runs a case that is paid for, and marked as running in the cache.
-    fn run(&self, case: &Case, phase: Phase, limit: Duration, repeat: u64) -> Option<Outcome> {
+    fn run(&self, case: &Case, phase: Phase, limit: Duration, repeat: u64, company: Company) -> Option<Outcome> {
         let extra_run = || self.take_extra_run(if phase == Phase::Reduce { phase } else { Phase::Check });
+        let allowance = Allowance { repeat, ..Allowance::new(limit, &extra_run) };
         let revision = case.instance.revision();
-        let began = Instant::now();
-        let result = self.target.run(case, &Allowance { time: limit, extra_run: &extra_run, repeat });
+        let wait = || {
+            std::thread::sleep(WAIT_STEP);
+            !self.ending.is_over()
+        };
+        let timed_run = || (Instant::now(), self.target.run(case, &allowance));
+        let Some((began, result)) = self.gate.pass(company, wait, timed_run) else {
+            self.cancel(case);
+            return None;
+        };
         let mut run = match result {
             Ok(run) if !matches!(run.verdict, Verdict::Stopped) => run,
             Ok(_) => {
@@ -164,11 +214,8 @@ impl<'a> Runner<'a> {
                 return None;
             }
         };
-        for warning in std::mem::take(&mut run.warnings) {
-            self.warn(warning);
-        }
         let memo = Memo::of(&run.verdict, limit, revision);
-        self.remember(case, memo);
+        self.learn(case, &mut run, memo, phase);
         if run.has_started() {
             self.count(phase, &run, began.elapsed());
             self.tell(case, phase, &run);
@@ -176,6 +223,57 @@ impl<'a> Runner<'a> {
             self.books.with(|books| books.budget.give_back());
         }
         Some(Outcome { memo, run: Some(run) })
+    }
+
+    /// Takes note of a run that has ended, and gives its warnings.
+    pub fn learn(&self, case: &Case, run: &mut Run, memo: Memo, phase: Phase) {
+        for warning in std::mem::take(&mut run.warnings) {
+            self.warn(warning);
+        }
+        if let Some(build) = &run.build {
+            self.note_build(build);
+        }
+        let fingerprint = case.fingerprint();
+        self.books.with(|books| {
+            books.cache.set(fingerprint, memo);
+            // A cut-down input may pass without the target doing any of its work.
+            if phase != Phase::Reduce {
+                EarlierPass::keep_better(&mut books.earlier_pass, case, run);
+            }
+        });
+    }
+
+    /// The target's file has this SHA-256.
+    pub fn note_build(&self, build: &Arc<str>) {
+        if !self.books.with(|books| books.note_build(build)) {
+            return;
+        }
+        self.recorder.observe(Observations { rebuilds: [build.to_string()].into(), ..Observations::default() });
+        let help = "hunt on a copy of the solver; each report names the build that failed";
+        self.warn(Error::new("the target's file has changed during the hunt", help));
+    }
+
+    pub fn earlier_pass(&self) -> Option<EarlierPass> {
+        self.books.with(|books| books.earlier_pass.clone())
+    }
+
+    /// Whether a run may have others beside it.
+    pub fn runs_side_by_side(&self) -> bool {
+        self.books.with(|books| books.budget.jobs()) > 1 && !self.gate.takes_turns()
+    }
+
+    /// From now on every run goes alone. The earlier ones may have disturbed each other, and are forgotten.
+    pub fn take_turns(&self) {
+        self.gate.take_turns();
+        self.books.with(|books| books.cache.forget_all());
+    }
+
+    pub fn abort(&self, error: Error) {
+        self.ending.abort(error);
+    }
+
+    pub fn is_aborted(&self) -> bool {
+        self.ending.fault().is_some()
     }
 
     fn cancel(&self, case: &Case) {
@@ -200,6 +298,8 @@ impl<'a> Runner<'a> {
         let Some(executor) = self.speller else { return };
         let verdict = match run.verdict.failure() {
             Some(failure) => failure.signature.kind.to_string(),
+            None if run.verdict.is_unchecked() => "unchecked".into(),
+            None if run.verdict.is_pass() => "ok".into(),
             None => format!("{:?}", run.verdict),
         };
         let head = format!("{phase:?} {verdict} {:.3} s", run.wall.as_secs_f64()).to_lowercase();

@@ -11,6 +11,7 @@ use super::restore;
 use super::shards::Shards;
 use super::sitting::Sitting;
 use super::triage::Triage;
+use super::unconfirmed::Unconfirmed;
 use crate::Result;
 use crate::launch::Executor;
 use crate::locked::Locked;
@@ -43,7 +44,12 @@ impl Shared {
         let space = &plan.scenario.source.space;
         let known = Arc::new(known);
         let bugs = BugStore::new(space.clone(), plan.strategy(), known.clone(), recorder.clone(), record.ids);
-        let mut triage = Triage::new(bugs, known, Shards::new(plan.shard, space.clone(), recorder.clone()));
+        let mut triage = Triage::new(
+            bugs,
+            Unconfirmed::new(recorder.clone(), record),
+            known,
+            Shards::new(plan.shard, space.clone(), recorder.clone()),
+        );
         restore::bugs(record, plan.scenario, &mut triage)?;
         Ok(Shared { supply, search: Locked::new(search), triage: Locked::new(triage), reruns: Locked::default() })
     }

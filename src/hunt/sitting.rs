@@ -113,6 +113,7 @@ pub(crate) fn opening(plan: &Plan, executor: Option<&Executor>, seed: u64) -> Re
         None => Identity::default(),
     };
     let known = KnownBugs::of(scenario)?;
+    let supply = supply(plan, 0)?;
     let start = Start {
         knobhunt: env!("CARGO_PKG_VERSION").into(),
         seed,
@@ -121,10 +122,14 @@ pub(crate) fn opening(plan: &Plan, executor: Option<&Executor>, seed: u64) -> Re
         solver,
         // The hunt that the shards belong to has them once for all.
         lists: if plan.shard.is_none() { scenario.lists.clone() } else { Vec::new() },
-        walk_length: supply(plan, 0)?.map_or(0, |supply| supply.walk_length()),
+        walk_length: supply.as_ref().map_or(0, |supply| supply.walk_length()),
         shard: plan.shard,
         known_regions: known.regions().iter().map(|region| region.named(&scenario.source.space)).collect(),
         is_merged: false,
+        listed_instances: scenario.instances.len(),
+        lacks_input: supply.is_none()
+            && scenario.instances.is_empty()
+            && executor.is_some_and(|executor| !executor.names_a_file()),
     };
     Ok([Event::Format(FORMAT), Event::Start(Box::new(start))])
 }

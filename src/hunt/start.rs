@@ -1,33 +1,34 @@
 //! Sets a hunt up, runs its threads, and returns its record.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::sync::mpsc;
 use std::time::Instant;
 
 use rayon::ThreadPool;
 
 use super::budget::Budget;
-use super::cache::Memo;
 use super::ending::Ending;
 use super::known::KnownBugs;
+use super::leftovers::Leftovers;
 use super::monitor::Monitor;
 use super::plan::{Goal, Plan, Subject, fresh_seed};
-use super::preflight::FirstTries;
 use super::recorder::{Recorder, Writer, Written};
 use super::resume::check_folder;
 use super::runner::Runner;
 use super::shared::Shared;
 use super::sitting::Sitting;
-use super::{Hunt, Notice, Observer, given};
-use crate::journal::{End, Record};
+use super::{Hunt, Notice, Observer, first_steps, given, opening_line};
+use crate::journal::{End, Observations, Record};
 use crate::locked::Locked;
-use crate::model::{Target, Verdict};
+use crate::model::Target;
 use crate::report::Exporter;
-use crate::search::Retry;
 use crate::{Error, Result};
 
 /// Judges and reducers recurse into terms, which may be nested deeply.
 const STACK_BYTES: usize = 16 << 20;
+/// The journal gets the names of this many of the files that runs have written.
+const MAX_RECORDED_FILES: usize = 20;
 
 pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     let started = Instant::now();
@@ -48,7 +49,8 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     };
     let known = KnownBugs::of(plan.scenario)?;
     let seed = settings.seed.unwrap_or_else(fresh_seed);
-    observer.notice(Notice::Started { seed });
+    let leftovers = if executor.is_some() { Leftovers::watch(&plan) } else { None };
+    observer.notice(Notice::Started(opening_line(&plan, executor, seed)));
     let sitting = match resumed_folder {
         Some(folder) => Sitting::resumed(&plan, folder, executor, seed)?,
         None => Sitting::first(&plan, target, executor, seed)?,
@@ -69,49 +71,39 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     let shared = Shared::new(&plan, &sitting, executor, known, &recorder, seed)?;
     let hunt = Hunt::new(&plan, executor, &runner, &shared, &recorder, &ending);
 
+    let earlier = sitting.record.observations.clone();
     let written = Locked::new(Written { record: sitting.record, ..Written::default() });
     let mut writer = Writer::new(inbox, sitting.journal, &written, &ending);
     for event in sitting.first_events {
         recorder.event(event);
     }
     hunt.feedback.refresh_regions();
-    if let Some(first_tries) = sitting.first_tries {
-        take_over(&hunt, first_tries);
-    }
+    first_steps::take(&hunt, sitting.first_tries, earlier, seed);
+    look_for_leftovers(&hunt, leftovers.as_ref());
     runner.record_tally();
     writer.catch_up();
-    run(&hunt, &plan, &recorder, &mut writer, &written, observer)
+    run(&hunt, leftovers.as_ref(), &mut writer, &written, observer)
 }
 
-/// Uses the first tries, so that they are not run again.
-fn take_over(hunt: &Hunt, FirstTries { tried, limit, .. }: FirstTries) {
-    for (case, mut run) in tried {
-        if matches!(run.verdict, Verdict::Stopped) {
-            continue;
-        }
-        hunt.runner.remember(&case, Memo::of(&run.verdict, limit, 0));
-        hunt.search.with(|search| search.observe(&case, &run));
-        for warning in std::mem::take(&mut run.warnings) {
-            hunt.runner.warn(warning);
-        }
-        if matches!(run.verdict, Verdict::Timeout) {
-            let cause = "the default configuration timed out on the first try";
-            hunt.runner.warn(Error::new(cause, "use easier instances, or raise --cutoff and --time"));
-        } else {
-            hunt.feedback.after_run(&case, run, limit, Retry::Longer);
-        }
+fn look_for_leftovers(hunt: &Hunt, leftovers: Option<&Leftovers>) {
+    let (Some(leftovers), Some(executor)) = (leftovers, hunt.executor) else { return };
+    let names = leftovers.find(Path::new(&executor.identity().file));
+    if !names.is_empty() {
+        hunt.runner.warn(leftovers.warning(&names));
+        let written_files = names.into_iter().take(MAX_RECORDED_FILES).collect();
+        hunt.recorder.observe(Observations { written_files, ..Observations::default() });
     }
 }
 
 /// The pool works, one thread writes the journal, and the calling thread is the monitor.
 fn run(
     hunt: &Hunt,
-    plan: &Plan,
-    recorder: &Recorder,
+    leftovers: Option<&Leftovers>,
     writer: &mut Writer,
     written: &Locked<Written>,
     observer: &mut dyn Observer,
 ) -> Result<Record> {
+    let Hunt { plan, recorder, .. } = *hunt;
     // The exports of shards are made from all of their journals together.
     let export_to = if plan.shard.is_none() { plan.folder.as_deref() } else { None };
     let exporter = export_to.map(|folder| Exporter::new(folder, plan.scenario.source.clone()));
@@ -137,10 +129,11 @@ fn run(
     });
 
     hunt.save_the_rest();
+    look_for_leftovers(hunt, leftovers);
     monitor.record_end();
     writer.catch_up();
     let exported = monitor.export();
-    if let Some(fault) = hunt.ending.take_fault() {
+    if let Some(fault) = hunt.ending.fault() {
         return Err(fault);
     }
     exported?;

@@ -9,9 +9,11 @@ use super::filing::Report;
 use super::known::KnownBugs;
 use super::schedule::{WaitingReduction, WaitingSuspect};
 use super::shards::{News, Shards};
-use super::stages::RelatedBugs;
 use super::stages::hang::NoHang;
+use super::stages::{Finding, RelatedBugs};
+use super::unconfirmed::Unconfirmed;
 use crate::Kind;
+use crate::journal::Repeats;
 use crate::model::{Case, Failure, Signature};
 use crate::space::Region;
 
@@ -43,6 +45,11 @@ impl Suspect {
     pub fn signature(&self) -> &Signature {
         &self.failure.signature
     }
+
+    /// With all of its changes, and no repeats.
+    pub fn as_found(&self) -> Finding {
+        Finding { case: self.case.clone(), failure: self.failure.clone(), repeats: Repeats::default(), survey: None }
+    }
 }
 
 /// What has become of a failure.
@@ -58,6 +65,7 @@ pub(super) enum Admission {
 
 pub(super) struct Triage {
     bugs: BugStore,
+    unconfirmed: Unconfirmed,
     known: Arc<KnownBugs>,
     shards: Shards,
     waiting: VecDeque<Suspect>,
@@ -71,9 +79,10 @@ pub(super) struct Triage {
 }
 
 impl Triage {
-    pub fn new(bugs: BugStore, known: Arc<KnownBugs>, shards: Shards) -> Triage {
+    pub fn new(bugs: BugStore, unconfirmed: Unconfirmed, known: Arc<KnownBugs>, shards: Shards) -> Triage {
         Triage {
             bugs,
+            unconfirmed,
             known,
             shards,
             waiting: VecDeque::new(),
@@ -86,6 +95,22 @@ impl Triage {
 
     pub fn bugs(&mut self) -> &mut BugStore {
         &mut self.bugs
+    }
+
+    pub fn unconfirmed(&mut self) -> &mut Unconfirmed {
+        &mut self.unconfirmed
+    }
+
+    /// Takes back what was saved of a failure that has turned out to be no bug.
+    pub fn withdraw(&mut self, suspect: &Suspect) {
+        if let Some(id) = &suspect.saved_as {
+            self.bugs.withdraw(id);
+        }
+    }
+
+    /// Drops the waiting failures that are not in the journal.
+    pub fn drop_unsaved(&mut self) {
+        self.waiting.retain(|suspect| suspect.saved_as.is_some());
     }
 
     pub fn is_shard(&self) -> bool {
@@ -107,6 +132,7 @@ impl Triage {
         // A refusal may be of the instance, and a timeout may be mere slowness, so those are not bugs yet.
         !matches!(signature.kind, Kind::Rejected | Kind::Hang)
             && self.is_new(signature)
+            && !self.unconfirmed.has_signature(signature)
             && !self.shards.have_signature(signature)
             && !self.known.explains(signature, &suspect.case.config)
     }
@@ -164,8 +190,8 @@ impl Triage {
         let is_merely_slow =
             signature.kind == Kind::Hang && self.slow_regions.iter().any(|slow| slow.contains(&suspect.case.config));
         let is_settled = is_with_other_shard || is_merely_slow || self.explain(suspect);
-        if is_settled && let Some(id) = &suspect.saved_as {
-            self.bugs.withdraw(id);
+        if is_settled {
+            self.withdraw(suspect);
         }
         is_settled
     }
@@ -278,11 +304,14 @@ impl Triage {
         self.shards.hold_tickets(wanted);
     }
 
-    /// Empties the queue when the hunt ends. Returns the failures whose signatures no report would show.
-    pub fn take_unreported(&mut self) -> Vec<Suspect> {
+    /// Empties the queue when the hunt ends. Returns the failures that were saved as they were found, and those whose
+    /// signatures no report would show.
+    pub fn take_uninvestigated(&mut self) -> Vec<Suspect> {
         let mut suspects = Vec::from(std::mem::take(&mut self.waiting));
         suspects.retain(|suspect| {
-            !self.bugs.has_signature(suspect.signature()) && !self.shards.have_signature(suspect.signature())
+            let signature = suspect.signature();
+            suspect.saved_as.is_some()
+                || (!self.bugs.has_signature(signature) && !self.shards.have_signature(signature))
         });
         suspects
     }

@@ -40,3 +40,8 @@ pub(super) fn after_reduction(prober: &mut Prober) -> Repeats {
     prober.set_rate(rate);
     repeats
 }
+
+/// Stops at the first run that fails. Where none has, the failure is unconfirmed.
+pub(in crate::hunt) fn alone(prober: &Prober) -> Repeats {
+    prober.repeat_alone(FLAKY_REPEATS)
+}

@@ -1,5 +1,8 @@
 //! Tells a hang from mere slowness. A hang reaches the full cutoff, repeatably, on an instance that
 //! brute force solves at once and that the default configuration finishes 100 times faster.
+//!
+//! A number can make a solver slow in proportion to its value, as a count of rounds does. So the cutoff is tried with
+//! the mildest values that are slow at all: a hang does not end there either, and mere slowness soon does.
 
 use std::time::{Duration, Instant};
 
@@ -10,6 +13,7 @@ use crate::Kind;
 use crate::hunt::runner::Reuse;
 use crate::journal::{Phase, Repeats};
 use crate::model::{Case, Failure};
+use crate::shrink::Probe;
 use crate::space::Region;
 
 /// The default configuration must end this many times before the cutoff.
@@ -50,22 +54,40 @@ pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Co
     }
     let minimal = minimize::by_halves(prober, related);
     prober.set_config(minimal);
-    let repeats = repeat_at_cutoff(prober, related);
-    let is_hang = repeats.runs > 0 && repeats.failed == repeats.runs && prober.has_changes();
-    let survey = if prober.was_cut_short() { None } else { Some(region::learn(prober, Numbers::Keep)) };
-    if !is_hang {
-        let region = survey.map(|survey| survey.region);
-        return no_hang(prober, region.filter(|region| !region.0.is_empty()));
+    let survey = region::learn(prober, Numbers::Keep);
+    if prober.was_cut_short() {
+        return no_hang(prober, None);
     }
-    let point = Region::of_point(prober.space().changes(&prober.case().config));
-    let survey = survey.unwrap_or(Survey { config: prober.config(), region: point, nearest_passing: None });
-    let finding = Finding {
-        case: prober.case().with_config(survey.config.clone()),
-        failure: prober.failure(),
-        repeats,
-        survey: Some(survey),
-    };
+    let as_found = prober.case().clone();
+    prober.set_config(survey.config.clone());
+    move_to_mildest_values(prober, &survey.region);
+    let repeats = repeat_at_cutoff(prober, related);
+    if repeats.runs == 0 || repeats.failed < repeats.runs || !prober.has_changes() {
+        let slow_region = Some(survey.region).filter(|region| !region.0.is_empty());
+        return Conclusion::NoHang(NoHang { case: as_found, slow_region, time_lost: began.elapsed() });
+    }
+    let survey = Survey { config: prober.config(), ..survey };
+    let finding = Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: Some(survey) };
     Conclusion::Bug(Box::new(finding))
+}
+
+/// Moves each number to the end of the region that is nearest to its default, if the run is still slow there.
+fn move_to_mildest_values(prober: &mut Prober, region: &Region) {
+    let space = prober.space();
+    for (id, values) in &region.0 {
+        let param = &space[*id];
+        let Some(current) = prober.case().config[*id] else { continue };
+        // A list of numbers is as much a scale as a range is.
+        if param.show(current).parse::<f64>().is_err() {
+            continue;
+        }
+        let mildest = if current > param.default { values.first() } else { values.last() };
+        if let Some(config) = space.set(&prober.config(), *id, mildest)
+            && prober.still_fails(&config)
+        {
+            prober.set_config(config);
+        }
+    }
 }
 
 /// One run with the full cutoff, and a second for a new bug if there is time.

@@ -3,7 +3,7 @@
 //! | stage | question |
 //! |---|---|
 //! | [`minimize`] | Which of the changes does the failure need? |
-//! | [`confirm`] | How often does it recur? |
+//! | [`confirm`] | Does it recur with no other run beside it, and how often? |
 //! | [`region`] | Which other values of those parameters fail too? |
 //! | [`hang`] | Is a timeout a hang, or is the target merely slow? |
 //! | [`reduce`] | How small can the input be? |
@@ -35,6 +35,8 @@ use crate::space::{Config, Region, Space};
 pub(super) enum Conclusion {
     Bug(Box<Finding>),
     NoHang(hang::NoHang),
+    /// It did not fail in any of these runs, which had no other beside them.
+    Unconfirmed(Repeats),
 }
 
 /// A failure that counts as a bug.

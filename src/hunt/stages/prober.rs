@@ -302,6 +302,22 @@ impl<'a> Prober<'a> {
         repeats
     }
 
+    /// Runs the case with no other run beside it, until it fails or has passed `most` times. Any failure counts, since
+    /// one fault of memory can end a run in several ways.
+    pub(super) fn repeat_alone(&self, most: u32) -> Repeats {
+        let mut repeats = Repeats::default();
+        while repeats.failed == 0 && repeats.runs < most {
+            if self.run(&self.case, Phase::Check, Reuse::NeverAndAlone).is_none() {
+                break;
+            }
+            repeats.runs += 1;
+            if matches!(self.context.runner.memo(&self.case), Some(Memo::Failed(_))) {
+                repeats.failed += 1;
+            }
+        }
+        repeats
+    }
+
     pub(super) fn passes(&self, case: &Case) -> bool {
         if self.run(case, Phase::Check, Reuse::Allowed) != Some(Seen::Pass) {
             return false;

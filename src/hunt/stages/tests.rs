@@ -137,6 +137,17 @@ fn run_that_ends_within_the_cutoff_is_merely_slow() {
 }
 
 #[test]
+fn slowness_in_proportion_to_a_number_is_no_hang_and_a_threshold_is_one() {
+    let takes = |call: &Call| CUTOFF * call.n().saturating_sub(10) / 20;
+    let proportional =
+        Scripted::new(move |call| if takes(call) > call.limit { Verdict::Timeout } else { Verdict::VERIFIED });
+    assert!(matches!(diagnose(&proportional), Conclusion::NoHang(_)));
+    let threshold = Scripted::new(|call| if call.n() > 40 { Verdict::Timeout } else { Verdict::VERIFIED });
+    let Conclusion::Bug(finding) = diagnose(&threshold) else { panic!("no hang") };
+    assert_eq!(Fixture::new().spell(&finding.case.config), "n=41");
+}
+
+#[test]
 fn timeout_is_no_hang_where_the_default_times_out_too() {
     let Conclusion::NoHang(no_hang) = diagnose(&Scripted::new(|_| Verdict::Timeout)) else { panic!("a hang") };
     assert!(no_hang.slow_region.is_none());

@@ -1,11 +1,16 @@
 use super::*;
 use crate::hunt::fixture::{Fixture, assertion, segfault};
 use crate::hunt::strategy::Guided;
-use crate::journal::{Bug, Event, Shard, Stage};
+use crate::journal::{Bug, Event, Record, Shard, Stage};
 
 fn triage(fixture: &Fixture, shard: Option<Shard>) -> Triage {
     let shards = Shards::new(shard, fixture.space.clone(), fixture.recorder.clone());
-    Triage::new(fixture.store(&Guided), Arc::default(), shards)
+    Triage::new(
+        fixture.store(&Guided),
+        Unconfirmed::new(fixture.recorder.clone(), &Record::default()),
+        Arc::default(),
+        shards,
+    )
 }
 
 fn admit(triage: &mut Triage, fixture: &Fixture, changes: &str, failure: Failure) -> Admission {
