@@ -34,10 +34,12 @@ impl SearchPath {
 
     /// Makes the paths of a scenario file hold from the launch folder. What is not found stays as written.
     pub fn resolve(mut self, settings: &mut Settings) {
-        if let Some(execdir) = &mut settings.execdir {
+        if !settings.runs_in_scratch()
+            && let Some(execdir) = &mut settings.execdir
+        {
             self.resolve_path(execdir);
+            self.execdir = Some(execdir.clone());
         }
-        self.execdir.clone_from(&settings.execdir);
         for path in settings.paths() {
             self.resolve_path(path);
         }

@@ -5,6 +5,7 @@ mod configuration;
 mod instances;
 mod list;
 mod locate;
+mod slips;
 mod smac;
 mod toml_file;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 pub(crate) use configuration::read_configuration;
+pub(crate) use slips::slips;
 pub(crate) use smac::rewritten as rewritten_smac;
 pub(crate) use toml_file::assignments;
 
@@ -83,6 +85,9 @@ impl Scenario {
 
     pub fn without_instances(mut setup: Setup, source: Source) -> Result<Scenario> {
         setup.warnings.extend(check::warnings(&setup.settings));
+        for slip in slips(&setup.settings, &source.space, &|_| false) {
+            setup.warnings.push(slip.warning());
+        }
         setup.warnings.extend(source.guessed_defaults());
         adopt_irace_switches(&source, &mut setup.settings);
         let domain = domain::open(&setup, &source.space)?;
@@ -112,7 +117,7 @@ fn adopt_irace_switches(source: &Source, settings: &mut Settings) {
             }
             _ => IndexMap::new(),
         };
-        let style = ParamStyle { format: Some(format!("{switch}{{value}}")), values };
+        let style = ParamStyle { format: Some(format!("{switch}{{value}}")), values, switch: None };
         settings.params.entry(name.clone()).or_insert(style);
     }
 }
