@@ -10,9 +10,10 @@ use rand::SeedableRng;
 use crate::hunt::{Plan, Silent, default_folder};
 use crate::model::Settings;
 use crate::process::Stop;
+use crate::report::View;
 use crate::scenario::{Scenario, read_setup};
 use crate::space::{Named, Sampler, Source};
-use crate::{Kind, Random, Result, Strategy};
+use crate::{Doubt, Evidence, Kind, Random, Result, Strategy, Verdict};
 
 /// Parameters, conditions and forbidden clauses: the content of a parameter file.
 #[derive(Clone, Debug)]
@@ -136,6 +137,11 @@ impl Hunt {
         self.with(|settings| settings.seed = Some(seed))
     }
 
+    /// The target is meant to run without an instance.
+    pub fn no_input(self) -> Hunt {
+        self.with(|settings| settings.no_input = true)
+    }
+
     /// The folder for the results.
     pub fn out(self, folder: impl Into<PathBuf>) -> Hunt {
         self.with(|settings| settings.out = Some(folder.into()))
@@ -163,7 +169,11 @@ impl Hunt {
             minimal: bug.minimal,
             folder: folder.join("bugs").join(&bug.id),
         };
+        let view = View::new(&record, &scenario.source, &folder);
         Ok(Findings {
+            verdict: view.verdict(),
+            doubts: view.doubts,
+            evidence: view.evidence,
             bugs: record.new_bugs().into_iter().map(bug).collect(),
             runs: record.tally().total(),
             seed: record.start.seed,
@@ -176,6 +186,12 @@ impl Hunt {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Findings {
+    /// An empty list of bugs means little unless this is [`Verdict::Clean`].
+    pub verdict: Verdict,
+    /// The gravest first.
+    pub doubts: Vec<Doubt>,
+    /// What stands behind the search runs that passed.
+    pub evidence: Evidence,
     /// Wrong answers first, refusals last.
     pub bugs: Vec<Bug>,
     /// All runs of the target, shrinking included.

@@ -18,6 +18,9 @@
 //! for bug in &findings.bugs {
 //!     println!("{} {}: {}", bug.id, bug.kind, bug.signature);
 //! }
+//! if findings.verdict == knobhunt::Verdict::Inconclusive {
+//!     println!("{}", findings.doubts[0].text);
+//! }
 //! # Ok::<(), knobhunt::Error>(())
 //! ```
 
@@ -50,7 +53,7 @@ mod text;
 
 pub use api::{Bug, Configuration, Findings, Hunt, Space};
 pub use error::{Error, Result};
-pub use model::{Kind, Strategy};
+pub use model::{Doubt, EvidenceCounts as Evidence, HuntVerdict as Verdict, Kind, Strategy};
 
 /// A named algorithm, so that a seed means the same on every platform.
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;

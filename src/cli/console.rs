@@ -100,7 +100,7 @@ impl Console {
 impl Observer for Console {
     fn notice(&mut self, notice: Notice) {
         match notice {
-            Notice::Started { seed } => self.note(&format!("seed {seed}")),
+            Notice::Started(line) => self.note(&line),
             Notice::Found(bug) => self.result(&report::found(&bug)),
             Notice::Warning(warning) => self.warn(&warning),
             Notice::Ran(line) => self.note(&line),
@@ -129,6 +129,6 @@ fn new_bar() -> ProgressBar {
 
 fn counts(progress: &Progress) -> String {
     let tally = &progress.tally;
-    let timeouts = tally.named_outcomes().find(|&(name, _)| name == "timeout").map_or(0, |(_, runs)| runs);
-    format!("{}, {}, {}", count(tally.total(), "run"), count(timeouts, "timeout"), count(progress.bugs, "bug"))
+    let timeouts = tally.with_outcome("timeout");
+    format!("{}, {}, {}", count(tally.total(), "run"), count(timeouts, "timeout"), progress.found)
 }

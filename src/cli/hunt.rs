@@ -128,7 +128,7 @@ pub(super) fn close(record: &Record, scenario: &Scenario, folder: &Path, stop: &
         console.result("");
     }
     console.result(&closing(&view));
-    Exit::after_search(stop, !view.bugs.is_empty())
+    if stop.is_interrupted() { Exit::Interrupted } else { Exit::of_hunt(&view) }
 }
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {

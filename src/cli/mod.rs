@@ -18,6 +18,7 @@ use clap::{Parser, Subcommand};
 
 use crate::Result;
 use crate::process::Stop;
+use crate::report::View;
 use console::{Console, Verbosity};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +30,16 @@ enum Exit {
 }
 
 impl Exit {
+    fn of_hunt(view: &View) -> Exit {
+        if view.has_failed() {
+            Exit::BadInput
+        } else if view.bugs.is_empty() {
+            Exit::Clean
+        } else {
+            Exit::Bugs
+        }
+    }
+
     /// The end of a command that looks for bugs. An interrupt counts first, since the result is incomplete.
     fn after_search(stop: &Stop, has_bugs: bool) -> Exit {
         if stop.is_interrupted() {
@@ -48,7 +59,7 @@ Examples:
   knobhunt hunt --pcs solver.pcs -- ./solver     with your own parameter file
   knobhunt hunt scenario.txt --time 600          with an unchanged SMAC scenario
 
-Exit codes: 0 no bug, 1 bugs found, 2 bad input or set-up, 130 interrupted.";
+Exit codes: 0 no bug, 1 bugs found, 2 bad input, a broken set-up or nothing tested, 130 interrupted.";
 
 /// Finds the option settings under which a solver crashes, hangs or answers wrongly, and shrinks them
 #[derive(Parser)]

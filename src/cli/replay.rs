@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{Console, Exit};
 use crate::Result;
 use crate::hunt::{ReplayStatus, Replayed, replay, replay_file};
-use crate::model::Settings;
+use crate::model::{Evidence, Settings, Verdict};
 use crate::process::Stop;
 use crate::scenario::{assignments, read_setup};
 use crate::text::printable;
@@ -36,13 +36,12 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let flags = Settings { solver: args.solver, library: args.library, ..Settings::default() };
     let given = flags.overlaid(&assignments(&args.with)?);
     if args.dir.is_file() {
-        let failure = replay_file(&args.dir, read_setup(args.scenario.as_deref(), given)?, &stop)?;
-        let line = match &failure {
-            Some(failure) => format!("{}  it {}", failure.signature.kind, failure.details.actual),
-            None => "no failure".into(),
-        };
-        console.result(&printable(&line));
-        return Ok(Exit::after_search(&stop, failure.is_some()));
+        let (verdict, warnings) = replay_file(&args.dir, read_setup(args.scenario.as_deref(), given)?, &stop)?;
+        for warning in &warnings {
+            console.warn(warning);
+        }
+        console.result(&printable(&describe_run(&verdict)));
+        return Ok(Exit::after_search(&stop, verdict.failure().is_some()));
     }
     let results = replay(&args.dir, given, &stop, |replayed| console.result(&printable(&describe(replayed))))?;
     if results.is_empty() && !stop.is_interrupted() {
@@ -50,6 +49,17 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     }
     let any_remains = results.iter().any(|result| result.status != ReplayStatus::Fixed && !result.known);
     Ok(Exit::after_search(&stop, any_remains))
+}
+
+fn describe_run(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Failed(failure) => format!("{}  it {}", failure.signature.kind, failure.details.actual),
+        Verdict::Passed(Evidence::Unchecked(_)) => "no failure, but its answer is unchecked".into(),
+        Verdict::Passed(_) => "no failure".into(),
+        Verdict::Unknown => "no failure and no pass: its answer is unknown".into(),
+        Verdict::Stopped => "interrupted".into(),
+        _ => "no failure and no pass: it met a limit of time, memory or output".into(),
+    }
 }
 
 fn describe(replayed: &Replayed) -> String {

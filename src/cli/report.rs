@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{Console, Exit};
 use crate::Result;
 use crate::hunt::default_folder;
+use crate::model::HuntVerdict;
 use crate::report::{View, closing, export_folders};
 
 #[derive(clap::Args)]
@@ -16,6 +17,9 @@ pub(super) struct Args {
     /// Where to write [default: the folder itself; for several, the next free knobhunt-out-N]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Exit with 2 if the hunt is inconclusive
+    #[arg(long)]
+    strict: bool,
 }
 
 pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
@@ -27,5 +31,8 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let (record, source) = export_folders(&args.folders, &out)?;
     let view = View::new(&record, &source, &out);
     console.result(&closing(&view));
-    Ok(if view.bugs.is_empty() { Exit::Clean } else { Exit::Bugs })
+    if args.strict && view.verdict() == HuntVerdict::Inconclusive {
+        return Ok(Exit::BadInput);
+    }
+    Ok(Exit::of_hunt(&view))
 }

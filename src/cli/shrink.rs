@@ -88,7 +88,9 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     };
     let stop = Stop::on_signals();
     let record = hunt(Plan { goal, ..Plan::new(&scenario, Some(folder.clone()), stop.clone()) }, console)?;
-    if record.bugs.is_empty() && !continues && !stop.is_interrupted() {
+    let has_passed = record.observations.given.is_some_and(|runs| runs.passed > 0 && runs.passed >= runs.undecided);
+    let has_failed = !record.bugs.is_empty() || !record.unconfirmed.is_empty();
+    if has_passed && !has_failed && !continues && !stop.is_interrupted() {
         console.result(
             "The configuration does not fail. If it did elsewhere, give the same --instance, --seed and --cutoff.",
         );

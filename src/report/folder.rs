@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{View, markdown, script};
-use crate::journal::{Bug, Event, FORMAT, Record, Start, Stored};
+use super::{FORMAT, View, markdown, script};
+use crate::journal::{Bug, Event, Record, Start, Stored, bug_folder};
 use crate::{Error, Result, text};
 
 const SAVED: &str = "bug.json";
@@ -49,7 +49,7 @@ impl SavedBug {
 
 /// Writes the bug's inputs, bug.json, report.md and repro.sh.
 pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
-    let folder = view.folder.join("bugs").join(&bug.id);
+    let folder = view.folder.join(bug_folder(&bug.id));
     std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
     for ((_, name), stored) in view.record.files.iter().filter(|((id, _), _)| *id == bug.id) {
         let path = folder.join(name);

@@ -5,7 +5,7 @@ use minijinja::{Environment, context};
 use serde_json::{Value, json};
 
 use super::view::witness_text;
-use super::{View, associations, charts, markdown};
+use super::{View, associations, charts, evidence, markdown};
 use crate::journal::Bug;
 use crate::space::Region;
 use crate::text::{count, printable};
@@ -92,9 +92,13 @@ pub(super) fn render(view: &View) -> String {
     let page = json!({
         "solver": record.start.solver,
         "name": record.start.solver.file.rsplit('/').next(),
-        "is_safe": record.bugs.is_empty(),
-        "safety": view.safety(),
-        "found": count(view.bugs.len(), "bug"),
+        "verdict": view.verdict(),
+        "headline": view.headline(),
+        "doubts": view.doubts,
+        "found": view.found(),
+        "unconfirmed": record.unconfirmed.values().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
+        "silent": view.source.space.names().filter(|name| view.effects.silent.contains(*name)).collect::<Vec<_>>(),
+        "untested": record.observations.effects.as_ref().map(|_| evidence::untested(view)),
         "kinds": kinds(view),
         "facts": facts,
         "running": record.end.is_none(),
@@ -108,7 +112,7 @@ pub(super) fn render(view: &View) -> String {
             ["timeouts", associations::rows(view, |uses| uses.timeouts)],
         ],
         "pairs": (tried * 100).checked_div(possible),
-        "assurances": view.assurances(),
+        "assurances": evidence::assurances(view),
         "untried": untried(view),
         "dropped": record.dropped.iter().take(MAX_DROPPED).collect::<Vec<_>>(),
     });

@@ -139,10 +139,12 @@ fn solver_facts(view: &View, bug: &Bug) -> String {
         Some(rate) => format!("{} of {} runs ({:.0}%)", bug.repeats.failed, bug.repeats.runs, rate * 100.0),
         None => "not measured".into(),
     };
+    // Only the build with which the hunt began was asked for its version.
+    let version = if view.build_of(bug) == start.solver.sha256 { start.solver.version.as_deref() } else { None };
     let lines = [
-        format!("- Version: {}", start.solver.version.as_deref().map_or("unknown".into(), code)),
+        format!("- Version: {}", version.map_or("unknown".into(), code)),
         format!("- File: {}", code(&start.solver.file)),
-        format!("- SHA-256: `{}`", start.solver.sha256),
+        format!("- SHA-256: `{}`", printable(view.build_of(bug))),
         format!("- Repeat rate: {rate}"),
         format!(
             "- Found by knobhunt {} at run {} of the hunt with seed {}",

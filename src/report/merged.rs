@@ -42,14 +42,17 @@ fn events(view: &View) -> Vec<Event> {
         });
     }
     events.extend(record.bugs.values().map(|bug| Event::Bug(Box::new(bug.clone()))));
+    events.extend(record.unconfirmed.values().map(|failure| Event::Unconfirmed(Box::new(failure.clone()))));
+    events.push(Event::Observed(Box::new(record.observations.clone())));
     events.extend(record.dropped.iter().cloned().map(Event::Dropped));
-    events.push(Event::Tally(Tally {
+    events.push(Event::Tally(Box::new(Tally {
         uniform_draws: view.uniform.draws,
         uniform_failures: view.uniform.failures,
         uniform_cut_short: view.uniform.cut_short,
+        uniform_unchecked: view.uniform.unchecked,
         uniform_space: view.repaired.fingerprint,
         ..view.tally
-    }));
+    })));
     events.push(Event::Coverage(view.coverage.snapshot()));
     events.extend(record.end.map(Event::End));
     events

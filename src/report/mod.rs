@@ -4,6 +4,8 @@ mod associations;
 mod bound;
 mod charts;
 mod csv;
+mod doubts;
+mod evidence;
 mod folder;
 mod html;
 mod junit;
@@ -21,11 +23,14 @@ use std::path::{Path, PathBuf};
 pub(crate) use folder::SavedBug;
 pub(crate) use merged::export_folders;
 pub(crate) use terminal::{closing, found};
-pub(crate) use view::View;
+pub(crate) use view::{View, found_in_words};
 
 use crate::journal::{Bug, Record};
 use crate::space::Source;
 use crate::{Error, Result, text};
+
+/// The version of summary.json and bug.json. Fields may be added to either without a new one.
+const FORMAT: u32 = 1;
 
 /// Writes a hunt's folder, again and again. Each file is replaced as a whole, so it is valid at every moment.
 pub(crate) struct Exporter {
@@ -51,7 +56,7 @@ impl Exporter {
         std::fs::create_dir_all(&self.folder).map_err(|error| Error::io("create", &self.folder, &error))?;
         let view = View::new(record, &self.source, &self.folder);
         // The folders come first, so that no export names a file that is not there.
-        for bug in record.bugs.values() {
+        for bug in record.bugs.values().chain(record.unconfirmed.values()) {
             let files = record.files.keys().filter(|(id, _)| *id == bug.id).count();
             let state = Written { bug: bug.clone(), files };
             if self.written.get(&bug.id) != Some(&state) {
@@ -69,7 +74,7 @@ impl Exporter {
         for (name, content) in files {
             text::write_atomically(&self.folder.join(name), content)?;
         }
-        self.written.retain(|id, _| record.bugs.contains_key(id));
+        self.written.retain(|id, _| record.bugs.contains_key(id) || record.unconfirmed.contains_key(id));
         folder::remove_withdrawn(&view);
         Ok(())
     }

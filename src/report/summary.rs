@@ -1,10 +1,11 @@
 //! summary.json.
 
+use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
-use super::View;
 use super::view::seconds;
-use crate::journal::{Bug, FORMAT, Phase, Reproducer};
+use super::{FORMAT, View, evidence};
+use crate::journal::{Bug, Reproducer};
 use crate::model::Invocation;
 
 /// Adds the fields of a command to `object`. A field that it has already keeps its position.
@@ -53,18 +54,35 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "actual": details.actual,
         "witness": details.witness,
         "found_config": bug.found_config,
+        "output": details.output,
+        "sha256": view.build_of(bug),
     });
     with_invocation(object, view, bug, &bug.invocation)
+}
+
+fn effects(view: &View) -> Value {
+    let in_order = |names: &IndexSet<String>| -> Vec<&str> {
+        view.source.space.names().filter(|name| names.contains(*name)).collect()
+    };
+    json!({
+        "accepts_unknown_options": view.record.observations.accepts_nonsense,
+        "seen": in_order(&view.effects.seen),
+        "none_seen": in_order(&view.effects.silent),
+        "untested": evidence::untested(view),
+    })
 }
 
 pub(super) fn render(view: &View) -> String {
     let record = view.record;
     let tally = &view.tally;
     let (tried, possible) = view.coverage.pairs();
-    let share = (possible > 0 && tally.of(Phase::Search) > 0).then(|| tried as f64 / possible as f64);
+    let share = (possible > 0 && tally.decided() > 0).then(|| tried as f64 / possible as f64);
     let walk_length = record.start.walk_length;
     let summary = json!({
         "format": FORMAT,
+        "verdict": view.verdict(),
+        "doubts": view.doubts,
+        "found": {"bugs": view.bugs.len() - view.refusals(), "refusals": view.refusals()},
         "seed": record.start.seed,
         "strategy": record.strategy(),
         "domain": record.start.setup.settings.domain_name(),
@@ -73,6 +91,9 @@ pub(super) fn render(view: &View) -> String {
         "runs": counts([("total", tally.total())].into_iter().chain(tally.named_runs())),
         "outcomes": counts(tally.named_outcomes()),
         "unchecked": tally.unchecked,
+        "evidence": view.evidence,
+        "unchecked_reasons": counts(evidence::reasons(view).iter().map(|reason| (reason.code, reason.runs))),
+        "effects": effects(view),
         "seconds": {
             "wall": seconds(tally.wall_ms),
             "runs": seconds(tally.run_ms),
@@ -84,11 +105,13 @@ pub(super) fn render(view: &View) -> String {
             "failures": view.uniform.failures,
             "cut_short": view.uniform.cut_short,
             "upper_bound": view.failure_bound(),
+            "covers": view.failure_bound().map(|_| evidence::bound_covers(view)),
         },
         "exhaustive": (walk_length > 0).then(|| json!({"walked": tally.walked, "total": walk_length})),
         "dropped_instances": record.dropped.iter().map(|dropped| &dropped.instance).collect::<Vec<_>>(),
         "not_excluded": view.not_excluded(),
         "bugs": view.bugs.iter().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
+        "unconfirmed": record.unconfirmed.values().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
         "known_bugs": view.known_bugs().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
     });
     format!("{summary:#}\n")

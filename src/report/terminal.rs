@@ -1,8 +1,8 @@
 //! What a hunt prints to standard output.
 
-use super::View;
 use super::view::{changes_in_words, relocated};
-use crate::journal::{Bug, End, Phase};
+use super::{View, evidence};
+use crate::journal::{Bug, Phase, Tally, bug_folder};
 use crate::repair::NotExcluded;
 use crate::text::{count, printable, shell_word};
 
@@ -28,7 +28,7 @@ pub(crate) fn found(bug: &Bug) -> String {
 
 /// The bug's own command if that is short and runs from the current folder, else its script.
 fn command(view: &View, bug: &Bug) -> String {
-    let folder = view.folder.join("bugs").join(&bug.id);
+    let folder = view.folder.join(bug_folder(&bug.id));
     let runs_here =
         bug.invocation.cwd.as_ref().is_none_or(|cwd| std::env::current_dir().is_ok_and(|here| here == *cwd));
     let line = relocated(&bug.invocation, &folder.display().to_string()).line();
@@ -49,6 +49,13 @@ fn block(view: &View, bug: &Bug) -> String {
         actual += &format!("; passes with {escape}");
     }
     let mut lines = vec![heading, command(view, bug), actual];
+    // The last line of a wrong answer is only the end of that answer.
+    if bug.signature.kind > crate::Kind::BadProof
+        && let Some(words) = bug.details.last_words()
+        && !bug.details.actual.contains(words)
+    {
+        lines.push(format!("last words: {}", words.chars().take(MAX_ACTUAL_CHARS).collect::<String>()));
+    }
     for config in bug.other_configs.iter().take(MAX_OTHER_CONFIGS) {
         lines.push(format!("also with {}", changes_in_words(config)));
     }
@@ -58,7 +65,30 @@ fn block(view: &View, bug: &Bug) -> String {
     lines.join("\n      ")
 }
 
-/// The bugs, and what the hunt has shown.
+/// As in `950 ok, 3 failed, 47 refused`.
+fn outcomes(tally: &Tally) -> String {
+    let mut parts = Vec::new();
+    for (name, runs) in tally.named_outcomes().chain([("refused", tally.refused)]) {
+        let runs = if name == "failed" { runs.saturating_sub(tally.refused) } else { runs };
+        if runs > 0 {
+            parts.push(format!("{runs} {name}"));
+        }
+    }
+    parts.join(", ")
+}
+
+/// A failure that is no bug, in one line.
+fn unconfirmed_line(view: &View, failure: &Bug) -> String {
+    let actual: String = failure.details.actual.replace('\n', " ").chars().take(MAX_ACTUAL_CHARS).collect();
+    format!(
+        "Unconfirmed {}, seen {} and never alone: it {actual} ({})",
+        failure.signature.kind,
+        count(failure.hits, "time"),
+        view.folder.join(bug_folder(&failure.id)).display()
+    )
+}
+
+/// The bugs, what the hunt has shown, and its verdict.
 pub(crate) fn closing(view: &View) -> String {
     let tally = &view.tally;
     let record = view.record;
@@ -67,30 +97,17 @@ pub(crate) fn closing(view: &View) -> String {
     let known = if known > 0 { format!(" and {known} known") } else { String::new() };
     lines.push(format!(
         "{}{known} in {} ({:.1} s, seed {}); {}.",
-        count(view.bugs.len(), "bug"),
+        view.found(),
         count(tally.total(), "run"),
         view.wall_seconds(),
         record.start.seed,
         view.ending()
     ));
-    if tally.of(Phase::Search) == 0 && record.bugs.is_empty() {
-        match record.end {
-            Some(End::Budget) => {
-                lines.push("The budget ended before the search began, so nothing is shown yet.".into());
-            }
-            Some(End::Exhausted) => lines.push("The search had no case to try, so nothing is shown yet.".into()),
-            _ => {}
-        }
-    }
     if tally.of(Phase::Search) > 0 {
-        let outcomes: Vec<String> = tally
-            .named_outcomes()
-            .filter(|&(_, count)| count > 0)
-            .map(|(name, count)| format!("{count} {name}"))
-            .collect();
-        lines.push(format!("Search runs: {}.", outcomes.join(", ")));
-        lines.extend(view.assurances());
+        lines.push(format!("Search runs: {}.", outcomes(tally)));
+        lines.extend(evidence::assurances(view));
     }
+    lines.extend(record.unconfirmed.values().map(|failure| unconfirmed_line(view, failure)));
     if !record.dropped.is_empty() {
         let names: Vec<&str> =
             record.dropped.iter().take(MAX_DROPPED).map(|dropped| dropped.instance.as_str()).collect();
@@ -111,5 +128,9 @@ pub(crate) fn closing(view: &View) -> String {
         view.folder.display(),
         view.repaired_name()
     ));
+    lines.push(view.headline());
+    for doubt in &view.doubts {
+        lines.push(format!("  {}", doubt.text.replace('\n', "\n    ")));
+    }
     printable(&lines.join("\n"))
 }

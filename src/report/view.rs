@@ -5,12 +5,17 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexSet;
 
 use super::bound::upper_bound;
-use crate::journal::{Bug, End, Record, Tally};
-use crate::model::{BUG_FOLDER, Invocation};
+use super::{doubts, evidence};
+use crate::Kind;
+use crate::journal::{Bug, Effects, End, Record, Tally, bug_folder};
+use crate::model::{BUG_FOLDER, Doubt, EvidenceCounts, HuntVerdict, Invocation};
 use crate::repair::{NotExcluded, Repaired};
 use crate::search::Coverage;
 use crate::space::{Named, NamedRegion, Region, Source, Space};
 use crate::text::count;
+
+/// A bound above this says nothing.
+const USELESS_BOUND: f64 = 0.9;
 
 /// The uniform draws from the repaired space since its last repair.
 #[derive(Clone, Copy, Default)]
@@ -19,6 +24,8 @@ pub(crate) struct UniformDraws {
     pub failures: u64,
     /// Those that had less than the cutoff, and did not end.
     pub cut_short: u64,
+    /// Those whose answer could not be checked.
+    pub unchecked: u64,
 }
 
 impl UniformDraws {
@@ -29,6 +36,7 @@ impl UniformDraws {
             sum.draws += tally.uniform_draws;
             sum.failures += tally.uniform_failures;
             sum.cut_short += tally.uniform_cut_short;
+            sum.unchecked += tally.uniform_unchecked;
         }
         sum
     }
@@ -47,6 +55,9 @@ pub(crate) struct View<'a> {
     pub repaired: Repaired,
     pub coverage: Coverage,
     pub uniform: UniformDraws,
+    pub evidence: EvidenceCounts,
+    pub effects: Effects,
+    pub doubts: Vec<Doubt>,
 }
 
 impl<'a> View<'a> {
@@ -59,7 +70,7 @@ impl<'a> View<'a> {
         }
         let uniform = UniformDraws::of(record, repaired.fingerprint);
         let absolute = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
-        View {
+        let mut view = View {
             record,
             source,
             folder,
@@ -69,22 +80,63 @@ impl<'a> View<'a> {
             repaired,
             coverage,
             uniform,
+            evidence: evidence::counts(&record.tally()),
+            effects: evidence::effects(record),
+            doubts: Vec::new(),
+        };
+        view.doubts = doubts::all(&view);
+        view
+    }
+
+    pub fn verdict(&self) -> HuntVerdict {
+        if !self.bugs.is_empty() {
+            HuntVerdict::Bugs
+        } else if self.doubts.is_empty() {
+            HuntVerdict::Clean
+        } else {
+            HuntVerdict::Inconclusive
         }
+    }
+
+    pub fn has_doubt(&self, code: &str) -> bool {
+        self.doubts.iter().any(|doubt| doubt.code == code)
+    }
+
+    /// Whether the hunt has failed to do its job, so that it ends with exit code 2 and fails in JUnit.
+    pub fn has_failed(&self) -> bool {
+        let is_strict = self.record.start.setup.settings.strict;
+        let is_inconclusive = self.verdict() == HuntVerdict::Inconclusive;
+        self.has_doubt(doubts::SETUP_BROKE)
+            || (is_inconclusive && (is_strict || self.has_doubt(doubts::NOTHING_TESTED)))
+    }
+
+    /// `2 bugs`, or `1 bug and 3 refusals`. A refusal is a fault of the parameter file, not of the solver.
+    pub fn found(&self) -> String {
+        found_in_words(&self.bugs)
+    }
+
+    pub fn refusals(&self) -> usize {
+        refusals_among(&self.bugs)
     }
 
     /// A stored command, for the hunt's folder or else its own `cwd`.
     pub fn resolved(&self, bug: &Bug, invocation: &Invocation) -> Invocation {
         let base = if invocation.cwd.is_some() { self.absolute.as_path() } else { Path::new("") };
-        relocated(invocation, &base.join("bugs").join(&bug.id).display().to_string())
+        relocated(invocation, &base.join(bug_folder(&bug.id)).display().to_string())
     }
 
     /// A file of the bug, relative to the hunt's folder.
     pub fn path(&self, bug: &Bug, name: &str) -> String {
-        format!("bugs/{}/{name}", bug.id)
+        format!("{}/{name}", bug_folder(&bug.id))
     }
 
     pub fn regions(&self, bug: &Bug) -> Vec<Region> {
         bug.regions.iter().filter_map(|region| excludable(region, &self.source.space)).collect()
+    }
+
+    /// The SHA-256 of the build that failed.
+    pub fn build_of<'b>(&'b self, bug: &'b Bug) -> &'b str {
+        bug.details.build.as_ref().unwrap_or(&self.record.start.solver.sha256)
     }
 
     /// The bugs that the scenario lists as known.
@@ -94,12 +146,6 @@ impl<'a> View<'a> {
 
     pub fn wall_seconds(&self) -> f64 {
         seconds(self.tally.wall_ms)
-    }
-
-    /// No bug was found, but no search run has passed either.
-    fn shows_nothing(&self) -> bool {
-        let [passed, ..] = self.tally.outcomes;
-        self.record.bugs.is_empty() && passed == 0
     }
 
     pub fn regions_in_words(&self, bug: &Bug) -> Vec<String> {
@@ -164,65 +210,41 @@ impl<'a> View<'a> {
 
     /// How often a uniform draw fails at most. A draw that was cut short might have failed, and counts so.
     pub fn failure_bound(&self) -> Option<f64> {
-        upper_bound(self.uniform.failures + self.uniform.cut_short, self.uniform.draws)
+        let bound = upper_bound(self.uniform.failures + self.uniform.cut_short, self.uniform.draws)?;
+        (bound <= USELESS_BOUND).then_some(bound)
     }
 
     pub fn repaired_name(&self) -> &'static str {
         self.source.foreign.as_ref().map_or("repaired.pcs", |foreign| foreign.format.repaired_name())
     }
 
-    /// Whether the space is safe to tune, in a sentence.
-    pub fn safety(&self) -> String {
-        if self.shows_nothing() {
-            return "Nothing is known yet: no search run has passed.".into();
-        }
-        if self.record.bugs.is_empty() {
-            return "No bug was found: this space is safe to tune, as far as the hunt has shown.".into();
-        }
+    /// The verdict, and what it means for tuning.
+    pub fn headline(&self) -> String {
         let name = self.repaired_name();
         let ids: IndexSet<String> = self.not_excluded().into_iter().map(|bug| bug.id).collect();
-        if ids.is_empty() {
-            return format!("This space is not safe to tune. Use {name}, which excludes every bug found.");
+        match self.verdict() {
+            HuntVerdict::Inconclusive => {
+                "Inconclusive: no bug was found, but the hunt cannot vouch for this space.".into()
+            }
+            HuntVerdict::Clean if self.known_bugs().next().is_some() || !self.record.start.known_regions.is_empty() => {
+                format!("Clean: no new bug was found. Tune with {name}, because of the known ones.")
+            }
+            HuntVerdict::Clean if self.record.observations.given.is_some() && self.tally.decided() == 0 => {
+                "Clean: this one configuration has passed.".into()
+            }
+            HuntVerdict::Clean => {
+                "Clean: no bug was found, and this space is safe to tune as far as the hunt has shown.".into()
+            }
+            HuntVerdict::Bugs if ids.is_empty() => {
+                format!("Bugs: this space is not safe to tune. Use {name}, which excludes all that was found.")
+            }
+            HuntVerdict::Bugs => {
+                format!(
+                    "Bugs: this space is not safe to tune, and {name} cannot exclude {}.",
+                    Vec::from_iter(ids).join(", ")
+                )
+            }
         }
-        format!("This space is not safe to tune, and {name} cannot exclude {}.", Vec::from_iter(ids).join(", "))
-    }
-
-    fn failure_bound_in_words(&self) -> String {
-        let Some(bound) = self.failure_bound() else {
-            return "No uniform draw was made after the last repair, so there is no bound on the failure rate.".into();
-        };
-        let UniformDraws { draws, failures, cut_short } = self.uniform;
-        let mut basis = format!("{failures} of {} since the last repair failed", count(draws, "draw"));
-        if cut_short > 0 {
-            basis += &format!(", and {cut_short} more were cut short and count as failed");
-        }
-        // Rounded up, so that it stays a bound.
-        let percent = (bound * 1e4).ceil() / 100.0;
-        format!("Uniform draws from the repaired space fail at a rate of at most {percent:.2}% (95% bound; {basis}).")
-    }
-
-    /// What the hunt has shown, a sentence each.
-    pub fn assurances(&self) -> Vec<String> {
-        let tally = &self.tally;
-        let (tried, possible) = self.coverage.pairs();
-        let mut lines = Vec::new();
-        if let Some(thousandths) = (tried * 1000).checked_div(possible) {
-            lines.push(format!("{:.1}% of the {possible} value pairs were tried.", thousandths as f64 / 10.0));
-        }
-        lines.push(self.failure_bound_in_words());
-        if self.record.start.walk_length > 0 {
-            lines.push(format!(
-                "{} of the {} exhaustive formulas were walked, smallest first.",
-                tally.walked, self.record.start.walk_length
-            ));
-        }
-        if self.shows_nothing() {
-            lines.push("No search run has passed, so nothing is shown yet.".into());
-        }
-        if tally.unchecked > 0 {
-            lines.push(format!("{} stayed unchecked.", count(tally.unchecked, "claim")));
-        }
-        lines
     }
 
     pub fn ending(&self) -> &'static str {
@@ -235,6 +257,18 @@ impl<'a> View<'a> {
             Some(End::Interrupted) => "interrupted",
             Some(End::Aborted) => "aborted",
         }
+    }
+}
+
+fn refusals_among(bugs: &[&Bug]) -> usize {
+    bugs.iter().filter(|bug| bug.signature.kind == Kind::Rejected).count()
+}
+
+/// `2 bugs`, or `1 bug and 3 refusals`.
+pub(crate) fn found_in_words(bugs: &[&Bug]) -> String {
+    match refusals_among(bugs) {
+        0 => count(bugs.len(), "bug"),
+        refusals => format!("{} and {}", count(bugs.len() - refusals, "bug"), count(refusals, "refusal")),
     }
 }
 
@@ -268,7 +302,7 @@ pub(super) fn relocated(invocation: &Invocation, folder: &str) -> Invocation {
 
 /// The bug's witness. A wrong answer or proof that has none gets a sentence which says so.
 pub(super) fn witness_text(bug: &Bug) -> Option<String> {
-    if bug.details.witness.is_none() && bug.signature.kind <= crate::Kind::BadProof {
+    if bug.details.witness.is_none() && bug.signature.kind <= Kind::BadProof {
         return Some(
             "none: this report has no witness that knobhunt checked itself, and rests on another's word".into(),
         );
