@@ -8,11 +8,11 @@
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::Count;
-use super::answer::{self, Answer};
+use super::answer;
 use super::judge::wrong_answer;
 use super::number::Number;
 use crate::domain::JudgeContext;
-use crate::model::Failure;
+use crate::model::{Evidence, Failure, Reason, Verdict};
 
 /// The most probability with which a miss by a counter that keeps its promise leads to a report.
 const FALSE_ALARM: f64 = 1e-9;
@@ -32,8 +32,26 @@ pub(super) struct Guarantee {
     pub delta: f64,
 }
 
-/// The failure, if `said` misses `truth` and repeats show that the counter misses it too often.
-pub(super) fn check(
+/// `evidence` is what stands behind `truth`. A count that misses it stays unchecked, unless repeats convict the counter.
+pub(super) fn judge(
+    domain: &Count,
+    context: &mut JudgeContext,
+    said: &Number,
+    truth: &Number,
+    guarantee: Guarantee,
+    evidence: Evidence,
+) -> Verdict {
+    if said.is_within(1.0 + guarantee.epsilon, truth) {
+        return Verdict::Passed(evidence);
+    }
+    match repeat_after_miss(domain, context, said, truth, guarantee) {
+        Some(failure) => failure.into(),
+        None => Verdict::unchecked(Reason::TooHard),
+    }
+}
+
+/// The failure, if repeats show that the counter misses `truth` too often.
+fn repeat_after_miss(
     domain: &Count,
     context: &mut JudgeContext,
     said: &Number,
@@ -41,15 +59,12 @@ pub(super) fn check(
     Guarantee { epsilon, delta }: Guarantee,
 ) -> Option<Failure> {
     let factor = 1.0 + epsilon;
-    if said.is_within(factor, truth) {
-        return None;
-    }
     let mut test = SequentialTest::new(delta);
     let mut misses = Vec::new();
     for repeat in 1..=MAX_REPEATS {
         let seed = (xxh3_64_with_seed(&repeat.to_le_bytes(), context.fingerprint) % MAX_SEED) as u32 + 1;
         let reply = context.rerunner.rerun(None, Some(seed))?;
-        let Answer::Count(number) = answer::read(&reply, domain.pattern.as_ref()) else { return None };
+        let number = answer::read(&reply, domain.pattern.as_ref()).number()?;
         let is_miss = !number.is_within(factor, truth);
         if is_miss {
             misses.push(format!("{number} (seed {seed})"));

@@ -7,23 +7,31 @@ use num_bigint::BigUint;
 use super::answer::{self, Answer};
 use super::number::Number;
 use super::{Count, approximate, exact, relations};
-use crate::Kind;
 use crate::domain::sat::Formula;
+use crate::domain::sat::reference::{self, Solution};
 use crate::domain::vote::{self, Majority, Vote};
-use crate::domain::{Judge, JudgeContext};
-use crate::model::{ExitCodes, Failure, Verdict};
+use crate::domain::{Input, Judge, JudgeContext, KnownStatus};
+use crate::model::{Agreement, Evidence, ExitCodes, Failure, Instance, Reason, Status, Verdict};
+use crate::{Error, Kind};
 
 /// What is known of one instance. Each part is worked out once, when it is first needed.
 #[derive(Default)]
 pub(super) struct Knowledge {
     truth: OnceLock<Option<Truth>>,
     votes: OnceLock<Vec<Vote<Number>>>,
+    status: OnceLock<Option<KnownStatus>>,
 }
 
 struct Truth {
     count: BigUint,
     /// How it is known.
     source: &'static str,
+}
+
+impl Truth {
+    fn witness(&self) -> String {
+        format!("{} models, by {}", self.count, self.source)
+    }
 }
 
 impl Knowledge {
@@ -36,6 +44,23 @@ impl Knowledge {
     fn truth(&self, formula: &Formula) -> Option<&Truth> {
         let own_count = || Some(Truth { count: exact::count(formula)?, source: "knobhunt's own count" });
         self.truth.get_or_init(own_count).as_ref()
+    }
+
+    /// Whether there is a model: by the count, or else by the embedded reference solver.
+    fn status(&self, formula: &Formula) -> Option<KnownStatus> {
+        if let Some(truth) = self.truth(formula) {
+            let status = if truth.count == BigUint::ZERO { Status::Unsat } else { Status::Sat };
+            return Some(KnownStatus { status, witness: Some(truth.witness()) });
+        }
+        let solved = || match reference::solve(formula, reference::DEFAULT_CONFLICTS).0 {
+            Solution::Model(_) => Some(KnownStatus {
+                status: Status::Sat,
+                witness: Some("knobhunt has found and checked a model".into()),
+            }),
+            Solution::Unsatisfiable => Some(KnownStatus { status: Status::Unsat, witness: None }),
+            Solution::Undecided => None,
+        };
+        self.status.get_or_init(solved).clone()
     }
 
     #[cfg(test)]
@@ -51,39 +76,69 @@ impl Judge for Count {
     }
 
     fn judge(&self, context: &mut JudgeContext) -> Verdict {
-        let said = match answer::read(context.reply, self.pattern.as_ref()) {
-            Answer::Count(number) => number,
+        match answer::read(context.reply, self.pattern.as_ref()) {
+            Answer::Estimate(said) if self.options.guarantee().is_none() => judge_bare_estimate(self, context, &said),
+            Answer::Count(said) | Answer::Estimate(said) => judge_count(self, context, &said),
             Answer::Nonsense(text) => {
                 let failure = wrong_answer("the count is no natural number", "a count", format!("counts `{text}`"));
-                return failure.witness("its own output").into();
+                failure.witness("its own output").into()
             }
-            Answer::Unknown => return Verdict::Unknown,
-            Answer::Missing => return Failure::no_answer(context.reply.code).into(),
-        };
-        let Some(formula) = context.input.parsed::<Formula>() else {
-            return Verdict::unchecked(crate::model::Reason::TooHard);
-        };
-        let knowledge = context.instance.facts::<Knowledge>();
-        if self.options.exact
-            && let Some(truth) = knowledge.truth(formula)
-        {
-            return against_truth(self, context, formula, &said, truth);
+            Answer::Contradiction(one, other) => {
+                let actual = format!("prints both `{one}` and `{other}`");
+                let failure = wrong_answer("its result lines contradict each other", "lines that agree", actual);
+                failure.witness("its own output").into()
+            }
+            Answer::Unknown => Verdict::Unknown,
+            Answer::Missing => Failure::no_answer(context.reply.code).into(),
         }
-        // An approximate count need keep no relation.
-        if self.options.guarantee().is_none() {
-            if let Some(failure) = sanity_check(formula, &said) {
-                return failure.into();
-            }
-            if self.options.relations
-                && let Number::Exact(count) = &said
-                && let Some(failure) = relations::check(self, context, formula, count)
-            {
-                return failure.into();
-            }
-        }
-        let votes = knowledge.votes.get_or_init(|| ask_voters(self, context));
-        against_vote(self, context, &said, votes)
     }
+
+    fn known_status(&self, instance: &Instance, input: &Input) -> Option<KnownStatus> {
+        if !self.options.exact {
+            return None;
+        }
+        instance.facts::<Knowledge>().status(input.parsed()?)
+    }
+}
+
+fn judge_count(domain: &Count, context: &mut JudgeContext, said: &Number) -> Verdict {
+    let Some(formula) = context.input.parsed::<Formula>() else { return Verdict::unchecked(Reason::InstanceUnread) };
+    if let Some(truth) = known_truth(domain, context) {
+        return against_truth(domain, context, formula, said, truth);
+    }
+    // An approximate count need keep no relation. One that keeps them all may still be wrong, so they are no evidence.
+    if domain.options.guarantee().is_none() {
+        if let Some(failure) = sanity_check(formula, said) {
+            return failure.into();
+        }
+        if domain.options.relations
+            && let Number::Exact(count) = said
+            && let Some(failure) = relations::check(domain, context, formula, count)
+        {
+            return failure.into();
+        }
+    }
+    let votes = context.instance.facts::<Knowledge>().votes.get_or_init(|| ask_voters(domain, context));
+    against_vote(domain, context, said, votes)
+}
+
+/// An approximate count for which the scenario states no guarantee promises nothing, so it cannot be wrong.
+fn judge_bare_estimate(domain: &Count, context: &mut JudgeContext, said: &Number) -> Verdict {
+    if known_truth(domain, context).is_some_and(|truth| said.is_rounding_of(&Number::Exact(truth.count.clone()))) {
+        return Verdict::VERIFIED;
+    }
+    context.rerunner.warn(Error::new(
+        "the counter calls its count approximate, so the count is not checked",
+        "give its guarantee as `epsilon` and `delta` in the scenario's [count] table",
+    ));
+    Verdict::unchecked(Reason::NotCovered)
+}
+
+fn known_truth<'a>(domain: &Count, context: &JudgeContext<'a>) -> Option<&'a Truth> {
+    if !domain.options.exact {
+        return None;
+    }
+    context.instance.facts::<Knowledge>().truth(context.input.parsed()?)
 }
 
 pub(super) fn wrong_answer(signature: &str, expected: impl ToString, actual: String) -> Failure {
@@ -98,20 +153,22 @@ fn against_truth(
     truth: &Truth,
 ) -> Verdict {
     let count = Number::Exact(truth.count.clone());
-    let failure = match domain.options.guarantee() {
-        Some(guarantee) => approximate::check(domain, context, said, &count, guarantee),
-        None if said.agrees(&count) => None,
+    let verdict = match domain.options.guarantee() {
+        Some(guarantee) => approximate::judge(domain, context, said, &count, guarantee, Evidence::Verified),
+        None if said.is_rounding_of(&count) => Verdict::VERIFIED,
+        // Its last digits are wrong, but floating point may have lost them.
+        None if said.agrees(&count) => Verdict::unchecked(Reason::NotCovered),
         None => {
             let mut actual = format!("counts {said}, but the count is {count}");
             if ignores_projection(formula, said) {
                 actual += " (it ignores the projection; if it is meant to, set count.projection = \"none\")";
             }
-            Some(wrong_answer("wrong count", &count, actual))
+            wrong_answer("wrong count", &count, actual).into()
         }
     };
-    match failure {
-        Some(failure) => failure.witness(format!("{count} models, by {}", truth.source)).into(),
-        None => Verdict::VERIFIED,
+    match verdict {
+        Verdict::Failed(failure) => failure.witness(truth.witness()).into(),
+        other => other,
     }
 }
 
@@ -139,18 +196,19 @@ fn sanity_check(formula: &Formula, said: &Number) -> Option<Failure> {
 fn against_vote(domain: &Count, context: &mut JudgeContext, said: &Number, votes: &[Vote<Number>]) -> Verdict {
     let agree = |one: &Number, other: &Number| one.is_within(1.0 + domain.options.tolerance, other);
     let Some(Majority { answer: count, voters }) = &vote::majority_by(votes, agree) else {
-        return Verdict::unchecked(crate::model::Reason::TooHard);
+        return Verdict::unchecked(Reason::TooHard);
     };
+    let agreed = Evidence::Agreed(Agreement::OthersWord);
     if let Some(guarantee) = domain.options.guarantee() {
-        return approximate::check(domain, context, said, count, guarantee).map_or(Verdict::VERIFIED, Verdict::from);
+        return approximate::judge(domain, context, said, count, guarantee, agreed);
     }
     if agree(said, count) {
-        return Verdict::VERIFIED;
+        return Verdict::Passed(agreed);
     }
     // With a tolerance, a voter can agree with both the majority's count and the target's.
     let supporters = votes.iter().filter(|vote| agree(said, &vote.answer)).count();
     if supporters * 2 >= votes.len() {
-        return Verdict::unchecked(crate::model::Reason::TooHard);
+        return Verdict::unchecked(Reason::TooHard);
     }
     wrong_answer("outvoted", count, format!("counts {said}, against the word of {voters}, who count {count}")).into()
 }
