@@ -12,6 +12,17 @@ use crate::domain::smt::evaluate::{self, Function, Symbols};
 use crate::domain::smt::sexp::{Sexp, atom};
 use crate::domain::smt::value::{Sort, Value};
 
+/// How deep terms and definitions may nest together, so that our own stack does not overflow.
+const MAX_DEPTH: usize = 1200;
+/// A shared term that is first needed this deep is built beforehand, so that a chain of them may have any length. The
+/// rest of [`MAX_DEPTH`] is for the deepest term that the parser allows.
+const POSTPONING_DEPTH: usize = 150;
+
+/// The error for a term past [`MAX_DEPTH`].
+pub(super) fn too_deep() -> String {
+    format!("functions and terms nest deeper than the limit of {MAX_DEPTH} levels")
+}
+
 /// The terms that `let` and a function's parameters have bound to names.
 type Locals = HashMap<String, Term>;
 
@@ -23,11 +34,21 @@ pub(super) struct TermBuilder {
     named: BTreeMap<String, Term>,
     /// All that the current command has made.
     temporary: Vec<Box<dyn Any>>,
+    depth: usize,
+    /// The shared term that must be built before the one that has just failed.
+    postponed: Option<String>,
 }
 
 impl TermBuilder {
     pub fn new(context: Context) -> TermBuilder {
-        TermBuilder { context, symbols: Symbols::new(), named: BTreeMap::new(), temporary: Vec::new() }
+        TermBuilder {
+            context,
+            symbols: Symbols::new(),
+            named: BTreeMap::new(),
+            temporary: Vec::new(),
+            depth: 0,
+            postponed: None,
+        }
     }
 
     pub fn symbols(&self) -> &Symbols {
@@ -65,10 +86,29 @@ impl TermBuilder {
     }
 
     pub fn build(&mut self, term: &Sexp) -> Result<Term> {
-        self.term(term, &Locals::new())
+        // Each of these shared terms needs the next, and `term` needs the first.
+        let mut needed: Vec<Sexp> = Vec::new();
+        loop {
+            let built = self.term(needed.last().unwrap_or(term), &Locals::new());
+            match self.postponed.take().map(atom) {
+                Some(name) if !needed.contains(&name) => needed.push(name),
+                _ if built.is_err() || needed.is_empty() => return built,
+                _ => needed.truncate(needed.len() - 1),
+            }
+        }
     }
 
     fn term(&mut self, term: &Sexp, locals: &Locals) -> Result<Term> {
+        if self.depth >= MAX_DEPTH {
+            return Err(too_deep());
+        }
+        self.depth += 1;
+        let built = self.term_within_limit(term, locals);
+        self.depth -= 1;
+        built
+    }
+
+    fn term_within_limit(&mut self, term: &Sexp, locals: &Locals) -> Result<Term> {
         if let Some(local) = locals.get(term.word()) {
             return Ok(local.clone());
         }
@@ -136,6 +176,10 @@ impl TermBuilder {
             return Ok(term.clone());
         }
         let term = match &function.body {
+            Some(_) if arguments.is_empty() && self.depth > POSTPONING_DEPTH => {
+                self.postponed = Some(name.into());
+                return Err(too_deep());
+            }
             Some(body) => {
                 let names = function.parameters.iter().map(|(name, _)| name.clone());
                 self.term(body, &names.zip(arguments.iter().cloned()).collect())?
@@ -154,7 +198,7 @@ impl TermBuilder {
             parameters.push(self.sort(sort)?);
         }
         let result = self.sort(&function.result)?;
-        let declaration = self.keep(self.context.declare(name, &parameters, &result)?);
+        let declaration = self.keep(self.context.declare(name.trim_matches('|'), &parameters, &result)?);
         Ok(self.keep(self.context.apply(&declaration, arguments)?))
     }
 
@@ -179,13 +223,19 @@ impl TermBuilder {
                 self.operation(&atom("and"), &links)
             }
             // Implication associates to the right, and all others to the left.
-            ("=>", [], [premise, rest @ ..]) if rest.len() > 1 => {
-                let conclusion = self.operation(operator, rest)?;
-                self.operation(operator, &[premise.clone(), conclusion])
+            ("=>", [], [premises @ .., last]) if premises.len() > 1 => {
+                let mut conclusion = last.clone();
+                for premise in premises.iter().rev() {
+                    conclusion = self.operation(operator, &[premise.clone(), conclusion])?;
+                }
+                Ok(conclusion)
             }
-            (_, [], [rest @ .., last]) if rest.len() > 1 => {
-                let left = self.operation(operator, rest)?;
-                self.operation(operator, &[left, last.clone()])
+            (_, [], [first, rest @ ..]) if rest.len() > 1 => {
+                let mut left = first.clone();
+                for operand in rest {
+                    left = self.operation(operator, &[left, operand.clone()])?;
+                }
+                Ok(left)
             }
             _ => Err(format!("the API back end does not support {operator}")),
         }
