@@ -43,8 +43,18 @@ impl Function {
         Some((name.word().into(), Arc::new(Function { parameters, result: Sort::read(result)?, body })))
     }
 
+    /// Whether this is a definition with the sorts of that declaration.
+    pub fn defines(&self, declared: &Function) -> bool {
+        let have_same_sorts = self.parameter_sorts().eq(declared.parameter_sorts());
+        self.body.is_some() && self.result == declared.result && have_same_sorts
+    }
+
+    fn parameter_sorts(&self) -> impl Iterator<Item = &Sort> {
+        self.parameters.iter().map(|(_, sort)| sort)
+    }
+
     fn takes(&self, arguments: &[Value]) -> bool {
-        self.parameters.iter().map(|(_, sort)| sort.clone()).eq(arguments.iter().map(Value::sort))
+        self.parameter_sorts().cloned().eq(arguments.iter().map(Value::sort))
     }
 }
 
@@ -189,13 +199,9 @@ impl<'a> Evaluator<'a> {
                 exceptions.insert(index.clone(), element.clone());
                 Some(Value::array(sort.clone(), Value::clone(usual), exceptions))
             }
-            (name, _) if self.symbols.contains_key(name) || self.model.contains_key(name) => self.call(name, values),
-            (name, [Value::Bits(width, number)]) => bits::unary(name, &[], *width, number),
-            (name, [left, right]) => bits::binary(name, left, right),
-            (name, [first, rest @ ..]) if ASSOCIATIVE.contains(&name) && !rest.is_empty() => {
-                rest.iter().try_fold(first.clone(), |left, right| bits::binary(name, &left, right))
-            }
-            _ => None,
+            (name, _) if self.symbols.contains_key(name) => self.call(name, values),
+            // A model may bring functions of its own, but cannot change what an operator means.
+            (name, _) => bit_vector_operation(name, &values).or_else(|| self.call(name, values)),
         }
     }
 
@@ -245,6 +251,17 @@ impl<'a> Evaluator<'a> {
             elements.insert(key, element);
         }
         Some(Value::array(index.clone(), elements.values().next()?.clone(), elements))
+    }
+}
+
+fn bit_vector_operation(name: &str, operands: &[Value]) -> Option<Value> {
+    match operands {
+        [Value::Bits(width, number)] => bits::unary(name, &[], *width, number),
+        [left, right] => bits::binary(name, left, right),
+        [first, rest @ ..] if ASSOCIATIVE.contains(&name) && !rest.is_empty() => {
+            rest.iter().try_fold(first.clone(), |left, right| bits::binary(name, &left, right))
+        }
+        _ => None,
     }
 }
 

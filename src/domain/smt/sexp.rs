@@ -9,6 +9,9 @@ use pest::iterators::Pair;
 /// Terms are walked by recursion, and this much fits any thread's stack.
 const MAX_NESTING: usize = 1000;
 
+/// Between bars, each of these is a symbol like any other.
+const RESERVED_WORDS: [&str; 9] = ["!", "_", "as", "exists", "forall", "lambda", "let", "match", "par"];
+
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/smt.pest"]
 struct Grammar;
@@ -23,15 +26,36 @@ pub(super) fn atom(text: impl ToString) -> Sexp {
     Sexp::Atom(text.to_string())
 }
 
+/// A string literal.
+pub(super) fn string(text: &str) -> Sexp {
+    atom(format!("\"{}\"", text.replace('"', "\"\"")))
+}
+
+/// Whether the name is a symbol without bars too, and not a literal, a keyword or several words.
+fn is_simple_symbol(name: &str) -> bool {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
+    name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_allowed) && !RESERVED_WORDS.contains(&name)
+}
+
 /// `(head item...)`.
 pub(super) fn apply(head: &str, items: impl IntoIterator<Item = Sexp>) -> Sexp {
     Sexp::List([atom(head)].into_iter().chain(items).collect())
 }
 
 impl Sexp {
-    /// The text of an atom, in which `|x|` and `x` are one symbol. Empty for a list.
+    /// The text of an atom, in which `|x|` and `x` are one symbol. Bars that matter stay, as in `|#x0|`. Empty for a
+    /// list.
     pub fn word(&self) -> &str {
-        if let Sexp::Atom(text) = self { text.trim_matches('|') } else { "" }
+        let Sexp::Atom(text) = self else { return "" };
+        match text.strip_prefix('|').and_then(|rest| rest.strip_suffix('|')) {
+            Some(name) if is_simple_symbol(name) => name,
+            _ => text,
+        }
+    }
+
+    /// What a string literal stands for.
+    pub fn text(&self) -> Option<String> {
+        Some(self.word().strip_prefix('"')?.strip_suffix('"')?.replace("\"\"", "\""))
     }
 
     /// The items of a list. Empty for an atom.
