@@ -74,6 +74,11 @@ pub(crate) trait Rerunner {
     /// Runs the default configuration on this input, unless that is the case's own configuration.
     fn rerun_default(&mut self, input: Draft) -> Option<Reply>;
 
+    /// Whether the case's own configuration is the default one, whose word then is no second opinion.
+    fn has_default_config(&self) -> bool {
+        true
+    }
+
     /// What the scenario's other solvers say on this input, each with its name.
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)>;
 

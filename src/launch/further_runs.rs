@@ -138,12 +138,16 @@ impl Rerunner for FurtherRuns<'_, '_> {
     }
 
     fn rerun_default(&mut self, input: Draft) -> Option<Reply> {
-        let space = self.execution.executor().space();
-        let config = space.default_config();
-        if config == space.settle(self.execution.case().config.clone()) {
+        if self.has_default_config() {
             return None;
         }
+        let config = self.execution.executor().space().default_config();
         self.run_related(&Case { config, ..self.with_input(input) })
+    }
+
+    fn has_default_config(&self) -> bool {
+        let space = self.execution.executor().space();
+        space.default_config() == space.settle(self.execution.case().config.clone())
     }
 
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {

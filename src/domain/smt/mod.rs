@@ -3,11 +3,15 @@
 mod answer;
 mod backend;
 mod bits;
+mod blast;
 mod evaluate;
 mod format;
 mod generate;
 mod judge;
+mod others;
+mod output;
 mod reduce;
+mod report;
 mod scopes;
 mod script;
 mod sexp;
@@ -41,6 +45,8 @@ struct Smt {
     pipe: bool,
     /// Parameters go to it as `(set-option :name value)`; this implies `pipe`.
     set_option: bool,
+    /// The conflicts that the reference solver may spend on one check; 0 turns it off.
+    reference_conflicts: Option<u64>,
     #[serde(skip)]
     library: Option<String>,
     /// The solver's command.
@@ -59,6 +65,10 @@ impl Smt {
             ));
         }
         Ok(smt)
+    }
+
+    fn reference_conflicts(&self) -> u64 {
+        self.reference_conflicts.unwrap_or(blast::DEFAULT_CONFLICTS)
     }
 
     fn uses_pipe(&self) -> bool {

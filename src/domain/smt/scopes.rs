@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::evaluate::{Evaluator, Function, Symbols, sort_of};
-use super::script::{Check, MAX_LEVELS, is_annotation, is_check, is_query, level_count};
+use super::script::{Check, MAX_LEVELS, is_annotation, is_check, is_query, is_question, level_count};
 use super::sexp::Sexp;
 use super::value::Sort;
 use crate::model::Status;
@@ -13,7 +13,7 @@ use crate::model::Status;
 const MAX_COPIED: usize = 5_000_000;
 
 pub(super) struct Checks {
-    /// Once the script is not covered, they hold only their queries and their stated status.
+    /// Once the script is not covered, they hold only their stated status.
     pub checks: Vec<Check>,
     pub is_covered: bool,
 }
@@ -30,7 +30,7 @@ pub(super) fn checks_of(commands: &[Sexp]) -> Checks {
     for command in commands.iter().take_while(|command| command.head() != "exit") {
         if is_query(command) {
             scopes.query(command);
-        } else if !is_annotation(command) {
+        } else if !is_annotation(command) && !is_question(command) {
             scopes.execute(command);
             scopes.follows_check = is_check(command);
         }
@@ -46,7 +46,7 @@ struct Scopes {
     checks: Vec<Check>,
     /// All commands so far are well-sorted and within our theories.
     is_covered: bool,
-    /// Only queries and annotations have come since the last check.
+    /// Only queries, questions and annotations have come since the last check.
     follows_check: bool,
     /// Counts towards [`MAX_COPIED`].
     copied: usize,
@@ -61,7 +61,7 @@ impl Scopes {
             }
             // With global declarations, a pop leaves the symbols in scope.
             ("set-option", [key, ..]) => self.is_covered &= !key.word().contains("global-decl"),
-            ("set-info" | "set-logic" | "echo" | "get-info" | "get-option", _) => {}
+            ("set-info" | "set-logic", _) => {}
             _ if self.is_covered => self.is_covered = self.change_scope(command),
             _ => {}
         }
@@ -86,10 +86,7 @@ impl Scopes {
             let is_well_sorted = |term: &Sexp| sort_of(term, &self.current.symbols).is_some();
             self.is_covered &= !list.items().is_empty() && list.items().iter().all(is_well_sorted);
         }
-        match self.checks.last_mut() {
-            Some(check) if self.follows_check => check.queries.push(command.clone()),
-            _ => self.is_covered = false,
-        }
+        self.is_covered &= self.follows_check;
     }
 
     /// False for a command that we cannot follow.

@@ -22,8 +22,6 @@ pub(super) struct Check {
     pub symbols: Symbols,
     pub assertions: Vec<Arc<Sexp>>,
     pub assumptions: Vec<Sexp>,
-    /// The `get-...` commands right after it.
-    pub queries: Vec<Sexp>,
     /// What `:status` says.
     pub stated: Option<Status>,
 }
@@ -35,8 +33,22 @@ pub(super) struct Script {
     pub is_covered: bool,
 }
 
+/// Whether the command asks for a result of the last check, as `get-model` does.
 pub(super) fn is_query(command: &Sexp) -> bool {
-    command.head().starts_with("get-") && !["get-info", "get-option"].contains(&command.head())
+    command.head().starts_with("get-") && !is_question(command)
+}
+
+/// Whether the command has a response that says nothing of the assertions, and changes nothing.
+pub(super) fn is_question(command: &Sexp) -> bool {
+    ["get-info", "get-option", "echo"].contains(&command.head())
+}
+
+/// The option that a `set-option` sets. None for one such as `:produce-models`, without which a solver can still be
+/// tested.
+pub(super) fn needed_option(command: &Sexp) -> Option<&str> {
+    let ("set-option", [key, ..]) = (command.head(), command.arguments()) else { return None };
+    let name = key.word().strip_prefix(':')?;
+    if name.starts_with("produce-") || name == "print-success" { None } else { Some(name) }
 }
 
 pub(super) fn is_check(command: &Sexp) -> bool {
@@ -164,6 +176,30 @@ impl Check {
             }
         }
         Evaluation::Holds
+    }
+
+    /// A model as a solver has printed it. None if it is no list of definitions, defines a symbol twice, or gives an
+    /// unknown another sort. Definitions outside our theories are left out, if they are of no unknown.
+    pub fn read_model(&self, printed: &Sexp) -> Option<Symbols> {
+        let mut model = Symbols::new();
+        for item in printed.items().iter().filter(|item| item.word() != "model") {
+            let name = item.arguments().first()?.word();
+            let unknown = self.symbols.get(name).filter(|declared| declared.body.is_none());
+            let function = Function::read(item).map(|(_, function)| function);
+            let is_of_its_sort = |declared: &Arc<Function>| function.as_ref().is_some_and(|own| own.defines(declared));
+            if !unknown.is_none_or(is_of_its_sort) || (unknown.is_some() && model.contains_key(name)) {
+                return None;
+            }
+            if let Some(function) = function {
+                model.insert(name.into(), function);
+            }
+        }
+        Some(model)
+    }
+
+    /// The printed model, if it satisfies this check.
+    pub fn verified_model(&self, printed: &Sexp) -> Option<Symbols> {
+        self.read_model(printed).filter(|model| self.holds_in(model))
     }
 
     pub fn holds_in(&self, model: &Symbols) -> bool {

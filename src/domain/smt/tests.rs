@@ -10,9 +10,7 @@ use super::script::Script;
 use super::sexp::parse;
 use super::terms::Terms;
 use crate::Random;
-use crate::domain::mock::Mock;
-use crate::domain::{Format, Generator, Reply};
-use crate::model::Instance;
+use crate::domain::{Format, Generator};
 use crate::space::arbitrary::seeded;
 
 #[test]
@@ -59,53 +57,10 @@ fn evaluator_agrees_with_z3_and_cvc5() {
 }
 
 #[test]
-fn answers_get_their_kind() {
-    const X: &str = "(declare-const x (_ BitVec 2))(declare-const b Bool)(assert (bvugt x #b01))";
-    let model = |x: &str| format!("sat ((define-fun x () (_ BitVec 2) {x}) (define-fun b () Bool true))");
-    for (script, output, expected) in [
-        (format!("{X}(check-sat)"), model("#b10"), "Ok"),
-        (format!("{X}(check-sat)"), model("#b01"), "wrong-model"),
-        (format!("{X}(check-sat)"), "unsat (error \"no model\")".into(), "wrong-unsat"),
-        (format!("{X}(check-sat)"), "unknown".into(), "Unknown"),
-        (format!("{X}(check-sat)"), "(error \"unsupported term\") unsat".into(), "Unknown"),
-        (format!("{X}(check-sat)"), String::new(), "no-answer"),
-        (
-            format!("{X}(push 1)(assert false)(check-sat)(pop 1)(check-sat)"),
-            format!("unsat (error \"\") {}", model("#b11")),
-            "Ok",
-        ),
-        (
-            format!("{X}(check-sat)(get-value ((bvnot x)))"),
-            format!("{} (((bvnot x) #b00))", model("#b10")),
-            "wrong-answer",
-        ),
-        (
-            format!("{X}(check-sat)(check-sat-assuming (b (not b)))(get-unsat-assumptions)"),
-            format!("{} unsat (error \"\") (b)", model("#b10")),
-            "wrong-answer",
-        ),
-        (
-            format!("{X}(check-sat-assuming (b (not b)))(get-unsat-assumptions)"),
-            "unsat (error \"\") (b (not b))".into(),
-            "Ok",
-        ),
-        (
-            "(set-info :status sat)(declare-const n Int)(assert (> n 0))(check-sat)".into(),
-            "unsat".into(),
-            "wrong-unsat",
-        ),
-        ("(declare-const n Int)(assert (> n 0))(check-sat)".into(), "sat".into(), "Unchecked"),
-    ] {
-        let verdict = Mock::judge(&Smt::default(), &Instance::drafted("", script.clone().into()), &|_, _| Reply {
-            stdout: output.clone().into(),
-            ..Reply::default()
-        });
-        assert_eq!(
-            verdict.failure().map_or_else(|| format!("{verdict:?}"), |failure| failure.signature.kind.to_string()),
-            expected,
-            "{script}"
-        );
-    }
+fn bars_are_dropped_only_where_they_change_nothing() {
+    let words = parse("|x| |#x0| |a b| |let| |12| ||").unwrap();
+    let words: Vec<&str> = words.iter().map(|word| word.word()).collect();
+    assert_eq!(words, ["x", "|#x0|", "|a b|", "|let|", "|12|", "||"]);
 }
 
 #[test]

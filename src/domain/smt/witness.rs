@@ -1,17 +1,19 @@
 //! Models that refute an `unsat`, wherever they come from. Each is verified by our evaluator before use.
 
 use std::collections::HashMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rand::SeedableRng;
 
+use super::blast;
 use super::evaluate::{Function, Symbols};
+use super::others::Others;
 use super::script::{Check, Evaluation, TINY_BITS};
 use super::sexp::Sexp;
 use super::value::{Sort, Value};
 use crate::Random;
 use crate::locked::Locked;
-use crate::model::Status;
+use crate::model::Evidence;
 
 /// The most models that are kept for one script. Each is tried on every check that lacks one.
 const MAX_MODELS: usize = 40;
@@ -24,6 +26,8 @@ pub(super) enum Search {
     Model(Arc<Symbols>),
     /// Every assignment has been tried.
     Impossible,
+    /// The embedded reference solver says that there is none.
+    Refuted,
     /// None was found, but there may be one.
     Nothing,
 }
@@ -35,10 +39,9 @@ pub(super) struct Knowledge {
     models: Locked<Vec<Arc<Symbols>>>,
     /// By check.
     searches: Locked<HashMap<usize, Search>>,
-    /// What the default configuration and the voters say to each check.
-    others: OnceLock<Vec<(String, Vec<Status>)>>,
-    /// The checks and cores that have been tried on their own and held.
-    good_cores: Locked<Vec<(usize, Sexp)>>,
+    others: Others,
+    /// By check, the unsat assumptions that have been tried on their own and have shown no model.
+    cores: Locked<HashMap<(usize, Sexp), Evidence>>,
 }
 
 impl Knowledge {
@@ -68,35 +71,41 @@ impl Knowledge {
         self.models.with(|models| models.clone())
     }
 
-    /// The name of each other solver, and its answers. `ask` is called for the first caller only.
-    pub fn others(&self, ask: impl FnOnce() -> Vec<(String, Vec<Status>)>) -> &[(String, Vec<Status>)] {
-        self.others.get_or_init(ask)
+    pub fn others(&self) -> &Others {
+        &self.others
     }
 
-    pub fn is_good_core(&self, check: usize, core: &Sexp) -> bool {
-        self.good_cores.with(|cores| cores.iter().any(|(index, good)| *index == check && good == core))
+    pub fn evidence_for_core(&self, check: usize, core: &Sexp) -> Option<Evidence> {
+        self.cores.with(|cores| cores.get(&(check, core.clone())).copied())
     }
 
-    pub fn add_good_core(&self, check: usize, core: Sexp) {
-        self.good_cores.with(|cores| cores.push((check, core)));
+    pub fn add_core(&self, check: usize, core: Sexp, evidence: Evidence) {
+        self.cores.with(|cores| cores.insert((check, core), evidence));
     }
 
     /// Among the known models.
-    pub fn recall(&self, check: &Check) -> Option<Arc<Symbols>> {
+    fn recall(&self, check: &Check) -> Option<Arc<Symbols>> {
         self.known_models().into_iter().find(|model| check.holds_in(model))
     }
 
-    /// Among the known models, then by enumeration of a tiny problem or a few guesses at a larger one.
-    pub fn search(&self, index: usize, check: &Check) -> Search {
+    /// Looks for a model of the script's check with this index, once.
+    pub fn search(&self, index: usize, check: &Check, conflicts: u64) -> Search {
         if let Some(done) = self.searches.with(|searches| searches.get(&index).cloned()) {
             return done;
         }
-        let search = match (self.recall(check), check.unknown_bits()) {
+        let search = self.search_anew(check, index as u64, conflicts);
+        self.searches.with(|searches| searches.entry(index).or_insert(search).clone())
+    }
+
+    /// Among the known models, then by enumeration of a tiny problem. A larger one gets a few guesses, and then the
+    /// reference solver for this many conflicts.
+    pub fn search_anew(&self, check: &Check, seed: u64, conflicts: u64) -> Search {
+        let quick = match (self.recall(check), check.unknown_bits()) {
             (Some(model), _) => Search::Model(model),
             (None, Some(bits)) if bits <= TINY_BITS => enumerate(check, bits),
-            (None, _) => guess(check, &mut Random::seed_from_u64(index as u64)),
+            (None, _) => guess(check, &mut Random::seed_from_u64(seed)),
         };
-        self.searches.with(|searches| searches.entry(index).or_insert(search).clone())
+        if matches!(quick, Search::Nothing) { blast::solve(check, conflicts) } else { quick }
     }
 }
 

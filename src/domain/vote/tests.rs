@@ -109,7 +109,7 @@ fn checked_model_outweighs_any_majority() {
 
     let bits = Question {
         domain: "smt",
-        table: "",
+        table: "reference_conflicts = 0",
         instance: "(declare-const x (_ BitVec 32))(assert (= (bvadd x #x00000007) #x12345678))(check-sat)",
     };
     let model = "sat ((define-fun x () (_ BitVec 32) #x12345671))";

@@ -6,8 +6,10 @@ mod z3;
 
 use std::io::Write;
 
+use super::output::{Item, Output};
 use super::script::{applies, is_check, is_query};
 use super::sexp::{self, Sexp, apply, atom};
+use crate::domain::library::Library;
 use crate::model::Status;
 
 const USAGE: &str = "usage: knobhunt worker smt (z3 LIBRARY | pipe) [NAME=VALUE...] SCRIPT [-- SOLVER...]";
@@ -29,7 +31,12 @@ pub(super) fn work(words: &[String]) -> Result<u8, String> {
     };
     match own {
         [kind, library, options @ .., file] if kind == "z3" => {
-            let backend = z3::Z3::start(library, &names_and_values(options))?;
+            let library = Library::open(library)?;
+            if let Some(refusal) = z3::set_options(library, &names_and_values(options))? {
+                print(&refusal.to_string());
+                return Ok(0);
+            }
+            let backend = z3::Z3::start(library)?;
             Ok(run(Box::new(backend), &read_script(file)?))
         }
         [kind, options @ .., file] if kind == "pipe" && !solver.is_empty() => {
@@ -70,16 +77,28 @@ fn run(mut backend: Box<dyn Backend>, commands: &[Sexp]) -> u8 {
     for command in commands.iter().take_while(|command| command.head() != "exit") {
         let response = if is_query(command) && !applies(command, status) {
             Some("unsupported".into())
+        } else if let ("echo", [literal]) = (command.head(), command.arguments()) {
+            // Over a pipe there is no telling where an echo without quotes ends.
+            Some(literal.to_string())
         } else {
             backend.execute(command)
         };
         let Some(response) = response else { break };
         if is_check(command) {
-            status = response.split_whitespace().find_map(Status::read).unwrap_or(Status::Unknown);
+            status = status_in(&response);
         }
         if !response.is_empty() {
-            let _ = writeln!(std::io::stdout(), "{response}");
+            print(&response);
         }
     }
     backend.finish()
+}
+
+fn status_in(response: &str) -> Status {
+    let status = |item| if let Item::Status(status) = item { Some(status) } else { None };
+    Output::new(response).find_map(status).unwrap_or(Status::Unknown)
+}
+
+fn print(response: &str) {
+    let _ = writeln!(std::io::stdout(), "{response}");
 }

@@ -6,7 +6,9 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use super::Backend;
-use crate::domain::smt::script::is_annotation;
+use crate::domain::smt::output::{Item, Output};
+use crate::domain::smt::report::Report;
+use crate::domain::smt::script::{is_annotation, is_query, is_question, needed_option};
 use crate::domain::smt::sexp::{Sexp, depths};
 
 /// A shell reports a command that a signal ended as this plus the signal's number. So do we.
@@ -70,6 +72,27 @@ impl Pipe {
     }
 }
 
+/// Only here is it known which command a complaint answers, so the response is put in a form that says so.
+fn attributed(command: &Sexp, response: String) -> String {
+    if is_query(command) || is_question(command) {
+        return response;
+    }
+    let (is_unsupported, words) = match Output::new(&response).next() {
+        Some(Item::Unsupported) => (true, "unsupported".into()),
+        Some(Item::Error(message)) => (false, message.lines().next().unwrap_or("").to_owned()),
+        _ => return response,
+    };
+    if let Some(option) = needed_option(command) {
+        return format!("{response}\n{}", Report::Refusal { option: option.into(), response: words });
+    }
+    match command.head() {
+        // The script means the same without these.
+        "set-option" | "set-info" | "set-logic" if is_unsupported => String::new(),
+        head if is_unsupported => format!("(error \"{head} is unsupported\")"),
+        _ => response,
+    }
+}
+
 impl Backend for Pipe {
     fn execute(&mut self, command: &Sexp) -> Option<String> {
         let response = if is_annotation(command) || command.mentions(":print-success") {
@@ -78,7 +101,7 @@ impl Backend for Pipe {
             self.reset()?;
             Some(String::new())
         } else {
-            self.exchange(&command.to_string())
+            self.exchange(&command.to_string()).map(|response| attributed(command, response))
         };
         if self.greeting.is_empty() {
             return response;

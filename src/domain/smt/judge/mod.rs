@@ -1,15 +1,21 @@
-//! Judges an SMT solver, check by check. Within our theories only a witness makes a bug; outside them,
-//! a disagreement does, and the report says that it has none.
+//! Judges an SMT solver, check by check. A wrong answer has a witness where our own code finds one. Otherwise it rests
+//! on another solver's word, and the report says so.
 
 mod check;
+mod complaints;
+mod queries;
+#[cfg(test)]
+mod tests;
 
 use super::Smt;
 use super::answer::Answer;
+use super::report::Report;
 use super::script::Script;
+use super::witness::{Knowledge, Search, spelt};
 use crate::Kind;
-use crate::domain::{Judge, JudgeContext, Rerunner};
-use crate::model::{ExitCodes, Failure, Status, Verdict};
-use crate::text::pattern;
+use crate::domain::{Input, Judge, JudgeContext, KnownStatus, Rerunner};
+use crate::model::{Evidence, ExitCodes, Failure, Instance, Reason, Status, Verdict};
+use check::CheckJudge;
 
 impl Judge for Smt {
     fn exit_codes(&self) -> ExitCodes {
@@ -18,39 +24,66 @@ impl Judge for Smt {
     }
 
     fn judge(&self, context: &mut JudgeContext) -> Verdict {
-        let Some(script) = context.input.parsed::<Script>() else {
-            return Verdict::unchecked(crate::model::Reason::TooHard);
-        };
-        let mut answer = Answer::of(context.reply, script, false);
-        if answer.ends_in_query && is_cut_short(&answer, script) {
-            match rerun_fitted(context.rerunner, script, &answer) {
-                Some(fitted) => answer = fitted,
-                // The rest of its answer is unknown, as after any other error.
-                None => answer.error = Some(String::new()),
-            }
+        let Some(script) = context.input.parsed::<Script>() else { return Verdict::unchecked(Reason::InstanceUnread) };
+        let answer = Answer::of(context.reply, script, false);
+        if context.rerunner.has_default_config() && !answer.has_surplus_status {
+            context.instance.facts::<Knowledge>().others().note_default(script, &answer);
         }
-        let mut verdict = Verdict::VERIFIED;
-        for (index, response) in answer.responses.iter().enumerate() {
-            match check::judge(context, script, index, response) {
-                Verdict::Passed(crate::model::Evidence::Verified) => {}
-                failed @ Verdict::Failed(_) => return failed,
-                // Unknown outweighs unchecked.
-                other if verdict.is_pass() => verdict = other,
-                _ => {}
-            }
+        let verdict = self.judge_answer(context, script, &answer);
+        if verdict.failure().is_some() {
+            return verdict;
         }
-        judge_ending(&answer, script, context.reply.code).unwrap_or(verdict)
+        if !answer.ends_in_query {
+            return complaints::refusal_by_error(context, script, &answer).map_or(verdict, Verdict::from);
+        }
+        match rerun_fitted(context.rerunner, script, &answer) {
+            Some(fitted) => self.judge_answer(context, script, &fitted),
+            // The rest of its answer is unknown, as after any other error.
+            None => Verdict::Unknown,
+        }
+    }
+
+    /// A wrapper gives one status, so all checks of the script must have the same.
+    fn known_status(&self, instance: &Instance, input: &Input) -> Option<KnownStatus> {
+        let script = input.parsed::<Script>().filter(|script| script.is_covered)?;
+        let mut known: Option<KnownStatus> = None;
+        for (index, check) in script.checks.iter().enumerate() {
+            let (status, witness) = match instance.facts::<Knowledge>().search(index, check, self.reference_conflicts())
+            {
+                Search::Model(model) => (Status::Sat, Some(spelt(check, &model))),
+                Search::Impossible => (Status::Unsat, Some(check::ENUMERATED.into())),
+                Search::Refuted => (Status::Unsat, None),
+                Search::Nothing => return None,
+            };
+            if known.is_some_and(|earlier| earlier.status != status) {
+                return None;
+            }
+            known = Some(KnownStatus { status, witness });
+        }
+        known
     }
 }
 
-/// Whether a check, or a query of the last check, has no response.
-fn is_cut_short(answer: &Answer, script: &Script) -> bool {
-    if answer.responses.len() < script.checks.len() {
-        return true;
-    }
-    match (answer.responses.last(), script.checks.last()) {
-        (Some(response), Some(check)) => response.results.len() < check.queries.len(),
-        _ => false,
+impl Smt {
+    fn judge_answer(&self, context: &mut JudgeContext, script: &Script, answer: &Answer) -> Verdict {
+        if let Some(verdict) = complaints::before_checks(context, script, answer) {
+            return verdict;
+        }
+        if answer.has_surplus_status {
+            return Verdict::Unknown;
+        }
+        // A script without a check makes no claim that could be verified.
+        let mut evidence =
+            if script.checks.is_empty() { Evidence::Unchecked(Reason::NotCovered) } else { Evidence::Verified };
+        for (index, response) in answer.responses.iter().enumerate() {
+            if response.status != Status::Unknown {
+                match CheckJudge::new(context, script, index, self.reference_conflicts()).judge(response) {
+                    Ok(of_check) => evidence = evidence.weaker(of_check),
+                    Err(failure) => return Verdict::Failed(failure),
+                }
+            }
+        }
+        judge_ending(answer, script, context.reply.code).unwrap_or(Verdict::Passed(evidence))
     }
 }
 
@@ -63,29 +96,29 @@ fn rerun_fitted(rerunner: &mut dyn Rerunner, script: &Script, first: &Answer) ->
     };
     let has_all_statuses = first.responses.len() == script.checks.len();
     let statuses = if has_all_statuses { first.statuses() } else { ask(&[])?.statuses() };
+    if !statuses.starts_with(&first.statuses()) {
+        return None;
+    }
     ask(&statuses).filter(|fitted| fitted.statuses() == statuses)
 }
 
-/// The verdict on an output that has more or less in it than the responses to all checks.
+/// The verdict on an output that has more or less in it than a definite response to each check.
 fn judge_ending(answer: &Answer, script: &Script, code: i32) -> Option<Verdict> {
-    if let Some(contradiction) = &answer.contradiction {
-        let signature = contradiction.split(':').next().unwrap_or("");
-        let failure = Failure::new(
-            Kind::WrongAnswer,
-            signature,
-            "the same answer from both",
-            format!("says that {contradiction}"),
-        );
-        return Some(failure.witness("its own two answers").into());
+    for report in &answer.reports {
+        if let Report::Contradiction(what) = report {
+            let signature = what.split(':').next().unwrap_or("");
+            let actual = format!("contradicts itself, since {what}");
+            let failure = Failure::new(Kind::WrongAnswer, signature, "the same answer from both", actual);
+            return Some(failure.witness("its own two answers").into());
+        }
     }
-    if let Some(error) = &answer.error {
-        // The engine looks at such a message, and calls it a refusal.
-        let refusal = pattern!(r"(?i)option pars|(unknown|unrecogni[sz]ed|invalid) (option|parameter)");
-        let is_refusal = answer.responses.is_empty() && refusal.is_match(error);
-        return Some(if is_refusal { Failure::no_answer(code).into() } else { Verdict::Unknown });
+    let has_complained = answer.error.is_some() || answer.ends_in_query;
+    if answer.responses.len() < script.checks.len() && !has_complained {
+        // An `unsupported` may be its response to the check.
+        return Some(if answer.skipped_commands > 0 { Verdict::Unknown } else { Failure::no_answer(code).into() });
     }
-    if answer.responses.len() < script.checks.len() {
-        return Some(if answer.ends_in_query { Verdict::Unknown } else { Failure::no_answer(code).into() });
+    if has_complained || answer.has_unreadable_part || answer.statuses().contains(&Status::Unknown) {
+        return Some(Verdict::Unknown);
     }
     None
 }

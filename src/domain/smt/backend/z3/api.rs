@@ -31,16 +31,23 @@ unsafe fn copy_string(text: *const c_char) -> String {
     unsafe { CStr::from_ptr(text) }.to_string_lossy().into()
 }
 
-/// Resets the global parameters, and sets these. They hold for the contexts that are made afterwards.
-pub(super) fn set_parameters(library: Library, parameters: &[(&str, &str)]) -> Result<()> {
-    let z3 = Functions(library);
+pub(super) fn reset_parameters(library: Library) -> Result<()> {
     // SAFETY: it takes no argument.
-    unsafe { z3.global_param_reset_all() }?;
-    for (name, value) in parameters {
-        // SAFETY: both strings end in NUL and outlive the call.
-        unsafe { z3.global_param_set(c_string(name).as_ptr(), c_string(value).as_ptr()) }?;
+    unsafe { Functions(library).global_param_reset_all() }
+}
+
+/// Sets a global parameter for the contexts that are made afterwards. Returns the value that it then has, or None if
+/// Z3 does not know it.
+pub(super) fn set_parameter(library: Library, name: &str, value: &str) -> Result<Option<String>> {
+    let z3 = Functions(library);
+    let name = c_string(name);
+    let mut kept = std::ptr::null();
+    // SAFETY: both strings end in NUL and outlive the calls, as does `kept`. Its string is copied before the next call.
+    unsafe {
+        z3.global_param_set(name.as_ptr(), c_string(value).as_ptr())?;
+        let is_known = z3.global_param_get(name.as_ptr(), &raw mut kept)?;
+        Ok(if is_known { Some(copy_string(kept)) } else { None })
     }
-    Ok(())
 }
 
 struct OwnedContext {

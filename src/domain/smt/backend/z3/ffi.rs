@@ -40,6 +40,7 @@ impl Functions {
     declare! {
         global_param_reset_all() -> ();
         global_param_set(name: *const c_char, value: *const c_char) -> ();
+        global_param_get(name: *const c_char, value: *mut *const c_char) -> bool;
         mk_config() -> Pointer;
         del_config(config: Pointer) -> ();
         mk_context_rc(config: Pointer) -> Pointer;

@@ -5,7 +5,7 @@ use super::api::{Context, Solver, TermId};
 use super::terms::TermBuilder;
 use crate::domain::library::Library;
 use crate::domain::smt::evaluate::Symbols;
-use crate::domain::smt::script::{is_annotation, is_query, level_count};
+use crate::domain::smt::script::{is_annotation, is_query, is_question, level_count};
 use crate::domain::smt::sexp::Sexp;
 use crate::model::Status;
 
@@ -70,7 +70,7 @@ impl Interpreter {
             ("get-model" | "get-value", None) => Ok(format!("({})", self.solver.model()?.text()?)),
             ("get-model" | "get-value", Some(list)) => self.values(list.items()),
             ("get-unsat-assumptions", _) => self.unsat_assumptions(),
-            _ if is_query(command) => Ok("unsupported".into()),
+            _ if is_query(command) || is_question(command) => Ok("unsupported".into()),
             _ => {
                 self.change_state(command)?;
                 Ok(String::new())
@@ -90,7 +90,7 @@ impl Interpreter {
                 self.terms.restore(Symbols::new());
             }
             ("@release", Some(name)) => self.terms.release(name.word()),
-            ("set-logic" | "set-option" | "set-info" | "echo", _) => {}
+            ("set-logic" | "set-option" | "set-info", _) => {}
             _ if is_annotation(command) => {}
             _ => self.terms.introduce(command)?,
         }

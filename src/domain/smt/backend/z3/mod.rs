@@ -11,7 +11,8 @@ mod terms;
 
 use super::Backend;
 use crate::domain::library::Library;
-use crate::domain::smt::script::{is_check, is_query};
+use crate::domain::smt::report::Report;
+use crate::domain::smt::script::{is_check, is_query, is_question};
 use crate::domain::smt::sexp::Sexp;
 use interpreter::Interpreter;
 
@@ -28,10 +29,34 @@ pub(super) struct Z3 {
     last_answer: Option<String>,
 }
 
+/// Z3 writes a floating-point value back with six digits.
+const VALUE_TOLERANCE: f64 = 1e-5;
+
+/// Sets the options for the solvers that are started afterwards, and reports the first that Z3 does not take.
+///
+/// Z3's API only prints a warning for an unknown name or a bad value, so each option is read back.
+pub(super) fn set_options(library: Library, options: &[(&str, &str)]) -> Result<Option<Report>> {
+    api::reset_parameters(library)?;
+    for &(name, value) in options {
+        let response = match api::set_parameter(library, name, value)? {
+            Some(kept) if is_same_value(value, &kept) => continue,
+            Some(kept) => format!("it keeps the value {kept} in place of {value}"),
+            None => "it has no such parameter".into(),
+        };
+        return Ok(Some(Report::Refusal { option: name.into(), response }));
+    }
+    Ok(None)
+}
+
+fn is_same_value(given: &str, kept: &str) -> bool {
+    match (given.parse::<f64>(), kept.parse::<f64>()) {
+        (Ok(one), Ok(other)) if (one - other).abs() <= one.abs() * VALUE_TOLERANCE => true,
+        _ => given.eq_ignore_ascii_case(kept),
+    }
+}
+
 impl Z3 {
-    pub fn start(library: &str, options: &[(&str, &str)]) -> Result<Z3> {
-        let library = Library::open(library)?;
-        api::set_parameters(library, options)?;
+    pub fn start(library: Library) -> Result<Z3> {
         Ok(Z3 { library, main: Interpreter::new(library)?, shadow: None, history: Vec::new(), last_answer: None })
     }
 
@@ -42,7 +67,7 @@ impl Z3 {
                 Ok(String::new())
             }
             ("@dump", Some(answer)) => self.compare_with_dump(answer),
-            _ if is_query(command) => self.main.execute(command),
+            _ if is_query(command) || is_question(command) => self.main.execute(command),
             _ => self.execute_on_both(command),
         }
     }
@@ -89,12 +114,16 @@ impl Z3 {
 /// The response that tells the judge of two answers that contradict each other, if they do.
 fn disagreement(what: &str, one: &str, other: &str) -> Option<String> {
     let agree = one == other || one == "unknown" || other == "unknown";
-    (!agree).then(|| format!("(knobhunt \"{what}: {one} against {other}\")"))
+    (!agree).then(|| Report::Contradiction(format!("{what}: {one} against {other}")).to_string())
 }
 
 impl Backend for Z3 {
     fn execute(&mut self, command: &Sexp) -> Option<String> {
-        Some(self.respond(command).unwrap_or_else(|error| format!("(error \"{}\")", error.replace('"', "'"))))
+        Some(match self.respond(command) {
+            Ok(response) => response,
+            Err(error) if error == terms::too_deep() => Report::PastLimit(error).to_string(),
+            Err(error) => format!("(error \"{}\")", error.replace('"', "'")),
+        })
     }
 
     fn finish(self: Box<Self>) -> u8 {
