@@ -55,6 +55,81 @@ fn tie_of_voters_on_the_only_case_is_neither_a_bug_nor_a_pass() {
 }
 
 #[test]
+fn echoes_and_quoted_symbols_raise_no_alarm() {
+    let sandbox = Sandbox::with("sat.random_seed {0,1} [0]", "");
+    sandbox.file(
+        "a.smt2",
+        r#"(set-logic QF_BV)(declare-const |#x0| (_ BitVec 4))(declare-const |a b| Bool)
+        (assert (and |a b| (= |#x0| #x1)))
+        (echo "unsat")(echo "")(echo "an ""open"" (")(check-sat)(echo "sat")(get-value (|#x0|))(get-info :name)"#,
+    );
+    for solver in ["-- z3", "--with smt.pipe=true -- z3 -in", "--library libz3.so"] {
+        let options = "--pcs s.pcs --param-format {name}={value} --instances a.smt2";
+        sandbox.shell("rm -rf out");
+        sandbox.hunt(&format!("-v --domain smt {options} {solver}")).exits(0).says("verified");
+    }
+}
+
+#[test]
+fn configuration_is_compared_with_the_default_on_the_only_instance() {
+    let sandbox = Sandbox::with("lie {0,1} [0]", r#"case "$*" in *lie=1*) echo unsat;; *) echo sat;; esac"#);
+    sandbox.file("a.smt2", "(declare-const x Int)\n(assert (> x 2))\n(check-sat)\n");
+    let words =
+        "--domain smt --pcs s.pcs --param-format {name}={value} --instances a.smt2 --reduce-share 0 -- ./solver";
+    sandbox.hunt(words).exits(1).says("against the word of its default configuration");
+}
+
+#[test]
+fn refused_option_is_rejected_by_every_back_end() {
+    let sandbox = Sandbox::new();
+    sandbox.file("a.smt2", "(set-logic QF_BV)(declare-const x (_ BitVec 4))(assert (= x #x1))(check-sat)");
+    sandbox
+        .solver("by-file", r#"{ [ $# = 1 ] || echo "(set-option :$1)" | tr = ' '; cat "$file"; } | cvc5 --lang smt2"#);
+    let over_a_pipe = "--with smt.set_option=true -- z3 -in";
+    for (parameter, solver, words) in [
+        ("nonsense {0,1} [0]", "--library libz3.so", "no such parameter"),
+        ("sat.random_seed {0,abc} [0]", "--library libz3.so", "in place of abc"),
+        ("sat.phase {caching,nonsense} [caching]", "--library libz3.so", "invalid phase"),
+        ("sat.phase {caching,nonsense} [caching]", "-- z3", "invalid phase"),
+        ("sat.phase {caching,nonsense} [caching]", over_a_pipe, "invalid phase"),
+        ("nonsense {0,1} [0]", over_a_pipe, "unknown parameter 'nonsense'"),
+        ("nonsense {0,1} [0]", "--with smt.set_option=true -- cvc5", "nonsense: unsupported"),
+        ("nonsense {0,1} [0]", "-- ./by-file", "`unsupported`"),
+    ] {
+        sandbox.file("one.pcs", parameter).shell("rm -rf out");
+        let options = "--pcs one.pcs --changes-only --param-format {name}={value} --reduce-share 0 --out out";
+        sandbox.run(&format!("hunt --domain smt --instances a.smt2 {options} {solver}")).exits(1).says(words);
+        let kinds: Vec<String> = sandbox.bugs().iter().map(|bug| text(&bug["kind"]).into()).collect();
+        assert_eq!(kinds, ["rejected"], "{parameter} {solver}");
+    }
+}
+
+#[test]
+fn deep_scripts_do_not_overflow_our_own_stack() {
+    let sandbox = Sandbox::new();
+    let script = |name: &str, definitions: String, formula: String| {
+        sandbox.file(
+            name,
+            format!("(set-logic QF_BV)(declare-const t0 Bool)\n{definitions}(assert {formula})(check-sat)"),
+        );
+    };
+    let chain = |link: fn(usize) -> String| (1..=20_000).map(link).collect::<String>();
+    script("terms.smt2", chain(|at| format!("(define-fun t{at} () Bool (not t{}))\n", at - 1)), "t20000".into());
+    script("wide.smt2", String::new(), format!("(= #b0 (bvxor {}))", "#b1 ".repeat(20_000)));
+    script("nested.smt2", String::new(), format!("{}t0{}", "(not ".repeat(998), ")".repeat(998)));
+    for file in ["terms.smt2", "wide.smt2", "nested.smt2"] {
+        sandbox.run(&format!("replay {file} --library libz3.so")).exits(0);
+    }
+
+    let functions = chain(|at| format!("(define-fun f{at} ((x Bool)) Bool (not (f{} x)))\n", at - 1));
+    script("functions.smt2", format!("(define-fun f0 ((x Bool)) Bool x){functions}"), "(f20000 t0)".into());
+    script("circular.smt2", "(define-fun t1 () Bool (not t1))".into(), "t1".into());
+    for file in ["functions.smt2", "circular.smt2"] {
+        sandbox.run(&format!("replay {file} --library libz3.so")).exits(2).says("deeper than the limit");
+    }
+}
+
+#[test]
 fn init_drafts_z3_and_cvc5() {
     for solver in ["z3", "cvc5"] {
         let sandbox = Sandbox::new();
