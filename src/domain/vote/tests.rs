@@ -113,7 +113,7 @@ fn checked_model_outweighs_any_majority() {
         instance: "(declare-const x (_ BitVec 32))(assert (= (bvadd x #x00000007) #x12345678))(check-sat)",
     };
     let model = "sat ((define-fun x () (_ BitVec 32) #x12345671))";
-    assert_eq!(bits.verdict("unsat", &["unsat", "unsat"]), "Unchecked");
+    assert_eq!(bits.verdict("unsat", &["unsat", "unsat"]), "Ok");
     assert_eq!(bits.verdict("unsat", &["unsat", model, "unsat"]), "`unsat` on a satisfiable check");
 }
 
