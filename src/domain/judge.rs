@@ -29,6 +29,12 @@ pub(crate) trait Judge {
         false
     }
 
+    /// Whether a run that printed this and ended with this code was interrupted, say at a time limit of its own. It is
+    /// asked when the exit code has no meaning by itself.
+    fn was_interrupted(&self, _code: i32, _stdout: &[u8], _stderr: &[u8]) -> bool {
+        false
+    }
+
     /// Whether this failure is a deviation that does no further harm. It is reported once, and drops no instance.
     fn is_harmless(&self, _signature: &Signature) -> bool {
         false

@@ -7,7 +7,7 @@ use super::further_runs::{FurtherRuns, SideResults};
 use super::success;
 use crate::domain::{JudgeContext, Reply};
 use crate::model::{Draft, Instance, Printed, Run, Status, Target, Verdict};
-use crate::process::Finished;
+use crate::process::{Ending, Finished};
 use crate::{Error, Kind, Result};
 
 /// One run of the target, and the verdict on it.
@@ -78,6 +78,7 @@ fn attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<
             with_last_words(executor, &finished, code, implied, verdict)
         }
         Reading::Unexplained(_) if executor.domain().judge().gives_up(&finished.stdout) => Verdict::Unknown,
+        Reading::Unexplained(_) if was_interrupted(execution, &finished) => Verdict::Unknown,
         Reading::Unexplained(failure) => failure.into(),
         Reading::Decided(verdict) => verdict,
     };
@@ -107,6 +108,11 @@ fn with_last_words(
 
 fn judges_answers(executor: &Executor) -> bool {
     !executor.domain().format().extensions().is_empty()
+}
+
+fn was_interrupted(execution: &Execution, finished: &Finished) -> bool {
+    let Ending::Exited(code) = finished.ending else { return false };
+    execution.executor().domain().judge().was_interrupted(code, &finished.stdout, &finished.stderr)
 }
 
 /// Asks the domain's judge and, if that has no objection, the scenario's checker.

@@ -58,3 +58,58 @@ fn trusted_solver_checks_a_model_by_constraints() {
     sandbox.file("p.lp", "a | b.\n").hunt(&format!("{words} -- ./solver")).exits(1).says("wrong-model");
     sandbox.run(&format!("hunt {words} -- clingo")).exits(0);
 }
+
+#[test]
+fn every_form_of_output_raises_no_alarm_on_right_answers() {
+    let sandbox = Sandbox::new();
+    sandbox.file("some.lp", "{a; b}. c :- a, b.\n").file("one.lp", "a. b.\n").file("none.lp", "a. :- a.\n");
+    let mut forms = vec!["--out-ifs=,".to_owned(), r"'--out-ifs=\n'".into(), "--out-atomf=%0.".into()];
+    for format in 0..4 {
+        for quiet in ["", "-q1", "-q2", "--stats", "--enum-mode=brave"] {
+            forms.extend(["-V0", "-V1"].map(|verbosity| format!("--outf={format} {quiet} {verbosity}")));
+        }
+    }
+    for form in forms {
+        let words = "--domain asp --instances some.lp --instances one.lp --instances none.lp --jobs 1";
+        let ran = sandbox.run(&format!("hunt {words} -v -- clingo 0 {form}")).exits(0);
+        assert!(!ran.stderr.contains("cannot read") && !ran.stderr.contains(" unknown "), "{form}: {}", ran.stderr);
+    }
+}
+
+#[test]
+fn real_wrong_model_is_caught_in_every_form_that_prints_it() {
+    for form in ["-V0", "--outf=2", "--outf=2 -V0", "--outf=1 -q0", "--outf=1 -q0 -V0"] {
+        let words = format!("replay ROOT/docs/bugs/clasp-backprop.aspif -- clasp 0 --backprop {form}");
+        Sandbox::new().run(&words).exits(1).says("wrong-model");
+    }
+}
+
+#[test]
+fn output_that_cannot_be_read_gets_a_warning() {
+    let sandbox = Sandbox::with("", "echo '<model>a</model>'; exit 10");
+    sandbox.file("p.lp", "a.\n").hunt("--domain asp --instances p.lp -- ./solver").says("cannot read");
+    assert!(sandbox.bugs().is_empty());
+}
+
+#[test]
+fn interrupt_is_no_crash_but_an_error_is() {
+    for (ending, is_crash) in [
+        ("echo SATISFIABLE; exit 11", false),
+        ("echo '*** Info : INTERRUPTED by signal!' >&2; echo UNKNOWN; exit 1", false),
+        ("echo UNKNOWN; exit 33", false),
+        ("echo UNKNOWN; exit 1", true),
+        ("echo UNKNOWN; exit 65", true),
+    ] {
+        let ran = Sandbox::with("", ending).file("p.lp", "a.\n").run("replay p.lp -- ./solver");
+        assert_eq!(ran.stdout.contains("crash"), is_crash, "{ending}: {}", ran.stdout);
+    }
+}
+
+#[test]
+fn wrong_status_of_a_wrapper_is_caught_without_a_listed_one() {
+    for (program, said, kind) in [("a.\n", "UNSAT", "wrong-unsat"), ("a. :- a.\n", "SAT", "wrong-answer")] {
+        let sandbox = Sandbox::with("", &format!("echo 'Result for ParamILS: {said}, 0.01, 0, 0, 1'"));
+        let words = "--domain asp --instances p.lp --wrapper smac --runs 20 --reduce-share 0 -- ./solver";
+        sandbox.file("p.lp", program).hunt(words).exits(1).says(kind);
+    }
+}

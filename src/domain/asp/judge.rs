@@ -1,149 +1,166 @@
-//! Judges an answer set solver. The order of the checks: an extra answer set, a repeated one, a
-//! wrong "unsatisfiable", a missing one, and the exit code. What they cannot decide goes to the voters.
+//! Judges an answer set solver. The order of the checks: an extra answer set, a repeated one, a wrong status, a
+//! missing answer set, the count, and the exit code. What they cannot decide goes to the voters.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::OnceLock;
-
-use super::answer::{Answer, EXHAUSTED};
+use super::answer::{Answer, EXHAUSTED, FOUND, INTERRUPTED, OUT_OF_MEMORY};
 use super::enumerate::answer_sets;
 use super::format::Parsed;
+use super::knowledge::{EFFORT, Knowledge, Tally, tally};
 use super::lowered::Lowered;
 use super::shown::Shown;
 use super::stable::Effort;
 use super::{Asp, voters};
-use crate::domain::vote::Vote;
-use crate::domain::{Judge, JudgeContext};
-use crate::locked::Locked;
-use crate::model::{ExitCodes, Failure, Instance, Status, Verdict};
+use crate::domain::{Input, Judge, JudgeContext, KnownStatus, Reply};
+use crate::model::{Agreement, Evidence, ExitCodes, Failure, Instance, Reason, Status, Verdict};
 use crate::text::count;
 use crate::{Error, Kind};
 
-/// Rule visits for enumerating a program, and for checking one run's answer sets: about 20 ms each.
-const EFFORT: usize = 1_500_000;
 /// Checking a run's answer sets may also take this many passes over the program, so that a large one is checked too.
 const FURTHER_PASSES: usize = 100;
-/// The most answer sets that are kept for one instance.
-const MAX_SETS: usize = 5000;
-
-/// For each set of symbols, how many answer sets show it. That is more than one if they differ in hidden atoms.
-type Tally<T> = BTreeMap<T, usize>;
-
-/// What all runs on one instance have shown.
-#[derive(Default)]
-pub(super) struct Knowledge {
-    all: OnceLock<Option<Tally<Shown>>>,
-    /// The sets that some run printed and that have passed the definition.
-    verified: Locked<BTreeSet<Shown>>,
-    votes: OnceLock<Vec<Vote<Answer>>>,
-}
-
-impl Knowledge {
-    /// What the voters answer. They are asked only the first time.
-    pub fn votes(&self, ask: impl FnOnce() -> Vec<Vote<Answer>>) -> &[Vote<Answer>] {
-        self.votes.get_or_init(ask)
-    }
-
-    /// All answer sets, where we can enumerate them.
-    fn all(&self, program: &Lowered) -> Option<&Tally<Shown>> {
-        let enumerate = || {
-            let sets = answer_sets(program, None, MAX_SETS, &mut Effort::new(EFFORT))?;
-            if sets.len() < MAX_SETS { Some(tally(sets)) } else { None }
-        };
-        self.all.get_or_init(enumerate).as_ref()
-    }
-
-    /// Keeps a verified set if there is room, and says whether that has added anything.
-    fn add_verified(&self, set: &Shown) -> bool {
-        self.verified.with(|verified| verified.len() < MAX_SETS && verified.insert(set.clone()))
-    }
-
-    fn is_verified(&self, set: &Shown) -> bool {
-        self.verified.with(|verified| verified.contains(set))
-    }
-
-    fn has_verified(&self) -> bool {
-        self.verified.with(|verified| !verified.is_empty())
-    }
-
-    /// An answer set that is known, from our enumeration or from another run, and is not among the printed ones.
-    fn unprinted(&self, program: &Lowered, printed: &Tally<&Shown>) -> Option<Shown> {
-        let is_unprinted = |set: &&Shown| !printed.contains_key(set);
-        match self.all(program) {
-            Some(all) => all.keys().find(is_unprinted).cloned(),
-            None => self.verified.with(|verified| verified.iter().find(is_unprinted).cloned()),
-        }
-    }
-}
+/// A warning quotes this many characters of output that cannot be read.
+const QUOTED_CHARACTERS: usize = 200;
+/// How our own code knows that a program is unsatisfiable.
+const NONE_ENUMERATED: &str = "knobhunt's own enumeration finds no answer set";
 
 impl Judge for Asp {
     fn exit_codes(&self) -> ExitCodes {
-        // clasp adds 10 for "found one" and 20 for "searched everything".
-        ExitCodes { ok: Some(vec![0]), sat: Some(vec![10, EXHAUSTED]), unsat: Some(vec![20]), ..ExitCodes::default() }
+        // A bare 1 is not among them, since many programs end with that after an error.
+        let interrupted = [FOUND, EXHAUSTED, FOUND + EXHAUSTED].map(|code| code + INTERRUPTED);
+        ExitCodes {
+            ok: Some(vec![0]),
+            sat: Some(vec![FOUND, FOUND + EXHAUSTED]),
+            unsat: Some(vec![EXHAUSTED]),
+            unknown: Some(interrupted.into_iter().chain([OUT_OF_MEMORY]).collect()),
+            ..ExitCodes::default()
+        }
     }
 
     fn judge(&self, context: &mut JudgeContext) -> Verdict {
         let reply = context.reply;
-        let answer = Answer::of(reply);
-        let status = match answer.status {
-            None => return Failure::no_answer(reply.code).into(),
-            Some(Status::Unknown) if answer.sets.is_empty() => return Verdict::Unknown,
-            Some(status) => status,
-        };
-        let verdict = if answer.is_consequences {
-            Verdict::unchecked(crate::model::Reason::TooHard)
-        } else {
-            judge_sets(self, context, &answer)
-        };
-        let contradicts_sets = status == Status::Unsat && !answer.sets.is_empty();
-        let contradicts_code = status != Status::Unknown && reply.implied.is_some_and(|implied| implied != status);
-        if verdict.is_pass() && (contradicts_sets || contradicts_code) {
-            return contradiction(status, answer.sets.len(), reply.code).into();
+        let answer = Answer::of(reply, covered(context.input).map(|parsed| &parsed.vocabulary));
+        let Some(status) = answer.status else { return Failure::no_answer(reply.code).into() };
+        if status == Status::Unknown && answer.sets.is_empty() {
+            return gave_up(reply);
+        }
+        let verdict = judge_claims(self, context, &answer);
+        if !verdict.is_pass() {
+            return verdict;
+        }
+        if let Some(failure) = contradiction(status, &answer, reply) {
+            return failure.into();
+        }
+        if status == Status::Unknown || reply.implied == Some(Status::Unknown) {
+            return gave_up(reply);
+        }
+        if let Some(unread) = &answer.unread {
+            context.rerunner.warn(unread_output(unread));
+            return Verdict::Unknown;
         }
         verdict
+    }
+
+    fn known_status(&self, instance: &Instance, input: &Input) -> Option<KnownStatus> {
+        if !self.own_judge {
+            return None;
+        }
+        let program = &covered(input)?.lowered;
+        let knowledge = instance.facts::<Knowledge>();
+        if let Some(set) = knowledge.example(program) {
+            return Some(KnownStatus { status: Status::Sat, witness: Some(witness(&set)) });
+        }
+        knowledge.all(program)?;
+        Some(KnownStatus { status: Status::Unsat, witness: Some(NONE_ENUMERATED.into()) })
+    }
+
+    fn was_interrupted(&self, code: i32, stdout: &[u8], stderr: &[u8]) -> bool {
+        let says = |output: &[u8], words: &str| String::from_utf8_lossy(output).contains(words);
+        code == INTERRUPTED
+            && (says(stderr, "INTERRUPTED") || says(stdout, "INTERRUPTED") || says(stdout, "TIME LIMIT"))
+    }
+}
+
+/// The program, if our judge covers it.
+pub(super) fn covered(input: &Input) -> Option<&Parsed> {
+    input.parsed::<Result<Parsed, String>>()?.as_ref().ok()
+}
+
+fn gave_up(reply: &Reply) -> Verdict {
+    if reply.code == OUT_OF_MEMORY { Verdict::Memout } else { Verdict::Unknown }
+}
+
+/// Consequences are no answer sets, so only the status that comes with them is judged.
+fn judge_claims(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Verdict {
+    if !answer.is_consequences {
+        return judge_sets(domain, context, answer);
+    }
+    match judge_sets(domain, context, &Answer { status: answer.status, ..Answer::default() }) {
+        Verdict::Passed(_) if answer.status != Some(Status::Unsat) => Verdict::unchecked(Reason::NotCovered),
+        verdict => verdict,
     }
 }
 
 /// By our own judge where it can decide, else by the voters.
 fn judge_sets(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Verdict {
-    let parsed = match context.input.parsed::<Result<Parsed, String>>() {
-        Some(Ok(parsed)) => Some(parsed),
+    let reason = match context.input.parsed::<Result<Parsed, String>>() {
+        Some(Ok(parsed)) if domain.own_judge => match by_definition(context.instance, &parsed.lowered, answer) {
+            Verdict::Passed(Evidence::Unchecked(reason)) => reason,
+            verdict => return verdict,
+        },
+        Some(Ok(_)) => Reason::NotCovered,
         Some(Err(construct)) => {
             let cause = format!("{} has {construct}, which knobhunt's judge does not cover", context.instance.name);
             let help = "it is still hunted for crashes and, if the scenario names `voters`, by vote";
             context.rerunner.warn(Error::new(cause, help));
-            None
+            Reason::NotCovered
         }
-        None => None,
+        None => Reason::InstanceUnread,
     };
-    if domain.own_judge
-        && let Some(parsed) = parsed
-    {
-        let verdict = by_definition(context.instance, &parsed.lowered, answer);
-        if !verdict.is_unchecked() {
-            return verdict;
-        }
+    let verdict = voters::judge(domain, context, answer).unwrap_or(Verdict::unchecked(reason));
+    if verdict.is_unchecked() && answer.is_ambiguous() && reason == Reason::NotCovered {
+        context.rerunner.warn(ambiguous_output());
     }
-    voters::judge(domain, context, parsed.map(|parsed| &parsed.program), answer)
+    verdict
 }
 
 fn by_definition(instance: &Instance, program: &Lowered, answer: &Answer) -> Verdict {
     let knowledge = instance.facts::<Knowledge>();
     let printed = tally(&answer.sets);
-    let of_printed = check_printed(instance, program, &printed);
-    if of_printed.failure().is_some() {
-        return of_printed;
+    let of_printed = match check_printed(instance, program, &printed) {
+        Verdict::Passed(evidence) => evidence,
+        failed => return failed,
+    };
+    match check_others(knowledge, program, answer, &printed) {
+        Verdict::Passed(evidence) => Verdict::Passed(evidence.weaker(of_printed)),
+        failed => failed,
     }
-    let is_unsat = answer.status == Some(Status::Unsat);
-    let denies_others = is_unsat || answer.is_complete;
-    if denies_others && let Some(set) = knowledge.unprinted(program, &printed) {
-        let failure = if is_unsat { wrong_unsat(&set) } else { missing_set(&set, answer.sets.len()) };
-        return failure.witness(format!("{set} is shown by a minimal model of its own reduct")).into();
+}
+
+/// Checks what the answer says about answer sets that it does not print.
+fn check_others(knowledge: &Knowledge, program: &Lowered, answer: &Answer, printed: &Tally<&Shown>) -> Verdict {
+    let all = knowledge.all(program);
+    let if_enumerated = if all.is_some() { Verdict::VERIFIED } else { Verdict::unchecked(Reason::TooHard) };
+    if answer.status == Some(Status::Unsat) {
+        return knowledge.example(program).map_or(if_enumerated, |set| wrong_unsat(&set).into());
     }
-    match knowledge.all(program) {
-        Some(all) if all.is_empty() && answer.status == Some(Status::Sat) => wrong_sat().into(),
-        Some(_) => Verdict::VERIFIED,
-        None if denies_others || !knowledge.has_verified() => Verdict::unchecked(crate::model::Reason::TooHard),
-        None => of_printed,
+    if answer.status == Some(Status::Sat) && all.is_some_and(Tally::is_empty) {
+        return wrong_sat().into();
+    }
+    if answer.is_complete() {
+        let missing = knowledge.unprinted(program, printed);
+        return missing.map_or(if_enumerated, |set| missing_set(&set, answer.sets.len()).into());
+    }
+    if answer.is_ambiguous() {
+        let has_others = knowledge.unprinted(program, printed).is_some();
+        return if has_others { Verdict::unchecked(Reason::NotCovered) } else { if_enumerated };
+    }
+    if !answer.withholds_sets() {
+        return Verdict::VERIFIED;
+    }
+    if let Some(failure) = all.and_then(|all| wrong_count(answer, all)) {
+        return failure.into();
+    }
+    match knowledge.example(program) {
+        Some(_) => Verdict::agreed(Agreement::StatusAlone),
+        None => Verdict::unchecked(Reason::NoModel),
     }
 }
 
@@ -161,7 +178,7 @@ fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>
             None => answer_sets(program, Some(set), times, &mut effort).map(|found| found.len()),
         };
         match real {
-            None => verdict = Verdict::unchecked(crate::model::Reason::TooHard),
+            None => verdict = Verdict::unchecked(Reason::TooHard),
             Some(0) => return no_answer_set(set).into(),
             Some(real) if real < times => {
                 first_repeat.get_or_insert_with(|| repeated_set(set, times, real));
@@ -176,12 +193,21 @@ fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>
     first_repeat.map_or(verdict, Verdict::from)
 }
 
-fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> Tally<T> {
-    let mut counts = Tally::new();
-    for set in sets {
-        *counts.entry(set).or_default() += 1;
-    }
-    counts
+fn unread_output(unread: &str) -> Error {
+    let start: String = unread.chars().take(QUOTED_CHARACTERS).collect();
+    let help = "make it print one of the forms in docs/asp.md; such runs count as unknown";
+    Error::new("the target prints an answer that knobhunt cannot read", help).note(format!("it prints: {start}"))
+}
+
+fn ambiguous_output() -> Error {
+    Error::new(
+        "the target prints one answer set and no count, so a missing answer set cannot be noticed",
+        "let it print its summary, as clasp does without -V0",
+    )
+}
+
+fn witness(set: &Shown) -> String {
+    format!("{set} is shown by a minimal model of its own reduct")
 }
 
 fn no_answer_set(set: &Shown) -> Failure {
@@ -199,20 +225,44 @@ fn repeated_set(set: &Shown, times: usize, real: usize) -> Failure {
 fn wrong_unsat(set: &Shown) -> Failure {
     let actual = format!("says UNSATISFIABLE, but {set} is an answer set");
     Failure::new(Kind::WrongUnsat, "UNSATISFIABLE on a program with an answer set", "SATISFIABLE", actual)
+        .witness(witness(set))
 }
 
 fn missing_set(set: &Shown, printed: usize) -> Failure {
     let actual = format!("says that it has printed all, {}, but {set} is one too", count(printed, "answer set"));
-    Failure::new(Kind::WrongAnswer, "an answer set is missing", "all answer sets", actual)
+    Failure::new(Kind::WrongAnswer, "an answer set is missing", "all answer sets", actual).witness(witness(set))
 }
 
 fn wrong_sat() -> Failure {
     Failure::new(Kind::WrongAnswer, "SATISFIABLE on a program with no answer set", "UNSATISFIABLE", "says SATISFIABLE")
-        .witness("knobhunt's own enumeration finds no answer set")
+        .witness(NONE_ENUMERATED)
 }
 
-fn contradiction(status: Status, sets: usize, code: i32) -> Failure {
-    let actual = format!("says {} with {sets} answer sets and exit code {code}", status.word());
-    Failure::new(Kind::WrongAnswer, "the status contradicts the exit code or the answer sets", "one answer", actual)
-        .witness("its own output")
+/// A solver that projects counts answer sets once if they differ in hidden atoms alone, so a range of counts is right.
+fn wrong_count(answer: &Answer, all: &Tally<Shown>) -> Option<Failure> {
+    let counted = answer.count?;
+    let total: usize = all.values().sum();
+    let least = if answer.is_exhausted { all.len() } else { 0 };
+    if (least..=total).contains(&counted) {
+        return None;
+    }
+    let expected = count(total, "answer set");
+    let actual = format!("counts {}", count(counted, "answer set"));
+    let failure = Failure::new(Kind::WrongAnswer, "the count of answer sets is wrong", &expected, actual);
+    Some(failure.witness(format!("knobhunt's own enumeration finds {expected}")))
+}
+
+fn contradiction(status: Status, answer: &Answer, reply: &Reply) -> Option<Failure> {
+    let printed = answer.sets.len();
+    let found = answer.count.unwrap_or(printed);
+    let contradicts_sets = found < printed || (status == Status::Unsat && found > 0);
+    let contradicts_code =
+        matches!((status, reply.implied), (Status::Sat, Some(Status::Unsat)) | (Status::Unsat, Some(Status::Sat)));
+    if !contradicts_sets && !contradicts_code {
+        return None;
+    }
+    let counted = if found == printed { String::new() } else { format!(", a count of {found}") };
+    let actual = format!("says {} with {printed} answer sets{counted} and exit code {}", status.word(), reply.code);
+    let signature = "the status contradicts the exit code or the answer sets";
+    Some(Failure::new(Kind::WrongAnswer, signature, "one answer", actual).witness("its own output"))
 }

@@ -5,6 +5,7 @@ mod enumerate;
 mod format;
 mod generate;
 mod judge;
+mod knowledge;
 mod lowered;
 mod program;
 mod reduce;
@@ -78,5 +79,7 @@ impl Domain for Asp {
     }
 }
 
+#[cfg(test)]
+mod lies;
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,13 @@
 //! The symbols that an answer set shows.
 
+use std::collections::HashSet;
 use std::fmt;
 
 /// The most symbols of one set that a report prints.
 const MAX_PRINTED: usize = 1000;
+
+/// All symbols that a program can show.
+pub(super) type Vocabulary = HashSet<String>;
 
 /// Sorted, each once and on a line of its own. A run may print thousands of sets, and as one string a set
 /// costs one allocation and one comparison.

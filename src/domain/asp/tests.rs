@@ -15,13 +15,13 @@ use crate::model::{Draft, Instance};
 use crate::shrink::Oracle;
 use crate::space::arbitrary::seeded;
 
-fn solve(program: &Program) -> Vec<Shown> {
+pub(super) fn solve(program: &Program) -> Vec<Shown> {
     let mut sets = answer_sets(&Lowered::new(program), None, usize::MAX, &mut Effort::new(usize::MAX)).unwrap();
     sets.sort();
     sets
 }
 
-fn generated(seed: u64, atoms: u64) -> Program {
+pub(super) fn generated(seed: u64, atoms: u64) -> Program {
     let spec = format!("{}:atoms={}", ["normal", "weight", "disjunctive"][seed as usize % 3], 1 + seed / 3 % atoms);
     format::read(
         &FamilySpec::parse(&spec, &Asp::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text,

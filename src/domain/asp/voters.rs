@@ -6,62 +6,59 @@
 use std::collections::BTreeSet;
 
 use super::answer::Answer;
-use super::judge::Knowledge;
+use super::judge::covered;
+use super::knowledge::Knowledge;
 use super::program::{Head, Program, Rule, Show};
 use super::shown::Shown;
 use super::{Asp, format};
 use crate::Kind;
 use crate::domain::JudgeContext;
 use crate::domain::vote::{self, Majority, Vote};
-use crate::model::{Draft, Failure, Status, Verdict};
+use crate::model::{Agreement, Draft, Failure, Status, Verdict};
 
-/// Judges an answer by the word of others. `program` is `None` if we cannot read the instance.
-pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, program: Option<&Program>, answer: &Answer) -> Verdict {
+/// Judges an answer by the word of others. `None` if they neither refute it nor confirm all of it.
+pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Option<Verdict> {
     let instance = context.instance;
     let answers = instance.facts::<Knowledge>().votes(|| ask(domain, context, None));
 
-    let (truth, source) = match (vote_on(answers, definite_status), instance.listed_status()) {
-        (Some(majority), _) => (majority.answer, majority.voters),
-        (None, Some(listed)) => (listed, "the instance list".into()),
-        (None, None) => return Verdict::unchecked(crate::model::Reason::TooHard),
+    let (truth, source) = match vote_on(answers, definite_status) {
+        Some(majority) => (majority.answer, majority.voters),
+        None => (instance.listed_status()?, "the instance list".into()),
     };
     if let Some(said) = definite_status(answer)
         && said != truth
     {
-        return wrong_status(said, truth, &source).into();
+        return Some(wrong_status(said, truth, &source).into());
     }
 
     // With a minimize statement, solvers print different ways to the same optimum.
-    let optimizes = String::from_utf8_lossy(context.reply.answer()).contains("Optimization");
-    if !optimizes && let Some(majority) = vote_on(answers, all_sets) {
+    if !answer.optimizes
+        && let Some(majority) = vote_on(answers, all_sets)
+    {
         return compare_sets(answer, &majority);
     }
 
-    if let Some(program) = program
-        && let Some(set) = answer.sets.first()
-        && let Some(constrained) = allowing_only(program, set)
-    {
-        let answers = ask(domain, context, Some(format::draft(&constrained)));
-        match vote_on(&answers, definite_status) {
-            Some(Majority { answer: Status::Unsat, voters }) => return extra_set(set, &voters).into(),
-            None if !answers.is_empty() => return Verdict::unchecked(crate::model::Reason::TooHard),
-            _ => {}
-        }
+    let Some(first) = answer.sets.first() else { return Some(agreement(answer)) };
+    let constrained = allowing_only(&covered(context.input)?.program, first)?;
+    let answers = ask(domain, context, Some(format::draft(&constrained)));
+    let majority = vote_on(&answers, definite_status)?;
+    if majority.answer == Status::Unsat {
+        return Some(extra_set(first, &majority.voters).into());
     }
+    let claims_no_more = answer.sets.len() == 1 && !answer.is_exhausted && !answer.optimizes;
+    claims_no_more.then(|| agreement(answer))
+}
 
-    // Nobody has confirmed that the printed sets are all.
-    if answer.is_complete && truth == Status::Sat {
-        Verdict::unchecked(crate::model::Reason::TooHard)
-    } else {
-        Verdict::VERIFIED
-    }
+fn agreement(answer: &Answer) -> Verdict {
+    Verdict::agreed(if answer.withholds_sets() { Agreement::StatusAlone } else { Agreement::OthersWord })
 }
 
 /// The answers of the voters that count: the trusted one if the scenario names one, else all.
 fn ask(domain: &Asp, context: &mut JudgeContext, input: Option<Draft>) -> Vec<Vote<Answer>> {
+    let vocabulary = covered(context.input).map(|parsed| &parsed.vocabulary);
     let replies = context.rerunner.voters(input).into_iter();
     let counted = replies.filter(|(name, _)| domain.trusted.as_ref().is_none_or(|trusted| trusted == name));
-    counted.map(|(voter, reply)| Vote { voter, answer: Answer::of(&reply) }).collect()
+    counted.map(|(voter, reply)| Vote { voter, answer: Answer::of(&reply, vocabulary) }).collect()
 }
 
 /// The majority on one question. A voter for whose answer `opinion` gives `None` abstains.
@@ -80,21 +77,24 @@ fn definite_status(answer: &Answer) -> Option<Status> {
 
 /// The printed answer sets, if the solver says that they are all.
 fn all_sets(answer: &Answer) -> Option<BTreeSet<&Shown>> {
-    answer.is_complete.then(|| answer.sets.iter().collect())
+    (answer.is_complete() && !answer.optimizes).then(|| answer.sets.iter().collect())
 }
 
 /// Compares the target's answer sets with the majority's. A set is missing only if the target says that it has
 /// printed all.
-fn compare_sets(answer: &Answer, majority: &Majority<BTreeSet<&Shown>>) -> Verdict {
+fn compare_sets(answer: &Answer, majority: &Majority<BTreeSet<&Shown>>) -> Option<Verdict> {
     if let Some(set) = answer.sets.iter().find(|set| !majority.answer.contains(set)) {
-        return extra_set(set, &majority.voters).into();
+        return Some(extra_set(set, &majority.voters).into());
     }
     if let Some(printed) = all_sets(answer)
         && let Some(set) = majority.answer.difference(&printed).next()
     {
-        return missing_set(set, &majority.voters).into();
+        return Some(missing_set(set, &majority.voters).into());
     }
-    Verdict::VERIFIED
+    if answer.is_ambiguous() && majority.answer.len() > 1 {
+        return None;
+    }
+    Some(agreement(answer))
 }
 
 /// The program with constraints that allow only answer sets that show `set`. It is satisfiable exactly if `set` is

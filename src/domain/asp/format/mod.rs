@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::lowered::{Loops, Lowered};
 use super::program::Program;
+use super::shown::Vocabulary;
 use super::{Asp, Recursion};
 use crate::domain::{Format, Prepared, plain};
 use crate::model::Draft;
@@ -66,6 +67,7 @@ pub(super) fn draft(program: &Program) -> Draft {
 pub(super) struct Parsed {
     pub program: Program,
     pub lowered: Lowered,
+    pub vocabulary: Vocabulary,
 }
 
 impl Parsed {
@@ -84,7 +86,8 @@ impl Parsed {
         if has_open_meaning {
             return Err("a recursive weight rule whose meaning the scenario leaves open".into());
         }
-        Ok(Parsed { program, lowered })
+        let vocabulary = lowered.shows.iter().map(|show| show.symbol.clone()).collect();
+        Ok(Parsed { program, lowered, vocabulary })
     }
 
     fn is_trivial(&self) -> bool {

@@ -1,0 +1,81 @@
+//! What our own search and all runs on one instance have shown.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
+
+use super::answer::Answer;
+use super::enumerate::answer_sets;
+use super::lowered::Lowered;
+use super::shown::Shown;
+use super::stable::Effort;
+use crate::domain::vote::Vote;
+use crate::locked::Locked;
+
+/// Rule visits for enumerating a program, and for checking one run's answer sets: about 20 ms each.
+pub(super) const EFFORT: usize = 1_500_000;
+/// The most answer sets that are kept for one instance.
+const MAX_SETS: usize = 5000;
+
+/// For each set of symbols, how many answer sets show it. That is more than one if they differ in hidden atoms.
+pub(super) type Tally<T> = BTreeMap<T, usize>;
+
+#[derive(Default)]
+pub(super) struct Knowledge {
+    all: OnceLock<Option<Tally<Shown>>>,
+    /// The first answer set of our own search, for a program that has too many to enumerate.
+    first: OnceLock<Option<Shown>>,
+    /// The sets that some run printed and that have passed the definition.
+    verified: Locked<BTreeSet<Shown>>,
+    votes: OnceLock<Vec<Vote<Answer>>>,
+}
+
+impl Knowledge {
+    /// What the voters answer. They are asked only the first time.
+    pub fn votes(&self, ask: impl FnOnce() -> Vec<Vote<Answer>>) -> &[Vote<Answer>] {
+        self.votes.get_or_init(ask)
+    }
+
+    /// All answer sets, where we can enumerate them.
+    pub fn all(&self, program: &Lowered) -> Option<&Tally<Shown>> {
+        let enumerate = || {
+            let sets = answer_sets(program, None, MAX_SETS, &mut Effort::new(EFFORT))?;
+            if sets.len() < MAX_SETS { Some(tally(sets)) } else { None }
+        };
+        self.all.get_or_init(enumerate).as_ref()
+    }
+
+    /// Keeps a verified set if there is room, and says whether that has added anything.
+    pub fn add_verified(&self, set: &Shown) -> bool {
+        self.verified.with(|verified| verified.len() < MAX_SETS && verified.insert(set.clone()))
+    }
+
+    pub fn is_verified(&self, set: &Shown) -> bool {
+        self.verified.with(|verified| verified.contains(set))
+    }
+
+    /// Any answer set that is known or quickly found.
+    pub fn example(&self, program: &Lowered) -> Option<Shown> {
+        let known = self.unprinted(program, &Tally::new());
+        if known.is_some() || self.all(program).is_some() {
+            return known;
+        }
+        self.first.get_or_init(|| answer_sets(program, None, 1, &mut Effort::new(EFFORT))?.pop()).clone()
+    }
+
+    /// An answer set that is known, from our enumeration or from another run, and is not among the printed ones.
+    pub fn unprinted(&self, program: &Lowered, printed: &Tally<&Shown>) -> Option<Shown> {
+        let is_unprinted = |set: &&Shown| !printed.contains_key(set);
+        match self.all(program) {
+            Some(all) => all.keys().find(is_unprinted).cloned(),
+            None => self.verified.with(|verified| verified.iter().find(is_unprinted).cloned()),
+        }
+    }
+}
+
+pub(super) fn tally<T: Ord>(sets: impl IntoIterator<Item = T>) -> Tally<T> {
+    let mut counts = Tally::new();
+    for set in sets {
+        *counts.entry(set).or_default() += 1;
+    }
+    counts
+}
