@@ -65,7 +65,6 @@ impl Worker {
     }
 
     pub fn send(&mut self, launch: &Launch, limits: &Limits) -> io::Result<()> {
-        os::pin_like_us(self.pid);
         self.socket.write_all(&wire::request(launch, limits))
     }
 

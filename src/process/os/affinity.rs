@@ -1,7 +1,8 @@
-//! Keeps a thread of the hunt, its keeper and the keeper's worker on one CPU during short runs.
+//! Keeps a thread of the hunt and its keeper on one CPU during short runs.
 //!
 //! Only one of them runs at a time, yet the scheduler wakes each on whichever CPU is idle. In a virtual machine that
-//! costs a quarter of a run that does nothing. A program that the keeper starts is never pinned.
+//! costs a quarter of a run that does nothing. A target is never pinned, whether a program or a library in a worker:
+//! it may choose its number of threads by its CPUs, and on one CPU its races would hardly show.
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -16,18 +17,11 @@ static GIVEN: LazyLock<Option<CpuSet>> = LazyLock::new(|| sched_getaffinity(None
 /// The CPUs to which a thread is pinned right now. Two threads on one CPU would leave another CPU idle.
 static TAKEN: [AtomicBool; CpuSet::MAX_CPU] = [const { AtomicBool::new(false) }; CpuSet::MAX_CPU];
 
-/// Undoes the pin in a program that the keeper starts. The keeper calls this once before its first run, after which
+/// Undoes the pin in a process that the keeper starts. The keeper calls this once before its first run, after which
 /// it does not allocate.
 pub fn use_given_cpus() {
     if let Some(given) = &*GIVEN {
         let _ = sched_setaffinity(None, given);
-    }
-}
-
-/// Gives a worker the CPUs that its keeper has now.
-pub fn pin_like_us(worker: Pid) {
-    if let Ok(own) = sched_getaffinity(None) {
-        set_cpus(worker, &own);
     }
 }
 

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use super::{Pid, block_signals_except, unblock_signals};
 use crate::process::Launch;
 
-pub use affinity::{CpuPin, pin_like_us};
+pub use affinity::CpuPin;
 pub use proc::{members, own_share};
 
 /// The stack of a child between `clone` and `exec`, in units of 16 bytes, which is also its alignment.
@@ -27,8 +27,9 @@ pub fn own_executable() -> io::Result<PathBuf> {
     Ok("/proc/self/exe".into())
 }
 
-/// It adopts orphans, and dies with its parent.
+/// It has all our CPUs, adopts orphans, and dies with its parent.
 pub fn prepare_worker() {
+    affinity::use_given_cpus();
     let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
     // Each run builds and frees a whole solver. Giving that memory back means faulting it in again.

@@ -32,8 +32,6 @@ impl CpuPin {
     }
 }
 
-pub fn pin_like_us(_worker: Pid) {}
-
 pub struct System {
     child_events: UnixStream,
 }
