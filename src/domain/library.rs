@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use crate::process::in_library;
+
 /// A worker's exit code for a set-up that cannot work, as a shell's for a missing program.
 pub(crate) const CANNOT_START: u8 = 127;
 
@@ -17,7 +19,7 @@ impl Library {
             return Ok(library);
         }
         // SAFETY: whatever the library does on loading happens in a worker, which is there to be lost.
-        let loaded = unsafe { libloading::Library::new(path) }
+        let loaded = in_library(|| unsafe { libloading::Library::new(path) })
             .map_err(|error| format!("cannot load the library {path}: {error}"))?;
         let library = Library(Box::leak(Box::new(loaded)));
         OPEN.with_borrow_mut(|open| open.insert(path.into(), library));

@@ -132,6 +132,7 @@ pub(crate) fn name_for_extension(extension: &str) -> Option<&'static str> {
 
 /// Does a worker's job, whose first word is the domain's name, and returns the exit code.
 pub(crate) fn work(words: &[String]) -> u8 {
+    crate::process::watch_for_own_crash();
     let work = words.first().and_then(|name| find(name)?.work);
     let outcome = match work {
         Some(work) => work(&words[1..]),

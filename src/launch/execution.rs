@@ -9,7 +9,7 @@ use super::solver::Extras;
 use super::{Executor, wrapper};
 use crate::domain::{CANNOT_START, Input};
 use crate::model::{Allowance, Case, Content, Status};
-use crate::process::{Ending, Finished, Launch, Limits, Slot};
+use crate::process::{Ending, Finished, Launch, Limits, Slot, own_crash};
 use crate::text::{self, shell_line};
 use crate::{Error, Result};
 
@@ -104,6 +104,13 @@ impl<'a> Execution<'a> {
             time += WRAPPER_SLACK.min(time);
         }
         let finished = self.start(&self.launch(), time)?;
+        if solver.has_worker()
+            && let Some(cause) = own_crash(&finished)
+        {
+            let help = "this is a bug in knobhunt, and says nothing of the target; please report it";
+            return Err(Error::new(format!("knobhunt's own code has crashed in its worker: {cause}"), help)
+                .note(format!("command: {}", self.executor.shown(self.case))));
+        }
         if solver.has_worker() && finished.ending == Ending::Exited(CANNOT_START.into()) {
             return Err(Error::new(
                 text::tail(&finished.stderr, 1),

@@ -9,6 +9,7 @@ mod client;
 mod helper;
 mod keeper;
 mod os;
+mod own_crash;
 mod signals;
 mod stream;
 mod tree;
@@ -24,6 +25,7 @@ pub(crate) use client::{Keepers, Slot};
 pub(crate) use helper::{call_helper, find_program};
 pub(crate) use keeper::take_over;
 pub(crate) use os::{machine_memory, own_executable};
+pub(crate) use own_crash::{in_library, own_crash, watch_for_own_crash};
 pub(crate) use signals::{Stop, signal_name, signal_of_exit_code};
 pub(crate) use worker::MARK as WORKER_MARK;
 

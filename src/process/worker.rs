@@ -18,8 +18,6 @@ use super::{Launch, Limits, wire};
 pub(crate) const MARK: &str = "KNOBHUNT_WORKER";
 /// Leaks and CPU time add up in a resident worker, so it is replaced once its jobs have taken this long.
 const MAX_SERVICE: Duration = Duration::from_millis(300);
-/// The exit code of a Rust program that panics.
-const PANICKED: u8 = 101;
 
 /// Does the job that these words describe, and returns its exit code.
 pub(crate) type JobHandler = fn(&[String]) -> u8;
@@ -27,7 +25,9 @@ pub(crate) type JobHandler = fn(&[String]) -> u8;
 /// Runs one job, whose words follow the program's name and the word `worker`.
 pub(super) fn work(handler: JobHandler, words: impl Iterator<Item = OsString>) -> u8 {
     let words: Vec<String> = words.skip(2).map(|word| word.to_string_lossy().into()).collect();
-    let code = std::panic::catch_unwind(|| handler(&words)).unwrap_or(PANICKED);
+    #[cfg(test)]
+    let handler = if words[0] == super::own_crash::tests::JOB { super::own_crash::tests::misbehave } else { handler };
+    let code = handler(&words);
     let _ = io::stdout().flush();
     // SAFETY: a null stream means all of them.
     unsafe { libc::fflush(std::ptr::null_mut()) };

@@ -4,6 +4,7 @@ use std::ffi::{c_char, c_int, c_uint, c_void};
 
 use super::Result;
 use crate::domain::library::Library;
+use crate::process::in_library;
 
 /// Any object of Z3's.
 pub(super) type Pointer = *mut c_void;
@@ -22,7 +23,9 @@ macro_rules! declare {
         /// `symbol` must name a function of this type, and the arguments must be as z3_api.h asks.
         pub unsafe fn $method(self, symbol: &str, $($argument: $type),*) -> Result<$result> {
             // SAFETY: the caller promises both the type and the arguments.
-            unsafe { Ok(self.0.function::<unsafe extern "C" fn($($type),*) -> $result>(symbol)?($($argument),*)) }
+            in_library(|| unsafe {
+                Ok(self.0.function::<unsafe extern "C" fn($($type),*) -> $result>(symbol)?($($argument),*))
+            })
         }
     )*};
     ($($method:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(
@@ -31,7 +34,9 @@ macro_rules! declare {
         pub unsafe fn $method(self, $($argument: $type),*) -> Result<$result> {
             let symbol = concat!("Z3_", stringify!($method));
             // SAFETY: the type is that of z3_api.h, and the caller promises the arguments.
-            unsafe { Ok(self.0.function::<unsafe extern "C" fn($($type),*) -> $result>(symbol)?($($argument),*)) }
+            in_library(|| unsafe {
+                Ok(self.0.function::<unsafe extern "C" fn($($type),*) -> $result>(symbol)?($($argument),*))
+            })
         }
     )*};
 }
