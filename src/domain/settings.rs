@@ -18,6 +18,8 @@ pub(super) struct DomainSettings {
     pub solver: Vec<String>,
     /// Whether the command or the environment passes `{seed}` to the target.
     pub passes_seed: bool,
+    /// Whether the target may fail to find an answer, as local search does.
+    pub is_incomplete: bool,
 }
 
 impl DomainSettings {
@@ -36,6 +38,7 @@ impl DomainSettings {
             library: library_path(setup),
             solver: settings.solver.clone(),
             passes_seed: settings.solver.iter().chain(settings.env.values()).any(|word| word.contains("{seed}")),
+            is_incomplete: settings.incomplete,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The part of a domain whose runs go through a worker: a process of ours that calls a library, or that talks to a
 //! solver over a pipe.
 
+use crate::model::Draft;
 use crate::space::Named;
 
 /// How to start the worker for a run, and how to repeat that run without it.
@@ -16,6 +17,12 @@ pub(crate) trait Worker {
 
     /// How to run the instance with this text, under these options, without knobhunt. `None` if only the worker can.
     fn standalone(&self, options: &Named, text: &[u8]) -> Option<Standalone>;
+
+    /// An instance that runs the earlier instances, each under its options, and then this one, all in one process. It
+    /// shows state that leaks from one solver to the next. `None` if the format cannot say that.
+    fn after_earlier_cases(&self, _earlier: &[(Named, Vec<u8>)], _text: &[u8]) -> Option<Draft> {
+        None
+    }
 }
 
 /// How a case runs without knobhunt, where its usual command needs a worker.

@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { NONE, FALSE_CORE, DROPPED_CLAUSE, STALE_ASSUMPTION, CRASH_AFTER_OPTION, WRONG_LEARNT, DEAD_AFTER_TERMINATE };
+enum {
+    NONE, FALSE_CORE, DROPPED_CLAUSE, STALE_ASSUMPTION, CRASH_AFTER_OPTION, WRONG_LEARNT, DEAD_AFTER_TERMINATE,
+    UNASKED_STOP, LONG_LEARNT
+};
 
 typedef struct {
     CCaDiCaL *inner;
@@ -43,6 +46,7 @@ void ipasir_assume(Layer *layer, int literal) { ccadical_assume(layer->inner, la
 
 int ipasir_solve(Layer *layer) {
     if (FAULT == CRASH_AFTER_OPTION && layer->is_fragile && layer->solves) abort();
+    if (FAULT == UNASKED_STOP && layer->solves) return 0;
     if (FAULT == STALE_ASSUMPTION && layer->stale) ccadical_assume(layer->inner, layer->stale);
     if (FAULT == WRONG_LEARNT && layer->learn && layer->assumed) layer->learn(layer->state, (int[]){layer->assumed, 0});
     layer->stale = layer->assumed;
@@ -68,5 +72,5 @@ void ipasir_set_terminate(Layer *layer, void *state, int (*terminate)(void *)) {
 void ipasir_set_learn(Layer *layer, void *state, int length, void (*learn)(void *, int *)) {
     layer->state = state;
     layer->learn = length ? learn : NULL;
-    ccadical_set_learn(layer->inner, state, length, learn);
+    ccadical_set_learn(layer->inner, state, FAULT == LONG_LEARNT ? 1000 : length, learn);
 }

@@ -42,6 +42,13 @@ impl ApiState {
         self.variables.iter().copied()
     }
 
+    /// Whether the call asks `val` about a variable above all that the solver has seen. IPASIR does not forbid that,
+    /// but many libraries do not expect it. So we make such a call only if the user's own trace has one.
+    pub fn is_beyond_variables(&self, call: &Call) -> bool {
+        let highest = self.variables.last().copied().unwrap_or(0);
+        matches!(call, Call::Val(literals) if literals.iter().any(|literal| literal.abs() > highest))
+    }
+
     /// The literals for which this further call can be undone, in order.
     pub fn undoable_literals(&self, call: &str) -> Vec<Literal> {
         let entries = self.in_effect.iter().filter(|((name, _), count)| name == call && **count > 0);
@@ -55,11 +62,12 @@ impl ApiState {
         match call {
             Call::Option(..) if self.has_begun => return Err("options are set before all other calls"),
             Call::Option(..) => return Ok(()),
+            Call::NextSolver => {
+                *self = ApiState::default();
+                return Ok(());
+            }
             Call::Val(_) | Call::Failed(_) if !self.is_solved => {
                 return Err("this is only allowed right after `solve`");
-            }
-            Call::Val(literals) if !self.has_seen(literals) => {
-                return Err("`val` takes variables that the solver has seen");
             }
             Call::Failed(literals) if !self.has_assumed(literals) => {
                 return Err("`failed` takes assumptions of the last `solve`");
@@ -82,10 +90,6 @@ impl ApiState {
         }
         self.has_begun = true;
         Ok(())
-    }
-
-    fn has_seen(&self, literals: &[Literal]) -> bool {
-        literals.iter().all(|literal| self.variables.contains(&literal.abs()))
     }
 
     fn has_assumed(&self, literals: &[Literal]) -> bool {

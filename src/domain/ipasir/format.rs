@@ -10,6 +10,11 @@ const TRIVIAL_CALL_LIMIT: usize = 10_000;
 /// Room for what `val` returns for both literals of a variable, after one solve.
 const ANSWER_BYTES_PER_VARIABLE: u64 = 24;
 
+/// Whether brute force answers all of its solves at once.
+pub(super) fn is_trivial(trace: &Trace) -> bool {
+    trace.variables().len() <= sat::TRIVIAL_VARIABLES && trace.calls.len() < TRIVIAL_CALL_LIMIT
+}
+
 impl Format for Ipasir {
     fn extensions(&self) -> &'static [&'static str] {
         &["trace"]
@@ -20,7 +25,7 @@ impl Format for Ipasir {
         let variables = trace.variables().len();
         let solves = trace.calls.iter().filter(|call| **call == Call::Solve).count();
         Ok(Prepared {
-            trivial: variables <= sat::TRIVIAL_VARIABLES && trace.calls.len() < TRIVIAL_CALL_LIMIT,
+            trivial: is_trivial(&trace),
             answer_size: (variables * solves) as u64 * ANSWER_BYTES_PER_VARIABLE,
             parsed: Some(Box::new(trace)),
             ..Prepared::default()

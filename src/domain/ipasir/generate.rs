@@ -60,12 +60,12 @@ impl Generator for Ipasir {
         }
     }
 
-    /// The same clauses, in other calls.
+    /// The clauses of the last solver, in other calls.
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         let mut clauses = Vec::new();
-        for call in self.parse(text).calls {
+        for call in self.parse(text).solvers().next_back()? {
             if let Call::Add(clause) = call {
-                clauses.push(clause);
+                clauses.push(clause.clone());
             }
         }
         Some(trace(self, Formula::new(clauses), rng).drafted())
@@ -194,7 +194,7 @@ impl TraceBuilder<'_> {
 
     /// Appends the call if the contract allows it.
     fn make(&mut self, call: Call) {
-        if self.state.step(&call, self.api).is_ok() {
+        if !self.state.is_beyond_variables(&call) && self.state.step(&call, self.api).is_ok() {
             self.calls.push(call);
         }
     }

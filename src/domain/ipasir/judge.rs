@@ -1,27 +1,17 @@
-//! Judges what a trace's calls returned, solve by solve. Each question goes to the reference solver once
-//! for each trace. Since it is asked with the assumptions of that solve alone, stale ones show too.
-
-use std::collections::{BTreeSet, HashMap};
+//! Judges what a trace's calls returned, solver by solver and solve by solve.
 
 use super::Ipasir;
-use super::answer::{self, Query, Round};
-use super::contract::{NO_ANSWER, SATISFIABLE, UNSATISFIABLE};
+use super::answer::{self, Answers, Overlong, Round};
+use super::contract::NO_ANSWER;
+use super::question::questions;
+use super::round::{Place, RoundJudge};
 use super::trace::{Call, Trace};
-use crate::Kind;
-use crate::domain::sat::reference::{self, Solution};
-use crate::domain::sat::{Formula, Literal, MAX_WITNESS_LITERALS, Model, is_tautology, spelt};
+use crate::domain::sat::spelt;
 use crate::domain::{Judge, JudgeContext};
-use crate::locked::Locked;
-use crate::model::{ExitCodes, Failure, Signature, Verdict};
+use crate::model::{Evidence, ExitCodes, Failure, Reason, Signature, Verdict};
+use crate::{Error, Kind};
 
 const SIGN_OF_VAL: &str = "`val` of a negative literal has the wrong sign";
-/// Also for "satisfiable" on what has no model, since one fault shows as either.
-const WRONG_MODEL: &str = "the model does not satisfy a clause";
-
-/// Of one solve's learnt clauses, how many go to the reference solver. All are checked against known models.
-const LEARNT_CHECKS: usize = 3;
-/// The most answers of the reference solver that are kept for one trace.
-const MAX_KEPT_SOLUTIONS: usize = 2000;
 
 impl Judge for Ipasir {
     fn exit_codes(&self) -> ExitCodes {
@@ -29,31 +19,40 @@ impl Judge for Ipasir {
     }
 
     fn judge(&self, context: &mut JudgeContext) -> Verdict {
-        let (Some(trace), Some(rounds)) = (context.input.parsed::<Trace>(), answer::rounds(&context.reply.stdout))
-        else {
-            return Failure::no_answer(context.reply.code).into();
+        let no_answer = Failure::no_answer(context.reply.code);
+        let (Some(trace), Some(all)) = (context.input.parsed::<Trace>(), answer::read(&context.reply.stdout)) else {
+            return no_answer.into();
         };
-        let (clauses, questions) = questions(trace);
-        let mut verdict = Verdict::VERIFIED;
-        for (index, (round, question)) in rounds.iter().zip(&questions).enumerate() {
-            let mut judge = RoundJudge {
-                clauses: &clauses[..question.clauses],
-                assumptions: &question.assumptions,
-                knowledge: context.instance.facts(),
-                number: index + 1,
-                is_unchecked: false,
-            };
-            if let Some(failure) = judge.check(round) {
-                return failure.into();
-            }
-            if round.result == NO_ANSWER && !round.was_asked_to_end {
-                verdict = Verdict::Unknown;
-            } else if judge.is_unchecked && verdict.is_pass() {
-                verdict = Verdict::unchecked(crate::model::Reason::TooHard);
+        if let Some((name, value)) = all.iter().find_map(|answers| answers.rejected.as_ref()) {
+            return rejection(name, value).into();
+        }
+        let solves = trace.solvers().map(|calls| calls.iter().filter(|call| **call == Call::Solve).count());
+        if !solves.eq(all.iter().map(|answers| answers.rounds.len())) {
+            return no_answer.into();
+        }
+        let mut evidence = Evidence::Verified;
+        for (solver, (calls, answers)) in trace.solvers().zip(&all).enumerate() {
+            let place = Place { solver, has_other_solvers: all.len() > 1, solve: 0 };
+            match check_solver(self, context, place, calls, answers) {
+                Ok(of_solver) => evidence = evidence.weaker(of_solver),
+                Err(failure) => return Verdict::Failed(failure),
             }
         }
+        let rounds: Vec<&Round> = all.iter().flat_map(|answers| &answers.rounds).collect();
         // Last of all, so that it masks nothing.
-        check_sign_of_val(&rounds).map_or(verdict, Verdict::from)
+        if let Some(failure) = check_sign_of_val(&rounds) {
+            return failure.into();
+        }
+        if rounds.is_empty() {
+            return Verdict::unchecked(Reason::NotCovered);
+        }
+        if rounds.iter().any(|round| has_given_up(round)) {
+            if self.limits.is_none() && !self.is_incomplete {
+                context.rerunner.warn(guessed_limit());
+            }
+            return Verdict::Unknown;
+        }
+        if rounds.iter().all(|round| round.result == NO_ANSWER) { Verdict::Unknown } else { Verdict::Passed(evidence) }
     }
 
     fn is_harmless(&self, signature: &Signature) -> bool {
@@ -61,191 +60,65 @@ impl Judge for Ipasir {
     }
 }
 
-/// What one solve asks.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Question {
-    /// How many of the trace's clauses have been added by then.
-    pub clauses: usize,
-    pub assumptions: Vec<Literal>,
+fn has_given_up(round: &Round) -> bool {
+    round.result == NO_ANSWER && !round.was_asked_to_end
 }
 
-/// All clauses, and what each solve asks.
-pub(super) fn questions(trace: &Trace) -> (Vec<&Vec<Literal>>, Vec<Question>) {
-    let mut clauses = Vec::new();
-    let mut questions = Vec::new();
-    let mut assumptions = Vec::new();
-    for call in &trace.calls {
-        match call {
-            Call::Add(clause) => clauses.push(clause),
-            Call::Assume(literal) => assumptions.push(*literal),
-            Call::Solve => {
-                questions.push(Question { clauses: clauses.len(), assumptions: std::mem::take(&mut assumptions) });
-            }
-            _ => {}
+fn check_solver(
+    api: &Ipasir,
+    context: &JudgeContext,
+    mut place: Place,
+    calls: &[Call],
+    answers: &Answers,
+) -> Result<Evidence, Box<Failure>> {
+    let knowledge = context.instance.facts();
+    let (clauses, questions) = questions(calls);
+    let mut evidence = Evidence::Verified;
+    for (round, question) in answers.rounds.iter().zip(&questions) {
+        place.solve += 1;
+        if has_given_up(round) && !api.may_give_up(&answers.options, context.input.prepared.trivial) {
+            return Err(unasked_stop(place).into());
         }
+        let judge = RoundJudge::new(knowledge, place, &clauses[..question.clauses], &question.assumptions);
+        evidence = evidence.weaker(judge.check(round)?);
     }
-    (clauses, questions)
-}
-
-/// Asks the reference solver.
-pub(super) fn solve(clauses: &[&Vec<Literal>], assumptions: &[Literal]) -> Solution {
-    let units = assumptions.iter().map(|&literal| vec![literal]);
-    let formula = Formula::new(clauses.iter().copied().cloned().chain(units).collect());
-    let (solution, _) = reference::solve(&formula, reference::DEFAULT_CONFLICTS);
-    solution
-}
-
-/// The reference solver's answers on one trace.
-#[derive(Default)]
-struct Knowledge(Locked<HashMap<Question, Solution>>);
-
-impl Knowledge {
-    fn solve(&self, clauses: &[&Vec<Literal>], assumptions: &[Literal]) -> Solution {
-        let question = Question { clauses: clauses.len(), assumptions: assumptions.to_vec() };
-        if let Some(known) = self.0.with(|kept| kept.get(&question).cloned()) {
-            return known;
-        }
-        let solution = solve(clauses, assumptions);
-        self.0.with(|kept| {
-            if kept.len() < MAX_KEPT_SOLUTIONS {
-                kept.insert(question, solution.clone());
-            }
-        });
-        solution
+    let of_late_learnt = RoundJudge::new(knowledge, place, &clauses, &[]).check_learnt(&answers.late_learnt)?;
+    match &answers.overlong {
+        Some(overlong) => Err(too_long(overlong).into()),
+        None => Ok(evidence.weaker(of_late_learnt)),
     }
 }
 
-/// Each check gives the failure, if it finds one.
-struct RoundJudge<'a> {
-    clauses: &'a [&'a Vec<Literal>],
-    assumptions: &'a [Literal],
-    knowledge: &'a Knowledge,
-    /// Of the solve, counted from 1.
-    number: usize,
-    /// The reference solver has left a question open.
-    is_unchecked: bool,
+fn rejection(name: &str, value: &str) -> Failure {
+    let signature = format!("the library does not take the option `{name}`");
+    let actual = format!("does not take {name}={value}: it does not know the option, or refuses the value");
+    Failure::new(Kind::Rejected, signature, "it takes every value that the space allows", actual).identifying_cause()
 }
 
-impl RoundJudge<'_> {
-    fn check(&mut self, round: &Round) -> Option<Failure> {
-        let failure = match round.result {
-            NO_ANSWER => None,
-            SATISFIABLE => self.check_model(&round.values),
-            UNSATISFIABLE => self.check_unsat(&round.failed),
-            other => {
-                let claim = format!("returns {other}");
-                let failure = self.failure(Kind::WrongAnswer, "`solve` returns an unknown code", "0, 10 or 20", &claim);
-                Some(failure.witness("its own return value"))
-            }
-        };
-        if failure.is_some() {
-            return failure;
-        }
-        self.check_learnt(&round.learnt)
-    }
-
-    fn check_model(&mut self, queries: &[Query]) -> Option<Failure> {
-        let mut values: HashMap<Literal, i32> = HashMap::new();
-        for &Query { literal: variable, returned } in queries.iter().filter(|query| query.literal > 0) {
-            let is_a_value = [variable, -variable, 0].contains(&returned);
-            let first_returned = *values.entry(variable).or_insert(returned);
-            if !is_a_value || returned != first_returned {
-                let claim = format!("returns {returned} for val({variable})");
-                return Some(self.wrong_model("`val` returns something else than a value", claim));
-            }
-        }
-        // A variable that was not asked about may have the value that is needed. 0 means that either must do.
-        let may_be_true = |literal: &Literal| values.get(&literal.abs()).is_none_or(|value| value == literal);
-        if let Some(clause) =
-            self.clauses.iter().find(|clause| !clause.iter().any(may_be_true) && !is_tautology(clause))
-        {
-            let claim = format!("makes no literal of the clause `{} 0` true", spelt(clause.iter().copied()));
-            return Some(self.wrong_model(WRONG_MODEL, claim));
-        }
-        if let Some(literal) = self.assumptions.iter().find(|literal| !may_be_true(literal)) {
-            let claim = format!("does not make the assumption {literal} true");
-            return Some(self.wrong_model("the model does not satisfy an assumption", claim));
-        }
-        let is_whole = self.literals().all(|literal| values.contains_key(&literal.abs()));
-        if !is_whole && self.solve(self.assumptions) == Solution::Unsatisfiable {
-            let claim = "returns 10 against the word of the reference solver";
-            return Some(self.failure(Kind::WrongModel, WRONG_MODEL, "20", claim));
-        }
-        None
-    }
-
-    fn check_unsat(&mut self, queries: &[Query]) -> Option<Failure> {
-        if let Solution::Model(model) = self.solve(self.assumptions) {
-            let signature = "unsatisfiable, though clauses and assumptions have a model";
-            let failure = self.failure(Kind::WrongUnsat, signature, "10", "returns 20, but there is a model");
-            return Some(failure.witness(witness(&model)));
-        }
-        let asked: BTreeSet<Literal> = queries.iter().map(|query| query.literal).collect();
-        let core: Vec<Literal> =
-            queries.iter().filter(|query| query.returned != 0).map(|query| query.literal).collect();
-        // An assumption that was not asked about may be in the core.
-        let may_be_in_core = |literal: &Literal| core.contains(literal) || !asked.contains(literal);
-        let largest_core: Vec<Literal> = self.assumptions.iter().copied().filter(may_be_in_core).collect();
-        let Solution::Model(model) = self.solve(&largest_core) else { return None };
-        let expected = "failed assumptions that contradict the clauses";
-        let claim = format!("calls [{}] failed, which have a model", spelt(core));
-        let failure = self.failure(Kind::WrongAnswer, "the failed assumptions are no core", expected, &claim);
-        Some(failure.witness(witness(&model)))
-    }
-
-    /// A learnt clause must follow from the clauses. One that a known model falsifies is tried, and the shortest.
-    fn check_learnt(&mut self, learnt: &[Vec<Literal>]) -> Option<Failure> {
-        if learnt.is_empty() {
-            return None;
-        }
-        let Solution::Model(known) = self.solve(&[]) else { return None };
-        let mut learnt: Vec<&Vec<Literal>> = learnt.iter().collect();
-        learnt.sort_by_key(|clause| clause.len());
-        let falsified = learnt.iter().find(|clause| clause.iter().all(|&literal| known.is_true(-literal)));
-        // A solver may have variables of its own, about which the clauses say nothing.
-        let highest = self.literals().map(Literal::unsigned_abs).max().unwrap_or(0);
-        let over_ours = learnt.iter().filter(|clause| clause.iter().all(|literal| literal.unsigned_abs() <= highest));
-        for clause in falsified.into_iter().chain(over_ours.take(LEARNT_CHECKS)) {
-            let negation: Vec<Literal> = clause.iter().map(|literal| -literal).collect();
-            if let Solution::Model(model) = self.solve(&negation) {
-                let claim =
-                    format!("reports the learnt clause `{} 0`, which a model falsifies", spelt(clause.iter().copied()));
-                let failure =
-                    self.failure(Kind::WrongAnswer, "a learnt clause is not implied", "implied clauses only", &claim);
-                return Some(failure.witness(witness(&model)));
-            }
-        }
-        None
-    }
-
-    /// Those of the clauses and the assumptions.
-    fn literals(&self) -> impl Iterator<Item = Literal> {
-        self.clauses.iter().copied().flatten().chain(self.assumptions).copied()
-    }
-
-    fn solve(&mut self, assumptions: &[Literal]) -> Solution {
-        let solution = self.knowledge.solve(self.clauses, assumptions);
-        if solution == Solution::Undecided {
-            self.is_unchecked = true;
-        }
-        solution
-    }
-
-    fn wrong_model(&self, signature: &str, claim: String) -> Failure {
-        self.failure(Kind::WrongModel, signature, "a model of all clauses and assumptions", &claim).witness(claim)
-    }
-
-    fn failure(&self, kind: Kind, signature: &str, expected: &str, claim: &str) -> Failure {
-        Failure::new(kind, signature, expected, format!("in solve {}, {claim}", self.number))
-    }
+fn unasked_stop(place: Place) -> Failure {
+    let expected = "10 or 20; if an option sets a limit, list it under ipasir.limits";
+    let actual = format!("returns 0, though it was not asked to stop ({place})");
+    Failure::new(Kind::WrongAnswer, "`solve` returns 0 without a request to stop", expected, actual)
+        .witness("its own return value")
 }
 
-fn witness(model: &Model) -> String {
-    format!("this model satisfies the clauses so far: {} 0", spelt(model.literals().take(MAX_WITNESS_LITERALS)))
+fn guessed_limit() -> Error {
+    Error::new(
+        "`solve` returns 0 without a request to stop, under options that may be limits; such runs count as unknown",
+        "list the options that are limits under ipasir.limits, or give it [] if there are none",
+    )
+}
+
+fn too_long(Overlong { max_length, clause }: &Overlong) -> Failure {
+    let expected = format!("learnt clauses of length {max_length} at most");
+    let actual = format!("reports the learnt clause `{} 0`, of length {}", spelt(clause.iter().copied()), clause.len());
+    Failure::new(Kind::WrongAnswer, "a learnt clause is longer than asked for", expected, &actual)
+        .witness(actual)
+        .identifying_cause()
 }
 
 /// IPASIR's `val` returns the literal that is true, whichever of the two was asked for.
-fn check_sign_of_val(rounds: &[Round]) -> Option<Failure> {
+fn check_sign_of_val(rounds: &[&Round]) -> Option<Failure> {
     for pair in rounds.iter().flat_map(|round| round.values.windows(2)) {
         if let [positive, negative] = pair
             && negative.literal < 0

@@ -6,11 +6,16 @@ mod contract;
 mod format;
 mod generate;
 mod judge;
+mod limits;
 mod program;
+mod question;
 mod reduce;
+mod round;
+mod setter;
 mod trace;
 mod worker;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -28,9 +33,6 @@ pub(super) const ENTRY: Entry = Entry {
 
 /// The source of the library that records an application's calls.
 pub(crate) const RECORDER: &str = include_str!("recorder.c");
-
-/// Tried in this order where the scenario names no setter.
-const USUAL_SETTERS: [&str; 3] = ["ipasir_set_option", "ccadical_set_option", "kissat_set_option"];
 
 /// A greater weight would make traces too long to be of use.
 const MAX_WEIGHT: f64 = 1000.0;
@@ -68,6 +70,14 @@ struct Extra {
 struct Ipasir {
     /// `void setter(void *solver, const char *name, int value)`.
     setter: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    setter_returns: setter::Returns,
+    /// `int getter(void *solver, const char *name)`, which returns 0 for an option that it does not know.
+    #[serde(skip_serializing_if = "is_default")]
+    getter: Option<String>,
+    /// The options that may make a solve return 0. Without the list, they are guessed.
+    #[serde(skip_serializing)]
+    limits: Option<Vec<String>>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     calls: IndexMap<String, Extra>,
     /// How often each call is made, relative to 1.
@@ -75,11 +85,25 @@ struct Ipasir {
     weights: IndexMap<String, f64>,
     #[serde(skip)]
     library: String,
+    #[serde(skip)]
+    parameters: HashMap<String, limits::Parameter>,
+    /// The scenario says that the library need not find an answer.
+    #[serde(skip)]
+    is_incomplete: bool,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Ipasir {
     fn open(settings: &DomainSettings, space: &Space) -> Result<Ipasir> {
-        let ipasir = Ipasir { library: settings.library.clone().unwrap_or_default(), ..settings.read_table()? };
+        let ipasir = Ipasir {
+            library: settings.library.clone().unwrap_or_default(),
+            parameters: limits::parameters(space),
+            is_incomplete: settings.is_incomplete,
+            ..settings.read_table()?
+        };
         if !settings.solver.is_empty() && settings.library.is_none() {
             return Err(Error::new("the ipasir domain tests a library, not a program", "name it with --library"));
         }
@@ -162,5 +186,7 @@ impl Domain for Ipasir {
     }
 }
 
+#[cfg(test)]
+mod lies;
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,9 @@
 //! Writes a trace as repro.c, a program that makes the calls and checks the answers itself.
 
 use super::contract::{ApiState, NO_ANSWER, SATISFIABLE, UNSATISFIABLE};
+use super::setter::Returns;
 use super::trace::{Call, Trace};
-use super::{Extra, Ipasir, State, USUAL_SETTERS, judge};
+use super::{Extra, Ipasir, State, format, question};
 use crate::domain::Standalone;
 use crate::domain::sat::Literal;
 use crate::domain::sat::reference::Solution;
@@ -19,27 +20,38 @@ const BUILD_AND_RUN: &str = concat!(
     r#""$built"; status=$?; rm -f "$built"; exit $status"#,
 );
 
-pub(super) fn standalone(api: &Ipasir, options: &Named, trace: &Trace) -> Standalone {
-    let program = format!("{PRELUDE}\n{}\n{}", declarations(api), main_function(api, options, trace));
+pub(super) fn standalone(api: &Ipasir, options: &Named, trace: Trace) -> Standalone {
+    let trace = trace.with_options(Call::options(options));
+    let program = format!("{PRELUDE}\n{}\n{}", declarations(api), main_function(api, &trace));
     Standalone {
         file: Some(("repro.c", program)),
         command: ["sh", "-c", BUILD_AND_RUN, &format!("{BUG_FOLDER}/repro.c"), &api.library].map(String::from).into(),
     }
 }
 
-/// Declares the functions beyond IPASIR. The setters are weak symbols, and `set_option` is the first that exists.
+/// Declares the functions beyond IPASIR. Setters and getters are weak symbols, and `set_option` uses the first that
+/// exists.
 fn declarations(api: &Ipasir) -> String {
-    let setters = match &api.setter {
-        Some(setter) => vec![setter.as_str()],
-        None => USUAL_SETTERS.into(),
+    let (returned, before_call) = match api.setter_returns {
+        Returns::Nothing => ("void", ""),
+        Returns::Success => ("_Bool", "is_refused = !"),
+        Returns::Error => ("int", "is_refused = "),
     };
     let mut text = String::new();
-    let mut first_setter = String::new();
-    for setter in setters {
-        text += &format!("__attribute__((weak)) void {setter}(void *, const char *, int);\n");
-        first_setter += &format!("{setter} ? {setter} : ");
+    let mut body = String::new();
+    for symbols in api.setters() {
+        let setter = symbols.setter;
+        text += &format!("__attribute__((weak)) {returned} {setter}(void *, const char *, int);\n");
+        body += &format!("if ({setter}) {{\n        {before_call}{setter}(solver, name, value);\n");
+        if let Some(getter) = symbols.getter {
+            text += &format!("__attribute__((weak)) int {getter}(void *, const char *);\n");
+            body += &format!("        if (value && {getter} && !{getter}(solver, name)) is_refused = 1;\n");
+        }
+        body += "    } else ";
     }
-    text += &format!("#define set_option ({first_setter}0)\n");
+    text += "\nvoid set_option(void *solver, const char *name, int value) {\n    int is_refused = 0;\n";
+    text += &format!("    {body}is_refused = 1;\n");
+    text += "    if (is_refused) wrong(\"the library does not take an option\");\n}\n\n";
     for extra in api.calls.values() {
         let parameters = if extra.literal { "void *, int" } else { "void *" };
         text += &format!("void {}({parameters});\n", extra.symbol);
@@ -47,15 +59,26 @@ fn declarations(api: &Ipasir) -> String {
     text
 }
 
-fn main_function(api: &Ipasir, options: &Named, trace: &Trace) -> String {
-    let options = options.iter().filter_map(|(name, value)| Call::option(name, value));
-    let mut expected = expected_results(trace).into_iter();
+fn main_function(api: &Ipasir, trace: &Trace) -> String {
+    let is_trivial = format::is_trivial(trace);
+    let solvers: Vec<String> = trace.solvers().map(|calls| statements(api, calls, is_trivial)).collect();
+    let body = solvers.join("    next_solver();\n");
+    let end = "    ipasir_release(solver);\n    return check_learnt();\n";
+    format!("int main(void) {{\n    solver = ipasir_init();\n{body}{end}}}\n")
+}
+
+/// The calls to one solver.
+fn statements(api: &Ipasir, calls: &[Call], is_trivial: bool) -> String {
+    let mut expected = expected_results(calls).into_iter();
     let mut state = ApiState::default();
-    let mut text = String::from("int main(void) {\n    solver = ipasir_init();\n");
-    for call in options.chain(trace.calls.iter().cloned()) {
+    let mut text = String::new();
+    if api.may_give_up(&options_in(calls), is_trivial) {
+        text += "    may_give_up = 1;\n";
+    }
+    for call in calls {
         // The trace was checked when it was read.
-        let _ = state.step(&call, api);
-        let statement = match &call {
+        let _ = state.step(call, api);
+        let statement = match call {
             Call::Option(name, value) => format!("set_option(solver, {}, {value})", c_string(name)),
             Call::Add(clause) => format!("add({})", c_array(clause)),
             Call::Assume(literal) => format!("assume({literal})"),
@@ -67,16 +90,27 @@ fn main_function(api: &Ipasir, options: &Named, trace: &Trace) -> String {
             Call::Terminate(polls) => format!("terminate_after({polls})"),
             Call::Learn(length) => format!("learn_up_to({length})"),
             Call::Extra(name, literal) => further_call(&api.calls[name], *literal),
+            Call::NextSolver => continue,
         };
         text += &format!("    {statement};\n");
     }
-    text + "    ipasir_release(solver);\n    return check_learnt();\n}\n"
+    text
+}
+
+fn options_in(calls: &[Call]) -> Vec<(String, i32)> {
+    let mut options = Vec::new();
+    for call in calls {
+        if let Call::Option(name, value) = call {
+            options.push((name.clone(), *value));
+        }
+    }
+    options
 }
 
 /// What the reference solver says to each solve.
-fn expected_results(trace: &Trace) -> Vec<i32> {
-    let (clauses, solves) = judge::questions(trace);
-    let result = |question: &judge::Question| match judge::solve(&clauses[..question.clauses], &question.assumptions) {
+fn expected_results(calls: &[Call]) -> Vec<i32> {
+    let (clauses, solves) = question::questions(calls);
+    let result = |asked: &question::Question| match question::solve(&clauses[..asked.clauses], &asked.assumptions) {
         Solution::Model(_) => SATISFIABLE,
         Solution::Unsatisfiable => UNSATISFIABLE,
         Solution::Undecided => NO_ANSWER,

@@ -20,11 +20,27 @@ fn calls_that_break_the_contract_are_refused_with_their_line() {
         ("freeze 1\nmelt 1\nmelt 1", "nothing for this call to undo"),
         ("solve\ntidy", "not allowed in this state"),
         ("add 1 2", "ends with 0"),
-        ("trace 2", "upgrade"),
+        ("trace 3", "upgrade"),
+        ("release\nsolve", "with `init`"),
+        ("solve\nrelease\ninit\nval", "right after `solve`"),
     ] {
         let error = Trace::read("t", text.as_bytes(), &api()).unwrap_err().to_string();
         assert!(error.contains(why) && error.contains(&format!("t:{}:", text.lines().count())), "{error}");
     }
+}
+
+#[test]
+fn trace_is_written_in_the_oldest_version_that_can_hold_it() {
+    for text in ["trace 1\nsolve\nrelease\n", "trace 2\nsolve\nrelease\ninit\noption a 1\nsolve\nrelease\n"] {
+        assert_eq!(Trace::read("", text.as_bytes(), &api()).unwrap().drafted().text, text.as_bytes());
+    }
+}
+
+#[test]
+fn shorter_trace_asks_beyond_its_variables_only_if_the_original_does() {
+    let without_the_clause = |text: &str| String::from_utf8(api().one_less(text.as_bytes()).last().unwrap().text);
+    assert_eq!(without_the_clause("add 1 3 0\nsolve\nval 2").unwrap(), "trace 1\nsolve\nrelease\n");
+    assert_eq!(without_the_clause("add 1 3 0\nsolve\nval 4").unwrap(), "trace 1\nsolve\nval 4\nrelease\n");
 }
 
 proptest! {

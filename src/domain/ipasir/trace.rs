@@ -8,17 +8,18 @@ use super::contract::ApiState;
 use crate::domain::sat::Literal;
 use crate::error::{Place, suggest};
 use crate::model::Draft;
+use crate::space::Named;
 use crate::{Error, Result};
 
-/// The version of the format that is written, and the latest that is read.
-const VERSION: i32 = 1;
+/// The latest version of the format. It adds further solvers, and a trace with one solver is written as version 1.
+const VERSION: i32 = 2;
 /// The largest literal or count that a trace may hold.
 const MAX_NUMBER: u32 = 1 << 28;
 /// The words that a line may open with, besides the scenario's own calls.
 pub(super) const WORDS: [&str; 11] =
     ["trace", "init", "option", "add", "assume", "solve", "val", "failed", "terminate", "learn", "release"];
 
-/// One call of a trace. `init` and `release` are implied.
+/// One call of a trace. The first `init` and the last `release` are implied.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Call {
     Option(String, i32),
@@ -36,12 +37,19 @@ pub(super) enum Call {
     Learn(i32),
     /// One of the scenario's further calls, by its name.
     Extra(String, Option<Literal>),
+    /// Releases the solver, and makes another in the same process.
+    NextSolver,
 }
 
 impl Call {
     /// The call that sets an option. None if the value is neither an integer nor a truth value.
     pub fn option(name: &str, value: &str) -> Option<Call> {
         Some(Call::Option(name.into(), option_value(value)?))
+    }
+
+    /// The calls that set the options of a case.
+    pub fn options(options: &Named) -> impl Iterator<Item = Call> {
+        options.iter().filter_map(|(name, value)| Call::option(name, value))
     }
 
     pub fn literals(&self) -> &[Literal] {
@@ -73,6 +81,7 @@ impl fmt::Display for Call {
             Call::Terminate(polls) => write!(out, "terminate {polls}"),
             Call::Learn(length) => write!(out, "learn {length}"),
             Call::Extra(name, literal) => write!(out, "{name}{}", numbers(literal.as_slice())),
+            Call::NextSolver => write!(out, "release\ninit"),
         }
     }
 }
@@ -101,13 +110,6 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    /// Without the calls that the contract forbids.
-    pub fn valid(mut calls: Vec<Call>, api: &Ipasir) -> Trace {
-        let mut state = ApiState::default();
-        calls.retain(|call| state.step(call, api).is_ok());
-        Trace { calls }
-    }
-
     /// Reads a trace, and checks it against the contract. `file` is for messages.
     pub fn read(file: &str, text: &[u8], api: &Ipasir) -> Result<Trace> {
         let mut reader = Reader { api, state: ApiState::default(), calls: Vec::new(), is_released: false };
@@ -117,12 +119,29 @@ impl Trace {
         Ok(Trace { calls: reader.calls })
     }
 
+    /// The calls to each solver. There is at least one.
+    pub fn solvers(&self) -> impl DoubleEndedIterator<Item = &[Call]> {
+        self.calls.split(|call| *call == Call::NextSolver)
+    }
+
+    pub fn of_solvers(solvers: &[Vec<Call>]) -> Trace {
+        Trace { calls: solvers.join(&Call::NextSolver) }
+    }
+
+    /// With the options of a case. They are for the last solver, and any earlier ones have their own in the trace.
+    pub fn with_options(mut self, options: impl IntoIterator<Item = Call>) -> Trace {
+        let start = self.calls.iter().rposition(|call| *call == Call::NextSolver).map_or(0, |at| at + 1);
+        self.calls.splice(start..start, options);
+        self
+    }
+
     pub fn variables(&self) -> BTreeSet<Literal> {
         self.calls.iter().flat_map(Call::literals).map(|literal| literal.abs()).collect()
     }
 
     pub fn drafted(&self) -> Draft {
-        let mut text = format!("trace {VERSION}\n");
+        let version = if self.calls.contains(&Call::NextSolver) { VERSION } else { 1 };
+        let mut text = format!("trace {version}\n");
         for call in &self.calls {
             let _ = writeln!(text, "{call}");
         }
@@ -168,11 +187,16 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn read_line(&mut self, line: &str) -> Result<()> {
         let Some(line) = Line::split(line)? else { return Ok(()) };
-        if self.is_released {
-            return Err(Error::new("a call after `release`", "a trace holds the calls to one solver"));
-        }
         let keyword = line.word.to_ascii_lowercase();
         match (keyword.as_str(), &line.arguments[..]) {
+            ("init", []) if self.is_released => {
+                self.is_released = false;
+                self.state = ApiState::default();
+                self.calls.push(Call::NextSolver);
+            }
+            _ if self.is_released => {
+                return Err(Error::new("a call after `release`", "begin the calls to another solver with `init`"));
+            }
             ("trace", &[version]) if version > VERSION => {
                 let cause = format!("this trace has format {version}, and this version reads up to {VERSION}");
                 return Err(Error::new(cause, "upgrade knobhunt"));
@@ -195,7 +219,7 @@ impl Reader<'_> {
             ("add", [clause @ .., 0]) if !clause.contains(&0) => Call::Add(clause.into()),
             ("assume", &[literal]) if literal != 0 => Call::Assume(literal),
             ("solve", []) => Call::Solve,
-            ("val", literals) => Call::Val(literals.into()),
+            ("val", literals) if !literals.contains(&0) => Call::Val(literals.into()),
             ("failed", literals) => Call::Failed(literals.into()),
             ("terminate", &[polls]) if polls >= 0 => Call::Terminate(polls),
             ("learn", &[length]) if length >= 0 => Call::Learn(length),

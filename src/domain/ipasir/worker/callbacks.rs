@@ -4,7 +4,7 @@
 //! the state is static, and is only ever reached through shared references.
 
 use std::ffi::{c_int, c_void};
-use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::Relaxed};
 
 use crate::domain::ipasir::trace::numbers;
 use crate::locked::Locked;
@@ -22,19 +22,26 @@ pub(super) struct Shared {
     countdown: AtomicI32,
     /// How many clauses have been reported since the last solve ended.
     learnt: AtomicUsize,
+    /// The length up to which learnt clauses are asked for.
+    max_length: AtomicI32,
+    /// A clause over that length has been printed. One is enough.
+    has_overlong: AtomicBool,
     /// What the worker will print. The lock is never held during a call into the library.
     output: Locked<String>,
 }
 
 impl Shared {
-    /// The process's one state, reset for a new trace.
+    /// The process's one state, reset for a new solver.
     pub fn reset() -> &'static Shared {
         static SHARED: Shared = Shared {
             countdown: AtomicI32::new(NEVER),
             learnt: AtomicUsize::new(0),
+            max_length: AtomicI32::new(0),
+            has_overlong: AtomicBool::new(false),
             output: Locked::new(String::new()),
         };
         SHARED.end_solve();
+        SHARED.has_overlong.store(false, Relaxed);
         SHARED.take_output();
         &SHARED
     }
@@ -47,6 +54,10 @@ impl Shared {
     /// Lets this many polls pass, and then asks for an end. A request that has been made stands.
     pub fn terminate_after(&self, polls: i32) {
         let _ = self.countdown.fetch_update(Relaxed, Relaxed, |countdown| (countdown != HAS_ASKED).then_some(polls));
+    }
+
+    pub fn learn_up_to(&self, max_length: i32) {
+        self.max_length.store(max_length, Relaxed);
     }
 
     /// Counts one poll. True if the solve is to end.
@@ -90,13 +101,16 @@ pub(super) unsafe extern "C" fn terminate(data: *mut c_void) -> c_int {
 pub(super) unsafe extern "C" fn learn(data: *mut c_void, clause: *const c_int) {
     // SAFETY: the pointer is to a static that is `Sync`, and no exclusive reference to that exists.
     let shared = unsafe { &*data.cast::<Shared>() };
-    if shared.learnt.fetch_add(1, Relaxed) >= MAX_LEARNT {
-        return;
-    }
     // SAFETY: nothing is read past the 0 that ends the clause.
     let literals = unsafe {
         let length = (0..).take_while(|&at| *clause.add(at) != 0).count();
         std::slice::from_raw_parts(clause, length)
     };
-    shared.print(&format!("@learn{}", numbers(literals)));
+    let max_length = shared.max_length.load(Relaxed);
+    if literals.len() > max_length as usize && !shared.has_overlong.swap(true, Relaxed) {
+        shared.print(&format!("@overlong {max_length}{}", numbers(literals)));
+    }
+    if shared.learnt.fetch_add(1, Relaxed) < MAX_LEARNT {
+        shared.print(&format!("@learn{}", numbers(literals)));
+    }
 }

@@ -6,9 +6,11 @@
 use std::ffi::{CString, c_char, c_int, c_void};
 
 use super::callbacks::{self, Shared};
-use crate::domain::ipasir::{Extra, Ipasir, USUAL_SETTERS};
+use crate::domain::ipasir::setter::Returns;
+use crate::domain::ipasir::{Extra, Ipasir};
 use crate::domain::library::Library;
 use crate::domain::sat::Literal;
+use crate::process::in_library;
 
 type Pointer = *mut c_void;
 type Init = unsafe extern "C" fn() -> Pointer;
@@ -16,7 +18,8 @@ type Action = unsafe extern "C" fn(Pointer);
 type ActionOnLiteral = unsafe extern "C" fn(Pointer, c_int);
 type Solve = unsafe extern "C" fn(Pointer) -> c_int;
 type Query = unsafe extern "C" fn(Pointer, c_int) -> c_int;
-type SetOption = unsafe extern "C" fn(Pointer, *const c_char, c_int);
+type SetOption<Returned> = unsafe extern "C" fn(Pointer, *const c_char, c_int) -> Returned;
+type GetOption = unsafe extern "C" fn(Pointer, *const c_char) -> c_int;
 type SetTerminate = unsafe extern "C" fn(Pointer, *mut c_void, unsafe extern "C" fn(*mut c_void) -> c_int);
 type SetLearn = unsafe extern "C" fn(Pointer, *mut c_void, c_int, unsafe extern "C" fn(*mut c_void, *const c_int));
 
@@ -50,10 +53,34 @@ impl Functions {
     }
 }
 
+/// A setter, with the type that the scenario gives it.
+#[derive(Clone, Copy)]
+enum Setter {
+    Void(SetOption<()>),
+    /// A `bool` of C, of which any value but 0 is taken as true.
+    Success(SetOption<u8>),
+    Error(SetOption<c_int>),
+}
+
+/// The first setter that the library has, with its getter if it has that too.
+fn option_functions(library: Library, api: &Ipasir) -> Option<(Setter, Option<GetOption>)> {
+    api.setters().into_iter().find_map(|symbols| {
+        // SAFETY: the scenario's functions and the usual ones have these types.
+        unsafe {
+            let setter = match api.setter_returns {
+                Returns::Nothing => Setter::Void(library.function(symbols.setter).ok()?),
+                Returns::Success => Setter::Success(library.function(symbols.setter).ok()?),
+                Returns::Error => Setter::Error(library.function(symbols.setter).ok()?),
+            };
+            Some((setter, symbols.getter.and_then(|getter| library.function(getter).ok())))
+        }
+    })
+}
+
 pub(super) struct Solver {
     library: Library,
     functions: Functions,
-    set_option: Option<SetOption>,
+    option_functions: Option<(Setter, Option<GetOption>)>,
     /// Live from [`Solver::new`] to [`Solver::release`].
     pointer: Pointer,
 }
@@ -62,66 +89,72 @@ impl Solver {
     /// Fails if the library lacks a function of IPASIR, or one that the scenario names.
     pub fn new(library: Library, api: &Ipasir) -> Result<Solver, String> {
         let functions = Functions::of(library)?;
-        for symbol in api.calls.values().map(|extra| &extra.symbol).chain(&api.setter) {
+        let getter = api.getter.iter().filter(|getter| !getter.is_empty());
+        for symbol in api.calls.values().map(|extra| &extra.symbol).chain(&api.setter).chain(getter) {
             // SAFETY: the function is only looked for, and is not called under this type.
             unsafe { library.function::<Action>(symbol) }?;
         }
-        // SAFETY: the scenario's setter and the usual ones have this type.
-        let find_setter = |symbol: &str| unsafe { library.function::<SetOption>(symbol) }.ok();
-        let set_option = match &api.setter {
-            Some(symbol) => find_setter(symbol),
-            None => USUAL_SETTERS.into_iter().find_map(find_setter),
-        };
         // SAFETY: it takes no argument.
-        let pointer = unsafe { (functions.init)() };
-        Ok(Solver { library, functions, set_option, pointer })
+        let pointer = in_library(|| unsafe { (functions.init)() });
+        Ok(Solver { library, functions, option_functions: option_functions(library, api), pointer })
     }
 
     pub fn release(self) {
         // SAFETY: the solver is live, and taking `self` rules out any later use.
-        unsafe { (self.functions.release)(self.pointer) }
+        in_library(|| unsafe { (self.functions.release)(self.pointer) });
     }
 
-    pub fn set_option(&mut self, name: &str, value: i32) -> Result<(), String> {
-        let set_option = self
-            .set_option
+    /// False if the library shows that it does not take the option. Reading an option back shows that only where it
+    /// gives 0 for another value, since a library may round a value or move it into its range.
+    pub fn set_option(&mut self, name: &str, value: i32) -> Result<bool, String> {
+        let (setter, getter) = self
+            .option_functions
             .ok_or("the library has no symbol for setting options that knobhunt knows; name it as ipasir.setter")?;
         let name = CString::new(name).map_err(|error| error.to_string())?;
-        // SAFETY: the solver is live, and the name ends in NUL and outlives the call.
-        unsafe { set_option(self.pointer, name.as_ptr(), value) };
-        Ok(())
+        // SAFETY: the solver is live, and the name ends in NUL and outlives the calls.
+        Ok(in_library(|| unsafe {
+            let is_taken = match setter {
+                Setter::Void(set) => {
+                    set(self.pointer, name.as_ptr(), value);
+                    true
+                }
+                Setter::Success(set) => set(self.pointer, name.as_ptr(), value) != 0,
+                Setter::Error(set) => set(self.pointer, name.as_ptr(), value) == 0,
+            };
+            is_taken && (value == 0 || getter.is_none_or(|get| get(self.pointer, name.as_ptr()) != 0))
+        }))
     }
 
     pub fn add_clause(&mut self, clause: &[Literal]) {
         for &literal in clause.iter().chain(&[0]) {
             // SAFETY: the solver is live.
-            unsafe { (self.functions.add)(self.pointer, literal) };
+            in_library(|| unsafe { (self.functions.add)(self.pointer, literal) });
         }
     }
 
     pub fn assume(&mut self, literal: Literal) {
         // SAFETY: the solver is live.
-        unsafe { (self.functions.assume)(self.pointer, literal) }
+        in_library(|| unsafe { (self.functions.assume)(self.pointer, literal) });
     }
 
     pub fn solve(&mut self) -> i32 {
         // SAFETY: the solver is live.
-        unsafe { (self.functions.solve)(self.pointer) }
+        in_library(|| unsafe { (self.functions.solve)(self.pointer) })
     }
 
     pub fn val(&mut self, literal: Literal) -> i32 {
         // SAFETY: the solver is live.
-        unsafe { (self.functions.val)(self.pointer, literal) }
+        in_library(|| unsafe { (self.functions.val)(self.pointer, literal) })
     }
 
     pub fn failed(&mut self, literal: Literal) -> i32 {
         // SAFETY: the solver is live.
-        unsafe { (self.functions.failed)(self.pointer, literal) }
+        in_library(|| unsafe { (self.functions.failed)(self.pointer, literal) })
     }
 
     pub fn set_terminate(&mut self, shared: &'static Shared) {
         // SAFETY: the solver is live, and the data is what the callback asks for.
-        unsafe { (self.functions.set_terminate)(self.pointer, shared.as_data(), callbacks::terminate) }
+        in_library(|| unsafe { (self.functions.set_terminate)(self.pointer, shared.as_data(), callbacks::terminate) });
     }
 
     /// Does nothing for the first version of IPASIR, which has no such call.
@@ -129,7 +162,7 @@ impl Solver {
         // SAFETY: the type is that of ipasir.h, the solver is live, and the data is what the callback asks for.
         unsafe {
             if let Ok(set_learn) = self.library.function::<SetLearn>("ipasir_set_learn") {
-                set_learn(self.pointer, shared.as_data(), max_length, callbacks::learn);
+                in_library(|| set_learn(self.pointer, shared.as_data(), max_length, callbacks::learn));
             }
         }
     }
@@ -139,9 +172,11 @@ impl Solver {
         // SAFETY: the solver is live, and the scenario says which of the two types the function has.
         unsafe {
             if extra.literal {
-                self.library.function::<ActionOnLiteral>(&extra.symbol)?(self.pointer, literal.unwrap_or(0));
+                let function: ActionOnLiteral = self.library.function(&extra.symbol)?;
+                in_library(|| function(self.pointer, literal.unwrap_or(0)));
             } else {
-                self.library.function::<Action>(&extra.symbol)?(self.pointer);
+                let function: Action = self.library.function(&extra.symbol)?;
+                in_library(|| function(self.pointer));
             }
         }
         Ok(())
