@@ -9,7 +9,7 @@ use super::solver::Extras;
 use super::{Executor, wrapper};
 use crate::domain::{CANNOT_START, Input};
 use crate::model::{Allowance, Case, Content, Status};
-use crate::process::{Ending, Finished, Launch, Limits, Slot, own_crash};
+use crate::process::{Ending, Finished, Launch, Limits, Service, Slot, own_crash};
 use crate::text::{self, shell_line};
 use crate::{Error, Result};
 
@@ -85,6 +85,11 @@ impl<'a> Execution<'a> {
         self.is_resident
     }
 
+    /// Where the last run took place.
+    pub fn service(&self) -> Service {
+        self.slot.service()
+    }
+
     /// From now on, the case runs in a process that has served no other.
     pub fn use_fresh_worker(&mut self) {
         self.is_resident = false;
@@ -104,6 +109,9 @@ impl<'a> Execution<'a> {
             time += WRAPPER_SLACK.min(time);
         }
         let finished = self.start(&self.launch(), time)?;
+        if self.is_resident {
+            self.executor.served().note(self.service(), self.case);
+        }
         if solver.has_worker()
             && let Some(cause) = own_crash(&finished)
         {

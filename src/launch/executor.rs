@@ -9,6 +9,7 @@ use super::command::{self, Places};
 use super::ending::Rules;
 use super::execution::{Execution, Variation};
 use super::inputs::{Fault, Inputs};
+use super::resident::Served;
 use super::solver::{self, Extras, Solver};
 use super::success::Comparisons;
 use super::{inspect, judging};
@@ -33,6 +34,7 @@ pub(crate) struct Executor {
     comparisons: Comparisons,
     /// A harmless deviation that a fresh worker has confirmed. It shows in many runs, which need no confirmation.
     confirmed_harmless: OnceLock<Signature>,
+    served: Served,
 }
 
 impl Executor {
@@ -56,6 +58,7 @@ impl Executor {
             space: space.clone(),
             keepers,
             confirmed_harmless: OnceLock::new(),
+            served: Served::default(),
         })
     }
 
@@ -139,8 +142,7 @@ impl Executor {
             return None;
         }
         let params = self.solver.params(&case.config);
-        let options = params.iter().filter_map(|word| word.split_once('='));
-        let options = options.map(|(name, value)| (name.into(), value.into())).collect();
+        let options = self.solver.worker_options(&case.config);
         let text = self.inputs.text(&case.instance)?;
         let Standalone { file, command } = self.domain.worker()?.standalone(&options, &text)?;
         let command = command::fill(&command, &self.solver.bindings(case, &params, places));
@@ -224,6 +226,10 @@ impl Executor {
 
     pub(super) fn slot(&self) -> Result<Slot<'_>> {
         self.keepers.slot()
+    }
+
+    pub(super) fn served(&self) -> &Served {
+        &self.served
     }
 
     pub(super) fn is_confirmed_harmless(&self, signature: &Signature) -> bool {

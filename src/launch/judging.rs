@@ -4,6 +4,7 @@ use super::Executor;
 use super::ending::{self, Reading};
 use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
+use super::resident::confirmed_attempt;
 use super::success;
 use crate::domain::{JudgeContext, Reply};
 use crate::model::{Draft, Instance, Printed, Run, Status, Target, Verdict};
@@ -11,11 +12,11 @@ use crate::process::{Ending, Finished};
 use crate::{Error, Kind, Result};
 
 /// One run of the target, and the verdict on it.
-struct Attempt {
-    finished: Finished,
+pub(super) struct Attempt {
+    pub finished: Finished,
     /// The content of `{result}`.
-    result: Vec<u8>,
-    verdict: Verdict,
+    pub result: Vec<u8>,
+    pub verdict: Verdict,
 }
 
 pub(super) fn run(mut execution: Execution) -> Result<Run> {
@@ -42,28 +43,8 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     })
 }
 
-/// A resident worker has served other cases, which may have damaged it. So its failure counts only if a fresh worker
-/// fails too.
-fn confirmed_attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<Attempt> {
-    let executor = execution.executor();
-    let first = attempt(execution, side_results)?;
-    let needs_confirmation = execution.is_resident()
-        && first.verdict.failure().is_some_and(|failure| !executor.is_confirmed_harmless(&failure.signature));
-    if !needs_confirmation {
-        return Ok(first);
-    }
-    if !(execution.allowance().extra_run)() {
-        return Ok(Attempt { verdict: Verdict::Unknown, ..first });
-    }
-    execution.use_fresh_worker();
-    let second = attempt(execution, side_results)?;
-    if let Some(failure) = second.verdict.failure() {
-        executor.note_confirmed(&failure.signature);
-    }
-    Ok(second)
-}
-
-fn attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<Attempt> {
+/// Runs the target once, and judges that run.
+pub(super) fn attempt(execution: &mut Execution, side_results: &mut SideResults) -> Result<Attempt> {
     let executor = execution.executor();
     let (mut finished, reading) = execution.run_target()?;
     let mut result = Vec::new();

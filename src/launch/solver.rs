@@ -11,7 +11,7 @@ use super::{inspect, wrapper};
 use crate::domain::{Domain, Worker};
 use crate::model::{CallForm, Case, Invocation, Settings, Status};
 use crate::process::{Launch, WORKER_MARK, own_executable};
-use crate::space::{Config, Space};
+use crate::space::{Config, Named, Space};
 use crate::text::pattern;
 use crate::{Error, Result};
 
@@ -174,6 +174,13 @@ impl Solver {
 
     pub fn can_pass_nonsense(&self) -> bool {
         !self.flags.nonsense().is_empty()
+    }
+
+    /// The configuration as a worker gets it.
+    pub fn worker_options(&self, config: &Config) -> Named {
+        let params = self.params(config);
+        let options = params.iter().filter_map(|word| word.split_once('='));
+        options.map(|(name, value)| (name.into(), value.into())).collect()
     }
 
     pub fn bindings<'a>(&self, case: &Case, params: &'a [String], places: &'a Places) -> Bindings<'a> {

@@ -33,6 +33,16 @@ struct Keeper {
     runs: u64,
     pin: os::CpuPin,
     last_run_was_short: bool,
+    earlier_jobs: u64,
+}
+
+/// Where a run took place.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Service {
+    /// Tells one keeper from the others.
+    pub keeper: u32,
+    /// How many jobs the keeper's resident worker had done before this one. 0 for a new process.
+    pub earlier_jobs: u64,
 }
 
 impl Keeper {
@@ -48,6 +58,7 @@ impl Keeper {
             runs: 0,
             pin: os::CpuPin::default(),
             last_run_was_short: false,
+            earlier_jobs: 0,
         })
     }
 
@@ -75,7 +86,8 @@ impl Keeper {
                 self.socket.get_mut().write_all(&[wire::CANCEL])?;
             }
         }
-        let finished = wire::read_reply(&mut self.socket)?;
+        let (finished, earlier_jobs) = wire::read_reply(&mut self.socket)?;
+        self.earlier_jobs = earlier_jobs;
         self.last_run_was_short = finished.wall < SHORT_RUN;
         Ok(finished)
     }
@@ -143,6 +155,12 @@ pub(crate) struct Slot<'a> {
 impl Slot<'_> {
     pub fn scratch(&self) -> &Path {
         &self.scratch
+    }
+
+    /// Of the last run.
+    pub fn service(&self) -> Service {
+        let Some(keeper) = &self.keeper else { return Service::default() };
+        Service { keeper: keeper.process.id(), earlier_jobs: keeper.earlier_jobs }
     }
 
     pub fn run(&mut self, launch: &Launch, limits: &Limits) -> Result<Finished> {

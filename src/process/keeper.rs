@@ -65,7 +65,7 @@ fn serve(socket: UnixStream, handler: JobHandler) -> io::Result<()> {
                 } else {
                     watcher.run(&launch, &limits, socket.as_fd())
                 };
-                wire::send_reply(&mut &socket, &finished)?;
+                wire::send_reply(&mut &socket, &finished, watcher.earlier_jobs())?;
             }
             wire::CANCEL => {}
             _ => return Ok(()),

@@ -21,7 +21,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub(crate) use client::{Keepers, Slot};
+pub(crate) use client::{Keepers, Service, Slot};
 pub(crate) use helper::{call_helper, find_program};
 pub(crate) use keeper::take_over;
 pub(crate) use os::{machine_memory, own_executable};

@@ -36,6 +36,8 @@ pub(super) struct Watcher {
     /// While it waits for a job, or does one.
     worker: Option<Worker>,
     handler: JobHandler,
+    /// How many jobs the process of the last run had done before it.
+    earlier_jobs: u64,
 }
 
 /// What has happened during a wait, besides output.
@@ -66,7 +68,12 @@ impl Watcher {
             null,
             worker: None,
             handler,
+            earlier_jobs: 0,
         })
+    }
+
+    pub fn earlier_jobs(&self) -> u64 {
+        self.earlier_jobs
     }
 
     /// Anything to read on `control`, its closing included, stops the run.
@@ -97,6 +104,7 @@ impl Watcher {
 
     /// Returns the process that does the run.
     fn start(&mut self, launch: &Launch, limits: &Limits, control: BorrowedFd) -> io::Result<Pid> {
+        self.earlier_jobs = 0;
         if launch.is_resident {
             return self.start_job(launch, limits, control);
         }
@@ -116,6 +124,7 @@ impl Watcher {
         if let Some(worker) = &mut self.worker
             && worker.send(launch, limits).is_ok()
         {
+            self.earlier_jobs = worker.jobs() - 1;
             return Ok(worker.pid());
         }
         self.end_worker();

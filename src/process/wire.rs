@@ -116,7 +116,8 @@ pub(super) fn read_request(input: &mut impl Read) -> io::Result<(Launch, Limits)
     Ok((launch, limits))
 }
 
-pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished) -> io::Result<()> {
+/// `earlier_jobs` is how many jobs the process of the run had done before it.
+pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished, earlier_jobs: u64) -> io::Result<()> {
     let (tag, detail) = match finished.ending {
         Ending::Exited(code) => (0, code),
         Ending::Signalled(signal) => (1, signal),
@@ -128,6 +129,7 @@ pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished) -> io::Re
         Ending::NotStarted(errno) => (7, errno),
     };
     let mut out = Vec::new();
+    put(&mut out, earlier_jobs);
     for number in [tag, detail as u64, nanos(finished.wall), finished.stdout.len() as u64, finished.stderr.len() as u64]
     {
         put(&mut out, number);
@@ -141,7 +143,8 @@ pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished) -> io::Re
     socket.write_all(&finished.stderr)
 }
 
-pub(super) fn read_reply(input: &mut impl Read) -> io::Result<Finished> {
+pub(super) fn read_reply(input: &mut impl Read) -> io::Result<(Finished, u64)> {
+    let earlier_jobs = get(input)?;
     let tag = get(input)?;
     let detail = get(input)? as i32;
     let ending = match (tag, detail) {
@@ -157,7 +160,9 @@ pub(super) fn read_reply(input: &mut impl Read) -> io::Result<Finished> {
     let wall = Duration::from_nanos(get(input)?);
     let stdout_size = get(input)?;
     let stderr_size = get(input)?;
-    Ok(Finished { ending, wall, stdout: get_exactly(input, stdout_size)?, stderr: get_exactly(input, stderr_size)? })
+    let stdout = get_exactly(input, stdout_size)?;
+    let stderr = get_exactly(input, stderr_size)?;
+    Ok((Finished { ending, wall, stdout, stderr }, earlier_jobs))
 }
 
 /// False if nothing has come in time. A thread that waits in `read` instead is also woken whenever the

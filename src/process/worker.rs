@@ -19,7 +19,7 @@ pub(crate) const MARK: &str = "KNOBHUNT_WORKER";
 /// Leaks and CPU time add up in a resident worker, so it is replaced once its jobs have taken this long.
 const MAX_SERVICE: Duration = Duration::from_millis(300);
 
-/// Does the job that these words describe, and returns its exit code.
+/// Does the job that these words describe, and returns its exit code. It must not unwind; see `own_crash`.
 pub(crate) type JobHandler = fn(&[String]) -> u8;
 
 /// Runs one job, whose words follow the program's name and the word `worker`.
@@ -39,6 +39,8 @@ pub(super) struct Worker {
     pid: Pid,
     socket: UnixStream,
     served: Duration,
+    /// How many jobs it has been sent.
+    jobs: u64,
 }
 
 impl Worker {
@@ -51,7 +53,7 @@ impl Worker {
             return Err(io::Error::last_os_error());
         }
         if pid > 0 {
-            return Ok(Worker { pid, socket: ours, served: Duration::ZERO });
+            return Ok(Worker { pid, socket: ours, served: Duration::ZERO, jobs: 0 });
         }
         drop(ours);
         // SAFETY: the child never returns into the keeper's code, so the descriptor's owner does not use it again.
@@ -64,7 +66,12 @@ impl Worker {
         self.pid
     }
 
+    pub fn jobs(&self) -> u64 {
+        self.jobs
+    }
+
     pub fn send(&mut self, launch: &Launch, limits: &Limits) -> io::Result<()> {
+        self.jobs += 1;
         self.socket.write_all(&wire::request(launch, limits))
     }
 

@@ -41,13 +41,15 @@ fn real_wrong_value_after_compacting_is_caught() {
 }
 
 /// The faults of tests/layers/layer.c: the name, a part of the signature, and calls that show it under `elim=0`.
-const FAULTS: [(&str, &str, &str); 6] = [
+const FAULTS: [(&str, &str, &str); 8] = [
     ("FALSE_CORE", "are no core", "add 1 0; solve; assume -1; solve; failed"),
     ("DROPPED_CLAUSE", "does not satisfy a clause", "add 1 0; add 2 0; solve; add -1 -2 0; solve; val"),
     ("STALE_ASSUMPTION", "have a model", "add 1 0; assume -1; solve; solve"),
     ("CRASH_AFTER_OPTION", "SIGABRT", "solve; solve"),
     ("WRONG_LEARNT", "not implied", "learn 8; assume -1; solve"),
     ("DEAD_AFTER_TERMINATE", "have a model", "assume -1; terminate 0; solve; solve"),
+    ("UNASKED_STOP", "without a request to stop", "solve; solve"),
+    ("LONG_LEARNT", "longer than asked for", "add 1 2 0; add 1 -2 0; learn 0; assume -1; solve"),
 ];
 
 #[test]
@@ -168,4 +170,89 @@ fn recorder_counts_the_polls_of_all_threads_and_none_outside_a_solve() {
     let polls: u32 = polls.unwrap_or_else(|| panic!("{trace}")).parse().unwrap();
     // When one thread is asked to end, each of the three others may be in a poll that is not yet counted.
     assert!((POLLS - 3..=POLLS).contains(&polls), "{trace}");
+}
+
+const TOY: &str = "--domain ipasir --library toy.so --pcs s.pcs --instances a.trace --jobs 1";
+const TOY_SETTER: &str = "--with ipasir.setter=toy_set_option";
+
+fn with_toy(name: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.file("s.pcs", "poison {0, 1} [0]\nwork [0, 1000] [0]i\n").file("a.trace", "add 1 0\nsolve\nval\n");
+    sandbox.shell(&format!("cc -shared -fPIC -DTRAIT={name} -o toy.so '{ROOT}/tests/layers/toy.c'")).exits(0);
+    sandbox
+}
+
+#[test]
+fn state_that_leaks_between_solvers_gets_a_reproducer_that_fails_alone() {
+    for (name, solvers, needed) in [("LEAKS_OPTION", 2, "option poison 1"), ("FAILS_THIRD_SOLVER", 3, "solve")] {
+        let sandbox = with_toy(name);
+        sandbox.hunt(&format!("{TOY} {TOY_SETTER} --runs 600")).exits(1);
+        assert_eq!(sandbox.bugs().len(), 1, "{name}: {:?}", sandbox.findings());
+        let trace = sandbox.read("out/bugs/b001/input.trace");
+        assert!(trace.matches("release").count() == solvers && trace.contains(needed), "{name}: {trace}");
+        assert_ne!(sandbox.shell("sh out/bugs/b001/repro.sh").code, 0, "{name}");
+        sandbox.run("replay out/bugs/b001").exits(1).says("still there");
+        std::fs::copy(with_toy("NONE").path("toy.so"), sandbox.path("toy.so")).unwrap();
+        sandbox.shell("sh out/bugs/b001/repro.sh").exits(0);
+    }
+}
+
+#[test]
+fn failure_that_never_repeats_is_no_pass_and_gets_a_warning() {
+    let sandbox = with_toy("FAILS_ONCE");
+    sandbox.file("fuse", "").hunt(&format!("{TOY} {TOY_SETTER} --runs 30")).says("did not repeat in a new process");
+    assert!(sandbox.bugs().is_empty());
+    assert_eq!(number(&sandbox.summary()["outcomes"]["unknown"]), 1.0);
+}
+
+#[test]
+fn stop_at_a_limit_is_no_bug_unless_the_scenario_knows_of_no_limit() {
+    let sandbox = with_toy("STOPS_AT_LIMIT");
+    sandbox.hunt(&format!("{TOY} {TOY_SETTER} --runs 30")).says("may be limits");
+    assert!(sandbox.bugs().is_empty());
+    let strict = format!("hunt {TOY} {TOY_SETTER} --runs 60 --with ipasir.limits=[]");
+    sandbox.run(&strict).exits(1).says("not asked to stop");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn library_has_all_our_cpus_however_short_its_runs() {
+    let sandbox = with_toy("LOGS_CPUS");
+    sandbox.hunt(&format!("{TOY} {TOY_SETTER} --runs 100")).exits(0);
+    let log = sandbox.read("cpus");
+    assert!(log.lines().all(|cpus| Some(cpus) == log.lines().next()), "{log}");
+}
+
+#[test]
+fn stack_overflow_in_the_library_is_its_crash() {
+    with_toy("OVERFLOWS_STACK").run("replay a.trace --library toy.so").exits(1).says("SIGSEGV");
+}
+
+/// The worker panics when it cannot print.
+#[test]
+fn panic_in_the_worker_is_an_error_of_knobhunt_and_no_bug() {
+    let sandbox = with_toy("BREAKS_OUTPUT");
+    sandbox.run("replay a.trace --library toy.so").exits(2).says("knobhunt's own code has crashed");
+}
+
+#[test]
+fn option_that_the_library_cannot_take_is_never_passed_in_silence() {
+    let sandbox = with_toy("NONE");
+    sandbox.file("s.pcs", "work {0, 1} [0]\nno_such {0, 1} [0]\n");
+    sandbox.run(&format!("hunt {TOY} --changes-only")).exits(2).says("ipasir.setter");
+    let by_result = format!("{TOY} {TOY_SETTER} --with ipasir.setter_returns=error --changes-only");
+    sandbox.hunt(&by_result).says("rejected");
+    assert_eq!(sandbox.findings(), ["rejected no_such=1"]);
+    sandbox.shell("sh out/bugs/b001/repro.sh").exits(1);
+
+    sandbox.shell("g++ -shared -o libcadical.so -Wl,--whole-archive -lcadical -Wl,--no-whole-archive").exits(0);
+    let by_getter = |option| sandbox.run(&format!("worker ipasir {{}} ./libcadical.so {option} a.trace")).stdout;
+    assert!(by_getter("no_such=1").contains("@rejected no_such=1"));
+    assert!(!by_getter("elimrounds=100000").contains("@rejected"));
+}
+
+#[test]
+fn value_of_a_variable_in_no_clause_may_be_asked_for() {
+    let sandbox = with_toy("NONE");
+    sandbox.file("gap.trace", "add 1 3 0\nsolve\nval 1 2 3 4\n").run("replay gap.trace --library toy.so").exits(0);
 }
