@@ -137,20 +137,25 @@ fn by_definition(instance: &Instance, program: &Lowered, answer: &Answer) -> Ver
 /// Checks what the answer says about answer sets that it does not print.
 fn check_others(knowledge: &Knowledge, program: &Lowered, answer: &Answer, printed: &Tally<&Shown>) -> Verdict {
     let all = knowledge.all(program);
-    let if_enumerated = if all.is_some() { Verdict::VERIFIED } else { Verdict::unchecked(Reason::TooHard) };
+    let if_none_is_missing = match all {
+        Some(all) if all.values().sum::<usize>() == answer.sets.len() => Verdict::VERIFIED,
+        // Some differ from a printed one in hidden atoms alone. A solver that projects is right to leave them out.
+        Some(_) => Verdict::agreed(Agreement::StatusAlone),
+        None => Verdict::unchecked(Reason::TooHard),
+    };
     if answer.status == Some(Status::Unsat) {
-        return knowledge.example(program).map_or(if_enumerated, |set| wrong_unsat(&set).into());
+        return knowledge.example(program).map_or(if_none_is_missing, |set| wrong_unsat(&set).into());
     }
     if answer.status == Some(Status::Sat) && all.is_some_and(Tally::is_empty) {
         return wrong_sat().into();
     }
     if answer.is_complete() {
         let missing = knowledge.unprinted(program, printed);
-        return missing.map_or(if_enumerated, |set| missing_set(&set, answer.sets.len()).into());
+        return missing.map_or(if_none_is_missing, |set| missing_set(&set, answer.sets.len()).into());
     }
     if answer.is_ambiguous() {
         let has_others = knowledge.unprinted(program, printed).is_some();
-        return if has_others { Verdict::unchecked(Reason::NotCovered) } else { if_enumerated };
+        return if has_others { Verdict::unchecked(Reason::NotCovered) } else { if_none_is_missing };
     }
     if !answer.withholds_sets() {
         return Verdict::VERIFIED;

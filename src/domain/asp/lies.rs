@@ -166,6 +166,13 @@ fn answer_sets_that_are_only_counted_are_agreed_at_most() {
 }
 
 #[test]
+fn answer_set_that_differs_in_hidden_atoms_may_be_left_out_but_is_then_not_verified() {
+    let judge = |output| evidence(judge("a | b. {hidden} :- a. #show a/0. #show b/0.", &reply(output, 30)));
+    assert_eq!(judge("a\na\nb\nSATISFIABLE\n"), VERIFIED);
+    assert_eq!(judge("a\nb\nSATISFIABLE\n"), STATUS_ALONE);
+}
+
+#[test]
 fn output_in_an_unknown_form_is_neither_a_pass_nor_a_failure() {
     for output in ["solution: <a>\nSATISFIABLE\n", "{\"Result\": \"SATISF", "we found a\n", "Answer: 1"] {
         assert!(matches!(judge("a | b.", &reply(output, 10)), Verdict::Unknown), "{output}");
