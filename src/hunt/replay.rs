@@ -68,7 +68,9 @@ pub(crate) fn replay(
 /// Returns the judge's warnings too.
 pub(crate) fn replay_file(file: &Path, mut setup: Setup, stop: &Stop) -> Result<(Verdict, Vec<Error>)> {
     if setup.settings.domain.is_none() {
-        let extension = file.extension().unwrap_or_default().to_string_lossy();
+        let name = file.to_string_lossy();
+        let plain_name = Path::new(crate::text::without_compressed_ending(&name));
+        let extension = plain_name.extension().unwrap_or_default().to_string_lossy();
         setup.settings.domain = domain::name_for_extension(&extension).map(String::from);
     }
     let instance = Instance::new(file.display().to_string(), Content::File(setup.launch.join(file)));

@@ -10,7 +10,6 @@ use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 
-use super::inspect::first_bytes;
 use crate::domain::{Domain, Input, Prepared};
 use crate::locked::Locked;
 use crate::model::{Content, Instance};
@@ -149,7 +148,7 @@ impl Inputs {
     }
 
     fn is_passed_unread(&self, path: &Path) -> bool {
-        path.is_dir() || (!self.has_format() && (self.for_wrapper || !is_compressed(path)))
+        path.is_dir() || (!self.has_format() && (self.for_wrapper || !text::is_compressed(path)))
     }
 
     /// Has the domain read the text. `file` holds exactly that text, and is used if the domain changes nothing.
@@ -212,14 +211,8 @@ fn make_room(entries: &mut IndexMap<u64, Entry>) -> Vec<Entry> {
 
 /// The extension of a file's name, before that of any compression.
 fn own_extension(name: &str) -> Option<&str> {
-    let name = [".gz", ".xz", ".bz2"].iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name);
-    let extension = Path::new(name).extension()?.to_str()?;
+    let extension = Path::new(text::without_compressed_ending(name)).extension()?.to_str()?;
     let is_usual =
         extension.len() <= MAX_EXTENSION_LENGTH && extension.bytes().all(|byte| byte.is_ascii_alphanumeric());
     is_usual.then_some(extension)
-}
-
-/// By the first bytes of gzip, xz and bzip2.
-fn is_compressed(path: &Path) -> bool {
-    matches!(first_bytes(path).as_ref(), Some([0x1f, 0x8b, _] | b"\xfd7z" | b"BZh"))
 }

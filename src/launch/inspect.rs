@@ -39,7 +39,7 @@ const GDB_COMMAND: [&str; 13] = [
 ];
 
 /// None if the file is shorter, or cannot be read.
-pub(super) fn first_bytes<const COUNT: usize>(path: &Path) -> Option<[u8; COUNT]> {
+fn first_bytes<const COUNT: usize>(path: &Path) -> Option<[u8; COUNT]> {
     let mut bytes = [0; COUNT];
     File::open(path).ok()?.read_exact(&mut bytes).ok()?;
     Some(bytes)

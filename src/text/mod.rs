@@ -1,9 +1,13 @@
 //! Text coming in from files, and going out to terminals and shells.
 
+mod compression;
 mod decode;
+mod file;
 mod show;
 
-pub(crate) use decode::{decode, decompressed, read, read_bytes, write_atomically};
+pub(crate) use compression::{is_compressed, without_compressed_ending};
+pub(crate) use decode::decode;
+pub(crate) use file::{decompressed, read, read_bytes, read_head, write_atomically};
 pub(crate) use show::{count, shell_line, shell_word, some_of, tail};
 
 // Defined there because errors need it, and `error` lies below this module.
