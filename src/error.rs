@@ -9,6 +9,8 @@ use annotate_snippets::{Level, Renderer, Snippet};
 const MAX_SUGGESTED_LENGTH: usize = 200;
 /// A suggestion may differ from the word in one of this many characters.
 const CHARACTERS_PER_TYPO: usize = 3;
+/// Of a longer line, only so much before and after the place is kept, since showing it takes many times its size.
+const MAX_CONTEXT_BYTES: usize = 1 << 20;
 
 /// The result of anything that can meet bad input or a bad set-up.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -39,9 +41,17 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    pub fn new(file: &str, line: usize, text: &str, span: Range<usize>) -> Self {
+        let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let start = boundary(span.start.saturating_sub(MAX_CONTEXT_BYTES));
+        let end = boundary(span.start + MAX_CONTEXT_BYTES);
+        let span = span.start - start..span.end.saturating_sub(start);
+        Place { file: file.into(), line, text: text[start..end].into(), span }
+    }
+
     pub fn whole_line(file: &str, line: usize, text: &str) -> Self {
         let span = text.len() - text.trim_start().len()..text.trim_end().len();
-        Place { file: file.into(), line, text: text.into(), span }
+        Place::new(file, line, text, span)
     }
 
     /// The place of the bytes `span` of a whole file.
@@ -49,12 +59,8 @@ impl Place {
         let at = span.start.min(content.len());
         let before = &content.as_bytes()[..at];
         let start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-        Place {
-            file: file.into(),
-            line: memchr::memchr_iter(b'\n', before).count() + 1,
-            text: content[start..].lines().next().unwrap_or("").into(),
-            span: at - start..span.end.max(at) - start,
-        }
+        let line = memchr::memchr_iter(b'\n', before).count() + 1;
+        Place::new(file, line, content[start..].lines().next().unwrap_or(""), at - start..span.end.max(at) - start)
     }
 
     /// The line made safe for a terminal, and the span within it.
@@ -96,12 +102,12 @@ impl Error {
     pub(crate) fn json(file: &str, content: &str, error: &serde_json::Error) -> Self {
         let line = error.line().max(1);
         let column = error.column().saturating_sub(1);
-        let text = content.lines().nth(line - 1).unwrap_or("").into();
+        let text = content.lines().nth(line - 1).unwrap_or("");
         Error::new(
             format!("cannot read this JSON: {error}"),
             "correct it, or write the file again with the tool that made it",
         )
-        .at(Place { file: file.into(), line, text, span: column..column + 1 })
+        .at(Place::new(file, line, text, column..column + 1))
     }
 
     pub(crate) fn at(mut self, place: Place) -> Self {

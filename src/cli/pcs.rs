@@ -65,7 +65,7 @@ pub(super) enum Command {
 pub(super) fn run(command: Command, console: &mut Console) -> Result<Exit> {
     let (Command::Check { file, .. } | Command::Sample { file, .. } | Command::Convert { file, .. }) = &command;
     let source = Source::read(&file.file, file.defaults.as_deref())?;
-    if let Some(warning) = source.guessed_defaults() {
+    for warning in source.warnings() {
         console.warn(&warning);
     }
     match command {

@@ -88,7 +88,7 @@ impl Scenario {
         for slip in slips(&setup.settings, &source.space, &|_| false) {
             setup.warnings.push(slip.warning());
         }
-        setup.warnings.extend(source.guessed_defaults());
+        setup.warnings.extend(source.warnings());
         adopt_irace_switches(&source, &mut setup.settings);
         let domain = domain::open(&setup, &source.space)?;
         Ok(Scenario { setup, source, domain, instances: Vec::new(), lists: Vec::new() })

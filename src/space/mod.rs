@@ -1,5 +1,6 @@
 //! A space: parameters, the conditions that make them active, and forbidden clauses.
 
+mod commas;
 mod config;
 mod convert;
 mod diagram;

@@ -166,12 +166,8 @@ impl Line<'_> {
     /// `part` is a slice of this line's text.
     fn error_at(&self, part: &[u8], cause: &str, help: &str) -> Error {
         let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
-        Error::new(cause, help).at(Place {
-            file: self.file.into(),
-            line: self.number,
-            text: String::from_utf8_lossy(self.text).into(),
-            span: start..start + part.len(),
-        })
+        let text = String::from_utf8_lossy(self.text);
+        Error::new(cause, help).at(Place::new(self.file, self.number, &text, start..start + part.len()))
     }
 }
 

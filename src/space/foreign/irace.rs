@@ -9,6 +9,7 @@ use super::{ChildCondition, Located, Stored, Translation};
 use crate::error::{Place, suggest};
 use crate::space::Named;
 use crate::space::param::{real, same_number};
+use crate::space::read::limits::{MAX_PARAMETERS, too_many_parameters};
 use crate::space::token::encode_value;
 use crate::text::pattern;
 use crate::{Error, Result};
@@ -42,7 +43,18 @@ enum Section {
     Global,
 }
 
+/// Counts the rows above the first heading, before any is read.
+fn check_size(stored: &Stored) -> Result<()> {
+    let lines = stored.text.lines().map(str::trim).enumerate().take_while(|(_, line)| !line.starts_with('['));
+    let mut rows = lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
+    match rows.nth(MAX_PARAMETERS) {
+        Some((index, line)) => Err(too_many_parameters(Place::whole_line(&stored.file, index + 1, line))),
+        None => Ok(()),
+    }
+}
+
 pub(super) fn read(stored: &Stored) -> Result<Translation> {
+    check_size(stored)?;
     let defaults = match &stored.defaults {
         Some((file, text)) => read_defaults(file, text)?,
         None => Named::new(),

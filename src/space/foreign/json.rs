@@ -1,9 +1,12 @@
 //! ConfigSpace's JSON. Normal and beta distributions count as uniform over their bounds.
 
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::logic::{Comparison, Logic};
 use super::{ChildCondition, Located, Stored, Translation};
+use crate::space::read::limits::{MAX_PARAMETERS, too_many_parameters};
 use crate::space::token::{encode_name, encode_value};
 use crate::text::pattern;
 use crate::{Error, Result};
@@ -40,7 +43,23 @@ fn list<'a>(object: &'a Value, key: &str) -> Result<&'a Vec<Value>> {
     field(object, key)?.as_array().ok_or_else(|| Error::new(format!("`{key}` is not a list"), WRITE_AGAIN))
 }
 
+/// The parameters of a file, counted without keeping any.
+#[derive(Deserialize)]
+struct Outline {
+    hyperparameters: Vec<IgnoredAny>,
+}
+
+/// A file that cannot be counted is left to the full reading, which says what is wrong with it.
+fn check_size(stored: &Stored) -> Result<()> {
+    let outline = serde_json::from_str::<Outline>(&stored.text);
+    if outline.is_ok_and(|outline| outline.hyperparameters.len() > MAX_PARAMETERS) {
+        return Err(too_many_parameters(stored.place(stored.text.find("\"hyperparameters\"").unwrap_or(0))));
+    }
+    Ok(())
+}
+
 pub(super) fn read(stored: &Stored) -> Result<Translation> {
+    check_size(stored)?;
     let root: Value =
         serde_json::from_str(&stored.text).map_err(|error| Error::json(&stored.file, &stored.text, &error))?;
     list(&root, "hyperparameters").map_err(|error| error.at(stored.place(0)))?;

@@ -8,7 +8,7 @@ mod logic;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::Source;
+use super::{Source, commas};
 use crate::error::Place;
 use crate::{Error, Result};
 pub(crate) use json::value_text as json_value_text;
@@ -92,6 +92,13 @@ impl Stored {
 
 impl Source {
     pub fn from_stored(stored: &Stored) -> Result<Source> {
+        if json::recognizes(&stored.text) {
+            return Source::from_any_format(stored);
+        }
+        Source::from_any_format(stored).map_err(|error| commas::explain(error, &stored.text))
+    }
+
+    fn from_any_format(stored: &Stored) -> Result<Source> {
         let (format, translation) = if json::recognizes(&stored.text) {
             (Format::Json, json::read(stored)?)
         } else if irace::recognizes(&stored.text) {
@@ -144,8 +151,19 @@ impl Source {
         self.foreign.iter().flat_map(|foreign| &foreign.switches)
     }
 
+    /// What the file says, but is unlikely to mean.
+    pub fn warnings(&self) -> Vec<Error> {
+        let mut warnings = match &self.foreign {
+            None => commas::warnings(&self.file, &self.text),
+            Some(Foreign { format: Format::Irace, stored, .. }) => commas::warnings(&self.file, &stored.text),
+            Some(Foreign { format: Format::Json, .. }) => Vec::new(),
+        };
+        warnings.extend(self.guessed_defaults());
+        warnings
+    }
+
     /// A warning where the defaults had to be made up.
-    pub fn guessed_defaults(&self) -> Option<Error> {
+    fn guessed_defaults(&self) -> Option<Error> {
         let foreign = self.foreign.as_ref()?;
         if foreign.format != Format::Irace || foreign.stored.defaults.is_some() {
             return None;

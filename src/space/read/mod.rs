@@ -4,6 +4,7 @@ mod clause;
 mod condition;
 mod constants;
 mod declaration;
+pub(super) mod limits;
 mod syntax;
 
 use std::path::Path;
@@ -16,8 +17,6 @@ use crate::error::{Place, suggest};
 use crate::{Error, Result, text};
 use syntax::{Line, Node, Rule};
 
-/// The most parameters that a space may have.
-pub(crate) const MAX_PARAMETERS: usize = 1_000_000;
 /// Of a long cycle, an error names this many parameters at each end.
 const CYCLE_ENDS_SHOWN: usize = 4;
 
@@ -57,6 +56,7 @@ impl Source {
 
     /// Reads the text of a PCS file.
     pub fn parse(file: &str, text: &str) -> Result<Source> {
+        limits::check(file, text)?;
         let mut space = Space::default();
         let mut declarations = Vec::new();
         let mut conditions = Vec::new();
@@ -107,10 +107,6 @@ fn declare(space: &mut Space, declarations: &mut Vec<Declared>, line: Line, stat
         let error = Error::new(format!("`{}` is declared twice", name.as_str()), "remove or rename one of the two");
         let label = format!("duplicate of line {}", declarations[first.0].line + 1);
         return Err(error.at(line.place(&name)).label(label));
-    }
-    if space.len() == MAX_PARAMETERS {
-        let cause = format!("more than the limit of {MAX_PARAMETERS} parameters");
-        return Err(Error::new(cause, "split the space into several files").at(line.place(&name)));
     }
     let (param, dialect) = declaration::read(line, statement)?;
     space.ids.insert(param.name.clone(), ParamId(space.len()));

@@ -6,9 +6,6 @@ use pest::error::{ErrorVariant, InputLocation};
 use crate::error::Place;
 use crate::{Error, Result};
 
-/// The deepest nesting of parentheses, and the most powers, in one clause.
-const MAX_NESTING: usize = 100;
-
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/pcs.pest"]
 struct Grammar;
@@ -41,35 +38,21 @@ impl<'a> Line<'a> {
         self.place_of_bytes(start..start + node.as_str().trim_end().len())
     }
 
-    fn place_of_bytes(self, span: std::ops::Range<usize>) -> Place {
-        Place { file: self.file.into(), line: self.index + 1, text: self.text.into(), span }
+    pub fn place_of_bytes(self, span: std::ops::Range<usize>) -> Place {
+        Place::new(self.file, self.index + 1, self.text, span)
     }
 
-    /// The statement, or `None` for a blank line, a comment or a heading.
+    /// The line without its comment. Comments are most of the text of many files, and need no grammar.
+    pub fn statement(self) -> &'a str {
+        self.text.split('#').next().unwrap_or("")
+    }
+
+    /// The statement, or `None` for a blank line, a comment or a heading. The grammar recurses, so the line must be
+    /// within the limit on nesting.
     pub fn parse(self) -> Result<Option<Node<'a>>> {
-        // Comments are most of the text of many files, and need no grammar.
-        let statement = self.text.split('#').next().unwrap_or("");
-        self.check_nesting(statement)?;
+        let statement = self.statement();
         let mut nodes = Grammar::parse(Rule::line, statement).map_err(|error| self.syntax_error(statement, &error))?;
         Ok(nodes.find(|node| !is_punctuation(node.as_rule()) && node.as_rule() != Rule::heading))
-    }
-
-    fn check_nesting(self, statement: &str) -> Result<()> {
-        let mut depth = 0usize;
-        let mut powers = 0;
-        for (at, byte) in statement.bytes().enumerate() {
-            match byte {
-                b'(' => depth += 1,
-                b')' => depth = depth.saturating_sub(1),
-                b'^' => powers += 1,
-                _ => continue,
-            }
-            if depth.max(powers) > MAX_NESTING {
-                let cause = format!("nested deeper than the limit of {MAX_NESTING} levels");
-                return Err(Error::new(cause, "split the clause into several").at(self.place_of_bytes(at..at + 1)));
-            }
-        }
-        Ok(())
     }
 
     fn syntax_error(self, statement: &str, error: &pest::error::Error<Rule>) -> Error {
