@@ -1,6 +1,7 @@
 //! Results go to standard output, and everything else to standard error. A closed pipe is no error.
 
-use std::io::{IsTerminal, Write};
+use std::cell::OnceCell;
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use annotate_snippets::Level;
@@ -8,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::hunt::{Notice, Observer, Progress};
 use crate::text::{count, printable};
-use crate::{Error, report};
+use crate::{Error, Result, report};
 
 /// The bar moves in thousandths of the budget.
 const BAR_STEPS: u64 = 1000;
@@ -19,7 +20,7 @@ const PROGRESS_LINES_PER_AGE: u32 = 10;
 const SHORTEST_PROGRESS_GAP: Duration = Duration::from_secs(5);
 const LONGEST_PROGRESS_GAP: Duration = Duration::from_secs(600);
 
-#[derive(Clone, Copy, clap::Args)]
+#[derive(Clone, Copy, Default, clap::Args)]
 pub(super) struct Verbosity {
     /// Print results and errors only
     #[arg(long, short, global = true, conflicts_with = "verbose", help_heading = "Output")]
@@ -37,6 +38,19 @@ pub(super) struct Console {
     started: Instant,
     /// When the next line of progress is due, counted from `started`.
     next_line: Duration,
+    /// The first failed write of a result. A hunt goes on after it, since its folder has the results too.
+    lost_output: OnceCell<Error>,
+}
+
+/// What a write to standard output comes to.
+pub(super) fn check_output(written: std::io::Result<()>) -> Result<()> {
+    match written {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            let help = "free some disk space, or send the output elsewhere";
+            Err(Error::new(format!("cannot write standard output: {error}"), help))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn is_terminal() -> bool {
@@ -46,26 +60,40 @@ fn is_terminal() -> bool {
 impl Console {
     pub fn new(verbosity: Verbosity) -> Console {
         let colour = is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Console { verbosity, colour, bar: None, started: Instant::now(), next_line: FIRST_PROGRESS_LINE }
+        Console {
+            verbosity,
+            colour,
+            bar: None,
+            started: Instant::now(),
+            next_line: FIRST_PROGRESS_LINE,
+            lost_output: OnceCell::new(),
+        }
     }
 
-    fn above_bar(&self, write: impl FnOnce() -> std::io::Result<()>) {
-        let _ = if let Some(bar) = &self.bar { bar.suspend(write) } else { write() };
+    fn above_bar(&self, write: impl FnOnce() -> std::io::Result<()>) -> std::io::Result<()> {
+        if let Some(bar) = &self.bar { bar.suspend(write) } else { write() }
     }
 
     pub fn result(&self, text: &str) {
-        self.above_bar(|| writeln!(std::io::stdout(), "{text}"));
+        if let Err(error) = check_output(self.above_bar(|| writeln!(std::io::stdout(), "{text}"))) {
+            let _ = self.lost_output.set(error);
+        }
+    }
+
+    /// Fails if a result could not be written.
+    pub fn finish(&mut self) -> Result<()> {
+        self.lost_output.take().map_or(Ok(()), Err)
     }
 
     pub fn note(&self, text: &str) {
         if !self.verbosity.quiet {
-            self.above_bar(|| writeln!(std::io::stderr(), "{}", printable(text)));
+            let _ = self.above_bar(|| writeln!(std::io::stderr(), "{}", printable(text)));
         }
     }
 
     pub fn warn(&self, warning: &Error) {
         if !self.verbosity.quiet {
-            self.above_bar(|| writeln!(std::io::stderr(), "{}", warning.render(Level::Warning, self.colour)));
+            let _ = self.above_bar(|| writeln!(std::io::stderr(), "{}", warning.render(Level::Warning, self.colour)));
         }
     }
 

@@ -19,7 +19,7 @@ use clap::{Parser, Subcommand};
 use crate::Result;
 use crate::process::Stop;
 use crate::report::View;
-use console::{Console, Verbosity};
+use console::{Console, Verbosity, check_output};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Exit {
@@ -109,11 +109,18 @@ pub(crate) fn main() -> ExitCode {
         Some(word) if word == "worker" => return crate::domain::work(&rest()).into(),
         _ => {}
     }
-    let cli = Cli::parse();
-    let mut console = Console::new(cli.verbosity);
-    let exit = match dispatch(cli.command, &mut console) {
-        Ok(exit) => exit,
-        Err(error) => {
+    let parsed = Cli::try_parse();
+    let mut console = Console::new(parsed.as_ref().map(|cli| cli.verbosity).unwrap_or_default());
+    let outcome = match parsed {
+        Ok(cli) => dispatch(cli.command, &mut console),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        // The help and the version are results like any other.
+        Err(help) => check_output(help.print()).map(|()| Exit::Clean),
+    };
+    let exit = match (outcome, console.finish()) {
+        // After a hangup there is no terminal to write to.
+        (Ok(exit), Ok(())) | (Ok(exit @ Exit::Interrupted), Err(_)) => exit,
+        (Err(error), _) | (Ok(_), Err(error)) => {
             console.error(&error);
             Exit::BadInput
         }

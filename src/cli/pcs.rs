@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use rand::SeedableRng;
 use serde_json::json;
 
+use super::console::check_output;
 use super::{Console, Exit, given_or_fresh_seed};
 use crate::search::{Guided, Ideas};
 use crate::space::{Config, Dialect, Param, Sampler, Source, Space, Survey, Value, Values};
@@ -131,12 +132,7 @@ fn sample(source: &Source, how_many: u64, seed: u64, strategy: Strategy) -> Resu
             print_samples(space, how_many, || sampler.sample(rng))
         }
     };
-    match printed {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write", "standard output".as_ref(), &error))
-        }
-        _ => Ok(()),
-    }
+    check_output(printed)
 }
 
 /// A parameter's name and listed values, put into JSON once and not for every line.
