@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::same_bug::{self, Grouping, Likeness, Sighting};
-use super::{Bug, End, Event, Journal, Record};
+use super::shard_ids::{self, Merged, ReportId};
+use super::{Bug, End, Event, Journal, Record, bug_id};
 use crate::space::{Region, Source, Space};
 use crate::{Error, Result};
 
@@ -21,7 +22,7 @@ pub(crate) fn journal_folders(folder: &Path) -> Vec<PathBuf> {
     folders
 }
 
-/// Ids are kept where there is one hunt, and given anew in the order of the folders where there are more.
+/// Ids are kept where there is one hunt, be it an array, and given anew where there are more.
 pub(crate) fn load_merged(folders: &[PathBuf]) -> Result<(Record, Source)> {
     let mut records = load_each_once(folders)?;
     let first = &records[0];
@@ -77,8 +78,13 @@ fn merge(records: &[Record], space: &Space) -> Record {
             merged.dropped.push(dropped.clone());
         }
     }
-    for Group { record, mut bug } in group_bugs(records, space, merged.strategy().into()) {
-        let old_id = std::mem::replace(&mut bug.id, merged.next_id());
+    let grouping = merged.strategy().into();
+    let groups = group_bugs(records, space, grouping);
+    let mut numbered: Vec<(usize, Group)> =
+        numbers(&groups, records, space, grouping).into_iter().zip(groups).collect();
+    numbered.sort_by_key(|&(number, _)| number);
+    for (number, Group { record, mut bug, .. }) in numbered {
+        let old_id = std::mem::replace(&mut bug.id, bug_id(number));
         for ((id, name), stored) in &record.files {
             if *id == old_id {
                 merged.files.insert((bug.id.clone(), name.clone()), stored.clone());
@@ -87,6 +93,21 @@ fn merge(records: &[Record], space: &Space) -> Record {
         merged.apply(Event::Bug(Box::new(bug)));
     }
     merged
+}
+
+/// The number in the id of each group's bug.
+fn numbers(groups: &[Group], records: &[Record], space: &Space, grouping: Grouping) -> Vec<usize> {
+    let head = &records[0].folder;
+    let is_one_array = records[1..].iter().all(|shard| shard.folder.parent() == Some(&head.join("shards")));
+    if !is_one_array {
+        return (1..=groups.len()).collect();
+    }
+    let bugs: Vec<Merged> = groups.iter().map(|group| Merged { bug: &group.bug, reports: &group.reports }).collect();
+    shard_ids::numbers(head, &bugs, |bug, sighting| {
+        let config = space.configuration(sighting.changes).ok();
+        let sighting = Sighting { config: config.as_ref(), ..sighting };
+        same_bug::compare(bug, &regions_of(bug, space), sighting, grouping) == Likeness::Same
+    })
 }
 
 /// None while one of the hunts has not ended.
@@ -100,6 +121,8 @@ fn worst_end(records: &[Record]) -> Option<End> {
 struct Group<'a> {
     record: &'a Record,
     bug: Bug,
+    /// The best comes first.
+    reports: Vec<ReportId>,
 }
 
 fn group_bugs<'a>(records: &'a [Record], space: &Space, grouping: Grouping) -> Vec<Group<'a>> {
@@ -108,14 +131,19 @@ fn group_bugs<'a>(records: &'a [Record], space: &Space, grouping: Grouping) -> V
     reports.sort_by_key(|(_, bug)| (!bug.minimal, bug.found_at_run));
     let mut groups: Vec<Group> = Vec::new();
     for (record, bug) in reports {
+        let id = ReportId::of(record, bug);
         match groups.iter_mut().find(|group| belongs_to(bug, &group.bug, space, grouping)) {
-            None => groups.push(Group { record, bug: bug.clone() }),
+            None => groups.push(Group { record, bug: bug.clone(), reports: vec![id] }),
             Some(group) if bug.rank() < group.bug.rank() => {
-                let mut better = bug.clone();
-                better.absorb(&group.bug);
-                *group = Group { record, bug: better };
+                let worse = std::mem::replace(&mut group.bug, bug.clone());
+                group.bug.absorb(&worse);
+                group.record = record;
+                group.reports.insert(0, id);
             }
-            Some(group) => group.bug.absorb(bug),
+            Some(group) => {
+                group.bug.absorb(bug);
+                group.reports.push(id);
+            }
         }
     }
     groups
@@ -123,11 +151,14 @@ fn group_bugs<'a>(records: &'a [Record], space: &Space, grouping: Grouping) -> V
 
 /// A report that was cut short belongs to a bug if it could be that one.
 fn belongs_to(report: &Bug, known: &Bug, space: &Space, grouping: Grouping) -> bool {
-    let regions: Vec<Region> =
-        known.regions.iter().filter_map(|region| Region::from_named(region, space).ok()).collect();
+    let regions = regions_of(known, space);
     let config = space.configuration(&report.config).ok();
     let own = Sighting { config: config.as_ref(), ..Sighting::of(report) };
     let others = report.other_configs.iter().map(|changes| Sighting { changes, config: None, is_minimal: true, ..own });
     let mut sightings = std::iter::once(own).chain(others);
     sightings.any(|sighting| same_bug::compare(known, &regions, sighting, grouping) != Likeness::Different)
+}
+
+fn regions_of(bug: &Bug, space: &Space) -> Vec<Region> {
+    bug.regions.iter().filter_map(|region| Region::from_named(region, space).ok()).collect()
 }

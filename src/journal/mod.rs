@@ -7,6 +7,7 @@ mod merge;
 mod observations;
 mod record;
 pub(crate) mod same_bug;
+mod shard_ids;
 mod tally;
 
 pub(crate) use bug::{Bug, Reduction, Repeats, Reproducer, Stage};

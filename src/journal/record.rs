@@ -123,10 +123,6 @@ impl Record {
         }
     }
 
-    pub fn next_id(&self) -> String {
-        bug_id(self.ids + 1)
-    }
-
     pub fn tally(&self) -> Tally {
         self.tallies.iter().copied().reduce(Tally::plus).unwrap_or_default()
     }

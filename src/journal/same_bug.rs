@@ -1,6 +1,6 @@
 //! The one place that says whether two failures are the same bug.
 //!
-//! A running hunt, a merge of hunts, the watch over a Slurm array, a scenario's list of known bugs and `replay` all ask
+//! A running hunt, a merge of hunts, a scenario's list of known bugs and `replay` all ask
 //! here.
 
 use std::collections::BTreeSet;

@@ -1,20 +1,22 @@
 //! Signals: their names, and the request to stop.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
 
 /// Tells all runs to end now. Clones share one state.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stop {
     /// From outside: a signal, or the library's user.
     interrupted: Arc<AtomicBool>,
+    /// SIGHUP was among the signals.
+    hung_up: Arc<AtomicBool>,
     /// From inside: the budget is spent.
     ended: Arc<AtomicBool>,
 }
 
 impl Stop {
     pub fn when(interrupted: Arc<AtomicBool>) -> Stop {
-        Stop { interrupted, ended: Arc::default() }
+        Stop { interrupted, ..Stop::default() }
     }
 
     /// Set by Ctrl-C, SIGTERM and, unless `nohup` has it ignored, SIGHUP.
@@ -22,6 +24,8 @@ impl Stop {
         let stop = Stop::default();
         let mut signals = vec![libc::SIGINT, libc::SIGTERM];
         if !is_ignored(libc::SIGHUP) {
+            // This comes first, so that a hangup is never seen as an interrupt alone.
+            signal_hook::flag::register(libc::SIGHUP, stop.hung_up.clone()).expect("this signal can be caught");
             signals.push(libc::SIGHUP);
         }
         for signal in signals {
@@ -35,7 +39,12 @@ impl Stop {
     }
 
     pub fn is_interrupted(&self) -> bool {
-        self.interrupted.load(Relaxed)
+        self.interrupted.load(SeqCst)
+    }
+
+    /// Whether the interrupt means that the terminal is gone, rather than that the user wants to stop.
+    pub fn is_hung_up(&self) -> bool {
+        self.hung_up.load(SeqCst)
     }
 
     pub fn is_set(&self) -> bool {

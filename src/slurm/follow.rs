@@ -4,10 +4,10 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::commands::{self, JobState};
+use super::job::Job;
 use super::shard;
 use crate::hunt::{Notice, Observer, Progress};
-use crate::journal::same_bug::{self, Grouping, Likeness, Sighting};
-use crate::journal::{Bug, End, Record, Stage, load_merged};
+use crate::journal::{End, Record, Stage, load_merged};
 use crate::model::Settings;
 use crate::process::Stop;
 use crate::report::Exporter;
@@ -30,9 +30,9 @@ const INTERRUPT_CHECK: Duration = Duration::from_millis(50);
 /// So many of the last lines of a shard's log are shown when no shard has started.
 const LOG_LINES: usize = 20;
 
-/// Merges and exports until the array has left the queue. An interrupt cancels it.
+/// Merges and exports until the array has left the queue. An interrupt cancels it, but a hangup leaves it running.
 pub(crate) fn follow(
-    job: &str,
+    job: &Job,
     scenario: &Scenario,
     folder: &Path,
     stop: &Stop,
@@ -43,31 +43,35 @@ pub(crate) fn follow(
     let mut exporter = Exporter::new(folder, scenario.source.clone());
     let mut cancelled_at: Option<Instant> = None;
     let mut announced = Vec::new();
+    let mut last_state = JobState::Unknown;
     loop {
-        if stop.is_interrupted() && cancelled_at.is_none() {
+        if stop.is_interrupted() && !stop.is_hung_up() && cancelled_at.is_none() {
             commands::scancel(job)?;
             cancelled_at = Some(Instant::now());
         }
         let is_cancelled = cancelled_at.is_some();
         let poll_began = Instant::now();
-        let is_over = commands::job_state(job) == JobState::Ended
-            || cancelled_at.is_some_and(|since| since.elapsed() > CANCEL_TIMEOUT);
+        let state = commands::job_state(job);
+        if state == JobState::AsksTooLong && last_state != state {
+            observer.notice(Notice::Warning(asks_too_long(job)));
+        }
+        last_state = state;
+        let is_over = state == JobState::Ended || cancelled_at.is_some_and(|since| since.elapsed() > CANCEL_TIMEOUT);
 
         let (mut record, _) = load_merged(&[folder.into()])?;
         if !is_over {
             record.end = None;
         }
         exporter.export(&record)?;
-        for bug in record.bugs.values() {
-            if bug.stage > Stage::Found && !is_among(&announced, bug) {
-                announced.push(bug.clone());
-                observer.notice(Notice::Found(Box::new(bug.clone())));
-            }
-        }
+        announce(&record, &mut announced, observer);
         if is_over {
             if !is_cancelled {
                 check_shards(folder, shard::count(settings), observer)?;
             }
+            return Ok(record);
+        }
+        if stop.is_hung_up() && !is_cancelled {
+            observer.notice(Notice::Warning(left_running(job, folder)));
             return Ok(record);
         }
         observer.progress(&progress(&record, settings));
@@ -80,9 +84,36 @@ pub(crate) fn follow(
     }
 }
 
-/// A bug's id does not say that, since each merge numbers the bugs anew.
-fn is_among(announced: &[Bug], bug: &Bug) -> bool {
-    announced.iter().any(|old| same_bug::compare(old, &[], Sighting::of(bug), Grouping::ByCause) == Likeness::Same)
+/// Tells of the bugs that are new, and of announced ones that are gone. `announced` holds their ids.
+fn announce(record: &Record, announced: &mut Vec<String>, observer: &mut dyn Observer) {
+    for id in announced.extract_if(.., |id| !record.bugs.contains_key(id)) {
+        let cause = format!("{id} has turned out to be the same as another bug");
+        observer.notice(Notice::Warning(Error::new(cause, "nothing to do; no other bug will get its id")));
+    }
+    for bug in record.bugs.values() {
+        if bug.stage > Stage::Found && !announced.contains(&bug.id) {
+            announced.push(bug.id.clone());
+            observer.notice(Notice::Found(Box::new(bug.clone())));
+        }
+    }
+}
+
+fn asks_too_long(job: &Job) -> Error {
+    Error::new(
+        format!("job {job} cannot start, since its time limit is longer than Slurm allows here"),
+        "cancel it, and resume with a lower --time, or with another partition or `--time` in the scenario's `sbatch`",
+    )
+}
+
+fn left_running(job: &Job, folder: &Path) -> Error {
+    Error::new(
+        format!("the terminal has hung up, and job {job} goes on"),
+        format!(
+            "`knobhunt report {}` shows what it has found, and `{}` ends it",
+            folder.display(),
+            job.cancel_command()
+        ),
+    )
 }
 
 fn poll_interval(age_of_job: Duration, cost_of_poll: Duration) -> Duration {

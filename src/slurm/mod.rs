@@ -3,6 +3,7 @@
 
 mod commands;
 mod follow;
+mod job;
 mod script;
 mod shard;
 mod submit;

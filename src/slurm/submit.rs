@@ -3,15 +3,13 @@
 use std::path::Path;
 
 use super::commands::{self, JobState};
+use super::job::Job;
 use super::script;
 use crate::hunt::{self, Plan};
 use crate::journal::{End, Event, Journal, Phase, Record, Tally, journal_folders};
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::{Error, Result, text};
-
-/// Holds the id of the latest job array.
-const JOB_FILE: &str = "slurm-job";
 
 /// Checks the set-up here, where the user sees a fault at once, and writes what the shards need.
 /// The journal stays locked as long as the result lives.
@@ -52,22 +50,21 @@ fn check_resumable(record: &Record, scenario: &Scenario, folder: &Path) -> Resul
             "leave out --slurm, or start a new hunt",
         ));
     }
-    if let Ok(job) = std::fs::read_to_string(folder.join(JOB_FILE))
-        && commands::job_state(job.trim()) == JobState::Queued
+    if let Some(job) = Job::load(folder)
+        && matches!(commands::job_state(&job), JobState::Queued | JobState::AsksTooLong)
     {
         return Err(Error::new(
-            format!("job {} is still working on {}", job.trim(), folder.display()),
-            "wait for it, or scancel it; `knobhunt report` shows how far it is",
+            format!("job {job} is still working on {}", folder.display()),
+            format!("wait for it, or end it with `{}`; `knobhunt report` shows how far it is", job.cancel_command()),
         ));
     }
     Ok(())
 }
 
-/// Returns the job's id.
-pub(crate) fn submit(scenario: &Scenario, folder: &Path) -> Result<String> {
+pub(crate) fn submit(scenario: &Scenario, folder: &Path) -> Result<Job> {
     let path = std::path::absolute(folder.join("job.sbatch")).map_err(|error| Error::io("find", folder, &error))?;
     text::write_atomically(&path, script(scenario, folder)?)?;
     let job = commands::sbatch(&path)?;
-    text::write_atomically(&folder.join(JOB_FILE), format!("{job}\n"))?;
+    job.save(folder)?;
     Ok(job)
 }

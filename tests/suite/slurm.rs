@@ -1,6 +1,8 @@
 //! The ignored tests need `scripts/with-slurm.sh`.
 
-use crate::sandbox::{Sandbox, number, signal, switches, wait_until};
+use std::process::{Command, Stdio};
+
+use crate::sandbox::{Ran, Sandbox, finding, number, signal, switches, text, wait_until};
 
 fn cluster(solver: &str) -> Sandbox {
     let sandbox = Sandbox::with(&switches(30), solver);
@@ -66,4 +68,79 @@ fn ctrl_c_cancels_the_array() {
     signal(&head, libc::SIGINT);
     assert_eq!(head.wait().unwrap().code(), Some(130));
     assert_eq!((sandbox.shell("squeue --noheader").stdout.as_str(), sandbox.bugs().len()), ("", 0));
+}
+
+#[test]
+#[ignore]
+fn hangup_leaves_the_array_running() {
+    let sandbox = cluster("sleep 0.02");
+    sandbox.file("scenario.toml", sandbox.read("scenario.toml").replace("'--time=5', ", ""));
+    let mut head = sandbox.spawn("hunt --slurm 2 --time 3600");
+    wait_until(|| shards_are_running(&sandbox));
+    signal(&head, libc::SIGHUP);
+    assert_eq!(head.wait().unwrap().code(), Some(130));
+    let tasks = sandbox.shell("squeue --noheader --format='%T %l'; scancel \"$(cat out/slurm-job)\"").stdout;
+    wait_until(|| sandbox.shell("squeue --noheader").stdout.is_empty());
+    assert_eq!(tasks, "RUNNING 1:06:00\n".repeat(2));
+}
+
+/// Slurm's programs for a job on the cluster `far`, which is listed as the file `queue` says.
+fn mock_slurm(sandbox: &Sandbox) {
+    let on_far = r#"case "$*" in *--clusters=far*4711) ;; *) echo 'Invalid job id specified' >&2; exit 1 ;; esac"#;
+    sandbox
+        .solver("bin/sbatch", "echo '4711;far'; echo 'Thank you for submitting.'")
+        .solver("bin/squeue", &format!("{on_far}; echo 'CLUSTER: far'; cat queue; touch asked"))
+        .solver("bin/scancel", &format!("{on_far}; : >queue"));
+}
+
+fn with_mocks(sandbox: &Sandbox, words: &str) -> Command {
+    let mut command = sandbox.command(words);
+    command.env("PATH", format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap()));
+    command
+}
+
+#[test]
+fn job_on_another_cluster_is_followed_and_only_an_interrupt_cancels_it() {
+    for (how, is_left) in [(libc::SIGINT, false), (libc::SIGHUP, true)] {
+        let sandbox = cluster("");
+        mock_slurm(&sandbox);
+        sandbox.file("queue", "4711_[0-1] PartitionTimeLimit\n");
+        let head = with_mocks(&sandbox, "hunt --slurm 2").stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        wait_until(|| sandbox.path("asked").exists());
+        signal(&head, how);
+        let output = head.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(130));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("job 4711 on cluster far cannot start"));
+        assert_eq!(sandbox.read("queue").contains("4711"), is_left);
+        if is_left {
+            Ran::of(&mut with_mocks(&sandbox, "hunt --resume")).exits(2).says("scancel --clusters=far 4711");
+        }
+    }
+}
+
+#[test]
+fn time_limit_fits_the_budget_unless_the_user_sets_one() {
+    let sandbox = cluster("");
+    let limits = |words: &str| -> Vec<String> {
+        let script = sandbox.run(&format!("hunt --slurm 2 --dry-run {words}")).exits(0).stdout;
+        script.lines().filter(|line| line.contains("-t")).map(String::from).collect()
+    };
+    assert_eq!(limits("--time 86400 --cutoff 600 --with sbatch=-plong"), ["#SBATCH --time=1-00:25:00"]);
+    assert_eq!(limits("--time 86400"), ["#SBATCH --time=5"]);
+    assert_eq!(limits("--time 86400 --with 'sbatch=-t 9'"), ["#SBATCH -t 9"]);
+    assert!(limits("--runs 100 --with sbatch=-plong").is_empty());
+}
+
+#[test]
+fn bug_keeps_its_id_when_another_shard_reports_later() {
+    let solver = r#"[ "$SLURM_ARRAY_TASK_ID$s1$s2$s3" = 1111 ] && fail late; [ "$SLURM_ARRAY_TASK_ID$s4" = 01 ] && fail early; exit 0"#;
+    let sandbox = cluster(solver);
+    sandbox.file("job.sh", sandbox.run("hunt --slurm 2 --runs 600 --seed 1 --jobs 1 --print-script").exits(0).stdout);
+    let ids_after = |shard: u32, report: &str| -> Vec<String> {
+        sandbox.shell(&format!("SLURM_ARRAY_TASK_ID={shard} sh job.sh")).exits(0);
+        sandbox.run(report).exits(1);
+        sandbox.bugs().iter().map(|bug| format!("{} {}", text(&bug["id"]), finding(bug))).collect()
+    };
+    assert_eq!(ids_after(1, "report out"), ["b001 crash s1=1 s2=1 s3=1"]);
+    assert_eq!(ids_after(0, "report ./out/"), ["b001 crash s1=1 s2=1 s3=1", "b002 crash s4=1"]);
 }
