@@ -9,7 +9,7 @@ use crate::journal::{Journal, Record};
 use crate::model::{Settings, Setup};
 use crate::process::Stop;
 use crate::report::{View, closing};
-use crate::scenario::{Scenario, assignments, read_setup};
+use crate::scenario::{Scenario, assignments, is_scenario, read_setup};
 use crate::text::printable;
 use crate::{Error, Result, slurm};
 
@@ -34,6 +34,8 @@ fn with_domain_names(argument: clap::Arg) -> clap::Arg {
 pub(super) struct ScenarioArgs {
     /// Our TOML, or a SMAC or ParamILS scenario [default: scenario.toml, if no solver is given]
     pub scenario: Option<PathBuf>,
+    #[arg(hide = true)]
+    further_words: Vec<PathBuf>,
     /// Set any key of the scenario, such as sat.reference_conflicts=0; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
     with: Vec<String>,
@@ -78,6 +80,20 @@ impl Args {
 }
 
 impl ScenarioArgs {
+    /// A shell makes many words of `--instances *.cnf`, and all but the first stand where the scenario does.
+    pub fn take_instances_from_words(&mut self) -> Result<()> {
+        let words: Vec<PathBuf> = self.scenario.take().into_iter().chain(self.further_words.drain(..)).collect();
+        for word in words {
+            if !self.settings.instances.is_empty() && !is_scenario(&word) {
+                self.settings.instances.push(word);
+            } else if let Some(first) = self.scenario.replace(word.clone()) {
+                let cause = format!("both {} and {} stand for the scenario", first.display(), word.display());
+                return Err(Error::new(cause, "put `--` before the solver's command, and a glob in quotes"));
+            }
+        }
+        Ok(())
+    }
+
     /// The set-up and the folder for the results. To resume, what is not given comes from the journal.
     pub fn setup(self) -> Result<(Setup, PathBuf)> {
         let names_target = !self.settings.solver.is_empty() || self.settings.library.is_some();
@@ -131,7 +147,8 @@ pub(super) fn close(record: &Record, scenario: &Scenario, folder: &Path, stop: &
     if stop.is_interrupted() { Exit::Interrupted } else { Exit::of_hunt(&view) }
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
+pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
+    args.scenario.take_instances_from_words()?;
     let submission = args.submission();
     let (setup, folder) = args.scenario.setup()?;
     let scenario = load(setup, console)?;
@@ -140,6 +157,9 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         return Err(Error::new("--detach and --print-script are for a Slurm array", "add --slurm N"));
     }
     if args.dry_run {
+        if let Err(missing) = scenario.check_instances() {
+            console.warn(&missing);
+        }
         let lines = if is_array { vec![slurm::script(&scenario, &folder)?] } else { dry_run(&scenario)? };
         for line in lines {
             console.result(&printable(&line));

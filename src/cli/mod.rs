@@ -14,7 +14,8 @@ mod shrink;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::Result;
 use crate::process::Stop;
@@ -109,7 +110,7 @@ pub(crate) fn main() -> ExitCode {
         Some(word) if word == "worker" => return crate::domain::work(&rest()).into(),
         _ => {}
     }
-    let parsed = Cli::try_parse();
+    let parsed = expanding_home(Cli::command()).try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
     let mut console = Console::new(parsed.as_ref().map(|cli| cli.verbosity).unwrap_or_default());
     let outcome = match parsed {
         Ok(cli) => dispatch(cli.command, &mut console),
@@ -126,6 +127,17 @@ pub(crate) fn main() -> ExitCode {
         }
     };
     ExitCode::from(exit as u8)
+}
+
+/// Has `~` replaced in every path, since a shell leaves it in `--out=~/hunt`.
+fn expanding_home(command: clap::Command) -> clap::Command {
+    let expanding = |argument: clap::Arg| {
+        if argument.get_value_parser().type_id() != ValueParser::path_buf().type_id() {
+            return argument;
+        }
+        argument.value_parser(PathBufValueParser::new().map(crate::scenario::expand_home))
+    };
+    command.mut_args(expanding).mut_subcommands(expanding_home)
 }
 
 fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::console::check_output;
 use super::{Console, Exit, given_or_fresh_seed};
+use crate::scenario::only_match;
 use crate::search::{Guided, Ideas};
 use crate::space::{Config, Dialect, Param, Sampler, Source, Space, Survey, Value, Values};
 use crate::text::count;
@@ -65,7 +66,8 @@ pub(super) enum Command {
 
 pub(super) fn run(command: Command, console: &mut Console) -> Result<Exit> {
     let (Command::Check { file, .. } | Command::Sample { file, .. } | Command::Convert { file, .. }) = &command;
-    let source = Source::read(&file.file, file.defaults.as_deref())?;
+    let defaults = file.defaults.as_deref().map(only_match).transpose()?;
+    let source = Source::read(&only_match(&file.file)?, defaults.as_deref())?;
     for warning in source.warnings() {
         console.warn(&warning);
     }

@@ -58,6 +58,7 @@ impl Args {
 
 pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     args.take_scenario_from_set();
+    args.scenario.take_instances_from_words()?;
     args.resume_if_given_folder();
     let flags = args.scenario.settings.clone();
     let (mut setup, folder) = args.scenario.setup()?;

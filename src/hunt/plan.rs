@@ -70,10 +70,7 @@ pub(super) fn supply(plan: &Plan, walked: u64) -> Result<Option<Supply>> {
     let settings = scenario.settings();
     let families: Vec<FamilySpec> =
         settings.generate.iter().map(|spec| FamilySpec::parse(spec, &*scenario.domain)).collect::<Result<_>>()?;
-    let generates_unasked = scenario.instances.is_empty()
-        && settings.wrapper.is_none()
-        && !scenario.domain.generator().families().is_empty();
-    if families.is_empty() && !generates_unasked {
+    if families.is_empty() && !scenario.generates_unasked() {
         return Ok(None);
     }
     let shard = plan.shard.unwrap_or(Shard { index: 0, count: 1 });

@@ -37,6 +37,7 @@ pub(crate) fn preflight(
     seed: u64,
 ) -> Result<FirstTries> {
     let scenario = plan.scenario;
+    scenario.check_instances()?;
     let settings = scenario.settings();
     let preflight = Preflight {
         space: &scenario.source.space,

@@ -52,7 +52,7 @@ pub(crate) struct Settings {
     /// For an irace space, the configuration file whose first row holds the defaults
     #[arg(long, value_name = "FILE", help_heading = SEARCH)]
     pub defaults: Option<PathBuf>,
-    /// A file, a folder or a list; repeatable. Without it, instances are generated
+    /// Files, folders, globs or lists; repeatable. Without it, instances are generated
     #[arg(long, value_name = "PATH", help_heading = SEARCH)]
     #[serde(deserialize_with = "one_or_many")]
     pub instances: Vec<PathBuf>,
@@ -188,6 +188,9 @@ pub(crate) struct Settings {
     #[arg(skip)]
     #[serde(deserialize_with = "one_or_many")]
     pub test_list: Vec<PathBuf>,
+    /// If false, a wrapper gets a listed name even if it looks like the path of a missing file.
+    #[arg(skip)]
+    pub check_instances: Option<bool>,
     /// The tables that belong to domains, by the domain's name.
     #[arg(skip)]
     #[serde(flatten)]

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::expand;
 use crate::model::Settings;
 use crate::process::find_program;
 
@@ -22,10 +23,32 @@ impl SearchPath {
         }
     }
 
+    /// The path in each of the three places, as seen from the launch folder.
+    fn candidates(&self, path: &Path) -> impl Iterator<Item = PathBuf> {
+        let elsewhere = [&self.execdir, &self.folder_of_file].into_iter().flatten().map(move |base| base.join(path));
+        std::iter::once(path.to_owned()).chain(elsewhere)
+    }
+
     /// The path as seen from the launch folder, if it exists.
     pub fn find(&self, path: &Path) -> Option<PathBuf> {
-        let elsewhere = [&self.execdir, &self.folder_of_file].into_iter().flatten().map(|base| base.join(path));
-        std::iter::once(path.to_owned()).chain(elsewhere).find(|path| self.launch.join(path).exists())
+        self.candidates(path).find(|path| self.launch.join(path).exists())
+    }
+
+    /// Whether a path that exists would not be found from a file in another folder.
+    pub fn is_only_beside_file(&self, path: &Path) -> bool {
+        SearchPath::new(&self.launch, self.execdir.as_deref(), None).find(path).is_none()
+    }
+
+    /// The absolute paths that a glob matches, in the first place where it matches any.
+    pub fn matches(&self, pattern: &Path) -> Vec<PathBuf> {
+        self.find_glob(pattern).map_or_else(Vec::new, |found| expand::matches(&self.launch.join(found)))
+    }
+
+    fn find_glob(&self, pattern: &Path) -> Option<PathBuf> {
+        if !expand::is_glob(pattern) {
+            return None;
+        }
+        self.candidates(pattern).find(|pattern| !expand::matches(&self.launch.join(pattern)).is_empty())
     }
 
     pub fn absolute(&self, path: &Path) -> Option<PathBuf> {
@@ -49,7 +72,7 @@ impl SearchPath {
     }
 
     fn resolve_path(&self, path: &mut PathBuf) {
-        if let Some(found) = self.find(path) {
+        if let Some(found) = self.find(path).or_else(|| self.find_glob(path)) {
             *path = found;
         }
     }

@@ -2,6 +2,8 @@
 
 mod check;
 mod configuration;
+mod expand;
+mod files;
 mod instances;
 mod list;
 mod locate;
@@ -16,20 +18,25 @@ use indexmap::IndexMap;
 
 pub(crate) use configuration::read_configuration;
 pub(crate) use slips::slips;
+pub(crate) use expand::{home as expand_home, only_match};
 pub(crate) use smac::rewritten as rewritten_smac;
-pub(crate) use toml_file::assignments;
 
 use crate::domain::{self, Domain};
+use crate::journal::Journal;
 use crate::launch::Executor;
-use crate::model::{Instance, List, ParamStyle, Settings, Setup};
+use crate::model::{Content, Instance, List, ParamStyle, Settings, Setup};
 use crate::process::Stop;
 use crate::space::{Source, Values};
 use crate::{Error, Result, text};
 use locate::SearchPath;
 
+/// So much of a file is read to tell whether it is a scenario.
+const HEAD_BYTES: u64 = 4096;
+
 /// The scenario file, if any, with `flags` in place of its keys.
 pub(crate) fn read_setup(file: Option<&Path>, mut flags: Settings) -> Result<Setup> {
     let launch = std::env::current_dir().map_err(|error| Error::io("find", Path::new("the current folder"), &error))?;
+    expand::homes(&mut flags);
     check::utf8_paths(&mut flags)?;
     if let Some(file) = file {
         check::utf8(file)?;
@@ -38,23 +45,51 @@ pub(crate) fn read_setup(file: Option<&Path>, mut flags: Settings) -> Result<Set
     check::numbers(&flags)?;
     let mut setup = Setup { launch, ..Setup::default() };
     if let Some(file) = file {
-        read_file(file, &mut setup)?;
+        read_file(&only_match(file)?, &mut setup)?;
     }
     setup.settings = setup.settings.overlaid(&flags);
+    expand::single_globs(&mut setup.settings)?;
     Ok(setup)
+}
+
+/// The settings that `--with KEY=VALUE` gives.
+pub(crate) fn assignments(pairs: &[String]) -> Result<Settings> {
+    let mut settings = toml_file::assignments(pairs)?;
+    expand::homes(&mut settings);
+    expand::single_globs(&mut settings)?;
+    Ok(settings)
+}
+
+/// Whether a word of the command line names a scenario or a hunt's folder, rather than an instance or a list.
+pub(crate) fn is_scenario(path: &Path) -> bool {
+    if path.is_dir() {
+        return Journal::exists(path) || Journal::exists(&path.join("../.."));
+    }
+    // A pipe must not be looked into, since it cannot be read again.
+    if !path.is_file() || is_named_toml(path) {
+        return true;
+    }
+    let head = text::read_head(path, HEAD_BYTES).unwrap_or_default();
+    let is_own_key = |key: &str| key == "command" || Settings::default().all().contains_key(key);
+    let mut keys = text::pattern!(r"(?m)^\s*([\w-]+)[\w.]*\s*=").captures_iter(&head);
+    keys.any(|key| is_own_key(&key[1].to_lowercase().replace('-', "_"))) || smac::is_scenario(&head)
+}
+
+fn is_named_toml(file: &Path) -> bool {
+    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
 /// A file that is not named `.toml` may be in either format, so its keys decide.
 fn read_file(file: &Path, setup: &mut Setup) -> Result<()> {
     let name = file.display().to_string();
     let content = text::read(file)?;
-    let is_named_toml = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    if !is_named_toml && smac::is_scenario(&content) {
+    if !is_named_toml(file) && smac::is_scenario(&content) {
         setup.settings = smac::read(&name, &content, &mut setup.warnings)?;
         setup.smac = Some(content);
     } else {
         setup.settings = toml_file::read(&name, &content)?;
     }
+    expand::homes(&mut setup.settings);
     SearchPath::new(&setup.launch, None, Some(file)).resolve(&mut setup.settings);
     Ok(())
 }
@@ -67,6 +102,7 @@ pub(crate) struct Scenario {
     pub instances: Vec<Arc<Instance>>,
     /// The lists that some of the instances came from.
     pub lists: Vec<List>,
+    all_files_missing: Option<Error>,
 }
 
 impl Scenario {
@@ -80,6 +116,17 @@ impl Scenario {
         let gathered = instances::gather(&scenario.setup, &*scenario.domain)?;
         scenario.instances = gathered.instances;
         scenario.lists = gathered.lists;
+        scenario.all_files_missing = gathered.all_missing;
+        scenario.setup.warnings.extend(gathered.warnings);
+        let settings = scenario.settings();
+        if settings.wrapper.is_some() && settings.generate.is_empty() && scenario.generates_unasked() {
+            let cause = format!(
+                "no instances are named, so the wrapper gets generated ones of the domain {}",
+                settings.domain_name()
+            );
+            let help = "name some with --instances; for a wrapper that takes none, add --domain plain";
+            scenario.setup.warnings.push(Error::new(cause, help));
+        }
         Ok(scenario)
     }
 
@@ -91,7 +138,24 @@ impl Scenario {
         setup.warnings.extend(source.warnings());
         adopt_irace_switches(&source, &mut setup.settings);
         let domain = domain::open(&setup, &source.space)?;
-        Ok(Scenario { setup, source, domain, instances: Vec::new(), lists: Vec::new() })
+        Ok(Scenario { setup, source, domain, instances: Vec::new(), lists: Vec::new(), all_files_missing: None })
+    }
+
+    /// Fails if the lists name files and none of them exists, since a wrapper would only time out or crash on them.
+    /// Loading does not, so that commands can be shown, and given instances shrunk, where the files are not at hand.
+    pub fn check_instances(&self) -> Result<()> {
+        let has_file = self.instances.iter().any(|instance| matches!(instance.content, Content::File(_)));
+        match &self.all_files_missing {
+            Some(error) if !has_file => Err(error.clone()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether instances are generated although no family is named.
+    pub fn generates_unasked(&self) -> bool {
+        let takes_none =
+            self.settings().domain.is_none() && self.setup.smac.as_deref().is_some_and(smac::takes_no_instance);
+        self.instances.is_empty() && !takes_none && !self.domain.generator().families().is_empty()
     }
 
     /// Makes the real target ready to run.

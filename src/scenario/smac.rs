@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::check;
+use super::{check, expand};
 use crate::error::{Place, suggest};
 use crate::model::{CallForm, Settings};
 use crate::{Error, Result};
@@ -21,12 +21,14 @@ enum Meaning {
     Deterministic,
     Memory,
     UseInstances,
+    CheckInstances,
+    Objective,
     /// Of use to a tuner alone.
     Tuning,
 }
 
 /// Keys are compared in lower case and without `-` and `_`, which covers their many spellings.
-const KEYS: [(Meaning, &str); 12] = [
+const KEYS: [(Meaning, &str); 14] = [
     (Meaning::Algo, "algo algoexec ta"),
     (Meaning::Execdir, "execdir algoexecdir"),
     (Meaning::ExperimentDir, "experimentdir"),
@@ -38,11 +40,13 @@ const KEYS: [(Meaning, &str); 12] = [
     (Meaning::Deterministic, "deterministic algodeterministic"),
     (Meaning::Memory, "memorylimit"),
     (Meaning::UseInstances, "useinstances"),
+    (Meaning::CheckInstances, "checkinstancesexist"),
+    (Meaning::Objective, "runobj runobjective"),
     (
         Meaning::Tuning,
-        "runobj runobjective overallobj intraobj intrainstanceobj wallclocklimit runtimelimit tunertimeout tunertimelimit \
+        "overallobj intraobj intrainstanceobj wallclocklimit runtimelimit tunertimeout tunertimelimit \
          cputimelimit algorunstimelimit runcountlimit numberofrunslimit numrunslimit totalnumrunslimit tarunlimit featurefile \
-         instancefeaturefile featurefn outdir outputdir outputdirectory validation checkinstancesexist approach r minruns \
+         instancefeaturefile featurefn outdir outputdir outputdirectory validation approach r minruns \
          maxruns randomrestart costforcrash initialincumbent",
     ),
 ];
@@ -91,7 +95,7 @@ impl Entry {
     }
 
     fn path(&self) -> PathBuf {
-        self.value.trim_matches('"').into()
+        expand::home(self.value.trim_matches('"').into())
     }
 
     fn number(&self) -> Result<f64> {
@@ -155,6 +159,16 @@ pub(super) fn is_scenario(content: &str) -> bool {
     entries.iter().any(is_typical) && !has_any_key(&entries, &OWN_KEYS)
 }
 
+/// Whether a scenario without a list means its wrapper to take no instance. SMAC 2 says so with `use-instances`.
+/// SMAC3 has no such key, and there the objective `quality` marks a function that is to be minimized.
+pub(super) fn takes_no_instance(content: &str) -> bool {
+    entries(content).iter().any(|entry| match entry.meaning() {
+        Some(Meaning::UseInstances) => entry.boolean().is_ok_and(|uses| !uses),
+        Some(Meaning::Objective) => entry.value.eq_ignore_ascii_case("quality"),
+        _ => false,
+    })
+}
+
 pub(super) fn read(file: &str, content: &str, warnings: &mut Vec<Error>) -> Result<Settings> {
     let entries = entries(content);
     let deterministic = !has_any_key(&entries, &SMAC3_KEYS);
@@ -198,7 +212,8 @@ impl Reader {
             Meaning::Deterministic => settings.deterministic = entry.boolean()?,
             Meaning::Memory => settings.memory = Some(entry.number()? as u64),
             Meaning::UseInstances => self.use_instances = entry.boolean()?,
-            Meaning::Tuning => {}
+            Meaning::CheckInstances => settings.check_instances = entry.boolean().ok(),
+            Meaning::Objective | Meaning::Tuning => {}
         }
         check::numbers(settings)
     }

@@ -10,6 +10,8 @@ use crate::{Error, Result, domain};
 
 /// The version of this format.
 const FORMAT: i64 = 1;
+/// Well above the parser's own limit, since brackets within strings are counted too.
+const MAX_NESTING: usize = 1000;
 /// The keys whose values are keywords, which may come in any letter case.
 const KEYWORD_KEYS: [&str; 3] = ["domain", "strategy", "wrapper"];
 
@@ -26,6 +28,7 @@ pub(crate) fn assignments(pairs: &[String]) -> Result<Settings> {
 }
 
 pub(super) fn read(file: &str, content: &str) -> Result<Settings> {
+    check_nesting(file, content)?;
     let table: toml::Table = content.parse().map_err(|error: toml::de::Error| {
         let help = "write `key = value` lines, with text in quotes; a SMAC scenario needs an `algo` line";
         let place = Place::in_file(file, content, error.span().unwrap_or(0..0));
@@ -39,6 +42,19 @@ pub(super) fn read(file: &str, content: &str) -> Result<Settings> {
             .map_err(|error| error.at(place_of_key(file, content, &written)))?;
     }
     Ok(Settings::deserialize(accepted).expect("each key was checked"))
+}
+
+/// The parser takes 50 bytes for each bracket of the file before it looks at their depth.
+fn check_nesting(file: &str, content: &str) -> Result<()> {
+    let mut depth = 0usize;
+    for (at, bracket) in content.match_indices(['[', '{', ']', '}']) {
+        depth = if matches!(bracket, "[" | "{") { depth + 1 } else { depth.saturating_sub(1) };
+        if depth > MAX_NESTING {
+            let error = Error::new("the scenario is nested too deeply", "close the brackets, or remove them");
+            return Err(error.at(Place::in_file(file, content, at..at + 1)));
+        }
+    }
+    Ok(())
 }
 
 /// Checks one key and its value, and adds them to `accepted` in their standard spelling.

@@ -6,6 +6,8 @@ use std::borrow::Cow;
 const TAIL_WIDTH: usize = 400;
 /// The bytes that [`tail`] looks at for each line, so that a huge output is not decoded as a whole.
 const TAIL_BYTES_PER_LINE: usize = 2048;
+/// The names that [`some_of`] shows, which is about what fits in a line or two.
+const MAX_NAMES: usize = 5;
 
 /// The last `lines` lines of a program's output, each cut to a readable length.
 pub(crate) fn tail(output: &[u8], lines: usize) -> String {
@@ -45,13 +47,12 @@ pub(crate) fn count(number: impl ToString, noun: &str) -> String {
     format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }
 
-/// "a, b, c", or for a long list "a, b, c, d, e and 7 more".
-pub(crate) fn some_of<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
-    const SHOWN: usize = 5;
-    let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
-    match items.count() {
+/// "a, b, c", or of a long list "a, b, c, d, e and 7 more".
+pub(crate) fn some_of<T: ToString>(names: impl IntoIterator<Item = T>) -> String {
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(MAX_NAMES).map(|name| name.to_string()).collect();
+    match names.count() {
         0 => shown.join(", "),
-        rest => format!("{} and {rest} more", shown.join(", ")),
+        more => format!("{} and {more} more", shown.join(", ")),
     }
 }

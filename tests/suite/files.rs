@@ -1,6 +1,6 @@
 //! Files as people save them.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Ran, SATISFIABLE, SWITCHES, Sandbox, UNSATISFIABLE};
 
 fn ways_to_save(clean: &str) -> Vec<Vec<u8>> {
     let utf16 = |text: String, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
@@ -80,4 +80,60 @@ fn damaged_files_of_every_format_never_panic() {
             assert!(ran.code == 0 || ran.code == 2 && ran.stderr.contains("help: "), "{}", ran.stderr);
         }
     }
+}
+
+#[test]
+fn oversize_input_is_refused_within_300_mb() {
+    let sandbox = Sandbox::new();
+    let many = |row: &dyn Fn(usize) -> String| (0..=1_000_000).map(row).collect::<String>();
+    let entries = many(&|at| format!(r#",{{"type":"constant","name":"p{at}","value":0}}"#));
+    // Frames may follow each other, so this holds 4,160 MB.
+    let archive = zstd::encode_all(&vec![b'c'; 64 << 20][..], 1).unwrap().repeat(65);
+    let samples: [(Vec<u8>, &str, &str); 5] = [
+        (many(&|at| format!("p{at} {{0, 1}} [0]\n")).into(), "pcs check f", "limit of 1000000 parameters"),
+        (many(&|at| format!("p{at} \"\" c (0, 1)\n")).into(), "pcs check f", "limit of 1000000 parameters"),
+        (format!(r#"{{"hyperparameters": [{}]}}"#, &entries[1..]).into(), "pcs check f", "limit of 1000000 parameters"),
+        (format!("solver = {}", "[".repeat(20_000_000)).into(), "hunt f", "nested too deeply"),
+        (archive, "hunt --instances f --jobs 1 -- true", "limit of 4096 MB"),
+    ];
+    let program = assert_cmd::cargo::cargo_bin!("knobhunt").display().to_string();
+    for (content, words, message) in samples {
+        sandbox.file("f", content).shell(&format!("ulimit -d 300000; '{program}' {words}")).exits(2).says(message);
+    }
+}
+
+#[test]
+fn failed_write_to_standard_output_is_an_error_but_a_closed_pipe_is_none() {
+    let sandbox = Sandbox::with(SWITCHES, "");
+    let hunt = "hunt --domain plain --pcs s.pcs -- ./solver";
+    for words in ["pcs convert s.pcs --to new", "pcs sample s.pcs", "generate random", "man", "--help", hunt] {
+        let full = std::fs::File::create("/dev/full").unwrap();
+        Ran::of(sandbox.command(words).stdout(full)).exits(2).says("cannot write standard output");
+        let (_, closed) = std::io::pipe().unwrap();
+        assert!(!Ran::of(sandbox.command(words).stdout(closed)).exits(0).stderr.contains("error"));
+    }
+}
+
+#[test]
+fn files_that_a_folder_scan_skips_are_named() {
+    let sandbox = Sandbox::new();
+    sandbox.file("in/a.cnf", SATISFIABLE).file("in/b.cnf.7z", "").shell("ln -s nowhere in/c.cnf").exits(0);
+    sandbox.run("hunt --dry-run --instances in -- true").exits(0).says("1 file of in: b.cnf.7z").says("in: c.cnf");
+}
+
+#[test]
+fn table_is_hunted_and_written_back_as_a_list_that_works_from_elsewhere() {
+    let sandbox = Sandbox::with("", r#"exec cadical -q "$file""#);
+    let table =
+        "sep=;\r\nMy benchmarks;;\r\n\"\";\"Status\";\"File\"\r\n1;SAT;a b.cnf\r\n2;NA;bad.cnf\r\n3;UNSAT;c.cnf\r\n";
+    let utf16: Vec<u8> = format!("\u{feff}{table}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    sandbox.file("set/list.csv", utf16).file("set/a b.cnf", SATISFIABLE).file("set/c.cnf", UNSATISFIABLE);
+    sandbox.file("set/bad.cnf", "p cnf 1 1\nx 0\n");
+    sandbox.hunt("--instances set/list.csv -- ./solver").exits(0).says("skipped as a title");
+    let set = sandbox.path("set").canonicalize().unwrap().display().to_string();
+    assert_eq!(
+        sandbox.read("out/repaired-instances.txt"),
+        format!("\"{set}/a b.cnf\",\"SAT\"\n\"{set}/c.cnf\",\"UNSAT\"\n")
+    );
+    sandbox.run("hunt --dry-run --instances out/repaired-instances.txt -- ./solver").exits(0).says("a b.cnf");
 }

@@ -104,3 +104,13 @@ assert any(s["a"] == "1" and int(s["k"]) == 3 for s in samples)"#
         sandbox.file("check.py", check).shell("python3 check.py").exits(0);
     }
 }
+
+#[test]
+fn number_with_a_comma_gets_a_warning_or_explains_the_error() {
+    let sandbox = Sandbox::new();
+    sandbox.file("s.pcs", "a {0,1} [0]\nn {10, 1,000} [10]");
+    for words in ["pcs convert s.pcs --to new", "hunt --dry-run --pcs s.pcs -- true"] {
+        sandbox.run(words).exits(0).says("warning: `1,000` is read as separate values").says("s.pcs:2:8");
+    }
+    sandbox.file("s.pcs", "n [1, 1,000] [5]i").run("pcs check s.pcs").exits(2).says("`1,000` is read as separate");
+}

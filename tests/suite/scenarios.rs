@@ -1,4 +1,4 @@
-use crate::sandbox::{SATISFIABLE, SWITCHES, Sandbox, UNSATISFIABLE, is_alive, signal, wait_until};
+use crate::sandbox::{Ran, SATISFIABLE, SWITCHES, Sandbox, UNSATISFIABLE, is_alive, signal, wait_until};
 
 #[test]
 fn flag_styles_overrides_and_joins_make_the_command() {
@@ -49,10 +49,16 @@ fn compressed_instances_reach_the_solver_plain() {
         .file("in/a.cnf", SATISFIABLE)
         .file("in/b.cnf", UNSATISFIABLE)
         .file("in/c.cnf", "p cnf 2 0\n")
+        .file("in/d.cnf", "p cnf 4 0\n")
         .file("in/README", "no instance");
-    sandbox.shell("gzip in/a.cnf && xz in/b.cnf && bzip2 in/c.cnf").exits(0);
+    sandbox.shell("gzip in/a.cnf && xz in/b.cnf && bzip2 in/c.cnf && xz --format=lzma in/d.cnf").exits(0);
+    sandbox.file("in/E.CNF.ZST", zstd::encode_all(&b"p cnf 5 0\n"[..], 1).unwrap());
     sandbox.hunt("--instances in -- ./solver").exits(0);
-    assert!(["p cnf 3 2", "p cnf 1 2", "p cnf 2 0"].iter().all(|header| sandbox.read("log").contains(header)));
+    assert!(
+        ["p cnf 3 2", "p cnf 1 2", "p cnf 2 0", "p cnf 4 0", "p cnf 5 0"]
+            .iter()
+            .all(|header| sandbox.read("log").contains(header))
+    );
 }
 
 #[test]
@@ -135,4 +141,61 @@ trap '' TERM; setsid sleep 300 & echo "$$ $! $TMPDIR" >>pids; sleep 300"#;
         wait_until(|| !is_alive(words[0]) && !is_alive(words[1]) && !std::path::Path::new(words[2]).exists());
         assert_eq!(sandbox.findings(), ["crash m=crash"]);
     }
+}
+
+#[test]
+fn home_and_globs_are_expanded_where_no_shell_does_it() {
+    let sandbox = Sandbox::new();
+    let scenario = "solver = '~/solver'\npcs = '~/*.pcs'\ninstances = ['*.cnf', '~/list']\nout = '~/out'";
+    sandbox
+        .solver("home/solver", r#"echo "$p1 $file" >>log; exec cadical -q "$file""#)
+        .file("home/s.pcs", "p1 {0} [0]");
+    sandbox.file("conf [1]/s.toml", scenario).file("home/list", "~/b.cnf\ndeep/**/c?.cnf\n");
+    for name in ["conf [1]/a.cnf", "home/b.cnf", "home/deep/er/c1.cnf"] {
+        sandbox.file(name, SATISFIABLE);
+    }
+    let run = |words: &str| Ran::of(sandbox.command(words).env("HOME", sandbox.path("home")));
+    run("hunt 'conf [1]/s.toml'").exits(0);
+    assert!(["a.cnf", "b.cnf", "c1.cnf", "0 "].iter().all(|word| sandbox.read("log").contains(word)));
+    run("report ~/out --out=~/copy").exits(0);
+    assert!(sandbox.path("home/copy/summary.json").exists());
+    run("hunt --dry-run --instances '*.cnf' -- true").exits(2).says("nothing matches *.cnf");
+    run("hunt --dry-run --with pcs=~/s* -- true").exits(2).says("matches several paths");
+    // As a shell would hand over `--instances *.cnf`.
+    run("hunt --dry-run --instances home/b.cnf home/deep/er/c1.cnf 'conf [1]/s.toml'")
+        .exits(0)
+        .says("--p1=0 home/deep/er/c1.cnf");
+}
+
+/// A SMAC scenario with these further lines, whose wrapper logs its instances.
+fn wrapper_scenario(lines: &str) -> Sandbox {
+    let sandbox = Sandbox::with(SWITCHES, r#"echo "$1" >>log; echo 'Result for SMAC: SUCCESS, 0, 0, 0, -1'"#);
+    sandbox.file("s.txt", format!("algo = ./solver\nparamfile = s.pcs\n{lines}"));
+    sandbox
+}
+
+#[test]
+fn files_that_a_wrapper_would_miss_are_named() {
+    let sandbox = wrapper_scenario("instance_file = list.txt");
+    sandbox.file("list.txt", "data/a.cnf\ndata/b.mps,SAT\nopenml/31\n");
+    sandbox.hunt("s.txt").exits(2).says("2 instances: `data/a.cnf`, `data/b.mps`").says("list.txt:1");
+    assert!(!sandbox.path("log").exists());
+    sandbox.file("data/a.cnf", SATISFIABLE).hunt("s.txt").says("cannot find the instance `data/b.mps`");
+    assert!(sandbox.read("log").contains("openml/31") && !sandbox.read("log").contains("b.mps"));
+    sandbox.run("hunt s.txt --with check_instances=false");
+    assert!(sandbox.read("log").contains("b.mps"));
+}
+
+#[test]
+fn wrapper_without_instances_gets_generated_ones_unless_it_takes_none() {
+    let first_instance = |lines: &str, flags: &str| {
+        let sandbox = wrapper_scenario(lines);
+        sandbox.hunt(&format!("s.txt --runs 3 {flags}"));
+        sandbox.read("log").lines().next().unwrap().to_owned()
+    };
+    assert!(first_instance("", "").ends_with(".cnf"));
+    assert!(first_instance("run_obj = quality", "--domain sat").ends_with(".cnf"));
+    assert_eq!(first_instance("", "--domain plain"), "dummy");
+    assert_eq!(first_instance("use-instances = false", ""), "dummy");
+    assert_eq!(first_instance("run_obj = quality", ""), "dummy");
 }
