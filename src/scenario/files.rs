@@ -7,8 +7,11 @@ use crate::text::{pattern, without_compressed_ending};
 use crate::{Error, Result};
 
 /// A wrapper may take files of any format. A name with one of these extensions is a file's, unlike `sklearn.iris`.
-const USUAL_EXTENSIONS: &str = "cnf dimacs wcnf qdimacs opb wbo mps lp smt2 smt aspif asp sm fzn mzn dzn xml tsp \
-                                pddl aig aag btor2 col clq gr txt csv json dat";
+#[rustfmt::skip]
+const USUAL_EXTENSIONS: &[&str] = &[
+    "cnf", "dimacs", "wcnf", "qdimacs", "opb", "wbo", "mps", "lp", "smt2", "smt", "aspif", "asp", "sm", "fzn", "mzn",
+    "dzn", "xml", "tsp", "pddl", "aig", "aag", "btor2", "col", "clq", "gr", "txt", "csv", "json", "dat",
+];
 
 /// Whether the file, once decompressed, has one of these extensions.
 pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -26,10 +29,9 @@ pub(super) fn looks_like_path(name: &str, extensions: &[&str]) -> bool {
     if has_extension(path, extensions) || without_compressed_ending(name) != name {
         return true;
     }
-    let usual: Vec<&str> = USUAL_EXTENSIONS.split_whitespace().collect();
     let starts_as_path = pattern!(r"^(\.{0,2}|~\w*)/").is_match(name);
     let has_folder_and_extension = pattern!(r"[/\\][^/\\]+\.[A-Za-z][A-Za-z0-9]*$").is_match(name);
-    starts_as_path || (!name.contains('=') && (has_folder_and_extension || has_extension(path, &usual)))
+    starts_as_path || (!name.contains('=') && (has_folder_and_extension || has_extension(path, USUAL_EXTENSIONS)))
 }
 
 /// All but the folders and what is hidden, at any depth and in order. Links are followed, but into each folder only

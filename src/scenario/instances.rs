@@ -228,17 +228,17 @@ impl Gatherer<'_> {
         vec![(row.name.clone(), Content::Name)]
     }
 
-    /// A single word above files may be a title or an instance. It is kept, so that no instance is lost.
+    /// A word above or below the files may be a title, a total or an instance. It is kept, so that none is lost.
     fn warn_of_lone_name(&mut self, rows: &[(Line, Row)], file: &str, search_path: &SearchPath) {
-        let meaning = |row: &Row| self.meaning(&row.name, search_path);
-        if let [(line, first), rest @ ..] = rows
-            && self.takes_names()
-            && meaning(first) == Meaning::Other
-            && !rest.is_empty()
-            && rest.iter().all(|(_, row)| meaning(row) != Meaning::Other)
-        {
-            let cause = format!("`{}` is taken for an instance, although all other rows name files", first.name);
-            self.warnings.push(Error::new(cause, "if it is a title, begin it with `#`").at(line.place(file)));
+        let is_name = |(_, row): &(Line, Row)| self.meaning(&row.name, search_path) == Meaning::Other;
+        let (line, row) = match rows {
+            [first, rest @ ..] if is_name(first) && !rest.is_empty() && !rest.iter().any(is_name) => first,
+            [rest @ .., last] if is_name(last) && !rest.is_empty() && !rest.iter().any(is_name) => last,
+            _ => return,
+        };
+        if self.takes_names() {
+            let cause = format!("`{}` is taken for an instance, although all other rows name files", row.name);
+            self.warnings.push(Error::new(cause, "if it is none, begin the row with `#`").at(line.place(file)));
         }
     }
 
@@ -306,7 +306,8 @@ impl Gatherer<'_> {
         if is_binary {
             return Ok(false);
         }
-        if self.setup.settings.wrapper.is_some() && files::has_extension(path, &["txt"]) {
+        let is_table_of_instances = files::has_extension(path, &["csv", "tsv"]) && list::has_instance_heading(&head);
+        if self.setup.settings.wrapper.is_some() && (files::has_extension(path, &["txt"]) || is_table_of_instances) {
             return Ok(true);
         }
         let search_path = self.search_path(path);

@@ -199,3 +199,13 @@ fn wrapper_without_instances_gets_generated_ones_unless_it_takes_none() {
     assert_eq!(first_instance("use-instances = false", ""), "dummy");
     assert_eq!(first_instance("run_obj = quality", ""), "dummy");
 }
+
+#[test]
+fn table_of_names_is_a_list_for_a_wrapper_and_a_stray_word_is_named() {
+    let sandbox = wrapper_scenario("");
+    let dry_run = |table: &str| sandbox.file("l.csv", table).run("hunt s.txt --dry-run --instances l.csv");
+    dry_run("Instance,Status\nfold=1,SAT\n").exits(0).says("./solver fold=1 SAT");
+    dry_run("instance,status\n").exits(2).says("holds no instance");
+    sandbox.file("a.cnf", SATISFIABLE);
+    dry_run("file,seed\na.cnf,1\nTotal,1\n").exits(0).says("`Total` is taken for an instance");
+}

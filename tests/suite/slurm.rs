@@ -39,7 +39,12 @@ fn printed_script_runs_the_shards_which_share_their_findings() {
 #[ignore]
 fn array_splits_the_budget_and_is_merged() {
     let sandbox = cluster(TWO_BUGS);
-    sandbox.run("hunt --slurm 3 --runs 1000").exits(1).says("in 1000 runs");
+    let ran = sandbox.run("hunt --slurm 3 --runs 1000").exits(1).says("in 1000 runs");
+    sandbox.run("report out").exits(1);
+    for bug in sandbox.bugs() {
+        let announced = ran.stdout.lines().find(|line| line.starts_with(&format!("found {}", text(&bug["id"]))));
+        assert!(announced.is_some_and(|line| line.contains(text(&bug["signature"]))), "{}", ran.stdout);
+    }
     assert_eq!(sandbox.findings(), ["crash s1=1 s2=1", "crash s5=1 s6=1 s7=1"]);
     assert!(sandbox.read("out/shards/0/journal.jsonl").contains(r#""jobs":1"#));
 }

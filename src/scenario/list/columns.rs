@@ -98,13 +98,17 @@ impl Columns {
 
     pub fn read(&self, text: &str) -> Row {
         let cells = cells::split(text, self.separator);
-        let cell = |column: usize| cells.get(column).filter(|cell| !NO_VALUE.contains(&cell.as_str())).cloned();
         Row {
-            // pandas writes 42.0 in a column that has gaps.
-            seed: self.seed.and_then(cell).and_then(|seed| seed.trim_end_matches(".0").parse().ok()),
-            name: cell(self.name).unwrap_or_default(),
-            specifics: self.specifics.and_then(cell),
+            seed: value(&cells, self.seed).and_then(read_seed),
+            name: value(&cells, Some(self.name)).unwrap_or_default().into(),
+            specifics: value(&cells, self.specifics).map(String::from),
         }
+    }
+
+    /// SMAC's -1 is no bad seed: it is meant to fix none.
+    pub fn has_bad_seed(&self, text: &str) -> bool {
+        let cells = cells::split(text, self.separator);
+        value(&cells, self.seed).is_some_and(|cell| cell != "-1" && read_seed(cell).is_none())
     }
 
     /// A warning that names the columns which are not read, other than row names.
@@ -119,6 +123,16 @@ impl Columns {
         let help = "nothing to do, unless one holds seeds or specifics: then head it `seed` or `specifics`";
         (!unused.is_empty()).then(|| Error::new(format!("these columns are not used: {}", unused.join(", ")), help))
     }
+}
+
+fn value(cells: &[String], column: Option<usize>) -> Option<&str> {
+    cells.get(column?).map(String::as_str).filter(|cell| !NO_VALUE.contains(cell))
+}
+
+/// pandas writes 42.0 in a column that has gaps, and R writes 1e+05.
+fn read_seed(cell: &str) -> Option<u32> {
+    let number: f64 = cell.parse().ok()?;
+    (f64::from(number as u32) == number).then_some(number as u32)
 }
 
 /// The separator, and a heading for each column.

@@ -80,6 +80,10 @@ pub(super) fn read<'a>(file: &str, content: &'a str, look_up: LookUp, takes_name
         let rows = body.iter().map(|&line| (line, smac_row::read(line.text, look_up))).collect();
         return Listing { rows, is_table: false, warnings };
     };
+    if let Some(line) = body.iter().find(|line| columns.has_bad_seed(line.text)) {
+        let help = "write a whole number from 0 to 4294967295, or leave the cell empty";
+        warnings.push(Error::new("this row's seed cannot be read, so it fixes none", help).at(line.place(file)));
+    }
     warnings.extend(top.header.and_then(|header| Some(columns.unused()?.at(header.place(file)))));
     let (rows, nameless): (Vec<_>, Vec<_>) =
         body.iter().map(|&line| (line, columns.read(line.text))).partition(|(_, row)| !row.name.is_empty());
@@ -90,9 +94,18 @@ pub(super) fn read<'a>(file: &str, content: &'a str, look_up: LookUp, takes_name
     Listing { rows, is_table: true, warnings }
 }
 
-/// False for a comment, a row of empty cells, and a rule such as `-----`.
+/// Whether one of the first rows begins with the heading `instance`, so that this is a list even if it names no file.
+pub(super) fn has_instance_heading(content: &str) -> bool {
+    let is_heading = |cell: &String| pattern!(r"(?i)^instance([ _-]?name)?s?$").is_match(cell);
+    content
+        .lines()
+        .take(SAMPLE_ROWS)
+        .any(|line| cells::split(line, cells::separator_of(line)).first().is_some_and(is_heading))
+}
+
+/// False for a comment, a row of empty cells, a rule such as `-----`, and Markdown's fence.
 fn is_row(text: &str) -> bool {
-    !pattern!(r#"^\s*#|^[\s,;|"]*$|^[\s|+]*[-=]{3}[-=\s|+]*$"#).is_match(text)
+    !pattern!(r#"^\s*(#|```)|^[\s,;|"]*$|^[\s|+]*[-=]{3}[-=\s|+]*$"#).is_match(text)
 }
 
 /// The lines of a list that SMAC can read: all in one layout, with every cell in quotes if one needs them.

@@ -51,6 +51,8 @@ fn header_is_skipped_and_names_the_columns() {
     let cases = [
         ("instance,status\na.cnf,\nb.cnf,UNSAT", "a.cnf + b.cnf:UNSAT"),
         ("STATUS; File Name ;Seed\nSAT; a b.cnf ;4", "4:a b.cnf:SAT"),
+        ("instance,status", ""),
+        ("```\nfile,seed\na.cnf,1e+05\n```", "100000:a.cnf"),
         ("id\tpath\n1\ta.cnf", "a.cnf"),
         ("seed instance\n----  ----\n4    a.cnf", "4:a.cnf"),
         ("Instance name\n4 a.cnf SAT", "4:a.cnf:SAT"),
@@ -89,6 +91,7 @@ fn what_is_skipped_on_a_guess_is_named() {
         ("Report;;\n;;\ninstance;status\na.cnf;SAT", "a.cnf:SAT"),
         ("Datei;Ergebnis\na.cnf;SAT", "a.cnf:SAT"),
         ("instance,variables\na.cnf,20", "a.cnf"),
+        ("instance,seed\na.cnf,many", "a.cnf"),
         ("instance,solver\na.cnf,solver", "a.cnf"),
         ("instance,status\na.cnf,SAT\n,SAT", "a.cnf:SAT"),
     ];

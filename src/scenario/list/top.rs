@@ -26,11 +26,10 @@ impl<'a> Top<'a> {
         let separator = lines.first().and_then(|line| stated_separator(line.text));
         let lines = if separator.is_some() { &lines[1..] } else { lines };
         let finder = Finder { lines, separator, look_up, takes_names };
-        let candidates = (0..lines.len().saturating_sub(1).min(MAX_TOP_ROWS))
-            .take_while(|&at| !finder.names_file(lines[at].text))
-            .count();
-        if let Some(at) = (0..candidates).rfind(|&at| finder.is_header(at)) {
-            let is_plain = finder.headings(at).iter().any(|heading| heading.is_name() || *heading == Heading::Empty);
+        let candidates = lines.iter().take(MAX_TOP_ROWS).take_while(|line| !finder.names_file(line.text)).count();
+        if let Some(at) = finder.header_among(candidates) {
+            let headings = finder.headings(at);
+            let is_plain = headings.iter().any(|heading| heading.is_name() || *heading == Heading::Empty);
             let guessed = if is_plain { &lines[..at] } else { &lines[..=at] };
             return (Top { separator, header: Some(lines[at]), guessed: guessed.into() }, &lines[at + 1..]);
         }
@@ -90,12 +89,22 @@ impl Finder<'_> {
     }
 
     fn are_files_from(&self, at: usize) -> bool {
-        self.lines[at..].iter().take(SAMPLE_ROWS).all(|line| self.names_file(line.text))
+        at < self.lines.len() && self.lines[at..].iter().take(SAMPLE_ROWS).all(|line| self.names_file(line.text))
+    }
+
+    /// The last header among so many first rows. One that heads several columns in words that we know goes first,
+    /// since a row of units or remarks may follow it.
+    fn header_among(&self, candidates: usize) -> Option<usize> {
+        let is_known = |at: usize| {
+            let headings = self.headings(at);
+            headings.len() > 1 && headings.iter().any(|heading| heading.is_name())
+        };
+        (0..candidates).filter(|&at| self.is_header(at)).max_by_key(|&at| (is_known(at), at))
     }
 
     fn is_header(&self, at: usize) -> bool {
         let text = self.lines[at].text;
-        let next = self.lines[at + 1].text;
+        let next = self.lines.get(at + 1).map_or("", |line| line.text);
         let separator = self.separator_of(text);
         let cells = header_cells(text, separator);
         let headings = self.headings(at);
@@ -105,28 +114,28 @@ impl Finder<'_> {
             return false;
         }
         let are_files_below = self.are_files_from(at + 1);
-        if headings.len() == 1 && !are_files_below && !(0..at).all(|above| self.may_be_title(above)) {
-            return false;
-        }
+        let has_name = headings.iter().any(|heading| heading.is_name());
         let next_width = cells::split(next, if cells.len() == 1 { self.separator_of(next) } else { separator }).len();
         // R's `write.table` gives the row names no heading.
         let is_above_row_names = next_width == cells.len() + 1 && cells::is_quoted(text);
-        let fits = next_width == cells.len() || is_above_row_names;
-        let has_name = headings.iter().any(|heading| heading.is_name());
+        if headings.len() == 1 && are_files_below {
+            return has_name || is_above_row_names;
+        }
         if headings.len() == 1 {
-            return first == Heading::Instance
-                || (has_name && are_files_below)
-                || (is_above_row_names && (has_name || are_files_below));
+            // Among names that are no files, a single word may well be one of them.
+            let is_plain = first == Heading::Instance || (has_name && is_above_row_names);
+            return is_plain && !next.is_empty() && (0..at).all(|above| self.may_be_title(above));
         }
         if has_name && !headings.contains(&Heading::Unknown) {
             return true;
         }
+        let fits_files = are_files_below && (next_width == cells.len() || is_above_row_names);
         if separator == BLANK && !cells::is_quoted(text) {
             // Most such rows are titles, like `Training instances`.
-            return fits && has_name && first != Heading::Unknown && are_files_below;
+            return fits_files && has_name && first != Heading::Unknown;
         }
         let is_plain = first == Heading::Empty || headings.contains(&Heading::Instance);
-        (is_plain && next_width > 1) || (fits && are_files_below)
+        fits_files || (is_plain && next_width > 1)
     }
 
     /// Where instances need not be files, a row that could be one is no title.

@@ -51,6 +51,10 @@ struct Outline {
 
 /// A file that cannot be counted is left to the full reading, which says what is wrong with it.
 fn check_size(stored: &Stored) -> Result<()> {
+    let has_few_objects = memchr::memchr_iter(b'{', stored.text.as_bytes()).count() <= MAX_PARAMETERS;
+    if has_few_objects {
+        return Ok(());
+    }
     let outline = serde_json::from_str::<Outline>(&stored.text);
     if outline.is_ok_and(|outline| outline.hyperparameters.len() > MAX_PARAMETERS) {
         return Err(too_many_parameters(stored.place(stored.text.find("\"hyperparameters\"").unwrap_or(0))));
