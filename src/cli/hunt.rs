@@ -183,7 +183,7 @@ fn run_array(
 ) -> Result<Exit> {
     // First, so that a fault in the `sbatch` arguments leaves no folder behind.
     let script = slurm::script(scenario, folder)?;
-    let _locked_journal = slurm::prepare(scenario, folder, stop)?;
+    let _locked_journal = slurm::prepare(scenario, folder, stop, console)?;
     if stop.is_interrupted() {
         return Ok(Exit::Interrupted);
     }

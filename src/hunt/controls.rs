@@ -14,15 +14,12 @@ use crate::{Error, Kind};
 const MAX_TRIES: u32 = 20;
 /// Where the budget ends first, this many failures in a row are enough.
 const LEAST_TRIES: u32 = 2;
-/// A control that takes longer than this is replaced by a case that passes twice as quickly.
-const SLOW_CONTROL: Duration = Duration::from_millis(200);
 
 /// The case that serves as the control where no nearer one is known.
 #[derive(Clone)]
 pub(super) struct EarlierPass {
     case: Case,
     is_verified: bool,
-    wall: Duration,
     /// The target's file has changed since.
     is_of_older_build: bool,
 }
@@ -32,14 +29,9 @@ impl EarlierPass {
     pub fn keep_better(kept: &mut Option<EarlierPass>, case: &Case, run: &Run) {
         let Verdict::Passed(evidence) = run.verdict else { return };
         let is_verified = evidence == Evidence::Verified;
-        let is_better = kept.as_ref().is_none_or(|kept| {
-            let is_quicker = kept.wall > SLOW_CONTROL && run.wall < kept.wall / 2;
-            kept.is_of_older_build
-                || (is_verified && !kept.is_verified)
-                || (is_verified == kept.is_verified && is_quicker)
-        });
+        let is_better = kept.as_ref().is_none_or(|kept| kept.is_of_older_build || (is_verified && !kept.is_verified));
         if is_better {
-            *kept = Some(EarlierPass { case: case.clone(), is_verified, wall: run.wall, is_of_older_build: false });
+            *kept = Some(EarlierPass { case: case.clone(), is_verified, is_of_older_build: false });
         }
     }
 

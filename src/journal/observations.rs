@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::{End, Record};
-use crate::text;
+use crate::text::{self, pattern};
 
 /// So many of the last lines of a shard's log say why it has no journal.
 const LOG_LINES: usize = 20;
@@ -114,8 +114,9 @@ pub(super) fn troubled_shards(records: &[Record]) -> Vec<TroubledShard> {
 /// A shard writes no journal before its first tries have worked, so only its log can tell what has become of it.
 fn without_journal(log: &[u8]) -> (Trouble, Option<String>) {
     let last_words = text::tail(log, LOG_LINES);
-    match last_words.find("error: ") {
-        Some(start) => (Trouble::Died, Some(last_words[start..].into())),
+    // Slurm's own messages, such as that of a cancelled job, begin with the name of its program.
+    match pattern!(r"(?ms)^error: .*").find(&last_words) {
+        Some(error) => (Trouble::Died, Some(error.as_str().into())),
         None if last_words.is_empty() => (Trouble::NeverStarted, None),
         None => (Trouble::NeverStarted, Some(last_words)),
     }

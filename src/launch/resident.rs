@@ -106,7 +106,7 @@ fn failure_after_earlier_cases(
         let allowance = Allowance { time: executor.solver().settings().cutoff(), ..*execution.allowance() };
         let mut execution = Execution::new(executor, &longer, ready.input(), &allowance)?;
         execution.use_fresh_worker();
-        let Attempt { finished, verdict } = attempt(&mut execution, &mut SideResults::default())?;
+        let Attempt { finished, verdict, .. } = attempt(&mut execution, &mut SideResults::default())?;
         if !has_vanished(executor, failure, &verdict)
             && let Verdict::Failed(mut found) = verdict
         {

@@ -253,6 +253,7 @@ impl<'a> View<'a> {
             Some(End::Budget) => "the budget is spent",
             Some(End::Exhausted) => "the space is exhausted: every case has run or is forbidden",
             Some(End::NoInstances) => "no case is left: the hunt has exhausted its instances, having dropped them all",
+            Some(End::Done) if !self.record.observations.troubled_shards.is_empty() => "its shards have not run",
             Some(End::Done) => "nothing is left to do",
             Some(End::Interrupted) => "interrupted",
             Some(End::Aborted) => "aborted",

@@ -17,8 +17,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 pub(crate) use configuration::read_configuration;
-pub(crate) use slips::slips;
 pub(crate) use expand::{home as expand_home, only_match};
+pub(crate) use slips::slips;
 pub(crate) use smac::rewritten as rewritten_smac;
 
 use crate::domain::{self, Domain};

@@ -7,12 +7,12 @@ use super::commands::{self, JobState};
 use super::job::Job;
 use super::shard;
 use crate::hunt::{Notice, Observer, Progress};
-use crate::journal::{End, Record, Stage, load_merged};
+use crate::journal::{Record, Stage, load_merged};
 use crate::model::Settings;
 use crate::process::Stop;
-use crate::report::Exporter;
+use crate::report::{Exporter, found_in_words};
 use crate::scenario::Scenario;
-use crate::{Error, Result, text};
+use crate::{Error, Result};
 
 /// After `scancel`, Slurm by default gives the tasks 30 s to end before it kills them.
 const CANCEL_TIMEOUT: Duration = Duration::from_secs(40);
@@ -27,8 +27,6 @@ const LONGEST_POLL: Duration = Duration::from_secs(30);
 const POLL_SPACING: u32 = 10;
 /// How soon Ctrl-C is noticed between two polls.
 const INTERRUPT_CHECK: Duration = Duration::from_millis(50);
-/// So many of the last lines of a shard's log are shown when no shard has started.
-const LOG_LINES: usize = 20;
 
 /// Merges and exports until the array has left the queue. An interrupt cancels it, but a hangup leaves it running.
 pub(crate) fn follow(
@@ -65,9 +63,6 @@ pub(crate) fn follow(
         exporter.export(&record)?;
         announce(&record, &mut announced, observer);
         if is_over {
-            if !is_cancelled {
-                check_shards(folder, shard::count(settings), observer)?;
-            }
             return Ok(record);
         }
         if stop.is_hung_up() && !is_cancelled {
@@ -127,33 +122,5 @@ fn progress(record: &Record, settings: &Settings) -> Progress {
     let seconds_per_shard = seconds / f64::from(shard::count(settings));
     let share_of_time = settings.time().map_or(0.0, |time| seconds_per_shard / time.as_secs_f64());
     let share_of_runs = settings.runs.map_or(0.0, |runs| tally.total() as f64 / runs as f64);
-    Progress {
-        tally,
-        found: crate::report::found_in_words(&record.new_bugs()),
-        done: share_of_runs.max(share_of_time).min(1.0),
-    }
-}
-
-/// Warns of shards that did not finish. It is an error if none has even started.
-fn check_shards(folder: &Path, count: u32, observer: &mut dyn Observer) -> Result<()> {
-    let mut any_started = false;
-    let mut unfinished = Vec::new();
-    for index in 0..count {
-        let record = Record::load(&shard::folder(folder, index)).ok();
-        any_started |= record.is_some();
-        let end = record.and_then(|record| record.end);
-        if matches!(end, None | Some(End::Interrupted | End::Aborted)) {
-            unfinished.push(index.to_string());
-        }
-    }
-    let help = format!("see the logs in {}; --resume goes on with them", folder.join("shards").display());
-    if !any_started {
-        let log = std::fs::read(folder.join("shards/0.log")).unwrap_or_default();
-        return Err(Error::new("no shard has started", help).note(text::tail(&log, LOG_LINES)));
-    }
-    if !unfinished.is_empty() {
-        let cause = format!("these shards did not finish: {}", unfinished.join(", "));
-        observer.notice(Notice::Warning(Error::new(cause, help)));
-    }
-    Ok(())
+    Progress { tally, found: found_in_words(&record.new_bugs()), done: share_of_runs.max(share_of_time).min(1.0) }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::commands::{self, JobState};
 use super::job::Job;
 use super::script;
-use crate::hunt::{self, Plan};
+use crate::hunt::{self, Notice, Observer, Plan};
 use crate::journal::{End, Event, Journal, Phase, Record, Tally, journal_folders};
 use crate::process::Stop;
 use crate::scenario::Scenario;
@@ -13,7 +13,7 @@ use crate::{Error, Result, text};
 
 /// Checks the set-up here, where the user sees a fault at once, and writes what the shards need.
 /// The journal stays locked as long as the result lives.
-pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop) -> Result<Journal> {
+pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop, observer: &mut dyn Observer) -> Result<Journal> {
     let settings = scenario.settings();
     let holds_hunt = !journal_folders(folder).is_empty();
     if holds_hunt && !settings.resume {
@@ -22,6 +22,7 @@ pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop) -> Result
     let plan = Plan::new(scenario, None, stop.clone());
     let executor = scenario.executor(stop.clone())?;
     let seed = settings.seed.unwrap_or_else(hunt::fresh_seed);
+    observer.notice(Notice::Started(hunt::opening_line(&plan, Some(&executor), seed)));
     let first_runs = if holds_hunt { 0 } else { hunt::preflight(&plan, &executor, Some(&executor), seed)?.runs };
     let (mut journal, earlier) = Journal::open(folder)?;
     if let Some(record) = earlier {

@@ -80,7 +80,7 @@ fn hunt_on_a_real_solver_repeats_exactly_with_one_job() {
         commands.collect::<Vec<String>>()
     };
     let first = commands(1);
-    assert_eq!(first.len(), 199);
+    assert_eq!(first.len(), 198);
     assert!(first == commands(1));
     assert!(first != commands(2));
 }

@@ -75,12 +75,12 @@ fn reduction_keeps_to_its_share_and_shrink_continues_it() {
 fn replay_tells_still_there_fixed_and_changed() {
     let sandbox = Sandbox::with(
         SWITCHES,
-        r#"[ "$p1" = 1 ] && fail one; [ "$p2" = 1 ] && fail two; [ "$p3" = 1 ] && fail three; echo s UNKNOWN"#,
+        r#"[ "$p1" = 1 ] && fail one; [ "$p2" = 1 ] && fail two; [ "$p3" = 1 ] && fail three; echo s SATISFIABLE"#,
     );
     sandbox.file("f.cnf", SATISFIABLE).hunt("--pcs s.pcs --instances f.cnf -- ./solver").exits(1);
     sandbox
-        .solver("new", r#"[ "$p1" = 1 ] && fail one; [ "$p2" = 1 ] && fail other; echo s UNKNOWN"#)
-        .solver("fixed", "echo s UNKNOWN");
+        .solver("new", r#"[ "$p1" = 1 ] && fail one; [ "$p2" = 1 ] && fail other; echo s SATISFIABLE"#)
+        .solver("fixed", "echo s SATISFIABLE");
     sandbox.shell("rm f.cnf s.pcs && mv out moved && cp -r moved/bugs/b001 alone").exits(0);
     let ran = sandbox
         .run("replay moved -- ./new")

@@ -42,8 +42,10 @@ fn torn_line_is_cut_off_and_a_larger_budget_extends_the_hunt() {
     sandbox.file("out/journal.jsonl", sandbox.read("out/journal.jsonl") + "{\"bug\":{\"id\":");
     sandbox.run("hunt --resume --out out --runs 900").exits(1).says("in 900 runs");
     assert_eq!(sandbox.findings(), FOUND);
-    sandbox.file("out/journal.jsonl", sandbox.read("out/journal.jsonl").replacen("{\"tally\"", "{\"tal", 1));
-    sandbox.run("report out").exits(2).says("journal.jsonl:3");
+    let journal = sandbox.read("out/journal.jsonl");
+    let line = journal.lines().position(|line| line.starts_with("{\"tally\"")).unwrap() + 1;
+    sandbox.file("out/journal.jsonl", journal.replacen("{\"tally\"", "{\"tal", 1));
+    sandbox.run("report out").exits(2).says(&format!("journal.jsonl:{line}:"));
 }
 
 #[test]

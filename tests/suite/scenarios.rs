@@ -103,7 +103,7 @@ fn limits_that_are_hit_are_outcomes() {
     let sandbox = Sandbox::with("m {none, flood, memory, deaf} [none]", solver);
     sandbox
         .hunt_plain("--strategy spybug --cutoff 4 --memory 100 --max-output 1")
-        .exits(0)
+        .exits(2)
         .says("1 timeout, 1 memout, 1 overflow");
 }
 

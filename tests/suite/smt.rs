@@ -51,7 +51,7 @@ fn tie_of_voters_on_the_only_case_is_neither_a_bug_nor_a_pass() {
     let sandbox = Sandbox::with("", "echo unsat");
     sandbox.file("a.smt2", "(declare-const x Int)\n(assert (> x 2))\n(check-sat)\n");
     let words = r#"--domain smt --instances a.smt2 --with 'voters=["./solver", "z3"]' -- ./solver"#;
-    sandbox.hunt(words).exits(0).says("nothing is shown yet");
+    sandbox.hunt(words).exits(0).says("could not be checked");
 }
 
 #[test]

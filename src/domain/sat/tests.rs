@@ -21,6 +21,7 @@ fn verdict(domain: &Sat, instance: &Instance, stdout: &str, code: i32) -> String
     let implied = [(10, Status::Sat), (20, Status::Unsat)].iter().find(|entry| entry.0 == code).map(|entry| entry.1);
     match Mock::judge(domain, instance, &|_, _| Reply { stdout: stdout.into(), code, implied, ..Reply::default() }) {
         Verdict::Failed(failure) => failure.signature.kind.to_string(),
+        Verdict::Passed(evidence) => format!("{evidence:?}"),
         other => format!("{other:?}"),
     }
 }
@@ -28,16 +29,17 @@ fn verdict(domain: &Sat, instance: &Instance, stdout: &str, code: i32) -> String
 #[test]
 fn answers_get_their_kind() {
     for (formula, stdout, code, expected) in [
-        (SATISFIABLE, "c x\ns SATISFIABLE\nv 1\nv 2 -3\nv 4 0\n", 10, "Ok"),
-        (SATISFIABLE, "v 1 2 0\r\ns SATISFIABLE\r\n", 0, "Ok"),
-        (SATISFIABLE, "s SATISFIABLE\nv 1 0\nv 2 0\nv 0\n", 10, "Ok"),
-        (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 4 -9 0\n", 10, "Ok"),
-        (SATISFIABLE, "SAT\n-1 -2 3 0\n", 10, "Ok"),
-        (SATISFIABLE, "SATISFIABLE\n", 10, "Ok"),
-        (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 0\ns UNSATISFIABLE\n", 20, "Ok"),
+        (SATISFIABLE, "c x\ns SATISFIABLE\nv 1\nv 2 -3\nv 4 0\n", 10, "Verified"),
+        (SATISFIABLE, "v 1 2 0\r\ns SATISFIABLE\r\n", 0, "Verified"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 0\nv 2 0\nv 0\n", 10, "Verified"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 4 -9 0\n", 10, "Verified"),
+        (SATISFIABLE, "SAT\n-1 -2 3 0\n", 10, "Verified"),
+        (SATISFIABLE, "SATISFIABLE\n", 10, "Agreed(StatusAlone)"),
+        (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 0\ns UNSATISFIABLE\n", 20, "Verified"),
         (SATISFIABLE, "s UNKNOWN\n", 0, "Unknown"),
-        (CONTRADICTION, "s UNSATISFIABLE\n", 20, "Ok"),
-        (CONTRADICTION, "", 20, "Ok"),
+        (CONTRADICTION, "s UNSATISFIABLE\n", 20, "Agreed(OthersWord)"),
+        (CONTRADICTION, "c s UNKNOWN\n", 0, "Unknown"),
+        (CONTRADICTION, "", 20, "Agreed(OthersWord)"),
         (SATISFIABLE, "s SATISFIABLE\nv -1 2 3 0\n", 10, "wrong-model"),
         (SATISFIABLE, "s SATISFIABLE\nv 1 2 3 0\nv -1 2 3 0\n", 10, "wrong-model"),
         (SATISFIABLE, "s SATISFIABLE\nv 1 0\n", 10, "wrong-model"),
@@ -57,8 +59,8 @@ fn answers_get_their_kind() {
 #[test]
 fn without_the_reference_unsat_waits_for_a_model_or_the_list() {
     let (domain, unlisted) = (Sat { reference_conflicts: 0 }, instance(SATISFIABLE));
-    assert_eq!(verdict(&domain, &unlisted, "s UNSATISFIABLE", 20), "Unchecked");
-    assert_eq!(verdict(&domain, &unlisted, "s SATISFIABLE\nv 1 2 0", 10), "Ok");
+    assert_eq!(verdict(&domain, &unlisted, "s UNSATISFIABLE", 20), "Unchecked(TooHard)");
+    assert_eq!(verdict(&domain, &unlisted, "s SATISFIABLE\nv 1 2 0", 10), "Verified");
     assert_eq!((unlisted.revision(), verdict(&domain, &unlisted, "s UNSATISFIABLE", 20).as_str()), (1, "wrong-unsat"));
     let mut listed = instance(SATISFIABLE);
     listed.specifics = Some("10".into());
@@ -69,7 +71,7 @@ fn without_the_reference_unsat_waits_for_a_model_or_the_list() {
 fn wrong_list_is_not_held_against_the_solver() {
     let mut listed = instance(CONTRADICTION);
     listed.specifics = Some("SAT".into());
-    assert_eq!(verdict(&Sat::default(), &listed, "s UNSATISFIABLE", 20), "Ok");
+    assert_eq!(verdict(&Sat::default(), &listed, "s UNSATISFIABLE", 20), "Agreed(OthersWord)");
 }
 
 #[test]

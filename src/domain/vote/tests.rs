@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Majority, Vote, majority, majority_by};
 use crate::domain::mock::{Mock, Solver};
 use crate::domain::{self, Reply};
-use crate::model::{Instance, Setup, Verdict};
+use crate::model::{Evidence, Instance, Setup, Verdict};
 
 /// Voters named `a`, `b` and so on.
 fn votes(answers: &[i32]) -> Vec<Vote<i32>> {
@@ -62,6 +62,9 @@ impl Question {
         let instance = Instance::drafted("", self.instance.to_owned().into());
         match Mock::judge_with_voters(&*domain, &instance, &printing(target), voters) {
             Verdict::Failed(failure) => failure.signature.text,
+            Verdict::Passed(Evidence::Verified) => "Verified".into(),
+            Verdict::Passed(Evidence::Agreed(_)) => "Agreed".into(),
+            Verdict::Passed(Evidence::Unchecked(_)) => "Unchecked".into(),
             other => format!("{other:?}"),
         }
     }
@@ -74,9 +77,9 @@ impl Question {
             (wrong, &[right, right], signature),
             (wrong, &[right, wrong, right], signature),
             (wrong, &[abstains, right, abstains, right], signature),
-            (right, &[right], "Ok"),
-            (right, &[wrong, right, right], "Ok"),
-            (right, &[abstains, right], "Ok"),
+            (right, &[right], "Agreed"),
+            (right, &[wrong, right, right], "Agreed"),
+            (right, &[abstains, right], "Agreed"),
             (right, &[right, wrong], "Unchecked"),
             (right, &[wrong, right], "Unchecked"),
             (wrong, &[wrong, right], "Unchecked"),
@@ -105,7 +108,7 @@ fn checked_model_outweighs_any_majority() {
     let model = "s SATISFIABLE\nv 1 2 0";
     let unsat = "s UNSATISFIABLE";
     assert_eq!(SAT.verdict(unsat, &[unsat, model, unsat]), "UNSATISFIABLE on a satisfiable formula");
-    assert_eq!(SAT.verdict(model, &[unsat, unsat, unsat]), "Ok");
+    assert_eq!(SAT.verdict(model, &[unsat, unsat, unsat]), "Verified");
 
     let bits = Question {
         domain: "smt",
@@ -113,7 +116,7 @@ fn checked_model_outweighs_any_majority() {
         instance: "(declare-const x (_ BitVec 32))(assert (= (bvadd x #x00000007) #x12345678))(check-sat)",
     };
     let model = "sat ((define-fun x () (_ BitVec 32) #x12345671))";
-    assert_eq!(bits.verdict("unsat", &["unsat", "unsat"]), "Ok");
+    assert_eq!(bits.verdict("unsat", &["unsat", "unsat"]), "Agreed");
     assert_eq!(bits.verdict("unsat", &["unsat", model, "unsat"]), "`unsat` on a satisfiable check");
 }
 
@@ -125,7 +128,7 @@ fn count_judge_follows_the_vote() {
 
     let approximate = Question { table: "exact = false\nepsilon = 0.8\ndelta = 0.2", ..exact };
     approximate.follows_the_vote("s mc 96", "s mc 12", "the (epsilon, delta) guarantee is broken");
-    assert_eq!(approximate.verdict("s mc 120", &["s mc 96", "s mc 96"]), "Ok");
+    assert_eq!(approximate.verdict("s mc 120", &["s mc 96", "s mc 96"]), "Agreed");
 }
 
 #[test]
@@ -139,9 +142,9 @@ fn asp_judge_follows_the_vote_on_the_status_and_on_the_answer_sets() {
     question.follows_the_vote(both, too_many, "the vote rejects a printed answer set");
 
     let first_only = "Answer: 1\nb\nSATISFIABLE\nModels : 1+";
-    assert_eq!(question.verdict(first_only, &[both, both]), "Ok");
+    assert_eq!(question.verdict(first_only, &[both, both]), "Agreed");
     // The voters differ in their lists, but both accept this set when they are asked about it.
-    assert_eq!(question.verdict(first_only, &[too_few, both]), "Ok");
+    assert_eq!(question.verdict(first_only, &[too_few, both]), "Agreed");
     assert_eq!(question.verdict(first_only, &[too_few, too_few]), "the vote rejects a printed answer set");
 
     let trusting = Question { table: "own_judge = false\ntrusted = 'voter2'", ..question };
@@ -157,7 +160,7 @@ fn answer_set_on_which_the_voters_tie_is_unchecked() {
         let is_about_the_set = text != question.instance.as_bytes();
         printing(if is_about_the_set { "UNSATISFIABLE" } else { first_only })(text, seed)
     };
-    assert_eq!(question.verdict_with(first_only, &[&accepts, &accepts]), "Ok");
+    assert_eq!(question.verdict_with(first_only, &[&accepts, &accepts]), "Agreed");
     assert_eq!(question.verdict_with(first_only, &[&accepts, &rejects]), "Unchecked");
     assert_eq!(question.verdict_with(first_only, &[&rejects, &rejects]), "the vote rejects a printed answer set");
 }
@@ -167,7 +170,7 @@ fn count_that_half_of_the_voters_tolerate_is_not_convicted_in_any_order() {
     let table = "exact = false\nrelations = false\ntolerance = 0.1";
     let question = Question { domain: "count", table, instance: "p cnf 7 1\n1 2 0\n" };
     assert_eq!(question.verdict("s mc 118", &["s mc 100", "s mc 109"]), "Unchecked");
-    assert_eq!(question.verdict("s mc 118", &["s mc 109", "s mc 100"]), "Ok");
+    assert_eq!(question.verdict("s mc 118", &["s mc 109", "s mc 100"]), "Agreed");
     assert_eq!(question.verdict("s mc 125", &["s mc 100", "s mc 109"]), "outvoted");
 }
 

@@ -10,7 +10,7 @@ mod transcript;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use indexmap::IndexSet;
 use rand::prelude::*;
@@ -18,6 +18,7 @@ use rand::prelude::*;
 pub(super) use transcript::Sample;
 
 use super::Hunt;
+use super::cache::Memo;
 use super::dispatch::SearchRun;
 use super::plan::supply;
 use super::runner::Reuse;
@@ -27,7 +28,7 @@ use crate::launch::Executor;
 use crate::model::{Case, Instance};
 use crate::search::{Pool, activating, other_value};
 use crate::space::{Change, Config, ParamId, Region, Space};
-use transcript::{Echo, Noise, Transcript};
+use transcript::{Echo, Noise, Outcome, Transcript};
 
 /// The part of the budget that the group tests may take.
 const SHARE: f64 = 0.05;
@@ -43,6 +44,9 @@ const ROUNDS: usize = 16;
 /// The verdict rests on the first effect, so both of its cases run this many times more. A line that differs at random,
 /// in a way that no mask knows, passes for an effect once in 128 hunts at most.
 const REPEATS_OF_FIRST_EFFECT: usize = 3;
+/// A timeout is an effect too. Its repeats need only take this many times as long as the base, and at least so long.
+const SLOWDOWN: u32 = 20;
+const LEAST_LIMIT: Duration = Duration::from_millis(200);
 /// The transcripts that are kept have no more lines than this, which take about 20 MB.
 const MAX_KEPT_LINES: usize = 1 << 20;
 /// A target is taken not to read its input once it has printed the same for this many instances, and wrongly for some.
@@ -81,6 +85,8 @@ struct Tester<'a> {
     runs_left: u64,
     seconds_left: f64,
     began: Instant,
+    /// For the repeats of a case that has timed out, in the current round.
+    limit_after_timeout: Duration,
 }
 
 struct Round {
@@ -112,6 +118,7 @@ pub(super) fn run(hunt: &Hunt, executor: &Executor, task: Task) -> Effects {
         seconds_left: hunt.runner.time_left().as_secs_f64()
             * hunt.scenario.settings().jobs().min(MAX_JOBS_COUNTED) as f64,
         began: Instant::now(),
+        limit_after_timeout: Duration::MAX,
     };
     let first_case = task.first_try.map(|(case, sample)| {
         tester.transcripts.insert(case.fingerprint(), tester.transcribe(&case, &sample));
@@ -182,9 +189,10 @@ impl Tester<'_> {
         if self.by_instance.len() < ROUNDS && self.space.changes(&base.config).is_empty() {
             self.by_instance.insert(base.instance.key(), baseline.clone());
         }
-        if !baseline.has_ended_well {
+        if !matches!(baseline.outcome, Outcome::Passed | Outcome::Unknown) {
             return Ok(());
         }
+        self.limit_after_timeout = (baseline.wall * SLOWDOWN).max(LEAST_LIMIT);
         let mut round = Round { base, baseline, is_baseline_repeated: false, avoided };
         if self.has_effect(&mut round, &group)? {
             // What earlier rounds have shown of these no longer holds, even if the budget ends before the next step.
@@ -196,7 +204,9 @@ impl Tester<'_> {
     }
 
     fn ignores_input(&self) -> bool {
-        let Some(failed) = self.by_instance.values().find(|transcript| transcript.has_failed) else { return false };
+        let Some(failed) = self.by_instance.values().find(|transcript| transcript.outcome == Outcome::Failed) else {
+            return false;
+        };
         self.by_instance.len() >= INSTANCES_WITH_ONE_OUTPUT
             && self.by_instance.values().all(|transcript| transcript.has_same_lines(failed))
     }
@@ -222,7 +232,8 @@ impl Tester<'_> {
 
     fn has_effect(&mut self, round: &mut Round, group: &[Change]) -> Result<bool, Spent> {
         let case = round.base.with_config(self.changed(round, group));
-        if case.config == round.base.config {
+        // A case that the search is running may take the whole cutoff.
+        if case.config == round.base.config || self.hunt.runner.memo(&case) == Some(Memo::Running) {
             return Ok(false);
         }
         let transcript = self.transcript(&case)?;
@@ -252,7 +263,8 @@ impl Tester<'_> {
 
     /// Runs a case again, to learn what is noise. False if it ends in another way, so that it shows nothing.
     fn repeat(&mut self, case: &Case, first: &Transcript) -> Result<bool, Spent> {
-        let again = self.run(case)?;
+        let again =
+            self.run(case, if first.outcome == Outcome::TimedOut { self.limit_after_timeout } else { Duration::MAX })?;
         Ok(self.noise.learn(first, &again))
     }
 
@@ -274,7 +286,7 @@ impl Tester<'_> {
         if let Some(transcript) = self.transcripts.get(&case.fingerprint()) {
             return Ok(transcript.clone());
         }
-        let transcript = self.run(case)?;
+        let transcript = self.run(case, Duration::MAX)?;
         self.kept_lines += transcript.len();
         if self.kept_lines <= MAX_KEPT_LINES {
             self.transcripts.insert(case.fingerprint(), transcript.clone());
@@ -282,7 +294,8 @@ impl Tester<'_> {
         Ok(transcript)
     }
 
-    fn run(&mut self, case: &Case) -> Result<Transcript, Spent> {
+    /// The run has the search's limit, but no more than `longest`.
+    fn run(&mut self, case: &Case, longest: Duration) -> Result<Transcript, Spent> {
         let share = if self.any { SHARE } else { SHARE_BEFORE_ANY_EFFECT };
         self.runs += 1;
         if self.runs as f64 > self.runs_left as f64 * share
@@ -292,6 +305,7 @@ impl Tester<'_> {
         }
         let hunt = self.hunt;
         let limit = hunt.search.with(|search| search.clock.limit(search.pool.usual_time(&case.instance)));
+        let limit = limit.min(longest);
         let sample = if hunt.runner.claim(case) {
             hunt.search(&SearchRun { case: case.clone(), limit, uniform_space: None })
         } else {

@@ -1,7 +1,7 @@
 //! Compares what two runs have printed, apart from what differs between any two runs.
 
 use std::collections::HashSet;
-use std::mem::Discriminant;
+use std::time::Duration;
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -15,22 +15,32 @@ const NUMBERS_IN_TABLE: usize = 6;
 
 /// How a run ended, and what it printed.
 pub(in crate::hunt) struct Sample {
-    outcome: Discriminant<Verdict>,
-    /// It has passed, or has said unknown, so that other runs can be compared with it.
-    has_ended_well: bool,
-    has_failed: bool,
+    outcome: Outcome,
+    wall: Duration,
     printed: Printed,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outcome {
+    Passed,
+    Unknown,
+    Failed,
+    TimedOut,
+    /// Another limit, or an instance that cannot be used.
+    Other,
 }
 
 impl Sample {
     /// Takes the output out of the run.
     pub fn take(run: &mut Run) -> Sample {
-        Sample {
-            outcome: std::mem::discriminant(&run.verdict),
-            has_ended_well: matches!(run.verdict, Verdict::Passed(_) | Verdict::Unknown),
-            has_failed: run.verdict.failure().is_some(),
-            printed: std::mem::take(&mut run.printed),
-        }
+        let outcome = match run.verdict {
+            Verdict::Passed(_) => Outcome::Passed,
+            Verdict::Unknown => Outcome::Unknown,
+            Verdict::Failed(_) => Outcome::Failed,
+            Verdict::Timeout => Outcome::TimedOut,
+            _ => Outcome::Other,
+        };
+        Sample { outcome, wall: run.wall, printed: std::mem::take(&mut run.printed) }
     }
 }
 
@@ -78,9 +88,8 @@ impl Line {
 
 #[derive(Clone)]
 pub(super) struct Transcript {
-    outcome: Discriminant<Verdict>,
-    pub has_ended_well: bool,
-    pub has_failed: bool,
+    pub outcome: Outcome,
+    pub wall: Duration,
     lines: HashSet<Line>,
 }
 
@@ -94,12 +103,7 @@ impl Transcript {
                 lines.insert(Line::new(&masked(echo.strip(line).as_deref().unwrap_or(line))));
             }
         }
-        Transcript {
-            outcome: sample.outcome,
-            has_ended_well: sample.has_ended_well,
-            has_failed: sample.has_failed,
-            lines,
-        }
+        Transcript { outcome: sample.outcome, wall: sample.wall, lines }
     }
 
     /// Whether both have printed the same, however they have ended.
@@ -155,7 +159,11 @@ impl Noise {
 
     pub fn differ(&self, base: &Transcript, changed: &Transcript) -> bool {
         let counts = |line: &Line| !self.labels.contains(&line.label);
-        base.outcome != changed.outcome
+        // Between passed and unknown only the output counts, since the judge may lack the runs that it needs.
+        let met_a_limit = matches!(changed.outcome, Outcome::TimedOut | Outcome::Other);
+        let has_failed = changed.outcome == Outcome::Failed && base.outcome != Outcome::Failed;
+        met_a_limit
+            || has_failed
             || base.lines.difference(&changed.lines).any(counts)
             || (!self.has_stray_lines && changed.lines.difference(&base.lines).any(counts))
     }
@@ -163,8 +171,6 @@ impl Noise {
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
 
     fn transcript(stdout: &str, params: &str) -> Transcript {
