@@ -168,6 +168,8 @@ fn tries_for(bug: &Bug) -> u64 {
 fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
     let kind = bug.signature.kind;
     let was_wrong_answer = matches!(kind, Kind::WrongModel | Kind::WrongUnsat | Kind::WrongAnswer | Kind::BadProof);
+    // A library cannot hold a model back. Where it gives none, the calls have not asked for it.
+    let must_print_model = kind == Kind::WrongModel && scenario.settings().library.is_none();
     let mut status = Status::Fixed;
     for repeat in 0..tries_for(bug) {
         match run(case, repeat, scenario, executor)?.verdict {
@@ -188,7 +190,7 @@ fn judge_case(bug: &Bug, case: &Case, scenario: &Scenario, executor: &Executor) 
             Verdict::Passed(Evidence::Unchecked(_)) if was_wrong_answer => {
                 status = Status::Changed("an answer that cannot be checked".into());
             }
-            Verdict::Passed(Evidence::Agreed(Agreement::StatusAlone)) if kind == Kind::WrongModel => {
+            Verdict::Passed(Evidence::Agreed(Agreement::StatusAlone)) if must_print_model => {
                 status = Status::Changed("an answer without a model".into());
             }
             Verdict::Unknown | Verdict::Unusable(_) => status = Status::Changed("unknown".into()),

@@ -101,11 +101,19 @@ fn unconfirmed(view: &View) -> Option<Doubt> {
     }
     let written = &view.record.observations.written_files;
     let shared_file = if written.is_empty() { String::new() } else { format!(" (written here: {})", some_of(written)) };
-    let text = format!(
-        "{} did not repeat when run alone. A likely cause is a shared file that several runs write{shared_file}: set \
-         execdir = \"{{scratch}}\", or use --jobs 1. If they stay, the solver has a rare fault.",
-        count(failures, "failure")
-    );
+    let settings = &view.record.start.setup.settings;
+    let help = if settings.jobs == Some(1) && settings.slurm.is_none() {
+        format!(
+            "The solver may have a rare fault, or depend on a shared file that runs leave behind{shared_file}. Try the \
+             reports in unconfirmed/."
+        )
+    } else {
+        format!(
+            "A likely cause is a shared file that several runs write{shared_file}: set execdir = \"{{scratch}}\", or use \
+             --jobs 1. If they stay, the solver has a rare fault."
+        )
+    };
+    let text = format!("{} did not repeat when run alone. {help}", count(failures, "failure"));
     Some(Doubt::new("failures-unconfirmed", text))
 }
 

@@ -120,7 +120,7 @@ fn of_answers(view: &View) -> Vec<String> {
     lines.push(format!("Passes: {verified} verified, {agreed} agreed, {unchecked} unchecked."));
     if view.tally.status_alone > 0 {
         lines.push(format!(
-            "In {} no model was printed, so only the status was checked.",
+            "In {} a status came without its model, so only the status was checked.",
             count(view.tally.status_alone, "run")
         ));
     }

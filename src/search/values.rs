@@ -30,10 +30,9 @@ const SMALL_INTEGER_BITS: f64 = 4.5;
 /// A log scale cannot reach 0. In a real range that does, it spans this many powers of two below 1.
 const BITS_BELOW_ONE: f64 = 14.0;
 
-/// A value that is likely to make a difference to `current`.
-pub(crate) fn other_value(param: &Param, current: Value, rng: &mut Random) -> Value {
-    let value = Styles::draw(rng).change(param, rng);
-    if value == current { param.default } else { value }
+/// A value other than the default, of a kind that finds bugs.
+pub(crate) fn other_value(param: &Param, rng: &mut Random) -> Value {
+    Styles::draw(rng).change(param, rng)
 }
 
 #[derive(Clone, Copy)]

@@ -181,8 +181,9 @@ impl Tester<'_> {
         }
         let mut group = Vec::new();
         for &id in open {
-            if let Some(value) = base.config[id] {
-                group.push((id, other_value(&self.space[id], value, &mut self.rng)));
+            // Where the base has changed a parameter, that is what keeps others active.
+            if base.config[id] == Some(self.space[id].default) {
+                group.push((id, other_value(&self.space[id], &mut self.rng)));
             }
         }
         let baseline = self.transcript(&base)?;
