@@ -76,6 +76,8 @@ fn each_faulty_layer_is_found_and_cut_down_and_its_program_repeats_it() {
     for (fault, signature, _) in FAULTS {
         let sandbox = with_layer(fault);
         sandbox.hunt(&format!("{HUNT} --runs 2000 --jobs 1")).exits(1);
+        // Reduction's share of so short a hunt may not be enough for a long trace.
+        sandbox.run("shrink out --runs 4000").exits(1);
         let bugs = sandbox.bugs();
         let bug = bugs.iter().find(|bug| text(&bug["signature"]).contains(signature));
         let folder = format!("out/bugs/{}", text(&bug.unwrap_or_else(|| panic!("{fault}: {bugs:?}"))["id"]));

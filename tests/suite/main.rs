@@ -2,12 +2,14 @@
 
 mod asp;
 mod commands;
+mod controls;
 mod corpus;
 mod count;
 mod files;
 mod init;
 mod ipasir;
 mod layers;
+mod lies;
 mod pcs;
 mod real;
 mod reduction;
@@ -20,4 +22,5 @@ mod slow;
 mod slurm;
 mod smt;
 mod style;
+mod verdict;
 mod wrappers;

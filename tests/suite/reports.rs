@@ -88,6 +88,10 @@ fn every_stored_format_still_opens() {
         sandbox.shell(r#"sed -i "s|@FOLDER@|$PWD|g" out/journal.jsonl bug/bug.json"#).exits(0);
         sandbox.run("report out").exits(1);
         assert_eq!(sandbox.findings(), ["crash a=1 n=8", "wrong-unsat b=y"]);
+        assert_eq!(
+            sandbox.summary()["unconfirmed"].as_array().unwrap().len(),
+            usize::from(sandbox.read("solver.sh").contains("once"))
+        );
         sandbox.run("replay bug -- sh solver.sh").exits(1).says("still there");
         sandbox.run("hunt scenario.toml --out out --resume --runs 400").exits(1).says("2 bugs in 400 runs");
     }

@@ -87,3 +87,33 @@ fn example_wrapper_raises_no_alarm() {
     let mut command = sandbox.command("hunt examples/smac/scenario.txt --runs 40 --seed 1 --out");
     crate::sandbox::Ran::of(command.arg(sandbox.path("out")).current_dir(crate::sandbox::ROOT)).exits(0).says(" ok");
 }
+
+#[test]
+fn success_counts_only_from_a_wrapper_that_compares_with_the_answer_that_we_pass() {
+    let solve = r#"picosat "$1" >/dev/null; [ $? = 10 ] && answer=SAT || answer=UNSAT; status=SUCCESS"#;
+    let compare = r#"case "$*" in *"-p1 1"*) answer=UNSAT ;; esac; [ "$2" = "$answer" ] || status=CRASHED"#;
+    let hunt = |wrapper: String| {
+        let sandbox = tuning(&format!(r#"{wrapper}; echo "Result for SMAC: $status, 0, 0, 0, -1""#));
+        sandbox.file("train.txt", "a.cnf\nb.cnf\n").hunt("scenario.txt --reduce-share 0");
+        sandbox
+    };
+    let trusting = hunt(solve.into()).summary();
+    assert_eq!(trusting["unchecked_reasons"]["bare-success"], trusting["outcomes"]["ok"]);
+    let comparing = hunt(format!("{solve}; {compare}"));
+    assert_eq!(comparing.findings(), ["crash p1=1"]);
+    assert_eq!(comparing.summary()["evidence"]["agreed"], comparing.summary()["outcomes"]["ok"]);
+}
+
+#[test]
+fn abort_ends_the_hunt_and_a_crash_after_the_whole_cutoff_is_a_timeout() {
+    let with = |line: &str| {
+        tuning(&format!(r#"case "$*" in *"-p1 1"*) {line} ;; *) echo 'Result for SMAC: SUCCESS, 0, 0, 0, -1' ;; esac"#))
+    };
+    let sandbox = with("echo 'Result for SMAC: ABORT, 0, 0, 0, -1'");
+    sandbox.hunt("scenario.txt").exits(2).says("reports ABORT");
+    assert!(sandbox.findings().is_empty());
+
+    let sandbox = with("sleep 0.3; echo 'Result for SMAC: CRASHED, 0.4, 0, 0, -1'");
+    sandbox.file("s.pcs", "p1 {0, 1} [0]").hunt("scenario.txt --cutoff 0.4 --strategy spybug");
+    assert!(sandbox.findings().is_empty() && sandbox.summary()["outcomes"]["timeout"] != 0);
+}
