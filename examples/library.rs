@@ -13,5 +13,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("{} {} with {}: {}", bug.id, bug.kind, changes.join(" "), bug.signature);
     }
     println!("{} bugs in {} runs; see {}", findings.bugs.len(), findings.runs, findings.folder.display());
+    println!("verdict: {}", findings.verdict);
+    for doubt in &findings.doubts {
+        println!("  {}", doubt.text);
+    }
     Ok(())
 }
