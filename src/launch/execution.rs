@@ -217,6 +217,7 @@ impl<'a> Execution<'a> {
 fn cannot_start(launch: &Launch, errno: i32) -> Error {
     let help = match errno {
         libc::EACCES => "make it executable (chmod +x), or start it through its interpreter",
+        libc::ENOENT if !launch.program.exists() => "put the file back; a hunt that has begun goes on with --resume",
         libc::ENOENT => "check that the interpreter in its first line exists, and that the line does not end in CRLF",
         libc::E2BIG => "pass fewer parameters, with --changes-only",
         _ => "check that the command runs in a shell",

@@ -2,6 +2,7 @@
 
 use super::view::{changes_in_words, relocated};
 use super::{View, evidence};
+use crate::Kind;
 use crate::journal::{Bug, Phase, Tally, bug_folder};
 use crate::repair::NotExcluded;
 use crate::text::{count, printable, shell_word};
@@ -42,15 +43,15 @@ fn command(view: &View, bug: &Bug) -> String {
 fn block(view: &View, bug: &Bug) -> String {
     let heading = format!("{}  {}  {}", bug.id, bug.signature.kind, view.measures(bug));
     let mut actual: String = bug.details.actual.replace('\n', " ").chars().take(MAX_ACTUAL_CHARS).collect();
-    if bug.signature.kind <= crate::Kind::WrongAnswer && bug.details.witness.is_none() {
+    if bug.signature.kind <= Kind::WrongAnswer && bug.details.witness.is_none() {
         actual += " (no witness)";
     }
     if let Some(escape) = view.escape(bug) {
         actual += &format!("; passes with {escape}");
     }
     let mut lines = vec![heading, command(view, bug), actual];
-    // The last line of a wrong answer is only the end of that answer.
-    if bug.signature.kind > crate::Kind::BadProof
+    // The last line of a wrong answer is only the end of that answer, and a refusal has been quoted.
+    if matches!(bug.signature.kind, Kind::Crash | Kind::Hang | Kind::NoAnswer)
         && let Some(words) = bug.details.last_words()
         && !bug.details.actual.contains(words)
     {

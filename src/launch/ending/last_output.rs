@@ -28,6 +28,11 @@ impl LastOutput {
         if let Some(usage) = stderr.lines().find(|line| line.to_lowercase().contains("usage:")) {
             lines.push(usage.into());
         }
+        // So may a list of what would have been valid.
+        let objection = pattern!(r"(?mi)^\W*error\W.*\b(unknown|unrecogni[sz]ed|invalid) (option|parameter|module).*");
+        if let Some(found) = objection.find(&stderr).or_else(|| objection.find(&stdout)) {
+            lines.insert(0, found.as_str().trim().into());
+        }
         LastOutput { text: format!("{stdout}\n{stderr}"), lines, has_stderr: !stderr.trim().is_empty() }
     }
 

@@ -138,6 +138,11 @@ fn is_usage(line: &str) -> bool {
 pub(super) fn find<'a>(last_lines: &[&'a str], space: &Space) -> Option<&'a str> {
     let mut lines = last_lines.to_vec();
     lines.retain(|line| !is_remark(line) || is_a_refused_zero(line, space));
+    // The list of valid options that may follow it can have any words.
+    let knows_no_such = pattern!(r"(?i)(unknown|unrecogni[sz]ed) (option|parameter)");
+    if let Some(line) = lines.iter().find(|line| knows_no_such.is_match(line) && is_error_about_option(line, space)) {
+        return Some(line);
+    }
     let reports_a_bug = |line: &&str| is_internal(line) && is_complaint(line) && !mentions_parameter(line, space);
     if lines.iter().any(reports_a_bug) {
         return None;

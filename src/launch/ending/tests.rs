@@ -175,6 +175,13 @@ fn deliberate_message_is_a_refusal_without_an_option_and_whatever_the_exit() {
 }
 
 #[test]
+fn refusal_is_found_above_a_long_list_of_valid_options() {
+    let stderr =
+        format!("ERROR: unknown parameter 'x'\nLegal ones are:\n{}", "  check_invariants (bool)\n".repeat(300));
+    assert_eq!(read(Ending::Exited(110), "", &stderr), "rejected ERROR: unknown parameter 'x'");
+}
+
+#[test]
 fn internal_error_and_failed_self_check_stay_crashes() {
     for message in [
         "kissat: fatal error: unsatisfied clause:",
