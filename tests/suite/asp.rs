@@ -113,3 +113,11 @@ fn wrong_status_of_a_wrapper_is_caught_without_a_listed_one() {
         sandbox.file("p.lp", program).hunt(words).exits(1).says(kind);
     }
 }
+
+#[test]
+fn reshaped_symbols_raise_no_alarm() {
+    let ran = Sandbox::new()
+        .hunt("--domain asp --runs 40 -- clasp 0 '--out-atomf=atom(%s)'")
+        .says("reshapes the printed symbols");
+    assert_ne!(ran.code, 1);
+}

@@ -42,6 +42,11 @@ impl Judge for Asp {
             return gave_up(reply);
         }
         let verdict = judge_claims(self, context, &answer);
+        if self.reshapes_symbols && verdict.failure().is_some() && !answer.sets.is_empty() {
+            let cause = "the command reshapes the printed symbols, so an answer set that seems wrong counts as unknown";
+            context.rerunner.warn(Error::new(cause, "take --out-atomf and --out-ifs out of the command"));
+            return Verdict::Unknown;
+        }
         if !verdict.is_pass() {
             return verdict;
         }

@@ -17,7 +17,10 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Domain, Entry, Format, Generator, Judge, Reducer};
+use super::{Domain, DomainSettings, Entry, Format, Generator, Judge, Reducer};
+use crate::Result;
+use crate::space::Space;
+use crate::text::pattern;
 use format::Syntax;
 
 pub(super) const ENTRY: Entry = Entry {
@@ -26,8 +29,13 @@ pub(super) const ENTRY: Entry = Entry {
         "asp 1 0 0\n1 0 1 1 0 1 -1\n4 1 a 1 1\n0\n",
     ],
     useful_arguments: &["--mode=clasp", "--models=0"],
-    ..Entry::new("asp", |settings, _| Ok(Arc::new(settings.read_table::<Asp>()?)))
+    ..Entry::new("asp", open)
 };
+
+fn open(settings: &DomainSettings, _: &Space) -> Result<Arc<dyn Domain>> {
+    let reshaping = pattern!(r"--out-atomf|--out-ifs[= ](\\n|\n)");
+    Ok(Arc::new(Asp { reshapes_symbols: reshaping.is_match(&settings.solver.join(" ")), ..settings.read_table()? }))
+}
 
 /// What the target makes of a weight rule that depends on its own head. The first two agree unless a weight is negative.
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
@@ -53,11 +61,20 @@ struct Asp {
     own_judge: bool,
     /// The program name of the voter whose word decides alone.
     trusted: Option<String>,
+    /// The command asks for symbols in a form of its own, which we may misread.
+    #[serde(skip)]
+    reshapes_symbols: bool,
 }
 
 impl Default for Asp {
     fn default() -> Asp {
-        Asp { format: Syntax::Aspif, recursive_weights: Recursion::Smodels, own_judge: true, trusted: None }
+        Asp {
+            format: Syntax::Aspif,
+            recursive_weights: Recursion::Smodels,
+            own_judge: true,
+            trusted: None,
+            reshapes_symbols: false,
+        }
     }
 }
 
