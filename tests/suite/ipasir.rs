@@ -24,7 +24,7 @@ fn real_sign_of_val_is_reported_once() {
     let sandbox = Sandbox::new();
     sandbox.shell("g++ -shared -o libcadical.so -Wl,--whole-archive -lcadical -Wl,--no-whole-archive").exits(0);
     sandbox
-        .hunt("ROOT/examples/cadical-ipasir.toml --runs 800 --cutoff 2 --jobs 1")
+        .hunt("ROOT/examples/cadical-ipasir.toml --runs 1500 --cutoff 2 --jobs 1 --reduce-share 0")
         .exits(1)
         .says("has the wrong sign");
     // Its other real bug, in docs/bugs.md, shows in a few hunts of this length.

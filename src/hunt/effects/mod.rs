@@ -77,6 +77,7 @@ struct Tester<'a> {
     noise: Noise,
     /// What the first few instances have led to under the defaults, by the instance's key.
     by_instance: HashMap<u64, Transcript>,
+    has_halved: bool,
     any: bool,
     seen: IndexSet<ParamId>,
     silent: IndexSet<ParamId>,
@@ -110,6 +111,7 @@ pub(super) fn run(hunt: &Hunt, executor: &Executor, task: Task) -> Effects {
         kept_lines: 0,
         noise: Noise::default(),
         by_instance: HashMap::new(),
+        has_halved: false,
         any: task.earlier.any,
         seen: task.earlier.seen.iter().filter_map(|name| space.id(name)).collect(),
         silent: IndexSet::new(),
@@ -214,10 +216,10 @@ impl Tester<'_> {
 
     /// Finds the parameters with an effect in a group that has one.
     fn split(&mut self, round: &mut Round, group: &[Change]) -> Result<(), Spent> {
-        if let [(id, _)] = group {
-            self.seen.insert(*id);
+        if group.len() == 1 {
             return Ok(());
         }
+        self.has_halved = true;
         let (first, second) = group.split_at(group.len() / 2);
         let is_in_first = self.has_effect(round, first)?;
         if is_in_first {
@@ -238,6 +240,10 @@ impl Tester<'_> {
             return Ok(false);
         }
         let transcript = self.transcript(&case)?;
+        // Its investigation will repeat it, and say which parameters it needs. The rest of the group is still open.
+        if transcript.outcome == Outcome::Failed {
+            return Ok(true);
+        }
         // Only a repeat shows which lines differ between any two runs.
         if self.noise.differ(&round.baseline, &transcript) && !round.is_baseline_repeated {
             round.is_baseline_repeated = true;
@@ -255,6 +261,9 @@ impl Tester<'_> {
         }
         if self.noise.differ(&round.baseline, &transcript) {
             self.any = true;
+            if let [(id, _)] = group {
+                self.seen.insert(*id);
+            }
             return Ok(true);
         }
         let applied = group.iter().filter(|&&(id, value)| case.config[id] == Some(value));
@@ -297,7 +306,7 @@ impl Tester<'_> {
 
     /// The run has the search's limit, but no more than `longest`.
     fn run(&mut self, case: &Case, longest: Duration) -> Result<Transcript, Spent> {
-        let share = if self.any { SHARE } else { SHARE_BEFORE_ANY_EFFECT };
+        let share = if self.any || self.has_halved { SHARE } else { SHARE_BEFORE_ANY_EFFECT };
         self.runs += 1;
         if self.runs as f64 > self.runs_left as f64 * share
             || self.began.elapsed().as_secs_f64() > self.seconds_left * share

@@ -160,10 +160,7 @@ impl Noise {
     pub fn differ(&self, base: &Transcript, changed: &Transcript) -> bool {
         let counts = |line: &Line| !self.labels.contains(&line.label);
         // Between passed and unknown only the output counts, since the judge may lack the runs that it needs.
-        let met_a_limit = matches!(changed.outcome, Outcome::TimedOut | Outcome::Other);
-        let has_failed = changed.outcome == Outcome::Failed && base.outcome != Outcome::Failed;
-        met_a_limit
-            || has_failed
+        matches!(changed.outcome, Outcome::TimedOut | Outcome::Other)
             || base.lines.difference(&changed.lines).any(counts)
             || (!self.has_stray_lines && changed.lines.difference(&base.lines).any(counts))
     }

@@ -16,8 +16,8 @@ pub(in crate::hunt) fn by_halves(prober: &mut Prober, related: &RelatedBugs) -> 
     if let Some(config) = as_old_bug(prober, related) {
         return one_minimal(space, config, prober);
     }
-    // A repeat of a hang takes its whole limit.
-    if prober.kind() != Kind::Hang {
+    // A repeat of a hang takes its whole limit, and a refusal is hardly ever flaky.
+    if !matches!(prober.kind(), Kind::Hang | Kind::Rejected) {
         confirm::before_minimizing(prober);
     }
     bisect(space, prober.config(), prober)

@@ -307,13 +307,15 @@ impl<'a> Prober<'a> {
     pub(super) fn repeat_alone(&self, most: u32) -> Repeats {
         let mut repeats = Repeats::default();
         while repeats.failed == 0 && repeats.runs < most {
-            if self.run(&self.case, Phase::Check, Reuse::NeverAndAlone).is_none() {
+            let runner = self.context.runner;
+            let Some(seen) = self.run(&self.case, Phase::Check, Reuse::NeverAndAlone) else { break };
+            if matches!(runner.memo(&self.case), Some(Memo::Failed(_))) {
+                repeats.failed += 1;
+            } else if seen != Seen::Pass && !runner.can_run() {
+                // The judge may have lacked a run that it needed.
                 break;
             }
             repeats.runs += 1;
-            if matches!(self.context.runner.memo(&self.case), Some(Memo::Failed(_))) {
-                repeats.failed += 1;
-            }
         }
         repeats
     }
