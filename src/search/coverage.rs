@@ -41,8 +41,10 @@ pub(crate) struct Coverage {
     pub uses: Vec<Uses>,
     /// Row a has bit b set, for b < a, while that pair of buckets is possible and has not been tried.
     untried: Vec<Vec<u64>>,
+    /// The same without the pairs of runs that gave up, which the search would otherwise aim at for ever.
+    to_aim_at: Vec<Vec<u64>>,
     possible: u64,
-    /// The rows that still had a bit set when they were last looked at.
+    /// The rows of `to_aim_at` that still had a bit set when they were last looked at.
     open_rows: Vec<usize>,
 }
 
@@ -57,6 +59,12 @@ pub(crate) struct Snapshot {
 /// A row with its first `count` bits set.
 fn full_row(count: usize) -> Vec<u64> {
     (0..count.div_ceil(64)).map(|word| u64::MAX >> ((word + 1) * 64).saturating_sub(count)).collect()
+}
+
+fn clear(row: &mut [u64], bits: &[u64]) {
+    for (word, bits) in row.iter_mut().zip(bits) {
+        *word &= !bits;
+    }
 }
 
 fn is_empty(row: &[u64]) -> bool {
@@ -74,11 +82,13 @@ impl Coverage {
             buckets,
             open_rows: (0..untried.len()).collect(),
             untried,
+            to_aim_at: Vec::new(),
             possible: 0,
         };
         coverage.rule_out_by_conditions(space);
         coverage.rule_out_by_forbidden_clauses(space);
         coverage.possible = coverage.count_untried();
+        coverage.to_aim_at.clone_from(&coverage.untried);
         coverage
     }
 
@@ -153,12 +163,14 @@ impl Coverage {
             uses.runs += 1;
             uses.failures += u64::from(verdict.failure().is_some());
             uses.timeouts += u64::from(timed_out);
-            if has_tried_pairs && let Some(row) = self.untried.get_mut(bucket) {
-                for (word, earlier) in row.iter_mut().zip(&earlier_buckets) {
-                    *word &= !earlier;
-                }
-                earlier_buckets[bucket / 64] |= 1 << (bucket % 64);
+            if bucket >= self.untried.len() || timed_out || was_refused {
+                continue;
             }
+            clear(&mut self.to_aim_at[bucket], &earlier_buckets);
+            if has_tried_pairs {
+                clear(&mut self.untried[bucket], &earlier_buckets);
+            }
+            earlier_buckets[bucket / 64] |= 1 << (bucket % 64);
         }
         self.prune_open_rows();
     }
@@ -169,14 +181,14 @@ impl Coverage {
             return;
         }
         let sample = self.open_rows[self.uses[0].runs as usize % self.open_rows.len()];
-        if is_empty(&self.untried[sample]) {
-            self.open_rows.retain(|&row| !is_empty(&self.untried[row]));
+        if is_empty(&self.to_aim_at[sample]) {
+            self.open_rows.retain(|&row| !is_empty(&self.to_aim_at[row]));
         }
     }
 
     pub fn untried_pair(&self, rng: &mut Random) -> Option<[&(ParamId, ValueSet); 2]> {
         let &row = self.open_rows.choose(rng)?;
-        let (word_index, word) = self.untried[row].iter().enumerate().filter(|(_, word)| **word != 0).choose(rng)?;
+        let (word_index, word) = self.to_aim_at[row].iter().enumerate().filter(|(_, word)| **word != 0).choose(rng)?;
         // The first bit that is set, from a random place on.
         let start = rng.random_range(0..64);
         let bit = (word.rotate_right(start).trailing_zeros() + start) % 64;
@@ -200,6 +212,7 @@ impl Coverage {
         for (own, theirs) in self.untried.iter_mut().flatten().zip(words) {
             *own &= u64::from_le_bytes(*theirs);
         }
+        self.to_aim_at.clone_from(&self.untried);
     }
 }
 
@@ -226,6 +239,17 @@ fn unpack(text: &str) -> Vec<u8> {
 mod tests {
     use super::*;
     use crate::space::Enumeration;
+
+    #[test]
+    fn pair_of_a_run_that_gave_up_is_not_tried_and_not_aimed_at_again() {
+        let space = crate::space::arbitrary::space("a {0, 1} [0]\nb {0, 1} [0]").space;
+        let mut coverage = Coverage::new(&space);
+        for config in Enumeration::new(space.clone()) {
+            coverage.record(&config, &Verdict::Unknown);
+        }
+        assert_eq!(coverage.pairs(), (0, 4));
+        assert!(coverage.untried_pair(&mut Random::seed_from_u64(1)).is_none());
+    }
 
     #[test]
     fn trying_everything_covers_all_possible_pairs_and_survives_a_snapshot() {
