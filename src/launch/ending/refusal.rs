@@ -62,6 +62,18 @@ fn tells_of_a_fault(line: &str) -> bool {
     is_internal(line) || fault.is_match(line)
 }
 
+/// Whether the line complains of the data of a running solver. Neither an option nor the input is described so.
+fn is_about_the_search(line: &str, space: &Space) -> bool {
+    let data = pattern!(
+        r"(?i)panicked|\btrail\b|\bwatch(es|ed|er| ?list)\b|reason clause|garbage|decision level|\bin \w+\(\)"
+    );
+    let request = pattern!(r"(?i)\b(option|parameter|flag|setting|configur\w+)s?\b|pars(e|ing)|(^|\s)--[a-z]");
+    (is_complaint(line) || objects(line))
+        && data.is_match(line)
+        && !request.is_match(line)
+        && !mentions_parameter(line, space)
+}
+
 /// As in `kissat: error: ...`, `*** ERROR ...` and `(error "...")`. A fatal error is most often an internal one.
 fn is_labelled_as_error(line: &str) -> bool {
     pattern!(r"(?i)^\W*(\S+\W+){0,2}?error\b").is_match(line) && !pattern!(r"(?i)fatal").is_match(line)
@@ -73,7 +85,7 @@ fn objects_to_a_choice(line: &str) -> bool {
         r"(?ix) \bonly\ (one|with|if|when|for|in)\b | at\ most\ one | combin(e|ed|ing|ation) | together | exclusive | incompatible
         | \bmultiple\b | conflicting\ (option|setting|flag|mode) | (must|can|may)\ ?not\ (be\ )?(use|set|enable|disable|specif|give)
         | not\ (yet\ )?(implemented|available|allowed|permitted|supported) | unsupported | no\ such\ (option|parameter|flag|mode)
-        | \b(must|please)\ (configure|specify|set|enable|disable|choose|use) | ^\W*(\S+:\ )?(invalid|illegal|unknown|unrecogni[sz]ed)\b"
+        | \bsorry\b | (built|compiled)\ without | \b(must|please)\ (configure|specify|set|enable|disable|choose|use) | ^\W*(\S+:\ )?(invalid|illegal|unknown|unrecogni[sz]ed)\b"
     )
     .is_match(line)
 }
@@ -144,7 +156,7 @@ pub(super) fn find<'a>(last_lines: &[&'a str], space: &Space) -> Option<&'a str>
         return Some(line);
     }
     let reports_a_bug = |line: &&str| is_internal(line) && is_complaint(line) && !mentions_parameter(line, space);
-    if lines.iter().any(reports_a_bug) {
+    if lines.iter().any(reports_a_bug) || lines.iter().any(|line| is_about_the_search(line, space)) {
         return None;
     }
     lines.retain(|line| !profiles().is_comment(line) || is_complaint(line) || names_an_option(line, space));
