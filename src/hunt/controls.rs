@@ -2,37 +2,97 @@
 
 use std::time::Duration;
 
+use super::preflight::says_not_started;
 use super::runner::{Reuse, Runner};
-use crate::journal::Phase;
+use crate::journal::{Phase, Tally};
 use crate::launch::Executor;
-use crate::model::{Case, Evidence, Failure, Run, Verdict};
+use crate::model::{Case, Details, Evidence, Failure, Run, Verdict};
 use crate::space::Space;
-use crate::{Error, Kind};
+use crate::{Error, Kind, text};
 
 /// A control that fails gets this many tries, since it may only have met a flaky bug. One that strikes in 4 of 5 runs
 /// is then taken for a broken set-up once in 90 times.
 const MAX_TRIES: u32 = 20;
 /// Where the budget ends first, this many failures in a row are enough.
 const LEAST_TRIES: u32 = 2;
+/// A shell complains in one of this many last lines.
+const COMPLAINT_LINES: usize = 3;
+const SHOWN_LINES: usize = 10;
+
+/// A set-up can also break without a failure, as when a script says unknown for a solver that is gone. So the control
+/// runs once this many search runs in a row have ended worse than it did, and again whenever that number has doubled.
+const WORSE_RUNS_BEFORE_CONTROL: u64 = 40;
+/// A control that times out says something only if it once took less than this part of the cutoff.
+const QUICK_DIVISOR: u32 = 20;
+
+/// How well a run has ended, if it has not failed.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Quality {
+    NoPass,
+    /// A shell has said on the way that it could not start a program.
+    PassWithComplaint,
+    Pass,
+    Verified,
+}
+
+impl Quality {
+    fn of(run: &Run) -> Quality {
+        let Verdict::Passed(evidence) = run.verdict else { return Quality::NoPass };
+        let stderr = &run.printed.stderr;
+        if !stderr.is_empty() && says_not_started(&text::tail(stderr, COMPLAINT_LINES)) {
+            Quality::PassWithComplaint
+        } else if evidence == Evidence::Verified {
+            Quality::Verified
+        } else {
+            Quality::Pass
+        }
+    }
+}
 
 /// The case that serves as the control where no nearer one is known.
 #[derive(Clone)]
 pub(super) struct EarlierPass {
     case: Case,
-    is_verified: bool,
+    quality: Quality,
+    wall: Duration,
     /// The target's file has changed since.
     is_of_older_build: bool,
+    worse_in_a_row: u64,
+    next_control_at: u64,
 }
 
 impl EarlierPass {
-    /// Keeps this run in the place of `kept`, if it has passed and makes a better control.
-    pub fn keep_better(kept: &mut Option<EarlierPass>, case: &Case, run: &Run) {
-        let Verdict::Passed(evidence) = run.verdict else { return };
-        let is_verified = evidence == Evidence::Verified;
-        let is_better = kept.as_ref().is_none_or(|kept| kept.is_of_older_build || (is_verified && !kept.is_verified));
-        if is_better {
-            *kept = Some(EarlierPass { case: case.clone(), is_verified, is_of_older_build: false });
+    /// Takes note of a run. It takes the place of `kept` if it has passed, and makes a better control.
+    pub fn note(kept: &mut Option<EarlierPass>, case: &Case, run: &Run, phase: Phase) {
+        let quality = Quality::of(run);
+        let is_better = kept.as_ref().is_none_or(|kept| kept.is_of_older_build || quality > kept.quality);
+        if is_better && quality > Quality::NoPass {
+            *kept = Some(EarlierPass {
+                case: case.clone(),
+                quality,
+                wall: run.wall,
+                is_of_older_build: false,
+                worse_in_a_row: 0,
+                next_control_at: WORSE_RUNS_BEFORE_CONTROL,
+            });
+        } else if let Some(kept) = kept
+            && phase == Phase::Search
+            && run.verdict.failure().is_none()
+        {
+            kept.worse_in_a_row = if quality < kept.quality { kept.worse_in_a_row + 1 } else { 0 };
         }
+    }
+
+    /// Whether so many runs have ended worse that the control is to run. True only once for each time.
+    pub fn take_due_control(&mut self) -> bool {
+        if self.worse_in_a_row == 0 {
+            self.next_control_at = WORSE_RUNS_BEFORE_CONTROL;
+        }
+        let is_due = self.worse_in_a_row >= self.next_control_at;
+        if is_due {
+            self.next_control_at *= 2;
+        }
+        is_due
     }
 
     pub fn note_new_build(&mut self) {
@@ -68,7 +128,7 @@ impl Controls<'_> {
             }
         }
         let Some(earlier) = self.runner.earlier_pass() else { return Control::NoneToRun };
-        let doubted = if earlier.is_verified { Doubted::Nothing } else { Doubted::WrongAnswers };
+        let doubted = if earlier.quality == Quality::Verified { Doubted::Nothing } else { Doubted::WrongAnswers };
         if earlier.is_of_older_build {
             // The new build may have a real bug under the options of that case.
             return self.run_again(&earlier.case.with_config(self.space.default_config()), doubted);
@@ -93,19 +153,57 @@ impl Controls<'_> {
         }
         match last_failure {
             Some(failure) if failures >= LEAST_TRIES => {
-                self.abort("a case that passed earlier now fails, so the set-up has broken", case, &failure);
+                self.abort("a case that passed earlier now fails, so the set-up has broken", case, &failure.details);
                 Control::SetupBroke
             }
             _ => Control::CutShort,
         }
     }
 
+    /// After a search run. Ends the hunt if many runs have ended badly, and the control now does so too.
+    pub fn watch(&self) {
+        let Some(earlier) = self.runner.take_due_control() else { return };
+        let mut worse_runs = 0;
+        let mut last = None;
+        while worse_runs < MAX_TRIES {
+            let outcome = self.runner.outcome(&earlier.case, Phase::Check, self.cutoff, Reuse::Never);
+            let Some(run) = outcome.and_then(|outcome| outcome.run) else { break };
+            let timed_out = matches!(run.verdict, Verdict::Timeout);
+            // A failure has controls of its own.
+            let says_nothing =
+                run.verdict.failure().is_some() || (timed_out && earlier.wall > self.cutoff / QUICK_DIVISOR);
+            if says_nothing || Quality::of(&run) >= earlier.quality {
+                return;
+            }
+            worse_runs += 1;
+            last = Some(run);
+            if timed_out && worse_runs >= LEAST_TRIES {
+                break;
+            }
+        }
+        if let Some(run) = last
+            && worse_runs >= LEAST_TRIES
+        {
+            let actual = match run.verdict {
+                Verdict::Passed(_) => "ends as if all was well, but has lost its model or cannot start a program",
+                Verdict::Unknown => "says unknown",
+                _ => "meets a limit",
+            };
+            let streams = [&run.printed.stdout, &run.printed.stderr].map(|stream| text::tail(stream, SHOWN_LINES));
+            let details =
+                Details { actual: actual.into(), output: streams.join("\n").trim().into(), ..Details::default() };
+            self.abort("a case that passed earlier now ends worse, so the set-up has broken", &earlier.case, &details);
+        }
+    }
+
     /// Ends the hunt with an error that shows this run.
-    pub fn abort(&self, cause: &str, case: &Case, failure: &Failure) {
+    pub fn abort(&self, cause: &str, case: &Case, details: &Details) {
         let error = Error::new(cause, "repair the set-up and go on with --resume; what was found before is kept")
             .note(format!("command: {}", self.executor.map_or(String::new(), |executor| executor.shown(case))))
-            .note(format!("it {}", failure.details.actual))
-            .note(failure.details.quoted_output());
+            .note(format!("it {}", details.actual))
+            .note(details.quoted_output());
+        // Some of the draws have only shown the fault of the set-up.
+        self.runner.amend_tally(Tally::forget_uniform_draws);
         self.runner.abort(error);
     }
 }

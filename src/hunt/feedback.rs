@@ -24,6 +24,7 @@ use crate::model::{Case, Evidence, Failure, Instance, Run, Verdict};
 use crate::repair::Repaired;
 use crate::scenario::Scenario;
 use crate::search::{Retry, Search};
+use crate::text::pattern;
 use crate::{Error, Kind};
 
 /// The share of all run time that may go to suspected hangs which turn out to be merely slow.
@@ -98,6 +99,11 @@ impl<'a> Feedback<'a> {
         }
     }
 
+    /// Runs the control if the latest search runs have all ended badly.
+    pub fn watch_setup(&self) {
+        self.controls.watch();
+    }
+
     fn may_be_hang(&self, run: &Run, limit: Duration) -> bool {
         if !matches!(run.verdict, Verdict::Timeout) || !run.trivial {
             return false;
@@ -133,7 +139,7 @@ impl<'a> Feedback<'a> {
             self.controls.abort(
                 "the wrapper reports ABORT, which means a fault of the set-up",
                 &suspect.case,
-                &suspect.failure,
+                &suspect.failure.details,
             );
             return;
         }
@@ -231,6 +237,14 @@ impl<'a> Feedback<'a> {
             let warning = Error::new(cause, "correct the instance, or leave it out");
             self.drop_instance(&instance, "the target refuses it", Some(warning));
             return;
+        }
+        if is_under_defaults && pattern!(r"^exit code \d+$").is_match(&suspect.signature().text) {
+            let cause =
+                format!("the target {} under its defaults, which counts as a crash", finding.failure.details.actual);
+            self.runner.warn(Error::new(
+                cause,
+                "if that is an ordinary end, list it under `exit_codes.ok`, or check --domain",
+            ));
         }
         let filed = self.file(suspect, finding);
         let added = self.triage.with(|triage| triage.add_minimized(filed, region, runs));

@@ -71,6 +71,9 @@ fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, related: &RelatedBu
         return Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: None };
     }
 
+    if prober.is_flaky() && prober.has_changes() && confirm::strikes_the_defaults_too(prober) {
+        prober.set_config(prober.space().default_config());
+    }
     let survey = strategy.survey(prober);
     let is_simplified = survey.config != prober.case().config;
     prober.set_config(survey.config.clone());

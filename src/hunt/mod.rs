@@ -21,6 +21,7 @@
 mod budget;
 mod bugs;
 mod cache;
+mod call_check;
 mod controls;
 mod dispatch;
 mod dry;
@@ -180,6 +181,7 @@ impl<'a> Hunt<'a> {
         }
         let sample = Sample::take(&mut run);
         self.feedback.after_run(case, run, *limit, Retry::Longer);
+        self.feedback.watch_setup();
         Some(sample)
     }
 

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
-use super::plan::{Plan, listed_instances, solver_seeds, supply};
+use super::call_check;
+use super::plan::{Goal, Plan, listed_instances, solver_seeds, supply};
 use crate::launch::Executor;
 use crate::model::{Allowance, Case, Failure, Instance, Run, Target, Verdict};
 use crate::search::{Pool, Seeds};
@@ -57,6 +58,15 @@ pub(crate) fn preflight(
     let mut rng = Random::seed_from_u64(seed);
     let generated = std::iter::from_fn(|| supply.as_ref()?.make(&pool.order_now(&mut rng)?));
     let tried = preflight.try_until_one_works(listed.into_iter().step_by(step).chain(generated))?;
+    if settings.changes_only
+        && matches!(plan.goal, Goal::Hunt)
+        && let (Some(executor), Some((case, run))) = (executor, tried.last())
+        && run.verdict.is_pass()
+    {
+        let take_run = || preflight.take_extra_run();
+        let allowance = Allowance { deadline: preflight.deadline, ..Allowance::new(preflight.limit, &take_run) };
+        call_check::check(executor, preflight.space, case, &allowance)?;
+    }
     Ok(FirstTries { tried, runs: preflight.runs.get(), limit: preflight.limit })
 }
 

@@ -238,7 +238,7 @@ impl<'a> Runner<'a> {
             books.cache.set(fingerprint, memo);
             // A cut-down input may pass without the target doing any of its work.
             if phase != Phase::Reduce {
-                EarlierPass::keep_better(&mut books.earlier_pass, case, run);
+                EarlierPass::note(&mut books.earlier_pass, case, run, phase);
             }
         });
     }
@@ -255,6 +255,14 @@ impl<'a> Runner<'a> {
 
     pub fn earlier_pass(&self) -> Option<EarlierPass> {
         self.books.with(|books| books.earlier_pass.clone())
+    }
+
+    /// See [`EarlierPass::take_due_control`].
+    pub fn take_due_control(&self) -> Option<EarlierPass> {
+        self.books.with(|books| {
+            let earlier = books.earlier_pass.as_mut()?;
+            earlier.take_due_control().then(|| earlier.clone())
+        })
     }
 
     /// Whether a run may have others beside it.

@@ -126,6 +126,7 @@ pub(crate) fn opening(plan: &Plan, executor: Option<&Executor>, seed: u64) -> Re
         shard: plan.shard,
         known_regions: known.regions().iter().map(|region| region.named(&scenario.source.space)).collect(),
         is_merged: false,
+        missing_instances: scenario.missing_instances,
         listed_instances: scenario.instances.len(),
         lacks_input: supply.is_none()
             && scenario.instances.is_empty()

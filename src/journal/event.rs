@@ -38,6 +38,9 @@ pub(crate) struct Start {
     /// How many instances the user has given.
     #[serde(default)]
     pub listed_instances: usize,
+    /// The further ones whose files were not found.
+    #[serde(default)]
+    pub missing_instances: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -15,6 +15,12 @@ const LOG_LINES: usize = 20;
 pub(crate) struct Observations {
     /// Whether the target has passed with an option that does not exist. None if that was not tried.
     pub accepts_nonsense: Option<bool>,
+    /// The target has refused that option before the others, and not after them.
+    pub loses_later_options: bool,
+    /// The starts of the lines in which the target repeats any option that it is given.
+    pub echo_prefixes: IndexSet<String>,
+    /// One of several merged hunts has seen no option have an effect.
+    pub has_part_without_effect: bool,
     /// None until the group tests have ended.
     pub effects: Option<Effects>,
     /// The SHA-256 of each build that has replaced the one with which the hunt began.
@@ -73,6 +79,9 @@ pub(crate) enum Trouble {
 impl Observations {
     pub fn absorb(&mut self, other: Observations) {
         self.accepts_nonsense = other.accepts_nonsense.or(self.accepts_nonsense);
+        self.loses_later_options |= other.loses_later_options;
+        self.echo_prefixes.extend(other.echo_prefixes);
+        self.has_part_without_effect |= other.has_part_without_effect;
         if let Some(theirs) = other.effects {
             let own = self.effects.get_or_insert_default();
             own.any |= theirs.any;

@@ -110,6 +110,13 @@ impl Record {
     /// Takes over what another hunt has observed, and its unconfirmed failures.
     pub fn absorb_doubts(&mut self, other: &Record) {
         self.observations.absorb(other.observations.clone());
+        if other.start.solver.sha256 != self.start.solver.sha256 {
+            self.observations.rebuilds.insert(other.start.solver.sha256.clone());
+        }
+        // Shards have one command, so what one of them has seen holds for all.
+        let has_no_effect = other.observations.effects.as_ref().is_some_and(|effects| !effects.any);
+        self.observations.has_part_without_effect |=
+            has_no_effect && other.bugs.is_empty() && other.start.shard.is_none();
         for failure in other.unconfirmed.values() {
             if let Some(own) = self.unconfirmed.values_mut().find(|own| own.signature == failure.signature) {
                 own.hits += failure.hits;

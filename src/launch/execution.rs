@@ -26,10 +26,14 @@ const WRAPPER_SLACK: Duration = Duration::from_secs(1);
 /// An error message shows this many words of a command.
 const SHOWN_WORDS: usize = 40;
 
-/// A deliberate fault in a call, to see whether the target notices it.
+/// A deliberate change to a call, to see what the target makes of it.
 #[derive(Clone, Copy)]
-pub(super) enum Variation {
-    NonsenseOption,
+pub(crate) enum Variation {
+    /// An option that no target has, after the others or before them.
+    NonsenseLast,
+    NonsenseFirst,
+    /// The parameters are passed even where they have their default values.
+    WrittenDefaults,
     /// A wrapper is told that this is the instance's answer.
     Answer(Status),
 }
@@ -60,8 +64,8 @@ impl<'a> Execution<'a> {
 
     pub fn vary(&mut self, variation: Variation) {
         match variation {
-            Variation::NonsenseOption => self.extras.has_nonsense_option = true,
             Variation::Answer(status) => self.extras.answer = Some(status),
+            _ => self.extras.variation = Some(variation),
         }
     }
 

@@ -127,12 +127,17 @@ impl Executor {
         self.solver.can_pass_nonsense()
     }
 
-    /// Runs the case with a further option that no target has.
-    pub fn run_with_nonsense(&self, case: &Case, allowance: &Allowance) -> Option<Run> {
+    /// See [`Variation::WrittenDefaults`].
+    pub fn written_defaults(&self, config: &Config) -> Vec<String> {
+        self.solver.written_defaults(config)
+    }
+
+    /// None if the run could not be made.
+    pub fn run_varied(&self, case: &Case, allowance: &Allowance, variation: Variation) -> Option<Run> {
         let ready = self.inputs.get(&case.instance).ok()?;
         let mut execution = Execution::new(self, case, ready.input(), allowance).ok()?;
         execution.use_fresh_worker();
-        execution.vary(Variation::NonsenseOption);
+        execution.vary(variation);
         judging::run(execution).ok()
     }
 

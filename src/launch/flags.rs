@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const DEFAULT_FORMAT: &str = "--{name}={value}";
 const WRAPPER_FORMAT: &str = "-{name} {value}";
 /// The name of an option that no target has.
-const NONSENSE_NAME: &str = "knobhunt_no_such_option";
+pub(crate) const NONSENSE_NAME: &str = "knobhunt_no_such_option";
 
 /// Each word, as the pieces between which the value goes.
 #[derive(Clone)]
@@ -95,11 +95,20 @@ impl Flags {
 
     /// In the file's order; a joined option stands where its first part does.
     pub fn words(&self, config: &Config) -> Vec<String> {
+        self.spell_all(config, self.changes_only)
+    }
+
+    /// The same with those that have their default values.
+    pub fn all_words(&self, config: &Config) -> Vec<String> {
+        self.spell_all(config, false)
+    }
+
+    fn spell_all(&self, config: &Config, changes_only: bool) -> Vec<String> {
         let mut words = Vec::new();
         let mut is_written = vec![false; self.joins.len()];
         let mut settled = None;
         for (id, value) in config.active() {
-            if self.changes_only && value == self.space[id].default {
+            if changes_only && value == self.space[id].default {
                 continue;
             }
             match self.styles[id.0] {

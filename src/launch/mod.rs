@@ -32,4 +32,6 @@ mod success;
 mod wrapper;
 
 pub(crate) use command::Places;
+pub(crate) use execution::Variation;
 pub(crate) use executor::Executor;
+pub(crate) use flags::NONSENSE_NAME;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::command::{self, Bindings, Places, Template};
+use super::execution::Variation;
 use super::flags::Flags;
 use super::{inspect, wrapper};
 use crate::domain::{Domain, Worker};
@@ -105,7 +106,7 @@ fn call_through_worker(settings: &mut Settings, worker: &dyn Worker) -> Result<(
 pub(super) struct Extras {
     /// What a wrapper gets as the specifics, where that is not what the instance list has.
     pub answer: Option<Status>,
-    pub has_nonsense_option: bool,
+    pub variation: Option<Variation>,
 }
 
 pub(super) struct Solver {
@@ -172,6 +173,11 @@ impl Solver {
         self.flags.words(config)
     }
 
+    /// The configuration as arguments, whatever `changes_only` says.
+    pub fn written_defaults(&self, config: &Config) -> Vec<String> {
+        self.flags.all_words(config)
+    }
+
     pub fn can_pass_nonsense(&self) -> bool {
         !self.flags.nonsense().is_empty()
     }
@@ -206,10 +212,12 @@ impl Solver {
     /// The process for a case, without its standard input. `is_resident` asks for the keeper's resident worker.
     pub fn launch(&self, case: &Case, places: &Places, extras: Extras, is_resident: bool) -> Launch {
         let scratch = Path::new(&places.scratch);
-        let mut params = self.params(&case.config);
-        if extras.has_nonsense_option {
-            params.extend_from_slice(self.flags.nonsense());
-        }
+        let params = match extras.variation {
+            Some(Variation::NonsenseLast) => [&self.params(&case.config), self.flags.nonsense()].concat(),
+            Some(Variation::NonsenseFirst) => [self.flags.nonsense(), &self.params(&case.config)].concat(),
+            Some(Variation::WrittenDefaults) => self.written_defaults(&case.config),
+            _ => self.params(&case.config),
+        };
         let bindings = self.bindings(case, &params, places);
         let own_env = &self.settings().env;
         let mut env: Vec<(OsString, OsString)> =

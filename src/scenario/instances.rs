@@ -26,6 +26,8 @@ pub(super) struct Gathered {
     pub warnings: Vec<Error>,
     /// The lists name files, and none exists. Their names are then among the instances.
     pub all_missing: Option<Error>,
+    /// How many listed files were not found.
+    pub missing: usize,
 }
 
 /// The key of the scenario that names a path.
@@ -245,6 +247,7 @@ impl Gatherer<'_> {
     /// Deals with the missing files. A target that takes names goes on with the files that are there.
     fn finish(mut self) -> Result<Gathered> {
         let mut all_missing = None;
+        let missing = self.missing.as_ref().map_or(0, |missing| missing.names.len());
         if let Some(Missing { first, names }) = self.missing.take() {
             let quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
             let which = match &quoted[..] {
@@ -264,7 +267,7 @@ impl Gatherer<'_> {
             }
         }
         let instances = self.found.into_values().map(Arc::new).collect();
-        Ok(Gathered { instances, lists: self.lists, warnings: self.warnings, all_missing })
+        Ok(Gathered { instances, lists: self.lists, warnings: self.warnings, all_missing, missing })
     }
 
     /// Whether an instance may be a name that only the target understands.

@@ -102,6 +102,8 @@ pub(crate) struct Scenario {
     pub instances: Vec<Arc<Instance>>,
     /// The lists that some of the instances came from.
     pub lists: Vec<List>,
+    /// How many listed files were left out because they are missing.
+    pub missing_instances: usize,
     all_files_missing: Option<Error>,
 }
 
@@ -116,6 +118,7 @@ impl Scenario {
         let gathered = instances::gather(&scenario.setup, &*scenario.domain)?;
         scenario.instances = gathered.instances;
         scenario.lists = gathered.lists;
+        scenario.missing_instances = gathered.missing;
         scenario.all_files_missing = gathered.all_missing;
         scenario.setup.warnings.extend(gathered.warnings);
         let settings = scenario.settings();
@@ -138,7 +141,15 @@ impl Scenario {
         setup.warnings.extend(source.warnings());
         adopt_irace_switches(&source, &mut setup.settings);
         let domain = domain::open(&setup, &source.space)?;
-        Ok(Scenario { setup, source, domain, instances: Vec::new(), lists: Vec::new(), all_files_missing: None })
+        Ok(Scenario {
+            setup,
+            source,
+            domain,
+            instances: Vec::new(),
+            lists: Vec::new(),
+            missing_instances: 0,
+            all_files_missing: None,
+        })
     }
 
     /// Fails if the lists name files and none of them exists, since a wrapper would only time out or crash on them.

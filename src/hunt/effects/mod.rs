@@ -57,6 +57,8 @@ pub(super) struct Task {
     /// What earlier sittings have found.
     pub earlier: Effects,
     pub accepts_nonsense: bool,
+    /// See [`Echo::prefixes`].
+    pub echo_prefixes: Vec<String>,
     /// The first try that has passed, so that it need not run again.
     pub first_try: Option<(Case, Sample)>,
 }
@@ -71,6 +73,7 @@ struct Tester<'a> {
     rng: Random,
     /// See [`Echo::marker`].
     echo_marker: String,
+    echo_prefixes: Vec<String>,
     /// By the case's fingerprint.
     transcripts: HashMap<u64, Transcript>,
     kept_lines: usize,
@@ -107,6 +110,7 @@ pub(super) fn run(hunt: &Hunt, executor: &Executor, task: Task) -> Effects {
         space,
         rng: Random::seed_from_u64(task.seed),
         echo_marker: if task.accepts_nonsense { String::new() } else { program },
+        echo_prefixes: task.echo_prefixes,
         transcripts: HashMap::new(),
         kept_lines: 0,
         noise: Noise::default(),
@@ -326,6 +330,10 @@ impl Tester<'_> {
     }
 
     fn transcribe(&self, case: &Case, sample: &Sample) -> Transcript {
-        Transcript::of(sample, &Echo { params: &self.executor.params(&case.config), marker: &self.echo_marker })
+        let params = self.executor.params(&case.config);
+        Transcript::of(
+            sample,
+            &Echo { params: &params, marker: &self.echo_marker, prefixes: &self.echo_prefixes, space: self.space },
+        )
     }
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::model::{Printed, Run, Verdict};
+use crate::space::Space;
 use crate::text::pattern;
 
 /// Of each stream, this much of the end is compared. Statistics and the answer come last.
@@ -50,9 +51,19 @@ pub(super) struct Echo<'a> {
     pub params: &'a [String],
     /// What a line must have besides them to count as an echo. It is empty for a target that takes any option.
     pub marker: &'a str,
+    /// What the target prints before the name of any option, even one that does not exist.
+    pub prefixes: &'a [String],
+    pub space: &'a Space,
 }
 
 impl Echo<'_> {
+    fn is_of_one_option(&self, line: &str) -> bool {
+        let mut rests = self.prefixes.iter().filter_map(|prefix| line.strip_prefix(prefix.as_str()));
+        rests.any(|rest| {
+            rest.split([' ', '=', ':', '\'', '"', ',']).next().is_some_and(|name| self.space.id(name).is_some())
+        })
+    }
+
     /// The line without the parameters, if it has them all in their order.
     fn strip(&self, line: &str) -> Option<String> {
         if !line.contains(self.marker) {
@@ -99,7 +110,7 @@ impl Transcript {
         let mut lines = HashSet::new();
         for stream in [stdout, stderr, result] {
             let text = String::from_utf8_lossy(&stream[stream.len().saturating_sub(MAX_BYTES)..]);
-            for line in text.lines() {
+            for line in text.lines().filter(|line| !echo.is_of_one_option(line)) {
                 lines.insert(Line::new(&masked(echo.strip(line).as_deref().unwrap_or(line))));
             }
         }
@@ -174,7 +185,11 @@ mod tests {
         let mut run = Run::new(Verdict::VERIFIED, Duration::ZERO);
         run.printed.stdout = stdout.into();
         let params: Vec<String> = params.split_whitespace().map(String::from).collect();
-        Transcript::of(&Sample::take(&mut run), &Echo { params: &params, marker: "" })
+        let space = crate::space::arbitrary::space("a {0, 1} [0]\nb {0, 1} [0]").space;
+        Transcript::of(
+            &Sample::take(&mut run),
+            &Echo { params: &params, marker: "", prefixes: &["c set ".into()], space: &space },
+        )
     }
 
     fn differ(one: &str, other: &str) -> bool {
@@ -198,6 +213,7 @@ mod tests {
             ("c - 1.52 4 0 1 9 300 17", "c - 1.61 4 0 1 9 300 17"),
             ("[12:00:59] reading /tmp/a/x.cnf", "[12:01:00] reading /tmp/b/x.cnf"),
             ("Result for SMAC: SAT, 0.5, 0, 0, 1", "Result for SMAC: SAT, 0.71, 0, 0, 1"),
+            ("c set a to 0", "c set a to 1"),
             ("running ['s', '--a=0', '--b=0']", "running ['s', '--a=1', '--b=0']"),
         ] {
             assert!(!differ(one, other), "{one}");

@@ -296,10 +296,14 @@ impl<'a> Prober<'a> {
             self.rate = self.rate.min(measured * RATE_MARGIN);
         }
         if repeats.runs > 0 && self.kind() != Kind::Hang {
-            // The last repeat may have passed, but the case is one that fails.
-            self.context.runner.remember(&self.case, self.memo_of_failure());
+            self.remember_failure();
         }
         repeats
+    }
+
+    /// The last repeat may have passed, but the case is one that fails.
+    pub(super) fn remember_failure(&self) {
+        self.context.runner.remember(&self.case, self.memo_of_failure());
     }
 
     /// Runs the case with no other run beside it, until it fails or has passed `most` times. Any failure counts, since
