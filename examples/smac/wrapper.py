@@ -12,7 +12,8 @@ def flag(name: str, value: str) -> str:
 def main() -> None:
     instance, _, cutoff, _, seed, *pairs = sys.argv[1:]
     flags = [flag(name[1:], value.strip("'")) for name, value in zip(pairs[::2], pairs[1::2])]
-    command = ["minisat", "-verb=0", f"-rnd-seed={max(int(seed), 1)}", *flags, instance]
+    # MiniSat prints its statistics, from which knobhunt sees that the options have an effect.
+    command = ["minisat", "-verb=1", f"-rnd-seed={max(int(seed), 1)}", *flags, instance]
     started = time.monotonic()
     try:
         code = subprocess.run(command, timeout=float(cutoff), check=False).returncode

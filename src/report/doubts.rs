@@ -1,9 +1,10 @@
 //! Why a hunt shows less than it seems to. Each doubt says what was seen, and what to change.
 
-use super::View;
 use super::evidence::{percent, reasons};
+use super::view::UniformDraws;
+use super::{View, associations};
 use crate::journal::{End, GivenRuns, Phase, Trouble};
-use crate::model::Doubt;
+use crate::model::{Doubt, Reason};
 use crate::scenario::slips;
 use crate::text::{count, some_of};
 
@@ -20,6 +21,12 @@ const LEAST_RUNS: u64 = 50;
 /// Nor is it enough to have tried less than one in this many pairs of values.
 const PAIRS_PER_TRIED_PAIR: u64 = 5;
 
+/// A minority of runs is a doubt too from one in this many on, where a limit or a checker has hidden how they end.
+const RUNS_PER_HIDDEN_RUN: u64 = 10;
+const LEAST_HIDDEN_RUNS: u64 = 10;
+/// Fewer are enough where particular values go with them, so that a busy machine cannot be the cause.
+const LEAST_RUNS_WITH_VALUES: u64 = 3;
+
 /// The gravest first.
 pub(super) fn all(view: &View) -> Vec<Doubt> {
     let record = view.record;
@@ -35,7 +42,17 @@ pub(super) fn all(view: &View) -> Vec<Doubt> {
         // `shrink` has no search.
         Some(runs) if view.tally.of(Phase::Search) == 0 => doubts.extend(of_given_runs(view, runs)),
         _ => {
-            let of_search = [undecided, unchecked, empty_space, no_input, no_effect, dropped_instances, too_few_runs];
+            let of_search = [
+                undecided,
+                over_limits,
+                unchecked,
+                empty_space,
+                no_input,
+                lost_options,
+                no_effect,
+                dropped_instances,
+                too_few_runs,
+            ];
             doubts.extend(of_search.into_iter().filter_map(|doubt| doubt(view)));
         }
     }
@@ -87,7 +104,7 @@ fn rebuilt(view: &View) -> Option<Doubt> {
     let latest = view.record.observations.rebuilds.last()?;
     let solver = &view.record.start.solver;
     let text = format!(
-        "{} changed during the hunt (SHA-256 {:.12}, then {latest:.12}), so no build had all of the runs. Hunt again, \
+        "{} changed during the hunt or between merged ones (SHA-256 {:.12}, then {latest:.12}), so no build had all of the runs. Hunt again, \
          on a copy that stays as it is.",
         solver.file, solver.sha256
     );
@@ -186,9 +203,50 @@ fn undecided(view: &View) -> Option<Doubt> {
     })
 }
 
+fn are_many(hidden: u64, all: u64) -> bool {
+    hidden >= LEAST_HIDDEN_RUNS && hidden * RUNS_PER_HIDDEN_RUN >= all
+}
+
+/// Runs that a tuner would lose, and that may hang or leak.
+fn over_limits(view: &View) -> Option<Doubt> {
+    let tally = &view.tally;
+    if undecided(view).is_some() {
+        return None;
+    }
+    let too_large = tally.with_outcome("memout") + tally.with_outcome("overflow");
+    if are_many(too_large, tally.of(Phase::Search)) {
+        let text = format!(
+            "{} of the search runs met the limit on memory, output or threads. Raise it, or narrow the space.",
+            percent(too_large, tally.of(Phase::Search))
+        );
+        return Some(Doubt::new("runs-over-limits", text));
+    }
+    let UniformDraws { draws, cut_short, .. } = view.uniform;
+    let rows = associations::rows(view, |uses| uses.timeouts);
+    let least = if rows.is_empty() { LEAST_HIDDEN_RUNS } else { LEAST_RUNS_WITH_VALUES };
+    if cut_short < least || cut_short * RUNS_PER_HIDDEN_RUN < draws {
+        return None;
+    }
+    let values = some_of(rows.iter().filter_map(|row| row["value"].as_str()));
+    let mostly = if values.is_empty() { values } else { format!(", mostly with {values}") };
+    let text = format!(
+        "{} of the uniform draws took far longer than usual and were cut short{mostly}. They may hang. Give them the \
+         full cutoff with --strategy spybug, add tiny instances with --generate, or narrow the space.",
+        percent(cut_short, draws)
+    );
+    Some(Doubt::new("runs-over-limits", text))
+}
+
+fn lost_options(view: &View) -> Option<Doubt> {
+    let text = "The solver refuses an unknown option before the others but not after them, so later options are lost. \
+                Have its script hand on all arguments, as \"$@\".";
+    view.record.observations.loses_later_options.then(|| Doubt::new("arguments-dropped", text))
+}
+
 fn unchecked(view: &View) -> Option<Doubt> {
     let passed = view.tally.passed();
-    if view.evidence.unchecked * 2 <= passed {
+    let checker_is_silent = are_many(view.tally.reasons[Reason::CheckerSilent as usize], passed);
+    if view.evidence.unchecked * 2 <= passed && !checker_is_silent {
         return None;
     }
     let main = reasons(view).into_iter().next()?;
@@ -233,6 +291,10 @@ fn no_input(view: &View) -> Option<Doubt> {
 
 fn no_effect(view: &View) -> Option<Doubt> {
     let observations = &view.record.observations;
+    if view.effects.any && observations.has_part_without_effect {
+        let text = "In one of the merged hunts, no option was seen to have an effect. Merge again without it.";
+        return Some(Doubt::new(NO_EFFECT, text));
+    }
     if view.effects.any || !can_vary(view) || view.tally.decided() == 0 {
         return None;
     }
@@ -250,6 +312,11 @@ fn no_effect(view: &View) -> Option<Doubt> {
 fn dropped_instances(view: &View) -> Option<Doubt> {
     let dropped = &view.record.dropped;
     let listed = view.record.start.listed_instances;
+    let missing = view.record.start.missing_instances;
+    if missing > 0 && missing >= listed {
+        let text = format!("{missing} of the {} listed files are missing. Correct the list.", missing + listed);
+        return Some(Doubt::new("instances-dropped", text));
+    }
     let is_most = listed > 0 && dropped.len() * 2 >= listed;
     let text = format!(
         "The hunt dropped {} of {}, the first because {}. Correct them, or give others.",
@@ -262,7 +329,8 @@ fn dropped_instances(view: &View) -> Option<Doubt> {
 
 fn too_few_runs(view: &View) -> Option<Doubt> {
     let decided = view.tally.decided();
-    if decided == 0 || matches!(view.record.end, Some(End::Exhausted | End::NoInstances)) {
+    // Where most runs decide nothing, more of them would not help.
+    if undecided(view).is_some() || decided == 0 || matches!(view.record.end, Some(End::Exhausted | End::NoInstances)) {
         return None;
     }
     let (tried, possible) = view.coverage.pairs();

@@ -92,8 +92,34 @@ fn shards_that_die_or_never_start_are_doubts_with_their_error() {
     sandbox.run("report out").exits(2).says("1 shard (1) died").says("./inner: not found");
 }
 
-/// Set-ups as a hurried user makes them: the script `./solver`, and the words of the command. `./good` is correct.
-const BROKEN: [(&str, &str); 24] = [
+const KNOWS_ITS_OPTIONS: &str = r#"for word; do case $word in --s[0-9]=* | [!-]*) ;; *) echo "error: invalid option $word" >&2; exit 1; esac; done
+[ -n "$file" ] || { echo 'error: no input' >&2; exit 1; }"#;
+
+/// Set-ups as a hurried user makes them: the script `./solver`, and the words of the command. `./good` is correct, and so
+/// is `./strict`, which also refuses what it does not know.
+const BROKEN: [(&str, &str); 34] = [
+    (
+        r#"for word; do case $word in --*=*) word=${word#--}; echo "c set ${word%=*} to ${word#*=}"; esac; done; picosat "$file""#,
+        "-- ./solver",
+    ),
+    (r#"exec ./strict "$1" "$file""#, "-- ./solver"),
+    (r#"exec ./strict $1 $2 $3"#, "--changes-only -- ./solver"),
+    ("", "--changes-only --param-format -{name}={value} -- ./strict"),
+    (r#"echo >>calls; [ "$(wc -l <calls)" -gt 200 ] && exec echo s UNKNOWN; exec ./good "$@""#, "-- ./solver"),
+    (r#"echo >>calls; [ "$(wc -l <calls)" -gt 200 ] && exec ./good "$@" >/dev/full; exec ./good "$@""#, "-- ./solver"),
+    (
+        r#"echo >>calls; [ "$(wc -l <calls)" -gt 15 ] && rm -f good; ./good "$@" | cat"#,
+        "--domain plain --instances fixed.cnf -- ./solver",
+    ),
+    (
+        r#"echo >>calls; n=$(wc -l <calls); [ $n -gt 60 ] && [ $((n % 100)) -lt 12 ] && exit 3; exec ./good "$@""#,
+        "--jobs 1 -- ./solver",
+    ),
+    (r#"exec ./good "$@""#, "--domain plain --instances mostly-gone.txt --with exit_codes.ok=[10] -- ./solver"),
+    (
+        r#"./good "$1" "$7"; status=$?; : >"$file"; exit $status"#,
+        "--with proof_checker=true -- ./solver {params} {instance} {proof}",
+    ),
     (r#"exec picosat "$file""#, "-- ./solver"),
     (r#"set -x; echo "options: $*"; picosat "$file""#, "-- ./solver"),
     (r#"./good "$@" >/dev/null"#, "-- ./solver"),
@@ -127,7 +153,11 @@ const BROKEN: [(&str, &str); 24] = [
 fn no_broken_set_up_ends_clean_or_blames_an_option() {
     for (script, words) in BROKEN {
         let sandbox = Sandbox::with(&switches(6), script);
-        sandbox.solver("good", GOOD).file("fixed.cnf", SATISFIABLE);
+        sandbox
+            .solver("good", GOOD)
+            .file("fixed.cnf", SATISFIABLE)
+            .file("mostly-gone.txt", "fixed.cnf\na.cnf\nb.cnf\n");
+        sandbox.solver("strict", &format!("{KNOWS_ITS_OPTIONS}; {GOOD}"));
         let family = if words.contains("--domain") || words.contains("--generate") { "--pcs s.pcs" } else { SMALL };
         let ran = sandbox.hunt(&format!("{family} --runs 300 {words}"));
         if !sandbox.path("out/summary.json").exists() {
@@ -135,6 +165,7 @@ fn no_broken_set_up_ends_clean_or_blames_an_option() {
             continue;
         }
         assert_ne!(text(&sandbox.summary()["verdict"]), "clean", "{script} {words}");
+        assert!(!sandbox.read("out/repaired.pcs").contains("\n{"), "{script} {words}");
         for bug in sandbox.bugs() {
             assert!(bug["config"].as_object().unwrap().is_empty(), "{script} {words}: {bug}");
         }

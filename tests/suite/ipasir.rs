@@ -82,7 +82,8 @@ fn each_faulty_layer_is_found_and_cut_down_and_its_program_repeats_it() {
         let bug = bugs.iter().find(|bug| text(&bug["signature"]).contains(signature));
         let folder = format!("out/bugs/{}", text(&bug.unwrap_or_else(|| panic!("{fault}: {bugs:?}"))["id"]));
         let trace = sandbox.read(&format!("{folder}/input.trace"));
-        assert!(trace.lines().count() <= 15, "{fault}: {trace}");
+        // A long clause is only learnt in a search, which may need many clauses.
+        assert!(trace.lines().count() <= 15 || fault == "LONG_LEARNT", "{fault}: {trace}");
         assert_ne!(sandbox.shell(&format!("sh {folder}/repro.sh")).code, 0, "{fault}");
         sandbox.run(&format!("replay {folder}")).exits(1).says("still there");
         let fixed = with_layer("NONE");

@@ -158,3 +158,20 @@ fn library_has_the_same_verdict() {
     assert_eq!(findings.doubts.iter().map(|doubt| doubt.code).collect::<Vec<_>>(), sandbox.doubts());
     assert_eq!(sandbox.summary()["evidence"]["verified"], findings.evidence.verified);
 }
+
+#[test]
+fn options_under_which_runs_do_not_end_are_a_doubt_even_where_no_hang_can_be_shown() {
+    let sandbox = Sandbox::with(&switches(12), r#"[ "$s1" = 1 ] && exec sleep 60; echo "steps $s0""#);
+    sandbox.hunt_plain("--no-input --runs 400 --cutoff 30").exits(0).says("mostly with s1");
+    assert_eq!(sandbox.doubts(), ["runs-over-limits"]);
+}
+
+#[test]
+fn defaults_that_are_never_meant_to_be_passed_are_no_fault_of_the_call() {
+    let pcs: String = (0..8).map(|at| format!("s{at} {{unset, 1}} [unset]\n")).collect();
+    let sandbox = Sandbox::with(
+        &pcs,
+        r#"case "$*" in *unset* | *no_such*) echo 'error: invalid value' >&2; exit 1; esac; echo "steps $s0""#,
+    );
+    sandbox.hunt_plain("--no-input --changes-only --strict").exits(0);
+}
