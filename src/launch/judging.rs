@@ -66,7 +66,7 @@ pub(super) fn attempt(execution: &mut Execution, side_results: &mut SideResults)
     Ok(Attempt { finished, result, verdict })
 }
 
-/// A run whose exit code is ordinary may still say why it has no answer.
+/// A run whose exit code is ordinary may still say why it has no answer, or that it refuses an option.
 fn with_last_words(
     executor: &Executor,
     finished: &Finished,
@@ -83,6 +83,10 @@ fn with_last_words(
         Verdict::Passed(_) if implied == Some(Status::Unknown) => Verdict::Unknown,
         // With no answer to judge, only its words can tell that the target has not done its work.
         Verdict::Passed(_) if !judges_answers(executor) => rules.refusal_in_so_many_words(finished).unwrap_or(verdict),
+        Verdict::Passed(_) => rules.refusal_beside_an_answer(finished).unwrap_or(verdict),
+        Verdict::Failed(ref failure) if failure.signature.kind <= Kind::BadProof => {
+            rules.refusal_beside_an_answer(finished).unwrap_or(verdict)
+        }
         _ => verdict,
     }
 }

@@ -175,3 +175,21 @@ fn defaults_that_are_never_meant_to_be_passed_are_no_fault_of_the_call() {
     );
     sandbox.hunt_plain("--no-input --changes-only --strict").exits(0);
 }
+
+#[test]
+fn error_about_an_option_is_a_refusal_even_where_a_stale_answer_follows() {
+    let solver = r#"if [ "$s2" = 1 ]; then echo 'error: invalid value for --s2' >&2; else picosat "$file" >answer; fi
+echo "c steps $s0"; cat answer"#;
+    let sandbox = Sandbox::with(&switches(6), solver);
+    sandbox.hunt(&format!("{SMALL} --runs 300 --jobs 1 -- ./solver")).exits(1);
+    assert_eq!(sandbox.findings(), ["rejected s2=1"]);
+}
+
+#[test]
+fn complaint_about_its_own_model_does_not_turn_a_wrong_answer_into_a_refusal() {
+    let solver = r#"[ "$s2" = 1 ] || exec picosat "$file"
+echo 'error: invalid model under option s2' >&2; echo s UNSATISFIABLE"#;
+    let sandbox = Sandbox::with(&switches(6), solver);
+    sandbox.file("f.cnf", SATISFIABLE).hunt("--pcs s.pcs --instances f.cnf --runs 200 -- ./solver").exits(1);
+    assert_eq!(sandbox.findings(), ["wrong-unsat s2=1"]);
+}

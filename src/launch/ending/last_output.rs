@@ -36,6 +36,11 @@ impl LastOutput {
         LastOutput { text: format!("{stdout}\n{stderr}"), lines, has_stderr: !stderr.trim().is_empty() }
     }
 
+    /// The last lines of standard error alone; latest first.
+    pub fn stderr_lines(finished: &Finished) -> Vec<String> {
+        last_lines(&end_without_colours(&finished.stderr), STDERR_LINES)
+    }
+
     /// A quick look, which spares most runs the full one.
     pub fn mentions_error(finished: &Finished) -> bool {
         let has_word = |stream: &[u8]| {

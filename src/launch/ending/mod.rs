@@ -156,6 +156,17 @@ impl Rules {
         Some(self.refusal(line).into())
     }
 
+    /// The refusal in a run that has an answer all the same. A script may then be showing that of an earlier run, and
+    /// a solver that goes on has done so without the option.
+    pub fn refusal_beside_an_answer(&self, finished: &Finished) -> Option<Verdict> {
+        if finished.stderr.is_empty() || !LastOutput::mentions_error(finished) {
+            return None;
+        }
+        let lines = LastOutput::stderr_lines(finished);
+        let line = lines.iter().find(|line| refusal::refuses_beside_an_answer(line, &self.space))?;
+        Some(self.refusal(line).into())
+    }
+
     /// Why a target that gave no answer gave none, if it says so.
     pub fn explain_silence(&self, finished: &Finished, how: &str) -> Option<Verdict> {
         let output = LastOutput::of(finished);

@@ -100,6 +100,12 @@ pub(super) fn is_error_about_option(line: &str, space: &Space) -> bool {
     is_labelled_as_error(line) && names_an_option(line, space) && !pattern!(r"(?i)ignor").is_match(line)
 }
 
+/// This much is asked of a run that has given an answer too. Its statistics, and its check of that answer, may have
+/// the words of a refusal.
+pub(super) fn refuses_beside_an_answer(line: &str, space: &Space) -> bool {
+    is_error_about_option(line, space) && !profiles().is_comment(line) && !tells_of_a_fault(line)
+}
+
 /// Whether the message of an uncaught exception or a panic is a refusal. Its label says nothing, since all have one.
 pub(super) fn is_thrown(line: &str, space: &Space) -> bool {
     let is_slip = pattern!(r"(Type|Key|Index|Attribute|Name)Error|NullPointer|ClassCast|out_of_range").is_match(line);
