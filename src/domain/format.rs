@@ -43,6 +43,8 @@ pub(crate) struct Prepared {
     pub answer_size: u64,
     /// Brute force solves it at once, so a run that does not end on it is a hang.
     pub trivial: bool,
+    /// It asks nothing of a solver, as a formula without clauses does.
+    pub is_empty: bool,
 }
 
 /// An instance, ready for the target.

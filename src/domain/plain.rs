@@ -47,8 +47,8 @@ impl Format for Plain {
         &[]
     }
 
-    fn prepare(&self, _: &str, _: &[u8]) -> Result<Prepared> {
-        Ok(Prepared::default())
+    fn prepare(&self, _: &str, text: &[u8]) -> Result<Prepared> {
+        Ok(Prepared { is_empty: text.is_empty(), ..Prepared::default() })
     }
 
     fn size(&self, text: &[u8]) -> (usize, &'static str) {

@@ -58,6 +58,8 @@ pub(crate) struct Tally {
     pub status_alone: u64,
     /// In the order of [`Reason::ALL`].
     pub reasons: [u64; Reason::ALL.len()],
+    /// Search runs that passed on an instance which asks nothing of a solver.
+    pub on_empty_input: u64,
 }
 
 impl Tally {
@@ -82,6 +84,7 @@ impl Tally {
             on_others_word,
             status_alone,
             reasons,
+            on_empty_input,
         } = self;
         let single_counts = [
             unchecked,
@@ -100,7 +103,7 @@ impl Tally {
             on_others_word,
             status_alone,
         ];
-        runs.iter_mut().chain(outcomes).chain(single_counts).chain(reasons)
+        runs.iter_mut().chain(outcomes).chain(single_counts).chain(reasons).chain([on_empty_input])
     }
 
     pub fn total(&self) -> u64 {
@@ -184,6 +187,9 @@ impl Tally {
         }
         if phase == Phase::Search {
             self.add_outcome(&run.verdict);
+            if run.is_on_empty_input && run.verdict.is_pass() {
+                self.on_empty_input += 1;
+            }
         }
     }
 

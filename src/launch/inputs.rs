@@ -131,7 +131,8 @@ impl Inputs {
         match &instance.content {
             Content::Absent | Content::Name => Ok(self.original(instance, None, Prepared::default(), 0)),
             Content::File(path) if self.is_passed_unread(path) => {
-                Ok(self.original(instance, Some(path), Prepared::default(), 0))
+                let is_empty = path.metadata().is_ok_and(|file| file.is_file() && file.len() == 0);
+                Ok(self.original(instance, Some(path), Prepared { is_empty, ..Prepared::default() }, 0))
             }
             Content::File(path) if self.for_wrapper => {
                 let text = self.read(path).map(|file| file.text).unwrap_or_default();

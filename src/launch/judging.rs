@@ -36,6 +36,7 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
         verdict,
         wall: finished.wall,
         trivial: execution.input().prepared.trivial,
+        is_on_empty_input: execution.input().prepared.is_empty,
         finds: side_results.finds,
         warnings: side_results.warnings,
         printed: Printed { stdout: finished.stdout, stderr: finished.stderr, result },

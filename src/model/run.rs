@@ -43,6 +43,8 @@ pub(crate) struct Run {
     pub wall: Duration,
     /// Whether brute force solves the instance at once.
     pub trivial: bool,
+    /// The instance asks nothing of a solver.
+    pub is_on_empty_input: bool,
     /// It timed out after it had begun to report a crash.
     pub was_dying: bool,
     /// Failures on the related instances that the judge tried.
@@ -59,6 +61,7 @@ impl Run {
             verdict,
             wall,
             trivial: false,
+            is_on_empty_input: false,
             was_dying: false,
             finds: Vec::new(),
             warnings: Vec::new(),

@@ -48,6 +48,7 @@ pub(super) fn all(view: &View) -> Vec<Doubt> {
                 unchecked,
                 empty_space,
                 no_input,
+                empty_instances,
                 lost_options,
                 no_effect,
                 dropped_instances,
@@ -287,6 +288,18 @@ fn no_input(view: &View) -> Option<Doubt> {
     let text = "The target got no input, so it may have had nothing to do. Give it --instances, or say with --no-input \
                 that it needs none.";
     (start.lacks_input && !start.setup.settings.no_input).then(|| Doubt::new("no-input", text))
+}
+
+fn empty_instances(view: &View) -> Option<Doubt> {
+    let passed = view.tally.passed();
+    if view.tally.on_empty_input * 2 <= passed {
+        return None;
+    }
+    let text = format!(
+        "{} of the passes were on empty instances, which give a solver nothing to do. Check how the files were made.",
+        percent(view.tally.on_empty_input, passed)
+    );
+    Some(Doubt::new("instances-empty", text))
 }
 
 fn no_effect(view: &View) -> Option<Doubt> {

@@ -193,3 +193,19 @@ echo 'error: invalid model under option s2' >&2; echo s UNSATISFIABLE"#;
     sandbox.file("f.cnf", SATISFIABLE).hunt("--pcs s.pcs --instances f.cnf --runs 200 -- ./solver").exits(1);
     assert_eq!(sandbox.findings(), ["wrong-unsat s2=1"]);
 }
+
+#[test]
+fn passes_on_empty_instances_are_a_doubt_in_every_domain() {
+    for (domain, name, instance, answer) in [
+        ("sat", "f.cnf", "p cnf 0 0\n", "echo s SATISFIABLE; echo v 0"),
+        ("count", "f.cnf", "p cnf 2 0\n", "echo s mc 4"),
+        ("asp", "f.lp", "% nothing\n", "printf 'Answer: 1\\n\\nSATISFIABLE\\n'"),
+        ("smt", "f.smt2", "(set-logic QF_BV)\n(check-sat)\n", r#"z3 "$file""#),
+        ("plain", "f.txt", "", "true"),
+    ] {
+        let sandbox = Sandbox::with(&switches(8), &format!(r#"echo "steps $s0" >&2; {answer}"#));
+        let words = format!("--pcs s.pcs --domain {domain} --instances {name} --runs 200 -- ./solver");
+        sandbox.file(name, instance).hunt(&words).exits(0);
+        assert_eq!(sandbox.doubts(), ["instances-empty"], "{domain}");
+    }
+}

@@ -66,6 +66,7 @@ impl Format for Count {
             answer_size: sat::format::answer_size(&formula),
             // Unused variables count here, since an enumerator is right to take long over many of them.
             trivial: formula.variables as usize <= sat::TRIVIAL_VARIABLES,
+            is_empty: formula.clauses.is_empty(),
             ..Prepared::default()
         };
         if formula.projection.is_some() {

@@ -26,6 +26,7 @@ impl Format for Ipasir {
         let solves = trace.calls.iter().filter(|call| **call == Call::Solve).count();
         Ok(Prepared {
             trivial: is_trivial(&trace),
+            is_empty: variables == 0 || solves == 0,
             answer_size: (variables * solves) as u64 * ANSWER_BYTES_PER_VARIABLE,
             parsed: Some(Box::new(trace)),
             ..Prepared::default()

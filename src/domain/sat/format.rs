@@ -28,6 +28,7 @@ impl Format for Sat {
             irregular: irregularity.map(|how| (how, formula.dimacs().into_bytes())),
             answer_size: answer_size(&formula),
             trivial: is_trivial(&formula),
+            is_empty: formula.clauses.is_empty(),
             parsed: Some(Box::new(formula)),
         })
     }

@@ -26,6 +26,7 @@ impl Format for Smt {
         Ok(Prepared {
             rewritten,
             trivial: script.is_trivial(),
+            is_empty: script.is_empty(),
             answer_size: text.len() as u64 * ANSWER_BYTES_PER_BYTE,
             parsed: Some(Box::new(script)),
             ..Prepared::default()

@@ -139,6 +139,12 @@ impl Script {
         written(&commands)
     }
 
+    /// Whether it states nothing, or checks nothing. The checks do not show that for a script that is not covered.
+    pub fn is_empty(&self) -> bool {
+        let states = |command: &Sexp| command.head().starts_with("assert") || command.head() == "check-sat-assuming";
+        !self.commands.iter().any(states) || !self.commands.iter().any(is_check)
+    }
+
     /// Whether brute force decides every check at once.
     pub fn is_trivial(&self) -> bool {
         self.is_covered

@@ -113,6 +113,7 @@ impl Format for Asp {
         let parsed: Result<Parsed, String> = Parsed::new(text, self.recursive_weights);
         Ok(Prepared {
             trivial: parsed.as_ref().is_ok_and(Parsed::is_trivial),
+            is_empty: parsed.as_ref().is_ok_and(|parsed| parsed.program.rules.is_empty()),
             answer_size: text.len() as u64,
             parsed: Some(Box::new(parsed)),
             ..Prepared::default()
