@@ -40,6 +40,7 @@ pub(crate) fn slips(settings: &Settings, space: &Space, has_effect: &dyn Fn(&str
     slips.extend(dropped_by_shell(settings, space));
     slips.extend(mistyped_placeholders(settings));
     slips.extend(integers_as_switches(settings, space, has_effect));
+    slips.extend(switches_never_flipped(settings, space, has_effect));
     slips
 }
 
@@ -154,6 +155,32 @@ fn integers_as_switches(settings: &Settings, space: &Space, has_effect: &dyn Fn(
     })
 }
 
+/// An empty format passes nothing, which leaves the solver's default. That cannot stand for the other value of a switch.
+fn switches_never_flipped(settings: &Settings, space: &Space, has_effect: &dyn Fn(&str) -> bool) -> Option<Slip> {
+    let mut names = Vec::new();
+    for id in space.ids() {
+        let param = &space[id];
+        let format_of_other_value = match param.switch_position(param.default) {
+            Some(true) => &settings.off_format,
+            Some(false) => &settings.on_format,
+            None => continue,
+        };
+        let passes_nothing = format_of_other_value.as_ref().is_some_and(|format| format.trim().is_empty());
+        let is_joined = settings.join.values().any(|join| join.parts.contains(&param.name));
+        // A parent may be there only to make other parameters active.
+        let is_special = is_joined || space.is_parent(id) || settings.params.contains_key(&param.name);
+        if passes_nothing && !is_special && !has_effect(&param.name) {
+            names.push(&param.name);
+        }
+    }
+    let first = names.first()?;
+    Some(Slip {
+        code: "arguments-dropped",
+        cause: format!("an empty format passes nothing when these switches leave their default: {}", some_of(&names)),
+        help: format!("give `on_format` and `off_format` the solver's words, or spell out `params.{first}.values`"),
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -181,6 +208,13 @@ mod tests {
         ] {
             assert_eq!(codes(&[key]), [code], "{key}");
         }
+    }
+
+    #[test]
+    fn empty_format_is_a_slip_only_where_it_stands_for_a_change() {
+        let with = |key| codes(&[key, "params.heap.switch=true"]);
+        assert_eq!(with("off_format=''"), ["arguments-dropped"]);
+        assert_eq!(with("on_format=''"), [""; 0]);
     }
 
     #[test]
