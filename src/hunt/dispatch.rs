@@ -63,7 +63,7 @@ enum SearchState {
 struct Activity {
     search: SearchState,
     busy: usize,
-    /// The runs that the investigations under way may still need.
+    /// The runs that the investigations and effect tests under way may still need.
     reserved_runs: u64,
     /// It goes to the first thread that asks.
     first_job: Option<Job>,
@@ -164,7 +164,8 @@ impl<'a> Dispatcher<'a> {
 
     fn choose(&self, activity: &mut Activity, triage: &mut Triage) -> Step {
         if let Some(job) = activity.first_job.take() {
-            return start(job);
+            // The other threads could spend a small budget before these tests have made their first run.
+            return Step::Do { job, reserved_runs: effects::most_runs(self.runner.spending().runs_left) };
         }
         let situation = self.situation(activity, triage);
         match situation.next() {

@@ -179,6 +179,18 @@ impl<'a> Runner<'a> {
         self.books.with(|books| books.cache.claim(fingerprint))
     }
 
+    /// Waits while another thread is running the case, but no longer than this. False if it is still running.
+    pub fn wait_for(&self, case: &Case, longest: Duration) -> bool {
+        let began = Instant::now();
+        while self.memo(case) == Some(Memo::Running) {
+            if began.elapsed() >= longest || self.ending.is_over() {
+                return false;
+            }
+            std::thread::sleep(WAIT_STEP);
+        }
+        true
+    }
+
     /// Makes a search run. None when the budget is spent or the hunt is over.
     pub fn run_claimed(&self, case: &Case, limit: Duration) -> Option<Run> {
         if !self.books.with(|books| books.budget.take()) {
@@ -402,6 +414,20 @@ impl<'a> Runner<'a> {
 mod tests {
     use super::*;
     use crate::hunt::fixture::{Fixture, LIMIT, Scripted};
+
+    #[test]
+    fn wait_for_a_running_case_ends_with_its_run_or_with_the_time() {
+        let fixture = Fixture::new();
+        let target = Scripted::passing();
+        let runner = fixture.runner(&target, 10);
+        let case = fixture.case("a=1");
+        assert!(runner.claim(&case));
+        assert!(!runner.wait_for(&case, Duration::ZERO));
+        std::thread::scope(|scope| {
+            scope.spawn(|| runner.run_claimed(&case, LIMIT));
+            assert!(runner.wait_for(&case, Duration::MAX));
+        });
+    }
 
     #[test]
     fn case_runs_once_unless_reuse_is_refused() {

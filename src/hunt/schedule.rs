@@ -58,7 +58,7 @@ pub(super) struct Situation {
     pub is_shard: bool,
     /// Jobs that other threads have under way.
     pub busy: usize,
-    /// The runs that the investigations under way may still need.
+    /// The runs that the investigations and effect tests under way may still need.
     pub reserved_runs: u64,
     /// The runs that went to failures which turned out to be bugs that we had. None where those are not rationed.
     pub runs_on_old_bugs: Option<u64>,

@@ -18,7 +18,6 @@ use rand::prelude::*;
 pub(super) use transcript::Sample;
 
 use super::Hunt;
-use super::cache::Memo;
 use super::dispatch::SearchRun;
 use super::plan::supply;
 use super::runner::Reuse;
@@ -99,6 +98,11 @@ struct Round {
     is_baseline_repeated: bool,
     /// Those of bugs, which the tests keep out of as the search does.
     avoided: Vec<Region>,
+}
+
+/// The most that the tests can take of these runs.
+pub(super) fn most_runs(runs_left: u64) -> u64 {
+    (runs_left as f64 * SHARE_BEFORE_ANY_EFFECT) as u64
 }
 
 pub(super) fn run(hunt: &Hunt, executor: &Executor, task: Task) -> Effects {
@@ -239,8 +243,8 @@ impl Tester<'_> {
 
     fn has_effect(&mut self, round: &mut Round, group: &[Change]) -> Result<bool, Spent> {
         let case = round.base.with_config(self.changed(round, group));
-        // A case that the search is running may take the whole cutoff.
-        if case.config == round.base.config || self.hunt.runner.memo(&case) == Some(Memo::Running) {
+        // A case that the search is running may take the whole cutoff, so the wait for it is short.
+        if case.config == round.base.config || !self.hunt.runner.wait_for(&case, self.limit_after_timeout) {
             return Ok(false);
         }
         let transcript = self.transcript(&case)?;
