@@ -212,7 +212,12 @@ impl<'a> Hunt<'a> {
         let run = self.run_again(case, limit);
         self.search.with(|search| search.clock.refund_retry(retry, limit, run.as_ref()));
         let Some(run) = run else { return };
-        self.runner.amend_tally(|tally| tally.revise_outcome(&Verdict::Timeout, &run.verdict));
+        self.runner.amend_tally(|tally| {
+            tally.revise_outcome(&Verdict::Timeout, &run.verdict);
+            if retry == Retry::Longer {
+                tally.count_longer_try(&run.verdict);
+            }
+        });
         self.feedback.after_run(case, run, limit, Retry::Full);
     }
 

@@ -60,6 +60,9 @@ pub(crate) struct Tally {
     pub reasons: [u64; Reason::ALL.len()],
     /// Search runs that passed on an instance which asks nothing of a solver.
     pub on_empty_input: u64,
+    /// The runs that were cut short and then given a longer try, and those of them that timed out again.
+    pub longer_tries: u64,
+    pub longer_timeouts: u64,
 }
 
 impl Tally {
@@ -85,6 +88,8 @@ impl Tally {
             status_alone,
             reasons,
             on_empty_input,
+            longer_tries,
+            longer_timeouts,
         } = self;
         let single_counts = [
             unchecked,
@@ -103,7 +108,11 @@ impl Tally {
             on_others_word,
             status_alone,
         ];
-        runs.iter_mut().chain(outcomes).chain(single_counts).chain(reasons).chain([on_empty_input])
+        runs.iter_mut().chain(outcomes).chain(single_counts).chain(reasons).chain([
+            on_empty_input,
+            longer_tries,
+            longer_timeouts,
+        ])
     }
 
     pub fn total(&self) -> u64 {
@@ -214,6 +223,13 @@ impl Tally {
             self.unchecked -= 1;
         }
         self.add_outcome(now);
+    }
+
+    pub fn count_longer_try(&mut self, verdict: &Verdict) {
+        self.longer_tries += 1;
+        if matches!(verdict, Verdict::Timeout) {
+            self.longer_timeouts += 1;
+        }
     }
 
     /// This much of the time that was counted for timeouts was not lost to them.

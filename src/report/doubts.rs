@@ -3,6 +3,7 @@
 use super::evidence::{percent, reasons};
 use super::view::UniformDraws;
 use super::{View, associations};
+use crate::binomial;
 use crate::journal::{End, GivenRuns, Phase, Trouble};
 use crate::model::{Doubt, Reason};
 use crate::scenario::slips;
@@ -26,6 +27,9 @@ const RUNS_PER_HIDDEN_RUN: u64 = 10;
 const LEAST_HIDDEN_RUNS: u64 = 10;
 /// Fewer are enough where particular values go with them, so that a busy machine cannot be the cause.
 const LEAST_RUNS_WITH_VALUES: u64 = 3;
+/// Sound solvers have slow settings too. The rate must be above this beyond chance, or short hunts would vary in verdict.
+const USUAL_RATE_OF_SLOW_DRAWS: f64 = 0.05;
+const CONFIDENCE: f64 = 0.95;
 
 /// The gravest first.
 pub(super) fn all(view: &View) -> Vec<Doubt> {
@@ -222,10 +226,19 @@ fn over_limits(view: &View) -> Option<Doubt> {
         );
         return Some(Doubt::new("runs-over-limits", text));
     }
+    // A first limit can be a few hundredths of a second, which a slow setting or a busy machine exceeds.
+    let end_with_more_time = tally.longer_timeouts * 2 < tally.longer_tries;
+    if end_with_more_time {
+        return None;
+    }
     let UniformDraws { draws, cut_short, .. } = view.uniform;
     let rows = associations::rows(view, |uses| uses.timeouts);
     let least = if rows.is_empty() { LEAST_HIDDEN_RUNS } else { LEAST_RUNS_WITH_VALUES };
     if cut_short < least || cut_short * RUNS_PER_HIDDEN_RUN < draws {
+        return None;
+    }
+    let chance_of_fewer = binomial::at_most(cut_short - 1, draws, USUAL_RATE_OF_SLOW_DRAWS);
+    if chance_of_fewer < CONFIDENCE {
         return None;
     }
     let values = some_of(rows.iter().filter_map(|row| row["value"].as_str()));

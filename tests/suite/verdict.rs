@@ -209,3 +209,9 @@ fn passes_on_empty_instances_are_a_doubt_in_every_domain() {
         assert_eq!(sandbox.doubts(), ["instances-empty"], "{domain}");
     }
 }
+
+#[test]
+fn runs_that_end_when_they_get_more_time_are_no_doubt() {
+    let sandbox = Sandbox::with(&switches(12), r#"[ "$s1" = 1 ] && sleep 0.15; echo "steps $s0""#);
+    sandbox.hunt_plain("--no-input --runs 400 --cutoff 30 --strict").exits(0).says("were cut short");
+}
