@@ -84,7 +84,9 @@ fn objects_to_a_choice(line: &str) -> bool {
     pattern!(
         r"(?ix) \bonly\ (one|with|if|when|for|in)\b | at\ most\ one | combin(e|ed|ing|ation) | together | exclusive | incompatible
         | \bmultiple\b | conflicting\ (option|setting|flag|mode) | (must|can|may)\ ?not\ (be\ )?(use|set|enable|disable|specif|give)
-        | not\ (yet\ )?(implemented|available|allowed|permitted|supported) | unsupported | no\ such\ (option|parameter|flag|mode)
+        | (not\ (yet\ |currently\ )?|no\ longer\ )(implemented|available|allowed|permitted|supported) | unsupported
+        | (does\ not|doesn't|no\ longer)\ supports?\b | \b(is|are)\ (obsolete|discontinued) | support\b.*\b(removed|dropped)
+        | no\ such\ (option|parameter|flag|mode)
         | \bsorry\b | (built|compiled)\ without | \b(must|please)\ (configure|specify|set|enable|disable|choose|use) | ^\W*(\S+:\ )?(invalid|illegal|unknown|unrecogni[sz]ed)\b"
     )
     .is_match(line)
@@ -138,6 +140,7 @@ fn objects_to_a_value(line: &str) -> bool {
         | \b(must|has\ to|needs?\ to)\ (be|give|lie|not) | cannot\ be\ (larger|smaller|less|more|greater|negative|zero|used|combined|\d)
         | value\b.*(out\ of\ range|too\ (large|small|low|high|big)) | too\ (low|high)\b | \bonly\b.*\b(recogni[sz]ed?|accept(ed|s)?|supported|allowed|valid)\b | \brequires\b | mutually\ exclusive | not\ supported
         | \b(max(imum)?|min(imum)?|largest|smallest|highest|lowest)\ (supported|allowed|permitted|accepted)\b | \bsupports?\ (at\ most|up\ to)\b
+        | \bexpect(s|ed|ing)\ (an?\ )?([\w-]+\ )?(number|integer|value|one\ of)\b.*\b(after|for)\b
         | parse\ error | parsing\ failed | syntax\ error"
     )
     .is_match(line)
