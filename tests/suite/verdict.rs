@@ -215,3 +215,12 @@ fn runs_that_end_when_they_get_more_time_are_no_doubt() {
     let sandbox = Sandbox::with(&switches(12), r#"[ "$s1" = 1 ] && sleep 0.15; echo "steps $s0""#);
     sandbox.hunt_plain("--no-input --runs 400 --cutoff 30 --strict").exits(0).says("were cut short");
 }
+
+#[test]
+fn real_solver_that_refuses_an_option_with_exit_code_0_has_not_passed() {
+    let sandbox = Sandbox::new();
+    sandbox.file("s.pcs", "plain {off, on} [off]\nmisspelt {off, on} [off]").file("f.cnf", SATISFIABLE);
+    let words = "--on-format=--{name} --off-format= --with exit_codes.ok=[0,10] --instances f.cnf";
+    sandbox.hunt(&format!("--domain plain --pcs s.pcs {words} -- picosat")).exits(1);
+    assert_eq!(sandbox.findings(), ["rejected misspelt=on"]);
+}

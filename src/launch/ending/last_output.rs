@@ -42,10 +42,11 @@ impl LastOutput {
     }
 
     /// A quick look, which spares most runs the full one.
-    pub fn mentions_error(finished: &Finished) -> bool {
+    pub fn mentions_error_or_option(finished: &Finished) -> bool {
         let has_word = |stream: &[u8]| {
             let end = &stream[stream.len().saturating_sub(QUICK_LOOK_BYTES)..];
-            end.windows(b"error".len()).any(|word| word.eq_ignore_ascii_case(b"error"))
+            let has = |word: &[u8]| end.windows(word.len()).any(|window| window.eq_ignore_ascii_case(word));
+            has(b"error") || has(b"option")
         };
         has_word(&finished.stderr) || has_word(&finished.stdout)
     }

@@ -148,7 +148,7 @@ impl Rules {
 
     /// The refusal in a run whose exit code says that all is well. Only an error that names an option counts there.
     pub fn refusal_in_so_many_words(&self, finished: &Finished) -> Option<Verdict> {
-        if !LastOutput::mentions_error(finished) {
+        if !LastOutput::mentions_error_or_option(finished) {
             return None;
         }
         let output = LastOutput::of(finished);
@@ -159,7 +159,7 @@ impl Rules {
     /// The refusal in a run that has an answer all the same. A script may then be showing that of an earlier run, and
     /// a solver that goes on has done so without the option.
     pub fn refusal_beside_an_answer(&self, finished: &Finished) -> Option<Verdict> {
-        if finished.stderr.is_empty() || !LastOutput::mentions_error(finished) {
+        if finished.stderr.is_empty() || !LastOutput::mentions_error_or_option(finished) {
             return None;
         }
         let lines = LastOutput::stderr_lines(finished);
@@ -211,7 +211,16 @@ impl Rules {
             return None;
         }
         let lines: Vec<&str> = output.lines().collect();
-        Some(self.refusal(refusal::find(&lines, &self.space)?).into())
+        if let Some(line) = refusal::find(&lines, &self.space) {
+            return Some(self.refusal(line).into());
+        }
+        let has_error_code = signal.is_none() && matches!(finished.ending, Ending::Exited(code) if code != 0);
+        let has_complaint = lines.iter().any(|line| message::is_complaint(line));
+        let last = lines.first()?;
+        if has_error_code && !has_complaint && refusal::says_no_before_exit(last, &self.space) {
+            return Some(self.refusal(last).into());
+        }
+        None
     }
 
     fn refusal(&self, line: &str) -> Failure {

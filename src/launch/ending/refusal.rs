@@ -99,20 +99,26 @@ fn is_deliberate(line: &str) -> bool {
 
 /// This much is asked of a run whose exit code is ordinary.
 pub(super) fn is_error_about_option(line: &str, space: &Space) -> bool {
-    is_labelled_as_error(line) && names_an_option(line, space) && !pattern!(r"(?i)ignor").is_match(line)
+    let knows_no_such =
+        pattern!(r"(?i)^\W*(\S+: )?(unknown|unrecogni[sz]ed|invalid|illegal) (command.line )?option\b").is_match(line);
+    let is_error = is_labelled_as_error(line) || (knows_no_such && !is_warning(line));
+    is_error && names_an_option(line, space) && !pattern!(r"(?i)ignor").is_match(line)
 }
 
 /// This much is asked of a run that has given an answer too. Its statistics, and its check of that answer, may have
 /// the words of a refusal.
 pub(super) fn refuses_beside_an_answer(line: &str, space: &Space) -> bool {
-    is_error_about_option(line, space) && !profiles().is_comment(line) && !tells_of_a_fault(line)
+    is_labelled_as_error(line)
+        && is_error_about_option(line, space)
+        && !profiles().is_comment(line)
+        && !tells_of_a_fault(line)
 }
 
 /// Whether the message of an uncaught exception or a panic is a refusal. Its label says nothing, since all have one.
 pub(super) fn is_thrown(line: &str, space: &Space) -> bool {
     let is_slip = pattern!(r"(Type|Key|Index|Attribute|Name)Error|NullPointer|ClassCast|out_of_range").is_match(line);
-    let is_about_argument = pattern!(r"ValueError|IllegalArgument|invalid_argument").is_match(line);
-    let objects = objects_to_a_choice(line) || (is_about_argument && objects_to_a_value(line));
+    let is_for_the_caller = pattern!(r"ValueError|IllegalArgument|invalid_argument|\bERROR:").is_match(line);
+    let objects = objects_to_a_choice(line) || (is_for_the_caller && objects_to_a_value(line));
     names_an_option(line, space) || (objects && !is_slip && !tells_of_a_fault(&line.replace("Exception", "")))
 }
 
@@ -179,6 +185,22 @@ pub(super) fn find<'a>(last_lines: &[&'a str], space: &Space) -> Option<&'a str>
         .or_else(|| first(&|line| offers_help && is_complaint(line)))
         .or_else(|| first(&is_usage))
         .or_else(|| if has_fault { None } else { first(&is_deliberate) })
+}
+
+/// Whether the very last line of a program that has exited with an error code is a refusal. No list of phrases covers
+/// all solvers, so any sentence that says no counts here. That would be too little for an abort, which is how most
+/// programs end after a check of their own state.
+pub(super) fn says_no_before_exit(line: &str, space: &Space) -> bool {
+    let says_no = pattern!(
+        r"(?ix) \b(no|not|none|nothing|never|cannot|unable|missing|needs?|needed|required|too|only|without)\b | n't\b
+        | \b(use|try|specify)\ +\W?-"
+    );
+    let may_be_progress = is_remark(line) || profiles().is_comment(line) || profiles().is_statistics(line);
+    (says_no.is_match(line) || objects(line))
+        && !may_be_progress
+        && !tells_of_a_fault(line)
+        && !is_about_the_search(line, space)
+        && !pattern!(r"(?i)fatal").is_match(line)
 }
 
 /// The message without the refused value, which differs from run to run.

@@ -170,12 +170,29 @@ fn deliberate_message_is_a_refusal_without_an_option_and_whatever_the_exit() {
         "Sorry, backtracking needs a build with -DCHRONO",
         "ERROR: nothing to do at this level",
         "(error \"line 1 column 3: unknown parameter 'x'\")",
+        "terminate called after throwing an instance of 'std::runtime_error'\n  what():  ERROR: it must be at least 1",
         "terminate called after throwing an instance of 'std::runtime_error'\n  what():  these two cannot be used together",
     ] {
         for ending in [ABORT, Ending::Exited(1), Ending::Exited(110)] {
             assert!(read(ending, "", message).starts_with("rejected "), "{message}");
         }
         assert!(read(SEGV, "", message).starts_with("crash "), "{message}");
+    }
+}
+
+#[test]
+fn any_last_sentence_that_says_no_is_a_refusal_before_an_exit_and_not_before_an_abort() {
+    for message in [
+        "No time limit specified",
+        "Interior-point method is not able to solve MIP problem; use --simplex",
+        "the table needs a power of two",
+    ] {
+        assert!(read(Ending::Exited(1), message, "").starts_with("rejected "), "{message}");
+        assert!(read(ABORT, message, "").starts_with("crash "), "{message}");
+        assert!(read(Ending::Exited(134), message, "").starts_with("crash "), "{message}");
+    }
+    for progress in ["reading the input", "c no gates were found", "warning: no header"] {
+        assert!(read(Ending::Exited(1), progress, "").starts_with("crash "), "{progress}");
     }
 }
 
