@@ -19,13 +19,7 @@ const GROUP: usize = 4;
 
 /// `case` has passed. The allowance pays for each run.
 pub(super) fn check(executor: &Executor, space: &Space, case: &Case, allowance: &Allowance) -> Result<()> {
-    let with = |changes: &[Change]| {
-        let mut config = Config::empty(space);
-        for &(id, value) in changes {
-            config[id] = Some(value);
-        }
-        case.with_config(config)
-    };
+    let with = |changes: &[Change]| case.with_config(Config::with_only(space, changes.iter().copied()));
     let is_out_of_runs = Cell::new(false);
     let failure_with = |changes: &[Change]| -> Option<Failure> {
         if !(allowance.extra_run)() {

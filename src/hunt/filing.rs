@@ -98,11 +98,7 @@ impl<'a> Filing<'a> {
         if form == CommandForm::Full {
             return case.clone();
         }
-        let mut short = Config::empty(self.space);
-        for (id, value) in self.space.changes(&case.config) {
-            short[id] = Some(value);
-        }
-        case.with_config(short)
+        case.with_config(Config::with_only(self.space, self.space.changes(&case.config)))
     }
 }
 

@@ -245,10 +245,7 @@ impl Preflight<'_> {
     }
 
     fn fails_with(&self, case: &Case, passed: &[Change]) -> bool {
-        let mut config = Config::empty(self.space);
-        for &(id, value) in passed {
-            config[id] = Some(value);
-        }
+        let config = Config::with_only(self.space, passed.iter().copied());
         self.run(&case.with_config(config)).is_ok_and(|run| self.is_fault(&run))
     }
 }

@@ -86,10 +86,7 @@ impl Trial {
 
     /// Passes exactly these values.
     pub fn run(&self, values: &[Change]) -> Result<Verdict> {
-        let mut config = Config::empty(&self.space);
-        for &(id, value) in values {
-            config[id] = Some(value);
-        }
+        let config = Config::with_only(&self.space, values.iter().copied());
         let case = Case { config, instance: self.sample.clone(), seed: SOLVER_SEED };
         let run = self.executor.run(&case, &Allowance::new(CUTOFF, &|| false))?;
         Ok(run.verdict)

@@ -37,6 +37,15 @@ impl Config {
         Config(vec![None; space.len()])
     }
 
+    /// These values and no others, whatever the conditions say.
+    pub fn with_only(space: &Space, values: impl IntoIterator<Item = Change>) -> Self {
+        let mut config = Config::empty(space);
+        for (id, value) in values {
+            config[id] = Some(value);
+        }
+        config
+    }
+
     /// In the file's order.
     pub fn active(&self) -> impl Iterator<Item = Change> {
         self.0.iter().enumerate().filter_map(|(index, value)| Some((ParamId(index), (*value)?)))
@@ -72,10 +81,7 @@ impl Space {
 
     /// The default with these changes, as far as they are active. It may be forbidden.
     pub fn with_changes(&self, changes: impl IntoIterator<Item = Change>) -> Config {
-        let mut config = Config::empty(self);
-        for (id, value) in changes {
-            config[id] = Some(value);
-        }
+        let config = Config::with_only(self, changes);
         self.settle(config)
     }
 
