@@ -69,6 +69,9 @@ type Open = fn(&DomainSettings, &Space) -> Result<Arc<dyn Domain>>;
 /// What a worker runs for a domain. It gives the exit code; an error is a fault of the set-up.
 type Work = fn(&[String]) -> std::result::Result<u8, String>;
 
+/// Gives an input in a form that people can read, with a name for its file. None where the input has such a form.
+type Readable = fn(&[u8]) -> Option<(&'static str, String)>;
+
 /// What is known of a domain before a scenario opens it.
 pub(crate) struct Entry {
     pub name: &'static str,
@@ -82,6 +85,7 @@ pub(crate) struct Entry {
     /// For a domain in which some solvers print a status alone, and write the model to a second file.
     pub model_file: Option<ModelFile>,
     pub work: Option<Work>,
+    readable: Readable,
 }
 
 /// How `init` finds out that a solver writes its model to a file.
@@ -94,7 +98,16 @@ pub(crate) struct ModelFile {
 impl Entry {
     /// An entry with no worker and nothing for `init`.
     const fn new(name: &'static str, open: Open) -> Entry {
-        Entry { name, open, samples: &[], hints: &[], useful_arguments: &[], model_file: None, work: None }
+        Entry {
+            name,
+            open,
+            samples: &[],
+            hints: &[],
+            useful_arguments: &[],
+            model_file: None,
+            work: None,
+            readable: |_| None,
+        }
     }
 }
 
@@ -119,6 +132,11 @@ pub(crate) fn open(setup: &Setup, space: &Arc<Space>) -> Result<Arc<dyn Domain>>
         return Err(Error::new(format!("unknown domain `{name}`"), help));
     };
     (entry.open)(&DomainSettings::new(entry.name, setup), space)
+}
+
+/// See [`Readable`].
+pub(crate) fn readable(domain: &str, text: &[u8]) -> Option<(&'static str, String)> {
+    (find(domain)?.readable)(text)
 }
 
 /// The name of the first domain whose files have this extension.

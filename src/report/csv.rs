@@ -46,7 +46,7 @@ pub(super) fn render(view: &View) -> String {
             bug.repeats.rate().map_or(String::new(), |rate| format!("{rate:.2}")),
             bug.found_at_run.to_string(),
             view.regions_in_words(bug).join(" or "),
-            bug.other_configs.iter().map(Bug::spell).collect::<Vec<_>>().join(" | "),
+            view.other_configs(bug).into_iter().map(Bug::spell).collect::<Vec<_>>().join(" | "),
         ];
         writer.write_record(cells.iter().map(|cell| as_text(cell))).expect("writing to memory cannot fail");
     }

@@ -65,6 +65,9 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
             text::write_atomically(&folder.join(name), content)?;
         }
     }
+    if let Some((name, content)) = view.readable_input(bug) {
+        text::write_atomically(&folder.join(name), content)?;
+    }
     let saved = SavedBug {
         format: FORMAT,
         bug: bug.clone(),

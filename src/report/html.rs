@@ -32,13 +32,14 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "cwd": invocation.cwd,
         "instance": bug.instance,
         "input": bug.input.as_ref().and_then(|name| markdown::quoted(view, bug, name)),
+        "readable": view.readable_input(bug).map(|(_, text)| markdown::beginning(text.as_bytes())),
         "expected": bug.details.expected,
         "actual": bug.details.actual,
         "witness": witness_text(bug).map(|witness| witness.chars().take(MAX_WITNESS_CHARS).collect::<String>()),
         "output": bug.details.output,
         "escape": view.escape(bug),
         "regions": view.regions_in_words(bug),
-        "others": bug.other_configs.iter().map(Bug::spell).collect::<Vec<_>>(),
+        "others": view.other_configs(bug).into_iter().map(Bug::spell).collect::<Vec<_>>(),
         "bars": charts::bars(view, bug),
     })
 }

@@ -32,9 +32,13 @@ fn command(view: &View, bug: &Bug, invocation: &Invocation) -> String {
 
 /// The start of one of the bug's files.
 pub(super) fn quoted(view: &View, bug: &Bug, name: &str) -> Option<String> {
-    let content = view.record.file(&bug.id, name)?;
+    view.record.file(&bug.id, name).map(|content| beginning(&content))
+}
+
+/// As much of a text as a report quotes.
+pub(super) fn beginning(content: &[u8]) -> String {
     let text = String::from_utf8_lossy(&content[..content.len().min(MAX_QUOTED)]);
-    Some(if content.len() > MAX_QUOTED { format!("{text}\n... ({} bytes in all)", content.len()) } else { text.into() })
+    if content.len() > MAX_QUOTED { format!("{text}\n... ({} bytes in all)", content.len()) } else { text.into() }
 }
 
 fn file_block(view: &View, bug: &Bug, name: &str) -> Option<String> {
@@ -76,7 +80,7 @@ pub(super) fn render(view: &View, bug: &Bug) -> String {
     if !regions.is_empty() {
         page.section("Failing region", &[bullets(&regions)]);
     }
-    let others: Vec<String> = bug.other_configs.iter().map(changes_in_words).collect();
+    let others: Vec<String> = view.other_configs(bug).into_iter().map(changes_in_words).collect();
     if !others.is_empty() {
         page.section("Other minimal configurations", &[bullets(&others)]);
     }
@@ -115,6 +119,10 @@ fn input(view: &View, bug: &Bug) -> Vec<String> {
     }
     if let Some(text) = bug.input.as_ref().and_then(|name| file_block(view, bug, name)) {
         paragraphs.push(text);
+    }
+    if let Some((name, text)) = view.readable_input(bug) {
+        paragraphs.push(format!("The same as rules, in `{name}`:"));
+        paragraphs.push(block(&beginning(text.as_bytes())));
     }
     paragraphs
 }

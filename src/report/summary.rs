@@ -44,7 +44,7 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "repeats": bug.repeats,
         "repeat_rate": bug.repeats.rate(),
         "hits": bug.hits,
-        "other_configs": bug.other_configs,
+        "other_configs": view.other_configs(bug),
         "regions": bug.regions,
         "nearest_passing": other(&bug.nearest_passing),
         "smallest": other(&bug.smallest),

@@ -57,11 +57,12 @@ fn block(view: &View, bug: &Bug) -> String {
     {
         lines.push(format!("last words: {}", words.chars().take(MAX_ACTUAL_CHARS).collect::<String>()));
     }
-    for config in bug.other_configs.iter().take(MAX_OTHER_CONFIGS) {
+    let others = view.other_configs(bug);
+    for config in others.iter().take(MAX_OTHER_CONFIGS) {
         lines.push(format!("also with {}", changes_in_words(config)));
     }
-    if bug.other_configs.len() > MAX_OTHER_CONFIGS {
-        lines.push(format!("and {} more in its report.md", bug.other_configs.len() - MAX_OTHER_CONFIGS));
+    if others.len() > MAX_OTHER_CONFIGS {
+        lines.push(format!("and {} more in its report.md", others.len() - MAX_OTHER_CONFIGS));
     }
     lines.join("\n      ")
 }

@@ -134,6 +134,27 @@ impl<'a> View<'a> {
         bug.regions.iter().filter_map(|region| excludable(region, &self.source.space)).collect()
     }
 
+    /// The bug's other configurations, without those that only add changes to one that fails already. Each was minimal
+    /// on its own instance, so the journal keeps them all for `replay`.
+    pub fn other_configs<'b>(&self, bug: &'b Bug) -> Vec<&'b Named> {
+        let regions = self.regions(bug);
+        let is_superset = |changes: &Named| {
+            let has_all_of = |other: &Named| other.iter().all(|(name, value)| changes.get(name) == Some(value));
+            if bug.configs().any(|other| other.len() < changes.len() && has_all_of(other)) {
+                return true;
+            }
+            let Ok(config) = self.source.space.configuration(changes) else { return false };
+            regions.iter().any(|region| region.0.len() < changes.len() && region.contains(&config))
+        };
+        bug.other_configs.iter().filter(|changes| !is_superset(changes)).collect()
+    }
+
+    /// The bug's input in a form that people can read, where its own format is not one: a file name and the text.
+    pub fn readable_input(&self, bug: &Bug) -> Option<(&'static str, String)> {
+        let text = self.record.file(&bug.id, bug.input.as_ref()?)?;
+        crate::domain::readable(self.record.start.setup.settings.domain_name(), &text)
+    }
+
     /// The SHA-256 of the build that failed.
     pub fn build_of<'b>(&'b self, bug: &'b Bug) -> &'b str {
         bug.details.build.as_ref().unwrap_or(&self.record.start.solver.sha256)

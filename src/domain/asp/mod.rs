@@ -29,6 +29,7 @@ pub(super) const ENTRY: Entry = Entry {
         "asp 1 0 0\n1 0 1 1 0 1 -1\n4 1 a 1 1\n0\n",
     ],
     useful_arguments: &["--mode=clasp", "--models=0"],
+    readable: |text| Some(("rules.lp", format::as_rules(text)?)),
     ..Entry::new("asp", open)
 };
 

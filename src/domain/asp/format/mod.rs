@@ -2,10 +2,13 @@
 
 mod aspif;
 mod numbers;
+mod readable;
 mod smodels;
 mod text;
 
 use serde::Deserialize;
+
+pub(super) use readable::as_rules;
 
 use super::lowered::{Loops, Lowered};
 use super::program::Program;

@@ -259,7 +259,7 @@ fn write_rule(program: &Program, rule: &program::Rule) -> String {
     if head.is_empty() { format!(":- {body}") } else { format!("{head} :- {body}") }
 }
 
-fn write_literal(program: &Program, literal: Literal) -> String {
+pub(super) fn write_literal(program: &Program, literal: Literal) -> String {
     let name = &program.names[literal.unsigned_abs() as usize - 1];
     if literal < 0 { format!("not {name}") } else { name.clone() }
 }
