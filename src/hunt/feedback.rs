@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Notice;
 use super::bugs::Filed;
 use super::controls::{Control, Controls};
-use super::filing::{CommandForm, Filing};
+use super::filing::{CommandForm, Filing, Role};
 use super::plan::Plan;
 use super::preflight::says_not_started;
 use super::recorder::Recorder;
@@ -280,7 +280,8 @@ impl<'a> Feedback<'a> {
         bug.minimal = finding.survey.is_some();
         if let Some(config) = finding.survey.and_then(|survey| survey.nearest_passing) {
             let passing = finding.case.with_config(config);
-            bug.nearest_passing = Some(self.filing.reproducer(&passing, bug.input.clone(), CommandForm::Full));
+            bug.nearest_passing =
+                Some(self.filing.reproducer(Role::NearestPassing, &passing, bug.input.clone(), CommandForm::Full));
         }
         Filed { report, case: finding.case, wall: suspect.wall, saved_as: suspect.saved_as.clone() }
     }

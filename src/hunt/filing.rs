@@ -24,6 +24,13 @@ pub(super) enum CommandForm {
     Short,
 }
 
+/// What a case beside the bug's own is to it.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    NearestPassing,
+    Smallest,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Filing<'a> {
     space: &'a Space,
@@ -85,10 +92,15 @@ impl<'a> Filing<'a> {
     }
 
     /// `input` is the case's instance as a file of the bug's folder. Without it, the user's own file is named.
-    pub fn reproducer(&self, case: &Case, input: Option<String>, form: CommandForm) -> Reproducer {
-        let invocation = self
-            .executor
-            .map(|executor| executor.invocation(&self.in_form(case, form), &places(executor, case, input.as_deref())));
+    pub fn reproducer(&self, role: Role, case: &Case, input: Option<String>, form: CommandForm) -> Reproducer {
+        let options_file = match role {
+            Role::NearestPassing => "passing-options.txt",
+            Role::Smallest => "smallest-options.txt",
+        };
+        let invocation = self.executor.map(|executor| {
+            let places = Places { options_file, ..places(executor, case, input.as_deref()) };
+            executor.invocation(&self.in_form(case, form), &places)
+        });
         let config = self.space.named_changes(&case.config);
         Reproducer { config, input, size: None, invocation: invocation.unwrap_or_default() }
     }
@@ -107,5 +119,5 @@ fn places(executor: &Executor, case: &Case, input: Option<&str>) -> Places {
         Some(name) => Some(format!("{BUG_FOLDER}/{name}")),
         None => executor.own_argument(&case.instance),
     };
-    Places { instance, scratch: BUG_FOLDER.into() }
+    Places::new(instance, BUG_FOLDER.into())
 }

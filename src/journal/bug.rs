@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::model::{Case, Content, Details, Failure, Instance, Invocation, Signature};
+use crate::model::{Case, Content, Details, Failure, Instance, Invocation, OptionsFile, Signature};
 use crate::space::{Named, NamedRegion, Space};
 
 /// A report lists no more further configurations than one would read.
@@ -78,7 +78,7 @@ pub(crate) struct Bug {
     /// The same without knobhunt, where the command is a worker's.
     pub standalone: Option<Invocation>,
     pub found_config: Named,
-    /// The solver's seed, or 0.
+    /// The solver's seed, or 0, or [`Case::NO_SEED`].
     pub seed: u32,
     pub repeats: Repeats,
     /// Minimal configurations of the same bug.
@@ -159,6 +159,12 @@ impl Bug {
     /// The changes of its own case, then its other configurations.
     pub fn configs(&self) -> impl Iterator<Item = &Named> {
         std::iter::once(&self.config).chain(&self.other_configs)
+    }
+
+    /// The files of options that its commands name.
+    pub fn options_files(&self) -> impl Iterator<Item = &OptionsFile> {
+        let others = [&self.nearest_passing, &self.smallest].into_iter().flatten().map(|case| &case.invocation);
+        std::iter::once(&self.invocation).chain(others).filter_map(|invocation| invocation.options_file.as_ref())
     }
 
     /// Lists a further minimal configuration.

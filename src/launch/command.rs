@@ -6,12 +6,23 @@ use crate::process::find_program;
 use crate::text::{shell_line, shell_word};
 use crate::{Error, Result};
 
+/// What `{options_file}` is called, unless a folder has several.
+pub(crate) const OPTIONS_FILE: &str = "options.txt";
+
 /// Where the files of one run are.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Places {
     pub instance: Option<String>,
-    /// The folder of `{result}`, `{proof}` and `{output}`.
+    /// The folder of `{result}`, `{proof}`, `{output}` and `{options_file}`.
     pub scratch: String,
+    /// The name of `{options_file}` in that folder.
+    pub options_file: &'static str,
+}
+
+impl Places {
+    pub fn new(instance: Option<String>, scratch: String) -> Places {
+        Places { instance, scratch, options_file: OPTIONS_FILE }
+    }
 }
 
 /// The values of all placeholders.
@@ -27,13 +38,14 @@ pub(super) struct Bindings<'a> {
 
 impl Bindings<'_> {
     fn value(&self, name: &str) -> Option<String> {
-        let Places { instance, scratch } = self.places;
+        let Places { instance, scratch, options_file } = self.places;
         Some(match name {
             "params" => self.params.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" "),
             "instance" => instance.clone().unwrap_or_default(),
             "seed" => self.seed.to_string(),
             "cutoff" => self.cutoff.to_string(),
             "scratch" => scratch.clone(),
+            "options_file" => format!("{scratch}/{options_file}"),
             "result" | "proof" | "output" => format!("{scratch}/{name}"),
             _ if Some(name) == self.companion => format!("{}.{name}", instance.as_ref()?),
             _ => return None,

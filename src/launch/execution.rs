@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::command::{self, Places, Template};
+use super::command::{self, OPTIONS_FILE, Places, Template};
 use super::ending::Reading;
 use super::solver::Extras;
 use super::{Executor, wrapper};
@@ -112,7 +112,7 @@ impl<'a> Execution<'a> {
         if solver.is_wrapper() && time >= cutoff {
             time += WRAPPER_SLACK.min(time);
         }
-        let finished = self.start(&self.launch(), time)?;
+        let finished = self.start(&self.launch()?, time)?;
         if self.is_resident {
             self.executor.served().note(self.service(), self.case);
         }
@@ -160,14 +160,38 @@ impl<'a> Execution<'a> {
         text::read_bytes(&self.scratch_file("result"), self.max_output()).unwrap_or_default()
     }
 
-    /// The target's own process, ready to start.
-    pub fn launch(&self) -> Launch {
+    /// What the target has written to `{result}`, or to the file that the scenario names as `result_file`.
+    pub fn result_of_target(&self) -> Vec<u8> {
         let solver = self.executor.solver();
-        let mut launch = solver.launch(self.case, &self.places(self.input), self.extras, self.is_resident);
+        let Some(glob) = &solver.settings().result_file else { return self.result_file(solver.template()) };
+        let glob = glob::Pattern::new(glob).expect("it was checked at the start");
+        let Some(name) = self.written_files().into_iter().find(|name| glob.matches(name)) else { return Vec::new() };
+        text::read_bytes(&self.scratch_file(&name), self.max_output()).unwrap_or_default()
+    }
+
+    /// The names in the scratch folder that no placeholder stands for, in order.
+    pub fn written_files(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.slot.scratch()).into_iter().flatten().flatten();
+        let mut names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into()).collect();
+        let template = self.executor.solver().template();
+        names.retain(|name| name != OPTIONS_FILE && !template.mentions(name));
+        names.sort();
+        names
+    }
+
+    /// The target's own process, ready to start. This writes its `{options_file}`.
+    pub fn launch(&self) -> Result<Launch> {
+        let solver = self.executor.solver();
+        let places = self.places(self.input);
+        if let Some(text) = solver.options_text(self.case, &places, self.extras) {
+            let path = self.scratch_file(places.options_file);
+            std::fs::write(&path, text).map_err(|error| Error::io("write", &path, &error))?;
+        }
+        let mut launch = solver.launch(self.case, &places, self.extras, self.is_resident);
         if solver.settings().stdin {
             launch.stdin = self.input.path.clone();
         }
-        launch
+        Ok(launch)
     }
 
     /// Runs a process to its end. That it cannot be started is an error of the set-up.
@@ -184,7 +208,7 @@ impl<'a> Execution<'a> {
             Content::Absent => None,
             _ => Some(self.instance_argument(input)),
         };
-        Places { instance, scratch: self.slot.scratch().display().to_string() }
+        Places::new(instance, self.slot.scratch().display().to_string())
     }
 
     /// The path of a copy is padded differently for each repeat; see [`Allowance::repeat`].

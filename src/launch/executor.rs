@@ -12,7 +12,7 @@ use super::inputs::{Fault, Inputs};
 use super::resident::Served;
 use super::solver::{self, Extras, Solver};
 use super::success::Comparisons;
-use super::{inspect, judging};
+use super::{inspect, judging, seed};
 use crate::domain::{Domain, Input, Standalone};
 use crate::model::{
     Allowance, CallForm, Case, Content, Identity, Instance, Invocation, Run, Setup, Signature, Status, Target, Verdict,
@@ -64,6 +64,11 @@ impl Executor {
 
     pub fn takes_seed(&self) -> bool {
         self.solver.takes_seed()
+    }
+
+    /// See [`Case::NO_SEED`].
+    pub fn can_leave_out_seed(&self) -> bool {
+        self.solver.can_leave_out_seed()
     }
 
     /// None unless the target is a wrapper.
@@ -150,7 +155,7 @@ impl Executor {
         let options = self.solver.worker_options(&case.config);
         let text = self.inputs.text(&case.instance)?;
         let Standalone { file, command } = self.domain.worker()?.standalone(&options, &text)?;
-        let command = command::fill(&command, &self.solver.bindings(case, &params, places));
+        let command = command::fill(&seed::command_for(case, &command), &self.solver.bindings(case, &params, places));
         Some((Invocation { command, ..self.invocation(case, places) }, file))
     }
 
@@ -160,7 +165,11 @@ impl Executor {
             Content::Absent => None,
             _ => Some(case.instance.name.clone()),
         };
-        self.invocation(case, &Places { instance, scratch: ".".into() }).line()
+        let invocation = self.invocation(case, &Places::new(instance, ".".into()));
+        match &invocation.options_file {
+            Some(file) => format!("{}  # {}", invocation.line(), file.in_one_line()),
+            None => invocation.line(),
+        }
     }
 
     /// Without the version, which takes a call.

@@ -12,14 +12,26 @@ const WRAPPER_FORMAT: &str = "-{name} {value}";
 /// The name of an option that no target has.
 pub(crate) const NONSENSE_NAME: &str = "knobhunt_no_such_option";
 
+/// What a blank in a format does.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Layout {
+    /// It parts two arguments.
+    Arguments,
+    /// It stays, and each parameter makes one word: its line of `{options_file}`.
+    Lines,
+}
+
 /// Each word, as the pieces between which the value goes.
 #[derive(Clone)]
 struct WordFormat(Vec<Vec<String>>);
 
 impl WordFormat {
-    fn new(format: &str, name: &str) -> WordFormat {
+    fn new(format: &str, name: &str, layout: Layout) -> WordFormat {
         let pieces = |word: &str| word.split("{value}").map(|piece| piece.replace("{name}", name)).collect();
-        WordFormat(format.split_whitespace().map(pieces).collect())
+        match layout {
+            Layout::Arguments => WordFormat(format.split_whitespace().map(pieces).collect()),
+            Layout::Lines => WordFormat(format.lines().filter(|line| !line.trim().is_empty()).map(pieces).collect()),
+        }
     }
 
     fn fill(&self, value: &str) -> impl Iterator<Item = String> {
@@ -54,7 +66,7 @@ pub(super) struct Flags {
 }
 
 impl Flags {
-    pub fn new(settings: &Settings, space: Arc<Space>) -> Result<Flags> {
+    pub fn new(settings: &Settings, space: Arc<Space>, layout: Layout) -> Result<Flags> {
         let look_up = |name: &String, table: &str| {
             let help = suggest(name, space.names(), "use the names of the parameter file");
             space.id(name).ok_or_else(|| {
@@ -68,22 +80,24 @@ impl Flags {
             }
         }
         let usual = usual_format(settings)?;
-        let mut styles: Vec<Style> = space.ids().map(|id| style(settings, &space[id], usual, Role::Option)).collect();
+        let mut styles: Vec<Style> =
+            space.ids().map(|id| style(settings, &space[id], usual, Role::Option, layout)).collect();
         let mut joins = Vec::new();
         for (name, join) in &settings.join {
             let ids: Vec<ParamId> = join.parts.iter().map(|part| look_up(part, "join")).collect::<Result<_>>()?;
             for id in &ids {
                 styles[id.0] = Style::Joined(joins.len());
             }
+            let part = |id: ParamId| (id, style(settings, &space[id], "{value}", Role::Part, layout));
             joins.push(Joined {
-                parts: ids.into_iter().map(|id| (id, style(settings, &space[id], "{value}", Role::Part))).collect(),
+                parts: ids.into_iter().map(part).collect(),
                 separator: join.separator.clone().unwrap_or_else(|| ",".into()),
-                format: WordFormat::new(join.format.as_deref().unwrap_or(usual), name),
+                format: WordFormat::new(join.format.as_deref().unwrap_or(usual), name, layout),
             });
         }
         let mut nonsense = Vec::new();
         if usual.contains("{name}") {
-            nonsense.extend(WordFormat::new(usual, NONSENSE_NAME).fill("1"));
+            nonsense.extend(WordFormat::new(usual, NONSENSE_NAME, layout).fill("1"));
         }
         Ok(Flags { space, styles, joins, changes_only: settings.changes_only, nonsense })
     }
@@ -167,11 +181,11 @@ enum Role {
 }
 
 /// The most specific format counts: that of the value, of the parameter, of switches, or the usual one.
-fn style(settings: &Settings, param: &Param, usual: &str, role: Role) -> Style {
+fn style(settings: &Settings, param: &Param, usual: &str, role: Role, layout: Layout) -> Style {
     let own = settings.params.get(&param.name);
     let own_format = own.and_then(|style| style.format.as_deref());
     let Values::Listed { names, .. } = &param.values else {
-        return Style::Number(WordFormat::new(own_format.unwrap_or(usual), &param.name));
+        return Style::Number(WordFormat::new(own_format.unwrap_or(usual), &param.name, layout));
     };
     let words = names.iter().enumerate().map(|(index, value)| {
         let value_format = own.and_then(|style| style.values.get(value)).map(String::as_str);
@@ -182,7 +196,7 @@ fn style(settings: &Settings, param: &Param, usual: &str, role: Role) -> Style {
             _ => None,
         };
         let format = value_format.or(own_format).or(switch_format).unwrap_or(usual);
-        WordFormat::new(format, &param.name).fill(value).collect()
+        WordFormat::new(format, &param.name, layout).fill(value).collect()
     });
     Style::Listed(words.collect())
 }

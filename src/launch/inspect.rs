@@ -101,7 +101,7 @@ pub(super) fn can_backtrace(solver: &Solver) -> bool {
 
 /// Runs a case under gdb, and returns the frames of its stack.
 pub(super) fn backtrace(solver: &Solver, execution: &mut Execution, patience: Duration) -> Option<String> {
-    let mut launch = execution.launch();
+    let mut launch = execution.launch().ok()?;
     launch.program = find_program("gdb")?;
     launch.is_resident = false;
     launch.args[0] = solver.template().program().into();

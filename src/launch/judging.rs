@@ -53,7 +53,7 @@ pub(super) fn attempt(execution: &mut Execution, side_results: &mut SideResults)
         Reading::Ordinary { code, implied } => {
             // The reply borrows the output for the time of the judging, since a copy may be large.
             let stdout = std::mem::take(&mut finished.stdout);
-            let reply = Reply { stdout, result: execution.result_file(executor.solver().template()), code, implied };
+            let reply = Reply { stdout, result: execution.result_of_target(), code, implied };
             let verdict = judge_answer(execution, side_results, &reply)?;
             finished.stdout = reply.stdout;
             result = reply.result;

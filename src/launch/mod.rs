@@ -3,7 +3,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `executor` | holds all that stays the same during a hunt, and is what the other modules call |
-//! | `solver`, `command`, `flags`, `wrapper` | build the command line of a case |
+//! | `solver`, `command`, `flags`, `seed`, `wrapper` | build the command line of a case |
 //! | `inputs` | makes an instance ready as a file |
 //! | `execution` | starts the processes of one case |
 //! | `ending` | reads how a process ended: at a limit, by a crash, with a refusal, or in an ordinary way |
@@ -27,11 +27,12 @@ mod inputs;
 mod inspect;
 mod judging;
 mod resident;
+mod seed;
 mod solver;
 mod success;
 mod wrapper;
 
-pub(crate) use command::Places;
+pub(crate) use command::{OPTIONS_FILE, Places};
 pub(crate) use execution::Variation;
 pub(crate) use executor::Executor;
 pub(crate) use flags::NONSENSE_NAME;

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use indexmap::IndexMap;
+
 use super::command::{self, Bindings, Places, Template};
 use super::execution::Variation;
-use super::flags::Flags;
-use super::{inspect, wrapper};
+use super::flags::{Flags, Layout};
+use super::{inspect, seed, wrapper};
 use crate::domain::{Domain, Worker};
-use crate::model::{CallForm, Case, Invocation, Settings, Status};
+use crate::model::{CallForm, Case, Invocation, OptionsFile, Settings, Status};
 use crate::process::{Launch, WORKER_MARK, own_executable};
 use crate::space::{Config, Named, Space};
 use crate::text::pattern;
@@ -46,12 +48,14 @@ pub(super) fn resolve(mut settings: Settings, cwd: PathBuf, domain: &dyn Domain)
             "correct `execdir`, or start knobhunt where you start your tuner",
         ));
     }
-    let usual: &[&str] = match (settings.wrapper, settings.stdin) {
-        (Some(_), _) => &[],
-        (None, true) => &["params"],
-        (None, false) => &["params", "instance"],
-    };
-    let mut template = Template::new(&settings.solver, &cwd, usual)?;
+    let mut usual = Vec::new();
+    if settings.wrapper.is_none() && !settings.has_options_file() {
+        usual.push("params");
+    }
+    if settings.wrapper.is_none() && !settings.stdin {
+        usual.push("instance");
+    }
+    let mut template = Template::new(&settings.solver, &cwd, &usual)?;
     if settings.runs_in_scratch() {
         template.anchor(&cwd);
     }
@@ -59,6 +63,20 @@ pub(super) fn resolve(mut settings: Settings, cwd: PathBuf, domain: &dyn Domain)
         return Err(Error::new(
             "there is a proof checker, but the solver's command has no {proof}",
             "add {proof} where the solver takes the proof file",
+        ));
+    }
+    if !settings.options_header.is_empty() && !settings.has_options_file() {
+        return Err(Error::new(
+            "there is an `options_header`, but the solver's command has no {options_file}",
+            "add {options_file} where the solver takes a file of options",
+        ));
+    }
+    if let Some(glob) = &settings.result_file
+        && (glob.contains('/') || glob::Pattern::new(glob).is_err())
+    {
+        return Err(Error::new(
+            format!("`{glob}` in `result_file` is no name of a file, nor a glob for one"),
+            "write it like `ans_*`, without a folder: the file is looked for in {scratch}",
         ));
     }
     Ok(Resolved { settings, cwd, template, behind_worker })
@@ -109,9 +127,21 @@ pub(super) struct Extras {
     pub variation: Option<Variation>,
 }
 
+/// The configuration as words, with the deliberate change that the call is to have.
+fn varied(flags: &Flags, config: &Config, extras: Extras) -> Vec<String> {
+    match extras.variation {
+        Some(Variation::NonsenseLast) => [&flags.words(config), flags.nonsense()].concat(),
+        Some(Variation::NonsenseFirst) => [flags.nonsense(), &flags.words(config)].concat(),
+        Some(Variation::WrittenDefaults) => flags.all_words(config),
+        _ => flags.words(config),
+    }
+}
+
 pub(super) struct Solver {
     command: Resolved,
     flags: Flags,
+    /// Writes the lines of `{options_file}`, if there is one.
+    file_flags: Option<Flags>,
     /// The placeholder of the file beside the instance, if the domain has one.
     companion: Option<&'static str>,
     uses_aclib_form: AtomicBool,
@@ -119,8 +149,13 @@ pub(super) struct Solver {
 
 impl Solver {
     pub fn new(command: Resolved, space: Arc<Space>, domain: &dyn Domain) -> Result<Solver> {
+        let mut file_flags = None;
+        if command.settings.has_options_file() {
+            file_flags = Some(Flags::new(&command.settings, space.clone(), Layout::Lines)?);
+        }
         Ok(Solver {
-            flags: Flags::new(&command.settings, space)?,
+            flags: Flags::new(&command.settings, space, Layout::Arguments)?,
+            file_flags,
             companion: domain.format().companion(),
             uses_aclib_form: AtomicBool::new(command.settings.wrapper == Some(CallForm::Aclib)),
             command,
@@ -148,9 +183,15 @@ impl Solver {
     }
 
     pub fn takes_seed(&self) -> bool {
+        let settings = self.settings();
         self.template().mentions("seed")
-            || self.settings().env.values().any(|value| value.contains("{seed}"))
-            || (self.is_wrapper() && !self.settings().deterministic)
+            || settings.env.values().chain(&settings.options_header).any(|text| seed::is_in(text))
+            || (self.is_wrapper() && !settings.deterministic)
+    }
+
+    /// Whether there is a call without the seed, for [`Case::NO_SEED`].
+    pub fn can_leave_out_seed(&self) -> bool {
+        self.takes_seed() && !self.is_wrapper() && seed::left_out(self.template().words()).is_some()
     }
 
     /// None unless the target is a wrapper.
@@ -195,7 +236,7 @@ impl Solver {
     }
 
     fn words(&self, case: &Case, bindings: &Bindings, extras: Extras) -> Vec<String> {
-        let mut words = command::fill(self.template().words(), bindings);
+        let mut words = command::fill(&seed::command_for(case, self.template().words()), bindings);
         if let Some(form) = self.call_form() {
             let instance = bindings.places.instance.as_deref();
             let specifics = match extras.answer {
@@ -212,16 +253,11 @@ impl Solver {
     /// The process for a case, without its standard input. `is_resident` asks for the keeper's resident worker.
     pub fn launch(&self, case: &Case, places: &Places, extras: Extras, is_resident: bool) -> Launch {
         let scratch = Path::new(&places.scratch);
-        let params = match extras.variation {
-            Some(Variation::NonsenseLast) => [&self.params(&case.config), self.flags.nonsense()].concat(),
-            Some(Variation::NonsenseFirst) => [self.flags.nonsense(), &self.params(&case.config)].concat(),
-            Some(Variation::WrittenDefaults) => self.written_defaults(&case.config),
-            _ => self.params(&case.config),
-        };
+        let params = varied(&self.flags, &case.config, extras);
         let bindings = self.bindings(case, &params, places);
-        let own_env = &self.settings().env;
+        let own_env = self.env(case, &bindings);
         let mut env: Vec<(OsString, OsString)> =
-            own_env.iter().map(|(name, value)| (name.into(), bindings.fill(value).into())).collect();
+            own_env.iter().map(|(name, value)| (name.into(), value.into())).collect();
         if !own_env.contains_key("TMPDIR") {
             env.push(("TMPDIR".into(), scratch.into()));
         }
@@ -250,8 +286,27 @@ impl Solver {
             command.extend(["sh", "-c", r#"exec "$@" < "$0""#, instance].map(String::from));
         }
         command.extend(self.words(case, &bindings, extras));
-        let env = self.settings().env.iter().map(|(name, value)| (name.clone(), bindings.fill(value))).collect();
-        Invocation { command, cwd: self.needs_cwd().then(|| self.cwd().into()), env }
+        let text = self.options_text(case, places, extras);
+        Invocation {
+            command,
+            cwd: self.needs_cwd().then(|| self.cwd().into()),
+            env: self.env(case, &bindings),
+            options_file: text.map(|text| OptionsFile { name: places.options_file.into(), text }),
+        }
+    }
+
+    fn env(&self, case: &Case, bindings: &Bindings) -> IndexMap<String, String> {
+        let variables = self.settings().env.iter().filter(|(_, value)| seed::is_kept(case, value));
+        variables.map(|(name, value)| (name.clone(), bindings.fill(value))).collect()
+    }
+
+    /// The content of `{options_file}`, if there is one.
+    pub fn options_text(&self, case: &Case, places: &Places, extras: Extras) -> Option<String> {
+        let flags = self.file_flags.as_ref()?;
+        let bindings = self.bindings(case, &[], places);
+        let header = self.settings().options_header.iter().filter(|line| seed::is_kept(case, line));
+        let lines = header.map(|line| bindings.fill(line)).chain(varied(flags, &case.config, extras));
+        Some(lines.map(|line| line + "\n").collect())
     }
 
     /// Whether the command may depend on its folder. Only a compiled program that is named without a relative path,

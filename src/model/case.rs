@@ -115,6 +115,11 @@ pub(crate) struct Case {
 }
 
 impl Case {
+    /// With this seed, the options that would pass it are left out of the call.
+    pub const NO_SEED: u32 = u32::MAX;
+    /// The highest seed that a hunt draws. Nine digits fit the 32-bit integer into which most solvers read one.
+    pub const MAX_SEED: u32 = 999_999_999;
+
     pub fn with_config(&self, config: Config) -> Case {
         Case { config, instance: self.instance.clone(), seed: self.seed }
     }

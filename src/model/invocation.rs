@@ -27,6 +27,28 @@ pub(crate) struct Invocation {
     pub cwd: Option<PathBuf>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub env: IndexMap<String, String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub options_file: Option<OptionsFile>,
+}
+
+/// What a command names as `{options_file}`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OptionsFile {
+    /// In the bug's folder.
+    pub name: String,
+    pub text: String,
+}
+
+impl OptionsFile {
+    /// Its lines side by side, for a message.
+    pub fn in_one_line(&self) -> String {
+        let lines: Vec<&str> = self.text.lines().collect();
+        if lines.is_empty() {
+            format!("{} is empty", self.name)
+        } else {
+            format!("{}: {}", self.name, lines.join("; "))
+        }
+    }
 }
 
 impl Invocation {

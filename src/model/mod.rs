@@ -13,7 +13,7 @@ mod verdict;
 pub(crate) use case::{Case, Content, Draft, Instance};
 pub use doubt::{Doubt, EvidenceCounts, HuntVerdict};
 pub(crate) use evidence::{Agreement, Evidence, Reason};
-pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation};
+pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation, OptionsFile};
 pub(crate) use run::{Allowance, Printed, Run, Target};
 pub use settings::Strategy;
 pub(crate) use settings::{CallForm, Known, ParamStyle, Settings};

@@ -139,7 +139,7 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "N")]
     pub slurm: Option<u32>,
 
-    /// The solver and its arguments. {params}, {instance}, {seed}, {result}, {proof}, {scratch} and {cutoff} are replaced
+    /// The solver and its arguments. {params}, {options_file}, {instance}, {seed}, {result}, {proof}, {scratch} and {cutoff} are replaced
     #[arg(last = true, value_name = "SOLVER")]
     #[serde(deserialize_with = "words")]
     pub solver: Vec<String>,
@@ -149,6 +149,16 @@ pub(crate) struct Settings {
     pub execdir: Option<PathBuf>,
     #[arg(skip)]
     pub env: IndexMap<String, String>,
+    /// The lines with which `{options_file}` begins.
+    #[arg(skip)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub options_header: Vec<String>,
+    /// A glob for the file in `{scratch}` that has the answer, for a solver that names that file itself.
+    #[arg(skip)]
+    pub result_file: Option<String>,
+    /// What makes the solver print its version, where `--version` does not.
+    #[arg(skip)]
+    pub version_argument: Option<String>,
     #[arg(skip)]
     pub params: IndexMap<String, ParamStyle>,
     /// Options whose value joins several parameters, by the name that stands for `{name}`.
@@ -293,6 +303,11 @@ impl Settings {
     /// Whether each run starts in a folder of its own.
     pub fn runs_in_scratch(&self) -> bool {
         self.execdir.as_ref().is_some_and(|execdir| execdir == Path::new("{scratch}"))
+    }
+
+    /// Whether the parameters go into a file.
+    pub fn has_options_file(&self) -> bool {
+        self.solver.iter().chain(self.env.values()).any(|word| word.contains("{options_file}"))
     }
 
     /// The settings that are given, by key.

@@ -59,7 +59,8 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
             text::write_atomically(&path, content)?;
         }
     }
-    for (name, content) in &bug.details.related {
+    let options_files = bug.options_files().map(|file| (&file.name, &file.text));
+    for (name, content) in bug.details.related.iter().map(|(name, content)| (name, content)).chain(options_files) {
         // The name comes from the journal, and must not lead out of the folder.
         if !name.contains('/') && !name.starts_with('.') {
             text::write_atomically(&folder.join(name), content)?;

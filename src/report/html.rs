@@ -29,6 +29,7 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "run": bug.found_at_run,
         "measures": view.measures(bug),
         "command": invocation.line(),
+        "options": invocation.options_file,
         "cwd": invocation.cwd,
         "instance": bug.instance,
         "input": bug.input.as_ref().and_then(|name| markdown::quoted(view, bug, name)),

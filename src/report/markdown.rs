@@ -24,10 +24,15 @@ fn code(text: &str) -> String {
 }
 
 fn command(view: &View, bug: &Bug, invocation: &Invocation) -> String {
-    block(&match &invocation.cwd {
+    let line = block(&match &invocation.cwd {
         Some(cwd) => format!("cd {} && {}", shell_word(&cwd.to_string_lossy()), view.resolved(bug, invocation).line()),
         None => relocated(invocation, ".").line(),
-    })
+    });
+    match &invocation.options_file {
+        Some(file) if file.text.is_empty() => format!("{line}\n\n{} is empty.", code(&file.name)),
+        Some(file) => format!("{line}\n\n{}:\n\n{}", code(&file.name), block(&beginning(file.text.as_bytes()))),
+        None => line,
+    }
 }
 
 /// The start of one of the bug's files.

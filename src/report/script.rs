@@ -24,6 +24,9 @@ pub(super) fn render(bug: &Bug) -> String {
         format!("# Expected: {}", comment(&bug.details.expected)),
         format!("# Instead it {}", comment(&bug.details.actual)),
     ];
+    if let Some(file) = &invocation.options_file {
+        lines.push(format!("# The options are in {}, beside this script.", comment(&file.name)));
+    }
     if invocation.command.iter().chain(invocation.env.values()).any(|word| word.contains(BUG_FOLDER)) {
         lines.push(r#"here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd) || exit 2"#.into());
     }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use super::view::seconds;
 use super::{FORMAT, View, evidence};
 use crate::journal::{Bug, Reproducer};
-use crate::model::Invocation;
+use crate::model::{Case, Invocation};
 
 /// Adds the fields of a command to `object`. A field that it has already keeps its position.
 fn with_invocation(mut object: Value, view: &View, bug: &Bug, invocation: &Invocation) -> Value {
@@ -40,7 +40,7 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "instance": bug.instance,
         "input": path(&bug.input),
         "command": null,
-        "seed": (bug.seed != 0).then_some(bug.seed),
+        "seed": (bug.seed != 0 && bug.seed != Case::NO_SEED).then_some(bug.seed),
         "repeats": bug.repeats,
         "repeat_rate": bug.repeats.rate(),
         "hits": bug.hits,

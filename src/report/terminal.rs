@@ -49,7 +49,11 @@ fn block(view: &View, bug: &Bug) -> String {
     if let Some(escape) = view.escape(bug) {
         actual += &format!("; passes with {escape}");
     }
-    let mut lines = vec![heading, command(view, bug), actual];
+    let mut lines = vec![heading, command(view, bug)];
+    if bug.invocation.options_file.is_some() {
+        lines.push(format!("with {}", changes_in_words(&bug.config)));
+    }
+    lines.push(actual);
     // The last line of a wrong answer is only the end of that answer, and a refusal has been quoted.
     if matches!(bug.signature.kind, Kind::Crash | Kind::Hang | Kind::NoAnswer)
         && let Some(words) = bug.details.last_words()

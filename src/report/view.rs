@@ -319,7 +319,7 @@ pub(super) fn changes_in_words(changes: &Named) -> String {
 pub(super) fn relocated(invocation: &Invocation, folder: &str) -> Invocation {
     let place = |text: &String| text.replace(BUG_FOLDER, folder);
     let env = invocation.env.iter().map(|(name, value)| (name.clone(), place(value))).collect();
-    Invocation { command: invocation.command.iter().map(place).collect(), cwd: invocation.cwd.clone(), env }
+    Invocation { command: invocation.command.iter().map(place).collect(), env, ..invocation.clone() }
 }
 
 /// The bug's witness. A wrong answer or proof that has none gets a sentence which says so.

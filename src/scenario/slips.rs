@@ -8,8 +8,8 @@ use crate::model::{Doubt, Settings};
 use crate::space::{Space, Value};
 use crate::text::{pattern, some_of};
 
-const COMMAND_PLACEHOLDERS: [&str; 9] =
-    ["params", "instance", "seed", "cutoff", "scratch", "result", "proof", "output", "projection"];
+const COMMAND_PLACEHOLDERS: [&str; 10] =
+    ["params", "options_file", "instance", "seed", "cutoff", "scratch", "result", "proof", "output", "projection"];
 const FORMAT_PLACEHOLDERS: [&str; 2] = ["name", "value"];
 
 /// A hunt warns of it at its start, and has it as a doubt at its end.
@@ -67,7 +67,7 @@ fn dropped_by_shell(settings: &Settings, space: &Space) -> Option<Slip> {
     let script = words.get(flag + 1)?;
     let uses_arguments = pattern!(r"\$\{?[@*1-9]|\bfor \w+ *(;|do)|getopts").is_match(script);
     let uses_first_word = pattern!(r"\$\{?0").is_match(script);
-    let needs_params = space.len() > 0 && !script.contains("{params}");
+    let needs_params = space.len() > 0 && !script.contains("{params}") && !settings.has_options_file();
     let has_instances = !settings.instances.is_empty() || settings.domain_name() != "plain";
     let needs_instance = has_instances && !settings.stdin && !script.to_lowercase().contains("{instance}");
     let first_word_is_ours = words.get(flag + 2).is_none_or(|word| word == "{params}" || word == "{instance}");
@@ -95,7 +95,8 @@ fn dropped_by_shell(settings: &Settings, space: &Space) -> Option<Slip> {
 fn mistyped_placeholders(settings: &Settings) -> Vec<Slip> {
     let others =
         settings.voters.iter().flat_map(|voter| &voter.0).chain(&settings.checker).chain(&settings.proof_checker);
-    let command_words = settings.solver.iter().chain(settings.env.values()).chain(others);
+    let command_words =
+        settings.solver.iter().chain(settings.env.values()).chain(&settings.options_header).chain(others);
     let own_formats = settings.params.values().flat_map(|style| style.format.iter().chain(style.values.values()));
     let formats = [&settings.param_format, &settings.on_format, &settings.off_format].into_iter().flatten();
     let mut slips = Vec::new();

@@ -38,8 +38,6 @@ const DRAWS_BEFORE_LISTING: usize = 48;
 const DRAWS_WHILE_LISTING: usize = 4;
 /// A formula of an exhaustive family gets one run. This is how often that run has the default configuration.
 const DEFAULT_SHARE_IN_WALKS: f64 = 0.5;
-/// Nine digits fit the 32-bit integer into which most solvers read a seed.
-const MAX_SEED: u32 = 999_999_999;
 
 pub(crate) enum Proposal {
     Case {
@@ -138,7 +136,7 @@ impl Search {
         }
         let seed = match instance.seeds.choose(&mut self.rng) {
             Some(&listed) => listed,
-            None => self.rng.random_range(1..=MAX_SEED),
+            None => self.rng.random_range(1..=Case::MAX_SEED),
         };
         Case { config, instance, seed }
     }

@@ -29,7 +29,7 @@ impl Worker for Smt {
         if self.set_option {
             solver.retain(|word| word != "{params}");
             set_options = options.iter().map(|(name, value)| format!("(set-option :{name} {value})")).collect();
-        } else if !solver.iter().any(|word| word == "{params}") {
+        } else if !solver.iter().any(|word| word == "{params}" || word.contains("{options_file}")) {
             solver.push("{params}".into());
         }
         let shell = ["sh", "-c", PIPE_TO_SOLVER, "{instance}", &set_options].map(String::from);

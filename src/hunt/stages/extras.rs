@@ -6,7 +6,7 @@ use super::Prober;
 use super::reduce::{shortest_form, text};
 use crate::Kind;
 use crate::domain::Domain;
-use crate::hunt::filing::{Filing, Report};
+use crate::hunt::filing::{Filing, Report, Role};
 use crate::journal::{Phase, Reproducer};
 use crate::launch::Executor;
 use crate::model::{Case, Instance};
@@ -61,8 +61,10 @@ pub(super) fn smallest(
         prober.set_config(minimal);
         let input = filing.attach_input(report, "smallest", &prober.case().instance);
         let form = shortest_form(prober, filing);
-        reproducer =
-            Some(Reproducer { size: Some(size(prober.case())), ..filing.reproducer(prober.case(), input, form) });
+        reproducer = Some(Reproducer {
+            size: Some(size(prober.case())),
+            ..filing.reproducer(Role::Smallest, prober.case(), input, form)
+        });
     }
     prober.move_to(main, failure);
     reproducer

@@ -19,6 +19,7 @@ pub(super) mod minimize;
 mod prober;
 pub(super) mod reduce;
 pub(super) mod region;
+mod seed;
 
 #[cfg(test)]
 mod tests;

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::prober::{RATE_MARGIN, Seen};
-use super::{Cost, Prober, StageContext, confirm, extras, hang};
+use super::{Cost, Prober, StageContext, confirm, extras, hang, seed};
 use crate::Kind;
 use crate::domain::Domain;
-use crate::hunt::filing::{CommandForm, Filing, Report};
+use crate::hunt::filing::{CommandForm, Filing, Report, Role};
 use crate::hunt::runner::Reuse;
 use crate::journal::{Bug, Phase, Reduction, Repeats};
 use crate::launch::Executor;
@@ -56,9 +56,13 @@ pub(in crate::hunt) fn run(
     prober.set_rate(assumed_rate(task.bug.repeats));
     let filing = Filing::new(context.space, Some(executor));
     let report = Report { bug: task.bug, files: Vec::new() };
-    let mut round = Round { prober, filing, domain, report, form: CommandForm::Full, save };
+    let can_leave_out_seed = executor.can_leave_out_seed();
+    let mut round = Round { prober, filing, domain, report, form: CommandForm::Full, can_leave_out_seed, save };
 
     let whole_text = round.switch_to_copy(executor);
+    if can_leave_out_seed && round.prober.kind() != Kind::Hang {
+        seed::leave_out(&mut round.prober);
+    }
     // First, so that the report has its short command even if reduction takes the rest of the budget.
     round.form = shortest_form(&round.prober, filing);
     round.show_case(whole_text.is_some());
@@ -114,6 +118,7 @@ struct Round<'a> {
     domain: &'a dyn Domain,
     report: Report,
     form: CommandForm,
+    can_leave_out_seed: bool,
     save: &'a dyn Fn(Report),
 }
 
@@ -150,6 +155,9 @@ impl Round<'_> {
         let is_complete = !self.prober.was_cut_short();
         self.prober.resume();
         if self.prober.case().instance.key() != whole_case.instance.key() {
+            if self.can_leave_out_seed {
+                seed::leave_out(&mut self.prober);
+            }
             if self.confirm() {
                 self.adopt_smaller_input(&whole_case.instance);
             } else {
@@ -251,11 +259,13 @@ impl Round<'_> {
             report.bug.nearest_passing = None;
         }
         report.bug.config = changes;
+        report.bug.seed = case.seed;
         report.bug.details = self.prober.failure().details;
         self.filing.set_commands(report, case, self.form);
         let passing = self.nearest_passing();
         let bug = &mut self.report.bug;
-        bug.nearest_passing = passing.map(|case| self.filing.reproducer(&case, bug.input.clone(), self.form));
+        bug.nearest_passing =
+            passing.map(|case| self.filing.reproducer(Role::NearestPassing, &case, bug.input.clone(), self.form));
     }
 
     /// The report's own, if it passes on this input too. Otherwise the first that does with one change less.
