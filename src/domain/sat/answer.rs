@@ -26,7 +26,8 @@ impl Answer {
     /// The statuses of both standard output and the result file, with the file's models if it has any.
     pub fn of(reply: &Reply) -> Answer {
         let mut answer = Answer::read(&reply.stdout);
-        let file = Answer::read(&reply.result);
+        // Some solvers write the model alone to the file, and only print the status.
+        let file = Answer::read_from(&reply.result, answer.says(Status::Sat) && answer.models.is_empty());
         for &status in &file.statuses {
             answer.add_status(status);
         }
@@ -34,9 +35,13 @@ impl Answer {
     }
 
     pub fn read(output: &[u8]) -> Answer {
+        Answer::read_from(output, false)
+    }
+
+    /// MiniSat's model has no `v`: it is the numbers that follow a bare SAT. `follows_sat` counts for such a line.
+    fn read_from(output: &[u8], follows_sat: bool) -> Answer {
         let mut answer = Answer::default();
-        // MiniSat's model has no `v`: it is the numbers that follow a bare SAT.
-        let mut expects_bare_model = false;
+        let mut expects_bare_model = follows_sat;
         // CaDiCaL and Lingeling say so in a comment.
         let mut gives_up = false;
         for line in output.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
