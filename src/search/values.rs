@@ -29,6 +29,12 @@ const SMALL_REALS: [f64; 9] = [0.0, 1e-6, 0.001, 0.01, 0.1, 0.5, 1.0, 1.0, 2.0];
 const SMALL_INTEGER_BITS: f64 = 4.5;
 /// A log scale cannot reach 0. In a real range that does, it spans this many powers of two below 1.
 const BITS_BELOW_ONE: f64 = 14.0;
+/// An ordered list with this many values is a scale, such as 0, 1, 2, 5, 10, 20, 50, 100, 200, 500.
+const SHORTEST_SCALE: usize = 10;
+/// On a scale, this many steps are its lower edge (often -1 and 0), are small, and are near the default on each side.
+const LOWEST_STEPS: usize = 2;
+const SMALL_STEPS: usize = 6;
+const NEAR_STEPS: usize = 2;
 
 /// A value other than the default, of a kind that finds bugs.
 pub(crate) fn other_value(param: &Param, rng: &mut Random) -> Value {
@@ -62,7 +68,10 @@ impl Styles {
 
     /// A value other than the default, unless there is none.
     pub fn change(&self, param: &Param, rng: &mut Random) -> Value {
-        if let (Values::Listed { names, .. }, Value::Choice(default)) = (&param.values, param.default) {
+        if let (Values::Listed { names, ordered }, Value::Choice(default)) = (&param.values, param.default) {
+            if *ordered && names.len() >= SHORTEST_SCALE {
+                return self.step_of_scale(names.len(), default, rng);
+            }
             return Value::Choice((default + rng.random_range(1..names.len().max(2))) % names.len());
         }
         for _ in 0..TRIES {
@@ -75,6 +84,25 @@ impl Styles {
             }
         }
         param.values.draw(rng)
+    }
+
+    /// A long ordered list stands for a range of numbers, so its ends and its first steps are favoured like theirs.
+    fn step_of_scale(&self, steps: usize, default: usize, rng: &mut Random) -> Value {
+        let &(style, _) = self.0.choose_weighted(rng, |&(_, weight)| weight).expect("the weights are positive");
+        let step = match style {
+            Style::Edge if rng.random_bool(LOWER_EDGE_SHARE) => rng.random_range(0..LOWEST_STEPS),
+            Style::Edge => steps - 1,
+            Style::Small => rng.random_range(0..SMALL_STEPS),
+            Style::NearDefault => {
+                rng.random_range(default.saturating_sub(NEAR_STEPS)..steps.min(default + NEAR_STEPS + 1))
+            }
+            Style::PowerOfTwo | Style::Logarithmic | Style::Uniform => default,
+        };
+        if step == default {
+            Value::Choice((default + rng.random_range(1..steps)) % steps)
+        } else {
+            Value::Choice(step)
+        }
     }
 }
 
