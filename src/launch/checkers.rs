@@ -111,7 +111,7 @@ mod tests {
             (Ending::Exited(2), "cannot open the proof", None),
             (Ending::TimedOut, "s VERIFIED", None),
         ] {
-            let finished = Finished { ending, stdout: said.into(), stderr: Vec::new(), wall: Default::default() };
+            let finished = Finished { stdout: said.into(), ..Finished::without_output(ending) };
             assert_eq!(read_proof_checker(&finished), expected, "{ending:?} {said}");
         }
     }

@@ -230,6 +230,7 @@ impl<'a> Execution<'a> {
             memory: settings.memory(),
             tasks: settings.max_tasks.unwrap_or(Limits::DEFAULT_TASKS),
             output: self.max_output(),
+            is_watched_closely: self.allowance.wants_footprint,
         }
     }
 

@@ -12,7 +12,7 @@ use super::inputs::{Fault, Inputs};
 use super::resident::Served;
 use super::solver::{self, Extras, Solver};
 use super::success::Comparisons;
-use super::{inspect, judging, seed};
+use super::{inspect, judging, seed, version};
 use crate::domain::{Domain, Input, Standalone};
 use crate::model::{
     Allowance, CallForm, Case, Content, Identity, Instance, Invocation, Run, Setup, Signature, Status, Target, Verdict,
@@ -30,7 +30,9 @@ pub(crate) struct Executor {
     inputs: Inputs,
     keepers: Keepers,
     builds: Builds,
+    /// What the target says when it is asked, and what the banner of its first passing run has said.
     version: OnceLock<Option<String>>,
+    version_in_banner: OnceLock<Option<String>>,
     comparisons: Comparisons,
     /// A harmless deviation that a fresh worker has confirmed. It shows in many runs, which need no confirmation.
     confirmed_harmless: OnceLock<Signature>,
@@ -50,6 +52,7 @@ impl Executor {
             inputs: Inputs::new(domain.clone(), keepers.folder(), instances_from, solver.is_wrapper()),
             builds: Builds::new(solver.main_file()),
             version: OnceLock::new(),
+            version_in_banner: OnceLock::new(),
             comparisons: Comparisons::default(),
             solver,
             checkers,
@@ -178,9 +181,10 @@ impl Executor {
         Identity { file: self.solver.main_file().display().to_string(), sha256, version: None }
     }
 
-    /// What the target says to `--version`. A wrapper is not asked.
+    /// A wrapper is not asked.
     pub fn version(&self) -> Option<String> {
-        self.version.get_or_init(|| inspect::version(&self.solver, &self.keepers)).clone()
+        let answered = self.version.get_or_init(|| version::ask(&self.solver, &self.keepers));
+        answered.clone().or_else(|| self.version_in_banner.get()?.clone())
     }
 
     pub fn can_backtrace(&self) -> bool {
@@ -271,6 +275,9 @@ impl Target for Executor {
         {
             let cause = format!("the instance {} is gone", file.display());
             return Err(Error::new(cause, "put it back; a hunt that has begun goes on with --resume"));
+        }
+        if run.verdict.is_pass() && version::can_be_known(&self.solver) {
+            self.version_in_banner.get_or_init(|| version::in_banner(&run.printed.stdout));
         }
         if let Verdict::Failed(failure) = &mut run.verdict {
             failure.details.build = build.as_deref().map(String::from);

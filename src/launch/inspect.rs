@@ -1,4 +1,4 @@
-//! What a report says about the target itself: its hash, its version, and where it crashes.
+//! What a report says about the target itself: its hash, and where it crashes.
 
 use std::fs::File;
 use std::io::Read;
@@ -9,16 +9,10 @@ use sha2::{Digest, Sha256};
 
 use super::execution::Execution;
 use super::solver::Solver;
-use crate::process::{Ending, Keepers, Launch, Limits, find_program};
-use crate::profile::profiles;
-use crate::text::{pattern, printable};
+use crate::process::find_program;
+use crate::text::pattern;
 
-/// A program that knows `--version` answers at once. One that does not may wait for input.
-const VERSION_PATIENCE: Duration = Duration::from_secs(1);
-/// The version is looked for in this many lines, which may open with a banner.
-const VERSION_LINES: usize = 20;
-/// In characters. A line of a report is cut to these lengths.
-const MAX_VERSION_LENGTH: usize = 200;
+/// In characters. A line of a report is cut to this length.
 const MAX_FRAME_LENGTH: usize = 300;
 
 /// Runs the command that follows, and prints its stack. Nothing is loaded from the user's files or the network.
@@ -57,39 +51,6 @@ pub(super) fn sha256(path: &Path) -> Option<String> {
     let mut hasher = Sha256::new();
     std::io::copy(&mut File::open(path).ok()?, &mut hasher).ok()?;
     Some(format!("{:x}", hasher.finalize()))
-}
-
-pub(super) fn version(solver: &Solver, keepers: &Keepers) -> Option<String> {
-    let launch = version_call(solver)?;
-    let finished = keepers.slot().ok()?.run(&launch, &Limits::brief(VERSION_PATIENCE)).ok()?;
-    if finished.ending != Ending::Exited(0) {
-        return None;
-    }
-    let output = String::from_utf8_lossy(&finished.stdout);
-    let like_a_version = pattern!(r"\d\.\d|(?i)version|^\s*[\w.-]*\d[\w.-]*\s*$");
-    let mut line = output.lines().take(VERSION_LINES).find(|line| like_a_version.is_match(line))?;
-    while let Some(text) = profiles().comment_text(line) {
-        line = text;
-    }
-    Some(printable(line.trim()).chars().take(MAX_VERSION_LENGTH).collect())
-}
-
-/// The command up to its main file, and `--version`. None where that would not ask the solver.
-fn version_call(solver: &Solver) -> Option<Launch> {
-    let words = solver.template().words();
-    let main_file = solver.main_file();
-    let last = words.iter().position(|word| solver.cwd().join(word) == main_file).unwrap_or(0);
-    // `sh -c ...` would give the shell's version.
-    let is_shell_command = last == 0 && words.iter().any(|word| word == "-c");
-    if solver.is_wrapper() || solver.has_worker() || is_shell_command {
-        return None;
-    }
-    Some(Launch {
-        program: solver.template().program().into(),
-        args: words[..=last].iter().map(Into::into).chain(["--version".into()]).collect(),
-        cwd: Some(solver.cwd().into()),
-        ..Launch::default()
-    })
 }
 
 /// Whether gdb is installed, and the process that it would start is the one that crashes.

@@ -7,7 +7,7 @@ use super::further_runs::{FurtherRuns, SideResults};
 use super::resident::confirmed_attempt;
 use super::success;
 use crate::domain::{JudgeContext, Reply};
-use crate::model::{Draft, Instance, Printed, Run, Status, Target, Verdict};
+use crate::model::{Draft, Footprint, Instance, Printed, Run, Status, Target, Verdict};
 use crate::process::{Ending, Finished};
 use crate::{Error, Kind, Result};
 
@@ -32,6 +32,7 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
         return Err(error);
     }
     Ok(Run {
+        footprint: footprint(&execution, &finished),
         was_dying: matches!(verdict, Verdict::Timeout) && ending::tells_of_a_crash(&finished.stderr),
         verdict,
         wall: finished.wall,
@@ -42,6 +43,14 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
         printed: Printed { stdout: finished.stdout, stderr: finished.stderr, result },
         build: None,
     })
+}
+
+fn footprint(execution: &Execution, finished: &Finished) -> Footprint {
+    if !execution.allowance().wants_footprint {
+        return Footprint::default();
+    }
+    let exit_code = if let Ending::Exited(code) = finished.ending { Some(code) } else { None };
+    Footprint { peak: finished.peak, files: execution.written_files(), exit_code }
 }
 
 /// Runs the target once, and judges that run.

@@ -12,7 +12,7 @@
 //! | `further_runs`, `checkers` | run what a judge asks for: related cases, voters and checkers |
 //! | `success` | finds out what a wrapper's SUCCESS is worth |
 //! | `build` | notices when the target's file changes |
-//! | `inspect` | finds the target's hash, version and backtrace for a report |
+//! | `inspect`, `version` | find the target's hash, version and backtrace for a report |
 
 mod before_main;
 mod build;
@@ -30,9 +30,10 @@ mod resident;
 mod seed;
 mod solver;
 mod success;
+pub(crate) mod version;
 mod wrapper;
 
-pub(crate) use command::{OPTIONS_FILE, Places};
+pub(crate) use command::Places;
 pub(crate) use execution::Variation;
 pub(crate) use executor::Executor;
 pub(crate) use flags::NONSENSE_NAME;

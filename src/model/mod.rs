@@ -14,7 +14,7 @@ pub(crate) use case::{Case, Content, Draft, Instance};
 pub use doubt::{Doubt, EvidenceCounts, HuntVerdict};
 pub(crate) use evidence::{Agreement, Evidence, Reason};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation, OptionsFile};
-pub(crate) use run::{Allowance, Printed, Run, Target};
+pub(crate) use run::{Allowance, Footprint, Printed, Run, Target};
 pub use settings::Strategy;
 pub(crate) use settings::{CallForm, Known, ParamStyle, Settings};
 pub(crate) use setup::{List, Setup};

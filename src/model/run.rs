@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Case, Failure, Verdict};
+use crate::process::Peak;
 use crate::{Error, Result};
 
 pub(crate) trait Target: Sync {
@@ -21,11 +22,13 @@ pub(crate) struct Allowance<'a> {
     pub repeat: u64,
     /// When voters and checkers must have ended, for a caller that cannot stop them itself.
     pub deadline: Option<Instant>,
+    /// Asks for [`Run::footprint`], which makes the run a little slower.
+    pub wants_footprint: bool,
 }
 
 impl<'a> Allowance<'a> {
     pub fn new(time: Duration, extra_run: &'a dyn Fn() -> bool) -> Allowance<'a> {
-        Allowance { time, extra_run, repeat: 0, deadline: None }
+        Allowance { time, extra_run, repeat: 0, deadline: None, wants_footprint: false }
     }
 }
 
@@ -36,6 +39,16 @@ pub(crate) struct Printed {
     pub stderr: Vec<u8>,
     /// The content of `{result}`.
     pub result: Vec<u8>,
+}
+
+/// What a run has done besides printing.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Footprint {
+    pub peak: Peak,
+    /// What it has left in `{scratch}`, besides the files that placeholders stand for.
+    pub files: Vec<String>,
+    /// None if it did not exit.
+    pub exit_code: Option<i32>,
 }
 
 pub(crate) struct Run {
@@ -51,6 +64,8 @@ pub(crate) struct Run {
     pub finds: Vec<(Case, Failure)>,
     pub warnings: Vec<Error>,
     pub printed: Printed,
+    /// Empty unless the allowance has asked for it.
+    pub footprint: Footprint,
     /// The SHA-256 of the target's file when the run began.
     pub build: Option<Arc<str>>,
 }
@@ -66,6 +81,7 @@ impl Run {
             finds: Vec::new(),
             warnings: Vec::new(),
             printed: Printed::default(),
+            footprint: Footprint::default(),
             build: None,
         }
     }

@@ -54,6 +54,8 @@ pub(crate) struct Limits {
     pub tasks: u64,
     /// Bytes on standard output and standard error together.
     pub output: u64,
+    /// Measures so often that even short-lived threads show in [`Finished::peak`]. That takes CPU time.
+    pub is_watched_closely: bool,
 }
 
 impl Limits {
@@ -63,7 +65,14 @@ impl Limits {
     pub fn brief(wall: Duration) -> Limits {
         const MEMORY: u64 = 3000 << 20;
         const OUTPUT: u64 = 16 << 20;
-        Limits { wall, cpu: wall, memory: MEMORY, tasks: Limits::DEFAULT_TASKS, output: OUTPUT }
+        Limits {
+            wall,
+            cpu: wall,
+            memory: MEMORY,
+            tasks: Limits::DEFAULT_TASKS,
+            output: OUTPUT,
+            is_watched_closely: false,
+        }
     }
 }
 
@@ -94,17 +103,32 @@ impl Ending {
     }
 }
 
+/// The most that a run was seen to have at once.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Peak {
+    pub processes: u64,
+    /// Beyond the first of each process.
+    pub threads: u64,
+}
+
+impl Peak {
+    pub fn higher(self, other: Peak) -> Peak {
+        Peak { processes: self.processes.max(other.processes), threads: self.threads.max(other.threads) }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Finished {
     pub ending: Ending,
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
     pub wall: Duration,
+    pub peak: Peak,
 }
 
 impl Finished {
-    fn without_output(ending: Ending) -> Finished {
-        Finished { ending, stdout: Vec::new(), stderr: Vec::new(), wall: Duration::ZERO }
+    pub fn without_output(ending: Ending) -> Finished {
+        Finished { ending, stdout: Vec::new(), stderr: Vec::new(), wall: Duration::ZERO, peak: Peak::default() }
     }
 
     /// The last lines of both streams, for a report.

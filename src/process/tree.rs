@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::os::{self, Member, Pid};
-use super::{Ending, Limits};
+use super::{Ending, Limits, Peak};
 
 pub(super) struct Tree {
     /// The process that the keeper started. It leads a group of its own.
@@ -14,11 +14,16 @@ pub(super) struct Tree {
     reaped_cpu: Duration,
     /// Whether the keeper had a child left when it last reaped.
     is_alive: bool,
+    peak: Peak,
 }
 
 impl Tree {
     pub fn new(leader: Pid) -> Tree {
-        Tree { leader, ending: None, reaped_cpu: Duration::ZERO, is_alive: true }
+        Tree { leader, ending: None, reaped_cpu: Duration::ZERO, is_alive: true, peak: Peak::default() }
+    }
+
+    pub fn peak(&self) -> Peak {
+        self.peak
     }
 
     pub fn ending(&self) -> Option<Ending> {
@@ -70,9 +75,11 @@ impl Tree {
     }
 
     /// The limit on tasks, memory or CPU time that the processes together have passed, if any.
-    pub fn exceeded(&self, limits: &Limits) -> Option<Ending> {
+    pub fn exceeded(&mut self, limits: &Limits) -> Option<Ending> {
         let members = os::members(self.leader);
         let tasks: u64 = members.iter().map(|member| member.threads).sum();
+        let processes = members.len() as u64;
+        self.peak = self.peak.higher(Peak { processes, threads: tasks.saturating_sub(processes) });
         let cpu = self.reaped_cpu + members.iter().map(|member| member.cpu).sum::<Duration>();
         if tasks > limits.tasks {
             Some(Ending::TooManyTasks)

@@ -18,6 +18,8 @@ use super::{Ending, Finished, Launch, Limits};
 const INTERVAL_DIVISOR: u32 = 20;
 const MIN_INTERVAL: Duration = Duration::from_millis(10);
 const MAX_INTERVAL: Duration = Duration::from_millis(50);
+/// The lower bound for a run that is watched closely.
+const CLOSE_INTERVAL: Duration = Duration::from_micros(500);
 
 /// Between SIGTERM and SIGKILL a target gets a quarter of its time limit, within the two bounds below.
 const GRACE_DIVISOR: u32 = 4;
@@ -99,7 +101,7 @@ impl Watcher {
             ending = Ending::OutOfMemory;
         }
         let [stdout, stderr] = &mut self.streams;
-        Finished { ending, stdout: stdout.take(), stderr: stderr.take(), wall: started.elapsed() }
+        Finished { ending, stdout: stdout.take(), stderr: stderr.take(), wall: started.elapsed(), peak: tree.peak() }
     }
 
     /// Returns the process that does the run.
@@ -135,7 +137,8 @@ impl Watcher {
 
     /// Takes in output until the run ends, is cancelled, or reaches a limit.
     fn watch(&mut self, tree: &mut Tree, limits: &Limits, control: BorrowedFd, started: Instant) -> Outcome {
-        let mut next_measurement = MIN_INTERVAL;
+        let least_interval = if limits.is_watched_closely { CLOSE_INTERVAL } else { MIN_INTERVAL };
+        let mut next_measurement = least_interval;
         loop {
             let timeout = next_measurement.min(limits.wall).saturating_sub(started.elapsed());
             let events = self.wait(timeout, Some(control));
@@ -162,7 +165,7 @@ impl Watcher {
                 if let Some(ending) = tree.exceeded(limits) {
                     return Outcome::CutShort(ending);
                 }
-                next_measurement = started.elapsed() + (elapsed / INTERVAL_DIVISOR).clamp(MIN_INTERVAL, MAX_INTERVAL);
+                next_measurement = started.elapsed() + (elapsed / INTERVAL_DIVISOR).clamp(least_interval, MAX_INTERVAL);
             }
         }
     }

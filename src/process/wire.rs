@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::{Ending, Finished, Launch, Limits};
+use super::{Ending, Finished, Launch, Limits, Peak};
 
 /// A message up to this size takes one write and one read.
 pub(super) const BUFFER_SIZE: usize = 1 << 16;
@@ -66,6 +66,7 @@ pub(super) fn request(launch: &Launch, limits: &Limits) -> Vec<u8> {
     for number in [nanos(limits.wall), nanos(limits.cpu), limits.memory, limits.tasks, limits.output] {
         put(&mut out, number);
     }
+    put(&mut out, limits.is_watched_closely.into());
     for path in [Some(&launch.program), launch.cwd.as_ref(), launch.stdin.as_ref()] {
         put_bytes(&mut out, path.map_or(&[], |path| path.as_os_str().as_bytes()));
     }
@@ -98,6 +99,7 @@ pub(super) fn read_request(input: &mut impl Read) -> io::Result<(Launch, Limits)
         memory: get(input)?,
         tasks: get(input)?,
         output: get(input)?,
+        is_watched_closely: get(input)? == 1,
     };
     let mut launch = Launch {
         program: get_string(input)?.into(),
@@ -129,7 +131,9 @@ pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished, earlier_j
         Ending::NotStarted(errno) => (7, errno),
     };
     let mut out = Vec::new();
-    put(&mut out, earlier_jobs);
+    for number in [earlier_jobs, finished.peak.processes, finished.peak.threads] {
+        put(&mut out, number);
+    }
     for number in [tag, detail as u64, nanos(finished.wall), finished.stdout.len() as u64, finished.stderr.len() as u64]
     {
         put(&mut out, number);
@@ -145,6 +149,7 @@ pub(super) fn send_reply(socket: &mut impl Write, finished: &Finished, earlier_j
 
 pub(super) fn read_reply(input: &mut impl Read) -> io::Result<(Finished, u64)> {
     let earlier_jobs = get(input)?;
+    let peak = Peak { processes: get(input)?, threads: get(input)? };
     let tag = get(input)?;
     let detail = get(input)? as i32;
     let ending = match (tag, detail) {
@@ -162,7 +167,7 @@ pub(super) fn read_reply(input: &mut impl Read) -> io::Result<(Finished, u64)> {
     let stderr_size = get(input)?;
     let stdout = get_exactly(input, stdout_size)?;
     let stderr = get_exactly(input, stderr_size)?;
-    Ok((Finished { ending, wall, stdout, stderr }, earlier_jobs))
+    Ok((Finished { ending, wall, stdout, stderr, peak }, earlier_jobs))
 }
 
 /// False if nothing has come in time. A thread that waits in `read` instead is also woken whenever the

@@ -1,5 +1,3 @@
-use std::time::Duration;
-
 use super::*;
 use crate::space::arbitrary::space;
 
@@ -13,7 +11,12 @@ fn read(ending: Ending, stdout: &str, stderr: &str) -> String {
     let rules =
         Rules::new(&settings, codes, space("gluehist [0, 9] [5]i\nmode {fast, slow} [fast]\nc {0, 1} [0]").space)
             .unwrap();
-    match rules.read(&Finished { ending, stdout: stdout.into(), stderr: stderr.into(), wall: Duration::ZERO }) {
+    match rules.read(&Finished {
+        ending,
+        stdout: stdout.into(),
+        stderr: stderr.into(),
+        ..Finished::without_output(ending)
+    }) {
         Reading::Ordinary { .. } => "ordinary".into(),
         Reading::Decided(Verdict::Failed(failure)) => format!("{} {}", failure.signature.kind, failure.signature.text),
         Reading::Unexplained(failure) => format!("{} {}", failure.signature.kind, failure.signature.text),
