@@ -24,7 +24,7 @@ pub(crate) struct FailedAssertion {
     pub keep_numbers: bool,
 }
 
-fn compile<'de, D: Deserializer<'de>>(source: D) -> Result<Regex, D::Error> {
+pub(super) fn compile<'de, D: Deserializer<'de>>(source: D) -> Result<Regex, D::Error> {
     Regex::new(&String::deserialize(source)?).map_err(serde::de::Error::custom)
 }
 

@@ -1,9 +1,11 @@
 //! What knobhunt knows of the output of particular solvers and checkers. It comes from the files in profiles/, which
 //! docs/profiles.md describes.
 //!
-//! Every profile applies to every target, since a script or a wrapper can hide which solver runs.
+//! What a profile says of output applies to every target, since a script or a wrapper can hide which solver runs. Its
+//! `[solver]` table is for `init`, and applies to the solver whose banner it matches.
 
 mod assertion;
+mod solver;
 #[cfg(test)]
 mod tests;
 
@@ -14,15 +16,24 @@ use serde::Deserialize;
 
 use assertion::AssertionFormat;
 pub(crate) use assertion::FailedAssertion;
+pub(crate) use solver::SolverProfile;
 
 /// Each file's name and text. Where two assertion formats match, the earlier one counts.
-const FILES: [(&str, &str); 6] = [
+const FILES: [(&str, &str); 14] = [
     ("z3.toml", include_str!("../../profiles/z3.toml")),
     ("cvc5.toml", include_str!("../../profiles/cvc5.toml")),
     ("dimacs.toml", include_str!("../../profiles/dimacs.toml")),
     ("asp.toml", include_str!("../../profiles/asp.toml")),
     ("smtlib.toml", include_str!("../../profiles/smtlib.toml")),
     ("drat-trim.toml", include_str!("../../profiles/drat-trim.toml")),
+    ("cadical.toml", include_str!("../../profiles/cadical.toml")),
+    ("clasp.toml", include_str!("../../profiles/clasp.toml")),
+    ("kissat.toml", include_str!("../../profiles/kissat.toml")),
+    ("lingeling.toml", include_str!("../../profiles/lingeling.toml")),
+    ("minisat.toml", include_str!("../../profiles/minisat.toml")),
+    ("scip.toml", include_str!("../../profiles/scip.toml")),
+    ("splr.toml", include_str!("../../profiles/splr.toml")),
+    ("yices.toml", include_str!("../../profiles/yices.toml")),
 ];
 
 /// The extension of an instance in no known format.
@@ -40,6 +51,7 @@ struct Profile {
     statistics: Vec<String>,
     proof_accepted: Vec<String>,
     proof_rejected: Vec<String>,
+    solver: Option<SolverProfile>,
 }
 
 /// All profiles together.
@@ -56,11 +68,21 @@ pub(crate) struct Profiles {
 
 /// The embedded profiles, which are read at the first call.
 pub(crate) fn profiles() -> &'static Profiles {
-    static PROFILES: LazyLock<Profiles> = LazyLock::new(|| {
-        let read = |(name, text)| toml::from_str(text).unwrap_or_else(|error| panic!("profiles/{name}: {error}"));
-        Profiles::merge(&FILES.map(read))
-    });
+    static PROFILES: LazyLock<Profiles> = LazyLock::new(|| Profiles::merge(&FILES.map(read)));
     &PROFILES
+}
+
+/// The `[solver]` tables of the embedded profiles.
+pub(crate) fn solver_profiles() -> impl Iterator<Item = SolverProfile> {
+    FILES.into_iter().filter_map(|file| {
+        let mut solver = read(file).solver?;
+        solver.source = format!("{} (built in)", file.0);
+        Some(solver)
+    })
+}
+
+fn read((name, text): (&str, &str)) -> Profile {
+    toml::from_str(text).unwrap_or_else(|error| panic!("profiles/{name}: {error}"))
 }
 
 fn line_patterns(sources: Vec<String>) -> RegexSet {

@@ -1,0 +1,114 @@
+//! What `init` cannot find out about one solver by trying: the `[solver]` table of a profile.
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use regex::Regex;
+use serde::Deserialize;
+
+use super::assertion::compile;
+use crate::error::Place;
+use crate::model::ExitCodes;
+use crate::{Error, Result, text};
+
+/// The version of the format of a user's profile.
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SolverProfile {
+    /// The file that it comes from, for messages.
+    #[serde(skip)]
+    pub source: String,
+    /// Searched for in what the solver says of its version, and at the start of its help.
+    #[serde(deserialize_with = "compile")]
+    banner: Regex,
+    pub domain: Option<String>,
+    /// The solver always gets these.
+    #[serde(default)]
+    pub arguments: Vec<String>,
+    /// The arguments of each call that prints further options.
+    #[serde(default)]
+    pub help: Vec<Vec<String>>,
+    /// The arguments that make it save its settings to `{file}`.
+    #[serde(default)]
+    pub save_settings: Vec<String>,
+    #[serde(default)]
+    pub exit_codes: ExitCodes,
+    #[serde(default)]
+    pub bug_patterns: Vec<String>,
+    #[serde(default)]
+    pub refused_patterns: Vec<String>,
+    /// The reason for each name, `name=value` or glob of names.
+    #[serde(default)]
+    leave_out: IndexMap<String, String>,
+    /// Names or globs of options that are for tuning, though their description suggests otherwise.
+    #[serde(default)]
+    keep: Vec<String>,
+}
+
+/// A file that a user has written. The other keys of a built-in profile only work where they are compiled in.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct UserFile {
+    #[serde(default, rename = "format")]
+    _format: u32,
+    solver: SolverProfile,
+}
+
+fn fits(glob: &str, name: &str) -> bool {
+    glob == name || (glob.contains(['*', '?', '[']) && glob::Pattern::new(glob).is_ok_and(|glob| glob.matches(name)))
+}
+
+impl SolverProfile {
+    pub fn read(path: &Path) -> Result<SolverProfile> {
+        let source = path.display().to_string();
+        let content = text::read(path)?;
+        let unreadable = |error: toml::de::Error| {
+            let help = "write a [solver] table with a `banner`; docs/profiles.md lists its keys";
+            let place = Place::in_file(&source, &content, error.span().unwrap_or(0..0));
+            Error::new(format!("cannot read the profile: {}", error.message()), help).at(place)
+        };
+        let table: toml::Table = content.parse().map_err(unreadable)?;
+        if let Some(format) = table.get("format").filter(|format| format.as_integer() != Some(FORMAT.into())) {
+            let cause = format!("{source} has format {format}, and this version of knobhunt reads format {FORMAT}");
+            return Err(Error::new(cause, "upgrade knobhunt"));
+        }
+        let UserFile { solver, .. } = toml::from_str(&content).map_err(unreadable)?;
+        for pattern in solver.bug_patterns.iter().chain(&solver.refused_patterns) {
+            if let Err(error) = Regex::new(pattern) {
+                let help = r"put `\` before special characters such as `(` and `[`";
+                return Err(Error::new(format!("`{pattern}` in {source} is no regular expression"), help)
+                    .note(error.to_string()));
+            }
+        }
+        Ok(SolverProfile { source, ..solver })
+    }
+
+    /// Those in the user's folder of profiles, by file name.
+    pub fn of_user() -> Result<Vec<SolverProfile>> {
+        let from_env = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let Some(config) = from_env("XDG_CONFIG_HOME").or_else(|| Some(from_env("HOME")?.join(".config"))) else {
+            return Ok(Vec::new());
+        };
+        let entries = config.join("knobhunt/profiles").read_dir().into_iter().flatten().flatten();
+        let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+        paths.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")));
+        paths.sort();
+        paths.iter().map(|path| SolverProfile::read(path)).collect()
+    }
+
+    pub fn matches(&self, banner: &str) -> bool {
+        self.banner.is_match(banner)
+    }
+
+    /// `subject` is a name, or `name=value`.
+    pub fn reason_to_leave_out(&self, subject: &str) -> Option<&str> {
+        let is_meant = |glob: &str| glob.contains('=') == subject.contains('=') && fits(glob, subject);
+        self.leave_out.iter().find(|(glob, _)| is_meant(glob)).map(|(_, reason)| reason.as_str())
+    }
+
+    pub fn keeps(&self, name: &str) -> bool {
+        self.keep.iter().any(|glob| fits(glob, name))
+    }
+}
