@@ -82,20 +82,27 @@ pub(crate) struct Entry {
     pub hints: &'static [&'static str],
     /// Arguments that `init` adds to the command if the solver's help has them.
     pub useful_arguments: &'static [&'static str],
-    /// For a domain in which some solvers print a status alone, and write the model to a second file.
-    pub model_file: Option<ModelFile>,
+    /// A small instance whose answer comes with a model. `init` looks for a call under which that is verified.
+    pub model_sample: Option<&'static str>,
+    pub exercises: fn() -> Exercises,
     pub work: Option<Work>,
     readable: Readable,
 }
 
-/// How `init` finds out that a solver writes its model to a file.
-pub(crate) struct ModelFile {
-    /// What the first sample, which has a model, is saved as.
-    pub sample_name: &'static str,
-    pub has_model: fn(&str) -> bool,
+/// Instances that take a solver milliseconds, and yet some search. `init` tells by them a solver that cannot prove
+/// unsatisfiability from one that hangs.
+#[derive(Default)]
+pub(crate) struct Exercises {
+    pub satisfiable: Vec<String>,
+    pub unsatisfiable: Vec<String>,
 }
 
 impl Entry {
+    pub fn has_extension(&self, extension: &str) -> bool {
+        let domain = (self.open)(&DomainSettings::new(self.name, &Setup::default()), &Space::default());
+        domain.is_ok_and(|domain| domain.format().extensions().contains(&extension))
+    }
+
     /// An entry with no worker and nothing for `init`.
     const fn new(name: &'static str, open: Open) -> Entry {
         Entry {
@@ -104,7 +111,8 @@ impl Entry {
             samples: &[],
             hints: &[],
             useful_arguments: &[],
-            model_file: None,
+            model_sample: None,
+            exercises: Exercises::default,
             work: None,
             readable: |_| None,
         }
@@ -141,11 +149,7 @@ pub(crate) fn readable(domain: &str, text: &[u8]) -> Option<(&'static str, Strin
 
 /// The name of the first domain whose files have this extension.
 pub(crate) fn name_for_extension(extension: &str) -> Option<&'static str> {
-    let has_it = |entry: &&Entry| {
-        let domain = (entry.open)(&DomainSettings::new(entry.name, &Setup::default()), &Space::default());
-        domain.is_ok_and(|domain| domain.format().extensions().contains(&extension))
-    };
-    entries().find(has_it).map(|entry| entry.name)
+    entries().find(|entry| entry.has_extension(extension)).map(|entry| entry.name)
 }
 
 /// Does a worker's job, whose first word is the domain's name, and returns the exit code.

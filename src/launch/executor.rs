@@ -184,7 +184,12 @@ impl Executor {
     /// A wrapper is not asked.
     pub fn version(&self) -> Option<String> {
         let answered = self.version.get_or_init(|| version::ask(&self.solver, &self.keepers));
-        answered.clone().or_else(|| self.version_in_banner.get()?.clone())
+        answered.clone().or_else(|| self.version_in_banner())
+    }
+
+    /// None until a run has passed.
+    pub fn version_in_banner(&self) -> Option<String> {
+        self.version_in_banner.get()?.clone()
     }
 
     pub fn can_backtrace(&self) -> bool {

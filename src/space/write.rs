@@ -31,6 +31,11 @@ impl Param {
         }
     }
 
+    /// `name=value`, as in a forbidden clause.
+    pub fn assignment(&self, value: &str) -> String {
+        format!("{}={}", self.token(), encode_value(value))
+    }
+
     /// `name in {a, b}`.
     pub fn membership(&self, values: &[Value]) -> String {
         let tokens: Vec<String> = values.iter().map(|&value| self.value_token(value)).collect();
@@ -43,10 +48,8 @@ impl Space {
         match clause {
             Clause::Advanced(expression) => format!("{{ {} }}", expression.text),
             Clause::Classic(pairs) => {
-                let pairs: Vec<String> = pairs
-                    .iter()
-                    .map(|&(id, value)| format!("{}={}", self[id].token(), self[id].value_token(value)))
-                    .collect();
+                let pairs: Vec<String> =
+                    pairs.iter().map(|&(id, value)| self[id].assignment(&self[id].show(value))).collect();
                 format!("{{{}}}", pairs.join(", "))
             }
         }

@@ -23,11 +23,11 @@ use crate::space::Space;
 use crate::text::pattern;
 use format::Syntax;
 
+const SATISFIABLE_SAMPLE: &str = "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 0 0 1 -1\n4 1 a 1 1\n4 1 b 1 2\n0\n";
+
 pub(super) const ENTRY: Entry = Entry {
-    samples: &[
-        "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 0 0 1 -1\n4 1 a 1 1\n4 1 b 1 2\n0\n",
-        "asp 1 0 0\n1 0 1 1 0 1 -1\n4 1 a 1 1\n0\n",
-    ],
+    samples: &[SATISFIABLE_SAMPLE, "asp 1 0 0\n1 0 1 1 0 1 -1\n4 1 a 1 1\n0\n"],
+    model_sample: Some(SATISFIABLE_SAMPLE),
     useful_arguments: &["--mode=clasp", "--models=0"],
     readable: |text| Some(("rules.lp", format::as_rules(text)?)),
     ..Entry::new("asp", open)

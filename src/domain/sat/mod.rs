@@ -2,6 +2,7 @@
 
 mod answer;
 pub(super) mod dimacs;
+mod exercises;
 pub(super) mod format;
 mod formula;
 pub(super) mod generate;
@@ -18,22 +19,16 @@ pub(super) use format::TRIVIAL_VARIABLES;
 pub(crate) use formula::{Formula, Literal, Model, is_tautology, spelt};
 pub(super) use judge::MAX_WITNESS_LITERALS;
 
-use super::{Domain, Entry, Format, Generator, Judge, ModelFile, Reducer};
-use crate::text::pattern;
+use super::{Domain, Entry, Format, Generator, Judge, Reducer};
+
+const SATISFIABLE_SAMPLE: &str = "p cnf 4 5\n1 2 -3 0\n-1 3 4 0\n-2 -4 0\n2 3 0\n-1 -2 -3 0\n";
 
 pub(super) const ENTRY: Entry = Entry {
-    samples: &[
-        "p cnf 4 5\n1 2 -3 0\n-1 3 4 0\n-2 -4 0\n2 3 0\n-1 -2 -3 0\n",
-        "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n",
-    ],
-    model_file: Some(ModelFile { sample_name: "sample.cnf", has_model }),
+    samples: &[SATISFIABLE_SAMPLE, "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n"],
+    model_sample: Some(SATISFIABLE_SAMPLE),
+    exercises: exercises::all,
     ..Entry::new("sat", |settings, _| Ok(Arc::new(settings.read_table::<Sat>()?)))
 };
-
-/// In the competition's `v` lines, or after the status as in a result file.
-fn has_model(output: &str) -> bool {
-    pattern!(r"(?m)^v |\bSAT\s+-?\d").is_match(output)
-}
 
 #[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]

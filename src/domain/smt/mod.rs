@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{Domain, DomainSettings, Entry, Format, Generator, Judge, Reducer, Worker};
+use super::{Domain, DomainSettings, Entry, Exercises, Format, Generator, Judge, Reducer, Worker};
 use crate::{Error, Result};
 
 pub(super) const ENTRY: Entry = Entry {
@@ -33,10 +33,24 @@ pub(super) const ENTRY: Entry = Entry {
     samples: &[
         "(set-logic QF_BV)\n(declare-const x (_ BitVec 4))\n(assert (bvult (bvmul x x) x))\n(check-sat)\n(push 1)\n(assert (= x #x0))\n(check-sat)\n",
     ],
+    model_sample: Some(
+        "(set-option :produce-models true)\n(set-logic QF_BV)\n(declare-const x (_ BitVec 4))\n(assert (bvult (bvmul x x) x))\n(check-sat)\n(get-model)\n",
+    ),
+    exercises,
     hints: &["SMT"],
     useful_arguments: &["--incremental"],
     ..Entry::new("smt", |settings, _| Ok(Arc::new(Smt::open(settings)?)))
 };
+
+/// 143 has two factors below 16, and the primes 139 and 149 have none.
+fn exercises() -> Exercises {
+    let factorize = |number: u8| {
+        let declarations = "(set-logic QF_BV)\n(declare-const x (_ BitVec 8))\n(declare-const y (_ BitVec 8))\n";
+        let assertions = format!("(assert (and (bvult x #x10) (bvult y #x10) (= (bvmul x y) (_ bv{number} 8))))\n");
+        format!("{declarations}{assertions}(check-sat)\n")
+    };
+    Exercises { satisfiable: vec![factorize(143)], unsatisfiable: vec![factorize(139), factorize(149)] }
+}
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
