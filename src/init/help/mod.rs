@@ -1,10 +1,19 @@
 //! Reads help texts. The text is cut into entries, and each entry is tried against the known styles.
 
+mod choices;
 mod generic;
+mod joined;
+mod number;
+mod range;
+pub(super) mod settings_file;
 mod styles;
 mod wording;
 
-use std::collections::HashSet;
+use indexmap::IndexMap;
+
+pub(super) use choices::in_refusal as choices_in_refusal;
+pub(super) use joined::{Joined, Part};
+pub(super) use wording::describes_quantity;
 
 use crate::profile::profiles;
 use crate::text::pattern;
@@ -23,6 +32,7 @@ pub(super) enum Takes {
     Integer(Option<i64>, Option<i64>),
     Real(Option<f64>, Option<f64>),
     Choice(Vec<String>),
+    Joined(Joined),
     #[default]
     Text,
 }
@@ -38,6 +48,8 @@ pub(super) struct SolverOption {
     pub placeholder: String,
     pub default: Option<String>,
     pub about: String,
+    /// What the help says of single values, where it gives each a line.
+    pub about_values: IndexMap<String, String>,
     /// The heading that it stands under.
     pub section: String,
 }
@@ -49,22 +61,58 @@ struct Entry {
     indent: usize,
     /// The first line.
     head: String,
-    /// The lines that continue it, joined.
-    rest: String,
+    /// The lines that continue it, without their indents.
+    lines: Vec<String>,
 }
 
 /// Each option once, in the order of the text.
 pub(super) fn parse(text: &str) -> Vec<SolverOption> {
-    let mut names = HashSet::new();
-    let mut options = Vec::new();
+    let mut options: IndexMap<String, SolverOption> = IndexMap::new();
     for entry in entries(text) {
-        let Some(option) = styles::read(&entry).or_else(|| generic::read(&entry)) else { continue };
-        if names.insert(option.name.clone()) {
-            let about = option.about.split_whitespace().collect::<Vec<_>>().join(" ");
-            options.push(SolverOption { about, section: entry.section, ..option });
+        let Some(mut option) = styles::read(&entry).or_else(|| generic::read(&entry)) else { continue };
+        option.about = option.about.split_whitespace().collect::<Vec<_>>().join(" ");
+        option.section = entry.section;
+        write_default_plainly(&mut option);
+        // An option may also be mentioned at the start of a line of prose or of usage.
+        if options.get(&option.name).is_none_or(|earlier| earlier.about.is_empty()) {
+            options.insert(option.name.clone(), option);
         }
     }
-    options
+    borrow_grammars(&mut options);
+    options.into_values().collect()
+}
+
+/// `2^10` becomes `1024`.
+fn write_default_plainly(option: &mut SolverOption) {
+    let Some(default) = &option.default else { return };
+    match option.takes {
+        Takes::Integer(..) => option.default = number::integer(default).map(|number| number.to_string()),
+        Takes::Real(..) => option.default = number::real(default).map(|number| number.to_string()),
+        _ => {}
+    }
+}
+
+/// Options with the same placeholder, such as `<sched>`, take the same values, and a help describes them only once.
+fn borrow_grammars(options: &mut IndexMap<String, SolverOption>) {
+    let says_little = pattern!(r"(?i)^(args?|val(ue)?|mode|type|name|str(ing)?|text|opts?|list|\w?)\b");
+    let detail = |takes: &Takes| match takes {
+        Takes::Joined(joined) => 1 + joined.parts.len(),
+        Takes::Choice(_) => 1,
+        _ => 0,
+    };
+    let described: Vec<SolverOption> = options.values().filter(|option| detail(&option.takes) > 0).cloned().collect();
+    for option in options.values_mut() {
+        let lacks_values = match &option.takes {
+            Takes::Joined(joined) => joined.parts.is_empty(),
+            takes => *takes == Takes::Text,
+        };
+        if lacks_values && !says_little.is_match(&option.placeholder) {
+            let alike = described.iter().filter(|other| other.placeholder == option.placeholder);
+            if let Some(fullest) = alike.max_by_key(|other| detail(&other.takes)) {
+                option.takes = fullest.takes.clone();
+            }
+        }
+    }
 }
 
 /// A line continues the entry before it, begins a new one, or is a heading.
@@ -87,9 +135,9 @@ fn entries(text: &str) -> Vec<Entry> {
             && let Some(entry) = entries.last_mut()
             && indent > entry.indent + margin
         {
-            entry.rest += &format!(" {trimmed}");
+            entry.lines.push(trimmed.into());
         } else if starts_like_option {
-            entries.push(Entry { section: section.clone(), indent, head: trimmed.into(), rest: String::new() });
+            entries.push(Entry { section: section.clone(), indent, head: trimmed.into(), lines: Vec::new() });
             follows_entry = true;
         } else {
             section = trimmed.into();

@@ -1,5 +1,6 @@
 use super::parse;
-use crate::init::{Candidate, guess};
+use crate::init::candidate::Candidate;
+use crate::init::guess;
 
 #[test]
 fn each_style_gives_type_range_and_default() {
