@@ -1,48 +1,62 @@
 //! Finds, by trying, how the solver takes an option with a value. Its help does not always show that truly.
 
+use super::call::Call;
 use super::candidate::{Candidate, UNSET};
-use super::tester::Tester;
+use super::help::{SolverOption, Takes};
+use super::outline::Outline;
+use super::tester::SAMPLE_CUTOFF;
+use super::{exclude, guess};
 use crate::Result;
-use crate::space::ParamId;
+use crate::profile::SolverProfile;
+use crate::space::Named;
 
-const FORMATS: [&str; 5] =
+const ARGUMENT_FORMATS: [&str; 5] =
     ["--{name}={value}", "--{name} {value}", "-{name}={value}", "-{name} {value}", "{name}={value}"];
+const LINE_FORMATS: [&str; 4] = ["{name} = {value}", "{name}={value}", "{name} {value}", "{name}: {value}"];
 /// A format is tried on this many options, since the solver may refuse any one of them for another reason.
 const OPTIONS_TRIED: usize = 4;
 
 /// Keeps the help's own style where the solver takes it, and else looks for one that it does take.
-pub(super) fn find(tester: &Tester, candidates: &mut [Candidate]) -> Result<()> {
-    let usable = candidates.iter().filter(|candidate| candidate.is_kept() && candidate.takes_value());
-    let mut tried: Vec<Candidate> = usable.take(OPTIONS_TRIED).cloned().collect();
-    if at_least_half_pass(tester, &tried)? {
+pub(super) fn find(call: &Call, profile: Option<&SolverProfile>, options: &mut [SolverOption]) -> Result<()> {
+    let usable = options.iter().filter(|option| {
+        has_usual_form(option)
+            && !matches!(option.takes, Takes::Joined(_))
+            && exclude::reason(option, profile).is_none()
+    });
+    let mut tried: Vec<Candidate> =
+        usable.map(guess::candidate).filter(Candidate::is_kept).take(OPTIONS_TRIED).collect();
+    if at_least_half_pass(call, &tried)? {
         return Ok(());
     }
-    for format in FORMATS {
-        set_format(&mut tried, format);
-        if at_least_half_pass(tester, &tried)? {
-            set_format(candidates, format);
+    let formats: &[&str] = if call.tester().settings().has_options_file() { &LINE_FORMATS } else { &ARGUMENT_FORMATS };
+    for &format in formats {
+        for candidate in &mut tried {
+            candidate.format = format.into();
+        }
+        if at_least_half_pass(call, &tried)? {
+            for option in options.iter_mut().filter(|option| has_usual_form(option)) {
+                option.format = format.into();
+            }
             break;
         }
     }
     Ok(())
 }
 
-fn set_format(candidates: &mut [Candidate], format: &str) {
-    for candidate in candidates {
-        if candidate.takes_value() {
-            candidate.format = format.into();
-        }
-    }
+/// An option of one letter is written in a way of its own.
+fn has_usual_form(option: &SolverOption) -> bool {
+    option.format.contains("{value}") && option.name.len() > 1
 }
 
 /// Passes each alone, with its default where that is known.
-fn at_least_half_pass(tester: &Tester, candidates: &[Candidate]) -> Result<bool> {
-    let trial = tester.prepare(&candidates.iter().collect::<Vec<_>>())?;
+fn at_least_half_pass(call: &Call, candidates: &[Candidate]) -> Result<bool> {
+    let trial = call.tester().prepare(&Outline::of(candidates.iter().cloned()))?;
     let mut passed = 0;
-    for (position, candidate) in candidates.iter().enumerate() {
+    for candidate in candidates {
         let param = &candidate.param;
         let value = if candidate.own_formats.contains_key(UNSET) { param.values.all().last() } else { param.default };
-        if trial.run(&[(ParamId(position), value)])?.is_pass() {
+        let values = Named::from([(param.name.clone(), param.show(value))]);
+        if trial.run(&values, &call.samples()[0], SAMPLE_CUTOFF)?.verdict.is_pass() {
             passed += 1;
         }
     }

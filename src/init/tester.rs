@@ -1,94 +1,131 @@
-//! Runs the solver on a sample instance, as a hunt with the drafted scenario would.
+//! Runs the solver as a hunt with the drafted scenario would, but always in a scratch folder.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::PCS_FILE;
-use super::candidate::Candidate;
+use super::clock::Clock;
+use super::outline::Outline;
 use crate::Result;
-use crate::launch::Executor;
-use crate::model::{Allowance, Case, Instance, Settings, Target, Verdict};
+use crate::domain::Domain;
+use crate::launch::{Executor, Variation};
+use crate::model::{Allowance, Case, Instance, Run, Settings, Target, Verdict};
 use crate::process::Stop;
 use crate::scenario::{Scenario, read_setup};
-use crate::space::{Change, Config, Dialect, Source, Space};
+use crate::space::{Config, Named, Source, Space};
 
-/// A sample is solved in milliseconds, and a draft takes hundreds of runs.
-const CUTOFF: Duration = Duration::from_secs(1);
-/// Below a hunt's limit, so that an option which starts many threads is noticed here.
-const MAX_TASKS: u64 = 64;
-/// Any seed would do, so long as it is always the same.
-const SOLVER_SEED: u32 = 7;
+/// A sample is solved in milliseconds. This leaves room for a slow start, such as that of a virtual machine.
+pub(super) const SAMPLE_CUTOFF: Duration = Duration::from_secs(3);
 
-/// A way of calling the solver, and an instance to try it on.
+/// One way of calling the solver.
 #[derive(Clone)]
 pub(super) struct Tester {
     settings: Settings,
-    sample: Arc<Instance>,
-    folder: PathBuf,
     stop: Stop,
+    clock: Clock,
 }
 
 impl Tester {
-    /// The solver will run in `folder`.
-    pub fn new(settings: Settings, sample: Arc<Instance>, folder: &Path, stop: &Stop) -> Tester {
-        Tester { settings, sample, folder: folder.into(), stop: stop.clone() }
+    pub fn new(settings: Settings, stop: &Stop, clock: Clock) -> Tester {
+        Tester { settings, stop: stop.clone(), clock }
     }
 
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
 
-    /// The same with another command line.
-    pub fn with_command(&self, solver: Vec<String>) -> Tester {
-        Tester { settings: Settings { solver, ..self.settings.clone() }, ..self.clone() }
+    /// The same with other settings.
+    pub fn changed(&self, change: impl FnOnce(&mut Settings)) -> Tester {
+        let mut tester = self.clone();
+        change(&mut tester.settings);
+        tester
     }
 
-    /// Makes ready for runs with these parameters. The id of each is its position.
-    pub fn prepare(&self, candidates: &[&Candidate]) -> Result<Trial> {
-        let pcs: String = candidates.iter().map(|candidate| candidate.param.declaration(Dialect::Old) + "\n").collect();
+    /// The same with these arguments before the parameters. None where the parameters stand inside a shell command.
+    pub fn with_arguments(&self, arguments: &str) -> Option<Tester> {
+        let solver = &self.settings.solver;
+        let at = solver.iter().position(|word| word.contains("{params}")).unwrap_or(solver.len());
+        if solver.get(at).is_some_and(|word| word != "{params}") {
+            return None;
+        }
+        Some(self.changed(|settings| _ = settings.solver.splice(at..at, arguments.split(' ').map(String::from))))
+    }
+
+    /// Runs it with no parameter.
+    pub fn run(&self, instance: &Arc<Instance>) -> Result<Run> {
+        self.prepare(&Outline::default())?.run(&Named::new(), instance, SAMPLE_CUTOFF)
+    }
+
+    /// Makes ready for runs with the outline's parameters.
+    pub fn prepare(&self, outline: &Outline) -> Result<Trial> {
         let settings = Settings {
-            params: candidates.iter().map(|candidate| (candidate.param.name.clone(), candidate.style())).collect(),
-            execdir: Some(self.folder.clone()),
-            max_tasks: Some(MAX_TASKS),
+            params: outline.kept().map(|candidate| (candidate.param.name.clone(), candidate.style())).collect(),
+            join: outline.joins(),
+            execdir: Some("{scratch}".into()),
             ..self.settings.clone()
         };
-        let scenario = Scenario::without_instances(read_setup(None, settings)?, Source::parse(PCS_FILE, &pcs)?)?;
+        let source = Source::parse(PCS_FILE, &outline.bare_pcs())?;
+        let scenario = Scenario::without_instances(read_setup(None, settings)?, source)?;
         let executor = scenario.executor(self.stop.clone())?;
-        Ok(Trial { space: scenario.source.space, sample: self.sample.clone(), executor })
-    }
-
-    /// Empties the solver's folder, and says whether there was anything in it.
-    pub fn remove_written_files(&self) -> bool {
-        let Ok(entries) = std::fs::read_dir(&self.folder) else { return false };
-        let mut any = false;
-        for entry in entries.flatten() {
-            any = true;
-            if std::fs::remove_file(entry.path()).is_err() {
-                let _ = std::fs::remove_dir_all(entry.path());
-            }
-        }
-        any
+        let stop = self.stop.clone();
+        Ok(Trial { space: scenario.source.space, domain: scenario.domain, executor, stop, clock: self.clock })
     }
 }
 
-/// The solver, ready to run on the sample with some parameters.
+/// The solver, ready to run with some parameters.
 pub(super) struct Trial {
     space: Arc<Space>,
-    sample: Arc<Instance>,
+    domain: Arc<dyn Domain>,
     executor: Executor,
+    stop: Stop,
+    clock: Clock,
 }
 
 impl Trial {
-    pub fn space(&self) -> &Space {
-        &self.space
+    pub fn domain(&self) -> &dyn Domain {
+        &*self.domain
     }
 
-    /// Passes exactly these values.
-    pub fn run(&self, values: &[Change]) -> Result<Verdict> {
-        let config = Config::with_only(&self.space, values.iter().copied());
-        let case = Case { config, instance: self.sample.clone(), seed: SOLVER_SEED };
-        let run = self.executor.run(&case, &Allowance::new(CUTOFF, &|| false))?;
-        Ok(run.verdict)
+    pub fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    /// Whether no run can be made any more, and the last ones may have been cut short.
+    pub fn is_over(&self) -> bool {
+        self.clock.is_over() || self.stop.is_set()
+    }
+
+    /// What the banner of a run has said.
+    pub fn version(&self) -> Option<String> {
+        self.executor.version_in_banner()
+    }
+
+    /// Passes exactly these values, be they defaults or not.
+    pub fn run(&self, values: &Named, instance: &Arc<Instance>, limit: Duration) -> Result<Run> {
+        if self.is_over() {
+            return Ok(Run::new(Verdict::Stopped, Duration::ZERO));
+        }
+        self.executor.run(&self.case(values, instance)?, &self.allowance(limit))
+    }
+
+    /// Whether it passes with an option that no solver has. None if no such option can be written.
+    pub fn accepts_nonsense(&self, instance: &Arc<Instance>) -> Option<bool> {
+        if !self.executor.can_pass_nonsense() {
+            return None;
+        }
+        let case = self.case(&Named::new(), instance).ok()?;
+        let run = self.executor.run_varied(&case, &self.allowance(SAMPLE_CUTOFF), Variation::NonsenseLast)?;
+        Some(run.verdict.is_pass())
+    }
+
+    /// It has the highest seed that a hunt would draw, which a solver is the most likely to refuse.
+    fn case(&self, values: &Named, instance: &Arc<Instance>) -> Result<Case> {
+        let changes = values.iter().map(|(name, value)| self.space.change(name, value)).collect::<Result<Vec<_>>>()?;
+        Ok(Case { config: Config::with_only(&self.space, changes), instance: instance.clone(), seed: Case::MAX_SEED })
+    }
+
+    fn allowance(&self, limit: Duration) -> Allowance<'static> {
+        let time = limit.min(self.clock.left());
+        Allowance { deadline: Some(self.clock.end()), wants_footprint: true, ..Allowance::new(time, &|| true) }
     }
 }

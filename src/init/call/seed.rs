@@ -1,0 +1,36 @@
+//! Gives each option that sets a seed the value `{seed}`.
+
+use super::Call;
+use crate::Result;
+use crate::init::account::Account;
+use crate::init::candidate::LeftOut;
+use crate::init::outline::Outline;
+use crate::text::some_of;
+
+impl Call {
+    /// An option that does not take every seed of a hunt stays a parameter.
+    pub fn add_seeds(&mut self, outline: &mut Outline, account: &mut Account) -> Result<()> {
+        let mut names = Vec::new();
+        for seed in outline.kept().filter(|candidate| candidate.is_seed) {
+            let arguments = seed.format.replace("{name}", &seed.param.name).replace("{value}", "{seed}");
+            let with_seed = if self.tester.settings().has_options_file() {
+                Some(self.tester.changed(|settings| settings.options_header.push(arguments)))
+            } else {
+                self.tester.with_arguments(&arguments)
+            };
+            if let Some(with_seed) = with_seed
+                && with_seed.run(&self.samples[0])?.verdict.is_pass()
+            {
+                self.tester = with_seed;
+                names.push(seed.param.name.clone());
+            }
+        }
+        for name in &names {
+            outline.leave_out(name, LeftOut::not_for_tuning("it is the seed, which the scenario passes"));
+        }
+        if !names.is_empty() {
+            account.verify(format!("It takes the seed of each run as {}.", some_of(&names)));
+        }
+        Ok(())
+    }
+}
