@@ -1,9 +1,13 @@
-//! The options that a hunt must not touch, told by their names and descriptions.
+//! The options that a hunt must not touch, told by their names and descriptions, and by the solver's profile.
+//!
+//! Runs later find most options that start threads, write files or give up, whatever their descriptions say. No run can
+//! tell a weaker question from a wrong answer, so for those the description is all that there is.
 
-use super::help::SolverOption;
+use super::help::{SolverOption, Takes};
+use crate::profile::SolverProfile;
 use crate::text::pattern;
 
-pub(super) const SEED: &str = "it is the seed, which the scenario passes";
+const CHANGES_QUESTION: &str = "it changes what is asked";
 
 /// What the help says of an option, in lower case.
 struct Wording {
@@ -14,16 +18,14 @@ struct Wording {
     placeholder: String,
 }
 
-/// Why the option is left out, if it is.
-pub(super) fn reason(option: &SolverOption) -> Option<&'static str> {
-    let wording = Wording {
-        name: option.name.to_lowercase().replace(['_', '.'], "-"),
-        about: option.about.to_lowercase(),
-        section: option.section.to_lowercase(),
-        placeholder: option.placeholder.to_lowercase(),
-    };
-    if wording.is_seed() {
-        Some(SEED)
+/// Why the option is left out, if it is. A seed is not: it gets `{seed}`, or else stays a parameter.
+pub(super) fn reason<'a>(option: &SolverOption, profile: Option<&'a SolverProfile>) -> Option<&'a str> {
+    if let Some(reason) = profile.and_then(|profile| profile.reason_to_leave_out(&option.name)) {
+        return Some(reason);
+    }
+    let wording = Wording::of(option);
+    if is_seed(option) || profile.is_some_and(|profile| profile.keeps(&option.name)) {
+        None
     } else if wording.starts_threads() {
         Some("it starts threads")
     } else if wording.prints() {
@@ -33,76 +35,126 @@ pub(super) fn reason(option: &SolverOption) -> Option<&'static str> {
     } else if wording.sets_limit() {
         Some("it sets a limit")
     } else if wording.changes_question() {
-        Some("it changes what is asked")
+        Some(CHANGES_QUESTION)
     } else {
         None
     }
 }
 
+/// The single values that are left out, each with its reason.
+pub(super) fn values<'a>(option: &SolverOption, profile: Option<&'a SolverProfile>) -> Vec<(String, &'a str)> {
+    let words = match &option.takes {
+        Takes::Choice(words) => &words[..],
+        Takes::Joined(joined) => &joined.heads[..],
+        _ => &[],
+    };
+    let reason = |word: &String| {
+        let by_profile = profile.and_then(|profile| profile.reason_to_leave_out(&format!("{}={word}", option.name)));
+        let is_weaker = option.about_values.get(word).is_some_and(|about| weakens(&about.to_lowercase()));
+        by_profile.or(is_weaker.then_some(CHANGES_QUESTION))
+    };
+    words.iter().filter_map(|word| Some((word.clone(), reason(word)?))).collect()
+}
+
+pub(super) fn is_seed(option: &SolverOption) -> bool {
+    let Wording { name, about, placeholder, .. } = Wording::of(option);
+    let says_seed = pattern!(r"(^|-)seed(shift)?$|[a-z]seed(shift)?$|^seed-").is_match(&name)
+        || placeholder.ends_with("seed")
+        || (pattern!(r"^(\w|rand|random|rnd)$").is_match(&name) && about.contains("seed"));
+    says_seed && matches!(option.takes, Takes::Integer(..) | Takes::Real(..))
+}
+
+/// Whether a description says that the answer may be that to another question.
+fn weakens(about: &str) -> bool {
+    let in_so_many_words = pattern!(
+        r"(?x) unsound | not\ sound | incorrect | incomplete | (under|over)-?approximat | \bapproximate(ly)?\b | \bweaken(s|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|theory|question|constraints?)
+        | \bsemantic | interpretation | uninterpreted\b.*\binstead | \brelax(es|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|question|integrality|constraints?|parsing)
+        | (wrong|invalid|spurious|false|unreliable)\ (answer|result|model|sat|unsat) | (answer|result|model)s?\ (may|can|might|need)\ (not|be\ wrong|violate)
+        | \bmay\ (wrongly|falsely|miss\ (solutions|models|answer)|(answer|report|say|return|claim)\ (un)?sat) | \btreat\ (the\ |all\ )?(\w+\ ){1,3}as\b"
+    );
+    let drops = pattern!(
+        r"(?x) \b(ignor(e|es|ing)|drops?|skips?|discards?|omits?)\ (\S+\ ){0,3}?
+          (clauses?|constraints?|assertions?|input|header|rules?|statements?|quantifiers?|axioms?|objective|integrality)\b"
+    );
+    // What the solver has derived itself, it may also drop.
+    let is_derived =
+        pattern!(r"learn|redundant|satisfied|duplicate|subsum|tautolog|blocked|useless|inactive|when|during|\bif\b");
+    in_so_many_words.is_match(about) || (drops.is_match(about) && !is_derived.is_match(about))
+}
+
 impl Wording {
-    fn is_seed(&self) -> bool {
-        let name = pattern!(r"(^|-)(seed|random)$|seed$");
-        name.is_match(&self.name) && (self.name.contains("seed") || self.about.contains("seed"))
+    fn of(option: &SolverOption) -> Wording {
+        Wording {
+            name: option.name.to_lowercase().replace(['_', '.', '/'], "-"),
+            about: option.about.to_lowercase(),
+            section: option.section.to_lowercase(),
+            placeholder: option.placeholder.to_lowercase(),
+        }
     }
 
     fn starts_threads(&self) -> bool {
-        let name =
-            pattern!(r"thread|parallel|portfolio|(^|-)(jobs|cores|cpus|n?procs?|processes|workers?|concurren\w+)($|-)");
-        let about = pattern!(r"\bthreads?\b|in parallel|parallel (search|solv|mode)|worker|\bconcurrent");
-        name.is_match(&self.name) || about.is_match(&self.about)
+        let name = pattern!(
+            r"thread|parallel($|-)|portfolio|(^|-)(jobs|cpus|n?procs?|processes|workers?|concurren\w+)($|-)|^(n|num-)?cores$"
+        );
+        let about =
+            pattern!(r"\bthreads?\b|in parallel|parallel (search|solv|mode)|worker|\bconcurrent|(cpu|processor) cores");
+        name.is_match(&self.name) || about.is_match(&self.about) || self.placeholder.contains("thread")
     }
 
     fn prints(&self) -> bool {
-        let name = pattern!(concat!(
-            r"verb|print|dump|display|(^|-)(h?help|usage|version|banner|copyright|license|build|quiet|silent",
-            r"|stats?|statistics|report\w*|log|logging|trace|debug|profile|profiling|colou?rs?|witness|show|output",
-            r"|out|outf|warnings?|pcs|range|embedded)($|-)"
-        ));
-        let about = pattern!(concat!(
-            r"^(do not |don't )?(print|display|show|dump|output|list|report|log)s?\b|verbos|pretty.print",
-            r"|\bprinting\b"
-        ));
+        let name = pattern!(
+            r"(?x) verb | print | dump | display | (^|-)(h?help|usage|version|banner|copyright|license|quiet|silent|stats?|statistics|log|logging
+              |trace|debug|profile|profiling|colou?rs?|show|output|outf|warnings?|pcs)($|-)
+            | ^(no-)?(build|ranges?|embedded|witness|report\w*|out-.*)$ | -out($|-)"
+        );
+        let about = pattern!(
+            r"(?x) ^(do\ not\ |don't\ )?(print|display|show|dump|output|list|report|log)s?\b | verbos | pretty.print | \bprinting\b
+            | ^(be\ quiet|(disable|suppress|enable)\ (\w+\ ){0,2}messages|increase\ logging)"
+        );
         let section = pattern!(r"printing|pretty print|^output|^help|^\[module\] (model|parser)$");
         name.is_match(&self.name) || about.is_match(&self.about) || section.is_match(&self.section)
     }
 
     fn uses_files(&self) -> bool {
-        let name = pattern!(r"file|proof(s|$|-)|(^|-)(dir|path|[dlf]rat|drup|in|err|import|export|lemma-in)($|-)");
-        let placeholder = pattern!(r"file|path|dir");
+        let name = pattern!(
+            r"file|proof(s|$|-)|(^|-)(dir|path|[dlf]rat|drup|certif\w+|lemma-in)($|-)|^(in|err|import|export)$"
+        );
+        let placeholder = pattern!(r"file|path|dir|^(output|trace|proof)$");
         let about = pattern!(
-            r"(to|from|into) (a |the |this |given )*file|^(write|save|read)s? \w+ (to|from)|^writes?\b|proof format"
+            r"(?x) (to|from|into)\ (a\ |an\ |the\ |this\ |given\ |output\ )*file | ^(write|save|read|load)s?\ (\S+\ ){1,3}(to|from|in)\b | ^writes?\b
+            | proof\ format | (emit|generate|writing)\ (\S+\ ){0,4}(proofs?|file)\b | output\ (file|directory) | standard\ input"
         );
         // An option such as `checkproof` makes the solver check itself, and needs no file.
-        let by_name = name.is_match(&self.name) && !self.name.starts_with("check");
+        let by_name = name.is_match(&self.name) && !self.name.contains("check");
         by_name || placeholder.is_match(&self.placeholder) || about.is_match(&self.about)
     }
 
     /// A bound on one technique's effort is worth testing; one that ends the run is not.
     fn sets_limit(&self) -> bool {
         let bounds_effort = pattern!(r"bogoprop|mems|ticks|time limit (to|for) (spend|find)");
-        let name = pattern!(concat!(
-            r"timeout|(^|-)(max-?)?time(-?lim\w*)?$|(^|-)[rt]limit|(cpu|mem|memory|solve|conflict",
-            r"|decision)s?-?(lim|limit|max)|^memory|max-?(mem|confl)|^(conflicts|decisions)$"
-        ));
-        let about = pattern!(concat!(
-            r"^(stop|give up|abort|exit|terminate)\b|(time|resource|memory) limit|wall.clock|limit on (cpu|memory)",
-            r"|before giving up"
-        ));
+        let name = pattern!(
+            r"(?x) timeout | (^|-)(max-?)?time(-?lim\w*)?$ | (^|-)[rt]limit | (cpu|mem|memory|solve|conflict|decision)s?-?(lim|limit|max)
+            | ^memory | max-?(mem|confl) | ^(conflicts|decisions)$"
+        );
+        let about = pattern!(
+            r"(?x) ^(stop|give\ up|abort|exit|terminate)\b | (time|resource|memory)\ limit | wall.clock | limit\ on\ (cpu|memory)
+            | before\ giving\ up | ^(set\ (the\ )?)?(conflict|decision|propagation)s?\ limit($|\ [(\[]) | ^limit\ the\ number\ of\ (conflicts|decisions)"
+        );
         !bounds_effort.is_match(&self.about) && (name.is_match(&self.name) || about.is_match(&self.about))
     }
 
     fn changes_question(&self) -> bool {
-        let name = pattern!(concat!(
-            r"(^|-)(maxsol|nobansol|nonstop|models?|solutions|all|enum|enumerate|count|project|parse|lang|language",
-            r"|logic|input|format|dimacs|assume|assumptions?|interactive|incremental|compute|preproc|debuglib",
-            r"|tester|produce|strict|relaxed|force|partial|supp|ufs|maxsat|sygus|abducts?|interpolants?|smtlib2)($",
-            r"|-)|-only$|^opt-mode$"
-        ));
-        let about = pattern!(concat!(
-            r"use parser for|input format|semantic|unsound|not sound|incorrect|incomplete|approximat",
-            r"|interpretation|\btreat (the )?(\w+ )?input|number of (models|solutions)|all (models|solutions)",
-            r"|only (parse|preprocess|simplif)|\band exit|without solving|\bignore|\bnegat(e|ion)\b|\bassume\b"
-        ));
-        name.is_match(&self.name) || about.is_match(&self.about)
+        let name = pattern!(
+            r"(?x) (^|-)(maxsol|nobansol|nonstop|enum|enumerate|project|parse|lang|language|logic|dimacs|assume|interactive|preproc
+              |debuglib|tester|produce|supp|ufs|maxsat|sygus|abducts?|interpolants?|smtlib2)($|-)
+            | ^(models?|solutions|all|count|input|format|assumptions?|incremental|compute|strict|relaxed|force|partial|opt-mode)$
+            | ^(input|strict|force-logic|compute)- | -only$"
+        );
+        let about = pattern!(
+            r"(?x) use\ parser\ for | input\ format | number\ of\ (models|solutions) | all\ (models|solutions)
+            | only\ (parse|preprocess|simplif) | \band\ exit | without\ solving | \bnegat(e|ion\ of)\ (the\ )?(input|formula|problem)
+            | ^assumes?\b | (start\ with|use|add)\ (an\ |multiple\ )?assumptions?\b"
+        );
+        name.is_match(&self.name) || about.is_match(&self.about) || weakens(&self.about)
     }
 }

@@ -2,9 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::candidate::{Candidate, UNSET};
-use super::exclude;
-use super::help::{SolverOption, Takes};
+use super::candidate::{Candidate, LeftOut, UNSET};
+use super::help::{Part, SolverOption, Takes};
+use super::outline::Rule;
+use super::scale;
 use crate::space::{Param, Value, Values};
 
 /// Stands in for the default of an integer option that states none.
@@ -16,7 +17,7 @@ const USUAL_REAL: f64 = 0.5;
 /// A real range with no stated end goes as far as this multiple of the default.
 const REAL_SPREAD: f64 = 10.0;
 /// A default beyond this means "no limit", and a multiple of it could overflow.
-const HUGE_REAL: f64 = 1e300;
+const HUGE_REAL: f64 = 1e15;
 /// PCS has no real range whose two ends are equal.
 const NARROWEST_REAL_RANGE: f64 = 1e-9;
 /// An option without a known default has all its values listed, if they are no more than this.
@@ -38,23 +39,62 @@ pub(super) fn candidate(option: &SolverOption) -> Candidate {
         Some(default) => default,
         None => {
             // Without a default to go back to, a few values stand beside "not passed".
-            is_guessed |= values.all().list(MAX_LISTED_VALUES).is_none();
+            is_guessed |= !values.is_listed() && values.all().list(MAX_LISTED_VALUES).is_none();
             values = unset_and_a_few_of(&values);
             own_formats.insert(UNSET.into(), String::new());
             Value::Choice(0)
         }
     };
-    let mut left_out = exclude::reason(option);
-    if left_out.is_none() && option.takes == Takes::Text {
-        left_out = Some("its values are not known");
+    let param = scale::sensible(Param { name: option.name.clone(), values, default, condition: None });
+    let mut candidate = Candidate { own_formats, is_guessed, ..Candidate::new(param, format, &option.about) };
+    if matches!(option.takes, Takes::Joined(_)) {
+        candidate.part_of = Some(option.name.clone());
     }
-    Candidate {
-        param: Param { name: option.name.clone(), values, default, condition: None },
-        format,
-        own_formats,
-        about: option.about.clone(),
-        is_guessed,
-        left_out: left_out.map(String::from),
+    if option.takes == Takes::Text {
+        candidate.left_out = Some(LeftOut::unusable("its values are not known"));
+    } else if candidate.param.values.all().len() == Some(1) {
+        candidate.left_out = Some(LeftOut::not_for_tuning("it has only one value"));
+    }
+    candidate
+}
+
+/// For a joined option, a candidate for each part after the first, with the rules that say when it is passed.
+pub(super) fn later_parts(option: &SolverOption) -> Vec<(Candidate, Vec<Rule>)> {
+    let Takes::Joined(joined) = &option.takes else { return Vec::new() };
+    let full_name = |part: &str| format!("{}.{part}", option.name);
+    let mut parts: Vec<(Candidate, Vec<Rule>)> = Vec::new();
+    for part in &joined.parts {
+        let child = full_name(&part.name);
+        let as_option = SolverOption {
+            name: child.clone(),
+            takes: part.takes.clone(),
+            default: if part.is_optional { None } else { Some(stand_in(part)) },
+            about: part.about.clone(),
+            ..SolverOption::default()
+        };
+        let mut rules =
+            vec![Rule::Needs { child: child.clone(), parent: option.name.clone(), values: part.heads.clone() }];
+        let before =
+            parts.iter().find(|(other, _)| Some(&other.param.name) == part.after.as_deref().map(full_name).as_ref());
+        if let Some((Candidate { param, .. }, _)) = before
+            && let Values::Listed { names, .. } = &param.values
+        {
+            let values = names.iter().filter(|value| *value != UNSET).cloned().collect();
+            rules.push(Rule::Needs { child, parent: param.name.clone(), values });
+        }
+        parts.push((Candidate { part_of: Some(option.name.clone()), ..candidate(&as_option) }, rules));
+    }
+    parts
+}
+
+/// The default of a part that is always passed, and so has none in the solver.
+fn stand_in(part: &Part) -> String {
+    match part.takes {
+        Takes::Choice(ref words) => words[0].clone(),
+        Takes::Integer(low, high) => USUAL_INTEGER.max(low.unwrap_or(0)).min(high.unwrap_or(i64::MAX)).to_string(),
+        Takes::Real(Some(low), Some(high)) => low.midpoint(high).to_string(),
+        Takes::Real(low, _) => (low.unwrap_or(0.0) + USUAL_REAL).to_string(),
+        _ => UNSET.into(),
     }
 }
 
@@ -64,7 +104,7 @@ fn leaves_values_open(takes: &Takes) -> bool {
         Takes::Choice(words) => words[..] == ["0", "1"],
         Takes::Integer(low, high) => low.is_none() || high.is_none(),
         Takes::Real(low, high) => low.is_none() || high.is_none(),
-        Takes::Flag(_) | Takes::Boolean(_) | Takes::Text => false,
+        Takes::Flag(_) | Takes::Boolean(_) | Takes::Joined(_) | Takes::Text => false,
     }
 }
 
@@ -74,6 +114,7 @@ fn values(option: &SolverOption) -> Values {
         Takes::Flag(_) => listed(["off", "on"]),
         Takes::Boolean(words) => listed(words),
         Takes::Choice(ref words) => listed(words.iter().map(String::as_str).chain(default)),
+        Takes::Joined(ref joined) => listed(&joined.heads),
         Takes::Integer(low, high) => integer_range(low, high, default),
         Takes::Real(low, high) => real_range(low, high, default),
         Takes::Text => listed([UNSET]),
@@ -92,6 +133,7 @@ fn default(option: &SolverOption) -> Option<String> {
         Takes::Boolean([_, on]) if is_true(stated?) => on,
         Takes::Boolean([off, _]) => off,
         Takes::Choice(_) | Takes::Integer(..) | Takes::Real(..) => stated?,
+        Takes::Joined(_) => return None,
         Takes::Text => UNSET,
     };
     Some(word.into())
@@ -103,9 +145,9 @@ fn listed(names: impl IntoIterator<Item = impl Into<String>>) -> Values {
 
 /// A range that holds the default, even where the stated ends do not.
 fn integer_range(low: Option<i64>, high: Option<i64>, default: Option<&str>) -> Values {
-    let usual = default.and_then(|default| default.parse::<f64>().ok()).map_or(USUAL_INTEGER, |number| number as i64);
+    let usual = default.and_then(|default| default.parse().ok()).unwrap_or(USUAL_INTEGER);
     let guessed_high = usual.saturating_abs().saturating_mul(INTEGER_SPREAD).clamp(INTEGER_SPREAD, i32::MAX.into());
-    let low = low.unwrap_or(0).min(usual);
+    let low = if default.is_some() { low.unwrap_or(0).min(usual) } else { low.unwrap_or(0) };
     let least_high = if default.is_some() { usual } else { low };
     Values::Integer { low, high: high.unwrap_or(guessed_high).max(least_high), log: false }
 }
@@ -113,21 +155,28 @@ fn integer_range(low: Option<i64>, high: Option<i64>, default: Option<&str>) -> 
 /// A range that holds the default, even where the stated ends do not.
 fn real_range(low: Option<f64>, high: Option<f64>, default: Option<&str>) -> Values {
     let stated = default.and_then(|default| default.parse::<f64>().ok());
-    let usual = stated.filter(|number| number.abs() < HUGE_REAL).unwrap_or(USUAL_REAL);
+    let stated = stated.filter(|number| number.abs() < HUGE_REAL);
+    let usual = stated.unwrap_or(USUAL_REAL);
     let guessed_high = if usual.abs() < 1.0 { 1.0 } else { (usual.abs() * REAL_SPREAD).round() };
     let mut low = low.unwrap_or(usual.min(0.0) * REAL_SPREAD);
-    let mut high = high.unwrap_or(guessed_high);
-    if default.is_some() {
+    let mut high = high.unwrap_or(guessed_high.max(low * REAL_SPREAD));
+    if stated.is_some() {
         low = low.min(usual);
         high = high.max(usual);
     }
     Values::Real { low, high: high.max(low + NARROWEST_REAL_RANGE), log: false }
 }
 
-/// A list with [`UNSET`] in first place.
+/// A list with [`UNSET`] in first place. Numbers follow in rising order.
 fn unset_and_a_few_of(values: &Values) -> Values {
     let all = values.all();
-    let common = || COMMON_NUMBERS.iter().filter_map(|text| values.parse(text)).chain([all.first()]).collect();
-    let few = all.list(MAX_LISTED_VALUES).unwrap_or_else(common);
-    listed(std::iter::once(UNSET.to_owned()).chain(few.into_iter().map(|value| values.show(value))))
+    let mut few = all.list(if values.is_listed() { usize::MAX } else { MAX_LISTED_VALUES }).unwrap_or_default();
+    if few.is_empty() {
+        few.extend(COMMON_NUMBERS.iter().filter_map(|text| values.parse(text)));
+        if all.first().as_f64().abs() <= INTEGER_SPREAD as f64 || few.is_empty() {
+            few.insert(0, all.first());
+        }
+    }
+    let names = std::iter::once(UNSET.to_owned()).chain(few.into_iter().map(|value| values.show(value)));
+    Values::Listed { names: names.collect(), ordered: false }
 }

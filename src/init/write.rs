@@ -3,14 +3,28 @@
 use indexmap::IndexMap;
 
 use super::PCS_FILE;
+use super::account::Account;
 use super::candidate::Candidate;
-use super::export::Rule;
+use super::outline::Outline;
 use crate::model::Settings;
-use crate::space::{Dialect, Source};
+use crate::space::Dialect;
 use crate::text::printable;
 
 /// About a line. Some help texts give an option a whole paragraph.
 const MAX_COMMENT_LENGTH: usize = 110;
+/// The keys of the scenario that `init` may set besides the formats, in the order of the file.
+const KEYS: [&str; 10] = [
+    "solver",
+    "domain",
+    "instances",
+    "stdin",
+    "execdir",
+    "result_file",
+    "options_header",
+    "version_argument",
+    "bug_patterns",
+    "refused_patterns",
+];
 
 fn comment(text: &str) -> String {
     // ParamILS and ConfigSpace are easily confused by brackets and bars, even in a comment.
@@ -19,85 +33,82 @@ fn comment(text: &str) -> String {
     words.join(" ").chars().take(MAX_COMMENT_LENGTH).collect()
 }
 
-/// `rules` come from the solver's own file.
-pub(super) fn pcs(solver: &str, candidates: &[Candidate], rules: &[Rule]) -> String {
+pub(super) fn pcs(solver: &str, outline: &Outline) -> String {
     let mut text = format!(
         "# Drafted by `knobhunt init` from the help of {}. Correct what is marked as guessed.\n\n",
         comment(solver)
     );
-    let has_ordinals = candidates.iter().any(|candidate| candidate.param.values.is_ordinal());
-    let dialect = if has_ordinals || !rules.is_empty() { Dialect::New } else { Dialect::Old };
-    let mut left_out = String::new();
-    for candidate in candidates {
-        match &candidate.left_out {
-            None => text += &declaration_line(candidate, dialect),
-            Some(reason) => left_out += &format!("# {}: {}\n", comment(&candidate.param.name), comment(reason)),
+    let dialect = outline.dialect();
+    text.extend(outline.kept().map(|candidate| declaration_line(candidate, dialect)));
+    let mut last_reason = None;
+    for (line, reason) in outline.rule_lines() {
+        if last_reason != Some(reason) {
+            text += &if reason.is_empty() { "\n".into() } else { format!("\n# {}\n", comment(reason)) };
         }
+        text += &format!("{line}\n");
+        last_reason = Some(reason);
     }
-    if !rules.is_empty() {
-        text.push('\n');
-        append_rules(&mut text, rules, candidates);
-    }
-    if !left_out.is_empty() {
-        text += "\n# Left out:\n";
-        text += &left_out;
+    for (heading, is_for_tuning) in
+        [("Left out, since they could not be used", true), ("Left out, since they are not for tuning", false)]
+    {
+        let mut options = outline.left_out().filter(|(_, why)| why.is_for_tuning == is_for_tuning).peekable();
+        if options.peek().is_some() {
+            text += &format!("\n# {heading}:\n");
+        }
+        text.extend(options.map(|(name, why)| format!("# {}: {}\n", comment(name), comment(&why.reason))));
     }
     text
 }
 
 fn declaration_line(candidate: &Candidate, dialect: Dialect) -> String {
+    let guessed = candidate.is_guessed.then_some("guessed");
+    let remarks =
+        guessed.into_iter().chain(candidate.marks.iter().map(String::as_str)).chain([candidate.about.as_str()]);
+    let remarks: Vec<String> = remarks.map(comment).filter(|remark| !remark.is_empty()).collect();
     let declaration = candidate.param.declaration(dialect);
-    let mark = if candidate.is_guessed { "guessed; " } else { "" };
-    let about = comment(&format!("{mark}{}", candidate.about));
-    if about.is_empty() {
-        return format!("{declaration}\n");
-    }
-    format!("{declaration} # {}\n", about.trim_end_matches(';'))
+    if remarks.is_empty() { format!("{declaration}\n") } else { format!("{declaration} # {}\n", remarks.join("; ")) }
 }
 
-/// A rule becomes a comment if it names a parameter or a value that the draft does not have.
-fn append_rules(text: &mut String, rules: &[Rule], candidates: &[Candidate]) {
-    let is_kept =
-        |name: &String| candidates.iter().any(|candidate| candidate.param.name == *name && candidate.is_kept());
-    let has_its_parameters = |rule: &&Rule| rule.names.iter().all(is_kept);
-    let loads = |pcs: String| Source::parse("", &pcs).is_ok();
-    // Mostly they load all together, which spares reading the file once for each.
-    let together: String = rules.iter().filter(has_its_parameters).map(|rule| format!("{}\n", rule.text)).collect();
-    let all_load = loads(format!("{text}{together}"));
-    for rule in rules {
-        let is_usable = has_its_parameters(&rule) && (all_load || loads(format!("{text}{}\n", rule.text)));
-        if !is_usable {
-            *text += "# names something that is left out: ";
-        }
-        *text += &format!("{}\n", rule.text);
+pub(super) fn scenario(settings: &Settings, outline: &Outline, account: &Account) -> String {
+    let generated = "Instances are generated unless you add `instances = [...]`.";
+    let instances =
+        if settings.instances.is_empty() { generated } else { "Add more instances: one reaches little of a solver." };
+    let mut lines = vec![format!("# Drafted by `knobhunt init`. {instances}")];
+    lines.extend(account.lines().iter().map(|line| format!("# {}", printable(line))));
+    lines.push("format = 1".into());
+    let given = settings.given();
+    for key in KEYS {
+        lines.extend(given.get(key).map(|value| format!("{key} = {}", toml_value(value))));
     }
-}
+    if let Some(serde_json::Value::Object(codes)) = given.get("exit_codes") {
+        let lists = codes.iter().filter(|(_, list)| !list.is_null());
+        lines.extend(lists.map(|(meaning, list)| format!("exit_codes.{meaning} = {}", toml_value(list))));
+    }
+    lines.push(format!("pcs = {}", quoted(PCS_FILE)));
+    lines.push("changes_only = true".into());
 
-/// `kept` are the parameters of the draft.
-pub(super) fn scenario(settings: &Settings, kept: &[&Candidate]) -> String {
-    let mut lines = vec![
-        "# Drafted by `knobhunt init`. Instances are generated unless you add `instances = [...]`.".to_owned(),
-        "format = 1".into(),
-        format!("solver = {}", toml::Value::from(settings.solver.clone())),
-        format!("domain = {}", quoted(settings.domain_name())),
-        format!("pcs = {}", quoted(PCS_FILE)),
-        "changes_only = true".into(),
-    ];
-    if settings.stdin {
-        lines.push("stdin = true".into());
-    }
-    let usual = UsualFormats::of(kept);
+    let kept: Vec<&Candidate> = outline.kept().collect();
+    let usual = UsualFormats::of(&kept);
     for (key, format) in [("param_format", usual.param), ("on_format", usual.on), ("off_format", usual.off)] {
-        if let Some(format) = format {
-            lines.push(format!("{key} = {}", quoted(format)));
-        }
+        lines.extend(format.map(|format| format!("{key} = {}", quoted(format))));
     }
     let exceptions: Vec<String> = kept.iter().filter_map(|candidate| usual.exception_line(candidate)).collect();
     if !exceptions.is_empty() {
         lines.push("\n[params]".into());
         lines.extend(exceptions);
     }
+    for (position, (name, join)) in outline.joins().into_iter().enumerate() {
+        if position == 0 {
+            lines.push("\n[join]".into());
+        }
+        let format = quoted(&join.format.unwrap_or_default());
+        lines.push(format!("{} = {{ parts = {}, format = {format} }}", quoted(&name), toml::Value::from(join.parts)));
+    }
     lines.join("\n") + "\n"
+}
+
+fn toml_value(value: &serde_json::Value) -> toml::Value {
+    toml::Value::try_from(value).expect("the settings that init gives are text, numbers and lists of them")
 }
 
 fn quoted(text: &str) -> String {
@@ -114,33 +125,35 @@ struct UsualFormats<'a> {
 impl<'a> UsualFormats<'a> {
     fn of(candidates: &[&'a Candidate]) -> UsualFormats<'a> {
         let param = commonest(candidates.iter().map(|candidate| &candidate.format));
-        let switches: Vec<&Candidate> = candidates.iter().copied().filter(|candidate| candidate.is_switch()).collect();
+        let is_switch = |candidate: &&Candidate| candidate.is_switch() && candidate.part_of.is_none();
+        let switches: Vec<&Candidate> = candidates.iter().copied().filter(is_switch).collect();
         // One format for all switches only serves where none of them is passed with a value.
         if switches.iter().any(|switch| !switch.format.is_empty()) {
             return UsualFormats { param, on: None, off: None };
         }
-        let usual_for = |value: &str| commonest(switches.iter().filter_map(|switch| switch.own_formats.get(value)));
-        UsualFormats { param, on: usual_for("on"), off: usual_for("off") }
+        let usual_for = |is_on: bool| {
+            let formats = switches.iter().flat_map(|switch| {
+                switch.own_formats.iter().filter(move |(value, _)| position(switch, value) == Some(is_on))
+            });
+            commonest(formats.map(|(_, format)| format))
+        };
+        UsualFormats { param, on: usual_for(true), off: usual_for(false) }
     }
 
-    fn for_switch(&self, value: &str) -> Option<&str> {
-        match value {
-            "on" => self.on,
-            "off" => self.off,
-            _ => None,
-        }
+    fn for_switch(&self, switch: &Candidate, value: &str) -> Option<&str> {
+        if position(switch, value)? { self.on } else { self.off }
     }
 
     /// The line under `[params]`, for a parameter that the usual formats would pass wrongly.
     fn exception_line(&self, candidate: &Candidate) -> Option<String> {
         let mut fields = Vec::new();
-        if !candidate.format.is_empty() && self.param != Some(&candidate.format) {
+        if !candidate.format.is_empty() && candidate.part_of.is_none() && self.param != Some(&candidate.format) {
             fields.push(format!("format = {}", quoted(&candidate.format)));
         }
         // The default is among them. It is never passed, but a user may turn `changes_only` off.
         let mut values = Vec::new();
         for (value, format) in &candidate.own_formats {
-            let is_usual = candidate.is_switch() && self.for_switch(value) == Some(format);
+            let is_usual = candidate.is_switch() && self.for_switch(candidate, value) == Some(format);
             if !is_usual {
                 values.push(format!("{} = {}", quoted(value), quoted(format)));
             }
@@ -153,6 +166,11 @@ impl<'a> UsualFormats<'a> {
         }
         Some(format!("{} = {{ {} }}", quoted(&candidate.param.name), fields.join(", ")))
     }
+}
+
+/// Whether this value of a switch is the one for "on".
+fn position(switch: &Candidate, value: &str) -> Option<bool> {
+    switch.param.switch_position(switch.param.values.parse(value)?)
 }
 
 /// Empty formats do not count, and the first wins a tie.
