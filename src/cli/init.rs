@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::{Console, Exit};
+use crate::init::{ProfileChoice, Request};
 use crate::process::Stop;
-use crate::text::{count, shell_word, write_atomically};
+use crate::text::{count, printable, shell_word, write_atomically};
 use crate::{Error, Result, init};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  knobhunt init -- ./solver && knobhunt hunt\n  knobhunt init --out z3 --domain smt -- z3 && knobhunt hunt z3/scenario.toml"
+    after_help = "Examples:\n  knobhunt init -- ./solver && knobhunt hunt\n  knobhunt init --out z3 --domain smt -- z3 && knobhunt hunt z3/scenario.toml\n  knobhunt init --instance small.mps -- ./optimizer"
 )]
 pub(super) struct Args {
     /// The folder for params.pcs and scenario.toml
@@ -18,6 +19,15 @@ pub(super) struct Args {
     /// What the solver solves [default: found by trying]
     #[arg(long, value_name = "D", value_parser = clap::builder::PossibleValuesParser::new(crate::domain::names()))]
     domain: Option<String>,
+    /// A small input of the solver's own, for one that no domain's samples fit. The hunt runs on it
+    #[arg(long, value_name = "FILE")]
+    instance: Option<PathBuf>,
+    /// A profile of the solver [default: the one whose banner matches]
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Use no profile, and find out all by trying
+    #[arg(long, conflicts_with = "profile")]
+    no_profile: bool,
     /// Replace the two files if they exist
     #[arg(long)]
     force: bool,
@@ -38,7 +48,7 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         ));
     }
     let stop = Stop::on_signals();
-    let draft = init::draft(&args.solver, args.domain.as_deref(), &stop);
+    let draft = init::draft(&request(&args), &stop, &|line| console.note(line));
     if stop.is_interrupted() {
         return Ok(Exit::Interrupted);
     }
@@ -46,6 +56,12 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     std::fs::create_dir_all(&args.out).map_err(|error| Error::io("create", &args.out, &error))?;
     write_atomically(&pcs, &draft.pcs)?;
     write_atomically(&scenario, &draft.scenario)?;
+    if let Some(fallback) = &draft.fallback {
+        console.warn(fallback);
+    }
+    for line in draft.account.lines() {
+        console.result(&printable(&line));
+    }
     if draft.parameters == 0 {
         console.warn(&Error::new(
             "no usable option was found in the solver's help",
@@ -66,4 +82,13 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         console.result(&format!("Next: knobhunt hunt {}", shell_word(&scenario.to_string_lossy())));
     }
     Ok(Exit::Clean)
+}
+
+fn request(args: &Args) -> Request<'_> {
+    let profile = match &args.profile {
+        Some(path) => ProfileChoice::File(path),
+        None if args.no_profile => ProfileChoice::None,
+        None => ProfileChoice::ByBanner,
+    };
+    Request { solver: &args.solver, domain: args.domain.as_deref(), instance: args.instance.as_deref(), profile }
 }

@@ -1,27 +1,65 @@
-//! Drafts a parameter file and a scenario from what a solver says of itself, and tries the draft.
+//! Drafts a parameter file and a scenario from what a solver says of itself, and proves the draft by running it.
+//!
+//! | step | modules |
+//! |---|---|
+//! | Ask for the help and the version, and find the profile. | `ask` |
+//! | Find the domain, the command, and what makes the solver give a model. | `call` |
+//! | Collect the options. | `help`, `listing`, `unknown_values` |
+//! | Make parameters of those that are for tuning. | `exclude`, `guess`, `scale`, `style`, `outline` |
+//! | Run them alone and in combinations, and mend the draft. | `prove` |
+//! | Write the two files. | `write` |
 
+mod account;
 mod ask;
+mod call;
 mod candidate;
-mod command;
+mod clock;
 mod exclude;
 mod export;
 mod guess;
 mod help;
+mod listing;
+mod outline;
+mod prove;
+mod scale;
 mod style;
 mod tester;
-mod trial;
+mod unknown_values;
 mod write;
 
-use crate::Result;
+use std::path::Path;
+
 use crate::process::Stop;
+use crate::profile::{SolverProfile, solver_profiles};
+use crate::text::count;
+use crate::{Error, Result};
+use account::Account;
 use ask::Asker;
-use candidate::Candidate;
+use call::Call;
+use clock::Clock;
+use listing::Listing;
+use outline::Outline;
 
 pub(crate) const PCS_FILE: &str = "params.pcs";
 /// `hunt` takes this file when nothing else is named.
 pub(crate) const SCENARIO_FILE: &str = "scenario.toml";
 
-/// The text of the two files, and counts for the user.
+pub(crate) struct Request<'a> {
+    pub solver: &'a [String],
+    pub domain: Option<&'a str>,
+    pub instance: Option<&'a Path>,
+    pub profile: ProfileChoice<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ProfileChoice<'a> {
+    None,
+    /// The first whose banner matches: of the user's own, then of the built-in ones.
+    ByBanner,
+    File(&'a Path),
+}
+
+/// The text of the two files, and what the user is told of them.
 pub(crate) struct Draft {
     pub pcs: String,
     pub scenario: String,
@@ -31,31 +69,64 @@ pub(crate) struct Draft {
     pub guessed: usize,
     /// The options that did not become parameters.
     pub left_out: usize,
+    pub account: Account,
+    /// Set where no domain has fitted, so that the draft has `plain`.
+    pub fallback: Option<Error>,
 }
 
-pub(crate) fn draft(solver: &[String], domain: Option<&str>, stop: &Stop) -> Result<Draft> {
-    let asker = Asker::new(solver, stop)?;
-    let help = asker.help()?;
-    let mut tester = command::find(&asker, &help, domain, stop)?;
+/// `progress` gets a line after each step, and now and then during the last.
+pub(crate) fn draft(request: &Request, stop: &Stop, progress: &dyn Fn(&str)) -> Result<Draft> {
+    let clock = Clock::start();
+    let profiles = profiles_to_choose_from(request.profile)?;
+    let asker = Asker::new(request.solver, stop, clock)?;
+    progress(&format!("Asking {} for its help and its version", request.solver[0]));
+    let mut about = asker.introduction()?;
+    let is_given = matches!(request.profile, ProfileChoice::File(_));
+    let profile = profiles.iter().find(|profile| is_given || profile.matches(&about.banner()));
+    if let Some(profile) = profile {
+        progress(&format!("Using the profile {}", profile.source));
+    }
+    asker.add_further_help(&mut about, profile)?;
+    let mut options = help::parse(&about.help);
 
-    let mut options = help::parse(&help);
+    progress("Finding out how to call it");
+    let mut account = Account::default();
+    let mut call = Call::find(request, &asker, &about, profile, &mut account)?;
+    call.find_models(&options, &mut account)?;
+
     asker.ask_for_modes(&mut options);
-    let (mut candidates, rules) = match asker.exported_space(&help) {
-        Some(source) => (export::candidates(&source, &options), export::rules(&source.space)),
-        None => (options.iter().map(guess::candidate).collect(), Vec::new()),
-    };
+    let listing = Listing::ask(&asker, &mut call, profile, &mut options)?;
+    progress(&format!("Reading {}", count(options.len(), "option")));
+    style::find(&call, profile, &mut options)?;
+    unknown_values::find(&call, profile, &mut options)?;
+    let mut outline = Outline::new(&options, &listing, profile);
+    outline.leave_out_those_in(&call.tester().settings().solver);
+    call.add_seeds(&mut outline, &mut account)?;
 
-    style::find(&tester, &mut candidates)?;
-    command::add_seed(&mut tester, &candidates)?;
-    trial::try_values(&tester, &mut candidates)?;
-
-    let kept: Vec<&Candidate> = candidates.iter().filter(|candidate| candidate.is_kept()).collect();
+    let proved = prove::run(&call, outline, &mut account, progress)?;
+    let mut settings = call.settings_for_scenario(proved.writes_files);
+    settings.version_argument = about.version_argument;
+    match about.version.or(proved.version) {
+        Some(version) => account.verify(format!("Its version is {version}.")),
+        None => account.doubt("It tells no version, so reports have only the hash of its file."),
+    }
+    let outline = proved.outline;
     Ok(Draft {
-        pcs: write::pcs(&solver[0], &candidates, &rules),
-        scenario: write::scenario(tester.settings(), &kept),
-        domain: tester.settings().domain_name().into(),
-        parameters: kept.len(),
-        guessed: kept.iter().filter(|candidate| candidate.is_guessed).count(),
-        left_out: candidates.len() - kept.len(),
+        pcs: write::pcs(&request.solver[0], &outline),
+        scenario: write::scenario(&settings, &outline, &account),
+        domain: settings.domain_name().into(),
+        parameters: outline.kept().count(),
+        guessed: outline.kept().filter(|candidate| candidate.is_guessed).count(),
+        left_out: outline.left_out().count(),
+        account,
+        fallback: call.fallback().cloned(),
+    })
+}
+
+fn profiles_to_choose_from(choice: ProfileChoice) -> Result<Vec<SolverProfile>> {
+    Ok(match choice {
+        ProfileChoice::None => Vec::new(),
+        ProfileChoice::ByBanner => SolverProfile::of_user()?.into_iter().chain(solver_profiles()).collect(),
+        ProfileChoice::File(path) => vec![SolverProfile::read(path)?],
     })
 }
