@@ -92,6 +92,7 @@ pub(super) fn render(view: &View) -> String {
         "outcomes": counts(tally.named_outcomes()),
         "unchecked": tally.unchecked,
         "evidence": view.evidence,
+        "agreed_reasons": {"others-word": tally.on_others_word, "status-alone": tally.status_alone},
         "unchecked_reasons": counts(evidence::reasons(view).iter().map(|reason| (reason.code, reason.runs))),
         "effects": effects(view),
         "seconds": {
