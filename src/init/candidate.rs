@@ -17,8 +17,8 @@ pub(super) struct Candidate {
     /// The values that are passed in another way than by `format`.
     pub own_formats: IndexMap<String, String>,
     pub about: String,
-    /// What runs have shown of it, for its comment.
-    pub marks: Vec<String>,
+    /// For its comment: what has been done to its values or seen of them, and why.
+    pub marks: IndexMap<String, String>,
     /// Whether the help leaves some of its values to be guessed.
     pub is_guessed: bool,
     pub is_seed: bool,
@@ -52,7 +52,7 @@ impl Candidate {
             format,
             own_formats: IndexMap::new(),
             about: about.into(),
-            marks: Vec::new(),
+            marks: IndexMap::new(),
             is_guessed: false,
             is_seed: false,
             part_of: None,
@@ -83,12 +83,6 @@ impl Candidate {
         ParamStyle { format, values: self.own_formats.clone(), switch: None }
     }
 
-    pub fn mark(&mut self, mark: String) {
-        if !self.marks.contains(&mark) {
-            self.marks.push(mark);
-        }
-    }
-
     /// Takes one value out of a list or a short range. The candidate is left out if that leaves nothing to vary.
     pub fn remove_value(&mut self, text: &str, why: LeftOut) {
         let Some(removed) = self.param.values.parse(text) else { return };
@@ -100,19 +94,19 @@ impl Candidate {
     /// Moves one end of a range or an ordered list inwards, as far as `last`.
     pub fn move_end(&mut self, last: &str, is_upper: bool, why: LeftOut) {
         let Some(end) = self.param.values.parse(last) else { return };
-        let change = format!("{} {last}", if is_upper { "up to" } else { "from" });
+        let change = if is_upper { "upper end lowered" } else { "lower end raised" };
         let all = self.param.values.all();
         let (low, high) = if is_upper { (all.first(), end) } else { (end, all.last()) };
         let log = self.param.values.is_log();
         let values = match (low, high) {
             _ if low == high => return self.left_out = Some(why),
             (Value::Choice(low), Value::Choice(high)) => {
-                return self.keep_only(&(low..=high).map(Value::Choice).collect::<Vec<_>>(), &change, why);
+                return self.keep_only(&(low..=high).map(Value::Choice).collect::<Vec<_>>(), change, why);
             }
             (Value::Integer(low), Value::Integer(high)) => Values::Integer { low, high, log },
             (low, high) => Values::Real { low: low.as_f64(), high: high.as_f64(), log },
         };
-        self.replace_values(values, &change, why);
+        self.replace_values(values, change, why);
     }
 
     /// `kept` is in rising order.
@@ -138,6 +132,6 @@ impl Candidate {
         self.own_formats.retain(|value, _| values.parse(value).is_some());
         self.param.values = values;
         self.param.default = default;
-        self.mark(format!("{change}: {}", why.reason));
+        self.marks.insert(change.into(), why.reason);
     }
 }

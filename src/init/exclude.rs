@@ -133,7 +133,7 @@ impl Wording {
     fn sets_limit(&self) -> bool {
         let bounds_effort = pattern!(r"bogoprop|mems|ticks|time limit (to|for) (spend|find)");
         let name = pattern!(
-            r"(?x) timeout | (^|-)(max-?)?time(-?lim\w*)?$ | (^|-)[rt]limit | (cpu|mem|memory|solve|conflict|decision)s?-?(lim|limit|max)
+            r"(?x) timeout | ^((cpu|wall|real)-?)?time$ | max-?time$ | time-?lim | (^|-)[rt]limit | (cpu|mem|memory|solve|conflict|decision)s?-?(lim|limit|max)
             | ^memory | max-?(mem|confl) | ^(conflicts|decisions)$"
         );
         let about = pattern!(
@@ -155,6 +155,8 @@ impl Wording {
             | only\ (parse|preprocess|simplif) | \band\ exit | without\ solving | \bnegat(e|ion\ of)\ (the\ )?(input|formula|problem)
             | ^assumes?\b | (start\ with|use|add)\ (an\ |multiple\ )?assumptions?\b"
         );
-        name.is_match(&self.name) || about.is_match(&self.about) || weakens(&self.about)
+        name.is_match(&self.name)
+            || about.is_match(&self.about)
+            || (weakens(&self.about) && !self.about.starts_with("check"))
     }
 }

@@ -27,6 +27,9 @@ const COMMON_NUMBERS: [&str; 6] = ["0", "0.5", "1", "2", "10", "100"];
 const WORDS_FOR_TRUE: [&str; 4] = ["1", "true", "on", "yes"];
 
 pub(super) fn candidate(option: &SolverOption) -> Candidate {
+    if has_default_outside_range(option) {
+        return candidate(&SolverOption { default: None, ..option.clone() });
+    }
     let mut values = values(option);
     let mut format = option.format.clone();
     let mut own_formats = IndexMap::new();
@@ -96,6 +99,17 @@ fn stand_in(part: &Part) -> String {
         Takes::Real(low, _) => (low.unwrap_or(0.0) + USUAL_REAL).to_string(),
         _ => UNSET.into(),
     }
+}
+
+/// The solver would refuse the numbers between such a default and the range.
+fn has_default_outside_range(option: &SolverOption) -> bool {
+    let Some(default) = option.default.as_deref().and_then(|default| default.parse::<f64>().ok()) else { return false };
+    let (low, high) = match option.takes {
+        Takes::Integer(low, high) => (low.map(|low| low as f64 - 1.0), high.map(|high| high as f64 + 1.0)),
+        Takes::Real(low, high) => (low, high),
+        _ => return false,
+    };
+    low.is_some_and(|low| default < low) || high.is_some_and(|high| default > high)
 }
 
 fn leaves_values_open(takes: &Takes) -> bool {

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use super::ask::Asker;
 use super::call::Call;
 use super::help::{SolverOption, Takes, settings_file};
+use super::style;
 use crate::Result;
 use crate::profile::SolverProfile;
 use crate::space::Source;
@@ -161,6 +162,7 @@ fn adopt_settings(call: &mut Call, options: &mut Vec<SolverOption>, settings: Ve
         *options = settings;
         return Ok(());
     }
+    let mut further = Vec::new();
     for setting in settings {
         match options.iter_mut().find(|option| option.name == setting.name) {
             Some(option) if option.takes == Takes::Text => {
@@ -171,8 +173,12 @@ fn adopt_settings(call: &mut Call, options: &mut Vec<SolverOption>, settings: Ve
                 option.default = setting.default
             }
             Some(_) => {}
-            None => options.push(SolverOption { format: "--{name}={value}".into(), ..setting }),
+            None => further.push(SolverOption { format: "--{name}={value}".into(), ..setting }),
         }
+    }
+    // What looks like settings may be something else, such as how the solver was built.
+    if style::find(call, None, &mut further)? {
+        options.extend(further);
     }
     Ok(())
 }

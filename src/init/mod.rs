@@ -107,7 +107,7 @@ pub(crate) fn draft(request: &Request, stop: &Stop, progress: &dyn Fn(&str)) -> 
     let mut settings = call.settings_for_scenario(proved.writes_files);
     settings.version_argument = about.version_argument;
     match about.version.or(proved.version) {
-        Some(version) => account.verify(format!("Its version is {version}.")),
+        Some(version) => account.verify(format!("It gives its version as `{version}`.")),
         None => account.doubt("It tells no version, so reports have only the hash of its file."),
     }
     let outline = proved.outline;

@@ -27,6 +27,20 @@ pub(super) enum Rule {
     },
 }
 
+impl Rule {
+    /// Takes in a second condition between the same two parameters. False for any other rule.
+    fn narrow_by(&mut self, other: &Rule) -> bool {
+        if let Rule::Needs { child, parent, values } = self
+            && let Rule::Needs { child: other_child, parent: other_parent, values: other_values } = other
+            && (&*child, &*parent) == (other_child, other_parent)
+        {
+            values.retain(|value| other_values.contains(value));
+            return true;
+        }
+        false
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Outline {
     /// By name.
@@ -120,7 +134,9 @@ impl Outline {
             return true;
         }
         let mut with_rule = self.clone();
-        with_rule.rules.push((rule, reason.into()));
+        if !with_rule.rules.iter_mut().any(|(own, _)| own.narrow_by(&rule)) {
+            with_rule.rules.push((rule, reason.into()));
+        }
         with_rule.tidy();
         let loads = with_rule.source().is_some();
         if loads {

@@ -16,8 +16,9 @@ const LINE_FORMATS: [&str; 4] = ["{name} = {value}", "{name}={value}", "{name} {
 /// A format is tried on this many options, since the solver may refuse any one of them for another reason.
 const OPTIONS_TRIED: usize = 4;
 
-/// Keeps the help's own style where the solver takes it, and else looks for one that it does take.
-pub(super) fn find(call: &Call, profile: Option<&SolverProfile>, options: &mut [SolverOption]) -> Result<()> {
+/// Keeps the help's own style where the solver takes it, and else looks for one that it does take. False if there
+/// is none.
+pub(super) fn find(call: &Call, profile: Option<&SolverProfile>, options: &mut [SolverOption]) -> Result<bool> {
     let usable = options.iter().filter(|option| {
         has_usual_form(option)
             && !matches!(option.takes, Takes::Joined(_))
@@ -26,7 +27,7 @@ pub(super) fn find(call: &Call, profile: Option<&SolverProfile>, options: &mut [
     let mut tried: Vec<Candidate> =
         usable.map(guess::candidate).filter(Candidate::is_kept).take(OPTIONS_TRIED).collect();
     if at_least_half_pass(call, &tried)? {
-        return Ok(());
+        return Ok(true);
     }
     let formats: &[&str] = if call.tester().settings().has_options_file() { &LINE_FORMATS } else { &ARGUMENT_FORMATS };
     for &format in formats {
@@ -37,10 +38,10 @@ pub(super) fn find(call: &Call, profile: Option<&SolverProfile>, options: &mut [
             for option in options.iter_mut().filter(|option| has_usual_form(option)) {
                 option.format = format.into();
             }
-            break;
+            return Ok(true);
         }
     }
-    Ok(())
+    Ok(false)
 }
 
 /// An option of one letter is written in a way of its own.

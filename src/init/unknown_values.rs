@@ -12,6 +12,7 @@ use crate::Result;
 use crate::model::Run;
 use crate::profile::SolverProfile;
 use crate::space::{Named, Param, Value, Values};
+use crate::text::pattern;
 
 const NONSENSE: &str = "knobhunt";
 const INTEGER: &str = "2";
@@ -49,7 +50,8 @@ fn by_trying(call: &Call, trial: &Trial, option: &SolverOption) -> Result<Takes>
     let takes = |value: &str| -> Result<bool> { Ok(run(value)?.verdict.is_pass()) };
     let of_nonsense = run(NONSENSE)?;
     // One that takes any word may name a file, or read the word as 0.
-    if of_nonsense.verdict.is_pass() && !help::describes_quantity(&option.about) {
+    let is_a_count = pattern!(r"(?i)\b(number of|how many|limit|size|interval|depth|rounds)\b").is_match(&option.about);
+    if of_nonsense.verdict.is_pass() && !is_a_count {
         return Ok(Takes::Text);
     }
     if let Some(failure) = of_nonsense.verdict.failure() {

@@ -61,10 +61,10 @@ pub(super) fn pcs(solver: &str, outline: &Outline) -> String {
 }
 
 fn declaration_line(candidate: &Candidate, dialect: Dialect) -> String {
-    let guessed = candidate.is_guessed.then_some("guessed");
-    let remarks =
-        guessed.into_iter().chain(candidate.marks.iter().map(String::as_str)).chain([candidate.about.as_str()]);
-    let remarks: Vec<String> = remarks.map(comment).filter(|remark| !remark.is_empty()).collect();
+    let guessed = candidate.is_guessed.then(|| "guessed".to_owned());
+    let marks = candidate.marks.iter().map(|(what, why)| format!("{what}: {why}"));
+    let remarks = guessed.into_iter().chain(marks).chain([candidate.about.clone()]);
+    let remarks: Vec<String> = remarks.map(|remark| comment(&remark)).filter(|remark| !remark.is_empty()).collect();
     let declaration = candidate.param.declaration(dialect);
     if remarks.is_empty() { format!("{declaration}\n") } else { format!("{declaration} # {}\n", remarks.join("; ")) }
 }

@@ -22,3 +22,27 @@ fn comment_loses_its_prefix() {
     assert_eq!(profiles().comment_text("c version 1.0"), Some("version 1.0"));
     assert_eq!(profiles().comment_text("cannot start"), None);
 }
+
+#[test]
+fn solver_tables_have_valid_patterns_and_each_matches_its_own_banner_alone() {
+    let banners = [
+        ("z3.toml", "Z3 version 5.5.0 - 64 bit"),
+        ("cvc5.toml", "This is cvc5 version 1.0.3"),
+        ("cadical.toml", "usage: cadical [ <option> ... ]"),
+        ("clasp.toml", "clingo version 5.8.2"),
+        ("kissat.toml", "usage: kissat [ <option> ... ]"),
+        ("lingeling.toml", "usage: lingeling [<option> ...]"),
+        ("minisat.toml", "c USAGE: ./glucose [options] <input-file> <result-output-file>"),
+        ("scip.toml", "SCIP version 10.1.0 [precision: 8 byte]"),
+        ("splr.toml", "  splr [FLAGS] [OPTIONS] <cnf-file>"),
+        ("yices.toml", "Usage: yices-smt2 [option] filename"),
+    ];
+    assert_eq!(super::solver_profiles().count(), banners.len());
+    for profile in super::solver_profiles() {
+        let matched: Vec<&str> = banners.iter().filter(|(_, banner)| profile.matches(banner)).map(|&(file, _)| file).collect();
+        assert_eq!(matched, [profile.source.trim_end_matches(" (built in)")]);
+        for pattern in profile.bug_patterns.iter().chain(&profile.refused_patterns) {
+            regex::Regex::new(pattern).unwrap();
+        }
+    }
+}

@@ -116,7 +116,7 @@ pub(super) fn value_of_line(line: &str) -> Option<&str> {
 }
 
 /// Without what stands in round brackets, which may be nested.
-fn without_remarks(text: &str) -> String {
+pub(super) fn without_remarks(text: &str) -> String {
     let mut depth = 0usize;
     let mut plain = String::new();
     for letter in text.chars() {

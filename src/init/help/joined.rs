@@ -146,7 +146,7 @@ fn part(field: &Field, lines: &[String]) -> Option<Part> {
     }
     let in_braces = pattern!(r"\{[^{}]+\}").find(&facts).and_then(|braces| Range::stated(braces.as_str()));
     let range = in_braces.unwrap_or_else(|| Range::bounded_in_words(&facts));
-    let takes = match choices::in_braces(&facts) {
+    let takes = match choices::in_braces(&choices::without_remarks(&facts)) {
         Some(words) if in_braces.is_none() => Takes::Choice(words.into_iter().collect()),
         _ if name.is_empty() => return None,
         _ if REAL_NAMES.contains(&name) || range.looks_real() => range.reals(None),

@@ -13,7 +13,6 @@ use indexmap::IndexMap;
 
 pub(super) use choices::in_refusal as choices_in_refusal;
 pub(super) use joined::{Joined, Part};
-pub(super) use wording::describes_quantity;
 
 use crate::profile::profiles;
 use crate::text::pattern;
@@ -94,7 +93,7 @@ fn write_default_plainly(option: &mut SolverOption) {
 
 /// Options with the same placeholder, such as `<sched>`, take the same values, and a help describes them only once.
 fn borrow_grammars(options: &mut IndexMap<String, SolverOption>) {
-    let says_little = pattern!(r"(?i)^(args?|val(ue)?|mode|type|name|str(ing)?|text|opts?|list|\w?)\b");
+    let says_little = pattern!(r"(?i)^(args?|val(ue)?|mode|type|name|str(ing)?|text|opts?|list|\w?)($|\W)");
     let detail = |takes: &Takes| match takes {
         Takes::Joined(joined) => 1 + joined.parts.len(),
         Takes::Choice(_) => 1,

@@ -1,6 +1,6 @@
 use super::parse;
-use crate::init::candidate::Candidate;
-use crate::init::guess;
+use crate::init::listing::Listing;
+use crate::init::outline::Outline;
 
 #[test]
 fn each_style_gives_type_range_and_default() {
@@ -35,14 +35,129 @@ usage: s [options] file
     insta::assert_snapshot!(lines.join("\n"));
 }
 
+/// `name takes default`, a line for each option.
+fn read(help: &str) -> Vec<String> {
+    let line = |option: &super::SolverOption| {
+        format!("{} {:?} {}", option.name, option.takes, option.default.as_deref().unwrap_or("-")).replace('"', "")
+    };
+    parse(help).iter().map(line).collect()
+}
+
 #[test]
-fn mutated_help_never_panics() {
-    let sample = "  --a=1..9 x [3]\n  -b = <double> (0 .. 1) (default: 0.5)\n  --c arg (=é) {x,y}\n  --d=N  from 1 to 5 (default: 2)\n  e (double) x (default: 1)\n";
+fn powers_named_limits_and_open_ends_are_numbers() {
+    let help = "
+  --aa=0..2^13        a bound [2^4]
+  --bb=10...          a size [2^18]
+  --cc=<n>            in [1, INT_MAX] (default: 1<<10)
+  --dd=<n>            from 0 to 2^31-1 (default: UINT_MAX)
+  --ee=<x>            a share in (0, 1] (default: 0.5)
+  --ff=N              of tiers, at least 2 (default: 3)
+  --gg <GG>           rounds, 1..=8 [default: 2]
+  --hh=<float>        a factor in (1, inf) (default: 2)
+  --ii <n>            most literals        64
+";
+    let expected = [
+        "aa Integer(Some(0), Some(8192)) 16",
+        "bb Integer(Some(10), Some(2147483647)) 262144",
+        "cc Integer(Some(1), Some(2147483647)) 1024",
+        "dd Integer(Some(0), Some(2147483647)) 4294967295",
+        "ee Real(Some(0.0001), Some(1.0)) 0.5",
+        "ff Integer(Some(2), None) 3",
+        "gg Integer(Some(1), Some(8)) 2",
+        "hh Real(Some(1.0001), None) 2",
+        "ii Integer(None, None) 64",
+    ];
+    assert_eq!(read(help), expected);
+}
+
+#[test]
+fn choices_are_read_from_prose_and_from_lines_of_their_own() {
+    let help = r#"
+    restart (symbol) restart strategy: static, luby (slow, but sure) or ema (default: ema)
+    kind (symbol) generate either clause or cube lemmas (default: cube)
+  --back=<name>     use another solver (can be abc, def, or ghi)
+  --dep=<val>       if <val>=dag (default) then a graph; if <val>=simple then
+                      the prefix
+  --pre text        Set it to:
+                      "choose" * default
+                      "off"
+"#;
+    let expected = [
+        "restart Choice([static, luby, ema]) ema",
+        "kind Choice([clause, cube]) cube",
+        "back Choice([abc, def, ghi]) -",
+        "dep Choice([dag, simple]) dag",
+        "pre Choice([choose, off]) choose",
+    ];
+    assert_eq!(read(help), expected);
+}
+
+#[test]
+fn long_helps_of_clap_and_argparse_are_read() {
+    let clap = "Options:
+  -m, --mode <MODE>
+          How to search
+
+          [default: fast]
+
+          Possible values:
+          - fast: Skips the rest
+          - slow: Does not
+
+      --phase <PHASE>  The first sign [default: neg] [possible values: pos, neg]
+      --no-elim        Keep all variables
+";
+    assert_eq!(read(clap), ["mode Choice([fast, slow]) fast", "phase Choice([pos, neg]) neg", "no-elim Flag(None) -"]);
+    let argparse = "usage: s [-h] [--luby | --no-luby] [-d DECAY]
+         [--order {a,b}] file
+
+options:
+  --luby, --no-luby     use that sequence (default: True)
+  -d DECAY, --decay DECAY
+                        of the scores, which fade by this at each conflict
+                        (default: 0.95)
+  --order {a,b}
+";
+    let expected = ["luby Flag(Some(--no-{name})) True", "decay Real(None, None) 0.95", "order Choice([a, b]) -"];
+    assert_eq!(read(argparse), expected);
+}
+
+#[test]
+fn joined_value_becomes_a_parameter_for_each_part() {
+    let help = "  --pace=<sched>|no : When to restart
+      <sched>: <type {F|x}>,<n {1..umax}>[,<args>]
+        x,<n>,<f>: Grows by <f> (<f> >= 1.0)
+  --prune=<arg>     : What to delete
+      <arg>: <algo>[,<n {1..100}>][,<by>]
+        <algo>: Use {basic|sort}
+        <by>  : Use {age|glue} scores
+";
+    let outline = Outline::new(&parse(help), &Listing::default(), None);
+    let expected = "\
+pace categorical {unset, F, x, no} [unset]
+pace.n integer [1, 1000] [10] log
+pace.f real [1.0, 15.0] [1.5]
+prune categorical {unset, basic, sort} [unset]
+prune.n categorical {unset, 1, 2, 10, 100} [unset]
+prune.by categorical {unset, age, glue} [unset]
+pace.n | pace in {F, x}
+pace.f | pace in {x}
+prune.n | prune in {basic, sort}
+prune.by | prune in {basic, sort}
+prune.by | prune.n in {1, 2, 10, 100}
+";
+    assert_eq!(outline.bare_pcs(), expected);
+}
+
+#[test]
+fn mutated_help_gives_a_space_that_loads() {
+    let sample = "  --aa=1..9 x [3]\n  -bb = <double> (0 .. 1) (default: 0.5)\n  --cc arg (=é) {x,y}\n  --dd=N  from 1 to 2^5 (default: 2)\n  \
+                  e (double) x (default: 1)\n  --ff=<s>|no : g\n     <s>: {a|b},<n {1..9}>[,<f>]\n  -G<n> h (1, inf)\n\
+                  # [type: real, range: [0,1e+20], default: 1e+20]\ni/j = 1e+20\n";
     for text in (0..50).flat_map(|seed| crate::text::mutations(sample.as_bytes(), seed)) {
-        let options = parse(&String::from_utf8_lossy(&text));
-        for candidate in options.iter().map(guess::candidate).filter(Candidate::is_kept) {
-            let param = candidate.param;
-            assert!(param.values.contains(param.default), "{}", param.name);
-        }
+        let text = String::from_utf8_lossy(&text);
+        let options = [parse(&text), super::settings_file::parse(&text)].concat();
+        let outline = Outline::new(&options, &Listing::default(), None);
+        assert!(outline.source().is_some(), "{text}\n{}", outline.bare_pcs());
     }
 }

@@ -72,7 +72,7 @@ fn type_word(placeholder: &str) -> String {
     bare.split(['>', '[', '|']).next().unwrap_or("").to_lowercase()
 }
 
-pub(in crate::init) fn describes_quantity(about: &str) -> bool {
+fn describes_quantity(about: &str) -> bool {
     let words = pattern!(concat!(
         r"(?i)multipl|number|how (many|much)|ratio|limit|every \w\b|\btimes\b",
         r"|size|level|type|factor|interval|depth|max|min\b|rounds"

@@ -44,6 +44,13 @@ pub(super) struct Probe {
     has_model: bool,
 }
 
+impl Probe {
+    /// For a run with options.
+    pub fn limit(&self) -> Duration {
+        self.usual_time * LIMIT_FACTOR + LIMIT_EXTRA
+    }
+}
+
 /// Why some options cannot stay in the draft as they are.
 #[derive(Clone, Debug)]
 pub(super) enum Trouble {
@@ -179,8 +186,12 @@ impl Bench {
     }
 
     pub fn observe(&self, changes: &Named, probe: &Probe) -> Seen {
+        self.observe_within(changes, probe, probe.limit())
+    }
+
+    pub fn observe_within(&self, changes: &Named, probe: &Probe, limit: Duration) -> Seen {
         self.runs.fetch_add(1, Relaxed);
-        match self.trial.run(changes, &probe.instance, probe.usual_time * LIMIT_FACTOR + LIMIT_EXTRA) {
+        match self.trial.run(changes, &probe.instance, limit) {
             Ok(run) => self.read(&run, probe),
             Err(error) => {
                 let _ = self.error.set(error);

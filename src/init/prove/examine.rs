@@ -22,6 +22,12 @@ const ROUGH_STEPS: usize = 5;
 const MAX_SINGLE_VALUES: u128 = 8;
 /// An upper end beyond this was not chosen for being quick, even if the help states it.
 const LARGE_END: f64 = 1000.0;
+/// What counts as the next real number.
+const REAL_STEP: f64 = 1e-4;
+/// A default as large as this stands for no limit.
+const UNLIMITED: f64 = 1e9;
+/// A solver may search for a model for a while before it turns to a proof, so it gets this long for one.
+const PATIENCE_FOR_PROOF: Duration = Duration::from_millis(1500);
 /// A run has been slowed if it takes twice the usual time and this much more.
 const SLOWED_EXTRA: Duration = Duration::from_millis(10);
 
@@ -38,10 +44,10 @@ impl Examination<'_> {
     /// `config` has shown the trouble. No remedy means that it has not shown again.
     pub fn remedies(mut self, config: Config) -> Vec<Remedy> {
         let config = bisect(self.space, config, &mut |config: &Config| self.shows(config));
-        let Some(subject) = self.subject(&config) else { return Vec::new() };
         // The words of a refusal must be about these changes, and not about others that came with them.
         let Some(trouble) = self.trouble_of(&config) else { return Vec::new() };
         self.trouble = trouble;
+        let Some(subject) = self.subject(&config) else { return Vec::new() };
         let why = match &self.trouble {
             Trouble::Refused(words) => LeftOut::unusable(format!("the solver {words}")),
             Trouble::Silent(words) if self.causes(&config, subject).len() == 1 => {
@@ -86,12 +92,14 @@ impl Examination<'_> {
         (values.is_ordinal() || !values.is_listed()) && values.all().len().is_none_or(|count| count > MAX_SINGLE_VALUES)
     }
 
-    /// The change that a remedy takes away: no parent of another, and of the parameter that has the most values left.
+    /// The change that a remedy takes away. It is no parent of another. Of those it is the one that a refusal quotes,
+    /// or else that of the parameter with the most values left.
     fn subject(&self, config: &Config) -> Option<Change> {
         let changes = self.space.changes(config);
         let is_parent = |id: ParamId| changes.iter().any(|&(other, _)| self.is_ancestor(id, other));
         let leaves = changes.iter().copied().filter(|&(id, _)| !is_parent(id));
-        leaves.max_by_key(|&(id, _)| self.space[id].values.all().len().unwrap_or(u128::MAX))
+        let is_quoted = |(id, value): Change| matches!(&self.trouble, Trouble::Refused(words) if words.contains(&format!("'{}'", self.space[id].show(value))));
+        leaves.max_by_key(|&change| (is_quoted(change), self.space[change.0].values.all().len().unwrap_or(u128::MAX)))
     }
 
     pub fn is_ancestor(&self, id: ParamId, of: ParamId) -> bool {
@@ -116,10 +124,16 @@ impl Examination<'_> {
         let is_costly = matches!(self.trouble, Trouble::Slow | Trouble::Large);
         let mut fine = self.space[id].default;
         let mut troubled = value;
-        for step in 0..if is_real || is_costly { ROUGH_STEPS } else { INTEGER_STEPS } {
-            let Some(middle) = middle(fine, troubled) else { break };
-            // Mostly it is only the end itself that is refused, as 0 is.
-            let next = if step == 0 && !is_real && !is_costly { troubled.towards(fine) } else { middle };
+        // Mostly it is only the end itself that is refused, as 0 is.
+        let beside_end = just_inside(value, fine);
+        if !is_costly && beside_end != fine {
+            if self.space.set(config, id, beside_end).is_some_and(|other| !self.shows(&other)) {
+                return beside_end;
+            }
+            troubled = beside_end;
+        }
+        for _ in 0..if is_real || is_costly { ROUGH_STEPS } else { INTEGER_STEPS } {
+            let Some(next) = middle(fine, troubled) else { break };
             if self.space.set(config, id, next).is_none_or(|other| self.shows(&other)) {
                 troubled = next;
             } else {
@@ -133,7 +147,7 @@ impl Examination<'_> {
         Remedy::MoveEnd { name: self.name(id), last: self.space[id].show(last), is_upper: value > last, why }
     }
 
-    fn tolerate(&self, (id, _): Change, mark: Option<String>) -> Remedy {
+    fn tolerate(&self, (id, _): Change, mark: Option<(&'static str, String)>) -> Remedy {
         Remedy::Tolerate { name: self.name(id), mark }
     }
 
@@ -146,8 +160,12 @@ impl Examination<'_> {
         let with = self.with(config);
         if self.is_scale(subject.0) {
             let last = self.last_without_trouble(config, subject);
-            let is_only_its_end = middle(last, subject.1).is_none() || matches!(last, Value::Real(_));
-            if is_only_its_end && !self.gives_up_on_any(config, subject.0, last) {
+            let is_only_its_end = last == just_inside(subject.1, self.space[subject.0].default);
+            let is_unlimited = self.space[subject.0]
+                .show(self.space[subject.0].default)
+                .parse()
+                .is_ok_and(|default: f64| default >= UNLIMITED);
+            if is_only_its_end && !is_unlimited && !self.gives_up_on_any(config, subject.0, last) {
                 return vec![self.move_end(subject, last, LeftOut::unusable(format!("{with}, the solver gives up")))];
             }
             // Where that begins depends on the instance, so no narrower range is safe.
@@ -166,7 +184,7 @@ impl Examination<'_> {
         if given_up * GIVING_UP_DIVISOR >= probes.len() {
             return self.exclude(config, subject, LeftOut::unusable(reason));
         }
-        vec![self.tolerate(subject, (given_up > 0).then_some(reason))]
+        vec![self.tolerate(subject, (given_up > 0).then_some(("kept", reason)))]
     }
 
     fn gives_up_on_any(&self, config: &Config, id: ParamId, value: Value) -> bool {
@@ -176,12 +194,13 @@ impl Examination<'_> {
 
     /// Whether it answers no unsatisfiable exercise, and yet a satisfiable one. A hang would strike both kinds.
     fn cannot_refute(&self, config: &Config) -> bool {
-        let is_unanswered =
-            |probe| matches!(self.observe(config, probe), Seen::Trouble(Trouble::GivesUp | Trouble::Slow));
-        let mut unsatisfiable = self.bench.with_role(Role::Unsatisfiable).peekable();
-        unsatisfiable.peek().is_some()
-            && unsatisfiable.all(is_unanswered)
+        let is_unanswered = |seen: Seen| matches!(seen, Seen::Trouble(Trouble::GivesUp | Trouble::Slow));
+        let Some(easiest) = self.bench.with_role(Role::Unsatisfiable).next() else { return false };
+        let mut others = self.bench.with_role(Role::Unsatisfiable).skip(1);
+        let changes = self.space.named_changes(config);
+        others.all(|probe| is_unanswered(self.observe(config, probe)))
             && self.bench.with_role(Role::Satisfiable).any(|probe| matches!(self.observe(config, probe), Seen::Fine(_)))
+            && is_unanswered(self.bench.observe_within(&changes, easiest, easiest.limit().max(PATIENCE_FOR_PROOF)))
     }
 
     /// Slowness that grows with a number moves an end that we have chosen. Any other may be a hang, and stays.
@@ -226,5 +245,16 @@ fn middle(one: Value, other: Value) -> Option<Value> {
             (one.abs_diff(other) > 1).then(|| Value::Choice(one.midpoint(other)))
         }
         _ => between(one, other),
+    }
+}
+
+/// The neighbour of an end on the side of the default, and no further than that.
+fn just_inside(end: Value, default: Value) -> Value {
+    match (end, default) {
+        (Value::Real(end), Value::Real(default)) if (default - end).abs() > REAL_STEP => {
+            Value::Real(((end + REAL_STEP.copysign(default - end)) / REAL_STEP).round() / REAL_STEP.recip())
+        }
+        (Value::Real(_), _) => default,
+        _ => end.towards(default),
     }
 }

@@ -23,6 +23,11 @@ impl Examination<'_> {
         if self.is_scale(subject.0) {
             return vec![self.exclude_from_scale(config, subject, &others, why)];
         }
+        // A clause could only name one value of a scale, and the others would lead to the same trouble.
+        if others.iter().any(|&(other, _)| self.is_scale(other)) {
+            let (id, value) = subject;
+            return vec![Remedy::RemoveValue { name: self.name(id), value: self.space[id].show(value), why }];
+        }
         match others[..] {
             [] => self.exclude_single(config, subject, why),
             [other] => self.exclude_pair(config, subject, other, &why),

@@ -33,8 +33,10 @@ const MAX_JOBS: usize = 8;
 /// Judges recurse into terms, which may be nested deeply in a user's instance.
 const STACK_BYTES: usize = 16 << 20;
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(3);
-/// The start of the mark of an option under which most answers are wrong.
+/// The mark of an option under which most answers are wrong.
 const WRONG_ANSWERS: &str = "wrong answers";
+/// It takes a wrong answer on one instance in this many. Real bugs are mostly far rarer.
+const WRONG_DIVISOR: usize = 3;
 
 pub(super) struct Proved {
     pub outline: Outline,
@@ -116,8 +118,9 @@ fn remedies(bench: &Bench, job: &Job) -> Vec<Remedy> {
             let probes = bench.typical();
             let wrong =
                 probes.iter().filter(|probe| matches!(bench.observe(&changes, probe), Seen::WrongAnswer)).count();
-            let mark = format!("{WRONG_ANSWERS} with {} on {wrong} of {} instances", changes[name], probes.len());
-            let is_common = 3 * wrong >= probes.len();
+            let mark =
+                (WRONG_ANSWERS, format!("with {name}={}, on {wrong} of {} instances", changes[name], probes.len()));
+            let is_common = wrong * WRONG_DIVISOR >= probes.len();
             Vec::from_iter(is_common.then(|| Remedy::Tolerate { name: name.clone(), mark: Some(mark) }))
         }
         (Seen::Crash, Purpose::Alone(name)) if matches!(bench.observe(&changes, &bench.probes()[0]), Seen::Crash) => {
@@ -164,7 +167,7 @@ fn account_for_options(agenda: &Agenda, account: &mut Account) {
             some_of(unusable)
         ));
     }
-    let wrong = outline.kept().filter(|candidate| candidate.marks.iter().any(|mark| mark.starts_with(WRONG_ANSWERS)));
+    let wrong = outline.kept().filter(|candidate| candidate.marks.contains_key(WRONG_ANSWERS));
     let wrong: Vec<&str> = wrong.map(|candidate| candidate.param.name.as_str()).collect();
     if !wrong.is_empty() {
         account.doubt(format!(

@@ -29,7 +29,7 @@ pub(super) enum Remedy {
     /// The values stay for the hunt, and later combinations go without this parameter, so that it hides no other.
     Tolerate {
         name: String,
-        mark: Option<String>,
+        mark: Option<(&'static str, String)>,
     },
 }
 
@@ -46,7 +46,9 @@ impl Remedy {
                     outline.leave_out(&otherwise, why);
                 }
             }
-            Remedy::Tolerate { name, mark: Some(mark) } => outline.change(&name, |own| own.mark(mark)),
+            Remedy::Tolerate { name, mark: Some((what, why)) } => {
+                outline.change(&name, |own| _ = own.marks.insert(what.into(), why));
+            }
             Remedy::Tolerate { mark: None, .. } => {}
         }
     }
