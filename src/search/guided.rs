@@ -105,11 +105,11 @@ impl Guided {
         self.kept.push(Kept { config, instance });
     }
 
-    /// A valid configuration, mostly outside the `regions` and without the `slow_values`.
+    /// A valid configuration, mostly outside the `regions` and without the `avoided_values`.
     pub fn draw(
         &self,
         regions: &[Region],
-        slow_values: &[(ParamId, ValueSet)],
+        avoided_values: &[(ParamId, ValueSet)],
         coverage: Option<&Coverage>,
         rng: &mut Random,
     ) -> Draw {
@@ -124,8 +124,8 @@ impl Guided {
             }
         }
         let mut values = builder.into_values();
-        for (id, slow) in slow_values {
-            values[*id].take_if(|value| slow.contains(*value));
+        for (id, avoided) in avoided_values {
+            values[*id].take_if(|value| avoided.contains(*value));
         }
         let config = self.make_valid(self.space.settle(values), &self.to_avoid(regions, &aim), &styles, rng);
         Draw { config, instance: aim.instance, uniform_space: None }

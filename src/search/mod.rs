@@ -8,7 +8,7 @@ mod guided;
 mod needs;
 mod pool;
 mod proposer;
-mod slow;
+mod setbacks;
 mod supply;
 mod values;
 
@@ -28,7 +28,7 @@ pub(crate) use supply::{Order, Stride, Supply};
 pub(crate) use values::other_value;
 
 use crate::Random;
-use crate::model::{Case, Instance, Run, Verdict};
+use crate::model::{Case, Instance, Run};
 use crate::repair::Repaired;
 use crate::space::{Config, Enumeration, Region, Space};
 
@@ -210,9 +210,7 @@ impl Search {
     pub fn observe(&mut self, case: &Case, run: &Run) {
         self.coverage.record(&case.config, &run.verdict);
         self.pool.observe(&case.instance, run);
-        if matches!(run.verdict, Verdict::Timeout) {
-            self.proposer.observe_timeout(&case.config, &self.coverage);
-        }
+        self.proposer.observe(&case.config, &run.verdict, &self.coverage);
     }
 
     /// The case has shown a signature that is new.

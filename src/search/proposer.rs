@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rand::prelude::*;
 
-use super::slow::SlowValues;
+use super::setbacks::{SlowValues, ValuesThatGiveUp};
 use super::{Coverage, Guided, Ideas, Pool};
 use crate::Random;
-use crate::model::Case;
+use crate::model::{Case, Verdict};
 use crate::repair::Repaired;
 use crate::space::{Config, Region, Sampler, Space, combinations};
 
@@ -50,7 +50,7 @@ pub(crate) trait Proposer: Send {
     /// The search is exhausted when all of this space has run.
     fn space_to_list(&self) -> &Arc<Space>;
 
-    fn observe_timeout(&mut self, _config: &Config, _coverage: &Coverage) {}
+    fn observe(&mut self, _config: &Config, _verdict: &Verdict, _coverage: &Coverage) {}
 
     /// The case has shown a signature that is new.
     fn reward(&mut self, _case: &Case, _pool: &mut Pool) {}
@@ -115,6 +115,7 @@ pub(crate) struct GuidedProposer {
     uses_feedback: bool,
     regions: Vec<Region>,
     slow_values: SlowValues,
+    values_that_give_up: ValuesThatGiveUp,
     repaired: Arc<Repaired>,
     /// Of the repaired space.
     sampler: Sampler,
@@ -128,6 +129,7 @@ impl GuidedProposer {
             uses_feedback: ideas.feedback,
             regions: Vec::new(),
             slow_values: SlowValues::default(),
+            values_that_give_up: ValuesThatGiveUp::default(),
             repaired: Arc::new(Repaired::unchanged(space.clone())),
             sampler: Sampler::new(space.clone()),
         }
@@ -155,9 +157,12 @@ impl Proposer for GuidedProposer {
                 instance: None,
                 uniform_space: Some(self.repaired.fingerprint),
             },
-            Mode::Guided => self.guided.draw(&self.regions, &[], Some(coverage), rng),
-            Mode::AvoidingTimeouts => {
-                self.guided.draw(&self.regions, self.slow_values.likely_causes(coverage), Some(coverage), rng)
+            Mode::Guided | Mode::AvoidingTimeouts => {
+                let mut avoided = self.values_that_give_up.likely_causes(coverage).to_vec();
+                if mode == Mode::AvoidingTimeouts {
+                    avoided.extend_from_slice(self.slow_values.likely_causes(coverage));
+                }
+                self.guided.draw(&self.regions, &avoided, Some(coverage), rng)
             }
         }
     }
@@ -173,8 +178,13 @@ impl Proposer for GuidedProposer {
         &self.space
     }
 
-    fn observe_timeout(&mut self, config: &Config, coverage: &Coverage) {
-        self.slow_values.record(coverage.buckets.of(config).collect());
+    fn observe(&mut self, config: &Config, verdict: &Verdict, coverage: &Coverage) {
+        self.values_that_give_up.count_run();
+        match verdict {
+            Verdict::Timeout => self.slow_values.record(coverage.buckets.of(config).collect()),
+            Verdict::Unknown => self.values_that_give_up.record(coverage.buckets.of(config).collect(), coverage),
+            _ => {}
+        }
     }
 
     fn reward(&mut self, case: &Case, pool: &mut Pool) {

@@ -219,3 +219,14 @@ fn solver_that_gives_up_has_no_bug_and_has_fixed_no_wrong_answer() {
     sandbox.hunt("--runs 60 -- ./solver").exits(1);
     sandbox.solver("shy", "echo s UNKNOWN").run("replay out -- ./shy").exits(1).says("changed");
 }
+
+#[test]
+fn search_avoids_values_under_which_the_solver_gives_up() {
+    // Without that, three such switches would leave an answer in less than half of the runs.
+    let solver = r#"case "$s1$s5$s9" in *1*) echo 's UNKNOWN'; exit 0 ;; esac; exec cadical -q "$file""#;
+    let sandbox = Sandbox::with(&switches(20), solver);
+    sandbox.hunt("--pcs s.pcs --runs 1000 --jobs 1 -- ./solver").exits(0);
+    let summary = sandbox.summary();
+    let share = number(&summary["outcomes"]["unknown"]) / number(&summary["runs"]["search"]);
+    assert!((0.05..0.25).contains(&share), "{share}");
+}
