@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::bits;
-use super::sexp::Sexp;
+use super::sexp::{Sexp, apply};
 use super::value::{Sort, Value};
 
 /// The subterms that one evaluator visits. Nested definitions can make a short script exponentially large.
@@ -47,6 +47,19 @@ impl Function {
     pub fn defines(&self, declared: &Function) -> bool {
         let have_same_sorts = self.parameter_sorts().eq(declared.parameter_sorts());
         self.body.is_some() && self.result == declared.result && have_same_sorts
+    }
+
+    /// Some solvers give an array as a function of its index. This makes it the array that was declared.
+    pub fn as_array(&self, declared: &Function) -> Option<Function> {
+        let (Sort::Array(index, element), [(name, sort)]) = (&declared.result, &self.parameters[..]) else {
+            return None;
+        };
+        if !declared.parameters.is_empty() || **index != *sort || **element != self.result {
+            return None;
+        }
+        let variables = Sexp::List([apply(name, [sort.written()])].into());
+        let body = apply("lambda", [variables, self.body.clone()?]);
+        Some(Function { parameters: Vec::new(), result: declared.result.clone(), body: Some(body) })
     }
 
     fn parameter_sorts(&self) -> impl Iterator<Item = &Sort> {
@@ -246,11 +259,29 @@ impl<'a> Evaluator<'a> {
     fn table(&mut self, parameters: &[(String, Sort)], body: &Sexp) -> Option<Value> {
         let [(name, index)] = parameters else { return None };
         let mut elements = BTreeMap::new();
-        for key in index.all()? {
+        let Some(keys) = index.all() else { return self.chain_of_cases(name, index, body) };
+        for key in keys {
             let element = self.with_locals(vec![(name.clone(), key.clone())], body)?;
             elements.insert(key, element);
         }
         Some(Value::array(index.clone(), elements.values().next()?.clone(), elements))
+    }
+
+    /// The array `(ite (= NAME key) element (ite ... usual))`, in which only those tests have the index.
+    fn chain_of_cases(&mut self, name: &str, index: &Sort, mut body: &Sexp) -> Option<Value> {
+        let mut without_index = |term: &Sexp| if term.words().contains(&name) { None } else { self.value(term) };
+        let mut exceptions = BTreeMap::new();
+        while let ("ite", [test, element, rest]) = (body.head(), body.arguments())
+            && let ("=", [variable, key]) = (test.head(), test.arguments())
+            && variable.word() == name
+        {
+            let element = without_index(element)?;
+            exceptions.entry(without_index(key).filter(|key| key.sort() == *index)?).or_insert(element);
+            body = rest;
+        }
+        let usual = without_index(body)?;
+        let has_one_sort = exceptions.values().all(|element| element.sort() == usual.sort());
+        has_one_sort.then(|| Value::array(index.clone(), usual, exceptions))
     }
 }
 

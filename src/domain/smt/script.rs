@@ -191,7 +191,10 @@ impl Check {
         for item in printed.items().iter().filter(|item| item.word() != "model") {
             let name = item.arguments().first()?.word();
             let unknown = self.symbols.get(name).filter(|declared| declared.body.is_none());
-            let function = Function::read(item).map(|(_, function)| function);
+            let mut function = Function::read(item).map(|(_, function)| function);
+            if let Some(array) = function.as_ref().zip(unknown).and_then(|(own, declared)| own.as_array(declared)) {
+                function = Some(array.into());
+            }
             let is_of_its_sort = |declared: &Arc<Function>| function.as_ref().is_some_and(|own| own.defines(declared));
             if !unknown.is_none_or(is_of_its_sort) || (unknown.is_some() && model.contains_key(name)) {
                 return None;

@@ -66,6 +66,19 @@ fn status_and_model_get_their_verdict() {
 }
 
 #[test]
+fn array_that_is_given_as_a_function_is_checked() {
+    let start =
+        "(declare-const a (Array (_ BitVec 32) Bool))(assert (and (select a #x00000007) (not (select a #x00000008))))";
+    let model = |body: &str| format!("sat\n(model (define-fun a ((i (_ BitVec 32))) Bool {body}))");
+    let rows = [
+        ("(check-sat)", &*model("(ite (= i #x00000007) true (ite (= i #x00000007) false false))"), "Verified"),
+        ("(check-sat)", &model("(ite (= i #x00000009) false true)"), "wrong-model"),
+        ("(check-sat)", &model("(bvult i #x00000008)"), "Agreed(StatusAlone)"),
+    ];
+    assert_verdicts(&Smt::default(), start, &rows);
+}
+
+#[test]
 fn large_check_is_left_to_the_reference_solver() {
     let refuted = "(assert (bvult w #x00000100))(check-sat)";
     let rows = [
