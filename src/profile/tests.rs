@@ -39,7 +39,8 @@ fn solver_tables_have_valid_patterns_and_each_matches_its_own_banner_alone() {
     ];
     assert_eq!(super::solver_profiles().count(), banners.len());
     for profile in super::solver_profiles() {
-        let matched: Vec<&str> = banners.iter().filter(|(_, banner)| profile.matches(banner)).map(|&(file, _)| file).collect();
+        let matched: Vec<&str> =
+            banners.iter().filter(|(_, banner)| profile.matches(banner)).map(|&(file, _)| file).collect();
         assert_eq!(matched, [profile.source.trim_end_matches(" (built in)")]);
         for pattern in profile.bug_patterns.iter().chain(&profile.refused_patterns) {
             regex::Regex::new(pattern).unwrap();

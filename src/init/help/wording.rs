@@ -24,6 +24,10 @@ pub(super) fn stated_default(about: &str) -> Option<String> {
         pattern!(r"(?i)[(\[]default ([\w.+-]+)[)\]]"),
         pattern!(&format!(r"^[^<\[]*\[({NUMBER}|[\w.+]+(?:-[a-z]+)*)\](?:\s|$)")),
     ];
+    // In `"on" * default "off"`, the word after `default` is the next value.
+    if about.contains("* default") {
+        return choices::marked_default(about);
+    }
     let stated = forms.into_iter().find_map(|form| form.captures(about));
     stated.map(|found| found[1].into()).or_else(|| choices::marked_default(about))
 }

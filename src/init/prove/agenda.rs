@@ -3,22 +3,29 @@
 use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use rand::prelude::*;
 
 use super::remedy::Remedy;
 use crate::Random;
 use crate::init::outline::{Outline, Rule};
-use crate::search::{Guided, Ideas, activating};
-use crate::space::{Config, Named, Param, Space, Value};
+use crate::search::{Guided, Ideas, activating, other_value};
+use crate::space::{Config, Named, Param, ParamId, Space, Value};
 
 /// Options are tried alone until this part of the time is spent. The rest is for combinations.
-const ALONE_SHARE: f64 = 0.6;
+const ALONE_SHARE: f64 = 0.5;
 /// After this part no new configuration is begun, since its trouble could not be examined.
 const LAST_SHARE: f64 = 0.93;
 /// The draft is done when this many combinations in a row have needed no change to it,
 const QUIET_COMBINATIONS: usize = 150;
 /// or this many for each parameter, if that is less.
 const QUIET_PER_PARAMETER: usize = 12;
+/// A solver that has refused one combination tends to refuse rarer ones too. So it gets this many times as many,
+/// though only until this part of the time is spent.
+const FURTHER_FACTOR: usize = 10;
+const FURTHER_SHARE: f64 = 0.6;
+/// How often a combination then changes the parameters that rules name, and how often each of them.
+const FOCUSED_SHARE: f64 = 0.4;
 /// A parameter with more values than this is only tried at its ends, unless they have no order.
 const MAX_SINGLE_VALUES: usize = 8;
 
@@ -34,8 +41,8 @@ pub(super) enum Purpose {
     Alone(String),
     /// One value, on an unsatisfiable instance.
     Refutation,
-    /// Two values that are suspected to exclude each other.
-    Pair,
+    /// Values that are suspected to exclude each other.
+    Suspect,
     Combination,
 }
 
@@ -50,8 +57,11 @@ pub(super) struct Job {
 pub(super) struct Agenda {
     draft: Snapshot,
     singles: VecDeque<(Purpose, Named)>,
-    pairs: VecDeque<Named>,
-    queued_pairs: HashSet<Vec<(String, String)>>,
+    /// Values that may well be refused together, and all that have ever been in that queue.
+    suspects: VecDeque<Named>,
+    suspected: HashSet<Vec<(String, String)>>,
+    /// The parameters of the combinations that had to be forbidden.
+    entangled: IndexSet<String>,
     /// See [`Remedy::Tolerate`].
     tolerated: HashSet<String>,
     tried_alone: HashSet<String>,
@@ -83,8 +93,9 @@ impl Agenda {
         Agenda {
             draft,
             singles,
-            pairs: VecDeque::new(),
-            queued_pairs: HashSet::new(),
+            suspects: VecDeque::new(),
+            suspected: HashSet::new(),
+            entangled: IndexSet::new(),
             tolerated: HashSet::new(),
             tried_alone: HashSet::new(),
             combinations: 0,
@@ -112,7 +123,11 @@ impl Agenda {
     }
 
     pub fn is_settled(&self) -> bool {
-        self.quiet_combinations >= QUIET_COMBINATIONS.min(self.draft.space.len() * QUIET_PER_PARAMETER)
+        self.quiet_combinations >= self.quiet_combinations_needed()
+    }
+
+    fn quiet_combinations_needed(&self) -> usize {
+        QUIET_COMBINATIONS.min(self.draft.space.len() * QUIET_PER_PARAMETER)
     }
 
     /// `spent` is the part of the time that is gone.
@@ -121,15 +136,15 @@ impl Agenda {
             return None;
         }
         let (purpose, config) =
-            self.next_queued(spent < ALONE_SHARE || self.is_settled()).or_else(|| self.next_combination())?;
+            self.next_queued(spent < ALONE_SHARE || self.is_settled()).or_else(|| self.next_combination(spent))?;
         self.jobs += 1;
         Some(Job { purpose, config, draft: self.draft.clone(), number: self.jobs })
     }
 
     fn next_queued(&mut self, with_singles: bool) -> Option<(Purpose, Config)> {
         loop {
-            let (purpose, values) = match self.pairs.pop_front() {
-                Some(pair) => (Purpose::Pair, pair),
+            let (purpose, values) = match self.suspects.pop_front() {
+                Some(values) => (Purpose::Suspect, values),
                 None if with_singles => self.singles.pop_front()?,
                 None => return None,
             };
@@ -152,15 +167,35 @@ impl Agenda {
     }
 
     /// Half of them are drawn as a hunt draws, and half with uniform values, as a tuner does.
-    fn next_combination(&mut self) -> Option<(Purpose, Config)> {
-        if self.is_settled() {
+    fn next_combination(&mut self, spent: f64) -> Option<(Purpose, Config)> {
+        let wants_further = !self.entangled.is_empty()
+            && spent < FURTHER_SHARE
+            && self.quiet_combinations < self.quiet_combinations_needed() * FURTHER_FACTOR;
+        if self.is_settled() && !wants_further {
             return None;
+        }
+        if !self.entangled.is_empty() && self.rng.random_bool(FOCUSED_SHARE) {
+            return Some((Purpose::Combination, self.focused_combination()));
         }
         let space = &self.draft.space;
         let avoided: Vec<_> =
             self.tolerated.iter().filter_map(|name| space.id(name)).map(|id| (id, space[id].values.all())).collect();
         let ideas = Ideas { numbers: self.rng.random(), ..Ideas::default() };
         Some((Purpose::Combination, Guided::new(space.clone(), ideas).draw(&[], &avoided, None, &mut self.rng).config))
+    }
+
+    fn focused_combination(&mut self) -> Config {
+        let space = &self.draft.space;
+        let names = self.entangled.iter().filter(|name| !self.tolerated.contains(*name));
+        let mut ids: Vec<ParamId> = names.filter_map(|name| space.id(name)).collect();
+        ids.shuffle(&mut self.rng);
+        let mut config = space.default_config();
+        for id in ids {
+            if self.rng.random_bool(FOCUSED_SHARE) {
+                config = space.set(&config, id, other_value(&space[id], &mut self.rng)).unwrap_or(config);
+            }
+        }
+        config
     }
 
     pub fn finish(&mut self, purpose: Purpose, remedies: Vec<Remedy>) {
@@ -171,21 +206,43 @@ impl Agenda {
                 self.combinations += 1;
                 self.quiet_combinations = if changes_draft { 0 } else { self.quiet_combinations + 1 };
             }
-            Purpose::Refutation | Purpose::Pair => {}
+            Purpose::Refutation | Purpose::Suspect => {}
         }
         if remedies.is_empty() {
             return;
         }
         let mut outline = Outline::clone(&self.draft.outline);
         for remedy in remedies {
-            if let Remedy::Tolerate { name, .. } = &remedy {
-                self.tolerated.insert(name.clone());
+            match &remedy {
+                Remedy::Tolerate { name, .. } => _ = self.tolerated.insert(name.clone()),
+                Remedy::AddRule { rule: Rule::Forbids(values), .. } => self.suspect_neighbours(values),
+                _ => {}
             }
             remedy.apply(&mut outline);
         }
         if let Some(source) = outline.source() {
             self.draft = Snapshot { outline: outline.into(), space: source.space };
             self.suspect_pairs();
+        }
+    }
+
+    /// The same parameters may be refused with other values too.
+    fn suspect_neighbours(&mut self, forbidden: &Named) {
+        self.entangled.extend(forbidden.keys().cloned());
+        let space = self.draft.space.clone();
+        for id in forbidden.keys().filter_map(|name| space.id(name)) {
+            for value in values_to_try(&space[id]) {
+                let mut neighbour = forbidden.clone();
+                neighbour.extend(space.named([(id, value)]));
+                self.suspect(neighbour.into_iter().collect());
+            }
+        }
+    }
+
+    fn suspect(&mut self, mut values: Vec<(String, String)>) {
+        values.sort();
+        if self.suspected.insert(values.clone()) {
+            self.suspects.push_back(values.into_iter().collect());
         }
     }
 
@@ -201,15 +258,10 @@ impl Agenda {
         }
         for (position, one) in pairs.iter().enumerate() {
             for other in &pairs[..position] {
-                let mut unshared: Vec<_> = one
-                    .iter()
-                    .chain(other)
-                    .filter(|value| !one.contains(value) || !other.contains(value))
-                    .cloned()
-                    .collect();
-                unshared.sort();
-                if unshared.len() == 2 && unshared[0].0 != unshared[1].0 && self.queued_pairs.insert(unshared.clone()) {
-                    self.pairs.push_back(unshared.into_iter().collect());
+                let is_unshared = |value: &&(String, String)| !one.contains(value) || !other.contains(value);
+                let unshared: Vec<_> = one.iter().chain(other).filter(is_unshared).cloned().collect();
+                if unshared.len() == 2 && unshared[0].0 != unshared[1].0 {
+                    self.suspect(unshared);
                 }
             }
         }

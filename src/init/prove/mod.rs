@@ -132,7 +132,7 @@ fn remedies(bench: &Bench, job: &Job) -> Vec<Remedy> {
 
 fn probe_for<'a>(bench: &'a Bench, job: &Job) -> &'a Probe {
     let probes: Vec<&Probe> = match job.purpose {
-        Purpose::Alone(_) | Purpose::Pair => bench.typical(),
+        Purpose::Alone(_) | Purpose::Suspect => bench.typical(),
         Purpose::Refutation => bench.with_role(Role::Unsatisfiable).take(1).collect(),
         Purpose::Combination => bench.probes().iter().collect(),
     };
