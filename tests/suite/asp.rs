@@ -24,6 +24,27 @@ fn real_wrong_enumerations_of_clasp_are_judged_and_reduced() {
 }
 
 #[test]
+fn rules_beside_a_numeric_input_have_the_same_answer_sets() {
+    let answer_sets = |sandbox: &Sandbox, command: &str| {
+        let output = sandbox.shell(&format!("{command} 0 --verbose=0 --warn=none")).stdout;
+        let sorted = |line: &str| line.split_whitespace().map(String::from).collect::<std::collections::BTreeSet<_>>();
+        output.lines().map(sorted).collect::<std::collections::BTreeSet<_>>()
+    };
+    let sandbox = Sandbox::with("", "fail always");
+    sandbox.run("generate --domain asp normal -n 6 --seed 1 --out programs").exits(0);
+    for (number, program) in sandbox.shell("ls programs/*").stdout.lines().enumerate() {
+        sandbox
+            .run(&format!("shrink --domain asp --instance {program} --reduce-share 0 --out o{number} -- ./solver"))
+            .exits(1);
+        let folder = format!("o{number}/bugs/b001");
+        let as_rules = answer_sets(&sandbox, &format!("clingo {folder}/rules.lp"));
+        assert!(as_rules.iter().flatten().any(|word| word.ends_with("SATISFIABLE")));
+        assert_eq!(as_rules, answer_sets(&sandbox, &format!("clingo --mode=clasp {folder}/input.aspif")));
+    }
+    assert!(sandbox.read("o5/bugs/b001/report.md").contains("The same as rules, in `rules.lp`"));
+}
+
+#[test]
 fn planted_fault_is_reduced_in_the_format_that_came_in() {
     let sandbox =
         Sandbox::with("", r#"sed 's/ | /, zzz | /; s/^\([a-z]*\), zzz | [a-z]*/\1/' "$file" | clingo 0 --warn=none"#);

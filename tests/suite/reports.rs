@@ -96,3 +96,22 @@ fn every_stored_format_still_opens() {
         sandbox.run("hunt scenario.toml --out out --resume --runs 400").exits(1).says("2 bugs in 400 runs");
     }
 }
+
+#[test]
+fn other_minimal_configurations_have_no_superset() {
+    let sandbox = Sandbox::with(SWITCHES, r#"[ "$p1" = 1 ] || [ "$p4" = 1 ] && fail same; true"#);
+    sandbox.hunt_plain("--runs 300").exits(1);
+    // As if `p1` had needed `p3` beside it on some other instance.
+    let journal = sandbox.read("out/journal.jsonl");
+    let with_superset =
+        journal.replace(r#""other_configs":["#, r#""other_configs":[{"p1":"1","p3":"1"},"#).replace("},]", "}]");
+    sandbox.file("out/journal.jsonl", with_superset).run("report out");
+    assert!(sandbox.read("out/bugs/b001/bug.json").contains("\"p3\": \"1\""));
+    let bug = &sandbox.bugs()[0];
+    let mut configs: Vec<String> =
+        bug["other_configs"].as_array().unwrap().iter().map(|config| config.to_string()).collect();
+    configs.push(bug["config"].to_string());
+    configs.sort();
+    assert_eq!(configs, [r#"{"p1":"1"}"#, r#"{"p4":"1"}"#]);
+    assert!(!sandbox.read("out/bugs/b001/report.md").contains("p1=1 p3=1"));
+}

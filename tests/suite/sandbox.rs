@@ -96,7 +96,9 @@ impl Sandbox {
         let mut command = Command::new(assert_cmd::cargo::cargo_bin!("knobhunt"));
         command
             .args(shlex::split(words).unwrap().iter().map(|word| word.replace("ROOT", ROOT)))
-            .current_dir(self.0.path());
+            .current_dir(self.0.path())
+            // The profiles of whoever runs the tests must not count.
+            .env("XDG_CONFIG_HOME", self.path("config"));
         command
     }
 

@@ -1,0 +1,112 @@
+//! `init` runs its draft, and mends what it sees. The descriptions here give nothing away.
+
+use crate::init::{assert_has, with_help};
+use crate::sandbox::Sandbox;
+
+const SOLVE: &str = r#"exec cadical -q "$file""#;
+const REFUSE: &str = r#"refuse() { echo "solver: error: invalid options" >&2; exit 1; }"#;
+
+fn drafted(help: &str, body: &str) -> Sandbox {
+    let sandbox = with_help(help, &format!("{REFUSE}\n{body}\n{SOLVE}"));
+    sandbox.run("init --no-profile -- ./solver").exits(0);
+    sandbox
+}
+
+fn switches(names: &[&str]) -> String {
+    names.iter().map(|name| format!("  --{name}=bool   a technique [false]\n")).collect()
+}
+
+#[test]
+fn presets_exclude_each_other_and_all_stay() {
+    let help = "  --basic   a preset\n  --plain   a preset\n  --sat   a preset\n  --unsat   a preset\n  --walk   a technique\n";
+    let count = "n=0; for word; do case $word in --basic|--plain|--sat|--unsat) n=$((n + 1)) ;; esac; done";
+    let sandbox = drafted(help, &format!("{count}; [ $n -le 1 ] || refuse"));
+    // No preset or one of four, each with and without `walk`.
+    sandbox.run("pcs check params.pcs").says("size: 10 configurations");
+    sandbox.hunt("--runs 200").exits(0);
+}
+
+#[test]
+fn option_that_needs_another_gets_a_condition_and_two_bounds_keep_their_order() {
+    let help = switches(&["elim", "gates"]) + "  --least=0..100   of tiers [10]\n  --most=0..100   of tiers [90]\n";
+    let checks = r#"[ "$gates" = 1 ] && [ "$elim" != 1 ] && refuse; [ "${least:-10}" -gt "${most:-90}" ] && refuse"#;
+    let sandbox = drafted(&help, checks);
+    assert_has(&sandbox.read("params.pcs"), &["gates | elim in {1}", "{ least > most }"]);
+    sandbox.hunt("--runs 300").exits(0);
+}
+
+#[test]
+fn threads_files_giving_up_and_lost_models_are_seen() {
+    let help = switches(&["helpers", "memo", "lazy", "terse", "fine"]) + "  --fuel=0..1000   a budget [1000]\n";
+    let effects = r#"[ "$helpers" = 1 ] && { sleep 0.1 & sleep 0.1 & sleep 0.1 & sleep 0.1 & wait; }
+[ "$memo" = 1 ] && : > memo.db
+[ "$lazy" = 1 ] || [ "${fuel:-1000}" -lt 50 ] && { echo 's UNKNOWN'; exit 0; }
+[ "$terse" = 1 ] && exec cadical -q -n "$file""#;
+    let sandbox = drafted(&help, effects);
+    let reasons = [
+        "# helpers: it starts threads or processes",
+        "# memo: it writes files, such as memo.db",
+        "# lazy: with lazy=1, the solver gives up on",
+        "# terse: the solver was seen to give no model",
+        "# fuel: it sets a limit",
+        "\nfine {0, 1} [0]",
+    ];
+    assert_has(&sandbox.read("params.pcs"), &reasons);
+    assert!(!sandbox.path("memo.db").exists());
+}
+
+#[test]
+fn threads_within_one_process_are_seen() {
+    let source = r#"#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+static void *rest(void *none) { usleep(50000); return none; }
+int main(int count, char **words) {
+    pthread_t thread;
+    if (getenv("boost") && *getenv("boost") == '1' && !pthread_create(&thread, 0, rest, 0)) pthread_join(thread, 0);
+    execlp("cadical", "cadical", "-q", words[count - 1], (char *)0);
+}"#;
+    let sandbox = with_help(&switches(&["boost", "fine"]), r#"exec "${0%/*}/engine" "$file""#);
+    sandbox.file("engine.c", source).shell("cc -pthread engine.c -o engine").exits(0);
+    sandbox.run("init -- ./solver").exits(0);
+    assert_has(&sandbox.read("params.pcs"), &["# boost: it starts threads", "\nfine "]);
+}
+
+#[test]
+fn engine_that_cannot_refute_goes_and_a_hang_stays() {
+    let help = "  --engine={cdcl,walk,both}   to use (default: cdcl)\n".to_owned() + &switches(&["spin"]);
+    let engines = r#"[ "$spin" = 1 ] && exec sleep 60
+[ "$engine" = walk ] && { cadical -q "$file" > /dev/null; [ $? = 20 ] && exec sleep 60; }"#;
+    let pcs = drafted(&help, engines).read("params.pcs");
+    assert_has(&pcs, &["engine {cdcl, both} [cdcl] # without walk", "cannot prove unsatisfiability", "\nspin {0, 1}"]);
+}
+
+#[test]
+fn wrong_answers_and_crashes_stay_unless_the_help_admits_to_weakening() {
+    let help = switches(&["liar", "fragile"])
+        + "  --sloppy=bool   ignore long clauses [false]\n  --hasty=bool   faster, but unsound [false]\n"
+        + "  --tidy=bool   drop satisfied clauses [false]\n";
+    let faults = r#"[ "$liar$sloppy$hasty" != "" ] && case "$liar$sloppy$hasty" in *1*) echo 's UNSATISFIABLE'; exit 20 ;; esac
+[ "$fragile" = 1 ] && fail sturdy"#;
+    let sandbox = with_help(&help, &format!("{faults}\n{SOLVE}"));
+    sandbox.run("init -- ./solver").exits(0).says("Many answers are wrong under liar.");
+    let expected = ["\nliar {0, 1} [0] # wrong answers", "\ntidy ", "# sloppy: it changes", "# hasty: it changes"];
+    assert_has(&sandbox.read("params.pcs"), &expected);
+    sandbox.hunt("--runs 600").exits(1);
+    assert_eq!(sandbox.findings(), ["crash fragile=1", "wrong-unsat liar=1"]);
+}
+
+#[test]
+fn solver_that_always_writes_files_runs_in_a_scratch_folder() {
+    let sandbox = drafted(&switches(&["fine"]), r#": > "log-$$.txt""#);
+    assert_has(&sandbox.read("scenario.toml"), &["execdir = \"{scratch}\""]);
+    assert_has(&sandbox.read("params.pcs"), &["\nfine "]);
+    sandbox.hunt("--runs 50").exits(0);
+    assert_eq!(sandbox.shell("ls | grep -c log-").stdout, "0\n");
+}
+
+#[test]
+fn solver_that_takes_any_option_is_said_to() {
+    let sandbox = with_help(&switches(&["fine"]), SOLVE);
+    sandbox.run("init -- ./solver").exits(0).says("accepts an option that does not exist");
+}
