@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use rustix::process::{WaitId, WaitIdOptions, waitid};
+
 use super::os::{self, Member, Pid};
 use super::{Ending, Limits, Peak};
 
@@ -37,6 +39,15 @@ impl Tree {
 
     pub fn is_alive(&self) -> bool {
         self.is_alive
+    }
+
+    /// If the leader has ended, looks for traces of threads that no measurement has seen. It must not be reaped yet.
+    pub fn look_for_past_threads(&mut self) {
+        let Some(leader) = rustix::process::Pid::from_raw(self.leader) else { return };
+        let without_reaping = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        if matches!(waitid(WaitId::Pid(leader), without_reaping), Ok(Some(_))) && os::has_had_threads(self.leader) {
+            self.peak = self.peak.higher(Peak { processes: 1, threads: 1 });
+        }
     }
 
     /// Collects the keeper's children that have ended.

@@ -19,7 +19,7 @@ const INTERVAL_DIVISOR: u32 = 20;
 const MIN_INTERVAL: Duration = Duration::from_millis(10);
 const MAX_INTERVAL: Duration = Duration::from_millis(50);
 /// The lower bound for a run that is watched closely.
-const CLOSE_INTERVAL: Duration = Duration::from_micros(500);
+const CLOSE_INTERVAL: Duration = Duration::from_millis(2);
 
 /// Between SIGTERM and SIGKILL a target gets a quarter of its time limit, within the two bounds below.
 const GRACE_DIVISOR: u32 = 4;
@@ -143,6 +143,9 @@ impl Watcher {
             let timeout = next_measurement.min(limits.wall).saturating_sub(started.elapsed());
             let events = self.wait(timeout, Some(control));
             if events.child_ended {
+                if limits.is_watched_closely {
+                    tree.look_for_past_threads();
+                }
                 tree.reap();
             }
             if events.worker_replied {

@@ -56,11 +56,11 @@ fn threads_files_giving_up_and_lost_models_are_seen() {
 }
 
 #[test]
-fn threads_within_one_process_are_seen() {
+fn thread_that_ends_at_once_is_seen() {
     let source = r#"#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
-static void *rest(void *none) { usleep(50000); return none; }
+static void *rest(void *none) { volatile char work[50000]; for (int at = 0; at < 50000; at += 1000) work[at] = 1; return none; }
 int main(int count, char **words) {
     pthread_t thread;
     if (getenv("boost") && *getenv("boost") == '1' && !pthread_create(&thread, 0, rest, 0)) pthread_join(thread, 0);

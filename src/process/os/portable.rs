@@ -110,3 +110,8 @@ fn row(line: &str) -> Option<Row> {
     let member = Member { pid: pid.parse().ok()?, threads: 1, resident: kilobytes.parse::<u64>().ok()? << 10, cpu };
     Some(Row { member, parent: parent.parse().ok()?, group: group.parse().ok()? })
 }
+
+/// Only Linux keeps a trace of them.
+pub fn has_had_threads(_pid: Pid) -> bool {
+    false
+}

@@ -11,6 +11,7 @@ use crate::process::os::{Member, Pid};
 /// The fields of /proc/PID/stat, numbered as in proc_pid_stat(5).
 const FIRST_AFTER_NAME: usize = 3;
 const PARENT: usize = 4;
+const MINOR_FAULTS: usize = 10;
 /// User and system time, of the process and of the children that it has reaped.
 const CPU_TIMES: [usize; 4] = [14, 15, 16, 17];
 const THREADS: usize = 20;
@@ -37,12 +38,25 @@ struct Stat {
     parent: Pid,
 }
 
-fn stat(pid: Pid) -> Option<Stat> {
-    let bytes = std::fs::read(format!("/proc/{pid}/stat")).ok()?;
+/// The fields after the name, as far as they are used here.
+fn stat_fields(file: &str) -> Option<Vec<u64>> {
+    let bytes = std::fs::read(file).ok()?;
     // The name, in parentheses, may hold anything.
     let after_name = std::str::from_utf8(&bytes[memchr::memrchr(b')', &bytes)? + 1..]).ok()?;
     let words = after_name.split_whitespace().take(RESIDENT_PAGES - FIRST_AFTER_NAME + 1);
-    let fields: Vec<u64> = words.map(|word| word.parse().unwrap_or(0)).collect();
+    Some(words.map(|word| word.parse().unwrap_or(0)).collect())
+}
+
+/// For a process that has ended and is not yet reaped. Its page faults include those of threads that are long gone,
+/// and any thread that does some work has a few.
+pub fn has_had_threads(pid: Pid) -> bool {
+    let faults = |file: String| stat_fields(&file)?.get(MINOR_FAULTS - FIRST_AFTER_NAME).copied();
+    let of_first_thread = faults(format!("/proc/{pid}/task/{pid}/stat"));
+    of_first_thread.is_some() && faults(format!("/proc/{pid}/stat")) > of_first_thread
+}
+
+fn stat(pid: Pid) -> Option<Stat> {
+    let fields = stat_fields(&format!("/proc/{pid}/stat"))?;
     let field = |number: usize| fields.get(number - FIRST_AFTER_NAME).copied();
     let ticks: u64 = CPU_TIMES.into_iter().map(field).sum::<Option<u64>>()?;
     let member = Member {
