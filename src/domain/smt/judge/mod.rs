@@ -114,8 +114,12 @@ fn judge_ending(answer: &Answer, script: &Script, code: i32) -> Option<Verdict> 
     }
     let has_complained = answer.error.is_some() || answer.ends_in_query;
     if answer.responses.len() < script.checks.len() && !has_complained {
-        // An `unsupported` may be its response to the check.
-        return Some(if answer.skipped_commands > 0 { Verdict::Unknown } else { Failure::no_answer(code).into() });
+        // An `unsupported` may be its response to the check, and an unreadable part may hold more responses.
+        return Some(if answer.skipped_commands > 0 || answer.has_unreadable_part {
+            Verdict::Unknown
+        } else {
+            Failure::no_answer(code).into()
+        });
     }
     if has_complained || answer.has_unreadable_part || answer.statuses().contains(&Status::Unknown) {
         return Some(Verdict::Unknown);

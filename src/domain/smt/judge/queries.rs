@@ -83,6 +83,16 @@ fn value(judge: &CheckJudge, term: &Sexp, pair: &Sexp, model: &Symbols) -> Judge
 /// The assertions and the unsat assumptions must have no model, without the other assumptions.
 fn unsat_assumptions(judge: &mut CheckJudge, core: &Sexp) -> Judged {
     let assumptions = &judge.check.assumptions;
+    let is_garbage =
+        |word: &&str| word.contains(|letter: char| letter.is_control() || letter == char::REPLACEMENT_CHARACTER);
+    let is_assumed = |word: &&str| assumptions.iter().any(|term| term.mentions(word));
+    if core.words().iter().any(|word| is_garbage(word) && !is_assumed(word) && !judge.check.symbols.contains_key(*word))
+    {
+        let claim = format!("the unsat assumptions {}, which are no text", quoted(core));
+        let failure =
+            judge.failure(Kind::WrongAnswer, "the unsat assumptions are garbage", "some of the assumptions", &claim);
+        return Err(failure.witness("its own output").into());
+    }
     // A solver may print an assumption that names a definition as that definition's body, so a stranger is no bug.
     let membership = if is_within(core.items(), assumptions) { Evidence::Verified } else { NOT_COVERED };
     if is_within(assumptions, core.items()) {

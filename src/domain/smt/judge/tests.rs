@@ -79,6 +79,14 @@ fn array_that_is_given_as_a_function_is_checked() {
 }
 
 #[test]
+fn garbage_among_the_unsat_assumptions_is_a_wrong_answer_and_never_a_missing_one() {
+    let core = "(check-sat-assuming (b (not b)))(get-unsat-assumptions)";
+    let then_another = format!("{core}(check-sat)");
+    let rows = [(core, "unsat\n(b |\u{1}x|)", "wrong-answer"), (&then_another, "unsat\n(b |x||)\nGOOD", "Unknown")];
+    assert_verdicts(&Smt::default(), TINY, &rows);
+}
+
+#[test]
 fn large_check_is_left_to_the_reference_solver() {
     let refuted = "(assert (bvult w #x00000100))(check-sat)";
     let rows = [
