@@ -36,6 +36,9 @@ pub(super) fn reason<'a>(option: &SolverOption, profile: Option<&'a SolverProfil
         Some("it sets a limit")
     } else if wording.changes_question() {
         Some(CHANGES_QUESTION)
+    } else if pattern!(r"(local search|\bsls\b).* instead of (cdcl|dpll|systematic|complete)").is_match(&wording.about)
+    {
+        Some("it leaves only local search, which cannot prove unsatisfiability")
     } else {
         None
     }

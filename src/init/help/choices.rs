@@ -93,9 +93,9 @@ fn assigned(placeholder: &str, text: &str) -> Option<Words> {
     (words.len() > 1).then_some(words)
 }
 
-/// The numbers of `0=none, 1=basic` or of `0 - none, 1 - basic`.
+/// The numbers of `0=none, 1=basic`, `0 - none, 1 - basic`, `0 for none, 1 for basic` or `0 (none), 1 (basic)`.
 fn numbered(text: &str) -> Option<Words> {
-    let item = pattern!(r"(?:^|[\s({|,:])(-?\d)\s?(?:=|\s?-\s|:)\s?[A-Za-z]");
+    let item = pattern!(r"(?:^|[\s({|,:])(-?\d)(?:\s?(?:=|\s?-\s|:)\s?| for | \()[A-Za-z]");
     let words: Words = item.captures_iter(text).map(|found| found[1].into()).collect();
     (words.len() > 1).then_some(words)
 }

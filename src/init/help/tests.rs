@@ -75,6 +75,7 @@ fn choices_are_read_from_prose_and_from_lines_of_their_own() {
     let help = r#"
     restart (symbol) restart strategy: static, luby (slow, but sure) or ema (default: ema)
     kind (symbol) generate either clause or cube lemmas (default: cube)
+    order (unsigned int) ordering, 0 for none, 1 for BROWN, 2 for TRIANGULAR (default: 0)
   --back=<name>     use another solver (can be abc, def, or ghi)
   --dep=<val>       if <val>=dag (default) then a graph; if <val>=simple then
                       the prefix
@@ -85,6 +86,7 @@ fn choices_are_read_from_prose_and_from_lines_of_their_own() {
     let expected = [
         "restart Choice([static, luby, ema]) ema",
         "kind Choice([clause, cube]) cube",
+        "order Choice([0, 1, 2]) 0",
         "back Choice([abc, def, ghi]) -",
         "dep Choice([dag, simple]) dag",
         "pre Choice([choose, off]) choose",

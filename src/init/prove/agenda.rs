@@ -2,6 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
+use std::time::Duration;
 
 use indexmap::IndexSet;
 use rand::prelude::*;
@@ -10,7 +11,7 @@ use super::remedy::Remedy;
 use crate::Random;
 use crate::init::outline::{Outline, Rule};
 use crate::search::{Guided, Ideas, activating, other_value};
-use crate::space::{Config, Named, Param, ParamId, Space, Value};
+use crate::space::{Change, Config, Named, Param, ParamId, Space, Value};
 
 /// Options are tried alone until this part of the time is spent. The rest is for combinations.
 const ALONE_SHARE: f64 = 0.5;
@@ -20,6 +21,8 @@ const LAST_SHARE: f64 = 0.93;
 const QUIET_COMBINATIONS: usize = 150;
 /// or this many for each parameter, if that is less.
 const QUIET_PER_PARAMETER: usize = 12;
+/// To shrink a slow combination takes many timeouts, and a hunt avoids slow values by itself. So that ends after this.
+const MAX_TIME_ON_SLOWNESS: Duration = Duration::from_secs(8);
 /// A solver that has refused one combination tends to refuse rarer ones too. So it gets this many times as many,
 /// though only until this part of the time is spent.
 const FURTHER_FACTOR: usize = 10;
@@ -52,6 +55,7 @@ pub(super) struct Job {
     pub draft: Snapshot,
     /// Counts the jobs, so that they can take turns with the instances.
     pub number: usize,
+    pub may_examine_slowness: bool,
 }
 
 pub(super) struct Agenda {
@@ -62,6 +66,10 @@ pub(super) struct Agenda {
     suspected: HashSet<Vec<(String, String)>>,
     /// The parameters of the combinations that had to be forbidden.
     entangled: IndexSet<String>,
+    /// The values that two parameters of one such combination have had.
+    shared_values: IndexSet<String>,
+    /// What it has cost to examine slow runs.
+    time_on_slowness: Duration,
     /// See [`Remedy::Tolerate`].
     tolerated: HashSet<String>,
     tried_alone: HashSet<String>,
@@ -96,6 +104,8 @@ impl Agenda {
             suspects: VecDeque::new(),
             suspected: HashSet::new(),
             entangled: IndexSet::new(),
+            shared_values: IndexSet::new(),
+            time_on_slowness: Duration::ZERO,
             tolerated: HashSet::new(),
             tried_alone: HashSet::new(),
             combinations: 0,
@@ -138,7 +148,13 @@ impl Agenda {
         let (purpose, config) =
             self.next_queued(spent < ALONE_SHARE || self.is_settled()).or_else(|| self.next_combination(spent))?;
         self.jobs += 1;
-        Some(Job { purpose, config, draft: self.draft.clone(), number: self.jobs })
+        let may_examine_slowness =
+            !matches!(purpose, Purpose::Combination) || self.time_on_slowness < MAX_TIME_ON_SLOWNESS;
+        Some(Job { purpose, config, draft: self.draft.clone(), number: self.jobs, may_examine_slowness })
+    }
+
+    pub fn charge_to_slowness(&mut self, time: Duration) {
+        self.time_on_slowness += time;
     }
 
     fn next_queued(&mut self, with_singles: bool) -> Option<(Purpose, Config)> {
@@ -190,6 +206,17 @@ impl Agenda {
         let mut ids: Vec<ParamId> = names.filter_map(|name| space.id(name)).collect();
         ids.shuffle(&mut self.rng);
         let mut config = space.default_config();
+        // Two options that must not both be `no` suggest that others must not either.
+        if let Some(shared) = self.shared_values.iter().choose(&mut self.rng) {
+            let mut alike: Vec<Change> =
+                space.ids().filter_map(|id| Some((id, space[id].values.parse(shared)?))).collect();
+            alike.shuffle(&mut self.rng);
+            for (id, value) in alike {
+                if self.rng.random_bool(FOCUSED_SHARE) && !self.tolerated.contains(&space[id].name) {
+                    config = space.set(&config, id, value).unwrap_or(config);
+                }
+            }
+        }
         for id in ids {
             if self.rng.random_bool(FOCUSED_SHARE) {
                 config = space.set(&config, id, other_value(&space[id], &mut self.rng)).unwrap_or(config);
@@ -229,6 +256,8 @@ impl Agenda {
     /// The same parameters may be refused with other values too.
     fn suspect_neighbours(&mut self, forbidden: &Named) {
         self.entangled.extend(forbidden.keys().cloned());
+        let is_shared = |value: &&String| forbidden.values().filter(|other| other == value).count() > 1;
+        self.shared_values.extend(forbidden.values().filter(is_shared).cloned());
         let space = self.draft.space.clone();
         for id in forbidden.keys().filter_map(|name| space.id(name)) {
             for value in values_to_try(&space[id]) {

@@ -22,8 +22,8 @@ const TIME_SHARE: f64 = 0.2;
 const QUICK_FACTOR: u32 = 3;
 const QUICK_EXTRA: Duration = Duration::from_millis(30);
 /// With options, a run may take this many times as long as without, and this much more.
-const LIMIT_FACTOR: u32 = 8;
-const LIMIT_EXTRA: Duration = Duration::from_millis(200);
+const LIMIT_FACTOR: u32 = 5;
+const LIMIT_EXTRA: Duration = Duration::from_millis(100);
 /// A script starts a short-lived process now and then, which a measurement may or may not see.
 const PROCESS_SLACK: u64 = 1;
 

@@ -15,7 +15,7 @@ mod exclusion;
 mod remedy;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::account::Account;
 use super::call::Call;
@@ -32,6 +32,8 @@ use remedy::Remedy;
 const MAX_JOBS: usize = 8;
 /// Judges recurse into terms, which may be nested deeply in a user's instance.
 const STACK_BYTES: usize = 16 << 20;
+/// For one run of each parameter on a typical instance.
+const MAX_TIME_ALONE: Duration = Duration::from_secs(10);
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(3);
 /// The mark of an option under which most answers are wrong.
 const WRONG_ANSWERS: &str = "wrong answers";
@@ -91,7 +93,7 @@ fn work_in_parallel(bench: &Bench, agenda: &Locked<Agenda>, progress: &dyn Fn(&s
 
 fn work(bench: &Bench, agenda: &Locked<Agenda>) {
     while let Some(job) = agenda.with(|agenda| agenda.next(bench.trial().clock().spent_share())) {
-        let remedies = remedies(bench, &job);
+        let remedies = remedies(bench, agenda, &job);
         // The last runs were cut short, so whatever they seem to show is void.
         if bench.is_over() {
             return;
@@ -100,7 +102,7 @@ fn work(bench: &Bench, agenda: &Locked<Agenda>) {
     }
 }
 
-fn remedies(bench: &Bench, job: &Job) -> Vec<Remedy> {
+fn remedies(bench: &Bench, agenda: &Locked<Agenda>, job: &Job) -> Vec<Remedy> {
     let Snapshot { outline, space } = &job.draft;
     let changes = space.named_changes(&job.config);
     let mut probe = probe_for(bench, job);
@@ -111,8 +113,15 @@ fn remedies(bench: &Bench, job: &Job) -> Vec<Remedy> {
         seen = bench.observe(&changes, probe);
     }
     match (seen, &job.purpose) {
+        (Seen::Trouble(Trouble::Slow), _) if !job.may_examine_slowness => Vec::new(),
         (Seen::Trouble(trouble), _) => {
-            Examination { bench, outline, space, probe, trouble }.remedies(job.config.clone())
+            let began = Instant::now();
+            let is_slow = matches!(trouble, Trouble::Slow);
+            let remedies = Examination { bench, outline, space, probe, trouble }.remedies(job.config.clone());
+            if is_slow {
+                agenda.with(|agenda| agenda.charge_to_slowness(began.elapsed()));
+            }
+            remedies
         }
         (Seen::WrongAnswer, Purpose::Alone(name)) => {
             let probes = bench.typical();
@@ -132,11 +141,19 @@ fn remedies(bench: &Bench, job: &Job) -> Vec<Remedy> {
 
 fn probe_for<'a>(bench: &'a Bench, job: &Job) -> &'a Probe {
     let probes: Vec<&Probe> = match job.purpose {
+        Purpose::Alone(_) if would_take_too_long(bench, job.draft.space.len()) => vec![&bench.probes()[0]],
         Purpose::Alone(_) | Purpose::Suspect => bench.typical(),
         Purpose::Refutation => bench.with_role(Role::Unsatisfiable).take(1).collect(),
         Purpose::Combination => bench.probes().iter().collect(),
     };
     probes[job.number % probes.len()]
+}
+
+/// A sample is quicker than a typical instance, and shows as well whether an option is accepted.
+fn would_take_too_long(bench: &Bench, parameters: usize) -> bool {
+    let typical = bench.typical();
+    let usual_time = typical.iter().map(|probe| probe.usual_time).sum::<Duration>() / typical.len() as u32;
+    usual_time * parameters as u32 > MAX_TIME_ALONE
 }
 
 fn account_for_options(agenda: &Agenda, account: &mut Account) {
