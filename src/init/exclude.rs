@@ -71,7 +71,7 @@ pub(super) fn is_seed(option: &SolverOption) -> bool {
 fn weakens(about: &str) -> bool {
     let in_so_many_words = pattern!(
         r"(?x) unsound | not\ sound | incorrect | incomplete | (under|over)-?approximat | \bapproximate(ly)?\b | \bweaken(s|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|theory|question|constraints?)
-        | \bsemantic | interpretation | uninterpreted\b.*\binstead | \brelax(es|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|question|integrality|constraints?|parsing)
+        | \bsemantic | division\ by\ (zero|0) | interpretation | uninterpreted\b.*\binstead | \brelax(es|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|question|integrality|constraints?|parsing)
         | (wrong|invalid|spurious|false|unreliable)\ (answer|result|model|sat|unsat) | (answer|result|model)s?\ (may|can|might|need)\ (not|be\ wrong|violate)
         | \bmay\ (wrongly|falsely|miss\ (solutions|models|answer)|(answer|report|say|return|claim)\ (un)?sat) | \btreat\ (the\ |all\ )?(\w+\ ){1,3}as\b"
     );
@@ -155,7 +155,7 @@ impl Wording {
         );
         let about = pattern!(
             r"(?x) use\ parser\ for | input\ format | number\ of\ (models|solutions) | all\ (models|solutions)
-            | only\ (parse|preprocess|simplif) | \band\ exit | without\ solving | \bnegat(e|ion\ of)\ (the\ )?(input|formula|problem)
+            | only\ consider\ models | only\ (parse|preprocess|simplif) | \band\ exit | without\ solving | \bnegat(e|ion\ of)\ (the\ )?(input|formula|problem)
             | ^assumes?\b | (start\ with|use|add)\ (an\ |multiple\ )?assumptions?\b"
         );
         name.is_match(&self.name)

@@ -1,11 +1,11 @@
-//! A solver's own lists of its options, which are more exact than its help: a parameter file, a table of ranges, or a
-//! file of its settings.
+//! A solver's own lists of its options, which are more exact than its help: a parameter file, a table of ranges, a
+//! file of its settings, or the keys of `--set NAME=VALUE`.
 
 use std::collections::HashSet;
 
 use super::ask::Asker;
 use super::call::Call;
-use super::help::{SolverOption, Takes, settings_file};
+use super::help::{self, SolverOption, Takes, settings_file};
 use super::style;
 use crate::Result;
 use crate::profile::SolverProfile;
@@ -39,6 +39,8 @@ impl Listing {
         for row in ranges.unwrap_or_default() {
             merge(options, row);
         }
+
+        add_keyed_options(asker, options);
 
         let mut calls = calls_of(options, saves_settings);
         calls.splice(..0, profile.map(|profile| profile.save_settings.clone()).filter(|words| !words.is_empty()));
@@ -91,6 +93,24 @@ fn output(asker: &Asker, words: &[String]) -> Option<String> {
     let filled: Vec<String> = words.iter().map(|word| word.replace(FILE, &file.to_string_lossy())).collect();
     let finished = asker.call(&filled.iter().map(String::as_str).collect::<Vec<_>>()).ok()?;
     if filled == words { Some(decode(&finished.stdout).into()) } else { text::read(&file).ok() }
+}
+
+/// An option such as `--set NAME=VALUE` may carry all the others, and list them when it is given `help`.
+fn add_keyed_options(asker: &Asker, options: &mut Vec<SolverOption>) {
+    let is_carrier =
+        |option: &SolverOption| pattern!(r"(?i)^(option|name|key|param\w*)>?=<?val").is_match(&option.placeholder);
+    let Some(position) = options.iter().position(is_carrier) else { return };
+    let carrier = options[position].format.replace("{name}", &options[position].name);
+    let call = carrier.replace("{value}", "help");
+    let Ok(text) = asker.output_for(&call.split(' ').collect::<Vec<_>>()) else { return };
+    // Each name begins a line, and becomes an option of the usual form here.
+    let as_help = pattern!(r"(?m)^([a-z][\w.-]+)(?::|$|  )").replace_all(&text, "--$1=<value>  ");
+    let keyed = help::parse(&as_help).into_iter().filter(|option| option.placeholder == "value");
+    let format = carrier.replace("{value}", "{name}={value}");
+    let keyed: Vec<SolverOption> = keyed.map(|option| SolverOption { format: format.clone(), ..option }).collect();
+    if keyed.len() >= FEWEST_ROWS {
+        options.splice(position..=position, keyed);
+    }
 }
 
 /// A solver may export lines that are no PCS, such as those of its options for files. They are dropped.

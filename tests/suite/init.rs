@@ -106,6 +106,16 @@ fn own_table_of_ranges_corrects_the_help() {
 }
 
 #[test]
+fn keys_of_an_option_that_carries_the_others_are_drafted() {
+    let keys = "decay:\n    Of the scores.\n\n    [default: 0.9]  [range: 0.5..1.0]\n\nrounds:\n    To make.\n\n    [default: 3]\n";
+    let solver = r#"[ "$*" = '--set help' ] && exec cat "${0%/*}/keys"; exec cadical -q "$file""#;
+    let sandbox = with_help("  -C, --set <OPTION>=<VALUE>...   Specify one\n", solver);
+    sandbox.file("keys", keys).run("init -- ./solver").exits(0);
+    assert_has(&sandbox.read("params.pcs"), &["decay [0.5, 1.0] [0.9]", "rounds [0, 300] [3]i"]);
+    assert_has(&sandbox.read("scenario.toml"), &["param_format = \"--set {name}={value}\""]);
+}
+
+#[test]
 fn clingo_is_an_answer_set_solver_with_joined_values_that_it_takes() {
     let sandbox = Sandbox::new();
     sandbox.run("init -- clingo").exits(0).says("domain asp");

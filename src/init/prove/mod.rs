@@ -161,8 +161,11 @@ fn account_for_options(agenda: &Agenda, account: &mut Account) {
     let all = outline.kept().count();
     let alone = agenda.tried_alone();
     if alone > 0 {
-        let share =
-            if alone == all { format!("each of the {}", count(all, "parameter")) } else { count(alone, "parameter") };
+        let share = if alone == all && all > 1 {
+            format!("each of the {}", count(all, "parameter"))
+        } else {
+            count(alone, "parameter")
+        };
         account.verify(format!("It accepts {share} alone."));
     }
     if alone < all {
