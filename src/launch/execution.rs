@@ -1,6 +1,7 @@
 //! Starts the processes of one case: the target, and the voters and checkers that look at its files.
 
-use std::path::PathBuf;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::command::{self, OPTIONS_FILE, Places, Template};
@@ -172,7 +173,8 @@ impl<'a> Execution<'a> {
     /// The names in the scratch folder that no placeholder stands for, in order.
     pub fn written_files(&self) -> Vec<String> {
         let entries = std::fs::read_dir(self.slot.scratch()).into_iter().flatten().flatten();
-        let mut names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into()).collect();
+        let files = entries.filter(|entry| !entry.file_type().is_ok_and(|kind| kind.is_symlink()));
+        let mut names: Vec<String> = files.map(|entry| entry.file_name().to_string_lossy().into()).collect();
         let template = self.executor.solver().template();
         names.retain(|name| name != OPTIONS_FILE && !template.mentions(name));
         names.sort();
@@ -182,7 +184,12 @@ impl<'a> Execution<'a> {
     /// The target's own process, ready to start. This writes its `{options_file}`.
     pub fn launch(&self) -> Result<Launch> {
         let solver = self.executor.solver();
-        let places = self.places(self.input);
+        let mut places = self.places(self.input);
+        if solver.settings().link_instance
+            && let Some(path) = &self.input.path
+        {
+            places.instance = Some(self.padded(&self.link_to(path)?));
+        }
         if let Some(text) = solver.options_text(self.case, &places, self.extras) {
             let path = self.scratch_file(places.options_file);
             std::fs::write(&path, text).map_err(|error| Error::io("write", &path, &error))?;
@@ -192,6 +199,21 @@ impl<'a> Execution<'a> {
             launch.stdin = self.input.path.clone();
         }
         Ok(launch)
+    }
+
+    /// Links the instance, and the file that goes with it, into the scratch folder.
+    fn link_to(&self, instance: &Path) -> Result<String> {
+        let link = self.slot.scratch().join(instance.file_name().unwrap_or_default());
+        let companion = self.input.prepared.companion.as_ref().map(|(suffix, _)| format!(".{suffix}"));
+        for suffix in std::iter::once(String::new()).chain(companion) {
+            let own = PathBuf::from(format!("{}{suffix}", link.display()));
+            // An earlier process of this case has had the same link.
+            if !own.is_symlink() {
+                symlink(format!("{}{suffix}", instance.display()), &own)
+                    .map_err(|error| Error::io("create", &own, &error))?;
+            }
+        }
+        Ok(link.display().to_string())
     }
 
     /// Runs a process to its end. That it cannot be started is an error of the set-up.
@@ -211,15 +233,14 @@ impl<'a> Execution<'a> {
         Places::new(instance, self.slot.scratch().display().to_string())
     }
 
-    /// The path of a copy is padded differently for each repeat; see [`Allowance::repeat`].
     fn instance_argument(&self, input: &Input) -> String {
-        match input.argument.rsplit_once('/') {
-            Some((folder, name)) if input.is_copy => {
-                let padding = PATH_PADDING.repeat((self.allowance.repeat % PATH_LENGTHS) as usize);
-                format!("{folder}/{padding}{name}")
-            }
-            _ => input.argument.clone(),
-        }
+        if input.is_copy { self.padded(&input.argument) } else { input.argument.clone() }
+    }
+
+    /// A path of ours is padded differently for each repeat; see [`Allowance::repeat`].
+    fn padded(&self, path: &str) -> String {
+        let Some((folder, name)) = path.rsplit_once('/') else { return path.into() };
+        format!("{folder}/{}{name}", PATH_PADDING.repeat((self.allowance.repeat % PATH_LENGTHS) as usize))
     }
 
     fn limits(&self, wall: Duration) -> Limits {

@@ -53,10 +53,11 @@ fn call(solver: &Solver) -> Option<Launch> {
 pub(crate) fn in_answer(finished: &Finished) -> Option<String> {
     let mut streams = [&finished.stdout, &finished.stderr].into_iter().map(|stream| first_lines(stream));
     streams.find_map(|lines| {
-        let is_brief_answer = finished.ending == Ending::Exited(0) && lines.len() < FIRST_LINES;
-        let is_bare =
-            |line: &&String| pattern!(r"^(\S+ )?v?\d+\.\d|^[\w.-]*\d[\w.-]*$|^\w+ [0-9a-f]{7,}$").is_match(line);
-        let bare = if is_brief_answer { lines.first().filter(is_bare) } else { None };
+        let is_bare = |line: &&String| {
+            pattern!(r"\bv?\d+\.\d|^[\w.-]*\d[\w.-]*$|^\w+ [0-9a-f]{7,}$").is_match(line)
+                && !is_about_something_else(line)
+        };
+        let bare = if finished.ending == Ending::Exited(0) { lines.first().filter(is_bare) } else { None };
         bare.or_else(|| lines.iter().find(|line| names_a_version(line))).cloned()
     })
 }
@@ -86,10 +87,15 @@ fn names_a_version(line: &str) -> bool {
         r"(?ix) \bversion\b\W{1,3}(\w+\ )?[\w.-]*\d | \b[a-z][\w+-]*[\ -]v?\d+\.\d+\.\d+ | \bv\d+\.\d+
         | (this\ is|welcome\ to)\ (\S+\ ){1,3}\d+\.\d+ | ^[a-z][\w+-]*\ ((sat|smt|solver)\ )*\d+\.\d+($|,|\ [(\[-])"
     );
+    version.is_match(line) && !is_about_something_else(line)
+}
+
+fn is_about_something_else(line: &str) -> bool {
     let other = pattern!(
-        r"(?i)^-|^usage\b|\b(error|unknown|unrecogni[sz]ed|invalid|illegal|licen[sc]e)\b|^(cpu|time|real|seconds|memory)\b"
+        r"(?ix) ^- | ^usage\b | \b(error|unknown|unrecogni[sz]ed|invalid|illegal)\b | ^\W*(\w+\ )?(cpu|time|real|seconds|memory)\b
+        | ^\D*\b(licen[sc]e|gpl|using|based\ on|linked|built\ with|compiled)\b"
     );
-    version.is_match(line) && !other.is_match(line)
+    other.is_match(line)
 }
 
 #[cfg(test)]
@@ -104,6 +110,8 @@ mod tests {
     #[test]
     fn version_is_found_in_an_answer_on_either_stream_and_in_a_banner_before_an_error() {
         assert_eq!(read(0, "4.0.4\n", "").unwrap(), "4.0.4");
+        assert_eq!(read(0, "TOY LP/MIP Solver 5.0\nCopyright\n", "").unwrap(), "TOY LP/MIP Solver 5.0");
+        assert!(read(0, "Toy version 1.15.1. Under MIT licence terms\n", "").is_some());
         assert_eq!(read(0, "sc2021\n", "").unwrap(), "sc2021");
         assert_eq!(read(0, "", "toy 1.2\n").unwrap(), "toy 1.2");
         assert_eq!(read(0, "c Toy solver\nc\nc Version 3 of 2020\n", "").unwrap(), "Version 3 of 2020");
@@ -116,6 +124,7 @@ mod tests {
     #[test]
     fn times_errors_and_lines_of_help_are_no_version() {
         assert_eq!(read(1, "", "error: unknown option --version (1)\n"), None);
+        assert_eq!(read(1, "Command line parsed using CLI11 2.5.0\n", ""), None);
         assert_eq!(read(0, "usage: toy [--version] 1.5\n  --decay  0.95\n", ""), None);
         assert_eq!(in_banner(b"c Parse time: 0.00 s\nc decay 0.95 of 1\nc time 0.01\ns SATISFIABLE\nv 1 2 0\n"), None);
     }

@@ -16,7 +16,7 @@ pub(crate) use evidence::{Agreement, Evidence, Reason};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation, OptionsFile};
 pub(crate) use run::{Allowance, Footprint, Printed, Run, Target};
 pub use settings::Strategy;
-pub(crate) use settings::{CallForm, Join, Known, ParamStyle, Settings};
+pub(crate) use settings::{CallForm, Join, Known, PLACEHOLDERS, ParamStyle, Settings};
 pub(crate) use setup::{List, Setup};
 pub(crate) use status::{ExitCodes, Status};
 pub use verdict::Kind;

@@ -15,6 +15,10 @@ const DEFAULT_MEMORY_MB: u64 = 3000;
 const DEFAULT_REDUCE_SHARE: f64 = 0.3;
 const DEFAULT_DOMAIN: &str = "sat";
 
+/// Those of a command, without their braces.
+pub(crate) const PLACEHOLDERS: [&str; 10] =
+    ["params", "options_file", "instance", "seed", "cutoff", "scratch", "result", "proof", "output", "projection"];
+
 /// How cases are chosen and failures minimized.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -156,6 +160,9 @@ pub(crate) struct Settings {
     /// A glob for the file in `{scratch}` that has the answer, for a solver that names that file itself.
     #[arg(skip)]
     pub result_file: Option<String>,
+    /// The target gets a link to the instance in `{scratch}`, so that what it writes beside its input goes there.
+    #[arg(skip)]
+    pub link_instance: bool,
     /// What makes the solver print its version, where `--version` does not.
     #[arg(skip)]
     pub version_argument: Option<String>,

@@ -77,6 +77,7 @@ pub(crate) fn solver_profiles() -> impl Iterator<Item = SolverProfile> {
     FILES.into_iter().filter_map(|file| {
         let mut solver = read(file).solver?;
         solver.source = format!("{} (built in)", file.0);
+        solver.is_built_in = true;
         Some(solver)
     })
 }

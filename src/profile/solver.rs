@@ -1,5 +1,6 @@
 //! What `init` cannot find out about one solver by trying: the `[solver]` table of a profile.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
@@ -8,7 +9,8 @@ use serde::Deserialize;
 
 use super::assertion::compile;
 use crate::error::Place;
-use crate::model::ExitCodes;
+use crate::model::{ExitCodes, PLACEHOLDERS};
+use crate::text::pattern;
 use crate::{Error, Result, text};
 
 /// The version of the format of a user's profile.
@@ -20,6 +22,8 @@ pub(crate) struct SolverProfile {
     /// The file that it comes from, for messages.
     #[serde(skip)]
     pub source: String,
+    #[serde(skip)]
+    pub(super) is_built_in: bool,
     /// Searched for in what the solver says of its version, and at the start of its help.
     #[serde(deserialize_with = "compile")]
     banner: Regex,
@@ -75,14 +79,36 @@ impl SolverProfile {
             return Err(Error::new(cause, "upgrade knobhunt"));
         }
         let UserFile { solver, .. } = toml::from_str(&content).map_err(unreadable)?;
-        for pattern in solver.bug_patterns.iter().chain(&solver.refused_patterns) {
+        let profile = SolverProfile { source, ..solver };
+        profile.check()?;
+        Ok(profile)
+    }
+
+    fn check(&self) -> Result<()> {
+        let source = &self.source;
+        for pattern in self.bug_patterns.iter().chain(&self.refused_patterns) {
             if let Err(error) = Regex::new(pattern) {
                 let help = r"put `\` before special characters such as `(` and `[`";
                 return Err(Error::new(format!("`{pattern}` in {source} is no regular expression"), help)
                     .note(error.to_string()));
             }
         }
-        Ok(SolverProfile { source, ..solver })
+        let mut written = self.arguments.iter().flat_map(|word| pattern!(r"\{(\w+)\}").captures_iter(word));
+        if let Some(unknown) = written.find(|found| !PLACEHOLDERS.contains(&&found[1])) {
+            let help = format!("use one of {{{}}}", PLACEHOLDERS.join("}, {"));
+            return Err(Error::new(
+                format!("`{}` in the `arguments` of {source} is no placeholder", &unknown[0]),
+                help,
+            ));
+        }
+        let ExitCodes { ok, sat, unsat, unknown, refused } = &self.exit_codes;
+        let mut seen = HashSet::new();
+        if let Some(code) =
+            [ok, sat, unsat, unknown, refused].into_iter().flatten().flatten().find(|&code| !seen.insert(code))
+        {
+            return Err(Error::new(format!("{source} has the exit code {code} twice"), "give each code one meaning"));
+        }
+        Ok(())
     }
 
     /// Those in the user's folder of profiles, by file name.
@@ -102,10 +128,29 @@ impl SolverProfile {
         self.banner.is_match(banner)
     }
 
-    /// `subject` is a name, or `name=value`.
-    pub fn reason_to_leave_out(&self, subject: &str) -> Option<&str> {
-        let is_meant = |glob: &str| glob.contains('=') == subject.contains('=') && fits(glob, subject);
-        self.leave_out.iter().find(|(glob, _)| is_meant(glob)).map(|(_, reason)| reason.as_str())
+    pub fn reason_to_leave_out(&self, name: &str) -> Option<&str> {
+        self.leave_out.iter().find(|(glob, _)| fits(glob, name)).map(|(_, reason)| reason.as_str())
+    }
+
+    /// Each with its reason.
+    pub fn values_to_leave_out(&self, name: &str) -> Vec<(String, &str)> {
+        let mut values = Vec::new();
+        for (key, reason) in &self.leave_out {
+            if let Some((glob, value)) = key.split_once('=')
+                && fits(glob, name)
+            {
+                values.push((value.into(), reason.as_str()));
+            }
+        }
+        values
+    }
+
+    /// The keys of `leave_out` and `keep` that fit none of these options. A built-in profile serves many versions of
+    /// its solver, so it has no such slips.
+    pub fn slips(&self, names: &[&str]) -> Vec<&str> {
+        let fits_none = |key: &&str| !names.iter().any(|name| fits(key.split('=').next().unwrap_or(key), name));
+        let keys = self.leave_out.keys().chain(&self.keep).map(String::as_str);
+        if self.is_built_in { Vec::new() } else { keys.filter(fits_none).collect() }
     }
 
     pub fn keeps(&self, name: &str) -> bool {

@@ -4,12 +4,10 @@ use std::path::Path;
 
 use crate::Error;
 use crate::error::suggest;
-use crate::model::{Doubt, Settings};
+use crate::model::{Doubt, PLACEHOLDERS, Settings};
 use crate::space::{Space, Value};
 use crate::text::{pattern, some_of};
 
-const COMMAND_PLACEHOLDERS: [&str; 10] =
-    ["params", "options_file", "instance", "seed", "cutoff", "scratch", "result", "proof", "output", "projection"];
 const FORMAT_PLACEHOLDERS: [&str; 2] = ["name", "value"];
 
 /// A hunt warns of it at its start, and has it as a doubt at its end.
@@ -101,7 +99,7 @@ fn mistyped_placeholders(settings: &Settings) -> Vec<Slip> {
     let formats = [&settings.param_format, &settings.on_format, &settings.off_format].into_iter().flatten();
     let mut slips = Vec::new();
     for word in command_words {
-        slips.extend(mistyped_in(word, &COMMAND_PLACEHOLDERS));
+        slips.extend(mistyped_in(word, &PLACEHOLDERS));
     }
     for format in formats.chain(own_formats) {
         slips.extend(mistyped_in(format, &FORMAT_PLACEHOLDERS));

@@ -68,10 +68,12 @@ fn is_about_the_search(line: &str, space: &Space) -> bool {
         r"(?i)panicked|\btrail\b|\bwatch(es|ed|er| ?list)\b|reason clause|garbage|decision level|\bin \w+\(\)"
     );
     let request = pattern!(r"(?i)\b(option|parameter|flag|setting|configur\w+)s?\b|pars(e|ing)|(^|\s)--[a-z]");
-    (is_complaint(line) || objects(line))
-        && data.is_match(line)
-        && !request.is_match(line)
-        && !mentions_parameter(line, space)
+    // These words are no refusal even beside the name of a technique that is a parameter too.
+    let own_state = pattern!(
+        r"(?i)(illegal|invalid|unknown|bad) (state|(gate|node|clause|literal|term) (type|kind))\b|error in (the )?(\w+ )?solver\b"
+    );
+    let is_about_data = own_state.is_match(line) || (data.is_match(line) && !mentions_parameter(line, space));
+    (is_complaint(line) || objects(line)) && is_about_data && !request.is_match(line)
 }
 
 /// As in `kissat: error: ...`, `*** ERROR ...` and `(error "...")`. A fatal error is most often an internal one.
