@@ -17,7 +17,7 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "DIR", default_value = ".")]
     out: PathBuf,
     /// What the solver solves [default: found by trying]
-    #[arg(long, value_name = "D", value_parser = clap::builder::PossibleValuesParser::new(crate::domain::names()))]
+    #[arg(long, value_name = "D", value_parser = clap::builder::PossibleValuesParser::new(init::domains()))]
     domain: Option<String>,
     /// A small input of the solver's own, for one that no domain's samples fit. The hunt runs on it
     #[arg(long, value_name = "FILE")]

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::account::Account;
 use super::clock::Clock;
+use super::exclude;
 use super::help::{self, SolverOption, Takes};
 use crate::launch::version;
 use crate::process::{Ending, Finished, Keepers, Launch, Limits, Stop, find_program};
@@ -13,8 +15,10 @@ use crate::profile::SolverProfile;
 use crate::text::{decode, pattern};
 use crate::{Error, Result};
 
-/// A solver that does not know an argument may wait for input, and is not waited for longer than this.
-const CUTOFF: Duration = Duration::from_secs(2);
+/// The first call shows how long the solver takes to start, which for a virtual machine can be seconds.
+const FIRST_PATIENCE: Duration = Duration::from_secs(6);
+/// Further arguments for the version are only tried on a solver that starts within this time.
+const QUICK_START: Duration = Duration::from_millis(500);
 /// A text with fewer options than this is taken for an error message or a line of usage, not for the help.
 const FEWEST_OPTIONS: usize = 3;
 /// No more pages of help than this are asked for, beyond the first.
@@ -82,6 +86,10 @@ impl Asker {
 
     /// Runs the user's command, without its placeholders and with these arguments.
     pub fn call(&self, arguments: &[&str]) -> Result<Finished> {
+        self.call_within(arguments, self.clock.patience())
+    }
+
+    fn call_within(&self, arguments: &[&str], limit: Duration) -> Result<Finished> {
         let mut slot = self.keepers.slot()?;
         let launch = Launch {
             program: self.program.clone(),
@@ -93,7 +101,7 @@ impl Asker {
             cwd: Some(slot.scratch().into()),
             ..Launch::default()
         };
-        let finished = slot.run(&launch, &Limits::brief(CUTOFF.min(self.clock.left())))?;
+        let finished = slot.run(&launch, &Limits::brief(limit.min(self.clock.left())))?;
         if let Ending::NotStarted(errno) = finished.ending {
             return Err(Error::io("start", Path::new(&self.words[0]), &std::io::Error::from_raw_os_error(errno)));
         }
@@ -104,10 +112,14 @@ impl Asker {
         Ok(both_streams(&self.call(arguments)?))
     }
 
-    pub fn introduction(&self) -> Result<Introduction> {
+    pub fn introduction(&mut self, account: &mut Account) -> Result<Introduction> {
         let mut pages = Vec::new();
         for argument in ["--help", "-h", "-help"] {
-            let finished = self.call(&[argument])?;
+            let limit = if pages.is_empty() { FIRST_PATIENCE } else { self.clock.patience() };
+            let finished = self.call_within(&[argument], limit)?;
+            if pages.is_empty() && finished.ending != Ending::TimedOut {
+                self.clock = self.clock.with_start_up(finished.wall);
+            }
             let text = both_streams(&finished);
             let options = help::parse(&text).len();
             pages.push((argument, text, options, finished.ending));
@@ -115,11 +127,20 @@ impl Asker {
                 break;
             }
         }
+        if pages.iter().all(|(_, _, options, _)| *options == 0) && pages[0].3 == Ending::TimedOut {
+            account.doubt(format!(
+                "It did not answer `--help` within {} s, so its options are not known.",
+                FIRST_PATIENCE.as_secs()
+            ));
+        }
         // Of equal ones the first counts, and this takes the last.
         pages.reverse();
         let fullest = pages.into_iter().max_by_key(|(_, _, options, ending)| (*options, *ending == Ending::Exited(0)));
         let (help_argument, help, ..) = fullest.expect("there is a page for each argument");
+        self.with_version(help, help_argument)
+    }
 
+    fn with_version(&self, help: String, help_argument: &str) -> Result<Introduction> {
         let mut arguments = vec![version::USUAL_ARGUMENT.to_owned()];
         let offered = pattern!(
             r"(?im)^\s*(?:c\s+)?(-[\w-]+)\b.{0,30}\b(?:prints?|shows?|displays?)? ?(?:the |program |its )?version\b"
@@ -135,7 +156,7 @@ impl Asker {
                     version_argument: (position > 0).then_some(argument),
                 });
             }
-            if finished.ending == Ending::TimedOut {
+            if finished.wall > QUICK_START {
                 break;
             }
         }
@@ -164,13 +185,12 @@ impl Asker {
 
     /// Some solvers list an option's values when it is given the value `help`.
     pub fn ask_for_modes(&self, options: &mut [SolverOption]) {
-        let mentions_it = |option: &SolverOption| option.about.contains("=help");
-        if !options.iter().any(mentions_it) {
+        if !options.iter().any(|option| option.about.contains("=help")) {
             return;
         }
         let mut with_modes: Vec<&mut SolverOption> = options
             .iter_mut()
-            .filter(|option| option.takes == Takes::Text && (mentions_it(option) || option.placeholder == "MODE"))
+            .filter(|option| option.takes == Takes::Text && exclude::reason(option, None).is_none())
             .collect();
         let ask = |name: &str| self.output_for(&[&format!("--{name}=help")]).unwrap_or_default();
         let answers: Vec<String> = with_modes.par_iter().map(|option| ask(&option.name)).collect();

@@ -22,6 +22,8 @@ pub(super) struct Candidate {
     /// Whether the help leaves some of its values to be guessed.
     pub is_guessed: bool,
     pub is_seed: bool,
+    /// False where the help states a range that ends below the seeds of a hunt.
+    pub takes_any_seed: bool,
     /// The joined option whose value it is a part of. The first part has that option's name and format.
     pub part_of: Option<String>,
     pub left_out: Option<LeftOut>,
@@ -55,6 +57,7 @@ impl Candidate {
             marks: IndexMap::new(),
             is_guessed: false,
             is_seed: false,
+            takes_any_seed: true,
             part_of: None,
             left_out: None,
         }

@@ -16,6 +16,7 @@ struct Wording {
     about: String,
     section: String,
     placeholder: String,
+    takes_text: bool,
 }
 
 /// Why the option is left out, if it is. A seed is not: it gets `{seed}`, or else stays a parameter.
@@ -46,22 +47,14 @@ pub(super) fn reason<'a>(option: &SolverOption, profile: Option<&'a SolverProfil
 
 /// The single values that are left out, each with its reason.
 pub(super) fn values<'a>(option: &SolverOption, profile: Option<&'a SolverProfile>) -> Vec<(String, &'a str)> {
-    let words = match &option.takes {
-        Takes::Choice(words) => &words[..],
-        Takes::Joined(joined) => &joined.heads[..],
-        _ => &[],
-    };
-    let reason = |word: &String| {
-        let by_profile = profile.and_then(|profile| profile.reason_to_leave_out(&format!("{}={word}", option.name)));
-        let is_weaker = option.about_values.get(word).is_some_and(|about| weakens(&about.to_lowercase()));
-        by_profile.or(is_weaker.then_some(CHANGES_QUESTION))
-    };
-    words.iter().filter_map(|word| Some((word.clone(), reason(word)?))).collect()
+    let weaker = option.about_values.iter().filter(|(_, about)| weakens(&about.to_lowercase()));
+    let by_profile = profile.map(|profile| profile.values_to_leave_out(&option.name)).unwrap_or_default();
+    by_profile.into_iter().chain(weaker.map(|(value, _)| (value.clone(), CHANGES_QUESTION))).collect()
 }
 
 pub(super) fn is_seed(option: &SolverOption) -> bool {
     let Wording { name, about, placeholder, .. } = Wording::of(option);
-    let says_seed = pattern!(r"(^|-)seed(shift)?$|[a-z]seed(shift)?$|^seed-").is_match(&name)
+    let says_seed = pattern!(r"seed(shift)?$|^(random|rng|rnd)-state$").is_match(&name)
         || placeholder.ends_with("seed")
         || (pattern!(r"^(\w|rand|random|rnd)$").is_match(&name) && about.contains("seed"));
     says_seed && matches!(option.takes, Takes::Integer(..) | Takes::Real(..))
@@ -70,10 +63,12 @@ pub(super) fn is_seed(option: &SolverOption) -> bool {
 /// Whether a description says that the answer may be that to another question.
 fn weakens(about: &str) -> bool {
     let in_so_many_words = pattern!(
-        r"(?x) unsound | not\ sound | incorrect | incomplete | (under|over)-?approximat | \bapproximate(ly)?\b | \bweaken(s|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|theory|question|constraints?)
+        r"(?x) unsound | not\ sound | incorrect | incomplete | (under|over)-?approximat | \bapproximate(ly)?\ (\w+\ )?(count|answer|result|solution|solv|model|mode\b) | \b(count|solve)\ approximately | \bweaken(s|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|theory|question|constraints?)
         | \bsemantic | division\ by\ (zero|0) | interpretation | uninterpreted\b.*\binstead | \brelax(es|ed)?\ (the\ )?(\w+\ )?(problem|formula|input|question|integrality|constraints?|parsing)
         | (wrong|invalid|spurious|false|unreliable)\ (answer|result|model|sat|unsat) | (answer|result|model)s?\ (may|can|might|need)\ (not|be\ wrong|violate)
-        | \bmay\ (wrongly|falsely|miss\ (solutions|models|answer)|(answer|report|say|return|claim)\ (un)?sat) | \btreat\ (the\ |all\ )?(\w+\ ){1,3}as\b"
+        | \bmay\ (wrongly|falsely|miss\ (solutions|models|answer)|(answer|report|say|return|claim)\ (un)?sat) | \btreat\ (the\ |all\ )?(\w+\ ){1,3}as\b
+        | \bconsider\ (\w+\ ){0,2}(variables|constraints)\ as\b | relaxation\ of\ the\ (formula|problem|input|instance) | \bonly\ an?\ relaxation
+        | (not|no)\ guarantee | \b(only\ (consider|read|solve|keep)|(consider|read|solve|keep)\ only)\ (the\ first|some|an?\ (part|subset|prefix))"
     );
     let drops = pattern!(
         r"(?x) \b(ignor(e|es|ing)|drops?|skips?|discards?|omits?)\ (\S+\ ){0,3}?
@@ -92,6 +87,7 @@ impl Wording {
             about: option.about.to_lowercase(),
             section: option.section.to_lowercase(),
             placeholder: option.placeholder.to_lowercase(),
+            takes_text: option.takes == Takes::Text,
         }
     }
 
@@ -107,8 +103,8 @@ impl Wording {
     fn prints(&self) -> bool {
         let name = pattern!(
             r"(?x) verb | print | dump | display | (^|-)(h?help|usage|version|banner|copyright|license|quiet|silent|stats?|statistics|log|logging
-              |trace|debug|profile|profiling|colou?rs?|show|output|outf|warnings?|pcs)($|-)
-            | ^(no-)?(build|ranges?|embedded|witness|report\w*|out-.*)$ | -out($|-)"
+              |debug|profile|profiling|colou?rs?|show|output|outf|warnings?|pcs)($|-)
+            | ^(no-)?(build|ranges?|embedded|witness|report\w*|out-.*)$ | (^|-)trace$ | -out($|-)"
         );
         let about = pattern!(
             r"(?x) ^(do\ not\ |don't\ )?(print|display|show|dump|output|list|report|log)s?\b | verbos | pretty.print | \bprinting\b
@@ -120,7 +116,7 @@ impl Wording {
 
     fn uses_files(&self) -> bool {
         let name = pattern!(
-            r"file|proof(s|$|-)|(^|-)(dir|path|[dlf]rat|drup|certif\w+|lemma-in)($|-)|^(in|err|import|export)$"
+            r"files?(-?name)?$|proof(s|$|-)|(^|-)(dir|path|[dlf]rat|drup|certif\w+|lemma-in)($|-)|^(in|err|import|export)$"
         );
         let placeholder = pattern!(r"file|path|dir|^(output|trace|proof)$");
         let about = pattern!(
@@ -128,7 +124,8 @@ impl Wording {
             | proof\ format | (emit|generate|writing)\ (\S+\ ){0,4}(proofs?|file)\b | output\ (file|directory) | standard\ input"
         );
         // An option such as `checkproof` makes the solver check itself, and needs no file.
-        let by_name = name.is_match(&self.name) && !self.name.contains("check");
+        let by_name = (name.is_match(&self.name) && !self.name.contains("check"))
+            || (self.takes_text && self.name.contains("file"));
         by_name || placeholder.is_match(&self.placeholder) || about.is_match(&self.about)
     }
 
@@ -155,11 +152,56 @@ impl Wording {
         );
         let about = pattern!(
             r"(?x) use\ parser\ for | input\ format | number\ of\ (models|solutions) | all\ (models|solutions)
-            | only\ consider\ models | only\ (parse|preprocess|simplif) | \band\ exit | without\ solving | \bnegat(e|ion\ of)\ (the\ )?(input|formula|problem)
+            | only\ consider\ models | only\ (parse|preprocess|simplif) | \band\ exit | without\ solving | do\ not\ solve | ^(min|max)imization$ | \bnegat(e|ion\ of)\ (the\ )?(input|formula|problem)
             | ^assumes?\b | (start\ with|use|add)\ (an\ |multiple\ )?assumptions?\b"
         );
         name.is_match(&self.name)
             || about.is_match(&self.about)
             || (weakens(&self.about) && !self.about.starts_with("check"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::init::help::parse;
+
+    fn reason_for(line: &str) -> Option<&'static str> {
+        reason(&parse(line)[0], None)
+    }
+
+    #[test]
+    fn description_that_admits_to_another_question_leaves_the_option_out() {
+        for about in [
+            "solve only a relaxation of the formula",
+            "Only consider the first 10 clauses of the input",
+            "Faster, but the result is not guaranteed to be correct",
+            "consider all integer variables as continuous",
+            "do not solve problem, check input data only",
+            "always return -1 on division by zero",
+            "ignore clauses longer than three",
+        ] {
+            assert_eq!(reason_for(&format!("  --quick   {about}")), Some(CHANGES_QUESTION), "{about}");
+        }
+    }
+
+    #[test]
+    fn tuning_option_with_a_suspicious_word_is_kept() {
+        for line in [
+            "  --amd   use approximate minimum degree ordering",
+            "  --file-order   pick variables in the order of the input file",
+            "  --trace-reasons   trace reasons back when minimizing learned clauses",
+            "  --purge   drop learned clauses of high glue",
+            "  --checkproof=0..3   1=drat, 2=lrat, 3=both [3]",
+        ] {
+            assert_eq!(reason_for(line), None, "{line}");
+        }
+    }
+
+    #[test]
+    fn seed_is_told_from_an_option_that_only_speaks_of_seeding() {
+        let is_seed = |line: &str| is_seed(&parse(line)[0]);
+        assert!(is_seed("  --random-state N   of the generator") && is_seed("  -s <seed>   for the phases"));
+        assert!(!is_seed("  --seed-clauses=0..9   that seed the local search [1]"));
     }
 }

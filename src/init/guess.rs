@@ -37,7 +37,7 @@ pub(super) fn candidate(option: &SolverOption) -> Candidate {
         own_formats.insert("on".into(), std::mem::take(&mut format));
         own_formats.insert("off".into(), off.clone().unwrap_or_default());
     }
-    let mut is_guessed = leaves_values_open(&option.takes);
+    let mut is_guessed = leaves_values_open(option);
     let default = match default(option).and_then(|default| values.parse(&default)) {
         Some(default) => default,
         None => {
@@ -112,10 +112,10 @@ fn has_default_outside_range(option: &SolverOption) -> bool {
     low.is_some_and(|low| default < low) || high.is_some_and(|high| default > high)
 }
 
-fn leaves_values_open(takes: &Takes) -> bool {
-    match takes {
+fn leaves_values_open(option: &SolverOption) -> bool {
+    match &option.takes {
         // A number whose default is 0 or 1 is taken for a switch, though it may go higher.
-        Takes::Choice(words) => words[..] == ["0", "1"],
+        Takes::Choice(words) => words[..] == ["0", "1"] && option.placeholder.is_empty(),
         Takes::Integer(low, high) => low.is_none() || high.is_none(),
         Takes::Real(low, high) => low.is_none() || high.is_none(),
         Takes::Flag(_) | Takes::Boolean(_) | Takes::Joined(_) | Takes::Text => false,

@@ -190,7 +190,7 @@ fn adopt_settings(call: &mut Call, options: &mut Vec<SolverOption>, settings: Ve
                 option.default = setting.default;
             }
             Some(option) if option.default.is_none() && option.format.contains("{value}") => {
-                option.default = setting.default
+                option.default = setting.default;
             }
             Some(_) => {}
             None => further.push(SolverOption { format: "--{name}={value}".into(), ..setting }),

@@ -28,10 +28,11 @@ mod unknown_values;
 mod write;
 
 use std::path::Path;
+use std::time::Duration;
 
 use crate::process::Stop;
 use crate::profile::{SolverProfile, solver_profiles};
-use crate::text::count;
+use crate::text::{count, some_of};
 use crate::{Error, Result};
 use account::Account;
 use ask::Asker;
@@ -43,6 +44,9 @@ use outline::Outline;
 pub(crate) const PCS_FILE: &str = "params.pcs";
 /// `hunt` takes this file when nothing else is named.
 pub(crate) const SCENARIO_FILE: &str = "scenario.toml";
+
+/// With a start as slow as this, the time is enough for some dozens of runs.
+const SLOW_START: Duration = Duration::from_millis(500);
 
 pub(crate) struct Request<'a> {
     pub solver: &'a [String],
@@ -74,13 +78,19 @@ pub(crate) struct Draft {
     pub fallback: Option<Error>,
 }
 
+/// The names of the domains that can be drafted.
+pub(crate) fn domains() -> impl Iterator<Item = &'static str> {
+    call::domains_of_programs().map(|entry| entry.name)
+}
+
 /// `progress` gets a line after each step, and now and then during the last.
 pub(crate) fn draft(request: &Request, stop: &Stop, progress: &dyn Fn(&str)) -> Result<Draft> {
     let clock = Clock::start();
     let profiles = profiles_to_choose_from(request.profile)?;
-    let asker = Asker::new(request.solver, stop, clock)?;
+    let mut asker = Asker::new(request.solver, stop, clock)?;
     progress(&format!("Asking {} for its help and its version", request.solver[0]));
-    let mut about = asker.introduction()?;
+    let mut account = Account::default();
+    let mut about = asker.introduction(&mut account)?;
     let is_given = matches!(request.profile, ProfileChoice::File(_));
     let profile = profiles.iter().find(|profile| is_given || profile.matches(&about.banner()));
     if let Some(profile) = profile {
@@ -90,7 +100,6 @@ pub(crate) fn draft(request: &Request, stop: &Stop, progress: &dyn Fn(&str)) -> 
     let mut options = help::parse(&about.help);
 
     progress("Finding out how to call it");
-    let mut account = Account::default();
     let mut call = Call::find(request, &asker, &about, profile, &mut account)?;
     call.find_models(&options, &mut account)?;
 
@@ -100,15 +109,23 @@ pub(crate) fn draft(request: &Request, stop: &Stop, progress: &dyn Fn(&str)) -> 
     style::find(&call, profile, &mut options)?;
     unknown_values::find(&call, profile, &mut options)?;
     let mut outline = Outline::new(&options, &listing, profile);
+    let names: Vec<&str> = options.iter().map(|option| option.name.as_str()).collect();
+    if let Some(slips) = profile.map(|profile| profile.slips(&names)).filter(|slips| !slips.is_empty()) {
+        account.doubt(format!("The profile names options that the solver does not list: {}.", some_of(slips)));
+    }
     outline.leave_out_those_in(&call.tester().settings().solver);
     call.add_seeds(&mut outline, &mut account)?;
 
     let proved = prove::run(&call, outline, &mut account, progress)?;
-    let mut settings = call.settings_for_scenario(proved.writes_files);
+    let mut settings = call.settings_for_scenario(proved.writing);
     settings.version_argument = about.version_argument;
     match about.version.or(proved.version) {
         Some(version) => account.verify(format!("It gives its version as `{version}`.")),
         None => account.doubt("It tells no version, so reports have only the hash of its file."),
+    }
+    let start_up = asker.clock().start_up();
+    if start_up > SLOW_START {
+        account.doubt(format!("It takes {:.1} s to start, which left time for few runs.", start_up.as_secs_f64()));
     }
     let outline = proved.outline;
     Ok(Draft {

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 
 use super::candidate::{Candidate, LeftOut};
-use super::help::SolverOption;
+use super::help::{SolverOption, Takes};
 use super::listing::Listing;
 use super::{PCS_FILE, exclude, export, guess};
-use crate::model::Join;
+use crate::model::{Case, Join};
 use crate::profile::SolverProfile;
 use crate::space::{Dialect, Named, Source};
 
@@ -80,6 +80,8 @@ impl Outline {
 
     fn add(&mut self, option: &SolverOption, mut candidate: Candidate, profile: Option<&SolverProfile>) {
         candidate.is_seed = exclude::is_seed(option);
+        candidate.takes_any_seed =
+            !matches!(option.takes, Takes::Integer(_, Some(high)) if high < Case::MAX_SEED.into());
         if let Some(reason) = exclude::reason(option, profile) {
             candidate.left_out = Some(LeftOut::not_for_tuning(reason));
         }

@@ -4,7 +4,6 @@ use super::call::Call;
 use super::candidate::{Candidate, UNSET};
 use super::help::{SolverOption, Takes};
 use super::outline::Outline;
-use super::tester::SAMPLE_CUTOFF;
 use super::{exclude, guess};
 use crate::Result;
 use crate::profile::SolverProfile;
@@ -54,10 +53,13 @@ fn at_least_half_pass(call: &Call, candidates: &[Candidate]) -> Result<bool> {
     let trial = call.tester().prepare(&Outline::of(candidates.iter().cloned()))?;
     let mut passed = 0;
     for candidate in candidates {
+        if 2 * passed >= candidates.len() {
+            break;
+        }
         let param = &candidate.param;
         let value = if candidate.own_formats.contains_key(UNSET) { param.values.all().last() } else { param.default };
         let values = Named::from([(param.name.clone(), param.show(value))]);
-        if trial.run(&values, &call.samples()[0], SAMPLE_CUTOFF)?.verdict.is_pass() {
+        if trial.run(&values, &call.samples()[0], trial.clock().patience())?.verdict.is_pass() {
             passed += 1;
         }
     }

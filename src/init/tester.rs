@@ -14,9 +14,6 @@ use crate::process::Stop;
 use crate::scenario::{Scenario, read_setup};
 use crate::space::{Config, Named, Source, Space};
 
-/// A sample is solved in milliseconds. This leaves room for a slow start, such as that of a virtual machine.
-pub(super) const SAMPLE_CUTOFF: Duration = Duration::from_secs(3);
-
 /// One way of calling the solver.
 #[derive(Clone)]
 pub(super) struct Tester {
@@ -32,6 +29,10 @@ impl Tester {
 
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    pub fn clock(&self) -> Clock {
+        self.clock
     }
 
     /// The same with other settings.
@@ -53,7 +54,7 @@ impl Tester {
 
     /// Runs it with no parameter.
     pub fn run(&self, instance: &Arc<Instance>) -> Result<Run> {
-        self.prepare(&Outline::default())?.run(&Named::new(), instance, SAMPLE_CUTOFF)
+        self.prepare(&Outline::default())?.run(&Named::new(), instance, self.clock.patience())
     }
 
     /// Makes ready for runs with the outline's parameters.
@@ -62,6 +63,7 @@ impl Tester {
             params: outline.kept().map(|candidate| (candidate.param.name.clone(), candidate.style())).collect(),
             join: outline.joins(),
             execdir: Some("{scratch}".into()),
+            link_instance: true,
             ..self.settings.clone()
         };
         let source = Source::parse(PCS_FILE, &outline.bare_pcs())?;
@@ -114,7 +116,7 @@ impl Trial {
             return None;
         }
         let case = self.case(&Named::new(), instance).ok()?;
-        let run = self.executor.run_varied(&case, &self.allowance(SAMPLE_CUTOFF), Variation::NonsenseLast)?;
+        let run = self.executor.run_varied(&case, &self.allowance(self.clock.patience()), Variation::NonsenseLast)?;
         Some(run.verdict.is_pass())
     }
 

@@ -7,7 +7,7 @@ use super::candidate::Candidate;
 use super::exclude;
 use super::help::{self, SolverOption, Takes};
 use super::outline::Outline;
-use super::tester::{SAMPLE_CUTOFF, Trial};
+use super::tester::Trial;
 use crate::Result;
 use crate::model::Run;
 use crate::profile::SolverProfile;
@@ -45,7 +45,7 @@ fn by_trying(call: &Call, trial: &Trial, option: &SolverOption) -> Result<Takes>
         return Ok(Takes::Text);
     }
     let run = |value: &str| -> Result<Run> {
-        trial.run(&Named::from([(option.name.clone(), value.into())]), &call.samples()[0], SAMPLE_CUTOFF)
+        trial.run(&Named::from([(option.name.clone(), value.into())]), &call.samples()[0], trial.clock().patience())
     };
     let takes = |value: &str| -> Result<bool> { Ok(run(value)?.verdict.is_pass()) };
     let of_nonsense = run(NONSENSE)?;

@@ -13,12 +13,13 @@ use crate::text::printable;
 /// About a line. Some help texts give an option a whole paragraph.
 const MAX_COMMENT_LENGTH: usize = 110;
 /// The keys of the scenario that `init` may set besides the formats, in the order of the file.
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "solver",
     "domain",
     "instances",
     "stdin",
     "execdir",
+    "link_instance",
     "result_file",
     "options_header",
     "version_argument",

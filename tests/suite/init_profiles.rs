@@ -31,13 +31,15 @@ fn profile_of_the_user_is_found_by_its_banner_and_goes_into_the_draft() {
 #[test]
 fn named_profile_needs_no_matching_banner_and_a_bad_one_shows_its_line() {
     let sandbox = odd_solver();
-    sandbox.file("p.toml", PROFILE.replace("^Odd", "^Even"));
-    sandbox.run("init --profile p.toml -- ./solver").exits(0);
+    sandbox.file("p.toml", PROFILE.replace("^Odd", "^Even").replace("loose =", "lose ="));
+    sandbox.run("init --profile p.toml -- ./solver").exits(0).says("does not list: lose.");
     for (text, cause) in [
         ("[solver]\nbanner = 'x'\nkept = []\n", "p.toml:3"),
         ("[solver]\nbanner = '('\n", "p.toml:2"),
         ("[solver]\nbanner = 'x'\nbug_patterns = ['(']\n", "no regular expression"),
         ("[solver]\nbanner = 'x'\ndomain = 'chess'\n", "`chess`"),
+        ("[solver]\nbanner = 'x'\narguments = ['{bogus}']\n", "no placeholder"),
+        ("[solver]\nbanner = 'x'\nexit_codes = { sat = [1], unsat = [1] }\n", "exit code 1 twice"),
         ("format = 2\n[solver]\nbanner = 'x'\n", "upgrade knobhunt"),
     ] {
         sandbox.file("p.toml", text).run("init --force --profile p.toml -- ./solver").exits(2).says(cause);

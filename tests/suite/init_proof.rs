@@ -97,6 +97,29 @@ fn wrong_answers_and_crashes_stay_unless_the_help_admits_to_weakening() {
 }
 
 #[test]
+fn false_claim_without_a_model_and_an_abort_in_the_words_of_a_refusal_stay() {
+    let faults = r#"[ "$bold" = 1 ] && { echo 's SATISFIABLE'; exit 10; }
+[ "$gates" = 1 ] && [ "$(wc -l < "$file")" -gt 30 ] && { echo 'unsupported width in gates' >&2; kill -ABRT $$; }
+[ "$shy$coy" = 11 ] && exec cadical -q -n "$file""#;
+    let sandbox = with_help(&switches(&["bold", "gates", "shy", "coy"]), &format!("{faults}\n{SOLVE}"));
+    sandbox
+        .run("init -- ./solver")
+        .exits(0)
+        .says("no model with shy=1 coy=1. The draft avoids that, though it may be a bug");
+    assert_has(&sandbox.read("params.pcs"), &["\nbold ", "\ngates ", "{shy=1, coy=1}"]);
+}
+
+#[test]
+fn solver_that_writes_beside_its_input_leaves_nothing_beside_the_users() {
+    let sandbox = with_help(&switches(&["fine"]), r#"cadical -q "$file" > "$file.sol"; grep '^s' "$file.sol""#);
+    sandbox.file("in/a.cnf", crate::sandbox::SATISFIABLE);
+    sandbox.run("init --instance in/a.cnf -- ./solver").exits(0).says("`*.sol`");
+    sandbox.hunt("--runs 20").exits(0);
+    assert_eq!(sandbox.shell("ls in").stdout, "a.cnf\n");
+    assert_eq!(sandbox.summary()["evidence"]["agreed"], 0);
+}
+
+#[test]
 fn solver_that_always_writes_files_runs_in_a_scratch_folder() {
     let sandbox = drafted(&switches(&["fine"]), r#": > "log-$$.txt""#);
     assert_has(&sandbox.read("scenario.toml"), &["execdir = \"{scratch}\""]);

@@ -18,8 +18,26 @@ use crate::text::{count, shell_line};
 use crate::{Error, Result};
 use own_instance::OwnInstance;
 
-const WAY_ON: &str = "name what it solves with --domain, and give a small input of its own with --instance FILE; \
-                      put arguments that it always needs after it, with {instance} where the file goes";
+/// The advice for a solver that fits no domain, without what the user has done already.
+fn way_on(request: &Request) -> String {
+    let mut steps = Vec::new();
+    if request.domain.is_none() {
+        steps.push("name what it solves with --domain");
+    }
+    if request.instance.is_none() {
+        steps.push("give a small input of its own with --instance FILE");
+    }
+    steps.push("put arguments that it always needs after it, with {instance} where the file goes");
+    steps.join("; ")
+}
+
+/// Where the solver has been seen to write files.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Writing {
+    Nowhere,
+    WhereItRuns,
+    BesideItsInput,
+}
 
 /// A way of calling the solver that has worked.
 pub(super) struct Call {
@@ -56,12 +74,17 @@ impl Call {
             if is_plain && wanted.is_none() {
                 let cause =
                     format!("`{}` fits no domain, so the draft has `plain`, which checks no answer", request.solver[0]);
-                let help = if own.is_some() { "name what it solves with --domain, or add a `checker`" } else { WAY_ON };
+                let help = if own.is_some() {
+                    "name what it solves with --domain, or add a `checker`".into()
+                } else {
+                    way_on(request)
+                };
                 fallback = Some(search.explained(Error::new(cause, help)));
             }
             return Ok(Call { tester, entry, samples, own_file: own.map(|own| own.path), fallback });
         }
-        Err(search.explained(Error::new(format!("cannot find out how to call `{}`", request.solver[0]), WAY_ON)))
+        Err(search
+            .explained(Error::new(format!("cannot find out how to call `{}`", request.solver[0]), way_on(request))))
     }
 
     pub fn tester(&self) -> &Tester {
@@ -89,10 +112,11 @@ impl Call {
         self.fallback.as_ref()
     }
 
-    pub fn settings_for_scenario(&self, writes_files: bool) -> Settings {
+    pub fn settings_for_scenario(&self, writing: Writing) -> Settings {
         let mut settings = self.tester.settings().clone();
         settings.instances.extend(self.own_file.clone());
-        if writes_files || settings.result_file.is_some() {
+        settings.link_instance = writing == Writing::BesideItsInput;
+        if writing != Writing::Nowhere || settings.result_file.is_some() {
             settings.execdir = Some("{scratch}".into());
         }
         settings
@@ -114,10 +138,14 @@ fn base_settings(words: &[String], profile: Option<&SolverProfile>) -> Settings 
     settings
 }
 
+/// All but those whose target is a library.
+pub(super) fn domains_of_programs() -> impl Iterator<Item = &'static Entry> {
+    domain::entries().filter(|entry| entry.work.is_none() || !entry.samples.is_empty())
+}
+
 /// Those that the help hints at come first. One without samples takes any program, so it comes last.
 fn domains_to_try(help: &str, wanted: Option<&str>, own: Option<&OwnInstance>) -> Result<Vec<&'static Entry>> {
-    let is_for_libraries = |entry: &Entry| entry.work.is_some() && entry.samples.is_empty();
-    let mut entries: Vec<&Entry> = domain::entries().filter(|entry| !is_for_libraries(entry)).collect();
+    let mut entries: Vec<&Entry> = domains_of_programs().collect();
     if let Some(wanted) = wanted {
         let names: Vec<&str> = entries.iter().map(|entry| entry.name).collect();
         entries.retain(|entry| entry.name == wanted);

@@ -33,6 +33,12 @@ impl Call {
                 return Ok(());
             }
         }
+        if self.tester.clock().is_over() {
+            account.doubt(
+                "The time ran out before a model was seen. If an argument makes it give one, add that to `solver`.",
+            );
+            return Ok(());
+        }
         let tried: Vec<&str> = ways.iter().map(|(way, _)| way.as_str()).collect();
         let tried = if tried.is_empty() { String::new() } else { format!(", nor with {}", tried.join(", ")) };
         account.doubt(format!(

@@ -11,7 +11,12 @@ impl Call {
     /// An option that does not take every seed of a hunt stays a parameter.
     pub fn add_seeds(&mut self, outline: &mut Outline, account: &mut Account) -> Result<()> {
         let mut names = Vec::new();
+        let mut narrow = Vec::new();
         for seed in outline.kept().filter(|candidate| candidate.is_seed) {
+            if !seed.takes_any_seed {
+                narrow.push(seed.param.name.clone());
+                continue;
+            }
             let arguments = seed.format.replace("{name}", &seed.param.name).replace("{value}", "{seed}");
             let with_seed = if self.tester.settings().has_options_file() {
                 Some(self.tester.changed(|settings| settings.options_header.push(arguments)))
@@ -23,6 +28,8 @@ impl Call {
             {
                 self.tester = with_seed;
                 names.push(seed.param.name.clone());
+            } else {
+                narrow.push(seed.param.name.clone());
             }
         }
         for name in &names {
@@ -30,6 +37,12 @@ impl Call {
         }
         if !names.is_empty() {
             account.verify(format!("It takes the seed of each run as {}.", some_of(&names)));
+        }
+        if !narrow.is_empty() {
+            account.doubt(format!(
+                "A seed has up to nine digits, which {} was not seen to take. So that is a parameter.",
+                some_of(&narrow)
+            ));
         }
         Ok(())
     }

@@ -22,7 +22,7 @@ pub(super) fn read(entry: &Entry) -> Option<SolverOption> {
     // The names end at a wide gap or at a colon.
     let gap = pattern!(r"\s*:\s|\s{2,}|$").find(&entry.head)?;
     let names = &entry.head[..gap.start()];
-    let usage = long_usage(names).or_else(|| short_usage(names))?;
+    let usage = long_usage(names, !gap.is_empty() || !entry.lines.is_empty()).or_else(|| short_usage(names))?;
     let first_line = format!("{} {}", usage.rest, &entry.head[gap.end()..]);
     let text = format!("{first_line} {}", entry.lines.join(" "));
     // A letter alone says nothing of what the option does.
@@ -72,7 +72,8 @@ fn default_in_last_column(first_line: &str) -> Option<String> {
 }
 
 /// Reads the first name that has two dashes, or else the first that has one and is longer than a letter.
-fn long_usage(names: &str) -> Option<Usage<'_>> {
+/// `is_described_apart` says that a gap or a line break comes before the description.
+fn long_usage(names: &str, is_described_apart: bool) -> Option<Usage<'_>> {
     let form = pattern!(concat!(
         r"(?:^|[\s,|\[])(?<dashes>--|-)(?<no>\[no-?\]-?|\(no-?\)-?)?(?<name>[A-Za-z][\w.-]*\w)",
         r"(?:(?<separator>\[?=| )",
@@ -88,9 +89,10 @@ fn long_usage(names: &str) -> Option<Usage<'_>> {
         placeholder = group(&trailing, "placeholder");
     }
     let separator = if group(&found, "separator") == " " { " " } else { "=" };
-    // After a blank, an ordinary word is the start of the description.
+    // After a blank, an ordinary word is the start of the description, unless that has a place of its own.
     let is_placeholder = pattern!(r"^([<{\[]|[A-Z][A-Z_0-9]*$|\S+\||(int|uint|float|text|file|string|bool)$)");
-    if separator == " " && !is_placeholder.is_match(placeholder) {
+    let is_last_word = is_described_apart && rest.is_empty() && pattern!(r"^[a-z]+$").is_match(placeholder);
+    if separator == " " && !is_placeholder.is_match(placeholder) && !is_last_word {
         placeholder = "";
         rest = &names[found.name("name")?.end()..];
     }

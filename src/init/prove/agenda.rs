@@ -140,7 +140,7 @@ impl Agenda {
         QUIET_COMBINATIONS.min(self.draft.space.len() * QUIET_PER_PARAMETER)
     }
 
-    /// `spent` is the part of the time that is gone.
+    /// `spent` is the part that is gone of the time that the proof has.
     pub fn next(&mut self, spent: f64) -> Option<Job> {
         if spent > LAST_SHARE {
             return None;

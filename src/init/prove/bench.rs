@@ -4,20 +4,23 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use indexmap::IndexSet;
 use rand::SeedableRng;
 
-use crate::init::call::{Call, sample};
-use crate::init::tester::{SAMPLE_CUTOFF, Trial};
+use crate::init::call::{Call, Writing, sample};
+use crate::init::tester::Trial;
+use crate::locked::Locked;
 use crate::model::{Agreement, Evidence, Failure, Instance, Reason, Run, Verdict};
 use crate::process::Peak;
 use crate::space::Named;
+use crate::text::pattern;
 use crate::{Error, Kind, Random, Result};
 
 /// This many generated instances are wanted, out of at most this many.
 const GENERATED: usize = 12;
 const MAX_DRAWN: usize = 40;
-/// They are looked for until this part of the time is spent.
-const TIME_SHARE: f64 = 0.2;
+/// Instances are looked for until this part of the time is spent.
+const TIME_SHARE: f64 = 0.35;
 /// A generated instance may take this many times as long as a sample, and this much more.
 const QUICK_FACTOR: u32 = 3;
 const QUICK_EXTRA: Duration = Duration::from_millis(30);
@@ -87,6 +90,9 @@ pub(super) struct Bench {
     usual_peak: Peak,
     usual_files: usize,
     has_seen_files: AtomicBool,
+    has_seen_files_beside_input: AtomicBool,
+    /// The changes under which the model was missing.
+    without_model: Locked<IndexSet<String>>,
     runs: AtomicUsize,
     /// The first reason why no run could be made.
     error: OnceLock<Error>,
@@ -100,11 +106,15 @@ impl Bench {
             usual_peak: Peak::default(),
             usual_files: 0,
             has_seen_files: AtomicBool::new(false),
+            has_seen_files_beside_input: AtomicBool::new(false),
+            without_model: Locked::default(),
             runs: AtomicUsize::new(0),
             error: OnceLock::new(),
         };
         for instance in call.samples() {
-            bench.add(instance.clone(), Role::Sample, SAMPLE_CUTOFF)?;
+            if bench.probes.is_empty() || bench.has_time_for_more() {
+                bench.add(instance.clone(), Role::Sample, bench.trial.clock().patience())?;
+            }
         }
         let Some(start_up) = bench.probes.iter().map(|probe| probe.usual_time).min() else { return Ok(bench) };
         let exercises = (call.entry().exercises)();
@@ -112,7 +122,9 @@ impl Bench {
             [(exercises.satisfiable, Role::Satisfiable), (exercises.unsatisfiable, Role::Unsatisfiable)]
         {
             for text in texts {
-                bench.add(sample(&text), role, start_up * LIMIT_FACTOR + LIMIT_EXTRA)?;
+                if bench.has_time_for_more() {
+                    bench.add(sample(&text), role, start_up * LIMIT_FACTOR + LIMIT_EXTRA)?;
+                }
             }
         }
         if !call.has_own_instance() {
@@ -121,10 +133,14 @@ impl Bench {
         Ok(bench)
     }
 
+    fn has_time_for_more(&self) -> bool {
+        self.trial.clock().spent_share() < TIME_SHARE
+    }
+
     fn add_generated(&mut self, limit: Duration) -> Result<()> {
         let rng = &mut Random::seed_from_u64(0);
         for _ in 0..MAX_DRAWN {
-            if self.with_role(Role::Generated).count() == GENERATED || self.trial.clock().spent_share() > TIME_SHARE {
+            if self.with_role(Role::Generated).count() == GENERATED || !self.has_time_for_more() {
                 break;
             }
             let Some((name, draft)) = self.trial.domain().generator().draft(rng, 1.0) else { break };
@@ -136,6 +152,7 @@ impl Bench {
     fn add(&mut self, instance: Arc<Instance>, role: Role, limit: Duration) -> Result<()> {
         let run = self.trial.run(&Named::new(), &instance, limit)?;
         self.usual_peak = self.usual_peak.higher(run.footprint.peak);
+        self.note_files(&run.footprint.files);
         self.usual_files = self.usual_files.max(run.footprint.files.len());
         if run.verdict.is_pass() {
             self.probes.push(Probe { role, usual_time: run.wall, instance, has_model: !lacks_model(&run.verdict) });
@@ -169,8 +186,29 @@ impl Bench {
         self.usual_files > 0
     }
 
-    pub fn has_seen_files(&self) -> bool {
-        self.writes_files_by_default() || self.has_seen_files.load(Relaxed)
+    pub fn writing(&self) -> Writing {
+        if self.has_seen_files_beside_input.load(Relaxed) {
+            Writing::BesideItsInput
+        } else if self.has_seen_files.load(Relaxed) {
+            Writing::WhereItRuns
+        } else {
+            Writing::Nowhere
+        }
+    }
+
+    fn note_files(&self, names: &[String]) {
+        self.has_seen_files.fetch_or(!names.is_empty(), Relaxed);
+        // The input is in the same folder here, so only a name that is made from the input's tells.
+        let is_beside_input = names.iter().any(|name| pattern!(r"input-\d").is_match(name));
+        self.has_seen_files_beside_input.fetch_or(is_beside_input, Relaxed);
+    }
+
+    pub fn note_missing_model(&self, changes: String) {
+        self.without_model.with(|all| all.insert(changes));
+    }
+
+    pub fn without_model(&self) -> Vec<String> {
+        self.without_model.with(|all| all.iter().cloned().collect())
     }
 
     pub fn usual_peak(&self) -> Peak {
@@ -192,6 +230,7 @@ impl Bench {
     pub fn observe_within(&self, changes: &Named, probe: &Probe, limit: Duration) -> Seen {
         self.runs.fetch_add(1, Relaxed);
         match self.trial.run(changes, &probe.instance, limit) {
+            Ok(run) if is_abort_with_refusal(&run) && !self.aborts_on_sample(changes) => Seen::Crash,
             Ok(run) => self.read(&run, probe),
             Err(error) => {
                 let _ = self.error.set(error);
@@ -200,9 +239,15 @@ impl Bench {
         }
     }
 
+    /// An abort that takes a certain input is a crash, even if its words are those of a refusal.
+    fn aborts_on_sample(&self, changes: &Named) -> bool {
+        let sample = &self.probes[0];
+        self.trial.run(changes, &sample.instance, sample.limit()).is_ok_and(|run| is_abort_with_refusal(&run))
+    }
+
     fn read(&self, run: &Run, probe: &Probe) -> Seen {
         let files = &run.footprint.files;
-        self.has_seen_files.fetch_or(!files.is_empty(), Relaxed);
+        self.note_files(files);
         if self.has_more_tasks(run.footprint.peak) {
             return Seen::Trouble(Trouble::Threads);
         }
@@ -225,6 +270,11 @@ impl Bench {
         let usual = self.usual_peak;
         peak.threads > usual.threads + usual.threads / 2 || peak.processes > usual.processes.max(1) + PROCESS_SLACK
     }
+}
+
+fn is_abort_with_refusal(run: &Run) -> bool {
+    run.footprint.exit_code.is_none()
+        && run.verdict.failure().is_some_and(|failure| failure.signature.kind == Kind::Rejected)
 }
 
 fn lacks_model(verdict: &Verdict) -> bool {

@@ -54,7 +54,11 @@ impl Examination<'_> {
                 LeftOut::unusable(format!("the solver {words}"))
             }
             Trouble::Silent(_) => return vec![self.tolerate(subject, None)],
-            Trouble::NoModel => LeftOut::not_for_tuning("the solver was seen to give no model"),
+            Trouble::NoModel if self.is_ever_wrong(&config) => return vec![self.tolerate(subject, None)],
+            Trouble::NoModel => {
+                self.bench.note_missing_model(self.with(&config));
+                LeftOut::unusable("the solver was seen to give no model")
+            }
             Trouble::Threads | Trouble::Files(_) if self.shows(&self.space.default_config()) => return Vec::new(),
             Trouble::Threads => LeftOut::not_for_tuning("it starts threads or processes, as runs have shown"),
             Trouble::Files(name) => LeftOut::not_for_tuning(format!("it writes files, such as {name}")),
@@ -185,6 +189,10 @@ impl Examination<'_> {
             return self.exclude(config, subject, LeftOut::unusable(reason));
         }
         vec![self.tolerate(subject, (given_up > 0).then_some(("kept", reason)))]
+    }
+
+    fn is_ever_wrong(&self, config: &Config) -> bool {
+        self.bench.probes().iter().any(|probe| matches!(self.observe(config, probe), Seen::WrongAnswer | Seen::Crash))
     }
 
     fn gives_up_on_any(&self, config: &Config, id: ParamId, value: Value) -> bool {

@@ -18,7 +18,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::account::Account;
-use super::call::Call;
+use super::call::{Call, Writing};
 use super::outline::{Outline, Rule};
 use crate::Result;
 use crate::locked::Locked;
@@ -42,7 +42,7 @@ const WRONG_DIVISOR: usize = 3;
 
 pub(super) struct Proved {
     pub outline: Outline,
-    pub writes_files: bool,
+    pub writing: Writing,
     /// From the banner of a run.
     pub version: Option<String>,
 }
@@ -68,7 +68,7 @@ pub(super) fn run(call: &Call, outline: Outline, account: &mut Account, progress
         account.doubt("It also accepts an option that does not exist, so it may be ignoring others.");
     }
     let outline = agenda.with(|agenda| agenda.outline().clone());
-    Ok(Proved { outline, writes_files: bench.has_seen_files(), version: bench.trial().version() })
+    Ok(Proved { outline, writing: bench.writing(), version: bench.trial().version() })
 }
 
 fn work_in_parallel(bench: &Bench, agenda: &Locked<Agenda>, progress: &dyn Fn(&str)) {
@@ -92,7 +92,10 @@ fn work_in_parallel(bench: &Bench, agenda: &Locked<Agenda>, progress: &dyn Fn(&s
 }
 
 fn work(bench: &Bench, agenda: &Locked<Agenda>) {
-    while let Some(job) = agenda.with(|agenda| agenda.next(bench.trial().clock().spent_share())) {
+    let clock = bench.trial().clock();
+    let at_start = clock.spent_share();
+    let spent_of_rest = || (clock.spent_share() - at_start) / (1.0 - at_start).max(f64::EPSILON);
+    while let Some(job) = agenda.with(|agenda| agenda.next(spent_of_rest())) {
         let remedies = remedies(bench, agenda, &job);
         // The last runs were cut short, so whatever they seem to show is void.
         if bench.is_over() {
@@ -200,6 +203,13 @@ fn account_for_options(agenda: &Agenda, account: &mut Account) {
 fn account_for_side_effects(bench: &Bench, outline: &Outline, account: &mut Account) {
     if bench.writes_files_by_default() {
         account.verify("It writes files where it runs, so each run gets a scratch folder.");
+    }
+    let without_model = bench.without_model();
+    if !without_model.is_empty() {
+        account.doubt(format!(
+            "It gives no model {}. The draft avoids that, though it may be a bug.",
+            some_of(without_model)
+        ));
     }
     let threads = bench.usual_peak().threads;
     if threads > 0 && outline.kept().next().is_some() {

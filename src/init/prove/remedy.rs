@@ -39,7 +39,7 @@ impl Remedy {
             Remedy::LeaveOut { name, why } => outline.leave_out(&name, why),
             Remedy::RemoveValue { name, value, why } => outline.change(&name, |own| own.remove_value(&value, why)),
             Remedy::MoveEnd { name, last, is_upper, why } => {
-                outline.change(&name, |own| own.move_end(&last, is_upper, why))
+                outline.change(&name, |own| own.move_end(&last, is_upper, why));
             }
             Remedy::AddRule { rule, otherwise, why } => {
                 if !outline.add_rule(rule, &why.reason) {

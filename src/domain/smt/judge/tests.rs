@@ -82,7 +82,10 @@ fn array_that_is_given_as_a_function_is_checked() {
 fn garbage_among_the_unsat_assumptions_is_a_wrong_answer_and_never_a_missing_one() {
     let core = "(check-sat-assuming (b (not b)))(get-unsat-assumptions)";
     let then_another = format!("{core}(check-sat)");
-    let rows = [(core, "unsat\n(b |\u{1}x|)", "wrong-answer"), (&then_another, "unsat\n(b |x||)\nGOOD", "Unknown")];
+    let rows = [
+        (core, "unsat\n(error \"\")\n(b |\u{1}x|)", "wrong-answer"),
+        (&then_another, "unsat\n(error \"\")\n(b |x||)\nGOOD", "Unknown"),
+    ];
     assert_verdicts(&Smt::default(), TINY, &rows);
 }
 
