@@ -137,7 +137,7 @@ impl Wording {
             | ^memory | max-?(mem|confl) | ^(conflicts|decisions)$"
         );
         let about = pattern!(
-            r"(?x) ^(stop|give\ up|abort|exit|terminate)\b | (time|resource|memory)\ limit | wall.clock | limit\ on\ (cpu|memory)
+            r"(?x) ^(stop|give\ up|abort|exit|terminate)\b | (time|resource|memory)\ limit | wall.clock | ^limit\ (\w+\ )?time | limit\ on\ (cpu|memory)
             | before\ giving\ up | ^(set\ (the\ )?)?(conflict|decision|propagation)s?\ limit($|\ [(\[]) | ^limit\ the\ number\ of\ (conflicts|decisions)"
         );
         !bounds_effort.is_match(&self.about) && (name.is_match(&self.name) || about.is_match(&self.about))

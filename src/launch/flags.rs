@@ -68,8 +68,8 @@ pub(super) struct Flags {
 impl Flags {
     pub fn new(settings: &Settings, space: Arc<Space>, layout: Layout) -> Result<Flags> {
         let look_up = |name: &String, table: &str| {
-            let help = suggest(name, space.names(), "use the names of the parameter file");
             space.id(name).ok_or_else(|| {
+                let help = suggest(name, space.names(), "use the names of the parameter file");
                 Error::new(format!("the scenario's [{table}] names `{name}`, which the space does not have"), help)
             })
         };
