@@ -259,13 +259,35 @@ impl Agenda {
         let is_shared = |value: &&String| forbidden.values().filter(|other| other == value).count() > 1;
         self.shared_values.extend(forbidden.values().filter(is_shared).cloned());
         let space = self.draft.space.clone();
-        for id in forbidden.keys().filter_map(|name| space.id(name)) {
-            for value in values_to_try(&space[id]) {
-                let mut neighbour = forbidden.clone();
-                neighbour.extend(space.named([(id, value)]));
-                self.suspect(neighbour.into_iter().collect());
+        for base in self.with_substitutes(forbidden) {
+            for id in base.keys().filter_map(|name| space.id(name)) {
+                for value in values_to_try(&space[id]) {
+                    let mut neighbour = base.clone();
+                    neighbour.extend(space.named([(id, value)]));
+                    self.suspect(neighbour.into_iter().collect());
+                }
             }
         }
+    }
+
+    /// The values, and the same with a shared one moved to another parameter that rules name.
+    fn with_substitutes(&self, forbidden: &Named) -> Vec<Named> {
+        let mut all = vec![forbidden.clone()];
+        for (name, value) in forbidden.iter().filter(|(_, value)| self.shared_values.contains(*value)) {
+            let can_have_it = |other: &&String| !forbidden.contains_key(*other) && self.has_value(other, value);
+            for other in self.entangled.iter().filter(can_have_it) {
+                let mut substituted = forbidden.clone();
+                substituted.shift_remove(name);
+                substituted.insert(other.clone(), value.clone());
+                all.push(substituted);
+            }
+        }
+        all
+    }
+
+    fn has_value(&self, name: &str, value: &str) -> bool {
+        let space = &self.draft.space;
+        space.id(name).is_some_and(|id| space[id].values.parse(value).is_some())
     }
 
     fn suspect(&mut self, mut values: Vec<(String, String)>) {

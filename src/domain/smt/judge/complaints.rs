@@ -88,7 +88,7 @@ fn sets_an_option(script: &Script) -> bool {
 
 fn is_internal(message: &str) -> bool {
     pattern!(
-        r"(?i)internal error|assertion (violation|fail)|assertion .* failed|failed assertion|unreachable code|unexpected code|fatal failure"
+        r"(?i)internal error|assertion (violation|fail)|assertion .* failed|failed assertion|unreachable code|unexpected code|fatal failure|proof verification failed"
     )
     .is_match(message)
 }

@@ -91,7 +91,7 @@ fn unsat_assumptions(judge: &mut CheckJudge, core: &Sexp) -> Judged {
         let claim = format!("the unsat assumptions {}, which are no text", quoted(core));
         let failure =
             judge.failure(Kind::WrongAnswer, "the unsat assumptions are garbage", "some of the assumptions", &claim);
-        return Err(failure.witness("its own output").into());
+        return Err(failure.witness("its own output").identifying_cause().into());
     }
     // A solver may print an assumption that names a definition as that definition's body, so a stranger is no bug.
     let membership = if is_within(core.items(), assumptions) { Evidence::Verified } else { NOT_COVERED };
