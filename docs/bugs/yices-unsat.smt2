@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(set-logic QF_UFBV)
+(declare-const v2 (_ BitVec 16))
+(assert (= ((_ extract 48 33) (bvadd #x7fffffffffffffff ((_ repeat 4) v2))) #x0001))
+(check-sat)
+(get-model)

@@ -1,0 +1,7 @@
+(set-option :produce-models true)
+(set-logic QF_ABV)
+(declare-const v12 (_ BitVec 64))
+(declare-const v13 (_ BitVec 64))
+(check-sat)
+(get-model)
+(get-value ((bvor (bvadd (bvor v12 v13) #x8000000000000000) v12)))

@@ -1,0 +1,7 @@
+(set-option :produce-models true)
+(set-logic QF_AUFBV)
+(declare-const a8 (Array (_ BitVec 1) (_ BitVec 1)))
+(push 2)
+(assert (bvsgt #b0 (select a8 #b1)))
+(check-sat)
+(get-model)

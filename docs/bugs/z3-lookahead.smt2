@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic QF_BV)
+(declare-const v3 (_ BitVec 2))
+(declare-const v4 (_ BitVec 2))
+(push 1)
+(assert (bvugt v4 v3))
+(check-sat)
+(get-model)
