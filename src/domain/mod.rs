@@ -45,6 +45,9 @@ use crate::space::Space;
 use crate::{Error, Result};
 use settings::DomainSettings;
 
+/// For a thread that judges or reduces, which recurses into terms that may be nested deeply.
+pub(crate) const STACK_BYTES: usize = 16 << 20;
+
 static DOMAINS: [Entry; 6] = [sat::ENTRY, count::ENTRY, asp::ENTRY, smt::ENTRY, ipasir::ENTRY, plain::ENTRY];
 
 /// A domain with the settings of one scenario.

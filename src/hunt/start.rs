@@ -25,8 +25,6 @@ use crate::model::Target;
 use crate::report::Exporter;
 use crate::{Error, Result};
 
-/// Judges and reducers recurse into terms, which may be nested deeply.
-const STACK_BYTES: usize = 16 << 20;
 /// The journal gets the names of this many of the files that runs have written.
 const MAX_RECORDED_FILES: usize = 20;
 
@@ -141,7 +139,7 @@ fn run(
 }
 
 fn new_pool(jobs: usize) -> Result<ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(STACK_BYTES).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(crate::domain::STACK_BYTES).build();
     pool.map_err(|error| Error::new(format!("cannot start {jobs} threads: {error}"), "lower --jobs"))
 }
 

@@ -80,9 +80,7 @@ fn loads_settings(option: &SolverOption) -> bool {
 
 /// The arguments for each option of one kind. One that takes a value gets a file.
 fn calls_of(options: &[SolverOption], is_of_kind: fn(&SolverOption) -> bool) -> Vec<Vec<String>> {
-    let words = |option: &SolverOption| {
-        option.format.replace("{name}", &option.name).replace("{value}", FILE).split(' ').map(String::from).collect()
-    };
+    let words = |option: &SolverOption| option.spelt(FILE).split(' ').map(String::from).collect();
     options.iter().filter(|option| is_of_kind(option)).map(words).collect()
 }
 
@@ -100,13 +98,12 @@ fn add_keyed_options(asker: &Asker, options: &mut Vec<SolverOption>) {
     let is_carrier =
         |option: &SolverOption| pattern!(r"(?i)^(option|name|key|param\w*)>?=<?val").is_match(&option.placeholder);
     let Some(position) = options.iter().position(is_carrier) else { return };
-    let carrier = options[position].format.replace("{name}", &options[position].name);
-    let call = carrier.replace("{value}", "help");
+    let call = options[position].spelt("help");
     let Ok(text) = asker.output_for(&call.split(' ').collect::<Vec<_>>()) else { return };
     // Each name begins a line, and becomes an option of the usual form here.
     let as_help = pattern!(r"(?m)^([a-z][\w.-]+)(?::|$|  )").replace_all(&text, "--$1=<value>  ");
     let keyed = help::parse(&as_help).into_iter().filter(|option| option.placeholder == "value");
-    let format = carrier.replace("{value}", "{name}={value}");
+    let format = options[position].spelt("{name}={value}");
     let keyed: Vec<SolverOption> = keyed.map(|option| SolverOption { format: format.clone(), ..option }).collect();
     if keyed.len() >= FEWEST_ROWS {
         options.splice(position..=position, keyed);

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::call::Call;
 use super::candidate::Candidate;
 use super::exclude;
-use super::help::{self, SolverOption, Takes};
+use super::help::{self, BOOLEAN_WORDS, SolverOption, Takes};
 use super::outline::Outline;
 use super::tester::Trial;
 use crate::Result;
@@ -17,7 +17,6 @@ use crate::text::pattern;
 const NONSENSE: &str = "knobhunt";
 const INTEGER: &str = "2";
 const FRACTION: &str = "0.5";
-const BOOLEAN_WORDS: [[&str; 2]; 3] = [["false", "true"], ["off", "on"], ["no", "yes"]];
 /// This step may go on until this part of the time is spent.
 const TIME_SHARE: f64 = 0.3;
 

@@ -11,7 +11,7 @@ use crate::journal::{Phase, Repeats};
 /// The runs that tell a flaky failure from a steady one, before it is minimized.
 const FIRST_REPEATS: u32 = 3;
 /// The runs that a report quotes.
-const REPORTED_REPEATS: u32 = 10;
+pub(super) const REPORTED_REPEATS: u32 = 10;
 /// The runs for a case that no report is going to show, and for a refusal, which is hardly ever flaky.
 const BRIEF_REPEATS: u32 = 2;
 /// Once a repeat has passed, there are this many in all, so that the rate means something.

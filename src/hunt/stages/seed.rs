@@ -1,14 +1,12 @@
 //! Takes the seed out of a failing case that does not need it, so that the report's command is shorter.
 
 use super::Prober;
+use super::confirm::REPORTED_REPEATS;
 use super::prober::Seen;
 use crate::Kind;
 use crate::hunt::runner::Reuse;
 use crate::journal::Phase;
 use crate::model::Case;
-
-/// A solver without a seed may take one from the clock, so the failure must come as often as a report says it does.
-const REPEATS: u32 = 10;
 
 /// For a hang this only tries the short limit, so the caller must confirm the case at the full cutoff.
 pub(super) fn leave_out(prober: &mut Prober) {
@@ -22,7 +20,8 @@ pub(super) fn leave_out(prober: &mut Prober) {
     if is_vague && !prober.passes(&unseeded.with_config(prober.space().default_config())) {
         return;
     }
-    let repeats = if matches!(prober.kind(), Kind::Hang | Kind::Rejected) { 1 } else { REPEATS };
+    // A solver without a seed may take one from the clock, so the failure must come as often as a report says it does.
+    let repeats = if matches!(prober.kind(), Kind::Hang | Kind::Rejected) { 1 } else { REPORTED_REPEATS };
     for _ in 0..repeats {
         if prober.run(&unseeded, Phase::Check, Reuse::Never) != Some(Seen::SameFailure) {
             return;

@@ -117,5 +117,5 @@ fn switched_on(option: &SolverOption) -> Option<String> {
         Takes::Text => "{result}",
         Takes::Real(..) | Takes::Joined(_) => return None,
     };
-    Some(option.format.replace("{name}", &option.name).replace("{value}", value))
+    Some(option.spelt(value))
 }

@@ -4,6 +4,7 @@ use super::Call;
 use crate::Result;
 use crate::init::account::Account;
 use crate::init::candidate::LeftOut;
+use crate::init::help;
 use crate::init::outline::Outline;
 use crate::text::some_of;
 
@@ -17,7 +18,7 @@ impl Call {
                 narrow.push(seed.param.name.clone());
                 continue;
             }
-            let arguments = seed.format.replace("{name}", &seed.param.name).replace("{value}", "{seed}");
+            let arguments = help::spelt(&seed.format, &seed.param.name, "{seed}");
             let with_seed = if self.tester.settings().has_options_file() {
                 Some(self.tester.changed(|settings| settings.options_header.push(arguments)))
             } else {

@@ -13,6 +13,7 @@ use indexmap::IndexMap;
 
 pub(super) use choices::in_refusal as choices_in_refusal;
 pub(super) use joined::{Joined, Part};
+pub(super) use wording::BOOLEAN_WORDS;
 
 use crate::profile::profiles;
 use crate::text::pattern;
@@ -51,6 +52,18 @@ pub(super) struct SolverOption {
     pub about_values: IndexMap<String, String>,
     /// The heading that it stands under.
     pub section: String,
+}
+
+impl SolverOption {
+    /// The option with this value, as it is passed.
+    pub fn spelt(&self, value: &str) -> String {
+        spelt(&self.format, &self.name, value)
+    }
+}
+
+/// `--depth=3` for the format `--{name}={value}`.
+pub(super) fn spelt(format: &str, name: &str, value: &str) -> String {
+    format.replace("{name}", name).replace("{value}", value)
 }
 
 /// The lines of the help that belong to one option.

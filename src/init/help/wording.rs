@@ -12,7 +12,7 @@ const INTEGER_PLACEHOLDERS: [&str; 19] = [
     "u32", "u64", "i32", "i64", "unsigned",
 ];
 /// The words for false and for true.
-const BOOLEAN_WORDS: [[&str; 2]; 3] = [["false", "true"], ["off", "on"], ["no", "yes"]];
+pub(in crate::init) const BOOLEAN_WORDS: [[&str; 2]; 3] = [["false", "true"], ["off", "on"], ["no", "yes"]];
 
 /// `default: 5`, `defaults to 'fast'`, `(default 5)`, or `[5]` at the end of the first sentence.
 pub(super) fn stated_default(about: &str) -> Option<String> {

@@ -4,14 +4,15 @@ use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use indexmap::IndexSet;
 use rand::prelude::*;
 
+use super::MAX_SINGLE_VALUES;
 use super::remedy::Remedy;
+use super::suspects::Suspects;
 use crate::Random;
 use crate::init::outline::{Outline, Rule};
-use crate::search::{Guided, Ideas, activating, other_value};
-use crate::space::{Change, Config, Named, Param, ParamId, Space, Value};
+use crate::search::{Guided, Ideas, activating};
+use crate::space::{Config, Named, Param, Space, Value};
 
 /// Options are tried alone until this part of the time is spent. The rest is for combinations.
 const ALONE_SHARE: f64 = 0.5;
@@ -27,10 +28,8 @@ const MAX_TIME_ON_SLOWNESS: Duration = Duration::from_secs(8);
 /// though only until this part of the time is spent.
 const FURTHER_FACTOR: usize = 10;
 const FURTHER_SHARE: f64 = 0.6;
-/// How often a combination then changes the parameters that rules name, and how often each of them.
+/// How often a combination then changes the parameters that rules name.
 const FOCUSED_SHARE: f64 = 0.4;
-/// A parameter with more values than this is only tried at its ends, unless they have no order.
-const MAX_SINGLE_VALUES: usize = 8;
 
 /// The draft at one moment.
 #[derive(Clone)]
@@ -61,13 +60,7 @@ pub(super) struct Job {
 pub(super) struct Agenda {
     draft: Snapshot,
     singles: VecDeque<(Purpose, Named)>,
-    /// Values that may well be refused together, and all that have ever been in that queue.
-    suspects: VecDeque<Named>,
-    suspected: HashSet<Vec<(String, String)>>,
-    /// The parameters of the combinations that had to be forbidden.
-    entangled: IndexSet<String>,
-    /// The values that two parameters of one such combination have had.
-    shared_values: IndexSet<String>,
+    suspects: Suspects,
     /// What it has cost to examine slow runs.
     time_on_slowness: Duration,
     /// See [`Remedy::Tolerate`].
@@ -101,10 +94,7 @@ impl Agenda {
         Agenda {
             draft,
             singles,
-            suspects: VecDeque::new(),
-            suspected: HashSet::new(),
-            entangled: IndexSet::new(),
-            shared_values: IndexSet::new(),
+            suspects: Suspects::default(),
             time_on_slowness: Duration::ZERO,
             tolerated: HashSet::new(),
             tried_alone: HashSet::new(),
@@ -159,7 +149,7 @@ impl Agenda {
 
     fn next_queued(&mut self, with_singles: bool) -> Option<(Purpose, Config)> {
         loop {
-            let (purpose, values) = match self.suspects.pop_front() {
+            let (purpose, values) = match self.suspects.next() {
                 Some(values) => (Purpose::Suspect, values),
                 None if with_singles => self.singles.pop_front()?,
                 None => return None,
@@ -184,45 +174,22 @@ impl Agenda {
 
     /// Half of them are drawn as a hunt draws, and half with uniform values, as a tuner does.
     fn next_combination(&mut self, spent: f64) -> Option<(Purpose, Config)> {
-        let wants_further = !self.entangled.is_empty()
+        let has_refused = self.suspects.knows_a_refused_combination();
+        let wants_further = has_refused
             && spent < FURTHER_SHARE
             && self.quiet_combinations < self.quiet_combinations_needed() * FURTHER_FACTOR;
         if self.is_settled() && !wants_further {
             return None;
         }
-        if !self.entangled.is_empty() && self.rng.random_bool(FOCUSED_SHARE) {
-            return Some((Purpose::Combination, self.focused_combination()));
-        }
         let space = &self.draft.space;
+        if has_refused && self.rng.random_bool(FOCUSED_SHARE) {
+            let config = self.suspects.focused_combination(space, &self.tolerated, &mut self.rng);
+            return Some((Purpose::Combination, config));
+        }
         let avoided: Vec<_> =
             self.tolerated.iter().filter_map(|name| space.id(name)).map(|id| (id, space[id].values.all())).collect();
         let ideas = Ideas { numbers: self.rng.random(), ..Ideas::default() };
         Some((Purpose::Combination, Guided::new(space.clone(), ideas).draw(&[], &avoided, None, &mut self.rng).config))
-    }
-
-    fn focused_combination(&mut self) -> Config {
-        let space = &self.draft.space;
-        let names = self.entangled.iter().filter(|name| !self.tolerated.contains(*name));
-        let mut ids: Vec<ParamId> = names.filter_map(|name| space.id(name)).collect();
-        ids.shuffle(&mut self.rng);
-        let mut config = space.default_config();
-        // Two options that must not both be `no` suggest that others must not either.
-        if let Some(shared) = self.shared_values.iter().choose(&mut self.rng) {
-            let mut alike: Vec<Change> =
-                space.ids().filter_map(|id| Some((id, space[id].values.parse(shared)?))).collect();
-            alike.shuffle(&mut self.rng);
-            for (id, value) in alike {
-                if self.rng.random_bool(FOCUSED_SHARE) && !self.tolerated.contains(&space[id].name) {
-                    config = space.set(&config, id, value).unwrap_or(config);
-                }
-            }
-        }
-        for id in ids {
-            if self.rng.random_bool(FOCUSED_SHARE) {
-                config = space.set(&config, id, other_value(&space[id], &mut self.rng)).unwrap_or(config);
-            }
-        }
-        config
     }
 
     pub fn finish(&mut self, purpose: Purpose, remedies: Vec<Remedy>) {
@@ -235,92 +202,34 @@ impl Agenda {
             }
             Purpose::Refutation | Purpose::Suspect => {}
         }
-        if remedies.is_empty() {
-            return;
-        }
-        let mut outline = Outline::clone(&self.draft.outline);
-        for remedy in remedies {
-            match &remedy {
+        for remedy in &remedies {
+            match remedy {
                 Remedy::Tolerate { name, .. } => _ = self.tolerated.insert(name.clone()),
-                Remedy::AddRule { rule: Rule::Forbids(values), .. } => self.suspect_neighbours(values),
+                Remedy::AddRule { rule: Rule::Forbids(values), .. } => {
+                    self.suspects.add_neighbours(&self.draft.space, values);
+                }
                 _ => {}
             }
+        }
+        if remedies.iter().any(Remedy::changes_text) {
+            self.apply(remedies);
+        }
+    }
+
+    fn apply(&mut self, remedies: Vec<Remedy>) {
+        let mut outline = Outline::clone(&self.draft.outline);
+        for remedy in remedies {
             remedy.apply(&mut outline);
         }
         if let Some(source) = outline.source() {
+            self.suspects.add_pairs(&outline);
             self.draft = Snapshot { outline: outline.into(), space: source.space };
-            self.suspect_pairs();
-        }
-    }
-
-    /// The same parameters may be refused with other values too.
-    fn suspect_neighbours(&mut self, forbidden: &Named) {
-        self.entangled.extend(forbidden.keys().cloned());
-        let is_shared = |value: &&String| forbidden.values().filter(|other| other == value).count() > 1;
-        self.shared_values.extend(forbidden.values().filter(is_shared).cloned());
-        let space = self.draft.space.clone();
-        for base in self.with_substitutes(forbidden) {
-            for id in base.keys().filter_map(|name| space.id(name)) {
-                for value in values_to_try(&space[id]) {
-                    let mut neighbour = base.clone();
-                    neighbour.extend(space.named([(id, value)]));
-                    self.suspect(neighbour.into_iter().collect());
-                }
-            }
-        }
-    }
-
-    /// The values, and the same with a shared one moved to another parameter that rules name.
-    fn with_substitutes(&self, forbidden: &Named) -> Vec<Named> {
-        let mut all = vec![forbidden.clone()];
-        for (name, value) in forbidden.iter().filter(|(_, value)| self.shared_values.contains(*value)) {
-            let can_have_it = |other: &&String| !forbidden.contains_key(*other) && self.has_value(other, value);
-            for other in self.entangled.iter().filter(can_have_it) {
-                let mut substituted = forbidden.clone();
-                substituted.shift_remove(name);
-                substituted.insert(other.clone(), value.clone());
-                all.push(substituted);
-            }
-        }
-        all
-    }
-
-    fn has_value(&self, name: &str, value: &str) -> bool {
-        let space = &self.draft.space;
-        space.id(name).is_some_and(|id| space[id].values.parse(value).is_some())
-    }
-
-    fn suspect(&mut self, mut values: Vec<(String, String)>) {
-        values.sort();
-        if self.suspected.insert(values.clone()) {
-            self.suspects.push_back(values.into_iter().collect());
-        }
-    }
-
-    /// Presets all exclude each other. So two values that exclude a third are tried together, and not left to chance.
-    fn suspect_pairs(&mut self) {
-        let mut pairs: Vec<[(String, String); 2]> = Vec::new();
-        for rule in self.draft.outline.rules() {
-            if let Rule::Forbids(values) = rule
-                && let Ok(pair) = <[_; 2]>::try_from(Vec::from_iter(values.clone()))
-            {
-                pairs.push(pair);
-            }
-        }
-        for (position, one) in pairs.iter().enumerate() {
-            for other in &pairs[..position] {
-                let is_unshared = |value: &&(String, String)| !one.contains(value) || !other.contains(value);
-                let unshared: Vec<_> = one.iter().chain(other).filter(is_unshared).cloned().collect();
-                if unshared.len() == 2 && unshared[0].0 != unshared[1].0 {
-                    self.suspect(unshared);
-                }
-            }
         }
     }
 }
 
 /// All values of a list but the default, and the two ends of a range.
-fn values_to_try(param: &Param) -> Vec<Value> {
+pub(super) fn values_to_try(param: &Param) -> Vec<Value> {
     let all = param.values.all();
     let has_no_order = param.values.is_listed() && !param.values.is_ordinal();
     let mut values = all

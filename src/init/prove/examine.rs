@@ -3,12 +3,13 @@
 use std::mem::discriminant;
 use std::time::Duration;
 
+use super::MAX_SINGLE_VALUES;
 use super::bench::{Bench, Probe, Role, Seen, Trouble};
 use super::remedy::Remedy;
 use crate::init::candidate::LeftOut;
 use crate::init::outline::Outline;
 use crate::shrink::{between, bisect};
-use crate::space::{Change, Config, ParamId, Space, Value, Values};
+use crate::space::{Change, Config, ParamId, Space, Value};
 
 /// Changes go if the solver gives up on one instance in this many. Three such in one run would leave few answers.
 const GIVING_UP_DIVISOR: usize = 4;
@@ -18,8 +19,6 @@ const THREAD_TRIES: usize = 3;
 /// exact border, and a slow run costs its whole limit.
 const INTEGER_STEPS: usize = 14;
 const ROUGH_STEPS: usize = 5;
-/// A range or an ordered list with more values than this is narrowed from its end, and not value by value.
-const MAX_SINGLE_VALUES: u128 = 8;
 /// An upper end beyond this was not chosen for being quick, even if the help states it.
 const LARGE_END: f64 = 1000.0;
 /// What counts as the next real number.
@@ -93,7 +92,7 @@ impl Examination<'_> {
 
     pub fn is_scale(&self, id: ParamId) -> bool {
         let values = &self.space[id].values;
-        (values.is_ordinal() || !values.is_listed()) && values.all().len().is_none_or(|count| count > MAX_SINGLE_VALUES)
+        (values.is_ordinal() || !values.is_listed()) && values.all().list(MAX_SINGLE_VALUES).is_none()
     }
 
     /// The change that a remedy takes away. It is no parent of another. Of those it is the one that a refusal quotes,
@@ -113,7 +112,7 @@ impl Examination<'_> {
     /// The changes without those that only make the subject active, and could have any value that does.
     pub fn causes(&self, config: &Config, subject: Change) -> Vec<Change> {
         let only_activates = |id: ParamId| {
-            let values = self.space[id].values.all().list(MAX_SINGLE_VALUES as usize * 2).unwrap_or_default();
+            let values = self.space[id].values.all().list(MAX_SINGLE_VALUES * 2).unwrap_or_default();
             let others = values.into_iter().filter_map(|value| self.space.set(config, id, value));
             others.filter(|other| other[subject.0] == Some(subject.1)).all(|other| self.shows(&other))
         };
@@ -213,27 +212,27 @@ impl Examination<'_> {
 
     /// Slowness that grows with a number moves an end that we have chosen. Any other may be a hang, and stays.
     fn for_slowness(&self, config: &Config, subject: Change) -> Vec<Remedy> {
-        let (id, value) = subject;
-        let param = &self.space[id];
-        let Ok(number) = param.show(value).parse::<f64>() else {
-            if self.cannot_refute(config) {
-                return self.exclude(config, subject, cannot_refute(&self.with(config)));
-            }
-            return vec![self.tolerate(subject, None)];
-        };
-        let is_our_end = self.outline.candidate(&param.name).is_guessed || number > LARGE_END;
-        if value > param.default && is_our_end {
-            let last = self.last_without_trouble(config, subject);
-            if matches!(self.trouble, Trouble::Large) || self.is_slowed(config, id, last) {
-                let why = LeftOut::unusable(format!("{}, a run takes too much time or memory", self.with(config)));
-                return vec![self.move_end(subject, last, why)];
-            }
+        if let Some(remedy) = self.lower_costly_end(config, subject) {
+            return vec![remedy];
         }
-        let is_choice = matches!(param.values, Values::Listed { ordered: false, .. }) || !self.is_scale(id);
-        if is_choice && self.cannot_refute(config) {
+        if !self.is_scale(subject.0) && self.cannot_refute(config) {
             return self.exclude(config, subject, cannot_refute(&self.with(config)));
         }
         vec![self.tolerate(subject, None)]
+    }
+
+    fn lower_costly_end(&self, config: &Config, subject: Change) -> Option<Remedy> {
+        let (id, value) = subject;
+        let param = &self.space[id];
+        let number: f64 = param.show(value).parse().ok()?;
+        let is_our_end = self.outline.candidate(&param.name).is_guessed || number > LARGE_END;
+        if value <= param.default || !is_our_end {
+            return None;
+        }
+        let last = self.last_without_trouble(config, subject);
+        let grows_with_it = matches!(self.trouble, Trouble::Large) || self.is_slowed(config, id, last);
+        let why = LeftOut::unusable(format!("{}, a run takes too much time or memory", self.with(config)));
+        grows_with_it.then(|| self.move_end(subject, last, why))
     }
 
     fn is_slowed(&self, config: &Config, id: ParamId, value: Value) -> bool {

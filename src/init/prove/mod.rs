@@ -4,6 +4,7 @@
 //! | file | job |
 //! |---|---|
 //! | `agenda` | what is run next |
+//! | `suspects` | the combinations that are likely to be refused, given those that have been |
 //! | `bench` | the instances, and the trouble that a run shows |
 //! | `examine` | which changes are behind a trouble, and whether they must go |
 //! | `exclusion`, `remedy` | the smallest change to the draft that keeps them out |
@@ -13,6 +14,7 @@ mod bench;
 mod examine;
 mod exclusion;
 mod remedy;
+mod suspects;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -21,6 +23,7 @@ use super::account::Account;
 use super::call::{Call, Writing};
 use super::outline::{Outline, Rule};
 use crate::Result;
+use crate::domain::STACK_BYTES;
 use crate::locked::Locked;
 use crate::text::{count, some_of};
 use agenda::{Agenda, Job, Purpose, Snapshot};
@@ -30,8 +33,8 @@ use remedy::Remedy;
 
 /// More runs at once would mostly find the same trouble twice.
 const MAX_JOBS: usize = 8;
-/// Judges recurse into terms, which may be nested deeply in a user's instance.
-const STACK_BYTES: usize = 16 << 20;
+/// A range or an ordered list with more values than this is tried at its ends, and narrowed from there.
+const MAX_SINGLE_VALUES: usize = 8;
 /// For one run of each parameter on a typical instance.
 const MAX_TIME_ALONE: Duration = Duration::from_secs(10);
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(3);

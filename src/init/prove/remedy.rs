@@ -34,6 +34,11 @@ pub(super) enum Remedy {
 }
 
 impl Remedy {
+    /// Whether the parameter file reads otherwise with it, if only in a comment.
+    pub fn changes_text(&self) -> bool {
+        !matches!(self, Remedy::Tolerate { mark: None, .. })
+    }
+
     pub fn apply(self, outline: &mut Outline) {
         match self {
             Remedy::LeaveOut { name, why } => outline.leave_out(&name, why),
