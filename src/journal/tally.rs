@@ -65,8 +65,11 @@ pub(crate) struct Tally {
     pub longer_timeouts: u64,
 }
 
+/// A journal has this many of the reasons before other counts, and the rest after them.
+const FIRST_REASONS: usize = 6;
+
 impl Tally {
-    /// New fields go at the end.
+    /// A journal has the counts in this order, so new ones go at the end.
     fn fields(&mut self) -> impl Iterator<Item = &mut u64> {
         let Tally {
             runs,
@@ -108,11 +111,10 @@ impl Tally {
             on_others_word,
             status_alone,
         ];
-        runs.iter_mut().chain(outcomes).chain(single_counts).chain(reasons).chain([
-            on_empty_input,
-            longer_tries,
-            longer_timeouts,
-        ])
+        let (first_reasons, later_reasons) = reasons.split_at_mut(FIRST_REASONS);
+        let later_counts = [on_empty_input, longer_tries, longer_timeouts];
+        let first = runs.iter_mut().chain(outcomes).chain(single_counts).chain(first_reasons);
+        first.chain(later_counts).chain(later_reasons)
     }
 
     pub fn total(&self) -> u64 {
@@ -292,5 +294,19 @@ impl From<Vec<u64>> for Tally {
 impl From<Tally> for Vec<u64> {
     fn from(mut tally: Tally) -> Vec<u64> {
         tally.fields().map(|field| *field).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_of_a_journal_with_fewer_reasons_keep_their_meaning() {
+        let mut stored = vec![0; PHASES.len() + OUTCOMES.len() + 15];
+        stored.extend([1, 2, 3, 4, 5, 6, 70, 80, 90]);
+        let tally = Tally::from(stored);
+        assert_eq!(tally.reasons[..7], [1, 2, 3, 4, 5, 6, 0]);
+        assert_eq!([tally.on_empty_input, tally.longer_tries, tally.longer_timeouts], [70, 80, 90]);
     }
 }

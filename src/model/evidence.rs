@@ -37,6 +37,8 @@ pub(crate) enum Reason {
     BareSuccess,
     /// The scenario's checker or proof checker gave no verdict.
     CheckerSilent,
+    /// The status and the model stand, but the result of a further query is of a form that we cannot check.
+    QueryUnread,
 }
 
 impl Evidence {
@@ -60,12 +62,13 @@ impl Evidence {
 }
 
 impl Reason {
-    pub const ALL: [Reason; 6] = [
+    pub const ALL: [Reason; 7] = [
         Reason::NoModel,
         Reason::TooHard,
         Reason::NotCovered,
         Reason::InstanceUnread,
         Reason::BareSuccess,
         Reason::CheckerSilent,
+        Reason::QueryUnread,
     ];
 }

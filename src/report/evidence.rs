@@ -69,6 +69,11 @@ fn describe(reason: Reason, runs: u64) -> Unchecked {
         Reason::CheckerSilent => {
             ("checker-silent", "the checker gave no verdict", "Run it by hand, and leave it time with --cutoff.")
         }
+        Reason::QueryUnread => (
+            "query-unread",
+            "the result of a query such as get-value or get-proof could not be checked",
+            "Leave such queries out of the scripts, or name a `checker` in the scenario.",
+        ),
     };
     Unchecked { code, runs, cause, help }
 }

@@ -14,6 +14,8 @@ const MAX_STEPS: usize = 5_000_000;
 const MAX_DEPTH: usize = 1500;
 /// The bit-vector operators that take more than two operands.
 const ASSOCIATIVE: [&str; 6] = ["bvand", "bvor", "bvxor", "bvadd", "bvmul", "concat"];
+/// Ends the cases of a function that a model only gives at some points.
+const UNSPECIFIED: &str = "#unspecified";
 
 /// A declaration or, with a body, a definition.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +62,13 @@ impl Function {
         let variables = Sexp::List([apply(name, [sort.written()])].into());
         let body = apply("lambda", [variables, self.body.clone()?]);
         Some(Function { parameters: Vec::new(), result: declared.result.clone(), body: Some(body) })
+    }
+
+    /// The body in SMT-LIB, with zero wherever it has no value. That is what the evaluator takes.
+    pub fn complete_body(&self) -> Sexp {
+        let zero = self.result.zero().written();
+        let Some(body) = &self.body else { return zero };
+        body.rewritten(&|part| (part.word() == UNSPECIFIED).then(|| zero.clone()))
     }
 
     fn parameter_sorts(&self) -> impl Iterator<Item = &Sort> {
@@ -250,9 +259,21 @@ impl<'a> Evaluator<'a> {
     fn expand(&mut self, function: &Function, body: &Sexp, arguments: Vec<Value>) -> Option<Value> {
         let names = function.parameters.iter().map(|(name, _)| name.clone());
         let outer = std::mem::replace(&mut self.locals, names.zip(arguments).collect());
-        let value = self.value(body);
+        let value = if is_partial(body) { self.case_of(body, &function.result) } else { self.value(body) };
         self.locals = outer;
         value.filter(|value| value.sort() == function.result)
+    }
+
+    /// The value of a partial body, which is a guess if none of its cases applies.
+    fn case_of(&mut self, mut body: &Sexp, sort: &Sort) -> Option<Value> {
+        while let ("ite", [test, value, rest]) = (body.head(), body.arguments()) {
+            if self.truth(test)? {
+                return self.value(value);
+            }
+            body = rest;
+        }
+        self.has_guessed = true;
+        Some(sort.zero())
     }
 
     /// A function of one narrow index, as an array.
@@ -283,6 +304,14 @@ impl<'a> Evaluator<'a> {
         let has_one_sort = exceptions.values().all(|element| element.sort() == usual.sort());
         has_one_sort.then(|| Value::array(index.clone(), usual, exceptions))
     }
+}
+
+/// Whether it is of the form `(ite test value (ite ... #unspecified))`.
+fn is_partial(mut body: &Sexp) -> bool {
+    while let ("ite", [_, _, rest]) = (body.head(), body.arguments()) {
+        body = rest;
+    }
+    body.word() == UNSPECIFIED
 }
 
 fn bit_vector_operation(name: &str, operands: &[Value]) -> Option<Value> {

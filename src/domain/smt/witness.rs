@@ -162,13 +162,12 @@ pub(super) fn spelt(check: &Check, model: &Symbols) -> String {
     if definitions.is_empty() { "(there is no unknown)".into() } else { definitions.join("\n") }
 }
 
-/// A function without a body is defined as zero, which is what the evaluator takes it for.
 fn definition(name: &str, function: &Function) -> String {
     let parameter = |(at, (name, sort)): (usize, &(String, Sort))| match name.as_str() {
         "" => format!("(x{at} {})", sort.written()),
         name => format!("({name} {})", sort.written()),
     };
     let parameters: Vec<String> = function.parameters.iter().enumerate().map(parameter).collect();
-    let body = function.body.clone().unwrap_or_else(|| function.result.zero().written());
+    let body = function.complete_body();
     format!("(define-fun {name} ({}) {} {body})", parameters.join(" "), function.result.written())
 }

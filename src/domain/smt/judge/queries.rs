@@ -11,7 +11,7 @@ use crate::domain::smt::sexp::{Sexp, apply};
 use crate::domain::smt::witness::{Search, spelt};
 use crate::model::{Agreement, Evidence, Reason};
 
-const NOT_COVERED: Evidence = Evidence::Unchecked(Reason::NotCovered);
+const UNREAD: Evidence = Evidence::Unchecked(Reason::QueryUnread);
 
 /// `model` is the solver's own, and has been verified.
 pub(super) fn after_sat(judge: &CheckJudge, response: &Response, model: &Symbols) -> Judged {
@@ -43,13 +43,13 @@ fn applicable(response: &Response) -> impl Iterator<Item = &QueryResult> {
 
 /// For a result that we cannot check, such as a proof, or one that is missing.
 fn of_unjudged(result: &QueryResult) -> Evidence {
-    if result.given.is_some() { NOT_COVERED } else { Evidence::Agreed(Agreement::StatusAlone) }
+    if result.given.is_some() { UNREAD } else { Evidence::Agreed(Agreement::StatusAlone) }
 }
 
 /// Compares the result of one `get-value` with the model.
 fn values(judge: &CheckJudge, query: &Sexp, pairs: &Sexp, model: &Symbols) -> Judged {
     let terms = query.arguments().first().map_or(&[][..], Sexp::items);
-    let mut evidence = if terms.len() == pairs.items().len() { Evidence::Verified } else { NOT_COVERED };
+    let mut evidence = if terms.len() == pairs.items().len() { Evidence::Verified } else { UNREAD };
     for (term, pair) in terms.iter().zip(pairs.items()) {
         evidence = evidence.weaker(value(judge, term, pair, model)?);
     }
@@ -57,10 +57,10 @@ fn values(judge: &CheckJudge, query: &Sexp, pairs: &Sexp, model: &Symbols) -> Ju
 }
 
 fn value(judge: &CheckJudge, term: &Sexp, pair: &Sexp, model: &Symbols) -> Judged {
-    let [printed_term, printed_value] = pair.items() else { return Ok(NOT_COVERED) };
+    let [printed_term, printed_value] = pair.items() else { return Ok(UNREAD) };
     let mut evaluator = Evaluator::new(&judge.check.symbols, model);
     let (Some(ours), Some(theirs)) = (evaluator.value(term), evaluator.value(printed_value)) else {
-        return Ok(NOT_COVERED);
+        return Ok(UNREAD);
     };
     if ours == theirs {
         return Ok(Evidence::Verified);
@@ -68,7 +68,7 @@ fn value(judge: &CheckJudge, term: &Sexp, pair: &Sexp, model: &Symbols) -> Judge
     // A pair that is right for the term that it names may be the result of another query.
     let is_of_another_term = evaluator.value(printed_term).as_ref() == Some(&theirs);
     if is_of_another_term || evaluator.has_guessed() {
-        return Ok(NOT_COVERED);
+        return Ok(UNREAD);
     }
     let claim = format!(
         "the value {} for {}, but its own model makes that {}",
@@ -94,7 +94,7 @@ fn unsat_assumptions(judge: &mut CheckJudge, core: &Sexp) -> Judged {
         return Err(failure.witness("its own output").identifying_cause().into());
     }
     // A solver may print an assumption that names a definition as that definition's body, so a stranger is no bug.
-    let membership = if is_within(core.items(), assumptions) { Evidence::Verified } else { NOT_COVERED };
+    let membership = if is_within(core.items(), assumptions) { Evidence::Verified } else { UNREAD };
     if is_within(assumptions, core.items()) {
         return Ok(membership);
     }

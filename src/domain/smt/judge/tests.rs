@@ -79,6 +79,23 @@ fn array_that_is_given_as_a_function_is_checked() {
 }
 
 #[test]
+fn function_that_is_only_given_at_some_points_is_checked_there() {
+    let start = "(declare-fun f ((_ BitVec 32)) Bool)(assert (f #x00000007))";
+    let model = |body: &str| format!("sat\n((define-fun f ((i (_ BitVec 32))) Bool {body}))");
+    let rows = [
+        ("(check-sat)", &*model("(ite (= i #x00000001) false (ite (= i #x00000007) true #unspecified))"), "Verified"),
+        ("(check-sat)", &model("(ite (= i #x00000007) false #unspecified)"), "wrong-model"),
+        ("(check-sat)", &model("(ite (= i #x00000008) true #unspecified)"), "Agreed(StatusAlone)"),
+    ];
+    assert_verdicts(&Smt::default(), start, &rows);
+
+    let script = Script::new(parse(&format!("{start}(check-sat)")).unwrap());
+    let printed = parse(&model("(ite (= i #x00000007) true #unspecified)")).unwrap();
+    let witness = spelt(&script.checks[0], &script.checks[0].verified_model(&printed[1]).unwrap());
+    assert!(witness.ends_with("(ite (= i #x00000007) true false))"), "{witness}");
+}
+
+#[test]
 fn garbage_among_the_unsat_assumptions_is_a_wrong_answer_and_never_a_missing_one() {
     let core = "(check-sat-assuming (b (not b)))(get-unsat-assumptions)";
     let then_another = format!("{core}(check-sat)");
@@ -123,13 +140,14 @@ fn every_value_and_core_is_checked() {
         (values, "GOOD((x #b11))((b true) ((bvnot x) #b01))", "wrong-answer"),
         (values, "GOOD((x #b10))((b true) ((bvnot x) #b00))", "wrong-answer"),
         (values, "GOOD(error \"no\")((b true) ((bvnot x) #b00))", "wrong-answer"),
-        (values, "GOOD((x #b10))((b true))", "Unchecked(NotCovered)"),
-        (values, "GOOD((b true) ((bvnot x) #b01))", "Unchecked(NotCovered)"),
+        (values, "GOOD((x #b10))((b true))", "Unchecked(QueryUnread)"),
+        (values, "GOOD((b true) ((bvnot x) #b01))", "Unchecked(QueryUnread)"),
+        (values, "GOOD((x ???))((b true) ((bvnot x) #b01))", "Unchecked(QueryUnread)"),
         (values, "GOOD((x #b10))", "Agreed(StatusAlone)"),
         (core, "unsat (error \"\") (|b| (not b))", "Verified"),
         (core, "unsat (error \"\") (b)", "wrong-answer"),
-        (core, "unsat (error \"\") (false)", "Unchecked(NotCovered)"),
-        ("(assert false)(check-sat)(get-proof)", "unsat (error \"\") (proof)", "Unchecked(NotCovered)"),
+        (core, "unsat (error \"\") (false)", "Unchecked(QueryUnread)"),
+        ("(assert false)(check-sat)(get-proof)", "unsat (error \"\") (proof)", "Unchecked(QueryUnread)"),
     ];
     assert_verdicts(&Smt::default(), TINY, &rows);
 }
