@@ -256,6 +256,9 @@ impl<'a> View<'a> {
             HuntVerdict::Clean => {
                 "Clean: no bug was found, and this space is safe to tune as far as the hunt has shown.".into()
             }
+            HuntVerdict::Bugs if ids.is_empty() && refusals_among(&self.bugs) == self.bugs.len() => {
+                format!("Bugs, but only in the parameter file: the target refuses part of this space. Use {name}.")
+            }
             HuntVerdict::Bugs if ids.is_empty() => {
                 format!("Bugs: this space is not safe to tune. Use {name}, which excludes all that was found.")
             }

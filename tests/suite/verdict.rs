@@ -181,7 +181,7 @@ fn error_about_an_option_is_a_refusal_even_where_a_stale_answer_follows() {
     let solver = r#"if [ "$s2" = 1 ]; then echo 'error: invalid value for --s2' >&2; else picosat "$file" >answer; fi
 echo "c steps $s0"; cat answer"#;
     let sandbox = Sandbox::with(&switches(6), solver);
-    sandbox.hunt(&format!("{SMALL} --runs 300 --jobs 1 -- ./solver")).exits(1);
+    sandbox.hunt(&format!("{SMALL} --runs 300 --jobs 1 -- ./solver")).exits(1).says("only in the parameter file");
     assert_eq!(sandbox.findings(), ["rejected s2=1"]);
 }
 
