@@ -92,9 +92,9 @@ impl Agenda {
             singles.extend(choices.map(|&change| (Purpose::Refutation, space.named([change]))));
         }
         Agenda {
+            suspects: Suspects::from_help(&draft.outline, space),
             draft,
             singles,
-            suspects: Suspects::default(),
             time_on_slowness: Duration::ZERO,
             tolerated: HashSet::new(),
             tried_alone: HashSet::new(),

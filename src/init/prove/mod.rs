@@ -4,7 +4,7 @@
 //! | file | job |
 //! |---|---|
 //! | `agenda` | what is run next |
-//! | `suspects` | the combinations that are likely to be refused, given those that have been |
+//! | `suspects` | the combinations that are likely to be refused |
 //! | `bench` | the instances, and the trouble that a run shows |
 //! | `examine` | which changes are behind a trouble, and whether they must go |
 //! | `exclusion`, `remedy` | the smallest change to the draft that keeps them out |

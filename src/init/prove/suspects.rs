@@ -1,5 +1,5 @@
-//! A solver that refuses one combination tends to refuse others like it. This makes those from the ones that are
-//! known, so that they are not left to chance.
+//! The combinations that are likely to be refused, so that they are not left to chance: those that the help names, and
+//! those that are like one that has been refused.
 
 use std::collections::{HashSet, VecDeque};
 
@@ -11,6 +11,7 @@ use crate::Random;
 use crate::init::outline::{Outline, Rule};
 use crate::search::other_value;
 use crate::space::{Change, Config, Named, ParamId, Space};
+use crate::text::pattern;
 
 /// How often a focused combination changes each parameter that it may change.
 const CHANGE_SHARE: f64 = 0.4;
@@ -28,6 +29,25 @@ pub(super) struct Suspects {
 }
 
 impl Suspects {
+    /// A description such as `needs core=new` tells where the values of its option come into play, and so where they
+    /// may be refused.
+    pub fn from_help(outline: &Outline, space: &Space) -> Suspects {
+        let mut suspects = Suspects::default();
+        for id in space.ids() {
+            let about = &outline.candidate(&space[id].name).about;
+            for found in pattern!(r"([A-Za-z][\w./-]*)=([\w.-]*\w)").captures_iter(about) {
+                let Ok(partner) = space.change(&found[1], &found[2]) else { continue };
+                if partner.0 == id || partner.1 == space[partner.0].default {
+                    continue;
+                }
+                for value in values_to_try(&space[id]) {
+                    suspects.add(space.named([partner, (id, value)]).into_iter().collect());
+                }
+            }
+        }
+        suspects
+    }
+
     pub fn next(&mut self) -> Option<Named> {
         self.waiting.pop_front()
     }
@@ -118,5 +138,24 @@ impl Suspects {
         if self.seen.insert(values.clone()) {
             self.waiting.push_back(values.into_iter().collect());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::init::help;
+    use crate::init::listing::Listing;
+    use crate::journal::Bug;
+
+    #[test]
+    fn values_are_tried_beside_the_setting_that_their_description_names() {
+        let help = "  --core={old,new}   to use (default: old)
+  --engine={a,b,c}   for words; needs core=new, and not size=3 (default: a)
+  --walk=bool   as under core=old [false]";
+        let outline = Outline::new(&help::parse(help), &Listing::default(), None);
+        let mut suspects = Suspects::from_help(&outline, &outline.source().unwrap().space);
+        let tried: Vec<String> = std::iter::from_fn(|| suspects.next()).map(|values| Bug::spell(&values)).collect();
+        assert_eq!(tried, ["core=new engine=b", "core=new engine=c"]);
     }
 }
