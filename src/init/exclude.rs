@@ -151,7 +151,7 @@ impl Wording {
             | ^(input|strict|force-logic|compute)- | -only$"
         );
         let about = pattern!(
-            r"(?x) use\ parser\ for | input\ format | number\ of\ (models|solutions) | all\ (models|solutions)
+            r"(?x) use\ parser\ for | input\ format | format\ input | number\ of\ (models|solutions) | all\ (models|solutions)
             | only\ consider\ models | only\ (parse|preprocess|simplif) | \band\ exit | without\ solving | do\ not\ solve | ^(min|max)imization$ | \bnegat(e|ion\ of)\ (the\ )?(input|formula|problem)
             | ^assumes?\b | (start\ with|use|add)\ (an\ |multiple\ )?assumptions?\b"
         );
@@ -180,6 +180,7 @@ mod tests {
             "do not solve problem, check input data only",
             "always return -1 on division by zero",
             "ignore clauses longer than three",
+            "force BTOR format input",
         ] {
             assert_eq!(reason_for(&format!("  --quick   {about}")), Some(CHANGES_QUESTION), "{about}");
         }

@@ -88,7 +88,8 @@ fn objects_to_a_choice(line: &str) -> bool {
         | \bmultiple\b | conflicting\ (option|setting|flag|mode) | (must|can|may)\ ?not\ (be\ )?(use|set|enable|disable|specif|give)
         | (not\ (yet\ |currently\ )?|no\ longer\ )(implemented|available|allowed|permitted|supported) | unsupported
         | (does\ not|doesn't|no\ longer)\ supports?\b | \b(is|are)\ (obsolete|discontinued) | support\b.*\b(removed|dropped)
-        | no\ such\ (option|parameter|flag|mode)
+        | no\ such\ (option|parameter|flag|mode) | \b(temporarily|currently)\ (disabled|unavailable) | \btemporary\ restriction
+        | \b(is|are)\ (disabled|unavailable)\ (in|with|under|for)\b
         | \bsorry\b | (built|compiled)\ without | \b(must|please)\ (configure|specify|set|enable|disable|choose|use) | ^\W*(\S+:\ )?(invalid|illegal|unknown|unrecogni[sz]ed)\b"
     )
     .is_match(line)

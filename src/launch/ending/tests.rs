@@ -166,6 +166,8 @@ fn deliberate_message_is_a_refusal_without_an_option_and_whatever_the_exit() {
         "tool: only one search style may be switched on",
         "[QDPLL] qdpll_sat at line 17: Must not combine tracing with clause elimination!",
         "[QDPLL] solve at line 14589: Full pure literals no longer supported.",
+        "[QDPLL] qdpll_sat at line 17438: temporarily disabled: QBCE in incremental mode",
+        "probing is unavailable with proofs",
         "qdpll-app: Expecting non-zero value for max-time!",
         "this build does not support lookahead",
         "support for local search has been removed",
