@@ -82,6 +82,14 @@ fn engine_that_cannot_refute_goes_and_a_hang_stays() {
 }
 
 #[test]
+fn refused_combination_is_found_though_one_of_its_options_has_a_value_that_hangs() {
+    let help =
+        "  --engine={cdcl,spin,dpll}   to use (default: cdcl)\n".to_owned() + &switches(&["learn", "elim", "probe"]);
+    let engines = r#"[ "$engine$learn" = dpll1 ] && refuse; [ "$engine" = spin ] && exec sleep 60"#;
+    assert_has(&drafted(&help, engines).read("params.pcs"), &["engine {cdcl, spin, dpll}", "{engine=dpll, learn=1}"]);
+}
+
+#[test]
 fn wrong_answers_and_crashes_stay_unless_the_help_admits_to_weakening() {
     let help = switches(&["liar", "fragile"])
         + "  --sloppy=bool   ignore long clauses [false]\n  --hasty=bool   faster, but unsound [false]\n"

@@ -12,7 +12,7 @@ use super::suspects::Suspects;
 use crate::Random;
 use crate::init::outline::{Outline, Rule};
 use crate::search::{Guided, Ideas, activating};
-use crate::space::{Config, Named, Param, Space, Value};
+use crate::space::{Config, Named, Param, ParamId, Space, Value};
 
 /// Options are tried alone until this part of the time is spent. The rest is for combinations.
 const ALONE_SHARE: f64 = 0.5;
@@ -30,6 +30,8 @@ const FURTHER_FACTOR: usize = 10;
 const FURTHER_SHARE: f64 = 0.6;
 /// How often a combination then changes the parameters that rules name.
 const FOCUSED_SHARE: f64 = 0.4;
+/// How often a combination may have the tolerated parameters too.
+const ACCEPTANCE_SHARE: f64 = 0.4;
 
 /// The draft at one moment.
 #[derive(Clone)]
@@ -45,7 +47,10 @@ pub(super) enum Purpose {
     Refutation,
     /// Values that are suspected to exclude each other.
     Suspect,
+    /// Without the tolerated parameters.
     Combination,
+    /// A combination with them, on a sample. Their slow runs hide other troubles, but not a refusal.
+    Acceptance,
 }
 
 pub(super) struct Job {
@@ -138,8 +143,11 @@ impl Agenda {
         let (purpose, config) =
             self.next_queued(spent < ALONE_SHARE || self.is_settled()).or_else(|| self.next_combination(spent))?;
         self.jobs += 1;
-        let may_examine_slowness =
-            !matches!(purpose, Purpose::Combination) || self.time_on_slowness < MAX_TIME_ON_SLOWNESS;
+        let may_examine_slowness = match purpose {
+            Purpose::Acceptance => false,
+            Purpose::Combination => self.time_on_slowness < MAX_TIME_ON_SLOWNESS,
+            Purpose::Alone(_) | Purpose::Refutation | Purpose::Suspect => true,
+        };
         Some(Job { purpose, config, draft: self.draft.clone(), number: self.jobs, may_examine_slowness })
     }
 
@@ -182,21 +190,25 @@ impl Agenda {
             return None;
         }
         let space = &self.draft.space;
-        if has_refused && self.rng.random_bool(FOCUSED_SHARE) {
-            let config = self.suspects.focused_combination(space, &self.tolerated, &mut self.rng);
-            return Some((Purpose::Combination, config));
+        let mut purpose = Purpose::Combination;
+        let mut avoided: Vec<ParamId> = self.tolerated.iter().filter_map(|name| space.id(name)).collect();
+        if !avoided.is_empty() && self.rng.random_bool(ACCEPTANCE_SHARE) {
+            purpose = Purpose::Acceptance;
+            avoided.clear();
         }
-        let avoided: Vec<_> =
-            self.tolerated.iter().filter_map(|name| space.id(name)).map(|id| (id, space[id].values.all())).collect();
+        if has_refused && self.rng.random_bool(FOCUSED_SHARE) {
+            return Some((purpose, self.suspects.focused_combination(space, &avoided, &mut self.rng)));
+        }
+        let avoided: Vec<_> = avoided.into_iter().map(|id| (id, space[id].values.all())).collect();
         let ideas = Ideas { numbers: self.rng.random(), ..Ideas::default() };
-        Some((Purpose::Combination, Guided::new(space.clone(), ideas).draw(&[], &avoided, None, &mut self.rng).config))
+        Some((purpose, Guided::new(space.clone(), ideas).draw(&[], &avoided, None, &mut self.rng).config))
     }
 
     pub fn finish(&mut self, purpose: Purpose, remedies: Vec<Remedy>) {
         let changes_draft = remedies.iter().any(|remedy| !matches!(remedy, Remedy::Tolerate { .. }));
         match purpose {
             Purpose::Alone(name) => _ = self.tried_alone.insert(name),
-            Purpose::Combination => {
+            Purpose::Combination | Purpose::Acceptance => {
                 self.combinations += 1;
                 self.quiet_combinations = if changes_draft { 0 } else { self.quiet_combinations + 1 };
             }

@@ -148,6 +148,7 @@ fn remedies(bench: &Bench, agenda: &Locked<Agenda>, job: &Job) -> Vec<Remedy> {
 fn probe_for<'a>(bench: &'a Bench, job: &Job) -> &'a Probe {
     let probes: Vec<&Probe> = match job.purpose {
         Purpose::Alone(_) if would_take_too_long(bench, job.draft.space.len()) => vec![&bench.probes()[0]],
+        Purpose::Acceptance => vec![&bench.probes()[0]],
         Purpose::Alone(_) | Purpose::Suspect => bench.typical(),
         Purpose::Refutation => bench.with_role(Role::Unsatisfiable).take(1).collect(),
         Purpose::Combination => bench.probes().iter().collect(),

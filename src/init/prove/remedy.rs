@@ -26,7 +26,7 @@ pub(super) enum Remedy {
         otherwise: String,
         why: LeftOut,
     },
-    /// The values stay for the hunt, and later combinations go without this parameter, so that it hides no other.
+    /// The values stay for the hunt, and most later combinations go without this parameter, so that it hides no other.
     Tolerate {
         name: String,
         mark: Option<(&'static str, String)>,

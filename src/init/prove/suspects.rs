@@ -57,9 +57,9 @@ impl Suspects {
     }
 
     /// Changes only parameters that are like those of the refused combinations, and none of `avoided`.
-    pub fn focused_combination(&self, space: &Space, avoided: &HashSet<String>, rng: &mut Random) -> Config {
-        let names = self.entangled.iter().filter(|name| !avoided.contains(*name));
-        let mut ids: Vec<ParamId> = names.filter_map(|name| space.id(name)).collect();
+    pub fn focused_combination(&self, space: &Space, avoided: &[ParamId], rng: &mut Random) -> Config {
+        let mut ids: Vec<ParamId> = self.entangled.iter().filter_map(|name| space.id(name)).collect();
+        ids.retain(|id| !avoided.contains(id));
         ids.shuffle(rng);
         let mut config = space.default_config();
         // Two options that must not both be `no` suggest that others must not either.
@@ -68,7 +68,7 @@ impl Suspects {
                 space.ids().filter_map(|id| Some((id, space[id].values.parse(shared)?))).collect();
             alike.shuffle(rng);
             for (id, value) in alike {
-                if rng.random_bool(CHANGE_SHARE) && !avoided.contains(&space[id].name) {
+                if rng.random_bool(CHANGE_SHARE) && !avoided.contains(&id) {
                     config = space.set(&config, id, value).unwrap_or(config);
                 }
             }
