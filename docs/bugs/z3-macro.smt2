@@ -1,0 +1,7 @@
+(set-logic QF_AUFBV)
+(declare-const v2 Bool)
+(declare-const x1 Bool)
+(assert (=> v2 x1))
+(check-sat)
+(assert v2)
+(check-sat)

@@ -1,0 +1,7 @@
+(set-logic QF_UFBV)
+(declare-const v1 (_ BitVec 3))
+(declare-const v2 (_ BitVec 1))
+(assert (= (concat #b10 v2) v1))
+(check-sat)
+(assert (= (ite (bvslt v1 #b000) #b000 v1) v1))
+(check-sat)
