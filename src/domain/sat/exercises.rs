@@ -3,6 +3,7 @@
 
 use rand::prelude::*;
 
+use super::formula::{Formula, randomly_signed};
 use crate::Random;
 use crate::domain::Exercises;
 
@@ -20,13 +21,12 @@ fn planted(seed: u64) -> String {
     let mut clauses = Vec::new();
     while clauses.len() < CLAUSES {
         let variables = (1..=VARIABLES).choose_multiple(rng, 3);
-        let clause: Vec<i32> =
-            variables.into_iter().map(|variable| if rng.random() { variable } else { -variable }).collect();
+        let clause: Vec<i32> = variables.into_iter().map(|variable| randomly_signed(variable, rng)).collect();
         if clause.iter().any(|literal| (*literal > 0) == (literal % 2 == 0)) {
             clauses.push(clause);
         }
     }
-    dimacs(VARIABLES, &clauses)
+    Formula::new(clauses).dimacs()
 }
 
 /// One pigeon more than there are holes, and no two in one hole.
@@ -39,14 +39,5 @@ fn pigeonhole(holes: i32) -> String {
             clauses.extend((0..holes).map(|hole| vec![-sits(pigeon, hole), -sits(other, hole)]));
         }
     }
-    dimacs(holes * (holes + 1), &clauses)
-}
-
-fn dimacs(variables: i32, clauses: &[Vec<i32>]) -> String {
-    let mut text = format!("p cnf {variables} {}\n", clauses.len());
-    for clause in clauses {
-        text.extend(clause.iter().map(|literal| format!("{literal} ")));
-        text += "0\n";
-    }
-    text
+    Formula::new(clauses).dimacs()
 }
