@@ -129,9 +129,10 @@ def coverage() -> list[Line]:
     """Prints each mode's coverage, and returns the lines that any has run."""
     folder = build("coverage", ["-O1", "-DNDEBUG", "--coverage"], [])
     subprocess.run([str(KNOBHUNT), "init", "--out", str(WORK), "--", str(folder / "cadical")], check=False)
-    # Switches such as --plain, and -L, -O and -P, are no options of the library.
+    # Switches such as --plain, and -L, -O and -P, are no options of the library. Under `checkfrozen` it forbids
+    # calls that IPASIR allows.
     drafted = (WORK / "params.pcs").read_text().splitlines(keepends=True)
-    of_library = [line for line in drafted if "{off, on}" not in line and "{unset, " not in line]
+    of_library = [line for line in drafted if not re.search(r"^([A-Z]|checkfrozen) |\{off, on\}|\{unset, ", line)]
     (WORK / "params.pcs").write_text("".join(of_library))
     modes = [*MODES, "mobical"]
     with ThreadPoolExecutor(2) as pool:
