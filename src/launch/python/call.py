@@ -1,0 +1,226 @@
+"""Calls a target function as SMAC3 does, in a forked process.
+
+    python3 call.py FILE:FUNCTION --seed=N [--instance=I] [--budget=B] -- NAME=VALUE ...
+
+Each VALUE is JSON. It prints the cost or the text that the function returns, and ends as the forked process does.
+
+With FILE:FUNCTION alone it is knobhunt's fork server. Standard input is then a socket, on which each line is one call.
+It answers with 0 once it is ready, and to each call with the id of the process and then with its wait status.
+
+Every module in memory makes a fork slower, so those that a passing call does not need are imported late.
+"""
+
+from __future__ import annotations
+
+import gc
+import importlib.util
+import json
+import os
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, NoReturn
+
+# The exit code that tells knobhunt of a fault of the set-up.
+CANNOT_START = 127
+# The forked process ends with this code, so that an exit inside the function is told from its return.
+RETURNED = 117
+INFINITY = float("inf")
+# What stands in a function's code flags for `**keywords`.
+HAS_VAR_KEYWORDS = 0x08
+
+
+class Configuration(dict):  # type: ignore[type-arg]
+    """The values by name. For anything that a dict lacks, ConfigSpace's own class is asked."""
+
+    space_file = ""
+
+    def get_dictionary(self) -> dict[str, Any]:
+        return dict(self)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or not self.space_file:
+            raise AttributeError(name)
+        library = importlib.import_module("ConfigSpace")
+        is_json = self.space_file.lower().endswith(".json")
+        read = library.ConfigurationSpace.from_json if is_json else library.ConfigurationSpace.from_yaml
+        return getattr(library.Configuration(read(self.space_file), values=dict(self)), name)
+
+
+def complain(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def print_traceback() -> None:
+    importlib.import_module("traceback").print_exc()
+
+
+def give_up(cause: str) -> NoReturn:
+    complain(cause)
+    os._exit(CANNOT_START)
+
+
+def load(place: str) -> Callable[..., Any]:
+    """Imports the file as a module, so what stands under `if __name__ == "__main__"` does not run."""
+    path, _, name = place.rpartition(":")
+    sys.argv = [path]
+    sys.path[0:1] = [os.path.dirname(os.path.abspath(path)), os.getcwd()]
+    sys.dont_write_bytecode = True
+    module_name = os.path.splitext(os.path.basename(path))[0]
+    spec = importlib.util.spec_from_file_location(module_name, path)
+    if spec is None or spec.loader is None:
+        give_up(f"{path} is no Python file")
+    found: Any = importlib.util.module_from_spec(spec)
+    sys.modules.setdefault(module_name, found)
+    try:
+        spec.loader.exec_module(found)
+    except BaseException:  # noqa: BLE001
+        print_traceback()
+        give_up(f"cannot import {path} with {sys.executable}")
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    if not callable(found):
+        give_up(f"{path} has no function `{name}`")
+    function: Callable[..., Any] = found
+    return function
+
+
+def further_arguments(function: Callable[..., Any]) -> tuple[set[str], set[str]]:
+    """The names that the function takes after the configuration, and those of them that it must be given."""
+    if type(function) is type(load) and not hasattr(function, "__wrapped__"):
+        code = function.__code__
+        names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        optional = [*names[code.co_argcount - len(function.__defaults__ or ()) : code.co_argcount]]
+        optional += function.__kwdefaults__ or ()
+        takes_any = bool(code.co_flags & HAS_VAR_KEYWORDS)
+    else:
+        listed = importlib.import_module("inspect").signature(function).parameters.values()
+        names = tuple(one.name for one in listed if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD))
+        optional = [one.name for one in listed if one.default is not one.empty]
+        takes_any = any(one.kind == one.VAR_KEYWORD for one in listed)
+    taken = {*names[1:], "seed", "instance", "budget"} if takes_any else {*names[1:]}
+    return taken, {*names[1:]} - {*optional}
+
+
+class Target:
+    def __init__(self, place: str) -> None:
+        self.function = load(place)
+        self.taken, self.required = further_arguments(self.function)
+        # Or else each forked process would print this again.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        # The collector would touch every object, and so make each process copy all the memory.
+        gc.freeze()
+
+    def arguments(self, values: dict[str, Any], given: dict[str, Any]) -> tuple[Configuration, dict[str, Any]]:
+        for missing in self.required - given.keys():
+            give_up(f"the function needs the argument `{missing}`, and this hunt has none to give")
+        Configuration.space_file = given.get("space", "")
+        return Configuration(values), {key: given[key] for key in self.taken if key in given}
+
+    def call(self, config: Configuration, keywords: dict[str, Any]) -> NoReturn:
+        """The end of a forked process."""
+        code = 1
+        try:
+            result = self.function(config, **keywords)
+            sys.stdout.flush()
+            code = report(result)
+        except BaseException:  # noqa: BLE001
+            print_traceback()
+            sys.stdout.flush()
+        finally:
+            os._exit(code)
+
+
+def report(result: Any) -> int:
+    """Prints what the function has returned, and gives the exit code."""
+    # The usual result takes a short way, since each page that a forked process touches must be copied.
+    if type(result) is float and -INFINITY < result < INFINITY:
+        os.write(1, b"cost: %r\n" % result)
+        return RETURNED
+    if isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], dict):
+        result = result[0]
+    if isinstance(result, (str, bytes)):
+        print(result if isinstance(result, str) else result.decode(errors="replace"), flush=True)
+        return RETURNED
+    if isinstance(result, dict):
+        result = list(result.values())
+    if hasattr(result, "tolist"):
+        result = result.tolist()
+    line = "cost:"
+    for part in result if isinstance(result, (list, tuple)) else [result]:
+        try:
+            cost = float(part)
+        except (TypeError, ValueError):
+            complain(f"call.py: the function returns {type(part).__name__}, which is no cost")
+            return 1
+        if not -INFINITY < cost < INFINITY:
+            complain(f"call.py: the function returns {'an infinite cost' if abs(cost) == INFINITY else 'the cost NaN'}")
+            return 1
+        line += f" {cost}"
+    os.write(1, f"{line}\n".encode())
+    return RETURNED
+
+
+def wait_for(child: int) -> int:
+    """The wait status, as if the process had exited with 0 after a return and only then."""
+    status = os.waitpid(child, 0)[1]
+    if status == RETURNED << 8:
+        return 0
+    if status in (0, CANNOT_START << 8):
+        complain(f"call.py: the process exits with {status >> 8} before the function returns")
+        return 1 << 8
+    return status
+
+
+def serve(place: str) -> None:
+    socket = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # knobhunt may pin the server to one CPU, but a call is to have them all.
+    cpus = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    target = Target(place)
+    read_json = json.JSONDecoder().raw_decode
+    os.write(socket, bytes(4))
+    for line in os.fdopen(socket, "rb"):
+        # This is cheaper here than in the forked process, which would have to map the code anew.
+        job = read_json(line.decode())[0]
+        config, keywords = target.arguments(job["call"]["values"], job["call"]["given"])
+        os.chdir(job["cwd"])
+        for name, value in job["env"].items():
+            os.environ[name] = value
+        if "tempfile" in sys.modules:
+            sys.modules["tempfile"].tempdir = None  # type: ignore[attr-defined]
+        child = os.fork()
+        if child == 0:
+            os.setpgid(0, 0)
+            os.close(socket)
+            if cpus:
+                os.sched_setaffinity(0, cpus)
+            target.call(config, keywords)
+        os.write(socket, child.to_bytes(4, sys.byteorder))
+        os.write(socket, wait_for(child).to_bytes(4, sys.byteorder))
+
+
+def call_once(place: str, words: list[str]) -> NoReturn:
+    split = words.index("--")
+    options = (word[2:].split("=", 1) for word in words[:split])
+    given = {key: text if key in ("instance", "space") else json.loads(text) for key, text in options}
+    values = {name: json.loads(text) for name, text in (word.split("=", 1) for word in words[split + 1 :])}
+    target = Target(place)
+    config, keywords = target.arguments(values, given)
+    child = os.fork()
+    if child == 0:
+        target.call(config, keywords)
+    status = wait_for(child)
+    if os.WIFSIGNALED(status):
+        complain(importlib.import_module("signal").strsignal(os.WTERMSIG(status)))
+        os._exit(128 + os.WTERMSIG(status))
+    os._exit(os.WEXITSTATUS(status))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 2:
+        call_once(sys.argv[1], sys.argv[2:])
+    serve(sys.argv[1])
