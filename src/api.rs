@@ -169,7 +169,8 @@ impl Hunt {
             minimal: bug.minimal,
             folder: folder.join("bugs").join(&bug.id),
         };
-        let view = View::new(&record, &scenario.source, &folder);
+        let source = scenario.source_of(&record);
+        let view = View::new(&record, &source, &folder);
         Ok(Findings {
             verdict: view.verdict(),
             doubts: view.doubts,

@@ -15,7 +15,9 @@ use crate::{Error, Result, slurm};
 
 const EXAMPLES: &str = "\
 Examples:
-  knobhunt hunt examples/cryptominisat.toml --time 120
+  knobhunt examples ex && knobhunt hunt ex/examples/cryptominisat.toml --time 120
+  knobhunt hunt scenario.txt
+  knobhunt hunt --pcs configspace.json --python train.py:train
   knobhunt hunt --pcs solver.pcs --instances cnf/ -- ./solver {params} {instance}
   knobhunt hunt --domain plain --pcs tool.pcs --param-format '--{name} {value}' -- ./tool
   knobhunt hunt --resume --out knobhunt-out --time 3600";
@@ -32,7 +34,7 @@ fn with_domain_names(argument: clap::Arg) -> clap::Arg {
 #[derive(clap::Args)]
 #[command(mut_args = with_domain_names)]
 pub(super) struct ScenarioArgs {
-    /// Our TOML, or a SMAC or ParamILS scenario [default: scenario.toml, if no solver is given]
+    /// Our TOML, a scenario of irace, SMAC 2 or ParamILS, or SMAC3's output folder [default: scenario.toml, if no solver is given]
     pub scenario: Option<PathBuf>,
     #[arg(hide = true)]
     further_words: Vec<PathBuf>,
@@ -96,7 +98,7 @@ impl ScenarioArgs {
 
     /// The set-up and the folder for the results. To resume, what is not given comes from the journal.
     pub fn setup(self) -> Result<(Setup, PathBuf)> {
-        let names_target = !self.settings.solver.is_empty() || self.settings.library.is_some();
+        let names_target = self.settings.names_target();
         let mut file = self.scenario;
         if file.is_none() && !names_target && !resumes_stored_hunt(&self.settings) && Path::new(SCENARIO_FILE).exists()
         {
@@ -139,7 +141,8 @@ pub(super) fn load(setup: Setup, console: &Console) -> Result<Scenario> {
 /// Prints the closing report, and gives the exit code.
 pub(super) fn close(record: &Record, scenario: &Scenario, folder: &Path, stop: &Stop, console: &mut Console) -> Exit {
     console.clear();
-    let view = View::new(record, &scenario.source, folder);
+    let source = scenario.source_of(record);
+    let view = View::new(record, &source, folder);
     if !record.bugs.is_empty() {
         console.result("");
     }

@@ -2,6 +2,7 @@
 
 mod console;
 mod demo;
+mod embedded;
 mod generate;
 mod hunt;
 mod init;
@@ -18,6 +19,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::Result;
+use crate::launch::python;
 use crate::process::Stop;
 use crate::report::View;
 use console::{Console, Verbosity, check_output};
@@ -58,7 +60,8 @@ Examples:
   knobhunt demo                                  see it work on a practice solver
   knobhunt init -- ./solver && knobhunt hunt     from a bare binary to bug reports
   knobhunt hunt --pcs solver.pcs -- ./solver     with your own parameter file
-  knobhunt hunt scenario.txt --time 600          with an unchanged SMAC scenario
+  knobhunt hunt scenario.txt --time 600          with an unchanged scenario of irace or SMAC
+  knobhunt manual tuning                         what to do before a tuning campaign
 
 Exit codes: 0 no bug, 1 bugs found, 2 bad input, a broken set-up or nothing tested, 130 interrupted.";
 
@@ -91,6 +94,13 @@ enum Command {
     /// Check, sample or convert a parameter file
     #[command(subcommand)]
     Pcs(pcs::Command),
+    /// Print a page of the manual, or list the pages
+    Manual { page: Option<String> },
+    /// Write the example scenarios, with their spaces and instances, into a folder
+    Examples {
+        #[arg(default_value = "knobhunt-examples")]
+        folder: PathBuf,
+    },
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the C source of the library that records an application's IPASIR calls
@@ -107,7 +117,7 @@ pub(crate) fn main() -> ExitCode {
     let rest = || std::env::args_os().skip(2).map(|arg| arg.to_string_lossy().into()).collect::<Vec<String>>();
     match std::env::args_os().nth(1) {
         Some(word) if word == demo::SOLVER => return crate::domain::practice::main(&rest()).into(),
-        Some(word) if word == "worker" => return crate::domain::work(&rest()).into(),
+        Some(word) if word == "worker" => return work(&rest()).into(),
         _ => {}
     }
     let parsed = expanding_home(Cli::command()).try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches));
@@ -127,6 +137,13 @@ pub(crate) fn main() -> ExitCode {
         }
     };
     ExitCode::from(exit as u8)
+}
+
+fn work(words: &[String]) -> u8 {
+    match words.split_first() {
+        Some((first, rest)) if first == python::WORKER => python::call(rest),
+        _ => crate::domain::work(words),
+    }
 }
 
 /// Has `~` replaced in every path, since a shell leaves it in `--out=~/hunt`.
@@ -150,6 +167,8 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
         Command::Report(args) => report::run(args, console),
         Command::Generate(args) => generate::run(args, console),
         Command::Pcs(command) => pcs::run(command, console),
+        Command::Manual { page } => embedded::manual(page.as_deref(), console),
+        Command::Examples { folder } => embedded::examples(&folder, console),
         Command::Completions { shell } => Ok(manual::completions(shell, console)),
         Command::Recorder => {
             console.result(crate::domain::RECORDER.trim_end());

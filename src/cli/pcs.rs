@@ -21,7 +21,7 @@ const OUTPUT_BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(clap::Args)]
 pub(super) struct File {
-    /// A PCS, irace or ConfigSpace JSON file
+    /// A PCS, irace or ConfigSpace file
     file: PathBuf,
     /// For an irace file, the configuration file whose first row holds the defaults
     #[arg(long, value_name = "FILE")]

@@ -3,20 +3,25 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+
 use super::hunt::{ScenarioArgs, close, load};
 use super::{Console, Exit};
 use crate::hunt::{Goal, Plan, hunt};
 use crate::journal::Journal;
 use crate::model::{Content, Instance};
 use crate::process::Stop;
-use crate::scenario::{Scenario, read_configuration};
+use crate::scenario::{Scenario, Trial, read_configuration, read_history, smac3_folder};
 use crate::space::{Config, Named};
+use crate::text::printable;
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
   knobhunt shrink scenario.txt --config crashed.txt --instance f3.cnf
   knobhunt shrink --pcs solver.pcs --set elim=1 --set elimbound=0 --instance f3.cnf -- ./solver
+  knobhunt shrink scenario.txt --history irace-errors.txt
+  knobhunt shrink --history smac3_output/run/0/runhistory.json --python train.py:train
   knobhunt shrink knobhunt-out --time 600        go on reducing the bugs of a hunt
 
 --seed is also the first seed that the solver gets.";
@@ -29,12 +34,15 @@ pub(super) struct Args {
     /// A value of the failing configuration; the rest are at their defaults
     #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
     set: Vec<String>,
-    /// The failing configuration, in SMAC's `-name 'value'` form or as JSON
+    /// The failing configuration, as JSON, as a Python dict, or as ConfigSpace or SMAC print it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// The instance on which it fails [default: each of the scenario's in turn]
     #[arg(long, value_name = "FILE")]
     instance: Option<PathBuf>,
+    /// Explain the crashed trials in SMAC3's runhistory.json, SMAC 2's runs_and_results or irace's error output
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["set", "config", "instance"])]
+    history: Option<PathBuf>,
 }
 
 impl Args {
@@ -46,9 +54,22 @@ impl Args {
         }
     }
 
+    /// SMAC3's history lies beside its scenario, which serves unless another scenario or a space is named.
+    fn take_scenario_from_history(&mut self) -> Result<()> {
+        if let Some(history) = &self.history
+            && self.scenario.scenario.is_none()
+            && self.scenario.settings.pcs.is_none()
+        {
+            let beside = if history.is_dir() { history.clone() } else { history.with_file_name("scenario.json") };
+            self.scenario.scenario = smac3_folder(&beside)?;
+        }
+        Ok(())
+    }
+
     /// A folder in place of the scenario is a hunt to go on with, or the folder of one of its bugs.
     fn resume_if_given_folder(&mut self) {
-        let Some(folder) = self.scenario.scenario.take_if(|path| path.is_dir()) else { return };
+        let is_of_smac3 = |path: &Path| !Journal::exists(path) && !matches!(smac3_folder(path), Ok(None));
+        let Some(folder) = self.scenario.scenario.take_if(|path| path.is_dir() && !is_of_smac3(path)) else { return };
         let above_bug = folder.join("../..");
         let is_bug_folder = !Journal::exists(&folder) && Journal::exists(&above_bug);
         self.scenario.settings.out = Some(if is_bug_folder { above_bug } else { folder });
@@ -60,10 +81,12 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     args.take_scenario_from_set();
     args.scenario.take_instances_from_words()?;
     args.resume_if_given_folder();
+    args.take_scenario_from_history()?;
     let flags = args.scenario.settings.clone();
     let (mut setup, folder) = args.scenario.setup()?;
     let continues = setup.settings.resume && Journal::exists(&folder);
-    if continues && (setup.settings.slurm.is_some() || !args.set.is_empty() || args.config.is_some()) {
+    let adds_failure = !args.set.is_empty() || args.config.is_some() || args.history.is_some();
+    if continues && (setup.settings.slurm.is_some() || adds_failure) {
         return Err(Error::new(
             format!("cannot add to the hunt in {}", folder.display()),
             "name a scenario and a new --out; for a Slurm hunt, name the folder of one shard",
@@ -84,6 +107,13 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
     }
     let goal = if continues {
         Goal::Continue
+    } else if let Some(history) = &args.history {
+        let trials = crashed_trials(history, &mut scenario, console)?;
+        if trials.is_empty() {
+            console.result(&printable(&format!("{} has no crashed trial, so nothing was run.", history.display())));
+            return Ok(Exit::Clean);
+        }
+        Goal::Explain(trials)
     } else {
         Goal::Shrink(configuration(&args.set, args.config.as_deref(), &scenario, console)?)
     };
@@ -97,6 +127,21 @@ pub(super) fn run(mut args: Args, console: &mut Console) -> Result<Exit> {
         );
     }
     Ok(close(&record, &scenario, &folder, &stop, console))
+}
+
+/// A scenario that has no instances gets those of the trials.
+fn crashed_trials(history: &Path, scenario: &mut Scenario, console: &Console) -> Result<Vec<Trial>> {
+    let mut warnings = Vec::new();
+    let trials = read_history(history, scenario, &mut warnings)?;
+    for warning in &warnings {
+        console.warn(warning);
+    }
+    if scenario.instances.is_empty() {
+        let instances = trials.iter().filter_map(|trial| trial.instance.clone());
+        let by_key: IndexMap<u64, Arc<Instance>> = instances.map(|instance| (instance.key(), instance)).collect();
+        scenario.instances = by_key.into_values().collect();
+    }
+    Ok(trials)
 }
 
 /// The configuration in the file, with the values of `--set` in place of its own.
@@ -140,7 +185,7 @@ fn given_instance(scenario: &Scenario, path: &Path) -> Result<Arc<Instance>> {
         Some(real_path) => {
             Content::File(std::path::absolute(path).ok().filter(|path| path.exists()).unwrap_or(real_path))
         }
-        None if scenario.settings().wrapper.is_some() => Content::Name,
+        None if scenario.settings().wrapper.is_some() || scenario.settings().python.is_some() => Content::Name,
         None => return Err(Error::io("read", path, &std::io::ErrorKind::NotFound.into())),
     };
     Ok(Arc::new(Instance::new(name, content)))

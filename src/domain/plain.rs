@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Domain, Entry, Format, Generator, Judge, JudgeContext, Prepared, Reducer};
-use crate::Result;
-use crate::model::{Draft, ExitCodes, Instance, Verdict};
+use crate::model::{Draft, ExitCodes, Failure, Instance, Verdict};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist};
+use crate::text::pattern;
+use crate::{Kind, Result};
 
 pub(super) const ENTRY: Entry = Entry::new("plain", |_, _| Ok(Arc::new(Plain)));
 
@@ -63,7 +64,14 @@ impl Judge for Plain {
         ExitCodes { ok: Some(vec![0]), ..ExitCodes::default() }
     }
 
-    fn judge(&self, _: &mut JudgeContext) -> Verdict {
+    /// A script for SMAC3 reports a crash in words, and exits with 0.
+    fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        let stdout = &context.reply.stdout;
+        let says_crashed = memchr::memmem::find(stdout, b"CRASHED").is_some()
+            && pattern!(r"(?m)(^|;) *status *= *CRASHED *(;|\r?$)").is_match(&String::from_utf8_lossy(stdout));
+        if says_crashed {
+            return Failure::new(Kind::Crash, "status=CRASHED", "an ordinary end", "prints status=CRASHED").into();
+        }
         Verdict::VERIFIED
     }
 }

@@ -48,7 +48,7 @@ impl DomainSettings {
         T::deserialize(self.table.clone()).map_err(|error| {
             Error::new(
                 format!("cannot use the scenario's [{name}] table: {}", error.message()),
-                format!("docs/{name}.md lists its keys"),
+                format!("`knobhunt manual {name}` lists its keys"),
             )
         })
     }

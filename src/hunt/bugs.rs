@@ -17,7 +17,8 @@ use super::strategy::HuntStrategy;
 use crate::journal::same_bug::{self, Likeness, Sighting};
 use crate::journal::{self, Bug, Event, bug_id};
 use crate::model::{Case, Signature};
-use crate::space::{Config, Region, Space};
+use crate::repair::Exclusion;
+use crate::space::{Config, Guards, Region, Space};
 
 #[cfg(test)]
 mod tests;
@@ -52,6 +53,7 @@ struct Entry {
     bug: Bug,
     stage: Stage,
     regions: Vec<Region>,
+    guards: Guards,
     case: Case,
     /// How long the failing run took.
     wall: Duration,
@@ -62,11 +64,21 @@ struct Entry {
 
 impl Entry {
     fn new(bug: Bug, case: Case, wall: Duration) -> Entry {
-        Entry { bug, stage: Stage::Found, regions: Vec::new(), case, wall, extra_runs: 0, has_unpublished_hits: false }
+        Entry {
+            bug,
+            stage: Stage::Found,
+            regions: Vec::new(),
+            guards: Guards::default(),
+            case,
+            wall,
+            extra_runs: 0,
+            has_unpublished_hits: false,
+        }
     }
 
     fn explains(&self, signature: &Signature, config: &Config) -> bool {
         same_bug::explains(&self.bug.signature, &self.regions, signature, config)
+            && self.guards.allow_failure(&self.regions, config)
     }
 
     fn add_hit(&mut self) {
@@ -139,7 +151,8 @@ impl BugStore {
             journal::Stage::Minimized => self.join_queue(false),
             journal::Stage::Finished => Stage::Finished,
         };
-        self.entries.insert(bug.id.clone(), Entry { stage, regions, ..Entry::new(bug, case, wall) });
+        let guards = Guards::from_named(&bug.guards, &self.space);
+        self.entries.insert(bug.id.clone(), Entry { stage, regions, guards, ..Entry::new(bug, case, wall) });
     }
 
     fn with_signature<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = &'a Entry> {
@@ -150,19 +163,35 @@ impl BugStore {
         self.with_signature(signature).next().is_some()
     }
 
-    /// Each with the id of its bug.
-    pub fn regions(&self) -> impl Iterator<Item = (&str, &Region)> {
-        self.entries.iter().flat_map(|(id, entry)| entry.regions.iter().map(move |region| (id.as_str(), region)))
+    pub fn exclusions(&self) -> Vec<Exclusion> {
+        self.entries.iter().flat_map(|(id, entry)| Exclusion::of_bug(id, &entry.regions, &entry.guards)).collect()
     }
 
     /// A copy of the minimized bugs with this signature, for an investigation.
-    pub fn related(&self, signature: &Signature, foreign_regions: Vec<Region>) -> RelatedBugs {
-        let minimized = self.with_signature(signature).filter(|entry| entry.stage != Stage::Found);
-        RelatedBugs {
-            signature: signature.clone(),
-            grouping: self.strategy.grouping(),
-            bugs: minimized.map(|entry| (entry.bug.clone(), entry.regions.clone())).collect(),
-            foreign_regions,
+    pub fn related(&self, signature: &Signature, foreign_regions: Vec<Region>, mut guards: Guards) -> RelatedBugs {
+        let mut bugs = Vec::new();
+        for entry in self.with_signature(signature).filter(|entry| entry.stage != Stage::Found) {
+            bugs.push((entry.bug.clone(), entry.regions.clone()));
+            guards.extend(&entry.guards);
+        }
+        RelatedBugs { signature: signature.clone(), grouping: self.strategy.grouping(), bugs, foreign_regions, guards }
+    }
+
+    /// Gives guards to a region that a bug has just got.
+    pub fn add_guards(&mut self, id: &str, region: Region, guards: Region) {
+        if let Some(entry) = self.entries.get_mut(id).filter(|entry| entry.regions.contains(&region)) {
+            entry.guards.add(region, guards);
+            self.publish(id, Vec::new());
+        }
+    }
+
+    /// Drops the guards by which this failure should have passed.
+    pub fn refute_guards(&mut self, signature: &Signature, config: &Config) {
+        let ids: Vec<String> = self.with_signature(signature).map(|entry| entry.bug.id.clone()).collect();
+        for id in ids {
+            if self.entries[&id].guards.refute(config) {
+                self.publish(&id, Vec::new());
+            }
         }
     }
 
@@ -398,6 +427,7 @@ impl BugStore {
         let other_regions = std::mem::take(&mut self.entries[from].regions);
         let entry = &mut self.entries[into];
         entry.bug.absorb(&other_bug);
+        entry.guards = Guards::from_named(&entry.bug.guards, &self.space);
         for region in other_regions {
             if !entry.regions.contains(&region) {
                 entry.regions.push(region);
@@ -413,6 +443,8 @@ impl BugStore {
         let entry = &mut self.entries[id];
         entry.bug.stage = entry.stage.stored();
         entry.bug.regions = entry.regions.iter().map(|region| region.named(&self.space)).collect();
+        entry.guards.keep_only(&entry.regions);
+        entry.bug.guards = entry.guards.named(&self.space);
         entry.has_unpublished_hits = false;
         for file in files {
             self.recorder.file(id, file);

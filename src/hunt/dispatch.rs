@@ -1,5 +1,6 @@
 //! Hands out jobs. It shows the scheduler how the hunt stands, and takes the job that it chooses out of its queue.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::plan::{Goal, Plan};
@@ -7,15 +8,23 @@ use super::reruns::Reruns;
 use super::runner::Runner;
 use super::schedule::{Next, Situation};
 use super::shared::Shared;
-use super::stages::reduce;
+use super::stages::{guards, reduce};
 use super::strategy::HuntStrategy;
 use super::triage::Triage;
-use super::{effects, investigate};
+use super::{effects, investigate, trials};
 use crate::Kind;
 use crate::journal::End;
 use crate::locked::Locked;
 use crate::model::{Case, Settings};
-use crate::search::{Order, Proposal, Retry, Search};
+use crate::repair::Syntax;
+use crate::scenario::Trial;
+use crate::search::{Order, Proposal, Retry, Search, Wanted};
+use crate::space::Sampler;
+
+/// Guards are checked on the first so many of the user's instances, which is more than they get runs.
+const GUARD_INSTANCES: usize = 100;
+/// Once this part of the budget is spent, the trials of a history go before all else, so that each gets its run.
+const TRIALS_FIRST_AFTER: f64 = 0.6;
 
 pub(super) enum Job {
     Search(SearchRun),
@@ -23,6 +32,8 @@ pub(super) enum Job {
     TestEffects(Box<effects::Task>),
     /// Makes an instance for the search.
     Generate(Order),
+    /// Runs a crashed trial of a tuning campaign again.
+    RunTrial(Trial),
     /// Runs a case again whose unchecked claim can now be checked.
     Recheck(Case),
     /// Gives a run that was cut short this longer limit.
@@ -67,6 +78,7 @@ struct Activity {
     reserved_runs: u64,
     /// It goes to the first thread that asks.
     first_job: Option<Job>,
+    trials: trials::Queue,
 }
 
 pub(super) struct Dispatcher<'a> {
@@ -77,6 +89,28 @@ pub(super) struct Dispatcher<'a> {
     triage: &'a Locked<Triage>,
     reruns: &'a Locked<Reruns>,
     activity: Locked<Activity>,
+    /// For the investigations that look for guards.
+    sampler: Option<Arc<Sampler>>,
+}
+
+/// A trial that no bug explains comes before the reduction of inputs, and any other after all else. None is run
+/// while a failure is looked into, since that may explain it.
+fn next_trial(queue: &mut trials::Queue, triage: &Triage, situation: &Situation, next: Next) -> Option<Trial> {
+    if situation.spending.runs_left == 0 {
+        return None;
+    }
+    if situation.spending.spent_part >= TRIALS_FIRST_AFTER {
+        return queue.take_any();
+    }
+    if !situation.suspects.is_empty() || situation.reserved_runs > 0 {
+        return None;
+    }
+    if queue.has_open()
+        && let Some(trial) = queue.take_open(&triage.exclusions())
+    {
+        return Some(trial);
+    }
+    if matches!(next, Next::Wait | Next::Finish) { queue.take_any() } else { None }
 }
 
 fn start(job: Job) -> Step {
@@ -86,14 +120,19 @@ fn start(job: Job) -> Step {
 impl<'a> Dispatcher<'a> {
     pub fn new(plan: &'a Plan, runner: &'a Runner, shared: &'a Shared) -> Dispatcher<'a> {
         let search = if matches!(plan.goal, Goal::Hunt) { SearchState::On } else { SearchState::Off };
+        let trials =
+            if let Goal::Explain(trials) = &plan.goal { trials::Queue::new(trials) } else { trials::Queue::default() };
+        let source = &plan.scenario.source;
+        let wants_guards = plan.strategy().learns_guards() && Syntax::of(source, plan.scenario.settings()).has_holes();
         Dispatcher {
+            sampler: wants_guards.then(|| Arc::new(Sampler::new(source.space.clone()))),
             settings: plan.scenario.settings(),
             strategy: plan.strategy(),
             runner,
             search: &shared.search,
             triage: &shared.triage,
             reruns: &shared.reruns,
-            activity: Locked::new(Activity { search, busy: 0, reserved_runs: 0, first_job: None }),
+            activity: Locked::new(Activity { search, busy: 0, reserved_runs: 0, first_job: None, trials }),
         }
     }
 
@@ -145,6 +184,7 @@ impl<'a> Dispatcher<'a> {
             suspects: triage.waiting_suspects(),
             reductions: triage.waiting_reductions(),
             has_retry: retry.is_some(),
+            uniform_draws: self.strategy.keeps_runs_for_bound().then(|| self.runner.tally().uniform_draws),
         }
     }
 
@@ -168,7 +208,11 @@ impl<'a> Dispatcher<'a> {
             return Step::Do { job, reserved_runs: effects::most_runs(self.runner.spending().runs_left) };
         }
         let situation = self.situation(activity, triage);
-        match situation.next() {
+        let next = situation.next();
+        if let Some(trial) = next_trial(&mut activity.trials, triage, &situation, next) {
+            return start(Job::RunTrial(trial));
+        }
+        match next {
             Next::Recheck => {
                 self.reruns.with(Reruns::take_recheck).map_or(Step::AskAgain, |case| start(Job::Recheck(case)))
             }
@@ -189,7 +233,10 @@ impl<'a> Dispatcher<'a> {
             let usual = search.pool.usual_time(&suspect.case.instance);
             (search.clock.probe_limit(suspect.wall, usual), search.space().changes(&suspect.case.config).len())
         });
-        let job = Job::Investigate(Box::new(investigate::Task { suspect, related, limit }));
+        let instances =
+            || self.search.with(|search| search.pool.listed().iter().take(GUARD_INSTANCES).cloned().collect());
+        let draws = self.sampler.clone().map(|sampler| guards::Draws { sampler, instances: instances() });
+        let job = Job::Investigate(Box::new(investigate::Task { suspect, related, limit, draws }));
         Step::Do { job, reserved_runs: self.strategy.runs_to_reserve(changes) }
     }
 
@@ -222,7 +269,8 @@ impl<'a> Dispatcher<'a> {
     }
 
     fn propose(&self, activity: &mut Activity, triage: &mut Triage, situation: &Situation) -> Step {
-        self.search.with(|search| match search.propose(|case| self.runner.claim(case)) {
+        let wanted = if situation.is_drawing_for_bound() { Wanted::Uniform } else { Wanted::Any };
+        self.search.with(|search| match search.propose(wanted, |case| self.runner.claim(case)) {
             Proposal::Case { case, uniform_space } => {
                 let limit = search.clock.limit(search.pool.usual_time(&case.instance));
                 start(Job::Search(SearchRun { case, limit, uniform_space }))

@@ -6,7 +6,7 @@ use super::plan::{Plan, fresh_seed, new_search, supply};
 use crate::Result;
 use crate::process::Stop;
 use crate::scenario::Scenario;
-use crate::search::Proposal;
+use crate::search::{Proposal, Wanted};
 
 /// How many commands are shown without `--runs`, and with it at most.
 const USUAL_COUNT: u64 = 10;
@@ -23,7 +23,7 @@ pub(crate) fn dry_run(scenario: &Scenario) -> Result<Vec<String>> {
     let mut commands = Vec::new();
     let mut seen = HashSet::new();
     while commands.len() < wanted {
-        match search.propose(|case| seen.insert(case.fingerprint())) {
+        match search.propose(Wanted::Any, |case| seen.insert(case.fingerprint())) {
             Proposal::Order(order) => {
                 let instance = supply.as_ref().and_then(|supply| supply.make(&order));
                 search.pool.deliver(&order, instance);

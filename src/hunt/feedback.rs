@@ -7,6 +7,7 @@ use super::Notice;
 use super::bugs::Filed;
 use super::controls::{Control, Controls};
 use super::filing::{CommandForm, Filing, Role};
+use super::investigate::GuardNews;
 use super::plan::Plan;
 use super::preflight::says_not_started;
 use super::recorder::Recorder;
@@ -21,7 +22,7 @@ use crate::journal::{Dropped, Event, Phase, Repeats, Tally};
 use crate::launch::Executor;
 use crate::locked::Locked;
 use crate::model::{Case, Evidence, Failure, Instance, Run, Verdict};
-use crate::repair::Repaired;
+use crate::repair::{Repaired, Syntax};
 use crate::scenario::Scenario;
 use crate::search::{Retry, Search};
 use crate::text::pattern;
@@ -221,10 +222,14 @@ impl<'a> Feedback<'a> {
     }
 
     /// The investigation of the suspect has come to this finding, in `runs` runs.
-    pub fn after_finding(&self, suspect: &Suspect, finding: Finding, runs: u64) {
+    pub fn after_finding(&self, suspect: &Suspect, finding: Finding, guards: GuardNews, runs: u64) {
         let nearest_passing = finding.survey.as_ref().and_then(|survey| survey.nearest_passing.clone());
         if !self.passes_control(suspect, nearest_passing.map(|config| finding.case.with_config(config)).as_ref()) {
             return;
+        }
+        if let GuardNews::Refuted = guards {
+            self.triage.with(|triage| triage.bugs().refute_guards(suspect.signature(), &suspect.case.config));
+            self.refresh_regions();
         }
         let Some(region) = finding.survey.as_ref().map(|survey| survey.region.clone()) else {
             self.save_unfinished(suspect, finding);
@@ -247,7 +252,15 @@ impl<'a> Feedback<'a> {
             ));
         }
         let filed = self.file(suspect, finding);
-        let added = self.triage.with(|triage| triage.add_minimized(filed, region, runs));
+        let added = self.triage.with(|triage| {
+            let added = triage.add_minimized(filed, region.clone(), runs);
+            if let GuardNews::Learnt(guards) = guards
+                && !guards.0.is_empty()
+            {
+                triage.bugs().add_guards(&added.id, region, guards);
+            }
+            added
+        });
         // Every further configuration would only show the same bug on it.
         if is_under_defaults && !self.scenario.domain.judge().is_harmless(suspect.signature()) {
             self.drop_instance(&instance, &format!("{} fires on it under the defaults", added.id), None);
@@ -301,7 +314,10 @@ impl<'a> Feedback<'a> {
             return;
         }
         self.recorder.event(Event::Dropped(Dropped { instance: instance.name.clone(), reason: reason.into() }));
-        self.runner.amend_tally(Tally::forget_uniform_draws);
+        self.search.with(|search| {
+            search.uniform_draws.forget();
+            self.runner.amend_tally(Tally::forget_uniform_draws);
+        });
         if let Some(warning) = warning {
             let note = format!("{} is dropped from the hunt: {reason}", instance.name);
             self.recorder.notice(Notice::Warning(warning.note(note)));
@@ -312,12 +328,16 @@ impl<'a> Feedback<'a> {
     pub fn refresh_regions(&self) {
         // All under the triage's lock, so that an older list of regions cannot overtake a newer one.
         self.triage.with(|triage| {
-            let bug_regions = triage.bug_regions();
-            let repaired = Arc::new(Repaired::new(&self.scenario.source, &bug_regions));
-            self.runner.amend_tally(|tally| tally.set_uniform_space(repaired.fingerprint));
-            let regions = bug_regions.into_iter().map(|(_, region)| region).chain(triage.slow_regions().to_vec());
+            let exclusions = triage.exclusions();
+            let Scenario { source, setup, .. } = self.scenario;
+            let repaired = Arc::new(Repaired::new(source, &exclusions, Syntax::of(source, &setup.settings)));
+            let regions = exclusions.into_iter().map(|own| own.region).chain(triage.slow_regions().to_vec());
             let avoided = regions.filter_map(|region| self.strategy.region_to_avoid(region)).collect();
-            self.search.with(|search| search.avoid(avoided, repaired));
+            self.search.with(|search| {
+                let fingerprint = repaired.fingerprint;
+                search.avoid(avoided, repaired);
+                self.runner.amend_tally(|tally| tally.set_uniform_space(fingerprint, search.uniform_draws.endings()));
+            });
         });
     }
 }

@@ -67,7 +67,7 @@ fn run_until_failure(hunt: &Hunt, config: &Config, seed: u64, runs: &mut GivenRu
     }
 }
 
-fn generate(hunt: &Hunt, rng: &mut Random) -> Option<Arc<Instance>> {
+pub(super) fn generate(hunt: &Hunt, rng: &mut Random) -> Option<Arc<Instance>> {
     let order = hunt.search.with(|search| search.pool.order_now(rng))?;
     hunt.supply?.make(&order)
 }

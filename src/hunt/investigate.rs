@@ -2,31 +2,53 @@
 
 use std::time::Duration;
 
-use super::stages::{Conclusion, Cost, Finding, Prober, RelatedBugs, StageContext, confirm, hang};
+use super::stages::{Conclusion, Cost, Finding, Prober, RelatedBugs, StageContext, Survey, confirm, guards, hang};
 use super::strategy::HuntStrategy;
 use super::triage::Suspect;
 use crate::Kind;
+use crate::space::Region;
 
 pub(super) struct Task {
     pub suspect: Suspect,
     pub related: RelatedBugs,
     /// How long each run may take.
     pub limit: Duration,
+    /// None if the repair cannot make use of guards.
+    pub draws: Option<guards::Draws>,
+}
+
+/// What an investigation has learnt about guards.
+pub(super) enum GuardNews {
+    /// Those of the finding's region; mostly none.
+    Learnt(Region),
+    /// The failure as it was found shows that some guards are wrong.
+    Refuted,
 }
 
 pub(super) struct Investigation {
     pub conclusion: Conclusion,
+    pub guards: GuardNews,
     pub cost: Cost,
 }
 
 pub(super) fn run(context: StageContext, strategy: &dyn HuntStrategy, task: &Task) -> Investigation {
     let mut prober = Prober::new(context, task.suspect.case.clone(), task.suspect.failure.clone(), task.limit);
-    let conclusion = if prober.kind() == Kind::Hang {
-        hang::examine(&mut prober, &task.related)
-    } else {
-        confirm_and_examine(&mut prober, strategy, task)
-    };
-    Investigation { conclusion, cost: prober.cost() }
+    let mut guards = GuardNews::Learnt(Region::default());
+    if prober.kind() == Kind::Hang {
+        let conclusion = hang::examine(&mut prober, &task.related);
+        return Investigation { conclusion, guards, cost: prober.cost() };
+    }
+    let refutes_guards = guards::are_refuted(&mut prober, &task.related);
+    let conclusion = confirm_and_examine(&mut prober, strategy, task);
+    if refutes_guards {
+        guards = GuardNews::Refuted;
+    } else if let (Conclusion::Bug(finding), Some(draws)) = (&conclusion, &task.draws)
+        && let Some(Survey { region, .. }) = &finding.survey
+        && !task.related.regions().any(|known| known.covers(region))
+    {
+        guards = GuardNews::Learnt(guards::learn(&mut prober, region, draws));
+    }
+    Investigation { conclusion, guards, cost: prober.cost() }
 }
 
 /// A failure becomes a bug only once it has been seen with no other run beside it.

@@ -53,11 +53,13 @@ mod shards;
 mod shared;
 mod sitting;
 mod stages;
+mod stand_ins;
 mod start;
 mod strategy;
 #[cfg(test)]
 mod tests;
 mod triage;
+mod trials;
 mod unconfirmed;
 
 use std::time::Duration;
@@ -78,7 +80,7 @@ use crate::Kind;
 use crate::journal::{End, Observations, Phase};
 use crate::launch::Executor;
 use crate::locked::Locked;
-use crate::model::{Case, Run, Verdict};
+use crate::model::{Case, DrawEnding, Run, Verdict};
 use crate::scenario::Scenario;
 use crate::search::{Order, Retry, Search, Supply};
 use bugs::AfterRound;
@@ -160,6 +162,7 @@ impl<'a> Hunt<'a> {
             }
             Job::TestEffects(task) => self.test_effects(*task),
             Job::Generate(order) => self.generate(&order),
+            Job::RunTrial(trial) => trials::run(self, &trial),
             Job::Recheck(case) => self.recheck(&case),
             Job::Retry(case, retry, limit) => self.retry(&case, retry, limit),
             Job::Investigate(task) => self.investigate(&task),
@@ -174,11 +177,12 @@ impl<'a> Hunt<'a> {
         self.search.with(|search| {
             search.observe(case, &run);
             search.clock.record(run.wall, timed_out);
+            if let (Some(space), Some(ending)) = (*uniform_space, DrawEnding::of(&run.verdict, *limit >= self.cutoff()))
+                && search.uniform_draws.add(space, &case.config, ending)
+            {
+                self.runner.amend_tally(|tally| tally.count_uniform_draw(ending));
+            }
         });
-        if let Some(space) = *uniform_space {
-            let was_cut_short = timed_out && *limit < self.cutoff();
-            self.runner.amend_tally(|tally| tally.count_uniform_draw(space, &run.verdict, was_cut_short));
-        }
         let sample = Sample::take(&mut run);
         self.feedback.after_run(case, run, *limit, Retry::Longer);
         self.feedback.watch_setup();
@@ -233,7 +237,9 @@ impl<'a> Hunt<'a> {
             let runs = investigation.cost.runs;
             self.feedback.after_stages(investigation.cost);
             match investigation.conclusion {
-                Conclusion::Bug(finding) => self.feedback.after_finding(&task.suspect, *finding, runs),
+                Conclusion::Bug(finding) => {
+                    self.feedback.after_finding(&task.suspect, *finding, investigation.guards, runs);
+                }
                 Conclusion::NoHang(no_hang) => self.feedback.after_no_hang(&no_hang),
                 Conclusion::Unconfirmed(repeats) => self.feedback.after_unconfirmed(&task.suspect, repeats),
             }
@@ -280,6 +286,11 @@ impl<'a> Hunt<'a> {
             self.feedback.after_last_run(&suspect);
         }
         self.triage.with(|triage| triage.bugs().publish_hits());
+        let slow_values = self.search.with(|search| search.slowness.slow_values(search.space()));
+        let wrapper_times = self.executor.and_then(Executor::wrapper_times);
+        if !slow_values.is_empty() || wrapper_times.is_some() {
+            self.recorder.observe(Observations { slow_values, wrapper_times, ..Observations::default() });
+        }
     }
 
     fn has_lost_all_instances(&self) -> bool {

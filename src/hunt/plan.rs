@@ -12,7 +12,7 @@ use crate::journal::Shard;
 use crate::launch::Executor;
 use crate::model::{Content, Instance, Settings, Target};
 use crate::process::Stop;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, Trial};
 use crate::search::{Ideas, Pool, Search, Seeds, Stride, Supply};
 use crate::space::Config;
 use crate::{Random, Result};
@@ -24,6 +24,8 @@ pub(crate) enum Goal {
     Hunt,
     /// Only minimizes this configuration's failure.
     Shrink(Config),
+    /// Only runs these trials of a tuning campaign again, and minimizes their failures.
+    Explain(Vec<Trial>),
     /// Only goes on shrinking the bugs of the folder, under a budget of its own.
     Continue,
 }
@@ -119,7 +121,13 @@ pub(super) fn new_search(
     let shard_number = plan.shard.map_or(0, |shard| u64::from(shard.index) + 1);
     let stream = xxh3_64([seed, shard_number, runs_before].map(u64::to_le_bytes).as_flattened());
     let proposer = strategy.proposer(space, plan.ideas);
-    Search::new(space.clone(), proposer, pool, clock, solver_seeds(settings, executor), Random::seed_from_u64(stream))
+    let seeds = solver_seeds(settings, executor);
+    let mut search = Search::new(space.clone(), proposer, pool, clock, seeds, Random::seed_from_u64(stream));
+    if let Some(foreign) = &scenario.source.foreign {
+        let default = space.default_config();
+        search.begin_with(foreign.initial.iter().filter(|&config| *config != default).cloned());
+    }
+    search
 }
 
 pub(crate) fn fresh_seed() -> u64 {

@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
-use super::call_check;
 use super::plan::{Goal, Plan, listed_instances, solver_seeds, supply};
+use super::{call_check, stand_ins};
 use crate::launch::Executor;
-use crate::model::{Allowance, Case, Failure, Instance, Run, Target, Verdict};
+use crate::model::{Allowance, CallForm, Case, Failure, Instance, Run, Target, Verdict};
 use crate::search::{Pool, Seeds};
-use crate::space::{Change, Config, Space};
+use crate::space::{Change, Config, Named, Space};
 use crate::text::pattern;
 use crate::{Error, Kind, Random, Result};
 
@@ -28,6 +28,20 @@ pub(crate) struct FirstTries {
     pub runs: u64,
     /// The time that each was given.
     pub limit: Duration,
+    /// The defaults have failed, and pass with these changes. The hunt is to begin anew, with these as its defaults.
+    pub stand_ins: Option<Named>,
+}
+
+impl FirstTries {
+    /// Adds a try of the plan's default, which has taken the place of the one that failed.
+    pub fn with_new_default(mut self, plan: &Plan, target: &dyn Target) -> Result<FirstTries> {
+        let (failed, _) = self.tried.last().expect("a default has failed");
+        let case = failed.with_config(plan.scenario.source.space.default_config());
+        let run = target.run(&case, &Allowance::new(self.limit, &|| false))?;
+        self.runs += 1;
+        self.tried.push((case, run));
+        Ok(self)
+    }
 }
 
 /// Tries the default configuration, on listed instances spread over the list, then on generated ones, until one works.
@@ -50,6 +64,7 @@ pub(crate) fn preflight(
         wants_answer: !scenario.domain.format().extensions().is_empty() || settings.wrapper.is_some(),
         max_runs: settings.runs.unwrap_or(u64::MAX),
         runs: Cell::new(0),
+        was_cut_short: Cell::new(false),
     };
     let supply = supply(plan, 0)?;
     let listed = listed_instances(scenario, supply.as_ref());
@@ -58,6 +73,15 @@ pub(crate) fn preflight(
     let mut rng = Random::seed_from_u64(seed);
     let generated = std::iter::from_fn(|| supply.as_ref()?.make(&pool.order_now(&mut rng)?));
     let tried = preflight.try_until_one_works(listed.into_iter().step_by(step).chain(generated))?;
+    if let Some((case, run)) = tried.last()
+        && run.verdict.failure().is_some()
+        && stand_ins::are_possible(plan)
+        && let Some(stand_ins) = stand_ins::find(&scenario.source, seed, |config| preflight.passes(case, config))
+    {
+        let runs = preflight.runs.get();
+        return Ok(FirstTries { tried, runs, limit: preflight.limit, stand_ins: Some(stand_ins) });
+    }
+    preflight.check_setup(&tried)?;
     if settings.changes_only
         && matches!(plan.goal, Goal::Hunt)
         && let (Some(executor), Some((case, run))) = (executor, tried.last())
@@ -67,7 +91,7 @@ pub(crate) fn preflight(
         let allowance = Allowance { deadline: preflight.deadline, ..Allowance::new(preflight.limit, &take_run) };
         call_check::check(executor, preflight.space, case, &allowance)?;
     }
-    Ok(FirstTries { tried, runs: preflight.runs.get(), limit: preflight.limit })
+    Ok(FirstTries { tried, runs: preflight.runs.get(), limit: preflight.limit, stand_ins: None })
 }
 
 struct Preflight<'a> {
@@ -82,6 +106,8 @@ struct Preflight<'a> {
     wants_answer: bool,
     max_runs: u64,
     runs: Cell<u64>,
+    /// The budget has ended the tries of the default.
+    was_cut_short: Cell<bool>,
 }
 
 /// Which of the parameters that are passed make the default configuration fail.
@@ -110,15 +136,24 @@ impl Preflight<'_> {
         let mut tried: Vec<(Case, Run)> = Vec::new();
         for instance in instances.take(MAX_INSTANCES) {
             let case = Case { config: self.space.default_config(), seed: self.seed_for(&instance), instance };
-            let run = self.run_in_either_call_form(&case)?;
+            let run = self.run_in_any_call_form(&case)?;
             let works = !self.is_fault(&run);
             tried.push((case, run));
             let is_out_of_runs = self.runs.get() >= self.max_runs && tried.len() > 1;
             if works || is_out_of_runs {
+                self.was_cut_short.set(is_out_of_runs);
                 return Ok(tried);
             }
         }
-        for (case, run) in &tried {
+        Ok(tried)
+    }
+
+    /// Fails if none of the tries has worked, unless the budget has ended them.
+    fn check_setup(&self, tried: &[(Case, Run)]) -> Result<()> {
+        if tried.iter().any(|(_, run)| !self.is_fault(run)) || self.was_cut_short.get() {
+            return Ok(());
+        }
+        for (case, run) in tried {
             if let Some(failure) = run.verdict.failure() {
                 return Err(self.explain(case, failure, tried.len()));
             }
@@ -126,7 +161,16 @@ impl Preflight<'_> {
         if let Some((_, Run { verdict: Verdict::Unusable(error), .. })) = tried.first() {
             return Err(error.clone().note("no instance that was tried can be used"));
         }
-        Ok(tried)
+        Ok(())
+    }
+
+    /// Whether the case passes with this configuration. None once the budget is too short for more such tries.
+    fn passes(&self, case: &Case, config: &Config) -> Option<bool> {
+        let is_late = self.deadline.is_some_and(|deadline| deadline < Instant::now() + self.limit * (TIME_DIVISOR - 1));
+        if is_late || self.runs.get() >= self.max_runs / u64::from(TIME_DIVISOR) {
+            return None;
+        }
+        Some(self.run(&case.with_config(config.clone())).ok()?.verdict.is_pass())
     }
 
     fn seed_for(&self, instance: &Instance) -> u32 {
@@ -138,18 +182,23 @@ impl Preflight<'_> {
     }
 
     /// Where the scenario leaves a wrapper's call form open, the executor stays with the one that works.
-    fn run_in_either_call_form(&self, case: &Case) -> Result<Run> {
+    fn run_in_any_call_form(&self, case: &Case) -> Result<Run> {
         let run = self.run(case)?;
         let Some(executor) = self.executor else { return Ok(run) };
-        if !self.is_fault(&run) || !executor.switch_call_form() {
+        if !self.is_fault(&run) {
             return Ok(run);
         }
-        let other = self.run(case)?;
-        if self.is_fault(&other) {
-            executor.switch_call_form();
-            return Ok(run);
+        for form in [CallForm::Aclib, CallForm::Smac3] {
+            if !executor.use_call_form(form) {
+                return Ok(run);
+            }
+            let other = self.run(case)?;
+            if !self.is_fault(&other) {
+                return Ok(other);
+            }
         }
-        Ok(other)
+        executor.use_call_form(CallForm::Smac);
+        Ok(run)
     }
 
     fn run(&self, case: &Case) -> Result<Run> {
@@ -217,8 +266,11 @@ impl Preflight<'_> {
             Culprit::Several => {
                 "it works when no parameter is passed: check --param-format, or use --changes-only".into()
             }
+            Culprit::None if self.executor.and_then(Executor::call_form) == Some(CallForm::Irace) => {
+                "check that the command prints its cost and nothing else, as `irace --check` does".into()
+            }
             Culprit::None if self.wants_answer => "check the command, and that the target reads this format (the \
-                domain's page in docs/ lists the others); for a program that prints no answer of this domain, use \
+                domain's page in `knobhunt manual` lists the others); for a program that prints no answer of this domain, use \
                 --domain plain"
                 .into(),
             Culprit::None => "check that the command runs in a shell".into(),

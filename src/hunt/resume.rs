@@ -29,7 +29,7 @@ pub(crate) fn resumed_setup(stored: &Setup, given: Setup) -> Setup {
         old.runs = None;
         old.time = None;
     }
-    if given.settings.solver.is_empty() && given.settings.library.is_none() {
+    if !given.settings.names_target() {
         let mut over = given.settings;
         for path in over.paths() {
             *path = given.launch.join(&path);
@@ -43,6 +43,7 @@ pub(crate) fn resumed_setup(stored: &Setup, given: Setup) -> Setup {
         seed: old.seed,
         strategy: old.strategy,
         slurm: old.slurm,
+        stand_ins: old.stand_ins,
         ..Settings::default()
     };
     Setup { settings: kept.overlaid(&given.settings), ..given }

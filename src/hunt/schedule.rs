@@ -31,6 +31,12 @@ const LAST_ROUND_SHARE: f64 = 0.05;
 const PACE_SLOPE: f64 = 1.2;
 const PACE_LAG: f64 = 0.1;
 
+/// The last part of the budget goes to uniform draws, until the failure bound rests on enough of them for about 1%.
+const BOUND_SHARE: f64 = 0.1;
+const DRAWS_FOR_GOOD_BOUND: u64 = 300;
+/// Until it has these, which give about 10%, even failures that are likely to be old bugs wait.
+const DRAWS_FOR_ROUGH_BOUND: u64 = 30;
+
 /// A failure that waits to be investigated.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct WaitingSuspect {
@@ -70,6 +76,8 @@ pub(super) struct Situation {
     pub reductions: Vec<WaitingReduction>,
     /// A run that was cut short waits, and its retry can be afforded.
     pub has_retry: bool,
+    /// Those on which the failure bound rests. None where no runs are kept for it.
+    pub uniform_draws: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -104,13 +112,23 @@ impl Situation {
         if let Some(position) = self.reductions.iter().position(|reduction| self.may_reduce(reduction)) {
             return Next::Reduce(position);
         }
-        if self.has_retry {
+        if self.has_retry && !self.is_drawing_for_bound() {
             return Next::Retry;
         }
         if self.is_searching && self.spending.runs_left > self.reserved_runs && !self.saves_last_runs() {
             return Next::Search;
         }
         if self.is_quiet() { Next::Finish } else { Next::Wait }
+    }
+
+    /// Whether the search is to make uniform draws only.
+    pub fn is_drawing_for_bound(&self) -> bool {
+        self.lacks_draws(DRAWS_FOR_GOOD_BOUND)
+    }
+
+    fn lacks_draws(&self, wanted: u64) -> bool {
+        let is_last_part = self.is_searching && self.spending.spent_part >= 1.0 - BOUND_SHARE;
+        is_last_part && self.uniform_draws.is_some_and(|draws| draws < wanted)
     }
 
     /// Whether nothing is under way and no failure waits, so that nothing can change any more.
@@ -124,7 +142,8 @@ impl Situation {
         if !suspect.has_old_signature || !self.is_searching || self.saves_last_runs() {
             return false;
         }
-        FOR_ALL_OLD_BUGS.is_exceeded(runs_on_old_bugs, self.spending.runs_made)
+        self.lacks_draws(DRAWS_FOR_ROUGH_BOUND)
+            || FOR_ALL_OLD_BUGS.is_exceeded(runs_on_old_bugs, self.spending.runs_made)
             || FOR_ONE_OLD_BUG.is_exceeded(suspect.runs_on_its_bug, self.spending.runs_made)
     }
 
@@ -136,7 +155,7 @@ impl Situation {
     fn may_reduce(&self, reduction: &WaitingReduction) -> bool {
         let free_share = self.reduce_share * (self.spending.spent_part * PACE_SLOPE - PACE_LAG);
         let is_ahead = self.is_searching && self.spending.reduce_part >= free_share;
-        let must_wait = reduction.is_blocked || (is_ahead && reduction.has_had_round);
+        let must_wait = reduction.is_blocked || (reduction.has_had_round && (is_ahead || self.is_drawing_for_bound()));
         !must_wait
     }
 
@@ -178,6 +197,7 @@ mod tests {
             suspects: Vec::new(),
             reductions: Vec::new(),
             has_retry: false,
+            uniform_draws: None,
         }
     }
 
@@ -242,6 +262,18 @@ mod tests {
         let shard = |runs_made| Situation { is_shard: true, suspects: vec![BLOCKED], ..searching(runs_made) };
         assert_eq!(shard(9_919).next(), Next::Search);
         assert_eq!(shard(9_920).next(), Next::Wait);
+    }
+
+    #[test]
+    fn last_tenth_of_the_budget_goes_to_a_bound_that_lacks_draws() {
+        let after =
+            |runs_made, draws| Situation { uniform_draws: Some(draws), has_retry: true, ..searching(runs_made) };
+        assert_eq!(after(8_999, 0).next(), Next::Retry);
+        assert_eq!(after(9_000, 300).next(), Next::Retry);
+        assert!(after(9_000, 299).next() == Next::Search && after(9_000, 299).is_drawing_for_bound());
+        assert_eq!(Situation { suspects: vec![OLD], ..after(9_000, 29) }.next(), Next::Search);
+        assert_eq!(Situation { suspects: vec![OLD], ..after(9_000, 30) }.next(), Next::Investigate(0));
+        assert_eq!(Situation { suspects: vec![NEW], ..after(9_000, 0) }.next(), Next::Investigate(0));
     }
 
     #[test]

@@ -6,11 +6,11 @@ use std::time::Duration;
 use super::budget::Limits;
 use super::known::KnownBugs;
 use super::plan::{Goal, Plan, supply};
-use super::preflight::{FirstTries, preflight};
+use super::preflight::FirstTries;
 use super::resume::{check_unchanged, occupied};
 use crate::journal::{Event, FORMAT, Journal, Phase, Record, Start, Tally};
 use crate::launch::Executor;
-use crate::model::{Identity, Setup, Target};
+use crate::model::{Identity, Setup};
 use crate::{Error, Result};
 
 pub(super) struct Sitting {
@@ -26,8 +26,7 @@ pub(super) struct Sitting {
 
 impl Sitting {
     /// The folder of a new hunt is only made once the set-up is known to work.
-    pub fn first(plan: &Plan, target: &dyn Target, executor: Option<&Executor>, seed: u64) -> Result<Sitting> {
-        let first_tries = preflight(plan, target, executor, seed)?;
+    pub fn first(plan: &Plan, first_tries: FirstTries, executor: Option<&Executor>, seed: u64) -> Result<Sitting> {
         let mut journal = None;
         if let Some(folder) = &plan.folder {
             let (opened, earlier) = Journal::open(folder)?;
@@ -50,15 +49,13 @@ impl Sitting {
         }
         check_unchanged(&record, plan.scenario, &executor.map(Executor::identity).unwrap_or_default())?;
         // The first tries have found the wrapper's call form, and are not made again.
-        if let Some(executor) = executor
-            && executor.call_form() != record.start.setup.settings.wrapper
-        {
-            executor.switch_call_form();
+        if let (Some(executor), Some(form)) = (executor, record.start.setup.settings.wrapper) {
+            executor.use_call_form(form);
         }
         let setup = match plan.goal {
             // The budget of `shrink` is its own, and must not become that of the hunt.
             Goal::Continue => record.start.setup.clone(),
-            Goal::Hunt | Goal::Shrink(_) => setup_to_store(plan, executor),
+            Goal::Hunt | Goal::Shrink(_) | Goal::Explain(_) => setup_to_store(plan, executor),
         };
         let first_events = vec![Event::Resume(Box::new(setup))];
         Ok(Sitting { journal: Some(journal), record, first_events, first_tries: None })

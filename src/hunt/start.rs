@@ -18,8 +18,9 @@ use super::resume::check_folder;
 use super::runner::Runner;
 use super::shared::Shared;
 use super::sitting::Sitting;
-use super::{Hunt, Notice, Observer, first_steps, given, opening_line};
-use crate::journal::{End, Observations, Record};
+use super::{Hunt, Notice, Observer, first_steps, given, opening_line, preflight, trials};
+use crate::journal::{Bug, End, Observations, Record};
+use crate::launch::Executor;
 use crate::locked::Locked;
 use crate::model::Target;
 use crate::report::Exporter;
@@ -28,6 +29,7 @@ use crate::{Error, Result};
 /// The journal gets the names of this many of the files that runs have written.
 const MAX_RECORDED_FILES: usize = 20;
 
+/// The space of the record has other defaults than that of the plan, if those have failed.
 pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     let started = Instant::now();
     let settings = plan.scenario.settings();
@@ -49,14 +51,38 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     let seed = settings.seed.unwrap_or_else(fresh_seed);
     let leftovers = if executor.is_some() { Leftovers::watch(&plan) } else { None };
     observer.notice(Notice::Started(opening_line(&plan, executor, seed)));
-    let sitting = match resumed_folder {
-        Some(folder) => Sitting::resumed(&plan, folder, executor, seed)?,
-        None => Sitting::first(&plan, target, executor, seed)?,
+    let launched = Launched { target, executor, known, leftovers, seed, started };
+    if let Some(folder) = resumed_folder {
+        return sit(&plan, Sitting::resumed(&plan, folder, executor, seed)?, launched, observer);
+    }
+    let first_tries = preflight(&plan, target, executor, seed)?;
+    let Some(stand_ins) = &first_tries.stand_ins else {
+        return sit(&plan, Sitting::first(&plan, first_tries, executor, seed)?, launched, observer);
     };
+    let cause = format!("the defaults fail, so bugs shrink towards {} in their place", Bug::spell(stand_ins));
+    observer.notice(Notice::Warning(Error::new(cause, "the repaired files get these defaults")));
+    // The executor passes every value, so it need not know of the new defaults.
+    let scenario = plan.scenario.with_stand_ins(stand_ins)?;
+    let plan = Plan { scenario: &scenario, ..plan };
+    let first_tries = first_tries.with_new_default(&plan, target)?;
+    sit(&plan, Sitting::first(&plan, first_tries, executor, seed)?, launched, observer)
+}
 
+/// A target that is ready, and what was noted before its first run.
+struct Launched<'a> {
+    target: &'a dyn Target,
+    executor: Option<&'a Executor>,
+    known: KnownBugs,
+    leftovers: Option<Leftovers>,
+    seed: u64,
+    started: Instant,
+}
+
+fn sit(plan: &Plan, sitting: Sitting, launched: Launched, observer: &mut dyn Observer) -> Result<Record> {
+    let Launched { target, executor, known, leftovers, seed, started } = launched;
     let ending = Ending::new(plan.stop.clone());
     let (recorder, inbox) = Recorder::new();
-    let budget = Budget::new(sitting.limits(&plan), &sitting.tally(), started);
+    let budget = Budget::new(sitting.limits(plan), &sitting.tally(), started);
     if budget.was_spent_before() {
         ending.finish(End::Budget);
     }
@@ -66,14 +92,17 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     {
         runner.tell_runs(executor);
     }
-    let shared = Shared::new(&plan, &sitting, executor, known, &recorder, seed)?;
-    let hunt = Hunt::new(&plan, executor, &runner, &shared, &recorder, &ending);
+    let shared = Shared::new(plan, &sitting, executor, known, &recorder, seed)?;
+    let hunt = Hunt::new(plan, executor, &runner, &shared, &recorder, &ending);
 
     let earlier = sitting.record.observations.clone();
     let written = Locked::new(Written { record: sitting.record, ..Written::default() });
     let mut writer = Writer::new(inbox, sitting.journal, &written, &ending);
     for event in sitting.first_events {
         recorder.event(event);
+    }
+    if let Goal::Explain(all) = &plan.goal {
+        trials::announce(&hunt, all);
     }
     hunt.feedback.refresh_regions();
     first_steps::take(&hunt, sitting.first_tries, earlier, seed);

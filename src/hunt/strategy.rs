@@ -19,6 +19,11 @@ pub(super) trait HuntStrategy: Sync {
 
     fn looks_for_hangs(&self) -> bool;
 
+    fn learns_guards(&self) -> bool;
+
+    /// Whether the last part of the budget goes to uniform draws, if the failure bound lacks them.
+    fn keeps_runs_for_bound(&self) -> bool;
+
     /// Whether failures that are likely to be old bugs may only take a share of the runs.
     fn rations_old_bugs(&self) -> bool;
 
@@ -69,6 +74,14 @@ impl HuntStrategy for Guided {
     }
 
     fn looks_for_hangs(&self) -> bool {
+        true
+    }
+
+    fn learns_guards(&self) -> bool {
+        true
+    }
+
+    fn keeps_runs_for_bound(&self) -> bool {
         true
     }
 
@@ -134,6 +147,14 @@ impl HuntStrategy for Spybug {
     }
 
     fn looks_for_hangs(&self) -> bool {
+        false
+    }
+
+    fn learns_guards(&self) -> bool {
+        false
+    }
+
+    fn keeps_runs_for_bound(&self) -> bool {
         false
     }
 

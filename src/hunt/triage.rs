@@ -15,7 +15,8 @@ use super::unconfirmed::Unconfirmed;
 use crate::Kind;
 use crate::journal::Repeats;
 use crate::model::{Case, Failure, Signature};
-use crate::space::Region;
+use crate::repair::Exclusion;
+use crate::space::{Guards, Region};
 
 #[cfg(test)]
 mod tests;
@@ -242,7 +243,11 @@ impl Triage {
         }
         let signature = suspect.signature();
         self.being_investigated.insert(signature.clone());
-        let related = self.bugs.related(signature, self.shards.regions_of(signature).cloned().collect());
+        let related = self.bugs.related(
+            signature,
+            self.shards.regions_of(signature).cloned().collect(),
+            self.shards.guards_of(signature),
+        );
         Some((suspect, related))
     }
 
@@ -269,12 +274,10 @@ impl Triage {
         self.shards.give_up_ticket(signature);
     }
 
-    /// The regions that the repaired space leaves out, each with the id of its bug.
-    pub fn bug_regions(&self) -> Vec<(String, Region)> {
-        let others = self.shards.regions().chain(self.known.regions()).map(|region| (OTHERS_LABEL, region));
-        // The empty region of a bug under the defaults is the whole space.
-        let avoidable = self.bugs.regions().chain(others).filter(|(_, region)| !region.0.is_empty());
-        avoidable.map(|(id, region)| (id.to_owned(), region.clone())).collect()
+    /// What the repaired space leaves out.
+    pub fn exclusions(&self) -> Vec<Exclusion> {
+        let known = Exclusion::of_bug(OTHERS_LABEL, self.known.regions(), &Guards::default());
+        [self.bugs.exclusions(), self.shards.exclusions(OTHERS_LABEL), known].concat()
     }
 
     pub fn slow_regions(&self) -> &[Region] {

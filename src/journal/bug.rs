@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::model::{Case, Content, Details, Failure, Instance, Invocation, OptionsFile, Signature};
-use crate::space::{Named, NamedRegion, Space};
+use crate::space::{Named, NamedGuards, NamedRegion, Space};
 
 /// A report lists no more further configurations than one would read.
 const MAX_OTHER_CONFIGS: usize = 32;
@@ -84,6 +84,8 @@ pub(crate) struct Bug {
     /// Minimal configurations of the same bug.
     pub other_configs: Vec<Named>,
     pub regions: Vec<NamedRegion>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub guards: Vec<NamedGuards>,
     pub nearest_passing: Option<Reproducer>,
     /// With further changes that allow a smaller input.
     pub smallest: Option<Reproducer>,
@@ -121,6 +123,7 @@ impl Bug {
             repeats: Repeats::default(),
             other_configs: Vec::new(),
             regions: Vec::new(),
+            guards: Vec::new(),
             nearest_passing: None,
             smallest: None,
             passing_input: None,
@@ -153,7 +156,7 @@ impl Bug {
         if is_whole {
             instance.specifics.clone_from(&self.specifics);
         }
-        Ok(Case { config: space.configuration(&self.config)?, instance: Arc::new(instance), seed: self.seed })
+        Ok(Case { config: space.stored_configuration(&self.config)?, instance: Arc::new(instance), seed: self.seed })
     }
 
     /// The changes of its own case, then its other configurations.
@@ -187,8 +190,11 @@ impl Bug {
                 self.add_config(config.clone());
             }
         }
+        // Of a region that both have, only the guards on which they agree stay.
+        self.guards.retain(|own| other.guards.contains(own) || !other.regions.contains(&own.region));
         for region in &other.regions {
             if !self.regions.contains(region) {
+                self.guards.extend(other.guards.iter().find(|own| own.region == *region).cloned());
                 self.regions.push(region.clone());
             }
         }

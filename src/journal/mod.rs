@@ -14,6 +14,6 @@ pub(crate) use bug::{Bug, Reduction, Repeats, Reproducer, Stage};
 pub(crate) use event::{Dropped, End, Event, FORMAT, Shard, Start};
 pub(crate) use file::{JOURNAL, Journal, Tail};
 pub(crate) use merge::{journal_folders, load_merged};
-pub(crate) use observations::{Effects, GivenRuns, Observations, Trouble};
+pub(crate) use observations::{Effects, GivenRuns, Observations, TrialEnding, TrialRun, Trouble};
 pub(crate) use record::{Record, Stored, bug_folder, bug_id, unconfirmed_id};
 pub(crate) use tally::{Phase, Tally};

@@ -1,9 +1,11 @@
 //! What a hunt has noticed about its own set-up. The doubts of a report are drawn from this.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
 use super::{End, Record};
+use crate::model::{Signature, SlowValues, WrapperTimes};
+use crate::space::Named;
 use crate::text::{self, pattern};
 
 /// So many of the last lines of a shard's log say why it has no journal.
@@ -32,6 +34,10 @@ pub(crate) struct Observations {
     /// For `shrink`.
     pub given: Option<GivenRuns>,
     pub troubled_shards: Vec<TroubledShard>,
+    /// For `shrink --history`, by their labels.
+    pub trials: IndexMap<String, TrialRun>,
+    pub slow_values: Vec<SlowValues>,
+    pub wrapper_times: Option<WrapperTimes>,
 }
 
 /// Which parameters change the target's output.
@@ -56,6 +62,24 @@ pub(crate) struct GivenRuns {
     pub unchecked: u64,
     /// Unknown, or over a limit.
     pub undecided: u64,
+}
+
+/// A crashed trial of a tuning campaign, and how it has ended when it was run again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TrialRun {
+    /// Its changes.
+    pub config: Named,
+    pub ending: TrialEnding,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum TrialEnding {
+    NotRun,
+    Passed,
+    /// Unknown, or over a limit.
+    Undecided,
+    Failed(Signature),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -94,6 +118,12 @@ impl Observations {
         self.fault = self.fault.take().or(other.fault);
         self.given = other.given.or(self.given);
         self.troubled_shards.extend(other.troubled_shards);
+        self.trials.extend(other.trials);
+        // What is newer about a parameter takes the place of what is older.
+        let is_renewed = |own: &SlowValues| other.slow_values.iter().any(|new| new.values.keys().eq(own.values.keys()));
+        self.slow_values.retain(|own| !is_renewed(own));
+        self.slow_values.extend(other.slow_values);
+        self.wrapper_times = other.wrapper_times.or(self.wrapper_times);
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::Kind;
-use crate::model::{Agreement, Evidence, Reason, Run, Verdict};
+use crate::model::{Agreement, DrawEnding, Evidence, Reason, Run, Verdict};
 
 /// What a run is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub(crate) struct Tally {
     pub run_ms: u64,
     pub timeout_ms: u64,
     pub reduce_ms: u64,
-    /// Uniform draws, and those that failed, since the repaired space got this fingerprint.
+    /// Uniform draws from the repaired space with this fingerprint, and those that failed.
     pub uniform_draws: u64,
     pub uniform_failures: u64,
     pub uniform_space: u64,
@@ -239,26 +239,24 @@ impl Tally {
         self.timeout_ms = self.timeout_ms.saturating_sub(wall.as_millis() as u64);
     }
 
-    /// Uniform draws from another repaired space say nothing about this one.
-    pub fn set_uniform_space(&mut self, fingerprint: u64) {
-        if fingerprint != self.uniform_space {
-            self.forget_uniform_draws();
-            self.uniform_space = fingerprint;
+    /// For another repaired space the count begins anew, with those earlier draws that are uniform in it too.
+    pub fn set_uniform_space(&mut self, fingerprint: u64, still_uniform: impl Iterator<Item = DrawEnding>) {
+        if fingerprint == self.uniform_space {
+            return;
+        }
+        self.forget_uniform_draws();
+        self.uniform_space = fingerprint;
+        for ending in still_uniform {
+            self.count_uniform_draw(ending);
         }
     }
 
-    /// Counts a draw from the repaired space with this fingerprint. One that gave up, or met the full cutoff or
-    /// another of the user's limits, is neither a pass nor a failure, and is left out.
-    pub fn count_uniform_draw(&mut self, fingerprint: u64, verdict: &Verdict, was_cut_short: bool) {
-        if fingerprint != self.uniform_space {
-            return;
-        }
-        match verdict {
-            Verdict::Passed(Evidence::Unchecked(_)) => self.uniform_unchecked += 1,
-            Verdict::Passed(_) => {}
-            Verdict::Failed(_) => self.uniform_failures += 1,
-            Verdict::Timeout if was_cut_short => self.uniform_cut_short += 1,
-            _ => return,
+    pub fn count_uniform_draw(&mut self, ending: DrawEnding) {
+        match ending {
+            DrawEnding::Passed => {}
+            DrawEnding::Unchecked => self.uniform_unchecked += 1,
+            DrawEnding::Failed => self.uniform_failures += 1,
+            DrawEnding::CutShort => self.uniform_cut_short += 1,
         }
         self.uniform_draws += 1;
     }

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use super::command::{self, OPTIONS_FILE, Places, Template};
 use super::ending::Reading;
 use super::solver::Extras;
-use super::{Executor, wrapper};
+use super::wrapper::{self, Ended};
+use super::{Executor, python};
 use crate::domain::{CANNOT_START, Input};
 use crate::model::{Allowance, Case, Content, Status};
 use crate::process::{Ending, Finished, Launch, Limits, Service, Slot, own_crash};
@@ -113,7 +114,8 @@ impl<'a> Execution<'a> {
         if solver.is_wrapper() && time >= cutoff {
             time += WRAPPER_SLACK.min(time);
         }
-        let finished = self.start(&self.launch()?, time)?;
+        let launch = self.launch()?;
+        let mut finished = self.start(&launch, time)?;
         if self.is_resident {
             self.executor.served().note(self.service(), self.case);
         }
@@ -130,8 +132,25 @@ impl<'a> Execution<'a> {
                 "check that this is the right file, built as a shared library with every function that the domain needs",
             ));
         }
+        if solver.function().is_some() && finished.ending == Ending::Exited(CANNOT_START.into()) {
+            return Err(cannot_call(&finished));
+        }
+        if solver.function().is_some()
+            && let Some(failure) = python::complaint_of_driver(&finished)
+        {
+            return Ok((finished, Reading::Decided(failure.into())));
+        }
         let rules = self.executor.rules();
-        let reading = if solver.is_wrapper() { wrapper::read(rules, &finished, cutoff) } else { rules.read(&finished) };
+        let Some(form) = solver.call_form() else {
+            let reading = rules.read(&finished);
+            return Ok((finished, reading));
+        };
+        let ended =
+            Ended { case: self.case, cwd: launch.cwd.as_deref().unwrap_or(solver.cwd()), finished: &mut finished };
+        let reading = wrapper::read(form, solver.settings(), rules, ended);
+        if let Reading::Ordinary { .. } = reading {
+            self.executor.note_wrapper_time(finished.wall, wrapper::solver_time(form, solver.settings(), &finished));
+        }
         Ok((finished, reading))
     }
 
@@ -275,4 +294,17 @@ fn cannot_start(launch: &Launch, errno: i32) -> Error {
     let command: Vec<String> = launch.args.iter().take(SHOWN_WORDS).map(|word| word.to_string_lossy().into()).collect();
     let cause = format!("cannot start {}: {}", launch.program.display(), std::io::Error::from_raw_os_error(errno));
     Error::new(cause, help).note(format!("command: {}", shell_line(&command)))
+}
+
+/// The last line of the output is the cause, and a traceback may stand before it.
+fn cannot_call(finished: &Finished) -> Error {
+    let output = text::tail(&finished.stderr, REPORTED_LINES);
+    let (traceback, cause) = output.rsplit_once('\n').unwrap_or(("", &output));
+    let help = if cause.contains("needs the argument") {
+        "a function gets `seed` and `cutoff`, `instance` with --instances, and `budget` with --with smac3.budget=N"
+    } else {
+        "check FILE:FUNCTION; to use another interpreter, name it after `--`"
+    };
+    let error = Error::new(cause, help);
+    if traceback.is_empty() { error } else { error.note(traceback) }
 }

@@ -14,11 +14,13 @@ use super::solver::{self, Extras, Solver};
 use super::success::Comparisons;
 use super::{inspect, judging, seed, version};
 use crate::domain::{Domain, Input, Standalone};
+use crate::locked::Locked;
 use crate::model::{
     Allowance, CallForm, Case, Content, Identity, Instance, Invocation, Run, Setup, Signature, Status, Target, Verdict,
+    WrapperTimes,
 };
 use crate::process::{Keepers, Slot, Stop};
-use crate::space::{Config, Space};
+use crate::space::{Config, Source, Space};
 use crate::{Error, Result};
 
 pub(crate) struct Executor {
@@ -37,11 +39,13 @@ pub(crate) struct Executor {
     /// A harmless deviation that a fresh worker has confirmed. It shows in many runs, which need no confirmation.
     confirmed_harmless: OnceLock<Signature>,
     served: Served,
+    wrapper_times: Locked<WrapperTimes>,
 }
 
 impl Executor {
-    pub fn new(setup: &Setup, space: &Arc<Space>, domain: &Arc<dyn Domain>, stop: Stop) -> Result<Executor> {
-        let command = solver::resolve(setup.settings.clone(), setup.cwd(), &**domain)?;
+    pub fn new(setup: &Setup, source: &Source, domain: &Arc<dyn Domain>, stop: Stop) -> Result<Executor> {
+        let space = &source.space;
+        let command = solver::resolve(setup, source, &**domain)?;
         let keepers = Keepers::new(stop)?;
         let checkers = Checkers::new(&command.settings, &command.cwd)?;
         let rules = Rules::new(&command.settings, domain.judge().exit_codes(), space.clone())?;
@@ -62,6 +66,7 @@ impl Executor {
             keepers,
             confirmed_harmless: OnceLock::new(),
             served: Served::default(),
+            wrapper_times: Locked::default(),
         })
     }
 
@@ -79,9 +84,18 @@ impl Executor {
         self.solver.call_form()
     }
 
-    /// Moves to the other call form. False if the scenario fixes the form.
-    pub fn switch_call_form(&self) -> bool {
-        self.solver.switch_call_form()
+    /// False if the scenario fixes the form.
+    pub fn use_call_form(&self, form: CallForm) -> bool {
+        self.solver.use_call_form(form)
+    }
+
+    /// None unless a wrapper has given a result.
+    pub fn wrapper_times(&self) -> Option<WrapperTimes> {
+        Some(self.wrapper_times.with(|times| *times)).filter(|times| times.runs > 0)
+    }
+
+    pub(super) fn note_wrapper_time(&self, wall: Duration, reported: Option<f64>) {
+        self.wrapper_times.with(|times| times.add(wall.as_secs_f64(), reported));
     }
 
     /// The instance's text as the target gets it, and the extension for a file of it.
@@ -151,6 +165,10 @@ impl Executor {
 
     /// The case's command without knobhunt, and a file that it needs, where its usual command is a worker's.
     pub fn standalone(&self, case: &Case, places: &Places) -> Option<(Invocation, Option<(&'static str, String)>)> {
+        if let Some(function) = self.solver.function() {
+            let Standalone { file, command } = function.standalone(self.solver.template().words(), case, places);
+            return Some((Invocation { command, ..self.invocation(case, places) }, file));
+        }
         if !self.solver.has_worker() {
             return None;
         }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::error::suggest;
-use crate::model::Settings;
+use crate::model::{CallForm, Settings};
 use crate::space::{Config, Param, ParamId, Space, Value, Values};
 use crate::{Error, Result};
 
 const DEFAULT_FORMAT: &str = "--{name}={value}";
-const WRAPPER_FORMAT: &str = "-{name} {value}";
+const SMAC_FORMAT: &str = "-{name} {value}";
 /// The name of an option that no target has.
 pub(crate) const NONSENSE_NAME: &str = "knobhunt_no_such_option";
 
@@ -61,6 +61,8 @@ pub(super) struct Flags {
     styles: Vec<Style>,
     joins: Vec<Joined>,
     changes_only: bool,
+    /// As in `1` for 1.0, and never with an exponent.
+    writes_reals_as_irace: bool,
     /// Empty where the format has no place for a name.
     nonsense: Vec<String>,
 }
@@ -99,7 +101,8 @@ impl Flags {
         if usual.contains("{name}") {
             nonsense.extend(WordFormat::new(usual, NONSENSE_NAME, layout).fill("1"));
         }
-        Ok(Flags { space, styles, joins, changes_only: settings.changes_only, nonsense })
+        let writes_reals_as_irace = settings.wrapper == Some(CallForm::Irace);
+        Ok(Flags { space, styles, joins, changes_only: settings.changes_only, writes_reals_as_irace, nonsense })
     }
 
     /// An option that does not exist, written like the others.
@@ -154,6 +157,9 @@ impl Flags {
     fn spell(&self, id: ParamId, value: Value, style: &Style, words: &mut Vec<String>) {
         match (style, value) {
             (Style::Listed(listed), Value::Choice(index)) => words.extend_from_slice(&listed[index]),
+            (Style::Number(format), Value::Real(number)) if self.writes_reals_as_irace => {
+                words.extend(format.fill(&number.to_string()));
+            }
             (Style::Number(format), _) => words.extend(format.fill(&self.space[id].show(value))),
             _ => {}
         }
@@ -162,7 +168,10 @@ impl Flags {
 
 /// The format of a parameter that has none of its own.
 fn usual_format(settings: &Settings) -> Result<&str> {
-    let default = if settings.wrapper.is_some() { WRAPPER_FORMAT } else { DEFAULT_FORMAT };
+    let default = match settings.wrapper {
+        Some(CallForm::Auto | CallForm::Smac | CallForm::Aclib) => SMAC_FORMAT,
+        Some(CallForm::Irace | CallForm::Smac3) | None => DEFAULT_FORMAT,
+    };
     let format = settings.param_format.as_deref().unwrap_or(default);
     if !format.contains("{value}") && !format.trim().is_empty() {
         return Err(Error::new(

@@ -26,6 +26,7 @@ mod further_runs;
 mod inputs;
 mod inspect;
 mod judging;
+pub(crate) mod python;
 mod resident;
 mod seed;
 mod solver;

@@ -3,18 +3,20 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use indexmap::IndexMap;
 
 use super::command::{self, Bindings, Places, Template};
 use super::execution::Variation;
 use super::flags::{Flags, Layout};
-use super::{inspect, seed, wrapper};
+use super::python::Function;
+use super::wrapper::{self, Call};
+use super::{inspect, seed};
 use crate::domain::{Domain, Worker};
-use crate::model::{CallForm, Case, Invocation, OptionsFile, Settings, Status};
+use crate::locked::Locked;
+use crate::model::{CallForm, Case, Invocation, OptionsFile, Settings, Setup, Status, TunerScenario};
 use crate::process::{Launch, WORKER_MARK, own_executable};
-use crate::space::{Config, Named, Space};
+use crate::space::{Config, Named, Source, Space};
 use crate::text::pattern;
 use crate::{Error, Result};
 
@@ -26,15 +28,30 @@ pub(super) struct Resolved {
     pub template: Template,
     /// The library or solver that a worker drives, where there is a worker.
     pub behind_worker: Option<PathBuf>,
+    /// Where the target is a Python function. The command is then its interpreter.
+    pub function: Option<Function>,
 }
 
 /// Finds the program to start, which is a worker if the domain needs one.
-pub(super) fn resolve(mut settings: Settings, cwd: PathBuf, domain: &dyn Domain) -> Result<Resolved> {
-    let behind_worker = file_behind_worker(&settings, &cwd, domain.worker())?;
+pub(super) fn resolve(setup: &Setup, source: &Source, domain: &dyn Domain) -> Result<Resolved> {
+    let mut settings = setup.settings.clone();
+    let cwd = setup.cwd();
+    let function = Function::of(setup, source)?;
+    if function.is_some() && settings.solver.is_empty() {
+        settings.solver = vec![Function::USUAL_INTERPRETER.into()];
+    }
+    if settings.wrapper == Some(CallForm::Irace) {
+        wrapper::irace::add_evaluator(&mut settings, &setup.launch);
+    }
+    let behind_worker = if function.is_some() { None } else { file_behind_worker(&settings, &cwd, domain.worker())? };
     if let Some(worker) = domain.worker()
         && behind_worker.is_some()
     {
         call_through_worker(&mut settings, worker)?;
+    }
+    if settings.solver.is_empty() && matches!(setup.tuner, Some(TunerScenario::Smac3(_))) {
+        let help = "name it with --python FILE:FUNCTION, or put a script after `--`";
+        return Err(Error::new("SMAC3's folder does not say where the target function is", help));
     }
     if settings.solver.is_empty() {
         return Err(Error::new(
@@ -49,16 +66,23 @@ pub(super) fn resolve(mut settings: Settings, cwd: PathBuf, domain: &dyn Domain)
         ));
     }
     let mut usual = Vec::new();
-    if settings.wrapper.is_none() && !settings.has_options_file() {
+    let has_own_protocol = settings.wrapper.is_some() || function.is_some();
+    if !has_own_protocol && !settings.has_options_file() {
         usual.push("params");
     }
-    if settings.wrapper.is_none() && !settings.stdin {
+    if !has_own_protocol && !settings.stdin {
         usual.push("instance");
     }
     let mut template = Template::new(&settings.solver, &cwd, &usual)?;
     if settings.runs_in_scratch() {
         template.anchor(&cwd);
     }
+    check_placeholders(&settings, &template)?;
+    Ok(Resolved { settings, cwd, template, behind_worker, function })
+}
+
+/// Refuses settings that are about a file which the command does not name.
+fn check_placeholders(settings: &Settings, template: &Template) -> Result<()> {
     if !settings.proof_checker.is_empty() && !template.mentions("proof") {
         return Err(Error::new(
             "there is a proof checker, but the solver's command has no {proof}",
@@ -79,7 +103,7 @@ pub(super) fn resolve(mut settings: Settings, cwd: PathBuf, domain: &dyn Domain)
             "write it like `ans_*`, without a folder: the file is looked for in {scratch}",
         ));
     }
-    Ok(Resolved { settings, cwd, template, behind_worker })
+    Ok(())
 }
 
 fn file_behind_worker(settings: &Settings, cwd: &Path, worker: Option<&dyn Worker>) -> Result<Option<PathBuf>> {
@@ -140,11 +164,13 @@ fn varied(flags: &Flags, config: &Config, extras: Extras) -> Vec<String> {
 pub(super) struct Solver {
     command: Resolved,
     flags: Flags,
+    /// For a wrapper that may turn out to be SMAC3's.
+    smac3_flags: Option<Flags>,
     /// Writes the lines of `{options_file}`, if there is one.
     file_flags: Option<Flags>,
     /// The placeholder of the file beside the instance, if the domain has one.
     companion: Option<&'static str>,
-    uses_aclib_form: AtomicBool,
+    call_form: Locked<Option<CallForm>>,
 }
 
 impl Solver {
@@ -153,11 +179,19 @@ impl Solver {
         if command.settings.has_options_file() {
             file_flags = Some(Flags::new(&command.settings, space.clone(), Layout::Lines)?);
         }
+        let mut call_form = command.settings.wrapper;
+        let mut smac3_flags = None;
+        if call_form == Some(CallForm::Auto) {
+            call_form = Some(CallForm::Smac);
+            let as_smac3 = Settings { wrapper: Some(CallForm::Smac3), ..command.settings.clone() };
+            smac3_flags = Some(Flags::new(&as_smac3, space.clone(), Layout::Arguments)?);
+        }
         Ok(Solver {
+            smac3_flags,
             flags: Flags::new(&command.settings, space, Layout::Arguments)?,
             file_flags,
             companion: domain.format().companion(),
-            uses_aclib_form: AtomicBool::new(command.settings.wrapper == Some(CallForm::Aclib)),
+            call_form: Locked::new(call_form),
             command,
         })
     }
@@ -178,6 +212,15 @@ impl Solver {
         self.settings().wrapper.is_some()
     }
 
+    /// Whether the arguments follow from a tuner's protocol, and not from placeholders.
+    pub fn has_own_protocol(&self) -> bool {
+        self.is_wrapper() || self.function().is_some()
+    }
+
+    pub fn function(&self) -> Option<&Function> {
+        self.command.function.as_ref()
+    }
+
     pub fn has_worker(&self) -> bool {
         self.command.behind_worker.is_some()
     }
@@ -186,41 +229,47 @@ impl Solver {
         let settings = self.settings();
         self.template().mentions("seed")
             || settings.env.values().chain(&settings.options_header).any(|text| seed::is_in(text))
-            || (self.is_wrapper() && !settings.deterministic)
+            || (self.has_own_protocol() && !settings.deterministic)
     }
 
     /// Whether there is a call without the seed, for [`Case::NO_SEED`].
     pub fn can_leave_out_seed(&self) -> bool {
-        self.takes_seed() && !self.is_wrapper() && seed::left_out(self.template().words()).is_some()
+        self.takes_seed() && !self.has_own_protocol() && seed::left_out(self.template().words()).is_some()
     }
 
     /// None unless the target is a wrapper.
     pub fn call_form(&self) -> Option<CallForm> {
-        let form = if self.uses_aclib_form.load(Relaxed) { CallForm::Aclib } else { CallForm::Smac };
-        self.is_wrapper().then_some(form)
+        self.call_form.with(|form| *form)
     }
 
-    /// Moves to the other call form. False if the scenario fixes the form.
-    pub fn switch_call_form(&self) -> bool {
+    /// False if the scenario fixes the form.
+    pub fn use_call_form(&self, form: CallForm) -> bool {
         let is_open = self.settings().wrapper == Some(CallForm::Auto);
         if is_open {
-            self.uses_aclib_form.fetch_not(Relaxed);
+            self.call_form.with(|own| *own = Some(form));
         }
         is_open
     }
 
+    fn flags(&self) -> &Flags {
+        match &self.smac3_flags {
+            Some(flags) if self.call_form() == Some(CallForm::Smac3) => flags,
+            _ => &self.flags,
+        }
+    }
+
     /// The configuration as arguments.
     pub fn params(&self, config: &Config) -> Vec<String> {
-        self.flags.words(config)
+        self.flags().words(config)
     }
 
     /// The configuration as arguments, whatever `changes_only` says.
     pub fn written_defaults(&self, config: &Config) -> Vec<String> {
-        self.flags.all_words(config)
+        self.flags().all_words(config)
     }
 
     pub fn can_pass_nonsense(&self) -> bool {
-        !self.flags.nonsense().is_empty()
+        self.function().is_none() && !self.flags().nonsense().is_empty()
     }
 
     /// The configuration as a worker gets it.
@@ -237,15 +286,18 @@ impl Solver {
 
     fn words(&self, case: &Case, bindings: &Bindings, extras: Extras) -> Vec<String> {
         let mut words = command::fill(&seed::command_for(case, self.template().words()), bindings);
+        let instance = bindings.places.instance.as_deref();
+        if let Some(function) = self.function() {
+            return function.command(words, case, instance);
+        }
         if let Some(form) = self.call_form() {
-            let instance = bindings.places.instance.as_deref();
             let specifics = match extras.answer {
                 Some(Status::Sat) => Some("SAT"),
                 Some(Status::Unsat) => Some("UNSAT"),
                 _ => case.instance.specifics.as_deref(),
             };
-            words.extend(wrapper::arguments(form, self.settings(), instance, specifics, case.seed));
-            words.extend_from_slice(bindings.params);
+            let call = Call { case, instance, specifics, seed: case.seed, params: bindings.params };
+            words.extend(wrapper::arguments(form, self.settings(), &call));
         }
         words
     }
@@ -253,7 +305,7 @@ impl Solver {
     /// The process for a case, without its standard input. `is_resident` asks for the keeper's resident worker.
     pub fn launch(&self, case: &Case, places: &Places, extras: Extras, is_resident: bool) -> Launch {
         let scratch = Path::new(&places.scratch);
-        let params = varied(&self.flags, &case.config, extras);
+        let params = varied(self.flags(), &case.config, extras);
         let bindings = self.bindings(case, &params, places);
         let own_env = self.env(case, &bindings);
         let mut env: Vec<(OsString, OsString)> =
@@ -265,9 +317,17 @@ impl Solver {
             env.push((WORKER_MARK.into(), "1".into()));
         }
         let worker_program = if self.has_worker() { own_executable().ok() } else { None };
+        let (words, job) = match self.function() {
+            Some(function) => {
+                let job = function.job(case, places.instance.as_deref());
+                (function.server_command(self.template().words()), Some(job))
+            }
+            None => (self.words(case, &bindings, extras), None),
+        };
         Launch {
             program: worker_program.unwrap_or_else(|| self.template().program().into()),
-            args: self.words(case, &bindings, extras).into_iter().map(Into::into).collect(),
+            args: words.into_iter().map(Into::into).collect(),
+            server_job: job,
             env,
             cwd: Some(if self.settings().runs_in_scratch() { scratch } else { self.cwd() }.into()),
             stdin: None,
@@ -318,6 +378,7 @@ impl Solver {
         let (program, arguments) = self.template().words().split_first().expect("a command has a program");
         let is_relative = program.contains('/') && Path::new(program).is_relative();
         inspect::is_script(self.template().program())
+            || self.function().is_some()
             || is_relative
             || self.settings().execdir.is_some()
             || arguments.iter().chain(self.settings().env.values()).any(|word| self.may_name_a_file(word))
@@ -342,6 +403,9 @@ impl Solver {
     pub fn main_file(&self) -> PathBuf {
         if let Some(file) = &self.command.behind_worker {
             return file.clone();
+        }
+        if let Some(function) = self.function() {
+            return function.file().into();
         }
         let program = self.template().program();
         let interpreter =

@@ -27,7 +27,7 @@ pub(super) fn ask(solver: &Solver, keepers: &Keepers) -> Option<String> {
 
 /// False where a call or an output would tell of another program than the solver.
 pub(super) fn can_be_known(solver: &Solver) -> bool {
-    !solver.is_wrapper() && !solver.has_worker()
+    !solver.has_own_protocol() && !solver.has_worker()
 }
 
 /// The command up to its main file, and the argument that asks for the version.

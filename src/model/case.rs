@@ -55,6 +55,14 @@ impl Instance {
         Instance { name: name.into(), content, ..Instance::default() }
     }
 
+    /// One whose specifics are further arguments of the target, and so tell it from others of its name.
+    pub fn with_arguments(name: String, content: Content, arguments: Option<String>) -> Instance {
+        let plain = Instance::new(name, content);
+        let Some(text) = &arguments else { return plain };
+        let key = xxh3_64_with_seed(text.as_bytes(), plain.key());
+        Instance { specifics: arguments, key: key.into(), ..plain }
+    }
+
     pub fn drafted(name: impl Into<String>, draft: Draft) -> Arc<Instance> {
         let facts = draft.facts.map_or_else(OnceLock::new, OnceLock::from);
         Arc::new(Instance { facts, ..Instance::new(name, Content::Text(draft.text)) })

@@ -2,22 +2,28 @@
 
 mod case;
 mod doubt;
+mod draw;
 mod evidence;
 mod invocation;
 mod run;
 mod settings;
 mod setup;
+mod speed;
 mod status;
+mod tuner;
 mod verdict;
 
 pub(crate) use case::{Case, Content, Draft, Instance};
 pub use doubt::{Doubt, EvidenceCounts, HuntVerdict};
+pub(crate) use draw::DrawEnding;
 pub(crate) use evidence::{Agreement, Evidence, Reason};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation, OptionsFile};
 pub(crate) use run::{Allowance, Footprint, Printed, Run, Target};
 pub use settings::Strategy;
 pub(crate) use settings::{CallForm, Join, Known, PLACEHOLDERS, ParamStyle, Settings};
 pub(crate) use setup::{List, Setup};
+pub(crate) use speed::{SlowValues, WrapperTimes};
 pub(crate) use status::{ExitCodes, Status};
+pub(crate) use tuner::{IraceSettings, Smac3Settings, TunerScenario};
 pub use verdict::Kind;
 pub(crate) use verdict::{Details, Failure, Signature, Verdict};

@@ -6,7 +6,7 @@ use std::time::Duration;
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::ExitCodes;
+use super::{ExitCodes, IraceSettings, Smac3Settings};
 use crate::space::Named;
 
 const DEFAULT_CUTOFF: f64 = 10.0;
@@ -35,12 +35,16 @@ pub enum Strategy {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum CallForm {
-    /// Whichever of the two the wrapper answers to
+    /// Whichever of smac, aclib and smac3 the wrapper answers to
     Auto,
     /// INSTANCE SPECIFICS CUTOFF LENGTH SEED -name value ...
     Smac,
     /// --instance I --cutoff T --seed S --config -name value ...
     Aclib,
+    /// CONFIGURATION_ID INSTANCE_ID SEED INSTANCE switches ...
+    Irace,
+    /// --seed=S --instance=I --name=value ...
+    Smac3,
 }
 
 const SEARCH: &str = "Search";
@@ -50,7 +54,7 @@ const TARGET: &str = "Calling the target";
 #[derive(Clone, Debug, Default, clap::Args, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Settings {
-    /// The space: a PCS, irace or ConfigSpace JSON file. Without it, only instances vary
+    /// The space: a PCS, irace or ConfigSpace file. Without it, only instances vary
     #[arg(long, value_name = "FILE", help_heading = SEARCH)]
     pub pcs: Option<PathBuf>,
     /// For an irace space, the configuration file whose first row holds the defaults
@@ -64,10 +68,10 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "FAMILY", help_heading = SEARCH)]
     #[serde(deserialize_with = "one_or_many")]
     pub generate: Vec<String>,
-    /// Also hunt on the test list of a SMAC scenario
+    /// Also hunt on the test instances of a tuner's scenario
     #[arg(long, help_heading = SEARCH)]
     pub test_instances: bool,
-    /// What the target solves [default: sat]
+    /// What the target solves [default: sat; plain for the targets of irace and SMAC3]
     #[arg(long, value_name = "D", help_heading = SEARCH)]
     pub domain: Option<String>,
     /// How cases are chosen and minimized [default: guided]
@@ -117,9 +121,12 @@ pub(crate) struct Settings {
     /// Give the instance on standard input
     #[arg(long, help_heading = TARGET)]
     pub stdin: bool,
-    /// The target is a SMAC or ParamILS wrapper, called in this form
+    /// The target is a tuner's wrapper, called in this form
     #[arg(long, value_name = "FORM", help_heading = TARGET)]
     pub wrapper: Option<CallForm>,
+    /// The target is a Python function with SMAC3's signature. SOLVER is then the interpreter [default: python3]
+    #[arg(long, value_name = "FILE:FUNCTION", help_heading = TARGET)]
+    pub python: Option<String>,
     /// The shared library under test, in place of SOLVER
     #[arg(long, value_name = "FILE", help_heading = TARGET)]
     pub library: Option<PathBuf>,
@@ -136,6 +143,9 @@ pub(crate) struct Settings {
     /// Go on with the hunt in the folder
     #[arg(long)]
     pub resume: bool,
+    /// Let repaired.pcs have SMAC 2's advanced clauses, which can cut a hole in a range
+    #[arg(long)]
+    pub advanced_clauses: bool,
     /// Exit with 2 if the hunt is inconclusive
     #[arg(long)]
     pub strict: bool,
@@ -208,6 +218,18 @@ pub(crate) struct Settings {
     /// If false, a wrapper gets a listed name even if it looks like the path of a missing file.
     #[arg(skip)]
     pub check_instances: Option<bool>,
+    /// Instances by name, as the scenarios of irace and SMAC3 can list them.
+    #[arg(skip)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub instance_names: Vec<String>,
+    /// Values that take the place of the defaults of an irace or ConfigSpace file.
+    #[arg(skip)]
+    #[serde(deserialize_with = "scalars")]
+    pub stand_ins: Named,
+    #[arg(skip)]
+    pub irace: IraceSettings,
+    #[arg(skip)]
+    pub smac3: Smac3Settings,
     /// The tables that belong to domains, by the domain's name.
     #[arg(skip)]
     #[serde(flatten)]
@@ -307,6 +329,16 @@ impl Settings {
         self.domain.as_deref().unwrap_or(DEFAULT_DOMAIN)
     }
 
+    /// Whether the scenario or the flags name a target.
+    pub fn names_target(&self) -> bool {
+        !self.solver.is_empty() || self.library.is_some() || self.python.is_some()
+    }
+
+    /// Whether the target gives a tuner a cost, and so has no answer to judge unless a domain is named.
+    pub fn gives_cost(&self) -> bool {
+        self.python.is_some() || matches!(self.wrapper, Some(CallForm::Irace | CallForm::Smac3))
+    }
+
     /// Whether each run starts in a folder of its own.
     pub fn runs_in_scratch(&self) -> bool {
         self.execdir.as_ref().is_some_and(|execdir| execdir == Path::new("{scratch}"))
@@ -344,12 +376,15 @@ impl Settings {
         let mut merged: Settings = serde_json::from_value(all.into()).expect("both were valid settings");
         if !over.instances.is_empty() {
             merged.instance_list.clone_from(&over.instance_list);
+            merged.instance_names.clone_from(&over.instance_names);
         }
         merged
     }
 
     pub fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let single = [&mut self.pcs, &mut self.defaults, &mut self.library].into_iter().flatten();
+        let IraceSettings { forbidden_file, evaluator, .. } = &mut self.irace;
+        let single = [&mut self.pcs, &mut self.defaults, &mut self.library, forbidden_file, evaluator];
+        let single = single.into_iter().flatten();
         let lists = [&mut self.instances, &mut self.instance_list, &mut self.test_list].into_iter().flatten();
         single.chain(lists).chain(self.known.iter_mut().filter_map(|known| known.hunt.as_mut()))
     }

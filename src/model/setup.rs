@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Settings;
-use crate::space::Source;
+use super::{Settings, TunerScenario};
+use crate::space::{Source, Stored, TextFile};
 use crate::{Error, Result};
 
 /// Settings with the place that their relative paths start from: enough to set a hunt up again.
@@ -17,6 +17,9 @@ pub(crate) struct Setup {
     pub launch: PathBuf,
     /// The text of the scenario file, if it is SMAC's.
     pub smac: Option<String>,
+    /// The scenario, if it is irace's or SMAC3's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tuner: Option<TunerScenario>,
     #[serde(skip)]
     pub warnings: Vec<Error>,
 }
@@ -40,11 +43,17 @@ impl Setup {
     }
 
     pub fn read_space(&self) -> Result<Source> {
-        let defaults = self.settings.defaults.as_ref().map(|path| self.path(path));
-        self.settings
-            .pcs
-            .as_ref()
-            .map_or_else(|| Ok(Source::default()), |path| Source::read(&self.path(path), defaults.as_deref()))
+        let settings = &self.settings;
+        let read = |path: &Option<PathBuf>| path.as_ref().map(|path| TextFile::read(&self.path(path))).transpose();
+        let Some(TextFile(file, text)) = read(&settings.pcs)? else { return Ok(Source::default()) };
+        Source::from_stored(&Stored {
+            file,
+            text,
+            defaults: read(&settings.defaults)?,
+            forbidden: read(&settings.irace.forbidden_file)?,
+            digits: settings.irace.digits,
+            stand_ins: settings.stand_ins.clone(),
+        })
     }
 }
 

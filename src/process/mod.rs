@@ -10,6 +10,7 @@ mod helper;
 mod keeper;
 mod os;
 mod own_crash;
+mod server;
 mod signals;
 mod stream;
 mod tree;
@@ -41,6 +42,8 @@ pub(crate) struct Launch {
     pub stdin: Option<PathBuf>,
     /// The arguments are a job for the keeper's resident worker, and no program is started.
     pub is_resident: bool,
+    /// The program is a fork server, and this is a job for it, in JSON.
+    pub server_job: Option<String>,
 }
 
 /// Each holds for the whole process tree.

@@ -14,14 +14,57 @@ pub(super) struct Tree {
     ending: Option<Ending>,
     /// CPU time of the processes that the keeper has reaped.
     reaped_cpu: Duration,
-    /// Whether the keeper had a child left when it last reaped.
+    /// Whether a process was left when the keeper last reaped.
     is_alive: bool,
     peak: Peak,
+    /// Those of a fork server, which are below the keeper too.
+    spared: Vec<Pid>,
 }
 
 impl Tree {
     pub fn new(leader: Pid) -> Tree {
-        Tree { leader, ending: None, reaped_cpu: Duration::ZERO, is_alive: true, peak: Peak::default() }
+        Tree {
+            leader,
+            ending: None,
+            reaped_cpu: Duration::ZERO,
+            is_alive: true,
+            peak: Peak::default(),
+            spared: Vec::new(),
+        }
+    }
+
+    /// From now on, these processes are no part of it.
+    pub fn spare(&mut self, processes: &[Pid]) {
+        self.spared = processes.into();
+    }
+
+    fn members(&self) -> Vec<Member> {
+        let mut members = os::members(self.leader);
+        members.retain(|member| !self.spared.contains(&member.pid));
+        members
+    }
+
+    fn has_only_spared(&self) -> bool {
+        if self.spared.is_empty() {
+            false
+        } else if self.ending.is_some() {
+            !os::has_members_besides(self.leader, &self.spared)
+        } else {
+            self.members().is_empty()
+        }
+    }
+
+    /// A fork server has reaped the leader, with this wait status.
+    pub fn end_forked(&mut self, wait_status: i32) {
+        self.ending = Some(ending_of(wait_status));
+        self.reap();
+    }
+
+    /// The fork server is gone, so how the leader ends may never be known.
+    pub fn lose_server(&mut self) {
+        if !std::mem::take(&mut self.spared).is_empty() {
+            self.ending = Some(Ending::Stopped);
+        }
     }
 
     pub fn peak(&self) -> Peak {
@@ -60,7 +103,7 @@ impl Tree {
             let pid = unsafe { libc::wait4(-1, &mut status, libc::WNOHANG, &mut usage) };
             if pid <= 0 {
                 // 0 means that all children are still running, and -1 that there is none.
-                self.is_alive = pid == 0;
+                self.is_alive = pid == 0 && !self.has_only_spared();
                 return;
             }
             for time in [usage.ru_utime, usage.ru_stime] {
@@ -77,7 +120,7 @@ impl Tree {
         // SAFETY: `kill` and `getpgid` take plain numbers. The group's id stays ours while any member lives.
         unsafe {
             libc::kill(-self.leader, signal);
-            for member in os::members(self.leader) {
+            for member in self.members() {
                 if libc::getpgid(member.pid) != self.leader {
                     libc::kill(member.pid, signal);
                 }
@@ -87,7 +130,7 @@ impl Tree {
 
     /// The limit on tasks, memory or CPU time that the processes together have passed, if any.
     pub fn exceeded(&mut self, limits: &Limits) -> Option<Ending> {
-        let members = os::members(self.leader);
+        let members = self.members();
         let tasks: u64 = members.iter().map(|member| member.threads).sum();
         let processes = members.len() as u64;
         self.peak = self.peak.higher(Peak { processes, threads: tasks.saturating_sub(processes) });

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::os::{self, Pid, System};
+use super::server::{self, Server};
 use super::stream::{Stream, redirect};
 use super::tree::Tree;
 use super::worker::{JobHandler, Worker};
@@ -37,6 +38,7 @@ pub(super) struct Watcher {
     null: File,
     /// While it waits for a job, or does one.
     worker: Option<Worker>,
+    server: Option<Server>,
     handler: JobHandler,
     /// How many jobs the process of the last run had done before it.
     earlier_jobs: u64,
@@ -49,6 +51,8 @@ struct Events {
     cancelled: bool,
     /// The worker has finished its job, or is ending.
     worker_replied: bool,
+    /// The same for the fork server.
+    server_replied: bool,
 }
 
 /// Why the watch over a run ended.
@@ -69,6 +73,7 @@ impl Watcher {
             streams: [Stream::replacing(libc::STDOUT_FILENO)?, Stream::replacing(libc::STDERR_FILENO)?],
             null,
             worker: None,
+            server: None,
             handler,
             earlier_jobs: 0,
         })
@@ -80,16 +85,46 @@ impl Watcher {
 
     /// Anything to read on `control`, its closing included, stops the run.
     pub fn run(&mut self, launch: &Launch, limits: &Limits, control: BorrowedFd) -> Finished {
+        if launch.server_job.is_some()
+            && self.server.is_none()
+            && let Some(failed) = self.start_server(launch, limits, control)
+        {
+            return failed;
+        }
         let started = Instant::now();
         let mut tree = match self.start(launch, limits, control) {
             Ok(leader) => Tree::new(leader),
-            Err(error) => {
-                return Finished::without_output(Ending::NotStarted(error.raw_os_error().unwrap_or(libc::EINVAL)));
-            }
+            Err(error) => return not_started(&error),
         };
+        tree.spare(self.server.as_ref().map_or(&[], Server::own_processes));
         let outcome = self.watch(&mut tree, limits, control, started);
-        self.clear_up(&mut tree, outcome, limits, started);
+        self.finish(tree, outcome, limits, started)
+    }
 
+    /// Returns how it has ended, if it did not get ready.
+    fn start_server(&mut self, launch: &Launch, limits: &Limits, control: BorrowedFd) -> Option<Finished> {
+        let started = Instant::now();
+        let mut tree = match Server::start(&mut self.system, launch, self.null.as_fd()) {
+            Ok(server) => Tree::new(self.server.insert(server).pid()),
+            Err(error) => return Some(not_started(&error)),
+        };
+        let limits = Limits { wall: server::START_LIMIT, cpu: server::START_LIMIT, ..*limits };
+        let outcome = self.watch(&mut tree, &limits, control, started);
+        let Some(server) = self.server.as_mut().filter(|server| !server.is_busy()) else {
+            self.server = None;
+            return Some(self.finish(tree, outcome, &limits, started));
+        };
+        server.note_ready();
+        // What it has printed so far is no part of the first run.
+        for stream in &mut self.streams {
+            stream.read_rest(limits.output.saturating_add(OUTPUT_SLACK));
+            stream.take();
+        }
+        None
+    }
+
+    fn finish(&mut self, mut tree: Tree, outcome: Outcome, limits: &Limits, started: Instant) -> Finished {
+        self.clear_up(&mut tree, outcome, limits, started);
         for stream in &mut self.streams {
             stream.read_rest(limits.output.saturating_add(OUTPUT_SLACK));
             if let Outcome::CutShort(_) = outcome {
@@ -113,6 +148,17 @@ impl Watcher {
         self.end_worker();
         for stream in &self.streams {
             stream.reset_writer()?;
+        }
+        if launch.server_job.is_some()
+            && let Some(server) = &mut self.server
+        {
+            // A server that takes no job is ending. Then it stands in for the run, and its status will tell how.
+            let own = server.pid();
+            let forked = server.send(launch);
+            if forked.is_err() {
+                self.server = None;
+            }
+            return Ok(forked.unwrap_or(own));
         }
         let Some(path) = &launch.stdin else { return self.system.spawn(launch) };
         redirect(File::open(path)?.as_fd(), libc::STDIN_FILENO)?;
@@ -151,6 +197,9 @@ impl Watcher {
             if events.worker_replied {
                 self.receive_reply(tree);
             }
+            if events.server_replied {
+                self.receive_status(tree);
+            }
             if let Some(ending) = tree.ending() {
                 return Outcome::Ended(ending);
             }
@@ -182,6 +231,16 @@ impl Watcher {
         }
     }
 
+    fn receive_status(&mut self, tree: &mut Tree) {
+        match self.server.as_mut().and_then(Server::receive) {
+            Some(status) => tree.end_forked(status),
+            None => {
+                self.server = None;
+                tree.lose_server();
+            }
+        }
+    }
+
     /// Ends every process of the run, except a worker that may serve the next one.
     fn clear_up(&mut self, tree: &mut Tree, outcome: Outcome, limits: &Limits, started: Instant) {
         if let Some(worker) = &mut self.worker {
@@ -199,6 +258,9 @@ impl Watcher {
         if must_kill {
             self.kill(tree);
         }
+        if self.server.as_ref().is_some_and(Server::is_busy) {
+            self.receive_status(tree);
+        }
     }
 
     fn end_worker(&mut self) {
@@ -210,6 +272,7 @@ impl Watcher {
     /// Waits for the first event, and takes in any output.
     fn wait(&mut self, timeout: Duration, control: Option<BorrowedFd>) -> Events {
         let children = self.system.child_events();
+        let busy_server = self.server.as_ref().filter(|server| server.is_busy());
         // The children's descriptor fills the places of those that are missing.
         let watched = [
             self.streams[0].events(),
@@ -217,10 +280,11 @@ impl Watcher {
             children,
             control.unwrap_or(children),
             self.worker.as_ref().map_or(children, Worker::events),
+            busy_server.map_or(children, Server::events),
         ];
         let mut polled = watched.map(|descriptor| PollFd::from_borrowed_fd(descriptor, PollFlags::IN));
         let _ = poll(&mut polled, Timespec::try_from(timeout).ok().as_ref());
-        let [has_stdout, has_stderr, child_ended, control_is_ready, worker_is_ready] =
+        let [has_stdout, has_stderr, child_ended, control_is_ready, worker_is_ready, server_is_ready] =
             polled.map(|entry| !entry.revents().is_empty());
         if child_ended {
             // The notices are thrown away. Reaping tells which children have ended.
@@ -235,6 +299,7 @@ impl Watcher {
             child_ended,
             cancelled: control_is_ready && control.is_some(),
             worker_replied: worker_is_ready && self.worker.is_some(),
+            server_replied: server_is_ready && busy_server.is_some(),
         }
     }
 
@@ -271,5 +336,12 @@ impl Watcher {
 impl Drop for Watcher {
     fn drop(&mut self) {
         self.end_worker();
+        if let Some(server) = self.server.take() {
+            self.kill(&mut Tree::new(server.pid()));
+        }
     }
+}
+
+fn not_started(error: &io::Error) -> Finished {
+    Finished::without_output(Ending::NotStarted(error.raw_os_error().unwrap_or(libc::EINVAL)))
 }

@@ -80,6 +80,7 @@ pub(super) fn request(launch: &Launch, limits: &Limits) -> Vec<u8> {
         put_bytes(&mut out, name.as_bytes());
         put_bytes(&mut out, value.as_bytes());
     }
+    put_bytes(&mut out, launch.server_job.as_deref().unwrap_or_default().as_bytes());
     out
 }
 
@@ -115,6 +116,7 @@ pub(super) fn read_request(input: &mut impl Read) -> io::Result<(Launch, Limits)
         let name = get_string(input)?;
         launch.env.push((name, get_string(input)?));
     }
+    launch.server_job = get_string(input)?.into_string().ok().filter(|job| !job.is_empty());
     Ok((launch, limits))
 }
 

@@ -69,7 +69,7 @@ impl SolverProfile {
         let source = path.display().to_string();
         let content = text::read(path)?;
         let unreadable = |error: toml::de::Error| {
-            let help = "write a [solver] table with a `banner`; docs/profiles.md lists its keys";
+            let help = "write a [solver] table with a `banner`; `knobhunt manual profiles` lists its keys";
             let place = Place::in_file(&source, &content, error.span().unwrap_or(0..0));
             Error::new(format!("cannot read the profile: {}", error.message()), help).at(place)
         };

@@ -1,57 +1,68 @@
-//! Carries a plan out on ConfigSpace's JSON.
+//! Carries a plan out on ConfigSpace's JSON or YAML.
 
 use serde_json::{Value as Json, json};
 
+use super::holes::Outline;
 use super::plan::Plan;
-use crate::space::{Change, Condition, Foreign, ParamId, Relation, Space, Test, ValueSet, json_value_text};
+use crate::space::{
+    Foreign, Format, ParamId, Region, Source, Space, Value, ValueSet, json_value_text, read_document, yaml_text,
+};
 
-pub(super) fn edited(space: &Space, foreign: &Foreign, plan: &Plan) -> Option<String> {
-    let mut root: Json = serde_json::from_str(&foreign.stored.text).ok()?;
-    let editor = Editor { space, plan, declared: root.get("hyperparameters")?.as_array()?.clone() };
-    for (&id, narrowed) in &plan.narrowed {
-        editor.narrow(&mut root["hyperparameters"][id.0], id, &narrowed.kept);
+/// Integers up to this many are listed in an `IN` clause, which every version of ConfigSpace reads.
+const MAX_LISTED: usize = 8;
+
+pub(super) fn edited(source: &Source, foreign: &Foreign, plan: &Plan) -> String {
+    let space = &*source.space;
+    let mut root = read_document(&foreign.stored, foreign.format).expect("it has been read before");
+    let outline = Outline::new(space, plan, |id, kept| with_named_values(&root, space, id, kept));
+    let editor = Editor { source, space, outline: &outline };
+    for id in foreign.stored.stand_ins.keys().filter_map(|name| space.id(name)) {
+        let entry = &mut root["hyperparameters"][id.0];
+        let key = if entry.get("default").is_some() { "default" } else { "default_value" };
+        entry[key] = source.typed((id, space[id].default));
     }
-    if let Some(conditions) = root.get_mut("conditions").and_then(Json::as_array_mut) {
-        for entry in conditions {
-            editor.adapt_condition(entry);
+    for (&id, bounds) in &outline.bounds {
+        editor.narrow(&mut root["hyperparameters"][id.0], id, bounds, &plan.bugs_behind([id]));
+    }
+    let mut forbiddens = root["forbiddens"].as_array().cloned().unwrap_or_default();
+    forbiddens.extend(outline.holes.iter().map(|hole| editor.clause(&hole.region)));
+    root["forbiddens"] = forbiddens.into();
+    if foreign.format == Format::Yaml { yaml_text(&root) } else { format!("{root:#}\n") }
+}
+
+/// ConfigSpace refuses a rule that names a value outside its parameter's range, so the range keeps those values.
+fn with_named_values(root: &Json, space: &Space, id: ParamId, kept: &ValueSet) -> ValueSet {
+    let param = &space[id];
+    let mut bounds = kept.clone();
+    let mut open = vec![root];
+    while let Some(rule) = open.pop() {
+        let lists = ["conditions", "forbiddens", "clauses"].into_iter().filter_map(|key| rule[key].as_array());
+        open.extend(lists.flatten());
+        if rule["parent"] != *param.name && rule["name"] != *param.name {
+            continue;
+        }
+        let named = rule["values"].as_array().into_iter().flatten().chain(rule.get("value"));
+        for value in named.filter_map(|value| param.values.parse(&json_value_text(value))) {
+            bounds = ValueSet::between(bounds.first().lower(value), bounds.last().higher(value));
         }
     }
-    let mut forbiddens = Vec::new();
-    if let Some(clauses) = root["forbiddens"].as_array() {
-        forbiddens.extend(clauses.iter().filter_map(|clause| editor.adapted_clause(clause)));
-    }
-    forbiddens.extend(plan.classic_clauses().into_iter().map(|(_, pairs)| editor.new_clause(pairs)));
-    root["forbiddens"] = forbiddens.into();
-    Some(serde_json::to_string_pretty(&root).ok()? + "\n")
+    bounds
 }
 
 struct Editor<'a> {
+    source: &'a Source,
     space: &'a Space,
-    plan: &'a Plan,
-    /// The entries of the parameters, before any edit.
-    declared: Vec<Json>,
+    outline: &'a Outline,
 }
 
 impl Editor<'_> {
-    /// A value with the JSON type that the file gives it.
-    fn typed(&self, (id, value): Change) -> Json {
-        let entry = &self.declared[id.0];
-        let text = self.space[id].show(value);
-        let lists = ["choices", "sequence"].into_iter().filter_map(|key| entry.get(key)?.as_array());
-        let mut listed = lists.flatten().chain(entry.get("value"));
-        match listed.find(|choice| json_value_text(choice) == text) {
-            Some(choice) => choice.clone(),
-            None => serde_json::from_str(&text).unwrap_or(Json::Null),
-        }
-    }
-
     /// Sets the bounds of a parameter's entry, and notes the old ones in its `meta`.
-    fn narrow(&self, entry: &mut Json, id: ParamId, kept: &ValueSet) {
+    fn narrow(&self, entry: &mut Json, id: ParamId, bounds: &ValueSet, bugs: &str) {
         let param = &self.space[id];
-        let low = self.typed((id, kept.first()));
-        let high = self.typed((id, kept.last()));
+        let low = self.source.typed((id, bounds.first()));
+        let high = self.source.typed((id, bounds.last()));
         let mut meta = entry.get("meta").and_then(Json::as_object).cloned().unwrap_or_default();
-        meta.insert("knobhunt".into(), format!("{}: was {}", self.plan.bugs_behind([id]), param.values).into());
+        meta.insert("knobhunt".into(), format!("{bugs}: was {}", param.values).into());
         if low == high {
             *entry = json!({"type": "ordinal", "name": param.name, "sequence": [low], "default_value": high});
         } else {
@@ -61,79 +72,37 @@ impl Editor<'_> {
         entry["meta"] = meta.into();
     }
 
-    fn adapt_condition(&self, entry: &mut Json) {
-        let Some(id) = entry["child"].as_str().and_then(|name| self.space.id(name)) else { return };
-        let child = &self.space[id];
-        if let Some(condition) = self.plan.adapted_condition(child) {
-            *entry = self.condition(&child.name, &condition);
-        }
+    fn clause(&self, region: &Region) -> Json {
+        let mut parts: Vec<Json> = region.0.iter().flat_map(|(id, set)| self.tests(*id, set)).collect();
+        if parts.len() == 1 { parts.remove(0) } else { json!({"type": "AND", "clauses": parts}) }
     }
 
-    fn condition(&self, child: &str, condition: &Condition) -> Json {
-        let joined = |kind: &str, mut parts: Vec<Json>| {
-            if parts.len() == 1 { parts.remove(0) } else { json!({"type": kind, "child": child, "conditions": parts}) }
-        };
-        let all = |tests: &Vec<Test>| joined("AND", tests.iter().map(|test| self.test(child, test)).collect());
-        joined("OR", condition.alternatives.iter().map(all).collect())
-    }
-
-    fn test(&self, child: &str, test: &Test) -> Json {
-        let typed = |value| self.typed((test.parent, value));
-        let (kind, key, value) = match &test.relation {
-            Relation::In(values) => ("IN", "values", values.iter().copied().map(typed).collect()),
-            Relation::Not(value) => ("NEQ", "value", typed(*value)),
-            Relation::Below(value) => ("LT", "value", typed(*value)),
-            Relation::Above(value) => ("GT", "value", typed(*value)),
-        };
-        json!({"type": kind, "child": child, "parent": self.space[test.parent].name, key: value})
-    }
-
-    fn new_clause(&self, pairs: &[Change]) -> Json {
-        let equals = |&(id, value): &Change| json!({"type": "EQUALS", "name": self.space[id].name, "value": self.typed((id, value))});
-        match pairs {
-            [only] => equals(only),
-            _ => json!({"type": "AND", "clauses": pairs.iter().map(equals).collect::<Json>()}),
+    /// Clauses that together hold where the parameter is in `set`. They compare strictly, since ConfigSpace 1.2 draws
+    /// configurations that its `CLAUSE_LE` forbids.
+    fn tests(&self, id: ParamId, set: &ValueSet) -> Vec<Json> {
+        let name = &self.space[id].name;
+        let test =
+            |kind: &str, value: Value| json!({"type": kind, "name": name, "value": self.source.typed((id, value))});
+        match set.list(if self.space[id].values.is_listed() { usize::MAX } else { MAX_LISTED }).as_deref() {
+            Some([only]) => return vec![test("EQUALS", *only)],
+            Some(values) => {
+                let values: Json = values.iter().map(|&value| self.source.typed((id, value))).collect();
+                return vec![json!({"type": "IN", "name": name, "values": values})];
+            }
+            None => {}
         }
-    }
-
-    /// The clause with no value that is gone, which ConfigSpace would refuse. `None` if it can no longer apply.
-    fn adapted_clause(&self, clause: &Json) -> Option<Json> {
-        let mut clause = clause.clone();
-        if let Some(parts) = clause["clauses"].as_array() {
-            let kept: Vec<Json> = parts.iter().filter_map(|part| self.adapted_clause(part)).collect();
-            let applies = !kept.is_empty() && (clause["type"] == "OR" || kept.len() == parts.len());
-            clause["clauses"] = kept.into();
-            return applies.then_some(clause);
+        let all = self.outline.values(id, self.space);
+        let mut tests = Vec::new();
+        if set.first() > all.first() {
+            tests.push(test("CLAUSE_GT", set.first().previous()));
         }
-        if let Some(id) = clause["name"].as_str().and_then(|name| self.space.id(name))
-            && let Some(narrowed) = self.plan.narrowed.get(&id)
-        {
-            return self.adapted_comparison(clause, id, &narrowed.kept);
+        if set.last() < all.last() {
+            tests.push(test("CLAUSE_LT", set.last().next()));
         }
-        Some(clause)
-    }
-
-    /// The same for a clause that compares one narrowed parameter with constants.
-    fn adapted_comparison(&self, mut clause: Json, id: ParamId, kept: &ValueSet) -> Option<Json> {
-        let param = &self.space[id];
-        let stays =
-            |value: &Json| param.values.parse(&json_value_text(value)).is_some_and(|value| kept.contains(value));
-        if let Some(values) = clause.get_mut("values").and_then(Json::as_array_mut) {
-            values.retain(stays);
-            return (!values.is_empty()).then_some(clause);
+        if tests.is_empty() {
+            // Any value is in the set, but the parameter must be active.
+            tests.push(json!({"type": "OR", "clauses": [test("EQUALS", all.first()), test("CLAUSE_GT", all.first())]}));
         }
-        let bound = clause["value"].as_f64()?;
-        let kind = clause["type"].as_str()?;
-        if stays(&clause["value"]) {
-            return Some(clause);
-        }
-        // The bound lies outside what is kept, so the comparison holds for all values or for none.
-        let is_inequality = kind.starts_with("CLAUSE_");
-        let asks_for_greater = kind.contains("_G");
-        let all_are_greater = bound < kept.first().as_f64();
-        if !is_inequality || asks_for_greater != all_are_greater {
-            return None;
-        }
-        Some(json!({"type": "CLAUSE_GE", "name": param.name, "value": self.typed((id, kept.first()))}))
+        tests
     }
 }

@@ -1,8 +1,8 @@
 //! The ways to exclude one region from a space, and what each of them costs.
 
-use super::plan::{Plan, Rule};
-use crate::space::{Clause, Dialect, Param, ParamId, Region, Source, Space, Value, ValueSet, Values, combinations};
-use crate::text::pattern;
+use super::Syntax;
+use super::plan::{Defaults, Plan, Rule};
+use crate::space::{Dialect, ParamId, Region, Source, Space, ValueSet, Values, combinations};
 
 /// The most clauses that one region is spelt out into.
 const MAX_CLAUSES: usize = 256;
@@ -10,10 +10,13 @@ const MAX_CLAUSES: usize = 256;
 const MAX_NUMERIC_CLAUSES: usize = 32;
 /// The widest integer range that becomes a list, so that an old-style clause can name it.
 const MAX_LISTED: usize = 16;
-/// Factors on the cost that break ties despite rounding: narrowing comes first, then classic clauses, then an
-/// advanced one.
+/// Factors on the cost that break ties despite rounding: narrowing comes first, then classic clauses, then a
+/// hole.
 const CLASSIC_PENALTY: f64 = 1.000_001;
-const ADVANCED_PENALTY: f64 = 1.000_002;
+const HOLE_PENALTY: f64 = 1.000_002;
+/// A default is a value that somebody has chosen, so its side of a range is kept unless the other is this many times
+/// as large.
+const DEFAULT_SIDE_BONUS: f64 = 1.2;
 
 pub(super) enum Edit {
     /// Keeps only these values of a range.
@@ -28,63 +31,89 @@ pub(super) struct Candidate {
     pub edit: Edit,
 }
 
-/// Finds edits for a space, given those that a plan has made already.
+/// What a repair may do to a file.
 pub(super) struct Edits<'a> {
+    pub source: &'a Source,
+    pub syntax: Syntax,
+    pub defaults: Defaults,
+}
+
+impl Edits<'_> {
+    /// Each way to exclude the region, after the edits that the plan has made already. There is none if it holds the
+    /// default. Only a hole can spare what lies outside the guards.
+    pub fn candidates(&self, region: &Region, guards: &Region, plan: &Plan) -> Vec<Candidate> {
+        let space = &*self.source.space;
+        if region.0.iter().all(|(id, set)| set.contains(space[*id].default)) {
+            return Vec::new();
+        }
+        let finder = Finder { source: self.source, space, plan };
+        let may_move = self.defaults == Defaults::MayMove && self.syntax != Syntax::Foreign;
+        let defaults = if may_move { Defaults::MayMove } else { Defaults::Stay };
+        let mut candidates: Vec<Candidate> =
+            region.0.iter().filter_map(|(id, set)| finder.narrowing(*id, set, region, defaults)).collect();
+        match self.syntax {
+            Syntax::Classic => candidates.extend(finder.classic_clauses(region)),
+            Syntax::Advanced => {
+                candidates.extend(finder.classic_clauses(region));
+                candidates.extend(finder.advanced_clause(region.within(guards)));
+            }
+            Syntax::Foreign => candidates.push(finder.hole(Rule::Hole, region.within(guards))),
+        }
+        candidates
+    }
+}
+
+struct Finder<'a> {
     source: &'a Source,
     space: &'a Space,
     plan: &'a Plan,
 }
 
-impl<'a> Edits<'a> {
-    pub fn new(source: &'a Source, plan: &'a Plan) -> Edits<'a> {
-        Edits { source, space: &source.space, plan }
-    }
-
-    /// Each way to exclude the region. There is none if it holds the default.
-    pub fn candidates(&self, region: &Region) -> Vec<Candidate> {
-        let mut candidates: Vec<Candidate> = region.0.iter().filter_map(|(id, set)| self.narrowing(*id, set)).collect();
-        candidates.extend(self.classic_clauses(region));
-        if !candidates.is_empty() {
-            candidates.extend(self.advanced_clause(region));
-        }
-        candidates
-    }
-
-    /// The values of a parameter that the plan has left.
-    fn range(&self, id: ParamId) -> ValueSet {
-        match self.plan.narrowed.get(&id) {
-            Some(narrowed) => narrowed.kept.clone(),
-            None => self.space[id].values.all(),
-        }
-    }
-
+impl Finder<'_> {
     /// The chance that a draw from what is left of a parameter lands in `set`.
     fn share(&self, id: ParamId, set: &ValueSet) -> f64 {
         let values = &self.space[id].values;
-        set.share(values) / self.range(id).share(values).max(f64::MIN_POSITIVE)
+        set.share(values) / self.plan.range(id, self.space).share(values).max(f64::MIN_POSITIVE)
     }
 
     fn share_of_all(&self, sets: &[(ParamId, ValueSet)]) -> f64 {
         sets.iter().map(|(id, set)| self.share(*id, set)).product()
     }
 
-    /// Ends a range before `set`. A range has no holes, so the values on the far side of `set` are lost too.
-    fn narrowing(&self, id: ParamId, set: &ValueSet) -> Option<Candidate> {
-        let param = &self.space[id];
-        if param.values.is_listed() || set.contains(param.default) {
+    /// Keeps the values on one side of `set`. A range has no holes, so those on the other side are lost too.
+    fn narrowing(&self, id: ParamId, set: &ValueSet, region: &Region, defaults: Defaults) -> Option<Candidate> {
+        if self.space[id].values.is_listed() || self.space.has_dependent_range(id) {
             return None;
         }
-        let range = self.range(id);
-        let kept;
-        let lost;
-        if set.first() > param.default {
-            kept = ValueSet::between(range.first(), set.first().previous());
-            lost = ValueSet::between(set.first(), range.last());
-        } else {
-            kept = ValueSet::between(set.last().next(), range.last());
-            lost = ValueSet::between(range.first(), set.last());
+        let range = self.plan.range(id, self.space);
+        // For each side that has a value: what is kept, and what is lost.
+        let mut sides = Vec::new();
+        if set.first() > range.first() {
+            let kept = ValueSet::between(range.first(), set.first().previous());
+            sides.push((kept, ValueSet::between(set.first(), range.last())));
         }
-        Some(Candidate { cost: self.share(id, &lost), edit: Edit::Narrow { id, kept } })
+        if set.last() < range.last() {
+            let kept = ValueSet::between(set.last().next(), range.last());
+            sides.push((kept, ValueSet::between(range.first(), set.last())));
+        }
+        let has_default = |kept: &ValueSet| kept.contains(self.space[id].default);
+        sides.retain(|(kept, _)| has_default(kept) || defaults == Defaults::MayMove);
+        let worth = |kept: &ValueSet| self.share(id, kept) * if has_default(kept) { DEFAULT_SIDE_BONUS } else { 1.0 };
+        let (kept, lost) = sides.into_iter().max_by(|(one, _), (other, _)| worth(one).total_cmp(&worth(other)))?;
+        let cost = self.share(id, &lost) * self.active_share(id, region);
+        Some(Candidate { cost, edit: Edit::Narrow { id, kept } })
+    }
+
+    /// The share of draws in which the region's lists let a parameter be active. Only those lose by a narrower range.
+    fn active_share(&self, id: ParamId, region: &Region) -> f64 {
+        let Some([tests]) = self.space[id].condition.as_ref().map(|condition| &condition.alternatives[..]) else {
+            return 1.0;
+        };
+        let share = |parent: ParamId| {
+            let Values::Listed { names, .. } = &self.space[parent].values else { return None };
+            Some(self.space.accepted(tests, parent)?.len() as f64 / names.len() as f64)
+        };
+        region.params().into_iter().filter_map(share).product()
     }
 
     /// One clause for each combination of values. While those are too many, the widest set is left out.
@@ -92,7 +121,7 @@ impl<'a> Edits<'a> {
         let is_listed = |id: ParamId| self.space[id].values.is_listed();
         let mut sets: Vec<_> = region.0.iter().filter(|(id, _)| self.fits_classic_clause(*id)).cloned().collect();
         sets.sort_by_key(|(id, set)| (!is_listed(*id), set.len()));
-        while sets.iter().any(|(id, set)| !set.contains(self.space[*id].default)) {
+        while sets.iter().any(|(id, set)| !set.contains(self.plan.default_of(*id, self.space))) {
             let most = if sets.iter().all(|(id, _)| is_listed(*id)) { MAX_CLAUSES } else { MAX_NUMERIC_CLAUSES };
             let mut ordered = sets.clone();
             ordered.sort_by_key(|&(id, _)| id);
@@ -116,51 +145,25 @@ impl<'a> Edits<'a> {
     /// Whether an integer range can be written as a list without changing its draws or any rule.
     fn can_become_list(&self, id: ParamId) -> bool {
         let space = self.space;
-        if space[id].values.is_log() || self.range(id).list(MAX_LISTED).is_none() {
+        if space[id].values.is_log() || self.plan.range(id, space).list(MAX_LISTED).is_none() {
             return false;
         }
         !space.is_parent(id) && !space.forbidden().iter().any(|clause| clause.params().contains(&id))
     }
 
-    /// An advanced clause is exact, but ConfigSpace has none, so only a PCS file that has one gets more.
-    fn advanced_clause(&self, region: &Region) -> Option<Candidate> {
-        let has_advanced = self.space.forbidden().iter().any(|clause| matches!(clause, Clause::Advanced(_)));
-        if !has_advanced || self.source.foreign.is_some() {
-            return None;
-        }
-        let tests: Vec<String> =
-            region.0.iter().map(|(id, set)| self.membership(&self.space[*id], set)).collect::<Option<_>>()?;
-        let edit = Edit::Forbid { rule: Rule::Advanced(tests.join(" && ")), excluded: region.clone() };
-        Some(Candidate { cost: self.share_of_all(&region.0) * ADVANCED_PENALTY, edit })
+    /// `None` if an expression cannot spell a name or a value.
+    fn advanced_clause(&self, region: Region) -> Option<Candidate> {
+        let tests = region.tests(self.space);
+        let parts: Vec<String> = tests.iter().map(|test| self.space.test_expression(test)).collect::<Option<_>>()?;
+        Some(self.hole(Rule::Advanced(parts.join(" && ")), region))
     }
 
-    /// An expression for "`param` is in `set`", if an expression can spell the name and the values.
-    fn membership(&self, param: &Param, set: &ValueSet) -> Option<String> {
-        let name = &param.name;
-        if !is_word(name) {
-            return None;
-        }
-        let ValueSet::Choices(choices) = set else {
-            return Some(format!("{name} >= {} && {name} <= {}", param.show(set.first()), param.show(set.last())));
-        };
-        let mut tests = Vec::new();
-        for &index in choices {
-            let value = param.show(Value::Choice(index));
-            let is_unambiguous_word = is_word(&value) && self.space.id(&value).is_none();
-            if !is_unambiguous_word && value.parse::<i64>().is_err() {
-                return None;
-            }
-            tests.push(format!("{name} == {value}"));
-        }
-        Some(format!("({})", tests.join(" || ")))
+    fn hole(&self, rule: Rule, excluded: Region) -> Candidate {
+        Candidate { cost: self.share_of_all(&excluded.0) * HOLE_PENALTY, edit: Edit::Forbid { rule, excluded } }
     }
 }
 
 /// ConfigSpace's reader of the old syntax fails on a range parameter in a clause.
 pub(super) fn takes_ranges_in_clauses(source: &Source) -> bool {
     source.declarations.iter().any(|declared| declared.dialect == Dialect::New)
-}
-
-fn is_word(text: &str) -> bool {
-    pattern!(r"^[A-Za-z_][A-Za-z0-9_]*$").is_match(text)
 }

@@ -73,7 +73,7 @@ impl Editor<'_> {
     }
 
     fn append_rules(&mut self) {
-        for AddedRule { bug, description, rule } in &self.plan.rules {
+        for AddedRule { bug, description, rule, .. } in &self.plan.rules {
             self.lines.push(format!("\n# knobhunt {bug}: {description}"));
             match rule {
                 Rule::Classic(clauses) => {
@@ -82,6 +82,7 @@ impl Editor<'_> {
                     }
                 }
                 Rule::Advanced(text) => self.lines.push(format!("{{ {text} }}")),
+                Rule::Hole => unreachable!("a PCS file gets none"),
             }
         }
     }

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use super::edits::{Edit, Edits, takes_ranges_in_clauses};
+use super::{Exclusion, Syntax};
 use crate::space::{
     Change, Condition, Param, ParamId, Region, Relation, Source, Space, Test, Value, ValueSet, Values, conjunction,
 };
@@ -14,6 +15,8 @@ use crate::space::{
 #[derive(Clone, Debug)]
 pub(super) struct Narrowed {
     pub kept: ValueSet,
+    /// The old default, or the kept value that is nearest to it.
+    pub default: Value,
     /// It is written as a list, so that a clause in the old syntax can name it.
     as_list: bool,
     /// The ids of the bugs that are the reason.
@@ -33,7 +36,7 @@ impl Narrowed {
             (None, &ValueSet::Integers(low, high)) => Values::Integer { low, high, log },
             (None, kept) => Values::Real { low: kept.first().as_f64(), high: kept.last().as_f64(), log },
         };
-        let default = values.parse(&param.show(param.default)).expect("the default is kept");
+        let default = values.parse(&param.show(self.default)).expect("the default is among the kept values");
         Param { default, values, ..param.clone() }
     }
 }
@@ -43,6 +46,15 @@ pub(super) enum Rule {
     Classic(Vec<Vec<Change>>),
     /// The text between the braces.
     Advanced(String),
+    /// A rule of irace or ConfigSpace for exactly what is excluded.
+    Hole,
+}
+
+/// Whether a range may be narrowed to a side that does not hold its default.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Defaults {
+    MayMove,
+    Stay,
 }
 
 /// The clauses that are added for one region.
@@ -52,6 +64,8 @@ pub(super) struct AddedRule {
     /// The region in words.
     pub description: String,
     pub rule: Rule,
+    /// What the rule forbids, which can be more than the region. `None` where an earlier rule has forbidden it.
+    pub excluded: Option<Region>,
 }
 
 /// A bug that a tuner can still meet in the repaired space.
@@ -67,33 +81,31 @@ pub(crate) struct Plan {
     pub(super) narrowed: BTreeMap<ParamId, Narrowed>,
     pub(super) rules: Vec<AddedRule>,
     pub not_excluded: Vec<NotExcluded>,
-    /// What the rules forbid, which can be more than their regions.
-    forbidden: Vec<Region>,
 }
 
 impl Plan {
-    /// Each region comes with the id of its bug.
-    pub(super) fn new(source: &Source, regions: &[(String, Region)]) -> Plan {
+    pub(super) fn new(source: &Source, exclusions: &[Exclusion], syntax: Syntax, defaults: Defaults) -> Plan {
         let mut plan = Plan::default();
+        let edits = Edits { source, syntax, defaults };
         // Wide regions and costly edits come first, since they may take others with them. The description makes
         // the order independent of the bugs' ids.
-        let mut regions: Vec<&(String, Region)> = regions.iter().collect();
-        regions.sort_by_cached_key(|(_, region)| {
-            let candidates = Edits::new(source, &plan).candidates(region);
+        let mut exclusions: Vec<&Exclusion> = exclusions.iter().collect();
+        exclusions.sort_by_cached_key(|Exclusion { region, guards, .. }| {
+            let candidates = edits.candidates(region, guards, &plan);
             let cost = candidates.iter().map(|candidate| candidate.cost).fold(1.0, f64::min);
-            (region.0.len(), Reverse(cost.to_bits()), region.describe(&source.space))
+            (region.0.len() + guards.0.len(), Reverse(cost.to_bits()), region.within(guards).describe(&source.space))
         });
-        for (bug, region) in regions {
-            plan.exclude(source, bug, region);
+        for exclusion in exclusions {
+            plan.exclude(&edits, exclusion);
         }
         plan.drop_void_clauses();
         plan
     }
 
     /// The plan that changes nothing, because the edited file could not be read.
-    pub(super) fn giving_up(regions: &[(String, Region)], error: &str) -> Plan {
+    pub(super) fn giving_up(exclusions: &[Exclusion], error: &str) -> Plan {
         let reason = format!("the edit would not load: {error}");
-        let not_excluded = regions.iter().map(|(bug, _)| NotExcluded { id: bug.clone(), reason: reason.clone() });
+        let not_excluded = exclusions.iter().map(|own| NotExcluded { id: own.bug.clone(), reason: reason.clone() });
         Plan { not_excluded: not_excluded.collect(), ..Plan::default() }
     }
 
@@ -102,40 +114,56 @@ impl Plan {
     }
 
     /// Makes the cheapest edit that excludes the region, unless earlier ones have done so.
-    fn exclude(&mut self, source: &Source, bug: &str, region: &Region) {
-        let space = &*source.space;
+    fn exclude(&mut self, edits: &Edits, Exclusion { bug, region, guards }: &Exclusion) {
+        let space = &*edits.source.space;
         let Some(rest) = self.still_allowed(bug, region) else { return };
-        let description = region.describe(space);
-        if self.forbidden.iter().any(|wider| wider.covers(&rest)) {
+        let Some(guards) = self.still_allowed(bug, guards) else { return };
+        let description = region.within(&guards).describe(space);
+        let part = rest.within(&guards);
+        if self.rules.iter().flat_map(|added| &added.excluded).any(|wider| wider.covers(&part)) {
             let description = format!("{description} (excluded above)");
-            self.rules.push(AddedRule { bug: bug.into(), description, rule: Rule::Classic(Vec::new()) });
+            let rule = Rule::Classic(Vec::new());
+            self.rules.push(AddedRule { bug: bug.into(), description, rule, excluded: None });
             return;
         }
-        let candidates = Edits::new(source, self).candidates(&rest);
+        let candidates = edits.candidates(&rest, &guards, self);
         let Some(cheapest) = candidates.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost)) else {
             self.not_excluded.push(NotExcluded { id: bug.into(), reason: "it fires with the default values".into() });
             return;
         };
         match cheapest.edit {
-            Edit::Narrow { id, kept } => self.narrowed_for(space, id, bug).kept = kept,
+            Edit::Narrow { id, kept } => {
+                let narrowed = self.narrowed_for(space, id, bug);
+                narrowed.default = space[id].default.higher(kept.first()).lower(kept.last());
+                narrowed.kept = kept;
+            }
             Edit::Forbid { rule, excluded } => {
-                if matches!(rule, Rule::Classic(_)) && !takes_ranges_in_clauses(source) {
+                if matches!(rule, Rule::Classic(_)) && !takes_ranges_in_clauses(edits.source) {
                     for id in excluded.params().into_iter().filter(|&id| !space[id].values.is_listed()) {
                         self.narrowed_for(space, id, bug).as_list = true;
                     }
                 }
-                self.forbidden.push(excluded);
-                self.rules.push(AddedRule { bug: bug.into(), description, rule });
+                self.rules.push(AddedRule { bug: bug.into(), description, rule, excluded: Some(excluded) });
             }
         }
     }
 
     /// The entry of a range, with `bug` among its reasons.
     fn narrowed_for(&mut self, space: &Space, id: ParamId, bug: &str) -> &mut Narrowed {
-        let whole = || Narrowed { kept: space[id].values.all(), as_list: false, bugs: IndexSet::new() };
+        let Param { values, default, .. } = &space[id];
+        let whole = || Narrowed { kept: values.all(), default: *default, as_list: false, bugs: IndexSet::new() };
         let narrowed = self.narrowed.entry(id).or_insert_with(whole);
         narrowed.bugs.insert(bug.into());
         narrowed
+    }
+
+    /// The values of a parameter that narrowing has left.
+    pub(super) fn range(&self, id: ParamId, space: &Space) -> ValueSet {
+        self.narrowed.get(&id).map_or_else(|| space[id].values.all(), |narrowed| narrowed.kept.clone())
+    }
+
+    pub(super) fn default_of(&self, id: ParamId, space: &Space) -> Value {
+        self.narrowed.get(&id).map_or(space[id].default, |narrowed| narrowed.default)
     }
 
     /// What earlier narrowings have left of the region. One that has left nothing gets `bug` as a further reason.
@@ -174,17 +202,6 @@ impl Plan {
         self.narrowed.get(&id).is_some_and(|narrowed| narrowed.kept.len() == Some(1))
     }
 
-    /// Each added classic clause, with the id of its bug.
-    pub(super) fn classic_clauses(&self) -> Vec<(&str, &[Change])> {
-        let mut all = Vec::new();
-        for added in &self.rules {
-            if let Rule::Classic(clauses) = &added.rule {
-                all.extend(clauses.iter().map(|pairs| (added.bug.as_str(), pairs.as_slice())));
-            }
-        }
-        all
-    }
-
     /// The bugs for which the parameters in `ids` were narrowed, as `b001, b003`.
     pub(super) fn bugs_behind(&self, ids: impl IntoIterator<Item = ParamId>) -> String {
         let narrowed = ids.into_iter().filter_map(|id| self.narrowed.get(&id));
@@ -213,7 +230,7 @@ impl Plan {
             }
             alternatives.extend(adapted);
         }
-        Some(Condition { alternatives })
+        Some(Condition::any_of(alternatives))
     }
 
     /// Relations that name only kept values, and of which one holds exactly when the test does.

@@ -1,6 +1,7 @@
 //! Why a hunt shows less than it seems to. Each doubt says what was seen, and what to change.
 
 use super::evidence::{percent, reasons};
+use super::history::History;
 use super::view::UniformDraws;
 use super::{View, associations};
 use crate::binomial;
@@ -41,6 +42,12 @@ pub(super) fn all(view: &View) -> Vec<Doubt> {
     let has_effect = |name: &str| view.effects.seen.contains(name);
     for slip in slips(&record.start.setup.settings, &view.source.space, &has_effect) {
         doubts.push(slip.doubt());
+    }
+    if view.tally.of(Phase::Search) == 0
+        && let Some(history) = History::of(view)
+    {
+        doubts.extend(history.doubt());
+        return doubts;
     }
     match record.observations.given {
         // `shrink` has no search.

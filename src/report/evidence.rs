@@ -192,7 +192,7 @@ fn of_failure_bound(view: &View) -> Option<String> {
         return None;
     }
     let uniform = view.uniform;
-    let mut basis = format!("{} of {} since the last repair failed", uniform.failures, count(uniform.draws, "draw"));
+    let mut basis = format!("{} of {} failed", uniform.failures, count(uniform.draws, "draw"));
     if uniform.cut_short > 0 {
         basis += &format!(", and {} more were cut short and count as failed", uniform.cut_short);
     }

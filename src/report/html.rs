@@ -5,7 +5,7 @@ use minijinja::{Environment, context};
 use serde_json::{Value, json};
 
 use super::view::witness_text;
-use super::{View, associations, charts, evidence, markdown};
+use super::{View, advice, associations, charts, evidence, markdown};
 use crate::journal::Bug;
 use crate::space::Region;
 use crate::text::{count, printable};
@@ -114,7 +114,7 @@ pub(super) fn render(view: &View) -> String {
             ["timeouts", associations::rows(view, |uses| uses.timeouts)],
         ],
         "pairs": (tried * 100).checked_div(possible),
-        "assurances": evidence::assurances(view),
+        "assurances": ([evidence::assurances(view), advice::lines(view)].concat()),
         "untried": untried(view),
         "dropped": record.dropped.iter().take(MAX_DROPPED).collect::<Vec<_>>(),
     });

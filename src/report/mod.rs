@@ -1,5 +1,6 @@
 //! The exports: one file a format, each a pure function of the journal.
 
+mod advice;
 mod associations;
 mod bound;
 mod charts;
@@ -7,10 +8,12 @@ mod csv;
 mod doubts;
 mod evidence;
 mod folder;
+mod history;
 mod html;
 mod junit;
 mod markdown;
 mod merged;
+mod scenarios;
 mod script;
 mod summary;
 mod terminal;
@@ -66,13 +69,16 @@ impl Exporter {
         }
         let mut files = tuning::files(&view);
         files.extend([
-            ("bugs.csv", csv::render(&view)),
-            ("junit.xml", junit::render(&view)),
-            ("report.html", html::render(&view)),
-            ("summary.json", summary::render(&view)),
+            ("bugs.csv".into(), csv::render(&view)),
+            ("junit.xml".into(), junit::render(&view)),
+            ("report.html".into(), html::render(&view)),
+            ("summary.json".into(), summary::render(&view)),
         ]);
         for (name, content) in files {
-            text::write_atomically(&self.folder.join(name), content)?;
+            let path = self.folder.join(name);
+            let folder = path.parent().unwrap_or(&self.folder);
+            std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
+            text::write_atomically(&path, content)?;
         }
         self.written.retain(|id, _| record.bugs.contains_key(id) || record.unconfirmed.contains_key(id));
         folder::remove_withdrawn(&view);

@@ -3,8 +3,9 @@
 use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
+use super::history::History;
 use super::view::seconds;
-use super::{FORMAT, View, evidence};
+use super::{FORMAT, View, advice, evidence};
 use crate::journal::{Bug, Reproducer};
 use crate::model::{Case, Invocation};
 
@@ -46,6 +47,7 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "hits": bug.hits,
         "other_configs": view.other_configs(bug),
         "regions": bug.regions,
+        "guards": bug.guards,
         "nearest_passing": other(&bug.nearest_passing),
         "smallest": other(&bug.smallest),
         "passing_input": path(&bug.passing_input),
@@ -111,6 +113,11 @@ pub(super) fn render(view: &View) -> String {
         "exhaustive": (walk_length > 0).then(|| json!({"walked": tally.walked, "total": walk_length})),
         "dropped_instances": record.dropped.iter().map(|dropped| &dropped.instance).collect::<Vec<_>>(),
         "not_excluded": view.not_excluded(),
+        "repair": view.loss,
+        "history": History::of(view),
+        "slow_values": record.observations.slow_values,
+        "slow_wrapper": advice::wrapper_json(view),
+        "stand_ins": record.start.space.stand_ins,
         "bugs": view.bugs.iter().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
         "unconfirmed": record.unconfirmed.values().map(|entry| bug(view, entry)).collect::<Vec<_>>(),
         "known_bugs": view.known_bugs().map(|entry| bug(view, entry)).collect::<Vec<_>>(),

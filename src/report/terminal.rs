@@ -1,7 +1,7 @@
 //! What a hunt prints to standard output.
 
 use super::view::{changes_in_words, relocated};
-use super::{View, evidence};
+use super::{View, advice, evidence, scenarios};
 use crate::Kind;
 use crate::journal::{Bug, Phase, Tally, bug_folder};
 use crate::repair::NotExcluded;
@@ -129,8 +129,10 @@ pub(crate) fn closing(view: &View) -> String {
             lines.push(format!("{} does not exclude {id}: {reason}.", view.repaired_name()));
         }
     }
+    lines.extend(advice::lines(view));
+    let scenario = scenarios::name(&record.start.setup).map_or(String::new(), |name| format!("{name}, "));
     lines.push(format!(
-        "Results are in {}: bugs.csv, {}, report.html, summary.json",
+        "Results are in {}: bugs.csv, {}, {scenario}report.html, summary.json",
         view.folder.display(),
         view.repaired_name()
     ));

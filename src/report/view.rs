@@ -9,15 +9,15 @@ use super::{doubts, evidence};
 use crate::Kind;
 use crate::journal::{Bug, Effects, End, Record, Tally, bug_folder};
 use crate::model::{BUG_FOLDER, Doubt, EvidenceCounts, HuntVerdict, Invocation};
-use crate::repair::{NotExcluded, Repaired};
+use crate::repair::{Exclusion, Loss, NotExcluded, Repaired, Syntax};
 use crate::search::Coverage;
-use crate::space::{Named, NamedRegion, Region, Source, Space};
+use crate::space::{Guards, Named, NamedRegion, Region, Source, Space};
 use crate::text::count;
 
 /// A bound above this says nothing.
 const USELESS_BOUND: f64 = 0.9;
 
-/// The uniform draws from the repaired space since its last repair.
+/// The uniform draws from the repaired space.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct UniformDraws {
     pub draws: u64,
@@ -53,6 +53,7 @@ pub(crate) struct View<'a> {
     /// Without the known ones, in the order of reports.
     pub bugs: Vec<&'a Bug>,
     pub repaired: Repaired,
+    pub loss: Loss,
     pub coverage: Coverage,
     pub uniform: UniformDraws,
     pub evidence: EvidenceCounts,
@@ -63,7 +64,8 @@ pub(crate) struct View<'a> {
 impl<'a> View<'a> {
     pub fn new(record: &'a Record, source: &'a Source, folder: &'a Path) -> View<'a> {
         let space = &source.space;
-        let repaired = Repaired::new(source, &regions_to_exclude(record, space));
+        let syntax = Syntax::of(source, &record.start.setup.settings);
+        let repaired = Repaired::new(source, &exclusions(record, space), syntax);
         let mut coverage = Coverage::new(space);
         for snapshot in &record.coverage {
             coverage.absorb(snapshot);
@@ -77,6 +79,7 @@ impl<'a> View<'a> {
             absolute,
             tally: record.tally(),
             bugs: record.new_bugs(),
+            loss: Loss::of(source, &repaired.plan),
             repaired,
             coverage,
             uniform,
@@ -297,15 +300,19 @@ pub(crate) fn found_in_words(bugs: &[&Bug]) -> String {
     }
 }
 
-/// The regions of all bugs, each with its bug's id, and those that the scenario lists as known.
-fn regions_to_exclude(record: &Record, space: &Space) -> Vec<(String, Region)> {
-    let found = record.bugs.values().flat_map(|bug| bug.regions.iter().map(|region| (bug.id.as_str(), region)));
-    let known = record.start.known_regions.iter().map(|region| ("known", region));
-    found.chain(known).filter_map(|(id, region)| Some((id.into(), excludable(region, space)?))).collect()
+/// The regions of all bugs, and those that the scenario lists as known.
+pub(super) fn exclusions(record: &Record, space: &Space) -> Vec<Exclusion> {
+    let read = |regions: &[NamedRegion]| Vec::from_iter(regions.iter().filter_map(|region| excludable(region, space)));
+    let mut all = Vec::new();
+    for bug in record.bugs.values() {
+        all.extend(Exclusion::of_bug(&bug.id, &read(&bug.regions), &Guards::from_named(&bug.guards, space)));
+    }
+    all.extend(Exclusion::of_bug("known", &read(&record.start.known_regions), &Guards::default()));
+    all
 }
 
 /// A stored region, unless it does not fit the space or is all of it.
-fn excludable(named: &NamedRegion, space: &Space) -> Option<Region> {
+pub(super) fn excludable(named: &NamedRegion, space: &Space) -> Option<Region> {
     Region::from_named(named, space).ok().filter(|region| !region.0.is_empty())
 }
 

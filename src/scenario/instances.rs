@@ -6,10 +6,10 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::list::{self, Line, Meaning, Row};
-use super::{SearchPath, expand, files};
+use super::{SearchPath, expand, files, irace};
 use crate::domain::Domain;
 use crate::error::Place;
-use crate::model::{Content, Instance, List, Setup};
+use crate::model::{CallForm, Content, Instance, IraceSettings, List, Setup};
 use crate::text::{count, some_of};
 use crate::{Error, Result, text};
 
@@ -77,6 +77,7 @@ pub(super) fn gather(setup: &Setup, domain: &dyn Domain) -> Result<Gathered> {
     for path in &settings.instance_list {
         gatherer.add_path(&setup.path(path), Key::InstanceList)?;
     }
+    gatherer.add_names(&settings.instance_names);
     if settings.test_instances {
         for path in &settings.test_list {
             gatherer.add_path(&setup.path(path), Key::TestList)?;
@@ -93,6 +94,8 @@ impl Gatherer<'_> {
         let metadata = path.metadata().map_err(|error| Error::io("read", path, &error))?;
         let count = if metadata.is_dir() {
             self.add_files(files::under(path)?, path, key)
+        } else if key != Key::Instances && self.is_for_irace() {
+            self.add_irace_list(path, key)?
         } else if key != Key::Instances || self.is_list(path)? {
             self.add_list(path, key)?
         } else {
@@ -158,7 +161,8 @@ impl Gatherer<'_> {
         if key != Key::Instances {
             let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
             let rows: Vec<Row> = names.iter().map(|name| Row { name: name.clone(), ..Row::default() }).collect();
-            let rows = list::write(&rows).into_iter().zip(names).collect();
+            let lines = if self.is_for_irace() { names.clone() } else { list::write(&rows) };
+            let rows = lines.into_iter().zip(names).collect();
             self.lists.push(List { is_test: key == Key::TestList, rows });
         }
         files.len()
@@ -210,6 +214,56 @@ impl Gatherer<'_> {
         };
         self.lists.push(List { is_test: key == Key::TestList, rows: lines.into_iter().zip(names).collect() });
         Ok(listing.rows.len())
+    }
+
+    fn is_for_irace(&self) -> bool {
+        let settings = &self.setup.settings;
+        settings.wrapper == Some(CallForm::Irace) || settings.irace.aclib == Some(true)
+    }
+
+    /// A list as irace reads it. Returns the number of rows.
+    fn add_irace_list(&mut self, path: &Path, key: Key) -> Result<usize> {
+        let IraceSettings { instances_dir, test_instances_dir, .. } = &self.setup.settings.irace;
+        let folder = if key == Key::TestList { test_instances_dir } else { instances_dir };
+        let file = path.display().to_string();
+        let content = text::read(path)?;
+        let search_path = self.search_path(path);
+        let mut rows = Vec::new();
+        for (index, text) in content.lines().enumerate() {
+            let Some(row) = irace::instance_row(text, folder.as_deref(), &search_path) else { continue };
+            for (name, content) in self.locate(&row, Line { number: index + 1, text }, &file, &search_path) {
+                let whole_row =
+                    [Some(&name), row.specifics.as_ref()].into_iter().flatten().cloned().collect::<Vec<_>>();
+                rows.push((whole_row.join(" "), name.clone()));
+                self.add_with_arguments(name, content, row.specifics.clone());
+            }
+        }
+        let count = rows.len();
+        self.lists.push(List { is_test: key == Key::TestList, rows });
+        Ok(count)
+    }
+
+    /// In irace, rows that name one file with different arguments are different instances.
+    fn add_with_arguments(&mut self, name: String, content: Content, arguments: Option<String>) {
+        let instance = Instance::with_arguments(name, content, arguments);
+        self.found.entry(instance.key()).or_insert(instance);
+    }
+
+    /// Those that a scenario lists itself. They need not be files.
+    fn add_names(&mut self, names: &[String]) {
+        let search_path = SearchPath::new(&self.setup.launch, self.setup.settings.execdir.as_deref(), None);
+        let mut rows = Vec::new();
+        for written in names {
+            let as_irace = if self.is_for_irace() { irace::instance_row(written, None, &search_path) } else { None };
+            let Row { name, specifics, .. } =
+                as_irace.unwrap_or_else(|| Row { name: written.clone(), ..Row::default() });
+            let content = search_path.absolute(Path::new(&name)).map_or(Content::Name, Content::File);
+            rows.push((written.clone(), name.clone()));
+            self.add_with_arguments(name, content, specifics);
+        }
+        if !rows.is_empty() {
+            self.lists.push(List { is_test: false, rows });
+        }
     }
 
     /// The instances of a row: one, or the matches of a glob. A file that is missing is noted, and stays a name.

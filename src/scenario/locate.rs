@@ -66,6 +66,12 @@ impl SearchPath {
         for path in settings.paths() {
             self.resolve_path(path);
         }
+        if let Some(python) = &mut settings.python
+            && let Some((file, function)) = python.rsplit_once(':')
+            && let Some(found) = self.find(Path::new(file))
+        {
+            *python = format!("{}:{function}", found.display());
+        }
         for command in settings.commands() {
             self.resolve_command(command);
         }
@@ -78,7 +84,7 @@ impl SearchPath {
     }
 
     /// Makes absolute the paths that the command would not find from the folder in which it runs.
-    fn resolve_command(&self, command: &mut [String]) {
+    pub fn resolve_command(&self, command: &mut [String]) {
         let cwd = self.launch.join(self.execdir.as_deref().unwrap_or(Path::new("")));
         for (index, word) in command.iter_mut().enumerate() {
             let is_path = if index == 0 {

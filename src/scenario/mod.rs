@@ -1,16 +1,20 @@
-//! Flags, our TOML and SMAC scenario files become one [`Scenario`].
+//! Flags, our TOML and the scenarios of tuners become one [`Scenario`].
 
 mod check;
 mod configuration;
 mod expand;
 mod files;
+mod history;
 mod instances;
+mod irace;
 mod list;
 mod locate;
 mod slips;
 mod smac;
+mod smac3;
 mod toml_file;
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -18,15 +22,17 @@ use indexmap::IndexMap;
 
 pub(crate) use configuration::read_configuration;
 pub(crate) use expand::{home as expand_home, only_match};
+pub(crate) use history::{Trial, read_history};
 pub(crate) use slips::slips;
 pub(crate) use smac::rewritten as rewritten_smac;
+pub(crate) use smac3::folder_of as smac3_folder;
 
 use crate::domain::{self, Domain};
-use crate::journal::Journal;
+use crate::journal::{Journal, Record};
 use crate::launch::Executor;
-use crate::model::{Content, Instance, List, ParamStyle, Settings, Setup};
+use crate::model::{CallForm, Content, Instance, List, ParamStyle, Settings, Setup};
 use crate::process::Stop;
-use crate::space::{Source, Values};
+use crate::space::{Named, Source, Stored, Values};
 use crate::{Error, Result, text};
 use locate::SearchPath;
 
@@ -47,6 +53,11 @@ pub(crate) fn read_setup(file: Option<&Path>, mut flags: Settings) -> Result<Set
     if let Some(file) = file {
         read_file(&only_match(file)?, &mut setup)?;
     }
+    if flags.python.is_some() && setup.tuner.is_some() {
+        // The function takes the place of the tuner's script.
+        setup.settings.solver.clear();
+        setup.settings.wrapper = None;
+    }
     setup.settings = setup.settings.overlaid(&flags);
     expand::single_globs(&mut setup.settings)?;
     Ok(setup)
@@ -63,7 +74,9 @@ pub(crate) fn assignments(pairs: &[String]) -> Result<Settings> {
 /// Whether a word of the command line names a scenario or a hunt's folder, rather than an instance or a list.
 pub(crate) fn is_scenario(path: &Path) -> bool {
     if path.is_dir() {
-        return Journal::exists(path) || Journal::exists(&path.join("../.."));
+        return Journal::exists(path)
+            || Journal::exists(&path.join("../.."))
+            || smac3::folder_of(path).is_ok_and(|folder| folder.is_some());
     }
     // A pipe must not be looked into, since it cannot be read again.
     if !path.is_file() || is_named_toml(path) {
@@ -72,7 +85,10 @@ pub(crate) fn is_scenario(path: &Path) -> bool {
     let head = text::read_head(path, HEAD_BYTES).unwrap_or_default();
     let is_own_key = |key: &str| key == "command" || Settings::default().all().contains_key(key);
     let mut keys = text::pattern!(r"(?m)^\s*([\w-]+)[\w.]*\s*=").captures_iter(&head);
-    keys.any(|key| is_own_key(&key[1].to_lowercase().replace('-', "_"))) || smac::is_scenario(&head)
+    keys.any(|key| is_own_key(&key[1].to_lowercase().replace('-', "_")))
+        || smac::is_scenario(&head)
+        || irace::is_scenario(&head)
+        || smac3::is_scenario_file(path)
 }
 
 fn is_named_toml(file: &Path) -> bool {
@@ -81,8 +97,16 @@ fn is_named_toml(file: &Path) -> bool {
 
 /// A file that is not named `.toml` may be in either format, so its keys decide.
 fn read_file(file: &Path, setup: &mut Setup) -> Result<()> {
+    if let Some(folder) = smac3::folder_of(file)? {
+        smac3::read(&folder, setup)?;
+        SearchPath::new(&setup.launch, None, Some(&folder.join(smac3::SCENARIO))).resolve(&mut setup.settings);
+        return Ok(());
+    }
     let name = file.display().to_string();
     let content = text::read(file)?;
+    if !is_named_toml(file) && irace::is_scenario(&content) {
+        return irace::read(file, &content, setup);
+    }
     if !is_named_toml(file) && smac::is_scenario(&content) {
         setup.settings = smac::read(&name, &content, &mut setup.warnings)?;
         setup.smac = Some(content);
@@ -108,7 +132,13 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
-    pub fn load(setup: Setup) -> Result<Scenario> {
+    pub fn load(mut setup: Setup) -> Result<Scenario> {
+        // A command that is typed holds from the launch folder, wherever it runs.
+        if let Some(execdir) = &setup.settings.execdir
+            && !setup.settings.runs_in_scratch()
+        {
+            SearchPath::new(&setup.launch, Some(execdir), None).resolve_command(&mut setup.settings.solver);
+        }
         let source = setup.read_space()?;
         Scenario::with_space(setup, source)
     }
@@ -134,6 +164,11 @@ impl Scenario {
     }
 
     pub fn without_instances(mut setup: Setup, source: Source) -> Result<Scenario> {
+        if setup.settings.gives_cost() && setup.settings.domain.is_none() {
+            setup.settings.domain = Some("plain".into());
+            // Many targets of a tuner are functions of their parameters alone.
+            setup.settings.no_input = true;
+        }
         setup.warnings.extend(check::warnings(&setup.settings));
         for slip in slips(&setup.settings, &source.space, &|_| false) {
             setup.warnings.push(slip.warning());
@@ -150,6 +185,29 @@ impl Scenario {
             missing_instances: 0,
             all_files_missing: None,
         })
+    }
+
+    /// The same with other defaults.
+    pub fn with_stand_ins(&self, stand_ins: &Named) -> Result<Scenario> {
+        let mut setup = self.setup.clone();
+        setup.settings.stand_ins.clone_from(stand_ins);
+        Ok(Scenario {
+            setup,
+            source: Source::from_stored(&Stored { stand_ins: stand_ins.clone(), ..self.source.stored() })?,
+            domain: self.domain.clone(),
+            instances: self.instances.clone(),
+            lists: self.lists.clone(),
+            missing_instances: self.missing_instances,
+            all_files_missing: None,
+        })
+    }
+
+    /// The space of a hunt on this scenario, which may have had to change the defaults.
+    pub fn source_of(&self, record: &Record) -> Cow<'_, Source> {
+        if record.start.space.stand_ins == self.settings().stand_ins {
+            return Cow::Borrowed(&self.source);
+        }
+        Source::from_stored(&record.start.space).map_or(Cow::Borrowed(&self.source), Cow::Owned)
     }
 
     /// Fails if the lists name files and none of them exists, since a wrapper would only time out or crash on them.
@@ -171,7 +229,7 @@ impl Scenario {
 
     /// Makes the real target ready to run.
     pub fn executor(&self, stop: Stop) -> Result<Executor> {
-        Executor::new(&self.setup, &self.source.space, &self.domain, stop)
+        Executor::new(&self.setup, &self.source, &self.domain, stop)
     }
 
     pub fn settings(&self) -> &Settings {
@@ -181,10 +239,13 @@ impl Scenario {
 
 /// irace's file says how each parameter is passed. That holds unless the scenario says otherwise.
 fn adopt_irace_switches(source: &Source, settings: &mut Settings) {
-    if settings.param_format.is_some() || settings.wrapper.is_some() {
+    let is_for_aclib = settings.irace.aclib == Some(true);
+    let is_other_wrapper = !matches!(settings.wrapper, None | Some(CallForm::Irace)) && !is_for_aclib;
+    if settings.param_format.is_some() || is_other_wrapper {
         return;
     }
     for (name, switch) in source.irace_switches() {
+        let switch = if is_for_aclib { format!("-{switch} ") } else { switch.clone() };
         // A listed value may hold several arguments.
         let values = match source.space.id(name).map(|id| &source.space[id].values) {
             Some(Values::Listed { names, .. }) => {

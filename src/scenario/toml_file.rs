@@ -69,7 +69,7 @@ fn accept(written: &str, mut value: toml::Value, known_keys: &[String], accepted
         for name in domain::names() {
             candidates.push(name);
         }
-        let help = suggest(&key, candidates, "docs/scenarios.md lists the keys");
+        let help = suggest(&key, candidates, "`knobhunt manual scenarios` lists the keys");
         return Err(Error::new(format!("unknown key `{written}`"), help));
     }
     if KEYWORD_KEYS.contains(&key.as_str())
@@ -80,7 +80,7 @@ fn accept(written: &str, mut value: toml::Value, known_keys: &[String], accepted
     let alone = Settings::deserialize(toml::Table::from_iter([(key.clone(), value.clone())])).map_err(|error| {
         Error::new(
             format!("cannot use `{written}`: {}", error.message()),
-            "docs/scenarios.md shows the form of each key",
+            "`knobhunt manual scenarios` shows the form of each key",
         )
     })?;
     check::numbers(&alone)?;

@@ -6,7 +6,7 @@ use rand::prelude::*;
 
 use super::values::Styles;
 use crate::Random;
-use crate::space::{Config, ParamId, Relation, Space, Test, Value};
+use crate::space::{Config, Formula, ParamId, Relation, Space, Test, Value};
 
 /// How often an ancestor keeps its default, where that makes the child active.
 const DEFAULT_SHARE: f64 = 0.8;
@@ -31,7 +31,7 @@ impl<'a> ConfigBuilder<'a> {
 
     /// Sets the value, unless the parameter has one. It may end up inactive.
     pub fn set(&mut self, id: ParamId, value: Value) {
-        self.values[id].get_or_insert(value);
+        self.values[id].get_or_insert(self.space.rounded(value));
     }
 
     /// Like `set`, and as far as earlier values allow, sets ancestors so that the parameter is active.
@@ -39,13 +39,17 @@ impl<'a> ConfigBuilder<'a> {
         if self.values[id].is_some() {
             return;
         }
-        self.values[id] = Some(value);
+        self.set(id, value);
         if self.space[id].condition.is_none() {
             return;
         }
         let mut to_activate = VecDeque::from([id]);
         while let Some(child) = to_activate.pop_front() {
             let Some(condition) = &self.space[child].condition else { continue };
+            if let Some(formula) = &condition.formula {
+                to_activate.extend(self.try_to_satisfy(formula, rng));
+                continue;
+            }
             let Some(tests) = condition.alternatives.iter().filter(|tests| self.may_pass(tests)).choose(rng) else {
                 // It cannot be active this time. The ancestors that were set for it do no harm.
                 return;
@@ -57,6 +61,20 @@ impl<'a> ConfigBuilder<'a> {
                 }
             }
         }
+    }
+
+    /// Tries a few random values for those parameters of the formula that have none, and returns these parameters.
+    fn try_to_satisfy(&mut self, formula: &Formula, rng: &mut Random) -> Vec<ParamId> {
+        let open: Vec<ParamId> = formula.params().iter().copied().filter(|&id| self.values[id].is_none()).collect();
+        for _ in 0..TRIES {
+            for &id in &open {
+                self.values[id] = Some(self.space.rounded(self.space[id].values.draw(rng)));
+            }
+            if formula.holds(&self.values) {
+                break;
+            }
+        }
+        open
     }
 
     fn may_pass(&self, tests: &[Test]) -> bool {
@@ -80,7 +98,8 @@ impl<'a> ConfigBuilder<'a> {
             _ => parent.default,
         };
         let styles = Styles::draw(rng);
-        (0..TRIES).map(|_| styles.change(parent, rng)).chain([beside_bound, parent.default]).find(passes)
+        let candidates = (0..TRIES).map(|_| styles.change(parent, rng)).chain([beside_bound, parent.default]);
+        candidates.map(|value| self.space.rounded(value)).find(passes)
     }
 }
 

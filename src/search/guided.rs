@@ -243,7 +243,7 @@ impl Guided {
                 }
                 let Some(id) = self.changed_among(params, &config, rng) else { continue };
                 let value = if may_redraw && rng.random() { styles.change(&space[id], rng) } else { space[id].default };
-                config[id] = Some(value);
+                config[id] = Some(space.rounded(value));
             }
             if !may_redraw && config == before {
                 return config;

@@ -9,7 +9,9 @@ mod needs;
 mod pool;
 mod proposer;
 mod setbacks;
+mod slowness;
 mod supply;
+mod uniform_draws;
 mod values;
 
 use std::sync::Arc;
@@ -27,8 +29,12 @@ pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer};
 pub(crate) use supply::{Order, Stride, Supply};
 pub(crate) use values::other_value;
 
+use proposer::Mode;
+use slowness::Slowness;
+use uniform_draws::UniformDraws;
+
 use crate::Random;
-use crate::model::{Case, Instance, Run};
+use crate::model::{Case, Instance, Run, Verdict};
 use crate::repair::Repaired;
 use crate::space::{Config, Enumeration, Region, Space};
 
@@ -51,6 +57,14 @@ pub(crate) enum Proposal {
     Wait,
     /// Every case has run.
     Exhausted,
+}
+
+/// Which draws a proposal may be.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Wanted {
+    Any,
+    /// For the failure bound.
+    Uniform,
 }
 
 /// Which cases get a seed for the solver. The others get 0.
@@ -99,6 +113,10 @@ pub(crate) struct Search {
     pub pool: Pool,
     pub coverage: Coverage,
     pub clock: Clock,
+    pub uniform_draws: UniformDraws,
+    pub slowness: Slowness,
+    /// Configurations that the tuner runs first, and so does the search. The next is last.
+    initial: Vec<Config>,
 }
 
 impl Search {
@@ -110,7 +128,24 @@ impl Search {
         seeds: Seeds,
         rng: Random,
     ) -> Search {
-        Search { coverage: Coverage::new(&space), space, rng, seeds, proposer, listing: None, pool, clock }
+        Search {
+            coverage: Coverage::new(&space),
+            uniform_draws: UniformDraws::new(&space),
+            slowness: Slowness::default(),
+            initial: Vec::new(),
+            listing: None,
+            space,
+            rng,
+            seeds,
+            proposer,
+            pool,
+            clock,
+        }
+    }
+
+    /// These configurations come before the first draw.
+    pub fn begin_with(&mut self, configs: impl DoubleEndedIterator<Item = Config>) {
+        self.initial = configs.rev().collect();
     }
 
     pub fn space(&self) -> &Space {
@@ -119,6 +154,7 @@ impl Search {
 
     /// From now on, keeps out of these regions. `repaired` is the space without those of bugs.
     pub fn avoid(&mut self, regions: Vec<Region>, repaired: Arc<Repaired>) {
+        self.uniform_draws.move_to(repaired.clone());
         self.proposer.avoid(regions, repaired);
         let space = self.proposer.space_to_list();
         self.listing.take_if(|listing| !Arc::ptr_eq(&listing.space, space));
@@ -142,7 +178,7 @@ impl Search {
     }
 
     /// `claim` says whether a case has not run yet, and takes it if so.
-    pub fn propose(&mut self, mut claim: impl FnMut(&Case) -> bool) -> Proposal {
+    pub fn propose(&mut self, wanted: Wanted, mut claim: impl FnMut(&Case) -> bool) -> Proposal {
         while self.proposer.begins_with_degenerate_instances()
             && let Some(instance) = self.pool.next_degenerate()
         {
@@ -154,7 +190,7 @@ impl Search {
         if let Some(order) = self.pool.order_if_due(&mut self.rng) {
             return Proposal::Order(order);
         }
-        if let Some(proposal) = self.draw_new_case(&mut claim) {
+        if let Some(proposal) = self.draw_new_case(wanted, &mut claim) {
             return proposal;
         }
         if let Some(order) = self.pool.order_now(&mut self.rng) {
@@ -171,10 +207,10 @@ impl Search {
         Proposal::Exhausted
     }
 
-    fn draw_new_case(&mut self, claim: &mut impl FnMut(&Case) -> bool) -> Option<Proposal> {
+    fn draw_new_case(&mut self, wanted: Wanted, claim: &mut impl FnMut(&Case) -> bool) -> Option<Proposal> {
         let tries = if self.listing.is_some() { DRAWS_WHILE_LISTING } else { DRAWS_BEFORE_LISTING };
         for _ in 0..tries {
-            let (case, uniform_space) = self.draw_case()?;
+            let (case, uniform_space) = self.draw_case(wanted)?;
             if claim(&case) {
                 return Some(Proposal::Case { case, uniform_space });
             }
@@ -187,9 +223,15 @@ impl Search {
     }
 
     /// A case, and the fingerprint of the repaired space if it is a uniform draw from that.
-    fn draw_case(&mut self) -> Option<(Case, Option<u64>)> {
-        let mode = self.proposer.mode(self.clock.is_overdrawn(), &mut self.rng);
+    fn draw_case(&mut self, wanted: Wanted) -> Option<(Case, Option<u64>)> {
+        let mode = match wanted {
+            Wanted::Any => self.proposer.mode(self.clock.is_overdrawn(), &mut self.rng),
+            Wanted::Uniform => Mode::Uniform,
+        };
         let mut instance = self.pool.pick(mode, &mut self.rng)?;
+        if let Some(config) = self.initial.pop() {
+            return Some((self.case(config, instance), None));
+        }
         let is_walked = self.pool.is_walked(&instance);
         if is_walked && self.rng.random_bool(DEFAULT_SHARE_IN_WALKS) {
             return Some((self.case(self.space.default_config(), instance), None));
@@ -211,6 +253,9 @@ impl Search {
         self.coverage.record(&case.config, &run.verdict);
         self.pool.observe(&case.instance, run);
         self.proposer.observe(&case.config, &run.verdict, &self.coverage);
+        if run.verdict.is_pass() || matches!(run.verdict, Verdict::Timeout) {
+            self.slowness.record(self.space.changes(&case.config), !run.verdict.is_pass());
+        }
     }
 
     /// The case has shown a signature that is new.

@@ -38,13 +38,37 @@ pub(crate) fn learn(space: &Space, minimal: Config, simplify: bool, probe: &mut 
         let far = learner.outwards(id, value, edge);
         sets.push((id, ValueSet::between(near.region_end(), far.map_or(edge, Boundary::region_end))));
         if simplify {
-            let simpler = simplest(near.fails, far.map_or(edge, |far| far.fails));
+            let simpler = space.rounded(simplest(near.fails, far.map_or(edge, |far| far.fails)));
             learner.move_if_failing(id, simpler);
         }
         escapes.push((id, near.passes));
     }
     escapes.extend(culprits.iter().rev().map(|&(id, _)| (id, space[id].default)));
     Learnt { config: learner.config, region: Region(sets), escapes }
+}
+
+/// The values of a parameter that `failing` leaves at its default, with which it still fails. It passes with `passes`.
+pub(crate) fn learn_guard(space: &Space, failing: &Config, (id, passes): Change, probe: &mut impl Probe) -> ValueSet {
+    let culprits = space.changes(failing);
+    let mut learner = Learner { space, config: failing.clone(), culprits: &culprits, probe };
+    let fails = space[id].default;
+    if let Values::Listed { names, .. } = &space[id].values {
+        let mut choices = Vec::new();
+        for index in 0..names.len() {
+            // A value that is not tried stays inside.
+            let value = Value::Choice(index);
+            let is_tried = index < MAX_CHOICES && space.set(failing, id, value).is_some();
+            if value != passes && (!is_tried || learner.fails(failing, id, value)) {
+                choices.push(index);
+            }
+        }
+        return ValueSet::Choices(choices);
+    }
+    let all = space[id].values.all();
+    let edge = if passes > fails { all.first() } else { all.last() };
+    let near = learner.bisect(id, Boundary { fails, passes });
+    let far = learner.outwards(id, fails, edge);
+    ValueSet::between(near.region_end(), far.map_or(edge, Boundary::region_end))
 }
 
 /// A value of one parameter that fails, and one that passes.
@@ -74,6 +98,13 @@ impl<P: Probe> Learner<'_, P> {
         let Some(config) = self.space.set(base, id, value) else { return false };
         let keeps_culprits = self.culprits.iter().all(|&(culprit, _)| config[culprit].is_some());
         keeps_culprits && self.probe.still_fails(&config)
+    }
+
+    /// A value between two others that the tuner can pass. Where it rounds, the bisection ends at its last digit.
+    fn between(&self, one: Value, other: Value) -> Option<Value> {
+        let middle = Value::Real(one.as_f64().midpoint(other.as_f64()));
+        let is_inside = |value: &Value| one.lower(other) < *value && *value < one.higher(other);
+        [between(one, other)?, middle].into_iter().map(|value| self.space.rounded(value)).find(is_inside)
     }
 
     fn move_if_failing(&mut self, id: ParamId, value: Value) {
@@ -107,7 +138,7 @@ impl<P: Probe> Learner<'_, P> {
         let is_real = self.space[id].values.is_real();
         let max_steps = if is_real { MAX_REAL_STEPS } else { usize::MAX };
         for step in 0..max_steps {
-            let Some(mut value) = between(boundary.fails, boundary.passes) else { break };
+            let Some(mut value) = self.between(boundary.fails, boundary.passes) else { break };
             // Often a single integer is at fault, which its neighbour shows at once.
             if step == 0 && !is_real {
                 value = boundary.fails.towards(boundary.passes);
@@ -127,7 +158,7 @@ impl<P: Probe> Learner<'_, P> {
             return None;
         }
         let base = self.config.clone();
-        let samples = match between(found, edge) {
+        let samples = match self.between(found, edge) {
             Some(middle) => vec![middle, edge],
             None => vec![edge],
         };

@@ -135,10 +135,15 @@ impl Space {
         Ok((id, value))
     }
 
+    /// The default with these values. It may be forbidden: a stored bug stays one when a rule is read more exactly.
+    pub fn stored_configuration(&self, named: &Named) -> Result<Config> {
+        let changes: Vec<Change> = named.iter().map(|(name, text)| self.change(name, text)).collect::<Result<_>>()?;
+        Ok(self.with_changes(changes))
+    }
+
     /// The valid configuration with these values, and defaults for the rest.
     pub fn configuration(&self, named: &Named) -> Result<Config> {
-        let changes: Vec<Change> = named.iter().map(|(name, text)| self.change(name, text)).collect::<Result<_>>()?;
-        let config = self.with_changes(changes);
+        let config = self.stored_configuration(named)?;
         match self.violated(&config) {
             None => Ok(config),
             Some(clause) => Err(Error::new(

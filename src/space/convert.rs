@@ -3,7 +3,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Change, Clause, Condition, Config, Param, ParamId, Relation, Space, Test, Value, ValueSet};
+use super::{Change, Clause, Condition, Config, Formula, Param, ParamId, Relation, Space, Test, Value, ValueSet};
 use crate::{Error, Result};
 
 /// The most values or combinations that one statement is spelt out into.
@@ -24,6 +24,10 @@ impl Space {
         for param in &self.params {
             let tests = match (&param.condition, dialect) {
                 (None, _) => continue,
+                (Some(Condition { formula: Some(formula), .. }), _) => {
+                    let cause = format!("PCS cannot express the condition of `{}`: {}", param.name, formula.text(self));
+                    return Err(Error::new(cause, "keep the file in its own format, or simplify this condition"));
+                }
                 (Some(condition), Dialect::New) => vec![self.condition_text(condition)],
                 (Some(condition), Dialect::Old) => self.old_conditions(param, condition)?,
             };
@@ -31,11 +35,17 @@ impl Space {
         }
         let mut clauses = Vec::new();
         for clause in &self.forbidden {
-            match (clause, dialect) {
-                (Clause::Advanced(_), Dialect::Old) => {
-                    clauses.extend(self.spell_out(clause)?.iter().map(|classic| self.clause_text(classic)));
+            let can_be_written = match clause {
+                Clause::Classic(_) => true,
+                Clause::Advanced(_) => dialect == Dialect::New,
+                Clause::Compound { tests, formulas } => {
+                    dialect == Dialect::New && self.advanced_text(tests, formulas).is_some()
                 }
-                _ => clauses.push(self.clause_text(clause)),
+            };
+            if can_be_written {
+                clauses.push(self.clause_text(clause));
+            } else {
+                clauses.extend(self.spell_out(clause, dialect)?.iter().map(|classic| self.clause_text(classic)));
             }
         }
         let sections: [Vec<String>; 3] = [declarations, conditions, clauses];
@@ -108,17 +118,25 @@ impl Space {
         Some(values)
     }
 
-    /// The classic clauses that forbid the same as an advanced one.
-    fn spell_out(&self, clause: &Clause) -> Result<Vec<Clause>> {
+    /// The classic clauses that forbid the same as this one.
+    fn spell_out(&self, clause: &Clause, dialect: Dialect) -> Result<Vec<Clause>> {
+        let refuse = |reason: &str| {
+            let (syntax, help) = match dialect {
+                Dialect::Old => ("the old syntax", "keep the new syntax, or narrow these parameters"),
+                Dialect::New => ("PCS", "keep the file in its own format, or simplify this rule"),
+            };
+            Error::new(format!("{syntax} cannot express {}: {reason}", self.clause_text(clause)), help)
+        };
+        let may_be_inactive = clause.computed().iter().any(|&id| self[id].condition.is_some());
+        if may_be_inactive
+            && matches!(clause, Clause::Compound { formulas, .. } if !formulas.iter().all(Formula::needs_all))
+        {
+            return Err(refuse("it may apply while one of its parameters is inactive"));
+        }
         let sets: Vec<(ParamId, ValueSet)> =
             clause.params().into_iter().map(|id| (id, self[id].values.all())).collect();
-        let combinations = combinations(&sets, MAX_SPELT_OUT).ok_or_else(|| {
-            let cause = format!(
-                "the old syntax cannot express {}: it covers too many combinations to list",
-                self.clause_text(clause)
-            );
-            Error::new(cause, "keep the new syntax, or narrow these parameters")
-        })?;
+        let combinations =
+            combinations(&sets, MAX_SPELT_OUT).ok_or_else(|| refuse("it covers too many combinations to list"))?;
         let mut config = Config::empty(self);
         let mut classic = Vec::new();
         for pairs in combinations {

@@ -8,7 +8,7 @@
 use indexmap::IndexSet;
 
 use super::graph::Group;
-use super::{Clause, Config, ParamId, Space, Value, ValueSet};
+use super::{Condition, Config, ParamId, Space, Value, ValueSet};
 
 /// The work after which a group counts as too entangled for a diagram.
 const MAX_WORK: usize = 12_000_000;
@@ -136,7 +136,7 @@ impl Builder<'_> {
 #[derive(Clone, Default)]
 struct Usage {
     mentioned: Vec<Value>,
-    /// An advanced clause computes with it, and so may tell any two values apart.
+    /// A rule computes with it, and so may tell any two values apart.
     is_computed: bool,
     last_use: usize,
 }
@@ -151,16 +151,20 @@ fn members(space: &Space, group: &Group) -> Option<Vec<Member>> {
             usage.mentioned.extend(test.mentioned());
             usage.last_use = at;
         }
+        for parent in space[id].condition.iter().flat_map(Condition::computed) {
+            let usage = &mut usages[position[parent]];
+            usage.is_computed = true;
+            usage.last_use = at;
+        }
         for clause in group.clauses[at].iter().map(|&index| &space.forbidden[index]) {
             for id in clause.params() {
-                let usage = &mut usages[position[&id]];
-                usage.is_computed |= matches!(clause, Clause::Advanced(_));
-                usage.last_use = at;
+                usages[position[&id]].last_use = at;
             }
-            if let Clause::Classic(pairs) = clause {
-                for (id, value) in pairs {
-                    usages[position[id]].mentioned.push(*value);
-                }
+            for id in clause.computed() {
+                usages[position[&id]].is_computed = true;
+            }
+            for (id, value) in clause.mentioned() {
+                usages[position[&id]].mentioned.push(value);
             }
         }
     }

@@ -61,8 +61,14 @@ impl Group {
 }
 
 impl Space {
+    /// For each parameter, those that must have their values first.
     pub(super) fn parent_lists(&self) -> Vec<Vec<usize>> {
-        self.params.iter().map(|param| param.parents().map(|id| id.0).collect()).collect()
+        let mut lists: Vec<Vec<usize>> =
+            self.params.iter().map(|param| param.parents().map(|id| id.0).collect()).collect();
+        for (id, restriction) in &self.restrictions {
+            lists[id.0].extend(restriction.needs().into_iter().map(|needed| needed.0));
+        }
+        lists
     }
 
     /// These parameters and all on which their being active depends.

@@ -4,9 +4,12 @@ mod commas;
 mod config;
 mod convert;
 mod diagram;
+mod draw;
 mod expression;
 mod foreign;
+mod formula;
 mod graph;
+mod guards;
 mod param;
 mod read;
 mod region;
@@ -18,18 +21,23 @@ mod switch;
 mod token;
 mod write;
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 
 pub(crate) use config::{Change, Config, Named};
 pub(crate) use convert::{Dialect, combinations};
-pub(crate) use foreign::{Foreign, Format, Stored, json_value_text};
-pub(crate) use param::{Param, ParamId, Value, Values};
+pub(crate) use foreign::{Foreign, Format, Stored, TextFile, json_value_text, read_document, yaml_text};
+pub(crate) use formula::Formula;
+pub(crate) use guards::{Guards, NamedGuards};
+pub(crate) use param::{Param, ParamId, Value, Values, same_number};
 pub(crate) use read::Source;
 pub(crate) use region::{NamedRegion, Region};
 pub(crate) use rules::{Clause, Condition, Relation, Test, conjunction};
-pub(crate) use sample::{Enumeration, Sampler};
+pub(crate) use sample::{Enumeration, Sampler, Shares};
 pub(crate) use set::ValueSet;
 pub(crate) use size::Survey;
+pub(crate) use token::is_word;
 
 /// The content of a parameter file. Its default configuration is always valid.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,6 +48,10 @@ pub(crate) struct Space {
     /// Every parent before its children.
     order: Vec<ParamId>,
     forbidden: Vec<Clause>,
+    /// The parameters of which a tuner draws only some values. Clauses forbid the others.
+    restrictions: BTreeMap<ParamId, draw::Restriction>,
+    /// irace rounds every real to this many decimal places.
+    digits: Option<u32>,
 }
 
 impl std::ops::Index<ParamId> for Space {

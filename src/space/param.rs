@@ -201,6 +201,7 @@ impl Param {
 
     /// The parameters that its condition tests, with repeats.
     pub fn parents(&self) -> impl Iterator<Item = ParamId> {
-        self.tests().map(|test| test.parent)
+        let computed = self.condition.iter().flat_map(Condition::computed).copied();
+        self.tests().map(|test| test.parent).chain(computed)
     }
 }

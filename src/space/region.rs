@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Config, Named, Param, ParamId, Space, Value, ValueSet};
+use super::{Change, Config, Named, Param, ParamId, Relation, Space, Test, Value, ValueSet};
 use crate::Result;
 
 /// Once a bug has this many regions that a new one could be joined with, they are joined even if that adds
@@ -16,8 +16,8 @@ const MAX_VALUES_DESCRIBED: usize = u16::MAX as usize;
 /// A real bound is shown as an open end if that saves more than this many characters.
 const OPEN_END_SAVING: usize = 3;
 
-/// Holds the configurations in which each of these parameters is active and in its set. No set
-/// holds the default. Sorted by parameter.
+/// Holds the configurations in which each of these parameters is active and in its set. Sorted by
+/// parameter. In the region of a bug, no set holds the default.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Region(pub Vec<(ParamId, ValueSet)>);
 
@@ -53,6 +53,38 @@ impl Region {
 
     pub fn params(&self) -> Vec<ParamId> {
         self.0.iter().map(|&(id, _)| id).collect()
+    }
+
+    /// Tests that together hold exactly inside the region.
+    pub fn tests(&self, space: &Space) -> Vec<Test> {
+        let mut tests = Vec::new();
+        for (id, set) in &self.0 {
+            let all = space[*id].values.all();
+            let mut relations = Vec::new();
+            if let Some(values) = set.list(if space[*id].values.is_listed() { usize::MAX } else { 1 }) {
+                relations.push(Relation::In(values));
+            } else {
+                // One bound is there even if it excludes nothing, since the parameter must be active.
+                relations.push(Relation::Above(set.first().previous()));
+                if set.last() < all.last() {
+                    relations.push(Relation::Below(set.last().next()));
+                }
+            }
+            tests.extend(relations.into_iter().map(|relation| Test { parent: *id, relation }));
+        }
+        tests
+    }
+
+    /// The share of draws that land in it, if no rule ties its parameters to others.
+    pub fn share(&self, space: &Space) -> f64 {
+        self.0.iter().map(|(id, set)| set.share(&space[*id].values)).product()
+    }
+
+    /// The part of it that is also in `other`, which has other parameters.
+    pub fn within(&self, other: &Region) -> Region {
+        let mut sets = [&self.0[..], &other.0].concat();
+        sets.sort_by_key(|&(id, _)| id);
+        Region(sets)
     }
 
     pub fn covers(&self, other: &Region) -> bool {

@@ -1,7 +1,9 @@
 //! Conditions and forbidden clauses, and what they mean for inactive parameters.
 
+use std::collections::BTreeSet;
+
 use super::expression::Expression;
-use super::{Change, Config, ParamId, Value};
+use super::{Change, Config, Formula, ParamId, Value};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Relation {
@@ -52,19 +54,31 @@ pub(crate) fn conjunction(left: &[Vec<Test>], right: &[Vec<Test>]) -> Vec<Vec<Te
     joined
 }
 
-/// Holds when all tests of one alternative hold.
+/// Holds when all tests of one alternative hold, or its formula does.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Condition {
     pub alternatives: Vec<Vec<Test>>,
+    /// For a rule of irace or ConfigSpace that tests cannot say.
+    pub formula: Option<Formula>,
 }
 
 impl Condition {
+    pub fn any_of(alternatives: Vec<Vec<Test>>) -> Condition {
+        Condition { alternatives, formula: None }
+    }
+
     pub fn holds(&self, config: &Config) -> bool {
         self.alternatives.iter().any(|tests| tests.iter().all(|test| test.holds(config)))
+            || self.formula.as_ref().is_some_and(|formula| formula.holds(config))
     }
 
     pub fn tests(&self) -> impl Iterator<Item = &Test> {
         self.alternatives.iter().flatten()
+    }
+
+    /// The parameters of its formula.
+    pub fn computed(&self) -> &[ParamId] {
+        self.formula.as_ref().map_or(&[], Formula::params)
     }
 }
 
@@ -74,14 +88,19 @@ pub(crate) enum Clause {
     Classic(Vec<Change>),
     /// `{ a * b > 500 }`: forbidden where the expression is not 0.
     Advanced(Expression),
+    /// From irace or ConfigSpace: forbidden where all the tests and all the formulas hold.
+    Compound { tests: Vec<Test>, formulas: Vec<Formula> },
 }
 
 impl Clause {
-    /// A clause applies only while all its parameters are active.
+    /// A clause of PCS applies only while all its parameters are active.
     pub fn forbids(&self, config: &Config) -> bool {
         match self {
             Clause::Classic(pairs) => pairs.iter().all(|&(id, value)| config[id] == Some(value)),
             Clause::Advanced(expression) => expression.evaluate(config).is_some_and(|result| result != 0.0),
+            Clause::Compound { tests, formulas } => {
+                tests.iter().all(|test| test.holds(config)) && formulas.iter().all(|formula| formula.holds(config))
+            }
         }
     }
 
@@ -89,6 +108,30 @@ impl Clause {
         match self {
             Clause::Classic(pairs) => pairs.iter().map(|&(id, _)| id).collect(),
             Clause::Advanced(expression) => expression.params(),
+            Clause::Compound { tests, .. } => {
+                let ids: BTreeSet<ParamId> = tests.iter().map(|test| test.parent).chain(self.computed()).collect();
+                ids.into_iter().collect()
+            }
+        }
+    }
+
+    /// The parameters with which it computes, and of which it may therefore tell any two values apart.
+    pub fn computed(&self) -> Vec<ParamId> {
+        match self {
+            Clause::Classic(_) => Vec::new(),
+            Clause::Advanced(expression) => expression.params(),
+            Clause::Compound { formulas, .. } => formulas.iter().flat_map(Formula::params).copied().collect(),
+        }
+    }
+
+    /// The values that it names.
+    pub fn mentioned(&self) -> Vec<Change> {
+        match self {
+            Clause::Classic(pairs) => pairs.clone(),
+            Clause::Advanced(_) => Vec::new(),
+            Clause::Compound { tests, .. } => {
+                tests.iter().flat_map(|test| test.mentioned().iter().map(|&value| (test.parent, value))).collect()
+            }
         }
     }
 }

@@ -45,3 +45,8 @@ pub(super) fn decode(token: &str) -> Cow<'_, str> {
     }
     String::from_utf8(bytes).map_or(token.into(), Cow::Owned)
 }
+
+/// Whether an advanced clause can have this as a name or a value.
+pub(crate) fn is_word(text: &str) -> bool {
+    crate::text::pattern!(r"^[A-Za-z_][A-Za-z0-9_]*$").is_match(text)
+}

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::token::{encode_name, encode_value};
-use super::{Clause, Condition, Dialect, Param, Relation, Space, Test, Value, Values};
+use super::param::real;
+use super::token::{encode_name, encode_value, is_word};
+use super::{Clause, Condition, Dialect, Formula, Param, Relation, Space, Test, Value, Values};
 
 impl Param {
     /// Its name, as PCS spells it.
@@ -44,8 +45,14 @@ impl Param {
 }
 
 impl Space {
+    /// In PCS, or in R where PCS cannot say it.
     pub fn clause_text(&self, clause: &Clause) -> String {
         match clause {
+            Clause::Compound { tests, formulas } => self.advanced_text(tests, formulas).unwrap_or_else(|| {
+                let tests = tests.iter().map(|test| self.test_text(test));
+                let parts: Vec<String> = tests.chain(formulas.iter().map(|formula| formula.text(self))).collect();
+                format!("`{}`", parts.join(" & "))
+            }),
             Clause::Advanced(expression) => format!("{{ {} }}", expression.text),
             Clause::Classic(pairs) => {
                 let pairs: Vec<String> =
@@ -55,13 +62,45 @@ impl Space {
         }
     }
 
-    /// What follows `child |` in the new syntax.
+    /// The advanced clause that forbids the same as these tests and formulas together, if there is one.
+    pub(super) fn advanced_text(&self, tests: &[Test], formulas: &[Formula]) -> Option<String> {
+        let tests = tests.iter().map(|test| self.test_expression(test));
+        let parts: Vec<String> =
+            tests.chain(formulas.iter().map(|formula| formula.pcs_text(self))).collect::<Option<_>>()?;
+        Some(format!("{{ {} }}", parts.join(" && ")))
+    }
+
+    /// A test as a part of an advanced clause, if that can spell the name and the values.
+    pub fn test_expression(&self, test: &Test) -> Option<String> {
+        let param = &self[test.parent];
+        let operator = match test.relation {
+            Relation::In(_) => "==",
+            Relation::Not(_) => "!=",
+            Relation::Below(_) => "<",
+            Relation::Above(_) => ">",
+        };
+        let mut parts = Vec::new();
+        for &value in test.mentioned() {
+            let value = param.show(value);
+            let is_unambiguous_word = is_word(&value) && self.id(&value).is_none();
+            if !is_word(&param.name) || !(is_unambiguous_word || real(&value).is_some()) {
+                return None;
+            }
+            parts.push(format!("{} {operator} {value}", param.name));
+        }
+        Some(format!("({})", parts.join(" || ")))
+    }
+
+    /// What follows `child |` in the new syntax. A formula is in R.
     pub fn condition_text(&self, condition: &Condition) -> String {
+        if let Some(formula) = &condition.formula {
+            return formula.text(self);
+        }
         let all = |tests: &Vec<Test>| tests.iter().map(|test| self.test_text(test)).collect::<Vec<_>>().join(" && ");
         condition.alternatives.iter().map(all).collect::<Vec<_>>().join(" || ")
     }
 
-    fn test_text(&self, test: &Test) -> String {
+    pub(super) fn test_text(&self, test: &Test) -> String {
         let parent = &self[test.parent];
         let operator = match &test.relation {
             Relation::In(values) if values.len() != 1 || parent.show(values[0]).contains("&&") => {

@@ -56,3 +56,8 @@ pub(crate) fn some_of<T: ToString>(names: impl IntoIterator<Item = T>) -> String
         more => format!("{} and {more} more", shown.join(", ")),
     }
 }
+
+/// Text as a string of R.
+pub(crate) fn r_string(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', r"\\").replace('"', "\\\""))
+}

@@ -82,3 +82,15 @@ fn library_runs_a_hunt() {
         (1, knobhunt::Kind::Crash, Some("1"))
     );
 }
+
+#[test]
+fn manual_and_examples_come_with_the_binary() {
+    let sandbox = Sandbox::new();
+    sandbox.run("manual").exits(0).says("Before you tune");
+    sandbox.run("manual docs/Spaces.md").exits(0).says("# Spaces");
+    sandbox.run("manual spacse").exits(2).says("did you mean `spaces`");
+    sandbox.run("examples ex").exits(0);
+    sandbox.hunt("ex/examples/minisat.toml --runs 30").exits(0);
+    sandbox.file("ex/pcs/minisat.pcs", "mine").run("examples ex").exits(2).says("there already");
+    assert_eq!(sandbox.read("ex/pcs/minisat.pcs"), "mine");
+}

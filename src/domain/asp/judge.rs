@@ -205,7 +205,7 @@ fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>
 
 fn unread_output(unread: &str) -> Error {
     let start: String = unread.chars().take(QUOTED_CHARACTERS).collect();
-    let help = "make it print one of the forms in docs/asp.md; such runs count as unknown";
+    let help = "make it print one of the forms in `knobhunt manual asp`; such runs count as unknown";
     Error::new("the target prints an answer that knobhunt cannot read", help).note(format!("it prints: {start}"))
 }
 

@@ -235,7 +235,7 @@ impl Reader<'_> {
         if WORDS.contains(&keyword) || self.api.calls.contains_key(word) {
             return Error::new(
                 format!("`{word}` is out of place, or has the wrong arguments"),
-                "docs/ipasir.md shows each call; a clause ends with 0",
+                "`knobhunt manual ipasir` shows each call; a clause ends with 0",
             );
         }
         let known = WORDS.into_iter().chain(self.api.calls.keys().map(String::as_str));

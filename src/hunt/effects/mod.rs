@@ -184,8 +184,8 @@ impl Tester<'_> {
     }
 
     fn round(&mut self, base: Case, open: &[ParamId]) -> Result<(), Spent> {
-        let regions = self.hunt.triage.with(|triage| triage.bug_regions());
-        let avoided: Vec<Region> = regions.into_iter().map(|(_, region)| region).collect();
+        let exclusions = self.hunt.triage.with(|triage| triage.exclusions());
+        let avoided: Vec<Region> = exclusions.into_iter().map(|exclusion| exclusion.region).collect();
         if avoided.iter().any(|region| region.contains(&base.config)) {
             return Ok(());
         }

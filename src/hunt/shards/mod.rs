@@ -17,13 +17,15 @@ pub(super) use journals::{News, OtherJournals};
 use super::recorder::Recorder;
 use crate::journal::{Bug, Event, Shard, Stage, same_bug};
 use crate::model::Signature;
-use crate::space::{Config, Region, Space};
+use crate::repair::Exclusion;
+use crate::space::{Config, Guards, Region, Space};
 use tickets::Tickets;
 
 /// A bug of another shard.
 struct ForeignBug {
     signature: Signature,
     regions: Vec<Region>,
+    guards: Guards,
     is_minimized: bool,
 }
 
@@ -67,9 +69,15 @@ impl Shards {
         let regions: Vec<Region> =
             bug.regions.iter().filter_map(|region| Region::from_named(region, &self.space).ok()).collect();
         let key = (shard, bug.id);
-        let earlier_regions = self.bugs.get(&key).map_or(&[][..], |earlier| &earlier.regions);
-        let regions_have_changed = regions != earlier_regions;
-        self.bugs.insert(key, ForeignBug { signature: bug.signature, regions, is_minimized: bug.stage > Stage::Found });
+        let guards = Guards::from_named(&bug.guards, &self.space);
+        let regions_have_changed = match self.bugs.get(&key) {
+            Some(earlier) => earlier.regions != regions || earlier.guards != guards,
+            None => !regions.is_empty(),
+        };
+        self.bugs.insert(
+            key,
+            ForeignBug { signature: bug.signature, regions, guards, is_minimized: bug.stage > Stage::Found },
+        );
         regions_have_changed
     }
 
@@ -82,11 +90,22 @@ impl Shards {
     }
 
     pub fn explain(&self, signature: &Signature, config: &Config) -> bool {
-        self.bugs.values().any(|bug| same_bug::explains(&bug.signature, &bug.regions, signature, config))
+        self.bugs.values().any(|bug| {
+            same_bug::explains(&bug.signature, &bug.regions, signature, config)
+                && bug.guards.allow_failure(&bug.regions, config)
+        })
     }
 
-    pub fn regions(&self) -> impl Iterator<Item = &Region> {
-        self.bugs.values().flat_map(|bug| &bug.regions)
+    pub fn exclusions(&self, label: &str) -> Vec<Exclusion> {
+        self.bugs.values().flat_map(|bug| Exclusion::of_bug(label, &bug.regions, &bug.guards)).collect()
+    }
+
+    pub fn guards_of(&self, signature: &Signature) -> Guards {
+        let mut guards = Guards::default();
+        for bug in self.bugs.values().filter(|bug| bug.signature == *signature) {
+            guards.extend(&bug.guards);
+        }
+        guards
     }
 
     pub fn regions_of<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = &'a Region> {

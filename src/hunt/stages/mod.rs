@@ -5,6 +5,7 @@
 //! | [`minimize`] | Which of the changes does the failure need? |
 //! | [`confirm`] | Does it recur with no other run beside it, and how often? |
 //! | [`region`] | Which other values of those parameters fail too? |
+//! | [`guards`] | Which other parameters must stay near their defaults? |
 //! | [`hang`] | Is a timeout a hang, or is the target merely slow? |
 //! | [`reduce`] | How small can the input be? |
 //!
@@ -14,6 +15,7 @@
 
 pub(super) mod confirm;
 mod extras;
+pub(super) mod guards;
 pub(super) mod hang;
 pub(super) mod minimize;
 mod prober;
@@ -30,7 +32,7 @@ pub(super) use region::Survey;
 use crate::journal::same_bug::{self, Grouping, Likeness, Sighting};
 use crate::journal::{Bug, Repeats};
 use crate::model::{Case, Failure, Signature};
-use crate::space::{Config, Region, Space};
+use crate::space::{Config, Guards, Region, Space};
 
 /// What the investigation of one failure has come to.
 pub(super) enum Conclusion {
@@ -60,6 +62,8 @@ pub(super) struct RelatedBugs {
     pub bugs: Vec<(Bug, Vec<Region>)>,
     /// The regions of other shards' bugs.
     pub foreign_regions: Vec<Region>,
+    /// Those of all these regions.
+    pub guards: Guards,
 }
 
 impl RelatedBugs {

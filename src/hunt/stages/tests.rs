@@ -21,6 +21,7 @@ fn no_related_bugs() -> RelatedBugs {
         grouping: Grouping::ByCause,
         bugs: Vec::new(),
         foreign_regions: Vec::new(),
+        guards: Default::default(),
     }
 }
 

@@ -95,6 +95,6 @@ fn bug_that_another_shard_has_minimized_is_withdrawn_here() {
     let theirs = Bug { id: "b001".into(), stage: Stage::Minimized, regions, ..fixture.report("a=1", segfault()).bug };
     assert!(triage.hear(vec![News::Event(0, Event::Bug(Box::new(theirs)))]));
     assert!(!triage.has_suspects());
-    assert_eq!(triage.bug_regions(), [("known".to_owned(), fixture.point("a=1"))]);
+    assert_eq!(triage.exclusions(), [Exclusion::whole("known", fixture.point("a=1"))]);
     assert!(fixture.recorded().0.bugs.is_empty());
 }

@@ -25,6 +25,13 @@ pub fn use_given_cpus() {
     }
 }
 
+/// Pins a fork server where the keeper is pinned. The server undoes that in each process that it forks.
+pub fn share_own_cpus(server: Pid) {
+    if let Ok(own) = sched_getaffinity(None) {
+        set_cpus(server, &own);
+    }
+}
+
 /// A failure costs only speed, and is ignored.
 fn set_cpus(process: Pid, cpus: &CpuSet) {
     if let Some(process) = rustix::process::Pid::from_raw(process) {

@@ -14,8 +14,8 @@ use std::path::PathBuf;
 use super::{Pid, block_signals_except, unblock_signals};
 use crate::process::Launch;
 
-pub use affinity::CpuPin;
-pub use proc::{has_had_threads, members, own_share};
+pub use affinity::{CpuPin, share_own_cpus};
+pub use proc::{has_had_threads, has_members_besides, members, own_share};
 
 /// The stack of a child between `clone` and `exec`, in units of 16 bytes, which is also its alignment.
 const STACK_UNITS: usize = 4096;

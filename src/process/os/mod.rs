@@ -7,7 +7,9 @@ use std::time::Duration;
 mod system;
 
 pub(crate) use system::own_executable;
-pub(super) use system::{ADOPTS_ORPHANS, CpuPin, System, has_had_threads, members, own_share};
+pub(super) use system::{
+    ADOPTS_ORPHANS, CpuPin, System, has_had_threads, has_members_besides, members, own_share, share_own_cpus,
+};
 
 pub(super) type Pid = libc::pid_t;
 

@@ -94,6 +94,14 @@ pub fn members(leader: Pid) -> Vec<Member> {
     }
 }
 
+/// Whether a run whose leader has ended has left a process.
+pub fn has_members_besides(leader: Pid, spared: &[Pid]) -> bool {
+    members(leader).iter().any(|member| !spared.contains(&member.pid))
+}
+
+/// No process is pinned here.
+pub fn share_own_cpus(_server: Pid) {}
+
 /// One line of what `ps` prints.
 struct Row {
     member: Member,

@@ -92,10 +92,20 @@ fn scan_all_processes() -> HashMap<Pid, Vec<Pid>> {
     children
 }
 
+/// A kernel without CONFIG_PROC_CHILDREN makes us look at every process.
+static LISTS_CHILDREN: LazyLock<bool> = LazyLock::new(|| Path::new("/proc/thread-self/children").exists());
+
+/// Whether a run whose leader has ended has left a process. Those have become the keeper's own children, so one file
+/// tells.
+pub fn has_members_besides(leader: Pid, spared: &[Pid]) -> bool {
+    if *LISTS_CHILDREN {
+        return listed_children(std::process::id() as Pid, 1).iter().any(|pid| !spared.contains(pid));
+    }
+    members(leader).iter().any(|member| !spared.contains(&member.pid))
+}
+
 /// Every process below the keeper.
 pub fn members(_leader: Pid) -> Vec<Member> {
-    // A kernel without CONFIG_PROC_CHILDREN makes us look at every process.
-    static LISTS_CHILDREN: LazyLock<bool> = LazyLock::new(|| Path::new("/proc/thread-self/children").exists());
     let mut scanned = if *LISTS_CHILDREN { HashMap::new() } else { scan_all_processes() };
     let mut found = Vec::new();
     let keeper = std::process::id() as Pid;

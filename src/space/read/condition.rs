@@ -38,7 +38,7 @@ pub(super) fn add(space: &mut Space, line: Line, statement: &Node) -> Result<Par
     } else {
         earlier = conjunction(&earlier, &added);
     }
-    space.params[child.0].condition = Some(Condition { alternatives: earlier });
+    space.params[child.0].condition = Some(Condition::any_of(earlier));
     Ok(child)
 }
 

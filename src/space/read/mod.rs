@@ -9,12 +9,12 @@ mod syntax;
 
 use std::path::Path;
 
-use super::foreign::{Foreign, Stored};
+use super::foreign::{Foreign, Stored, TextFile};
 use super::graph::dependency_order;
 use super::token::decode;
 use super::{Dialect, ParamId, Space};
 use crate::error::{Place, suggest};
-use crate::{Error, Result, text};
+use crate::{Error, Result};
 use syntax::{Line, Node, Rule};
 
 /// Of a long cycle, an error names this many parameters at each end.
@@ -40,18 +40,16 @@ pub(crate) struct Source {
     pub condition_lines: Vec<Vec<usize>>,
     /// For each forbidden clause, the index of its line.
     pub clause_lines: Vec<usize>,
-    /// The user's file, where it is in another format and `text` is its translation.
+    /// The user's file, where it is in another format and `text` has only its declarations, in PCS.
     pub foreign: Option<Foreign>,
 }
 
 impl Source {
     /// Reads a space in any format; `defaults` is irace's configuration file.
     pub fn read(path: &Path, defaults: Option<&Path>) -> Result<Source> {
-        let defaults = match defaults {
-            Some(path) => Some((path.display().to_string(), text::read(path)?)),
-            None => None,
-        };
-        Source::from_stored(&Stored { file: path.display().to_string(), text: text::read(path)?, defaults })
+        let defaults = defaults.map(TextFile::read).transpose()?;
+        let TextFile(file, text) = TextFile::read(path)?;
+        Source::from_stored(&Stored { file, text, defaults, ..Stored::default() })
     }
 
     /// Reads the text of a PCS file.
@@ -122,14 +120,19 @@ fn look_up(space: &Space, line: Line, name: &Node) -> Result<ParamId> {
     })
 }
 
-fn cycle_error(space: &Space, cycle: &[usize], lines: &[Vec<usize>], file: &str, text: &str) -> Error {
+/// `a needs b needs a`.
+pub(super) fn cycle_text(space: &Space, cycle: &[usize]) -> String {
     let mut names: Vec<&str> =
         cycle.iter().chain(&cycle[..1]).map(|&index| space.params[index].name.as_str()).collect();
     if names.len() > 2 * CYCLE_ENDS_SHOWN + 1 {
         names.splice(CYCLE_ENDS_SHOWN..names.len() - CYCLE_ENDS_SHOWN, ["..."]);
     }
+    names.join(" needs ")
+}
+
+fn cycle_error(space: &Space, cycle: &[usize], lines: &[Vec<usize>], file: &str, text: &str) -> Error {
     let line = *cycle.iter().flat_map(|&index| &lines[index]).max().expect("a cycle has a condition");
-    Error::new(format!("the conditions form a cycle: {}", names.join(" needs ")), "remove one of these conditions")
+    Error::new(format!("the conditions form a cycle: {}", cycle_text(space, cycle)), "remove one of these conditions")
         .at(Place::whole_line(file, line + 1, text.lines().nth(line).unwrap_or("")))
         .label("closes the cycle")
 }

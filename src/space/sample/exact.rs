@@ -30,6 +30,15 @@ impl Exact {
         Some(Exact { diagram, masses })
     }
 
+    /// The log of the probability that free draws of the group are valid.
+    pub fn log_share(&self) -> f64 {
+        self.masses[0][0]
+    }
+
+    pub fn has_valid_setting(&self) -> bool {
+        self.log_share() > f64::NEG_INFINITY
+    }
+
     pub fn draw(&self, space: &Space, config: &mut Config, rng: &mut impl Rng) {
         let mut node = 0;
         for (at, layer) in self.diagram.layers.iter().enumerate() {

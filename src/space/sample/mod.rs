@@ -7,6 +7,7 @@
 
 mod enumerate;
 mod exact;
+mod share;
 mod walk;
 
 use std::sync::{Arc, OnceLock};
@@ -17,12 +18,17 @@ use super::graph::Group;
 use super::{Clause, Config, ParamId, Space};
 pub(crate) use enumerate::Enumeration;
 use exact::Exact;
+pub(crate) use share::Shares;
 use walk::Walk;
 
 /// Rejected draws of a group after which its diagram is used.
 const TRIES_BEFORE_DIAGRAM: usize = 24;
 /// Further draws of a group without a diagram. They come before the walk, which is not exactly uniform.
 const TRIES_BEFORE_WALK: usize = 1000;
+/// After this many draws that rounding has made invalid, one stays as it is.
+const TRIES_TO_ROUND: usize = 50;
+/// The draws of a group while no valid configuration is known. irace itself gives up after 100.
+const TRIES_FOR_FIRST_VALID: usize = 10_000;
 
 #[derive(Debug)]
 enum Fallback {
@@ -68,10 +74,12 @@ impl Sampler {
                 continue;
             }
             match fallback.get_or_init(|| Fallback::new(&self.space, group)) {
-                Fallback::Exact(exact) => exact.draw(&self.space, &mut config, rng),
+                Fallback::Exact(exact) => {
+                    self.rounded(group, &mut config, |config| exact.draw(&self.space, config, rng));
+                }
                 Fallback::Walk(walk) => {
                     if !self.draw_by_rejection(group, TRIES_BEFORE_WALK, &mut config, rng) {
-                        walk.draw(&self.space, group, &mut config, rng);
+                        self.rounded(group, &mut config, |config| walk.draw(&self.space, group, config, rng));
                     }
                 }
             }
@@ -82,8 +90,43 @@ impl Sampler {
         config
     }
 
+    /// A valid configuration of a space whose default may be forbidden. `None` if none is found.
+    pub(super) fn search(&self, rng: &mut impl Rng) -> Option<Config> {
+        let mut config = Config::empty(&self.space);
+        for (group, _) in &self.groups {
+            if !self.draw_by_rejection(group, TRIES_FOR_FIRST_VALID, &mut config, rng) {
+                let exact = Exact::build(&self.space, group).filter(Exact::has_valid_setting)?;
+                self.rounded(group, &mut config, |config| exact.draw(&self.space, config, rng));
+            }
+        }
+        Some(self.space.settle(config))
+    }
+
+    /// Draws the group, and rounds its reals as the tuner does. It draws anew where that crosses the bound of a rule.
+    fn rounded(&self, group: &Group, config: &mut Config, mut draw: impl FnMut(&mut Config)) {
+        draw(config);
+        if self.space.digits().is_none() {
+            return;
+        }
+        for _ in 0..TRIES_TO_ROUND {
+            let mut rounded = config.clone();
+            for &id in &group.members {
+                rounded[id] = config[id].map(|value| self.space.rounded(value));
+            }
+            let is_valid = |(&id, clauses): (&ParamId, &Vec<usize>)| {
+                self.space.is_active(id, &rounded) == rounded[id].is_some()
+                    && !self.space.any_forbids(clauses, &rounded)
+            };
+            if group.members.iter().zip(&group.clauses).all(is_valid) {
+                *config = rounded;
+                return;
+            }
+            draw(config);
+        }
+    }
+
     fn draw(&self, id: ParamId, config: &mut Config, rng: &mut impl Rng) {
-        config[id] = if self.space.is_active(id, config) { Some(self.space[id].values.draw(rng)) } else { None };
+        config[id] = if self.space.is_active(id, config) { Some(self.space.draw(id, config, rng)) } else { None };
     }
 
     /// Draws the group until no clause applies. False when the tries run out.

@@ -1,9 +1,10 @@
-//! The protocol between SMAC or ParamILS and a target algorithm's wrapper.
+//! The protocol between SMAC 2 or ParamILS and a target algorithm's wrapper.
 
 use std::time::Duration;
 
-use super::ending::{Reading, Rules, crash, normalized};
+use super::{Call, NO_INSTANCE, read_without_result};
 use crate::Kind;
+use crate::launch::ending::{Reading, Rules, crash, normalized};
 use crate::model::{CallForm, Failure, Settings, Signature, Status, Verdict};
 use crate::process::{Ending, Finished};
 use crate::text::pattern;
@@ -11,23 +12,22 @@ use crate::text::pattern;
 /// The older form of a result line has the status, the run time, the run length, the quality and the seed.
 const RESULT_FIELDS: usize = 5;
 
-/// What follows the wrapper's own words. `instance` is none in a scenario without instances.
-pub(super) fn arguments(
-    form: CallForm,
-    settings: &Settings,
-    instance: Option<&str>,
-    specifics: Option<&str>,
-    seed: u32,
-) -> Vec<String> {
-    let instance = instance.unwrap_or("dummy");
+pub(super) fn arguments(form: CallForm, settings: &Settings, call: &Call) -> Vec<String> {
+    let Call { specifics, seed, .. } = *call;
+    let instance = call.instance.unwrap_or(NO_INSTANCE);
     let cutoff = format!("{:?}", settings.cutoff().as_secs_f64());
     let seed = if settings.deterministic && seed == 0 { "-1".into() } else { seed.to_string() };
     let length = settings.cutoff_length.unwrap_or(i32::MAX as u64).to_string();
-    let words: &[&str] = match form {
-        CallForm::Aclib => &["--instance", instance, "--cutoff", &cutoff, "--seed", &seed, "--config"],
-        CallForm::Smac | CallForm::Auto => &[instance, specifics.unwrap_or("0"), &cutoff, &length, &seed],
+    let words: &[&str] = if form == CallForm::Aclib {
+        &["--instance", instance, "--cutoff", &cutoff, "--seed", &seed, "--config"]
+    } else {
+        &[instance, specifics.unwrap_or("0"), &cutoff, &length, &seed]
     };
-    words.iter().map(|&word| word.into()).collect()
+    words.iter().map(|&word| word.into()).chain(call.params.iter().cloned()).collect()
+}
+
+pub(super) fn solver_time(finished: &Finished) -> Option<f64> {
+    Some(parse_report(&result_line(&finished.stdout)?)?.runtime)
 }
 
 struct Report {
@@ -95,15 +95,5 @@ pub(super) fn read(rules: &Rules, finished: &Finished, cutoff: Duration) -> Read
                 None => Reading::Unexplained(crash(&how, None)),
             }
         }
-    }
-}
-
-fn read_without_result(rules: &Rules, finished: &Finished) -> Reading {
-    match rules.read(finished) {
-        Reading::Ordinary { code, .. } => {
-            let explained = rules.explain_silence(finished, "no result line");
-            Reading::Decided(explained.unwrap_or_else(|| Failure::no_answer(code).into()))
-        }
-        other => other,
     }
 }
