@@ -22,3 +22,15 @@ python_packages() {
     [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
     "$venv/bin/pip" install --quiet "$@"
 }
+
+# conda_packages ENVIRONMENT PACKAGE...
+conda_packages() {
+    local environment=$tools/$1
+    shift
+    [[ ! -d $environment/conda-meta ]] || return 0
+    command -v micromamba >/dev/null || {
+        echo "install micromamba, which is needed for $*" >&2
+        return 1
+    }
+    micromamba create --quiet --yes --prefix "$environment" --override-channels --channel conda-forge "$@"
+}
