@@ -5,6 +5,7 @@
 mod faulty;
 mod overhead;
 mod planted;
+mod python;
 mod real;
 mod reduction;
 mod sampling;
@@ -22,12 +23,13 @@ const KNOBHUNT: &str = env!("CARGO_BIN_EXE_knobhunt");
 static MISSED: AtomicBool = AtomicBool::new(false);
 
 /// Those that run when none is named.
-const USUAL: [(&str, fn()); 13] = [
+const USUAL: [(&str, fn()); 14] = [
     ("planted", planted::found),
     ("minimize", planted::minimize),
     ("ideas", planted::ideas),
     ("memory", planted::memory),
     ("overhead", overhead::overhead),
+    ("python", python::function),
     ("sampling", sampling::sampling),
     ("scale", scale::scale),
     ("shards", shards::shards),
