@@ -19,73 +19,11 @@ use crate::journal::{self, Bug, Event, bug_id};
 use crate::model::{Case, Signature};
 use crate::repair::Exclusion;
 use crate::space::{Config, Guards, Region, Space};
+use entry::{Entry, Stage};
 
+mod entry;
 #[cfg(test)]
 mod tests;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Stage {
-    /// It is saved as it was found, so that a kill cannot lose it.
-    Found,
-    /// Its changes are minimal. `place` is its place in the queue for reduction.
-    AwaitsReduction {
-        place: u64,
-        has_had_round: bool,
-    },
-    BeingReduced,
-    /// Reduction's share of the budget is spent. A resumed hunt goes on with it.
-    LeftUnreduced,
-    Finished,
-}
-
-impl Stage {
-    fn stored(self) -> journal::Stage {
-        match self {
-            Stage::Found => journal::Stage::Found,
-            Stage::AwaitsReduction { .. } | Stage::BeingReduced | Stage::LeftUnreduced => journal::Stage::Minimized,
-            Stage::Finished => journal::Stage::Finished,
-        }
-    }
-}
-
-struct Entry {
-    /// What reports show. Its stage and regions are filled in from those here when it is published.
-    bug: Bug,
-    stage: Stage,
-    regions: Vec<Region>,
-    guards: Guards,
-    case: Case,
-    /// How long the failing run took.
-    wall: Duration,
-    /// Runs spent on further configurations of it.
-    extra_runs: u64,
-    has_unpublished_hits: bool,
-}
-
-impl Entry {
-    fn new(bug: Bug, case: Case, wall: Duration) -> Entry {
-        Entry {
-            bug,
-            stage: Stage::Found,
-            regions: Vec::new(),
-            guards: Guards::default(),
-            case,
-            wall,
-            extra_runs: 0,
-            has_unpublished_hits: false,
-        }
-    }
-
-    fn explains(&self, signature: &Signature, config: &Config) -> bool {
-        same_bug::explains(&self.bug.signature, &self.regions, signature, config)
-            && self.guards.allow_failure(&self.regions, config)
-    }
-
-    fn add_hit(&mut self) {
-        self.bug.hits += 1;
-        self.has_unpublished_hits = true;
-    }
-}
 
 /// A failure with its report.
 pub(super) struct Filed {

@@ -107,7 +107,7 @@ impl<'a> Filing<'a> {
 
     /// The case with the parameters that a command of this form passes.
     pub fn in_form(&self, case: &Case, form: CommandForm) -> Case {
-        if form == CommandForm::Full {
+        if form == CommandForm::Full || self.executor.is_some_and(|executor| !executor.can_leave_out_parameters()) {
             return case.clone();
         }
         case.with_config(Config::with_only(self.space, self.space.changes(&case.config)))

@@ -10,7 +10,8 @@ use super::ending::Rules;
 use super::execution::{Execution, Variation};
 use super::inputs::{Fault, Inputs};
 use super::resident::Served;
-use super::solver::{self, Extras, Solver};
+use super::resolve::resolve;
+use super::solver::{Extras, Solver};
 use super::success::Comparisons;
 use super::{inspect, judging, seed, version};
 use crate::domain::{Domain, Input, Standalone};
@@ -45,7 +46,7 @@ pub(crate) struct Executor {
 impl Executor {
     pub fn new(setup: &Setup, source: &Source, domain: &Arc<dyn Domain>, stop: Stop) -> Result<Executor> {
         let space = &source.space;
-        let command = solver::resolve(setup, source, &**domain)?;
+        let command = resolve(setup, source, &**domain)?;
         let keepers = Keepers::new(stop)?;
         let checkers = Checkers::new(&command.settings, &command.cwd)?;
         let rules = Rules::new(&command.settings, domain.judge().exit_codes(), space.clone())?;
@@ -132,6 +133,11 @@ impl Executor {
             extras = self.extras(&case.instance, ready.input());
         }
         self.solver.invocation(case, places, extras)
+    }
+
+    /// False for a function, which has no defaults of its own to fall back on.
+    pub fn can_leave_out_parameters(&self) -> bool {
+        self.solver.function().is_none()
     }
 
     /// Whether the command gives the target a file, which may be its input.

@@ -28,6 +28,7 @@ mod inspect;
 mod judging;
 pub(crate) mod python;
 mod resident;
+mod resolve;
 mod seed;
 mod solver;
 mod success;

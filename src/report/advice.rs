@@ -97,6 +97,8 @@ struct Overhead {
 
 fn overhead(view: &View) -> Option<Overhead> {
     let WrapperTimes { runs, wall, reported, fastest } = view.record.observations.wrapper_times?;
+    // A wrapper that does not measure the time often reports 0.
+    let reported = reported.filter(|&sum| sum > 0.0);
     let seconds_per_run = wall / runs as f64;
     let solver_seconds_per_run = reported.map_or(seconds_per_run - fastest, |sum| sum / runs as f64).max(BARE_RUN);
     let speed_up = seconds_per_run / solver_seconds_per_run;
@@ -111,7 +113,7 @@ fn of_wrapper(view: &View) -> Option<String> {
     let solver = solver_seconds_per_run * 1000.0;
     Some(if is_reported {
         format!(
-            "A run through the wrapper takes {whole:.0} ms, of which the solver takes {solver:.0} ms. \
+            "A run through the wrapper takes {whole:.0} ms, and by its own account the solver takes {solver:.0} ms. \
              A hunt on the binary itself would be about {speed_up:.0} times as fast."
         )
     } else {
