@@ -44,6 +44,25 @@ pub(crate) struct Smac3Settings {
     pub budget: Option<f64>,
     /// By the instance's name.
     pub instance_features: Option<IndexMap<String, Vec<f64>>>,
+    /// The names of the costs that the target must give, where they are known.
+    pub objectives: Option<Vec<String>>,
+}
+
+/// A campaign has either instances or budgets, so each budget is hunted like an instance, named as in `budget=9`.
+const BUDGET_PREFIX: &str = "budget=";
+
+impl Smac3Settings {
+    pub fn instance_for_budget(budget: f64) -> String {
+        format!("{BUDGET_PREFIX}{budget}")
+    }
+
+    /// The instance and the budget that the target gets for an instance of the hunt.
+    pub fn instance_and_budget<'a>(&self, instance: Option<&'a str>) -> (Option<&'a str>, Option<f64>) {
+        match instance.and_then(|name| name.strip_prefix(BUDGET_PREFIX)?.parse().ok()) {
+            Some(budget) => (None, self.budget.or(Some(budget))),
+            None => (instance, self.budget),
+        }
+    }
 }
 
 /// A tuner's scenario, as far as it is needed to write one that uses the repaired files.

@@ -63,8 +63,10 @@ fn irace(scenario: &str, space: &Path, view: &View, files: &Files) -> String {
     lines.join("\n") + "\n"
 }
 
-/// scenario.json without the dropped instances. It is edited as text, since it has numbers that JSON lacks.
+/// scenario.json without the dropped instances. It gets another name, or else SMAC3 would go on with the old run. It is
+/// edited as text, since it has numbers that JSON lacks.
 fn smac3(scenario: &str, view: &View) -> String {
+    let scenario: &str = &pattern!(r#"\A(\s*\{\s*"name":\s*"(?:\\.|[^"\\])*)""#).replace(scenario, "${1}-repaired\"");
     let list = pattern!(r#""instances":\s*(\[(?:"(?:\\.|[^"\\])*"|[^\]"])*\])"#).captures(scenario);
     let Some(list) = list.and_then(|found| found.get(1)) else { return scenario.into() };
     let Ok(mut names) = serde_json::from_str::<Vec<Value>>(list.as_str()) else { return scenario.into() };

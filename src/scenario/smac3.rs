@@ -8,10 +8,15 @@ use serde_json::Value;
 
 use super::{check, expand};
 use crate::model::{CallForm, Settings, Setup, Smac3Settings, TunerScenario};
+use crate::space::json_value_text;
 use crate::{Error, Result, text};
 
 pub(super) const SCENARIO: &str = "scenario.json";
 const SPACE: &str = "configspace.json";
+/// The factor from one budget to the next, unless the intensifier has another.
+const USUAL_ETA: f64 = 3.0;
+/// Far more stages than successive halving has.
+const MAX_BUDGETS: usize = 20;
 
 /// What we need of scenario.json.
 #[derive(Default, Deserialize)]
@@ -23,7 +28,10 @@ struct Stored {
     trial_walltime_limit: Option<f64>,
     /// A number of bytes, or a number and its unit.
     trial_memory_limit: Value,
+    min_budget: Option<f64>,
     max_budget: Option<f64>,
+    /// A name, or a list of names.
+    objectives: Value,
     #[serde(rename = "_meta")]
     meta: Value,
 }
@@ -61,7 +69,11 @@ pub(super) fn read(folder: &Path, setup: &mut Setup) -> Result<()> {
     let file = folder.join(SCENARIO);
     let content = text::read(&file)?;
     let stored: Stored = text::read_python_json(&file.display().to_string(), &content)?;
-    let instance_names: Vec<String> = stored.instances.iter().flatten().map(crate::space::json_value_text).collect();
+    let mut instance_names: Vec<String> = stored.instances.iter().flatten().map(json_value_text).collect();
+    // With instances, the budget is their number.
+    if instance_names.is_empty() {
+        instance_names = budgets(&stored).into_iter().map(Smac3Settings::instance_for_budget).collect();
+    }
     setup.settings = Settings {
         pcs: Some(folder.join(SPACE)),
         // The file names a script, but has only the code of a function.
@@ -71,8 +83,12 @@ pub(super) fn read(folder: &Path, setup: &mut Setup) -> Result<()> {
         cutoff: stored.trial_walltime_limit.map(|seconds| seconds.min(check::MAX_SECONDS)),
         memory: megabytes(&stored.trial_memory_limit),
         smac3: Smac3Settings {
-            // With instances, the budget is their number.
-            budget: if instance_names.is_empty() { stored.max_budget } else { None },
+            budget: None,
+            objectives: match &stored.objectives {
+                Value::Null => None,
+                Value::Array(names) => Some(names.iter().map(json_value_text).collect()),
+                name => Some(vec![json_value_text(name)]),
+            },
             instance_features: stored.instance_features,
         },
         instance_names,
@@ -80,6 +96,14 @@ pub(super) fn read(folder: &Path, setup: &mut Setup) -> Result<()> {
     };
     setup.tuner = Some(TunerScenario::Smac3(content));
     check::numbers(&setup.settings).map_err(|error| error.note(format!("it comes from {}", file.display())))
+}
+
+/// Those of successive halving, from the highest down, and the lowest.
+fn budgets(stored: &Stored) -> Vec<f64> {
+    let eta = stored.meta["intensifier"]["eta"].as_f64().filter(|&eta| eta > 1.0).unwrap_or(USUAL_ETA);
+    let Some(lowest) = stored.min_budget.or(stored.max_budget) else { return Vec::new() };
+    let falling = std::iter::successors(stored.max_budget, |budget| Some(budget / eta)).take(MAX_BUDGETS);
+    falling.take_while(|&budget| budget > lowest).chain([lowest]).collect()
 }
 
 fn megabytes(limit: &Value) -> Option<u64> {

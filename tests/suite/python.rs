@@ -22,6 +22,7 @@ fn each_way_to_fail_is_found_and_repeats_with_and_without_knobhunt() {
         ("return float('nan')", "NaN"),
         ("return {'a': 1, 'b': float('inf')}, {}", "infinite"),
         ("return None", "no cost"),
+        ("return 'error'", "returns text"),
         ("sys.exit(0)", "SystemExit"),
         ("os._exit(0)", "before the function returns"),
         ("os._exit(127)", "before the function returns"),
@@ -88,4 +89,31 @@ def lie(config, instance):
         .hunt("example/examples/cvc5-python/scenario.toml --python liar.py:lie --runs 150 --reduce-share 0")
         .exits(1);
     assert!(sandbox.findings().contains(&"wrong-unsat bv-to-bool=true".into()), "{:?}", sandbox.findings());
+}
+
+#[test]
+fn function_that_knows_config_space_gets_its_own_configuration() {
+    let sandbox =
+        function("import ConfigSpace", "assert isinstance(config, ConfigSpace.Configuration) and {config: 1}");
+    let write = "from ConfigSpace import *\nConfigurationSpace({'n': (1, 99), 'm': ['a', 'b']}).to_json('s.json')";
+    sandbox.file("write.py", write).shell("python3 write.py").exits(0);
+    sandbox.hunt("--pcs s.json --python f.py:cost --runs 100 --strict").exits(0);
+    function("", "assert {config: 1}").hunt(&format!("{HUNT} --runs 100 --strict")).exits(0);
+}
+
+#[test]
+fn every_budget_of_a_campaign_is_hunted_and_every_objective_needs_its_cost() {
+    let code = "def two(config, budget):\n    assert budget > 1 or not config['fast']\n    \
+                return {'a': 1} if config['mode'] == 3 else {'a': 1, 'b': config['n']}";
+    let scenario = r#"{"name": "run", "objectives": ["a", "b"], "min_budget": 1, "max_budget": 9}"#;
+    let history = r#"{"data": [{"config_id": 1, "budget": 1.0, "status": 2}], "configs": {"1": {"fast": true}}}"#;
+    let sandbox = function(code, "");
+    sandbox
+        .file("run/scenario.json", scenario)
+        .file("run/configspace.json", SPACE)
+        .file("run/runhistory.json", history);
+    sandbox.hunt("run --python f.py:two --runs 300").exits(1);
+    assert_eq!(sandbox.findings(), ["crash fast=True", "crash mode=3"]);
+    assert!(sandbox.read("out/repaired-scenario/scenario.json").starts_with(r#"{"name": "run-repaired", "#));
+    sandbox.run("shrink --history run --python f.py:two").exits(1).says("1 of the campaign's 1");
 }

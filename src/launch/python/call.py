@@ -33,20 +33,29 @@ HAS_VAR_KEYWORDS = 0x08
 
 
 class Configuration(dict):  # type: ignore[type-arg]
-    """The values by name. For anything that a dict lacks, ConfigSpace's own class is asked."""
+    """The values by name, for a file that has not imported ConfigSpace. For what a dict lacks, that is asked."""
 
     space_file = ""
+    space: Any = None
 
     def get_dictionary(self) -> dict[str, Any]:
         return dict(self)
 
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(repr(self))
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not self.space_file:
             raise AttributeError(name)
+        return getattr(self.as_smac_has_it(), name)
+
+    def as_smac_has_it(self) -> Any:
         library = importlib.import_module("ConfigSpace")
-        is_json = self.space_file.lower().endswith(".json")
-        read = library.ConfigurationSpace.from_json if is_json else library.ConfigurationSpace.from_yaml
-        return getattr(library.Configuration(read(self.space_file), values=dict(self)), name)
+        if Configuration.space is None:
+            is_json = self.space_file.lower().endswith(".json")
+            read = library.ConfigurationSpace.from_json if is_json else library.ConfigurationSpace.from_yaml
+            Configuration.space = read(self.space_file)
+        return library.Configuration(Configuration.space, values=dict(self))
 
 
 def complain(text: str) -> None:
@@ -80,7 +89,9 @@ def load(place: str) -> Callable[..., Any]:
         print_traceback()
         give_up(f"cannot import {path} with {sys.executable}")
     for part in name.split("."):
-        found = getattr(found, part, None)
+        owner, found = found, getattr(found, part, None)
+        if isinstance(owner, type) and type(owner.__dict__.get(part)) is type(load):
+            give_up(f"`{name}` is a method: make an object of the class in {path}, and name that")
     if not callable(found):
         give_up(f"{path} has no function `{name}`")
     function: Callable[..., Any] = found
@@ -108,6 +119,9 @@ class Target:
     def __init__(self, place: str) -> None:
         self.function = load(place)
         self.taken, self.required = further_arguments(self.function)
+        self.has_space = "ConfigSpace" in sys.modules
+        self.objectives: list[str] | None = None
+        self.may_return_text = False
         # Or else each forked process would print this again.
         sys.stdout.flush()
         sys.stderr.flush()
@@ -118,7 +132,16 @@ class Target:
         for missing in self.required - given.keys():
             give_up(f"the function needs the argument `{missing}`, and this hunt has none to give")
         Configuration.space_file = given.get("space", "")
-        return Configuration(values), {key: given[key] for key in self.taken if key in given}
+        self.objectives = given.get("objectives")
+        self.may_return_text = "judged" in given
+        config = Configuration(values)
+        if Configuration.space_file and self.has_space:
+            try:
+                config = config.as_smac_has_it()
+            except Exception:  # noqa: BLE001
+                # This version of ConfigSpace cannot read the file, and is not asked again.
+                self.has_space = False
+        return config, {key: given[key] for key in self.taken if key in given}
 
     def call(self, config: Configuration, keywords: dict[str, Any]) -> NoReturn:
         """The end of a forked process."""
@@ -126,7 +149,7 @@ class Target:
         try:
             result = self.function(config, **keywords)
             sys.stdout.flush()
-            code = report(result)
+            code = report(result, self)
         except BaseException:  # noqa: BLE001
             print_traceback()
             sys.stdout.flush()
@@ -134,23 +157,30 @@ class Target:
             os._exit(code)
 
 
-def report(result: Any) -> int:
+def report(result: Any, target: Target) -> int:
     """Prints what the function has returned, and gives the exit code."""
     # The usual result takes a short way, since each page that a forked process touches must be copied.
-    if type(result) is float and -INFINITY < result < INFINITY:
+    if type(result) is float and -INFINITY < result < INFINITY and not target.objectives:
         os.write(1, b"cost: %r\n" % result)
         return RETURNED
     if isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], dict):
         result = result[0]
+    if isinstance(result, (str, bytes)) and not target.may_return_text:
+        complain("call.py: the function returns text, which is no cost; to have it judged, name its --domain")
+        return 1
     if isinstance(result, (str, bytes)):
         print(result if isinstance(result, str) else result.decode(errors="replace"), flush=True)
         return RETURNED
     if isinstance(result, dict):
-        result = list(result.values())
+        result = [result[name] for name in target.objectives or result if name in result]
     if hasattr(result, "tolist"):
         result = result.tolist()
+    parts = result if isinstance(result, (list, tuple)) else [result]
+    if target.objectives and len(parts) != len(target.objectives):
+        complain("call.py: the function returns more or fewer costs than there are objectives")
+        return 1
     line = "cost:"
-    for part in result if isinstance(result, (list, tuple)) else [result]:
+    for part in parts:
         try:
             cost = float(part)
         except (TypeError, ValueError):

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::Places;
 use crate::domain::{CANNOT_START, Standalone};
-use crate::model::{Case, Failure, Setup};
+use crate::model::{Case, Failure, Setup, Smac3Settings};
 use crate::process::{Ending, Finished};
 use crate::space::{Format, Source, json_value_text};
 use crate::{Error, Kind, Result, text};
@@ -23,6 +23,7 @@ pub(super) struct Function {
     file: PathBuf,
     name: String,
     source: Source,
+    smac3: Smac3Settings,
     /// What every call is given besides the values.
     constants: Map<String, Value>,
 }
@@ -45,13 +46,16 @@ impl Function {
         let file: PathBuf = setup.launch.join(file).components().collect();
         file.metadata().map_err(|error| Error::io("read", &file, &error))?;
         let mut constants = Map::from_iter([("cutoff".into(), settings.cutoff().as_secs_f64().into())]);
-        constants.extend(settings.smac3.budget.map(|budget| ("budget".into(), budget.into())));
+        constants.extend(settings.smac3.objectives.clone().map(|names| ("objectives".into(), names.into())));
+        if settings.domain_name() != "plain" || !settings.checker.is_empty() {
+            constants.insert("judged".into(), 1.into());
+        }
         if let (Some(path), Some(foreign)) = (&settings.pcs, &source.foreign)
             && foreign.format != Format::Irace
         {
             constants.insert("space".into(), setup.launch.join(path).display().to_string().into());
         }
-        Ok(Some(Function { file, name: name.into(), source: source.clone(), constants }))
+        Ok(Some(Function { file, name: name.into(), source: source.clone(), smac3: settings.smac3.clone(), constants }))
     }
 
     pub fn file(&self) -> &Path {
@@ -71,6 +75,8 @@ impl Function {
 
     fn given(&self, case: &Case, instance: Option<&str>) -> Map<String, Value> {
         let mut given = Map::from_iter([("seed".into(), case.seed.into())]);
+        let (instance, budget) = self.smac3.instance_and_budget(instance);
+        given.extend(budget.map(|budget| ("budget".into(), budget.into())));
         given.extend(instance.map(|instance| ("instance".into(), instance.into())));
         given.extend(self.constants.clone());
         given

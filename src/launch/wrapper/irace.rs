@@ -84,7 +84,13 @@ fn take_logs(case: &Case, cwd: &Path) -> Vec<u8> {
 fn numbers(finished: &Finished) -> Vec<f64> {
     let output = String::from_utf8_lossy(&finished.stdout) + "\n" + String::from_utf8_lossy(&finished.stderr);
     // Three are enough to tell that there are too many.
-    output.split_whitespace().take(3).map(|word| word.parse().unwrap_or(f64::NAN)).collect()
+    output.split_whitespace().take(3).map(number).collect()
+}
+
+/// R also reads hexadecimal numbers.
+fn number(word: &str) -> f64 {
+    let hexadecimal = || Some(u64::from_str_radix(word.to_lowercase().strip_prefix("0x")?, 16).ok()? as f64);
+    word.parse().ok().or_else(hexadecimal).unwrap_or(f64::NAN)
 }
 
 pub(super) fn solver_time(settings: &IraceSettings, finished: &Finished) -> Option<f64> {

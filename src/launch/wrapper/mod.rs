@@ -45,7 +45,7 @@ pub(super) fn read(form: CallForm, settings: &Settings, rules: &Rules, ended: En
     match form {
         CallForm::Auto | CallForm::Smac | CallForm::Aclib => smac::read(rules, ended.finished, settings.cutoff()),
         CallForm::Irace => irace::read(&settings.irace, rules, ended),
-        CallForm::Smac3 => smac3::read(rules, ended.finished),
+        CallForm::Smac3 => smac3::read(&settings.smac3, rules, ended.finished),
     }
 }
 

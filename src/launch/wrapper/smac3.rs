@@ -4,19 +4,20 @@ use std::collections::HashMap;
 
 use super::{Call, read_without_result};
 use crate::launch::ending::{Reading, Rules, crash, normalized};
-use crate::model::{Settings, Verdict};
+use crate::model::{Settings, Smac3Settings, Verdict};
 use crate::process::{Ending, Finished};
 
 /// SMAC3 takes all blanks out of the values, but we leave them in the path of an instance.
 pub(super) fn arguments(settings: &Settings, call: &Call) -> Vec<String> {
     let mut words = vec![format!("--seed={}", call.seed)];
-    if let Some(instance) = call.instance {
+    let (instance, budget) = settings.smac3.instance_and_budget(call.instance);
+    if let Some(instance) = instance {
         let features = settings.smac3.instance_features.as_ref().and_then(|all| all.get(&call.case.instance.name));
         let features: Vec<String> = features.into_iter().flatten().map(|feature| format!("{feature:?}")).collect();
         words.push(format!("--instance={instance}"));
         words.push(format!("--instance_features=[{}]", features.join(",")));
     }
-    words.extend(settings.smac3.budget.map(|budget| format!("--budget={budget:?}")));
+    words.extend(budget.map(|budget| format!("--budget={budget:?}")));
     words.extend(call.params.iter().map(|word| word.replace(' ', "")));
     words
 }
@@ -36,7 +37,7 @@ pub(super) fn solver_time(finished: &Finished) -> Option<f64> {
 }
 
 /// A run fails where SMAC3 records it as crashed. The exit code means nothing to it.
-pub(super) fn read(rules: &Rules, finished: &Finished) -> Reading {
+pub(super) fn read(settings: &Smac3Settings, rules: &Rules, finished: &Finished) -> Reading {
     let (Ending::Exited(_) | Ending::Signalled(_)) = finished.ending else { return rules.read(finished) };
     let fields = fields(finished);
     let status = fields.get("status").map_or("SUCCESS", String::as_str);
@@ -46,6 +47,11 @@ pub(super) fn read(rules: &Rules, finished: &Finished) -> Reading {
             "the wrapper prints other lines before its cost, so SMAC3 finds none".into()
         }
         ("SUCCESS", None) => return read_without_result(rules, finished),
+        ("SUCCESS", Some(costs))
+            if settings.objectives.as_ref().is_some_and(|all| all.len() != costs.split(',').count()) =>
+        {
+            "the wrapper reports more or fewer costs than there are objectives".into()
+        }
         ("SUCCESS", Some(costs)) if costs.split(',').all(is_number) => {
             return rules
                 .despite_exit_code(finished)
