@@ -25,6 +25,11 @@ mod entry;
 #[cfg(test)]
 mod tests;
 
+/// So many regions of the same parameters are kept apart, before one is drawn around them all. Classic PCS loses what
+/// lies between them anyway.
+const MOST_SCATTERED: usize = 3;
+const MOST_SCATTERED_WITH_HOLES: usize = 16;
+
 /// A failure with its report.
 pub(super) struct Filed {
     pub report: Report,
@@ -68,6 +73,7 @@ pub(super) struct BugStore {
     /// The ids that have been given out. That of a withdrawn bug is not used again.
     ids: usize,
     places_given: u64,
+    most_scattered: usize,
 }
 
 impl BugStore {
@@ -79,7 +85,21 @@ impl BugStore {
         recorder: Recorder,
         ids: usize,
     ) -> BugStore {
-        BugStore { space, strategy, known, recorder, entries: IndexMap::new(), ids, places_given: 0 }
+        BugStore {
+            space,
+            strategy,
+            known,
+            recorder,
+            entries: IndexMap::new(),
+            ids,
+            places_given: 0,
+            most_scattered: MOST_SCATTERED,
+        }
+    }
+
+    /// For a repair that can cut a hole for each region.
+    pub fn keep_regions_apart(&mut self) {
+        self.most_scattered = MOST_SCATTERED_WITH_HOLES;
     }
 
     /// Takes back a bug of an earlier sitting.
@@ -198,7 +218,7 @@ impl BugStore {
 
         let entry = &mut self.entries[&id];
         let regions_before = entry.regions.clone();
-        self.strategy.add_region(&mut entry.regions, region, &self.space);
+        self.strategy.add_region(&mut entry.regions, region, self.most_scattered, &self.space);
         // What strikes the defaults now and then has struck those other configurations by the same chance.
         if entry.bug.config.is_empty() && entry.bug.repeats.failed < entry.bug.repeats.runs {
             entry.regions.retain(|region| region.0.is_empty());

@@ -13,7 +13,7 @@ pub(super) struct Task {
     pub related: RelatedBugs,
     /// How long each run may take.
     pub limit: Duration,
-    /// None if the repair cannot make use of guards.
+    /// None if the repair cannot cut holes, and so has no use for guards and gaps.
     pub draws: Option<guards::Draws>,
 }
 
@@ -37,6 +37,9 @@ pub(super) fn run(context: StageContext, strategy: &dyn HuntStrategy, task: &Tas
     if prober.kind() == Kind::Hang {
         let conclusion = hang::examine(&mut prober, &task.related);
         return Investigation { conclusion, guards, cost: prober.cost() };
+    }
+    if task.draws.is_some() {
+        prober.seek_gaps();
     }
     let refutes_guards = guards::are_refuted(&mut prober, &task.related);
     let conclusion = confirm_and_examine(&mut prober, strategy, task);

@@ -15,6 +15,7 @@ use super::unconfirmed::Unconfirmed;
 use crate::Result;
 use crate::launch::Executor;
 use crate::locked::Locked;
+use crate::repair::Syntax;
 use crate::search::{Search, Supply};
 
 /// Each part has a lock of its own, and keeps its state private.
@@ -43,7 +44,10 @@ impl Shared {
 
         let space = &plan.scenario.source.space;
         let known = Arc::new(known);
-        let bugs = BugStore::new(space.clone(), plan.strategy(), known.clone(), recorder.clone(), record.ids);
+        let mut bugs = BugStore::new(space.clone(), plan.strategy(), known.clone(), recorder.clone(), record.ids);
+        if Syntax::of(&plan.scenario.source, plan.scenario.settings()).has_holes() {
+            bugs.keep_regions_apart();
+        }
         let mut triage = Triage::new(
             bugs,
             Unconfirmed::new(recorder.clone(), record),

@@ -42,7 +42,7 @@ pub(super) trait HuntStrategy: Sync {
     fn grouping(&self) -> Grouping;
 
     /// Adds a region to those of a bug.
-    fn add_region(&self, regions: &mut Vec<Region>, region: Region, space: &Space);
+    fn add_region(&self, regions: &mut Vec<Region>, region: Region, most_scattered: usize, space: &Space);
 
     /// What the search keeps out of, for this region of a bug.
     fn region_to_avoid(&self, region: Region) -> Option<Region>;
@@ -117,12 +117,12 @@ impl HuntStrategy for Guided {
         Strategy::Guided.into()
     }
 
-    fn add_region(&self, regions: &mut Vec<Region>, region: Region, space: &Space) {
+    fn add_region(&self, regions: &mut Vec<Region>, region: Region, most_scattered: usize, space: &Space) {
         // The empty region of a failure under the defaults would swallow all others.
         if region.0.is_empty() || regions.iter().any(|known| known.0.is_empty()) {
             add_if_new(regions, region);
         } else {
-            region.add_to(regions, space);
+            region.add_to(regions, most_scattered, space);
         }
     }
 
@@ -182,7 +182,7 @@ impl HuntStrategy for Spybug {
         Strategy::Spybug.into()
     }
 
-    fn add_region(&self, regions: &mut Vec<Region>, region: Region, _space: &Space) {
+    fn add_region(&self, regions: &mut Vec<Region>, region: Region, _most_scattered: usize, _space: &Space) {
         add_if_new(regions, region);
     }
 

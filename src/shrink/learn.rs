@@ -3,8 +3,11 @@
 //! One parameter varies at a time, with the numbers before it already moved. The default of each is
 //! known to pass, so it bounds the search on one side, and the range's edge on the other.
 
+use rand::SeedableRng;
+
 use super::Probe;
 use super::numbers::{between, simplest};
+use crate::Random;
 use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet, Values, combinations};
 
 /// The most values of one list that are tried.
@@ -14,6 +17,20 @@ const MAX_COMBINATIONS: usize = 8;
 /// The most steps in the bisection of a real, which next to a boundary at 0 would go on and on.
 const MAX_REAL_STEPS: usize = 16;
 
+/// A stretch is searched for gaps with this many values, and again after each gap, up to the number below.
+const GAP_PROBES: usize = 6;
+const MAX_GAP_ROUNDS: usize = 6;
+/// Between its gaps, a fault must have this share of the range. One that is narrower comes and goes with the solver's
+/// search, and is only excluded safely together with its gaps.
+const LEAST_BAND: f64 = 0.015;
+
+/// Bisection can jump over values that pass, which only a repair with holes could keep.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Gaps {
+    Ignored,
+    Sought,
+}
+
 pub(crate) struct Learnt {
     pub config: Config,
     pub region: Region,
@@ -21,7 +38,7 @@ pub(crate) struct Learnt {
     pub escapes: Vec<Change>,
 }
 
-pub(crate) fn learn(space: &Space, minimal: Config, simplify: bool, probe: &mut impl Probe) -> Learnt {
+pub(crate) fn learn(space: &Space, minimal: Config, simplify: bool, gaps: Gaps, probe: &mut impl Probe) -> Learnt {
     let culprits = space.changes(&minimal);
     let mut learner = Learner { space, config: minimal, culprits: &culprits, probe };
     let mut sets = Vec::new();
@@ -34,8 +51,17 @@ pub(crate) fn learn(space: &Space, minimal: Config, simplify: bool, probe: &mut 
         }
         let all = space[id].values.all();
         let edge = if value > space[id].default { all.last() } else { all.first() };
-        let near = learner.bisect(id, Boundary { fails: value, passes: space[id].default });
-        let far = learner.outwards(id, value, edge);
+        let mut near = learner.bisect(id, Boundary { fails: value, passes: space[id].default });
+        let mut far = learner.outwards(id, value, edge);
+        if gaps == Gaps::Sought {
+            let inner_near = learner.before_gap(id, value, near.fails);
+            let inner_far = learner.before_gap(id, value, far.map_or(edge, |far| far.fails));
+            let ends = [inner_near.unwrap_or(near).fails, inner_far.or(far).map_or(edge, |far| far.fails)];
+            if ValueSet::between(ends[0], ends[1]).share(&space[id].values) >= LEAST_BAND {
+                near = inner_near.unwrap_or(near);
+                far = inner_far.or(far);
+            }
+        }
         sets.push((id, ValueSet::between(near.region_end(), far.map_or(edge, Boundary::region_end))));
         if simplify {
             let simpler = space.rounded(simplest(near.fails, far.map_or(edge, |far| far.fails)));
@@ -148,6 +174,27 @@ impl<P: Probe> Learner<'_, P> {
             } else {
                 boundary.passes = value;
             }
+        }
+        boundary
+    }
+
+    /// The boundary before the first value that passes on the way from `found` to `end`, which both fail.
+    fn before_gap(&mut self, id: ParamId, found: Value, end: Value) -> Option<Boundary> {
+        let values = &self.space[id].values;
+        let base = self.config.clone();
+        let mut rng = Random::seed_from_u64(base.fingerprint());
+        let mut boundary: Option<Boundary> = None;
+        for _ in 0..MAX_GAP_ROUNDS {
+            let stretch = ValueSet::between(found, boundary.map_or(end, |boundary| boundary.fails));
+            if stretch.share(values) < LEAST_BAND {
+                break;
+            }
+            let draws = (0..GAP_PROBES).map(|_| self.space.rounded(stretch.draw(values.is_log(), &mut rng)));
+            let mut probes: Vec<Value> = draws.filter(|&value| self.space.set(&base, id, value).is_some()).collect();
+            let distance = |value: &Value| (value.as_f64() - found.as_f64()).abs();
+            probes.sort_by(|one, other| distance(one).total_cmp(&distance(other)));
+            let Some(passes) = probes.into_iter().find(|&value| !self.fails(&base, id, value)) else { break };
+            boundary = Some(self.bisect(id, Boundary { fails: found, passes }));
         }
         boundary
     }

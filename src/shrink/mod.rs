@@ -11,7 +11,7 @@ mod numbers;
 pub(crate) use bisect::{bisect, one_minimal};
 pub(crate) use eliminate::eliminate;
 pub(crate) use features_off::with_features_off;
-pub(crate) use learn::{learn, learn_guard};
+pub(crate) use learn::{Gaps, learn, learn_guard};
 pub(crate) use lists::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
 pub(crate) use numbers::between;
 

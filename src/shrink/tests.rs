@@ -47,7 +47,7 @@ proptest! {
         let minimal = bisect(&space, failing, &mut probe);
         prop_assert!(fault.contains(&minimal));
         prop_assert!(space.ids().filter_map(|id| space.reset(&minimal, id)).all(|smaller| !fault.contains(&smaller)));
-        let learnt = learn(&space, minimal.clone(), true, &mut probe);
+        let learnt = learn(&space, minimal.clone(), true, Gaps::Ignored, &mut probe);
         prop_assert!(fault.contains(&learnt.config) && learnt.region.contains(&minimal) && learnt.region.contains(&learnt.config));
         prop_assert_eq!(&Region::from_named(&learnt.region.named(&space), &space).unwrap(), &learnt.region);
         prop_assert!(fault.contains(&with_features_off(&space, minimal, &mut probe)));
@@ -71,7 +71,7 @@ proptest! {
         let space = space("n [0, 2000000000] [100]i").space;
         let high = (low + width).min(2_000_000_000);
         let found = space.with_changes([(ParamId(0), Value::Integer(low + i64::from(inside) % (high - low + 1)))]);
-        let learnt = learn(&space, found, true, &mut |config: &Config| (low as f64..=high as f64).contains(&config[ParamId(0)].unwrap().as_f64()));
+        let learnt = learn(&space, found, true, Gaps::Ignored, &mut |config: &Config| (low as f64..=high as f64).contains(&config[ParamId(0)].unwrap().as_f64()));
         prop_assert_eq!(learnt.region.0[0].1.clone(), crate::space::ValueSet::Integers(low, high));
         prop_assert_eq!(learnt.config[ParamId(0)], Some(Value::Integer(low)));
     }
@@ -92,7 +92,7 @@ fn real_region_ends_at_a_round_number() {
     let fails = |config: &Config| {
         config[ParamId(0)].unwrap().as_f64() > 0.75 && config[ParamId(1)].unwrap().as_f64() % 2.0 == 1.0
     };
-    let learnt = learn(&space, found, true, &mut { fails });
+    let learnt = learn(&space, found, true, Gaps::Ignored, &mut { fails });
     assert_eq!(learnt.region.describe(&space), "x in (0.75, 1.0] and c in {b, d}");
     assert_eq!(learnt.config[ParamId(0)], Some(Value::Real(0.8)));
 }
@@ -102,7 +102,7 @@ fn scattered_regions_are_widened_into_one() {
     let space = space("n [0, 1000] [2]i").space;
     let mut regions = Vec::new();
     for odd in [11, 51, 31, 91] {
-        Region::of_point([(ParamId(0), Value::Integer(odd))]).add_to(&mut regions, &space);
+        Region::of_point([(ParamId(0), Value::Integer(odd))]).add_to(&mut regions, 3, &space);
     }
     assert_eq!(regions.iter().map(|region| region.describe(&space)).collect::<Vec<_>>(), ["n in [11, 91]"]);
 }

@@ -8,9 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::{Change, Config, Named, Param, ParamId, Relation, Space, Test, Value, ValueSet};
 use crate::Result;
 
-/// Once a bug has this many regions that a new one could be joined with, they are joined even if that adds
-/// configurations which were not seen to fail.
-const MAX_SCATTERED_REGIONS: usize = 3;
 /// The most values that a description lists one by one.
 const MAX_VALUES_DESCRIBED: usize = u16::MAX as usize;
 /// A real bound is shown as an open end if that saves more than this many characters.
@@ -117,15 +114,16 @@ impl Region {
     }
 
     /// Adds this region to a bug's, and widens one of them where that is exact. A bug that keeps
-    /// turning up between regions of the same parameters gets one region around them all.
-    pub fn add_to(mut self, regions: &mut Vec<Region>, space: &Space) {
+    /// turning up between regions of the same parameters gets one region around them all, once it has
+    /// `most_scattered` of them. That may add configurations which were not seen to fail.
+    pub fn add_to(mut self, regions: &mut Vec<Region>, most_scattered: usize, space: &Space) {
         if regions.iter().any(|known| known.covers(&self)) {
             return;
         }
         let joinable = regions.iter().filter(|known| self.hull(known, space).is_some()).count();
         for known in std::mem::take(regions) {
             match self.hull(&known, space) {
-                Some(hull) if hull.is_exact || joinable >= MAX_SCATTERED_REGIONS => self = hull.region,
+                Some(hull) if hull.is_exact || joinable >= most_scattered => self = hull.region,
                 _ if self.covers(&known) => {}
                 _ => regions.push(known),
             }

@@ -16,7 +16,7 @@ const JSON: &str = r#"{"hyperparameters": [
 /// A fault as a condition of awk, and the same in Rust.
 type Fault = (&'static str, fn(&str, f64, f64, f64) -> bool);
 
-const FAULTS: [Fault; 5] = [
+const FAULTS: [Fault; 6] = [
     ("n >= 400 && n <= 600", |_, n, _, _| (400.0..=600.0).contains(&n)),
     (r#"m == "b" && x > 0.6 && x < 0.8"#, |m, _, _, x| m == "b" && x > 0.6 && x < 0.8),
     (r#"m == "a" && n >= 600 && n <= 850"#, |m, n, _, _| m == "a" && (600.0..=850.0).contains(&n)),
@@ -24,6 +24,7 @@ const FAULTS: [Fault; 5] = [
         (200.0..=400.0).contains(&n) && (30.0..=300.0).contains(&k)
     }),
     ("(k >= 5 && k <= 20) || (x > 0.7 && x < 0.8)", |_, _, k, x| (5.0..=20.0).contains(&k) || (x > 0.7 && x < 0.8)),
+    ("n >= 520 && n % 100 >= 20 && n % 100 <= 50", |_, n, _, _| n >= 520.0 && (20.0..=50.0).contains(&(n % 100.0))),
 ];
 
 fn solver(condition: &str) -> String {
@@ -34,7 +35,7 @@ fn solver(condition: &str) -> String {
 fn keeps_the_good_configurations(space: &str, options: &str, repaired: &str) {
     for (condition, fails) in FAULTS {
         let sandbox = Sandbox::with(space, &solver(condition));
-        sandbox.hunt_plain(&format!("--runs 800 --jobs 1 {options}")).exits(1);
+        sandbox.hunt_plain(&format!("--runs 2000 --jobs 1 {options}")).exits(1);
         let fails = |sample: &&Value| {
             fails(text(&sample["m"]), number(&sample["n"]), number(&sample["k"]), number(&sample["x"]))
         };
@@ -103,4 +104,11 @@ fn late_repair_leaves_the_hunt_its_bound() {
     let sandbox = Sandbox::with(PCS, late);
     sandbox.hunt_plain("--runs 560 --jobs 1").exits(1).says("keeps 66.6%");
     assert!(number(&sandbox.summary()["uniform"]["upper_bound"]) < 0.1, "{}", sandbox.summary()["uniform"]);
+}
+
+#[test]
+fn repair_that_has_not_caught_up_with_a_fault_says_so() {
+    let sandbox = Sandbox::with(IRACE, &solver("(n * 7 + k) % 5 == 2"));
+    sandbox.hunt_plain("--runs 500 --jobs 1").exits(1).says("does not yet exclude all that fails");
+    assert!(sandbox.read("out/summary.json").contains("repair-incomplete"));
 }

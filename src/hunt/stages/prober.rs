@@ -11,7 +11,7 @@ use crate::hunt::runner::{Reuse, Runner};
 use crate::journal::{Phase, Repeats};
 use crate::locked::Locked;
 use crate::model::{Case, Draft, Failure, Instance, Run, Verdict};
-use crate::shrink::{Oracle, Probe};
+use crate::shrink::{Gaps, Oracle, Probe};
 use crate::space::{Config, Space};
 
 /// The chance of missing a flaky failure, where a miss only costs some size and where it would give a wrong result.
@@ -83,6 +83,7 @@ pub(in crate::hunt) struct Prober<'a> {
     reduce_until: f64,
     /// A smaller input counts only if the default configuration passes on it.
     default_must_pass: bool,
+    gaps: Gaps,
     notes: Locked<Notes>,
 }
 
@@ -99,6 +100,7 @@ impl<'a> Prober<'a> {
             rate: 1.0,
             reduce_until: 1.0,
             default_must_pass: false,
+            gaps: Gaps::Ignored,
             notes: Locked::new(notes),
         }
     }
@@ -157,6 +159,16 @@ impl<'a> Prober<'a> {
     pub(super) fn move_to(&mut self, case: Case, failure: Failure) {
         self.case = case;
         self.notes.with(|notes| notes.failure = failure);
+    }
+
+    /// From now on, a region is searched for values inside it that pass.
+    pub fn seek_gaps(&mut self) {
+        self.gaps = Gaps::Sought;
+    }
+
+    /// A flaky failure would seem to have them everywhere.
+    pub(super) fn gaps(&self) -> Gaps {
+        if self.is_flaky() { Gaps::Ignored } else { self.gaps }
     }
 
     pub(super) fn set_phase(&mut self, phase: Phase) {

@@ -28,12 +28,12 @@ pub(in crate::hunt) fn learn(prober: &mut Prober, numbers: Numbers) -> Survey {
     let simplify = numbers == Numbers::Simplify;
     prober.set_phase(Phase::Region);
     let mut minimal = prober.config();
-    let mut learnt = shrink::learn(space, minimal.clone(), simplify, prober);
+    let mut learnt = shrink::learn(space, minimal.clone(), simplify, prober.gaps(), prober);
     // With its numbers at their simplest, a bug may need fewer of the other changes.
     while learnt.config != minimal && !prober.was_cut_short() {
         minimal = one_minimal(space, learnt.config.clone(), prober);
         if minimal != learnt.config {
-            learnt = shrink::learn(space, minimal.clone(), simplify, prober);
+            learnt = shrink::learn(space, minimal.clone(), simplify, prober.gaps(), prober);
         }
     }
     let nearest_passing = first_passing(prober, &learnt.config, learnt.escapes);
