@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-const EMBEDDED: [&str; 5] = ["README.md", "docs", "examples", "instances", "pcs"];
+const EMBEDDED: [&str; 7] = ["LICENSE", "README.md", "docs", "examples", "instances", "pcs", "profiles"];
 
 fn main() -> io::Result<()> {
     let mut files = Vec::new();

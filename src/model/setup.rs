@@ -20,6 +20,9 @@ pub(crate) struct Setup {
     /// The scenario, if it is irace's or SMAC3's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tuner: Option<TunerScenario>,
+    /// What the tuner itself aborts on in this set-up, whatever the target does.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub objections: Vec<String>,
     #[serde(skip)]
     pub warnings: Vec<Error>,
 }

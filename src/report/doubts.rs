@@ -2,6 +2,7 @@
 
 use super::evidence::{percent, reasons};
 use super::history::History;
+use super::tuner_doubts;
 use super::view::UniformDraws;
 use super::{View, associations};
 use crate::binomial;
@@ -39,6 +40,7 @@ pub(super) fn all(view: &View) -> Vec<Doubt> {
     doubts.extend(shards(view));
     doubts.extend(rebuilt(view));
     doubts.extend(unconfirmed(view));
+    doubts.extend(tuner_doubts::all(view));
     let has_effect = |name: &str| view.effects.seen.contains(name);
     for slip in slips(&record.start.setup.settings, &view.source.space, &has_effect) {
         doubts.push(slip.doubt());

@@ -17,6 +17,7 @@ mod scenarios;
 mod script;
 mod summary;
 mod terminal;
+mod tuner_doubts;
 mod tuning;
 mod view;
 

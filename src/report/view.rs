@@ -262,6 +262,9 @@ impl<'a> View<'a> {
             HuntVerdict::Bugs if ids.is_empty() && refusals_among(&self.bugs) == self.bugs.len() => {
                 format!("Bugs, but only in the parameter file: the target refuses part of this space. Use {name}.")
             }
+            HuntVerdict::Bugs if ids.is_empty() && self.uniform.failures > 0 => {
+                format!("Bugs: this space is not safe to tune, and {name} does not yet exclude all that fails.")
+            }
             HuntVerdict::Bugs if ids.is_empty() => {
                 format!("Bugs: this space is not safe to tune. Use {name}, which excludes all that was found.")
             }

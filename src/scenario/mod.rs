@@ -151,6 +151,9 @@ impl Scenario {
         scenario.missing_instances = gathered.missing;
         scenario.all_files_missing = gathered.all_missing;
         scenario.setup.warnings.extend(gathered.warnings);
+        if scenario.settings().wrapper == Some(CallForm::Irace) {
+            irace::add_objections(&scenario.source, &scenario.instances, &mut scenario.setup);
+        }
         let settings = scenario.settings();
         if settings.wrapper.is_some() && settings.generate.is_empty() && scenario.generates_unasked() {
             let cause = format!(

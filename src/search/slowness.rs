@@ -84,7 +84,7 @@ impl Slowness {
     }
 }
 
-/// Each listed value, and for a range the best stretch that reaches up to one of its ends.
+/// Each listed value, and for a range the best stretch on each side of its default.
 fn candidates(runs: &[&PastRun], space: &Space) -> Vec<Candidate> {
     let mut by_param: Vec<Vec<(Value, bool)>> = vec![Vec::new(); space.len()];
     for run in runs {
@@ -114,16 +114,24 @@ fn candidates(runs: &[&PastRun], space: &Space) -> Vec<Candidate> {
     candidates
 }
 
-/// `singles` lead from the `end` of a range towards its default.
+/// `singles` lead from the `end` of a range towards its default. A stretch that begins with the first reaches to the end.
 fn best_stretch(end: Value, singles: impl Iterator<Item = Candidate>) -> Option<Candidate> {
     let mut best: Option<Candidate> = None;
+    let mut start = Some(end);
     let mut runs = 0;
     let mut timeouts = 0;
     for single in singles {
         runs += single.runs;
         timeouts += single.timeouts;
-        let stretch = Candidate { id: single.id, set: ValueSet::between(end, single.set.first()), runs, timeouts };
-        if best.as_ref().is_none_or(|best| stretch.score() > best.score()) {
+        let value = single.set.first();
+        let stretch =
+            Candidate { id: single.id, set: ValueSet::between(*start.get_or_insert(value), value), runs, timeouts };
+        if stretch.score() < 0 {
+            // Any stretch is better without this beginning.
+            start = None;
+            runs = 0;
+            timeouts = 0;
+        } else if best.as_ref().is_none_or(|best| stretch.score() > best.score()) {
             best = Some(stretch);
         }
     }
@@ -157,6 +165,7 @@ mod tests {
     fn slow_stretch_and_slow_choice_are_named_and_their_companions_are_not() {
         let is = |config: &Config, at: usize, least: f64| config[ParamId(at)].unwrap().as_f64() >= least;
         assert_eq!(named(|config, _| is(config, 0, 4.0) || is(config, 1, 2.0)), ["n in [4, 1000]", "m=c"]);
+        assert_eq!(named(|config, _| is(config, 0, 4.0) && !is(config, 0, 7.0)), ["n in [4, 6]"]);
     }
 
     #[test]

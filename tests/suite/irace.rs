@@ -174,3 +174,29 @@ fn long_and_deep_rules_are_read_or_refused_without_a_crash() {
     let chain: String = (1..5000).map(|at| format!("p{at} \"\" c (x, y) | !(p{} %in% \"x\")\n", at - 1)).collect();
     sandbox.file("p.txt", format!("p0 \"\" c (x, y)\n{chain}")).run("pcs sample p.txt --seed 1").exits(0);
 }
+
+#[test]
+fn set_up_that_irace_itself_aborts_on_is_never_clean() {
+    let files = [
+        ("parameters.txt", "n \"--n=\" i (1, 99)\ny \"--y=\" i (10, n)"),
+        ("parameters.txt", "n \"--n=\" i (1, 99)\ny \"--y=\" c (\"f(1)\", g)"),
+        ("parameters.txt", "n \"--n=\" i (1, 99)\ny \"--y=\" i (1, 9) | n > 1 && n < 9"),
+        ("instances/two words", "1\n"),
+        ("scenario.txt", "trainInstancesDir = 'instances'\nmaxExperiments = 500\nmaxExperimnets = 5"),
+    ];
+    for (name, content) in files {
+        let sandbox = campaign("", r#"echo "$n""#);
+        sandbox.file(&format!("tune/{name}"), content).hunt("tune/scenario.txt --runs 200 --strict").exits(2);
+        assert_eq!(sandbox.summary()["doubts"][0]["code"], "tuner-objects", "{content}");
+    }
+}
+
+#[test]
+fn runner_that_never_returns_for_some_values_is_not_clean() {
+    let sandbox = campaign("", r#"[ "$n" -ge 70 ] && [ "$n" -le 80 ] && sleep 100; echo "$n""#);
+    sandbox
+        .hunt("tune/scenario.txt --runs 600 --cutoff 1 --strict")
+        .exits(2)
+        .says("runs with n in [7")
+        .says("irace would wait");
+}

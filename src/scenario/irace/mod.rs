@@ -4,12 +4,14 @@ mod options;
 mod r_source;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::list::Row;
 use super::{SearchPath, check};
 use crate::error::suggest;
-use crate::model::{CallForm, IraceSettings, Settings, Setup, TunerScenario};
+use crate::model::{CallForm, Instance, IraceSettings, Settings, Setup, TunerScenario};
 use crate::process::find_program;
+use crate::space::{Source, Values};
 use crate::text::{pattern, r_string};
 use crate::{Error, Result};
 use options::Options;
@@ -53,7 +55,7 @@ pub(super) fn read(file: &Path, content: &str, setup: &mut Setup) -> Result<()> 
     let runner = read_command(&options, &mut settings)?;
     setup.tuner = Some(TunerScenario::Irace(portable(&options, &settings, &runner)?));
     setup.warnings.extend(options.warnings.iter().cloned());
-    setup.warnings.extend(warnings(&options));
+    add_warnings(&options, setup);
     setup.settings = settings;
     Ok(())
 }
@@ -146,23 +148,53 @@ fn portable(options: &Options, settings: &Settings, runner: &str) -> Result<Stri
     Ok(text)
 }
 
-fn warnings(options: &Options) -> Vec<Error> {
+fn add_warnings(options: &Options, setup: &mut Setup) {
     let known = || PATH_OPTIONS.split_whitespace().chain(OTHER_OPTIONS.split_whitespace());
-    let mut warnings = Vec::new();
     for name in options.names() {
         if CODE_OPTIONS.contains(&name) && options.is_code(name) {
             let cause = format!("`{name}` is R code, so the hunt goes without it");
-            warnings.push(options.error(name, cause, "check that irace can reach each configuration that is reported"));
+            let help = "check that irace can reach each configuration that is reported";
+            setup.warnings.push(options.error(name, cause, help));
         } else if !name.starts_with('.') && known().all(|option| option != name) {
             let help = suggest(name, known(), "begin the name of a variable of your own with a dot");
-            warnings.push(options.error(
-                name,
-                format!("irace has no option `{name}`, and refuses this scenario"),
-                help,
-            ));
+            let objection =
+                options.error(name, format!("irace has no option `{name}`, and refuses this scenario"), help);
+            setup.objections.push(objection.summary());
+            setup.warnings.push(objection);
         }
     }
-    warnings
+}
+
+/// Notes what irace would abort on in the parameter file and the instances. It hands each command to a shell and quotes
+/// nothing, where a hunt starts the runner directly.
+pub(super) fn add_objections(source: &Source, instances: &[Arc<Instance>], setup: &mut Setup) {
+    let is_special =
+        |text: &str| pattern!(r"[();&|<>]").is_match(&pattern!(r#"'[^']*'|"[^"]*"|\\."#).replace_all(text, ""));
+    let mut own = Vec::new();
+    if let Some(Instance { name, .. }) =
+        instances.iter().map(Arc::as_ref).find(|own| own.name.contains(' ') || is_special(&own.name))
+    {
+        let cause = format!("irace does not quote the instance `{name}`, so the shell splits or misreads it");
+        own.push(Error::new(cause, "move the instances to a path without blanks and brackets"));
+    }
+    for (id, (_, switch)) in source.space.ids().zip(source.irace_switches()) {
+        let values = if let Values::Listed { names, .. } = &source.space[id].values {
+            names.iter().cloned().collect()
+        } else {
+            vec![String::new()]
+        };
+        if let Some(word) = values.iter().map(|value| format!("{switch}{value}")).find(|word| is_special(word)) {
+            let cause = format!("irace does not quote `{word}`, so the shell misreads it");
+            own.push(Error::new(cause, "put single quotes around it, inside the double ones").at(source.place(id)));
+        }
+    }
+    let of_file = source.foreign.iter().flat_map(|foreign| &foreign.objections);
+    for objection in of_file.chain(&own).map(Error::summary) {
+        if !setup.objections.contains(&objection) {
+            setup.objections.push(objection);
+        }
+    }
+    setup.warnings.extend(own);
 }
 
 /// A row of an instance list: a name, and further arguments for the runner. `folder` goes before it.

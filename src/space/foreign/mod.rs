@@ -93,6 +93,8 @@ pub(crate) struct Foreign {
     /// For each parameter of a ConfigSpace file, its listed values with their types.
     choices: Vec<Vec<serde_json::Value>>,
     warnings: Vec<Error>,
+    /// What irace aborts on, whatever the runner does. Each is a warning too.
+    pub objections: Vec<Error>,
 }
 
 /// Something from the user's file, with its byte offset there.
@@ -192,7 +194,7 @@ impl Source {
         if foreign.format == Format::Irace {
             warnings = commas::warnings(&self.file, &foreign.stored.text);
         }
-        warnings.extend(foreign.warnings.iter().cloned());
+        warnings.extend(foreign.objections.iter().chain(&foreign.warnings).cloned());
         warnings
     }
 }

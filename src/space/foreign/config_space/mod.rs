@@ -126,6 +126,7 @@ pub(super) fn read(stored: &Stored, format: Format) -> Result<Source> {
         switches: IndexMap::new(),
         choices: entries.iter().map(choices).collect(),
         warnings,
+        objections: Vec::new(),
     });
     Ok(source)
 }

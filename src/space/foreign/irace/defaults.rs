@@ -45,7 +45,8 @@ pub(super) fn choose(stored: &Stored, space: &mut Space, warnings: &mut Vec<Erro
 fn stand_in_warning(file: &str, changes: Option<String>) -> Error {
     let cause =
         format!("{file} has no defaults, so the first value of each list and the middle of each range stand in");
-    let help = "name irace's configuration file with --defaults, so that bugs shrink towards the real ones";
+    let help =
+        "name the real ones with --defaults or the scenario's `configurationsFile`, so that bugs shrink towards them";
     match changes {
         Some(changes) => {
             Error::new(cause, help).note(format!("that is forbidden, so these take their place: {changes}"))

@@ -8,6 +8,7 @@ mod pitfalls;
 mod sections;
 mod syntax;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::assemble::{self, Rules};
@@ -41,16 +42,24 @@ pub(super) fn read(stored: &Stored) -> Result<Source> {
         sections.rows.iter().map(|row| declaration(row, file)).collect::<Result<_>>()?;
     let mut source = stored.declare(&declarations)?;
     let space = Arc::make_mut(&mut source.space);
-    let mut reader = Reader { file, sections: &sections, rules: Rules::default(), warnings: Vec::new() };
+    let mut reader =
+        Reader { file, sections: &sections, rules: Rules::default(), warnings: Vec::new(), objections: Vec::new() };
     reader.set_digits(sections.digits.or(stored.digits).unwrap_or(DEFAULT_DIGITS).min(MAX_DIGITS), space);
     let ranges = reader.read_ranges(space)?;
     reader.read_rules(stored.forbidden.as_ref(), space)?;
 
-    let Reader { rules, mut warnings, .. } = reader;
+    let Reader { rules, mut warnings, mut objections, .. } = reader;
+    let is_for_irace_3 = stored.forbidden.is_some() || stored.digits.is_some();
+    if is_for_irace_3 {
+        warnings.append(&mut objections);
+    }
     let place = |id: ParamId| file.place(sections.rows[id.0].name);
     rules.add_to(space).map_err(|cycle| cycle.error.at(place(cycle.id)))?;
-    warnings.extend(ranges.iter().filter_map(|range| Some(range.warning(space)?.at(place(range.id())))));
+    objections.extend(ranges.iter().filter_map(|range| Some(range.warning(space)?.at(place(range.id())))));
     let initial = defaults::choose(stored, space, &mut warnings)?;
+    if initial.iter().collect::<HashSet<_>>().len() < initial.len() {
+        objections.push(Error::new("irace refuses two equal initial configurations", "remove one of the two rows"));
+    }
     source.foreign = Some(Foreign {
         format: Format::Irace,
         stored: stored.clone(),
@@ -59,6 +68,7 @@ pub(super) fn read(stored: &Stored) -> Result<Source> {
         switches: sections.rows.iter().map(|row| (row.name.into(), row.switch.into())).collect(),
         choices: Vec::new(),
         warnings,
+        objections,
     });
     Ok(source)
 }
@@ -93,6 +103,8 @@ struct Reader<'a> {
     sections: &'a Sections<'a>,
     rules: Rules,
     warnings: Vec<Error>,
+    /// Of irace 4.
+    objections: Vec<Error>,
 }
 
 impl Reader<'_> {
@@ -110,7 +122,7 @@ impl Reader<'_> {
                 needed = places;
                 let cause = format!("irace 4 refuses the bounds of `{}`, since `digits` is {digits}", space[id].name);
                 let help = format!("add the lines `[global]` and `digits = {places}`");
-                self.warnings.push(Error::new(cause, help).at(self.file.place(self.sections.rows[id.0].name)));
+                self.objections.push(Error::new(cause, help).at(self.file.place(self.sections.rows[id.0].name)));
             }
         }
         space.digits = Some(needed);
@@ -153,7 +165,7 @@ impl Reader<'_> {
             if let Some(node) = &row.condition {
                 if pattern!(r"&&|\|\|").is_match(node.as_str()) {
                     let warning = Error::new("irace 4 refuses `&&` and `||` in a condition", "write `&` and `|`");
-                    self.warnings.push(warning.at(self.file.place(node.as_str())));
+                    self.objections.push(warning.at(self.file.place(node.as_str())));
                 }
                 let term = self.rule(node, self.file, space)?;
                 self.rules.conditions.entry(id).or_default().push(term);
