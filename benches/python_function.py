@@ -22,10 +22,11 @@ def cost(config, seed=0):
     return config["x"] + config["n"]
 """
 SPACE = "x [0, 1] [0.5]\nn [1, 1000] [10]i\nmode {a, b, c} [a]\n"
-# Its import is not counted, where knobhunt's is.
+# On both sides the time of the import counts.
 BARE_LOOP = f"""
-import os, time, target
+import os, time
 started, runs = time.monotonic(), 0
+import target
 while time.monotonic() - started < {SECONDS}:
     if os.fork() == 0:
         target.cost({{"x": 0.5, "n": 10, "mode": "a"}}, seed=runs)

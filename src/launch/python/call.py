@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import gc
 import importlib.util
+import io
 import json
 import os
 import sys
@@ -116,53 +117,67 @@ def further_arguments(function: Callable[..., Any]) -> tuple[set[str], set[str]]
 
 
 class Target:
+    """Each page that is touched after a fork must be copied, so a usual call runs as little code as it can."""
+
     def __init__(self, place: str) -> None:
+        # Nothing is then lost in a crash, printed again by each forked process, or left to be flushed.
+        sys.stdout = io.TextIOWrapper(io.FileIO(1, "w", closefd=False), "utf-8", "replace", write_through=True)
+        sys.stderr = io.TextIOWrapper(io.FileIO(2, "w", closefd=False), "utf-8", "replace", write_through=True)
         self.function = load(place)
         self.taken, self.required = further_arguments(self.function)
         self.has_space = "ConfigSpace" in sys.modules
         self.objectives: list[str] | None = None
         self.may_return_text = False
-        # Or else each forked process would print this again.
-        sys.stdout.flush()
-        sys.stderr.flush()
+        # The names that the last call was given, and those of them that the function takes.
+        self.given_names: list[str] = []
+        self.passed_names: list[str] = []
         # The collector would touch every object, and so make each process copy all the memory.
         gc.freeze()
 
-    def arguments(self, values: dict[str, Any], given: dict[str, Any]) -> tuple[Configuration, dict[str, Any]]:
+    def set_up(self, given: dict[str, Any]) -> None:
+        """Takes over what is the same for all calls."""
         for missing in self.required - given.keys():
             give_up(f"the function needs the argument `{missing}`, and this hunt has none to give")
         Configuration.space_file = given.get("space", "")
+        self.has_space = self.has_space and "space" in given
         self.objectives = given.get("objectives")
         self.may_return_text = "judged" in given
+        self.given_names = [*given]
+        self.passed_names = [name for name in given if name in self.taken]
+
+    def arguments(self, values: dict[str, Any], given: dict[str, Any]) -> tuple[Configuration, dict[str, Any]]:
+        if [*given] != self.given_names:
+            self.set_up(given)
+        keywords = {}
+        for name in self.passed_names:
+            keywords[name] = given[name]
         config = Configuration(values)
-        if Configuration.space_file and self.has_space:
+        if self.has_space:
             try:
                 config = config.as_smac_has_it()
             except Exception:  # noqa: BLE001
                 # This version of ConfigSpace cannot read the file, and is not asked again.
                 self.has_space = False
-        return config, {key: given[key] for key in self.taken if key in given}
+        return config, keywords
 
     def call(self, config: Configuration, keywords: dict[str, Any]) -> NoReturn:
         """The end of a forked process."""
         code = 1
         try:
             result = self.function(config, **keywords)
-            sys.stdout.flush()
-            code = report(result, self)
+            if type(result) is float and -INFINITY < result < INFINITY and not self.objectives:
+                os.write(1, b"cost: %r\n" % result)
+                code = RETURNED
+            else:
+                code = report(result, self)
         except BaseException:  # noqa: BLE001
             print_traceback()
-            sys.stdout.flush()
         finally:
             os._exit(code)
 
 
 def report(result: Any, target: Target) -> int:
     """Prints what the function has returned, and gives the exit code."""
-    # The usual result takes a short way, since each page that a forked process touches must be copied.
-    if type(result) is float and -INFINITY < result < INFINITY and not target.objectives:
-        os.write(1, b"cost: %r\n" % result)
-        return RETURNED
     if isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], dict):
         result = result[0]
     if isinstance(result, (str, bytes)) and not target.may_return_text:
@@ -211,15 +226,17 @@ def serve(place: str) -> None:
     # knobhunt may pin the server to one CPU, but a call is to have them all.
     cpus = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     target = Target(place)
-    read_json = json.JSONDecoder().raw_decode
+    read_json = json.JSONDecoder().scan_once  # type: ignore[attr-defined]
     os.write(socket, bytes(4))
     for line in os.fdopen(socket, "rb"):
         # This is cheaper here than in the forked process, which would have to map the code anew.
-        job = read_json(line.decode())[0]
+        job = read_json(line.decode(), 0)[0]
         config, keywords = target.arguments(job["call"]["values"], job["call"]["given"])
         os.chdir(job["cwd"])
         for name, value in job["env"].items():
-            os.environ[name] = value
+            # The same as an assignment to `os.environ`, whose own code would touch many pages.
+            os.putenv(name, value)
+            os.environ._data[name.encode()] = value.encode()  # type: ignore[attr-defined]
         if "tempfile" in sys.modules:
             sys.modules["tempfile"].tempdir = None  # type: ignore[attr-defined]
         child = os.fork()
