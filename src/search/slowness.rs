@@ -9,8 +9,8 @@ use crate::binomial;
 use crate::model::SlowValues;
 use crate::space::{Change, ParamId, Region, Space, Value, ValueSet};
 
-/// The runs that are kept have this many changes together, some 50 MB, and are no more than the number below.
-const MAX_CHANGES: usize = 2_000_000;
+/// The runs that are kept have this many changes together, some 10 MB, and are no more than the number below.
+const MAX_CHANGES: usize = 300_000;
 const MAX_RUNS: usize = 20_000;
 /// More sets than these would hardly be read.
 const MAX_SETS: usize = 8;

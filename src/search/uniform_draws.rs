@@ -11,8 +11,8 @@ use crate::model::DrawEnding;
 use crate::repair::Repaired;
 use crate::space::{Config, Sampler, Space};
 
-/// The draws that are kept have this many values together, some 30 MB, and are no more than give a bound of 0.1%.
-const MAX_VALUES: usize = 2_000_000;
+/// The draws that are kept have this many values together, some 8 MB, and are no more than give a bound of 0.1%.
+const MAX_VALUES: usize = 500_000;
 const MAX_DRAWS: usize = 3000;
 /// The new space counts as a part of the old if the old allows this many of its draws.
 const DRAWS_COMPARED: usize = 300;
