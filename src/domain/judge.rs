@@ -85,6 +85,9 @@ pub(crate) trait Rerunner {
         true
     }
 
+    /// A hash of the case's configuration, by which a judge tells a second opinion from a repeat.
+    fn configuration(&self) -> u64;
+
     /// What the scenario's other solvers say on this input, each with its name.
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)>;
 

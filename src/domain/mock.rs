@@ -12,6 +12,7 @@ pub(super) struct Mock<'a> {
     voters: &'a [Solver<'a>],
     /// The instance as the target gets it.
     text: Vec<u8>,
+    configuration: u64,
 }
 
 impl Mock<'_> {
@@ -22,6 +23,17 @@ impl Mock<'_> {
 
     /// The same with voters, which are named `voter1`, `voter2` and so on.
     pub fn judge_with_voters(domain: &dyn Domain, instance: &Instance, target: Solver, voters: &[Solver]) -> Verdict {
+        Mock::judge_configuration(domain, instance, 0, target, voters)
+    }
+
+    /// The same where `target` stands for the configuration with this number.
+    pub fn judge_configuration(
+        domain: &dyn Domain,
+        instance: &Instance,
+        configuration: u64,
+        target: Solver,
+        voters: &[Solver],
+    ) -> Verdict {
         let Content::Text(text) = &instance.content else { panic!("not a draft") };
         let prepared = domain.format().prepare("test", text).unwrap_or_else(|error| panic!("{error}"));
         let text = prepared.rewritten.clone().unwrap_or_else(|| text.clone());
@@ -31,7 +43,7 @@ impl Mock<'_> {
             input: &Input { prepared, ..Input::default() },
             reply: &reply,
             fingerprint: instance.key(),
-            rerunner: &mut Mock { target, voters, text },
+            rerunner: &mut Mock { target, voters, text, configuration },
         })
     }
 
@@ -50,6 +62,10 @@ impl Rerunner for Mock<'_> {
 
     fn rerun_default(&mut self, _: Draft) -> Option<Reply> {
         None
+    }
+
+    fn configuration(&self) -> u64 {
+        self.configuration
     }
 
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::model::{Evidence, Reason, Signature, Verdict};
+use crate::model::{Evidence, Signature, Verdict};
 
 /// Two generations of this many cases take 18 MB. A space with more cases than that rarely repeats one.
 const GENERATION: usize = 400_000;
@@ -14,8 +14,8 @@ const GENERATION: usize = 400_000;
 pub(super) enum Memo {
     Running,
     Passed,
-    /// With the instance's revision at the time.
-    Unchecked(Reason, u32),
+    /// A pass that a new fact may refute, with the instance's revision at the time.
+    Provisional(Evidence, u32),
     /// With the signature's hash.
     Failed(u32),
     /// After this many milliseconds.
@@ -30,7 +30,7 @@ impl Memo {
 
     pub fn of(verdict: &Verdict, limit: Duration, revision: u32) -> Memo {
         match verdict {
-            Verdict::Passed(Evidence::Unchecked(reason)) => Memo::Unchecked(*reason, revision),
+            Verdict::Passed(evidence) if evidence.is_provisional() => Memo::Provisional(*evidence, revision),
             Verdict::Passed(_) => Memo::Passed,
             Verdict::Failed(failure) => Memo::failed(&failure.signature),
             Verdict::Timeout => Memo::TimedOut(limit.as_millis().try_into().unwrap_or(u32::MAX)),
@@ -41,14 +41,14 @@ impl Memo {
     /// Whether another run, with this limit and this much known of the instance, would say nothing new.
     pub fn settles(self, limit: Duration, revision: u32) -> bool {
         match self {
-            Memo::Unchecked(_, then) => then == revision,
+            Memo::Provisional(_, then) => then == revision,
             Memo::TimedOut(after) => u128::from(after) >= limit.as_millis(),
             _ => true,
         }
     }
 
     pub fn is_pass(self) -> bool {
-        matches!(self, Memo::Passed | Memo::Unchecked(..))
+        matches!(self, Memo::Passed | Memo::Provisional(..))
     }
 }
 

@@ -21,7 +21,7 @@ use super::triage::{Admission, Suspect, Triage};
 use crate::journal::{Dropped, Event, Phase, Repeats, Tally};
 use crate::launch::Executor;
 use crate::locked::Locked;
-use crate::model::{Case, Evidence, Failure, Instance, Run, Verdict};
+use crate::model::{Case, Failure, Instance, Run, Verdict};
 use crate::repair::{Repaired, Syntax};
 use crate::scenario::Scenario;
 use crate::search::{Retry, Search};
@@ -90,7 +90,7 @@ impl<'a> Feedback<'a> {
         match run.verdict {
             Verdict::Failed(failure) => self.note_failure(case, *failure, run.wall),
             Verdict::Unusable(error) => self.drop_instance(&case.instance, "the file is malformed", Some(error)),
-            Verdict::Passed(Evidence::Unchecked(_)) => self.keep_unchecked(case, limit),
+            Verdict::Passed(evidence) if evidence.is_provisional() => self.keep_provisional(case, limit),
             Verdict::Timeout if may_be_hang => self.note_failure(case, hang::failure(cutoff), limit),
             Verdict::Timeout if limit < cutoff => {
                 let retry = if run.was_dying { Retry::Dying } else { next_retry };
@@ -121,7 +121,7 @@ impl<'a> Feedback<'a> {
         self.triage.with(|triage| triage.time_lost_on_hangs()) <= allowed
     }
 
-    fn keep_unchecked(&self, case: &Case, limit: Duration) {
+    fn keep_provisional(&self, case: &Case, limit: Duration) {
         let revision = case.instance.revision();
         // Another thread may have learnt the deciding fact during this run, or may do so at any moment.
         let is_outdated = self.runner.memo(case).is_some_and(|memo| !memo.settles(limit, revision));
@@ -129,7 +129,7 @@ impl<'a> Feedback<'a> {
             if is_outdated {
                 reruns.queue_recheck(case);
             } else {
-                reruns.keep_unchecked(case, revision);
+                reruns.keep_provisional(case, revision);
                 reruns.queue_refutable(&case.instance);
             }
         });

@@ -9,6 +9,7 @@ use super::cache::Memo;
 use super::runner::Reuse;
 use crate::Random;
 use crate::journal::{GivenRuns, Observations, Phase};
+use crate::model::Evidence;
 use crate::model::Instance;
 use crate::search::Retry;
 use crate::space::Config;
@@ -47,11 +48,11 @@ fn run_until_failure(hunt: &Hunt, config: &Config, seed: u64, runs: &mut GivenRu
         let reuse = if is_repeat { Reuse::Never } else { Reuse::Allowed };
         let Some(outcome) = hunt.runner.outcome(&case, Phase::Check, settings.cutoff(), reuse) else { return };
         match outcome.memo {
-            Memo::Passed => runs.passed += 1,
-            Memo::Unchecked(..) => {
+            Memo::Provisional(Evidence::Unchecked(_), _) => {
                 runs.passed += 1;
                 runs.unchecked += 1;
             }
+            Memo::Passed | Memo::Provisional(..) => runs.passed += 1,
             Memo::TimedOut(_) | Memo::Other => runs.undecided += 1,
             Memo::Failed(_) | Memo::Running => {}
         }

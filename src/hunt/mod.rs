@@ -206,8 +206,8 @@ impl<'a> Hunt<'a> {
     fn recheck(&self, case: &Case) {
         let earlier = self.runner.memo(case);
         let Some(run) = self.run_again(case, self.cutoff()) else { return };
-        if let Some(Memo::Unchecked(reason, _)) = earlier {
-            self.runner.amend_tally(|tally| tally.revise_outcome(&Verdict::unchecked(reason), &run.verdict));
+        if let Some(Memo::Provisional(evidence, _)) = earlier {
+            self.runner.amend_tally(|tally| tally.revise_outcome(&Verdict::Passed(evidence), &run.verdict));
         }
         self.feedback.after_run(case, run, self.cutoff(), Retry::Full);
     }

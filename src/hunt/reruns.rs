@@ -1,6 +1,7 @@
 //! Cases that did not get a full verdict, and may get one in another run.
 
 use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::model::{Case, Instance};
@@ -8,15 +9,24 @@ use crate::search::Retry;
 
 /// For each kind of retry, only this many of the latest timeouts are kept. Few of them can be afforded anyway.
 const MAX_CUT_SHORT: usize = 256;
-/// Unchecked claims are kept for this many instances, and this many for each, to bound the memory.
-const MAX_UNCHECKED_INSTANCES: usize = 1024;
-const MAX_UNCHECKED_PER_INSTANCE: usize = 16;
+/// Provisional claims are kept for this many instances, and this many for each, to bound the memory.
+const MAX_PROVISIONAL_INSTANCES: usize = 1024;
+const MAX_PROVISIONAL_PER_INSTANCE: usize = 16;
+/// In a large space, an instance gets a second claim only while all of them hold fewer values than this: 32 MB.
+const MAX_PROVISIONAL_VALUES: usize = 2 << 20;
 
-/// The first cases on one instance whose claims nothing could confirm or refute.
-struct Unchecked {
+/// The first cases on one instance whose claims our own check could neither confirm nor refute.
+struct Provisional {
     /// The instance's revision at the time.
     revision: u32,
     cases: Vec<Case>,
+}
+
+impl Provisional {
+    /// Once only these cases hold the instance, no run will be made on it, and so nothing more will be learnt of it.
+    fn is_in_play(&self) -> bool {
+        self.cases.iter().any(|case| Arc::strong_count(&case.instance) > self.cases.len())
+    }
 }
 
 /// A run that timed out before the cutoff.
@@ -28,7 +38,7 @@ struct CutShort {
 #[derive(Default)]
 pub(super) struct Reruns {
     /// By the instance's key.
-    unchecked: HashMap<u64, Unchecked>,
+    provisional: HashMap<u64, Provisional>,
     /// Cases whose claims can now be checked.
     rechecks: Vec<Case>,
     /// By the retry that they wait for, the latest last.
@@ -37,23 +47,30 @@ pub(super) struct Reruns {
 
 impl Reruns {
     /// Keeps a case until more is known of its instance than at this revision.
-    pub fn keep_unchecked(&mut self, case: &Case, revision: u32) {
+    pub fn keep_provisional(&mut self, case: &Case, revision: u32) {
         let key = case.instance.key();
-        if self.unchecked.len() >= MAX_UNCHECKED_INSTANCES && !self.unchecked.contains_key(&key) {
+        if !self.provisional.contains_key(&key) {
+            self.provisional.retain(|_, kept| kept.is_in_play());
+            if self.provisional.len() < MAX_PROVISIONAL_INSTANCES {
+                self.provisional.insert(key, Provisional { revision, cases: vec![case.clone()] });
+            }
             return;
         }
-        let unchecked = self.unchecked.entry(key).or_insert(Unchecked { revision, cases: Vec::new() });
-        if unchecked.cases.len() < MAX_UNCHECKED_PER_INSTANCE {
-            unchecked.cases.push(case.clone());
+        let values_of_one_case_each = self.provisional.len() * case.config.active().count();
+        let room = (MAX_PROVISIONAL_VALUES / values_of_one_case_each.max(1)).min(MAX_PROVISIONAL_PER_INSTANCE);
+        if let Some(kept) = self.provisional.get_mut(&key)
+            && kept.cases.len() < room
+        {
+            kept.cases.push(case.clone());
         }
     }
 
     /// If a new fact about the instance has come up, such as a model, queues the claims that it may refute.
     pub fn queue_refutable(&mut self, instance: &Instance) {
         let key = instance.key();
-        let is_revised = self.unchecked.get(&key).is_some_and(|kept| kept.revision != instance.revision());
-        if is_revised && let Some(unchecked) = self.unchecked.remove(&key) {
-            self.rechecks.extend(unchecked.cases);
+        let is_revised = self.provisional.get(&key).is_some_and(|kept| kept.revision != instance.revision());
+        if is_revised && let Some(kept) = self.provisional.remove(&key) {
+            self.rechecks.extend(kept.cases);
         }
     }
 
@@ -97,7 +114,7 @@ mod tests {
     fn unchecked_claim_comes_back_once_when_more_is_known_of_its_instance() {
         let case = Fixture::new().case("a=1");
         let mut reruns = Reruns::default();
-        reruns.keep_unchecked(&case, case.instance.revision());
+        reruns.keep_provisional(&case, case.instance.revision());
         reruns.queue_refutable(&case.instance);
         assert!(!reruns.has_recheck());
         case.instance.revise();

@@ -82,7 +82,7 @@ pub(super) struct Situation {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Next {
-    /// Runs a case again whose unchecked claim can now be checked.
+    /// Runs a case again whose provisional claim can now be checked.
     Recheck,
     /// The suspect at this position.
     Investigate(usize),

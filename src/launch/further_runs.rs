@@ -150,6 +150,10 @@ impl Rerunner for FurtherRuns<'_, '_> {
         space.default_config() == space.settle(self.execution.case().config.clone())
     }
 
+    fn configuration(&self) -> u64 {
+        self.execution.executor().space().settle(self.execution.case().config.clone()).fingerprint()
+    }
+
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {
         let executor = self.execution.executor();
         let voters = &executor.checkers().voters;

@@ -103,7 +103,7 @@ impl Instance {
         self.facts.get().cloned()
     }
 
-    /// Says that a new fact may refute claims that were left unchecked.
+    /// Says that a new fact may refute claims that were left unchecked, or only agreed.
     pub fn revise(&self) {
         self.revision.fetch_add(1, SeqCst);
     }

@@ -39,6 +39,8 @@ pub(crate) enum Reason {
     CheckerSilent,
     /// The status and the model stand, but the result of a further query is of a form that we cannot check.
     QueryUnread,
+    /// The model has a part that we cannot evaluate, so its optimum is only compared with that of other runs.
+    OnlyCompared,
 }
 
 impl Evidence {
@@ -52,6 +54,11 @@ impl Evidence {
         if other.strength() > self.strength() { other } else { self }
     }
 
+    /// Whether a fact that is learnt later, such as a better solution, can still refute the claim.
+    pub fn is_provisional(self) -> bool {
+        matches!(self, Evidence::Unchecked(_) | Evidence::Agreed(Agreement::OthersWord))
+    }
+
     fn strength(self) -> u8 {
         match self {
             Evidence::Unchecked(_) => 0,
@@ -62,7 +69,7 @@ impl Evidence {
 }
 
 impl Reason {
-    pub const ALL: [Reason; 7] = [
+    pub const ALL: [Reason; 8] = [
         Reason::NoModel,
         Reason::TooHard,
         Reason::NotCovered,
@@ -70,5 +77,6 @@ impl Reason {
         Reason::BareSuccess,
         Reason::CheckerSilent,
         Reason::QueryUnread,
+        Reason::OnlyCompared,
     ];
 }

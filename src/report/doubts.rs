@@ -59,6 +59,7 @@ pub(super) fn all(view: &View) -> Vec<Doubt> {
                 undecided,
                 over_limits,
                 unchecked,
+                only_compared,
                 empty_space,
                 no_input,
                 empty_instances,
@@ -280,6 +281,18 @@ fn unchecked(view: &View) -> Option<Doubt> {
         main.help
     );
     Some(Doubt::new("answers-unchecked", text))
+}
+
+/// Even a few such runs are a doubt, since no solution of those instances has been checked at all.
+fn only_compared(view: &View) -> Option<Doubt> {
+    let runs = view.tally.reasons[Reason::OnlyCompared as usize];
+    let text = format!(
+        "In {}, the model had a part that knobhunt cannot evaluate, such as a quadratic term, an SOS or an indicator. \
+         Such models are only hunted for crashes and by comparison, so no solution of theirs was checked. Leave them \
+         out, or accept that.",
+        count(runs, "run")
+    );
+    (runs > 0).then(|| Doubt::new("instances-not-covered", text))
 }
 
 /// Whether some parameter has a second value.

@@ -74,6 +74,11 @@ fn describe(reason: Reason, runs: u64) -> Unchecked {
             "the result of a query such as get-value or get-proof could not be checked",
             "Leave such queries out of the scripts, or name a `checker` in the scenario.",
         ),
+        Reason::OnlyCompared => (
+            "only-compared",
+            "the models have parts that knobhunt cannot evaluate, such as quadratic terms, SOS or indicators",
+            "Their optima were only compared with those of the defaults and the `voters`. Name a `checker` for them.",
+        ),
     };
     Unchecked { code, runs, cause, help }
 }
