@@ -11,6 +11,7 @@ mod judge;
 mod library;
 #[cfg(test)]
 mod mock;
+mod optimum;
 mod reducer;
 mod settings;
 mod status_claim;
