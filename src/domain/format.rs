@@ -18,6 +18,12 @@ pub(crate) trait Format {
     /// Reads an instance, once for all of its runs. `name` is for messages.
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared>;
 
+    /// Whether a solver reads an irregular instance in the same way under all options. A verified answer under the
+    /// defaults then shows that it reads the instance as we do.
+    fn is_read_alike_under_all_options(&self) -> bool {
+        false
+    }
+
     /// The placeholder of the second file that an instance may have, such as `projection`.
     fn companion(&self) -> Option<&'static str> {
         None
@@ -39,6 +45,9 @@ pub(crate) struct Prepared {
     /// If the text departs from the format in a way that solvers may refuse: how, and the same instance
     /// written regularly.
     pub irregular: Option<(Error, Vec<u8>)>,
+    /// Like `irregular`, for something that the format allows and that is past the limits of many solvers, such as a
+    /// weight of 2^60. That excuses a refusal, but not a crash or a wrong answer.
+    pub demanding: Option<(Error, Vec<u8>)>,
     /// Bytes of output that a right answer may need.
     pub answer_size: u64,
     /// Brute force solves it at once, so a run that does not end on it is a hang.

@@ -78,7 +78,7 @@ pub(crate) trait Rerunner {
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply>;
 
     /// Runs the default configuration on this input, unless that is the case's own configuration.
-    fn rerun_default(&mut self, input: Draft) -> Option<Reply>;
+    fn rerun_default(&mut self, input: Option<Draft>) -> Option<Reply>;
 
     /// Whether the case's own configuration is the default one, whose word then is no second opinion.
     fn has_default_config(&self) -> bool {

@@ -60,7 +60,7 @@ impl Rerunner for Mock<'_> {
         Some((self.target)(&self.text_of(input), seed.unwrap_or(0)))
     }
 
-    fn rerun_default(&mut self, _: Draft) -> Option<Reply> {
+    fn rerun_default(&mut self, _: Option<Draft>) -> Option<Reply> {
         None
     }
 

@@ -9,8 +9,7 @@ use super::cache::Memo;
 use super::runner::Reuse;
 use crate::Random;
 use crate::journal::{GivenRuns, Observations, Phase};
-use crate::model::Evidence;
-use crate::model::Instance;
+use crate::model::{Evidence, Instance};
 use crate::search::Retry;
 use crate::space::Config;
 

@@ -151,6 +151,7 @@ impl Bug {
             (None, None, None) => Content::Absent,
         };
         let mut instance = Instance::new(self.instance.clone().unwrap_or_default(), content);
+        instance.witness = self.details.witness_file().map(String::from);
         // What the instance list says holds for the whole instance, not for a part of it.
         let is_whole = self.reduction.as_ref().is_none_or(|reduction| reduction.from_bytes == reduction.to_bytes);
         if is_whole {

@@ -78,10 +78,13 @@ impl<'a, 'b> FurtherRuns<'a, 'b> {
         }
     }
 
-    /// The case that is being judged, on another input.
-    fn with_input(&self, input: Draft) -> Case {
+    /// The case that is being judged, on another input if one is given.
+    fn with_input(&self, input: Option<Draft>) -> Case {
         let case = self.execution.case();
-        case.with_instance(Instance::drafted(&case.instance.name, input))
+        match input {
+            Some(input) => case.with_instance(Instance::drafted(&case.instance.name, input)),
+            None => case.clone(),
+        }
     }
 
     /// Runs a case that a judge has asked for, if the budget allows it. The run is not judged, but a crash is noted.
@@ -125,10 +128,7 @@ impl<'a, 'b> FurtherRuns<'a, 'b> {
 
 impl Rerunner for FurtherRuns<'_, '_> {
     fn rerun(&mut self, input: Option<Draft>, seed: Option<u32>) -> Option<Reply> {
-        let mut case = match input {
-            Some(input) => self.with_input(input),
-            None => self.execution.case().clone(),
-        };
+        let mut case = self.with_input(input);
         if let Some(seed) = seed
             && self.execution.executor().takes_seed()
         {
@@ -137,7 +137,7 @@ impl Rerunner for FurtherRuns<'_, '_> {
         self.run_related(&case)
     }
 
-    fn rerun_default(&mut self, input: Draft) -> Option<Reply> {
+    fn rerun_default(&mut self, input: Option<Draft>) -> Option<Reply> {
         if self.has_default_config() {
             return None;
         }

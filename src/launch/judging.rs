@@ -6,10 +6,10 @@ use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
 use super::resident::confirmed_attempt;
 use super::success;
-use crate::domain::{JudgeContext, Reply};
-use crate::model::{Draft, Footprint, Instance, Printed, Run, Status, Target, Verdict};
-use crate::process::{Ending, Finished};
-use crate::{Error, Kind, Result};
+use crate::domain::{JudgeContext, Prepared, Reply};
+use crate::model::{Case, Draft, Evidence, Footprint, Instance, Printed, Run, Status, Target, Verdict};
+use crate::process::{Ending, Finished, signal_of_exit_code};
+use crate::{Kind, Result};
 
 /// One run of the target, and the verdict on it.
 pub(super) struct Attempt {
@@ -24,8 +24,13 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     let Attempt { finished, result, mut verdict } = confirmed_attempt(&mut execution, &mut side_results)?;
     if let Verdict::Failed(failure) = &mut verdict {
         failure.details.output = finished.tail(REPORTED_LINES);
-        if let Some(fault) = fault_of_instance(&execution)? {
-            verdict = Verdict::Unusable(fault);
+        let is_refusal = failure.signature.kind >= Kind::Crash && has_ended_in_order(&finished);
+        let Prepared { irregular, demanding, .. } = &execution.input().prepared;
+        let excuse = if is_refusal { irregular.as_ref().or(demanding.as_ref()) } else { irregular.as_ref() };
+        if let Some((fault, proper_text)) = excuse
+            && is_fault_of_instance(&execution, proper_text)?
+        {
+            verdict = Verdict::Unusable(fault.clone());
         }
     }
     if let Some(error) = side_results.setup_error {
@@ -140,16 +145,32 @@ fn judge_answer(execution: &mut Execution, side_results: &mut SideResults, reply
     }
 }
 
+/// Whether the target has chosen to exit, with no signal, failed assertion or traceback.
+fn has_ended_in_order(finished: &Finished) -> bool {
+    matches!(finished.ending, Ending::Exited(code) if signal_of_exit_code(code).is_none())
+        && !ending::tells_of_a_crash(&finished.stderr)
+}
+
 /// A failure that goes away once an irregular instance is written properly is the instance's fault.
-fn fault_of_instance(execution: &Execution) -> Result<Option<Error>> {
-    let Some((irregularity, proper_text)) = &execution.input().prepared.irregular else { return Ok(None) };
+fn is_fault_of_instance(execution: &Execution, proper_text: &[u8]) -> Result<bool> {
     let case = execution.case();
-    let proper = Instance::drafted(&case.instance.name, Draft { text: proper_text.clone(), facts: None });
-    if (execution.allowance().extra_run)() {
-        let run = execution.executor().run(&case.with_instance(proper), execution.allowance())?;
-        if run.verdict.failure().is_some() {
-            return Ok(None);
-        }
+    let proper = Instance::drafted(&case.instance.name, Draft { text: proper_text.into(), facts: None });
+    if verdict_of(execution, &case.with_instance(proper))?.is_some_and(|verdict| verdict.failure().is_some()) {
+        return Ok(false);
     }
-    Ok(Some(irregularity.clone()))
+    let executor = execution.executor();
+    let space = executor.space();
+    if executor.domain().format().is_read_alike_under_all_options() && !space.changes(&case.config).is_empty() {
+        let under_defaults = verdict_of(execution, &case.with_config(space.default_config()))?;
+        return Ok(!matches!(under_defaults, Some(Verdict::Passed(Evidence::Verified))));
+    }
+    Ok(true)
+}
+
+/// None if the budget has no run for the case.
+fn verdict_of(execution: &Execution, case: &Case) -> Result<Option<Verdict>> {
+    if !(execution.allowance().extra_run)() {
+        return Ok(None);
+    }
+    Ok(Some(execution.executor().run(case, execution.allowance())?.verdict))
 }

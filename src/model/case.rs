@@ -45,6 +45,8 @@ pub(crate) struct Instance {
     pub specifics: Option<String>,
     /// The seeds that its rows in an instance list fix.
     pub seeds: Vec<u32>,
+    /// The solution that a stored report gives as its witness. A judge checks it before it relies on it.
+    pub witness: Option<String>,
     key: OnceLock<u64>,
     facts: OnceLock<Facts>,
     revision: AtomicU32,
@@ -98,9 +100,10 @@ impl Instance {
         self.facts.get_or_init(|| Arc::new(T::default())).downcast_ref().expect("one hunt has one domain")
     }
 
-    /// For a copy of the same instance.
-    pub fn shared_facts(&self) -> Option<Facts> {
-        self.facts.get().cloned()
+    /// The same instance as a text of ours. What is known of the one is known of the other.
+    pub fn copy(&self, text: Vec<u8>) -> Arc<Instance> {
+        let copy = Instance::new(&self.name, Content::Text(text));
+        Arc::new(Instance { facts: self.facts.clone(), witness: self.witness.clone(), ..copy })
     }
 
     /// Says that a new fact may refute claims that were left unchecked, or only agreed.

@@ -87,6 +87,13 @@ pub(crate) struct Details {
 }
 
 impl Details {
+    /// The related file that has a solution in the exact form in which a judge reads it back.
+    pub const WITNESS_FILE: &str = "witness.txt";
+
+    pub fn witness_file(&self) -> Option<&str> {
+        self.related.iter().find(|(name, _)| name == Details::WITNESS_FILE).map(|(_, text)| text.as_str())
+    }
+
     /// The last line that the target printed, which is one of standard error if that has any.
     pub fn last_words(&self) -> Option<&str> {
         self.output.lines().map(str::trim).rfind(|line| !line.is_empty())

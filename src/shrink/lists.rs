@@ -130,6 +130,22 @@ pub(crate) fn minimal_sublist<T: Clone>(
     }
 }
 
+/// Makes as many of the edits as can be made together, by delta debugging, and returns the edited input. `apply` gets
+/// the edits in their order. `draft` gives none for an input that is not valid.
+pub(crate) fn with_most_edits<Input, Edit: Clone>(
+    edits: &[Edit],
+    apply: impl Fn(&[Edit]) -> Input,
+    draft: impl Fn(&Input) -> Option<Draft>,
+    oracle: &mut dyn Oracle,
+) -> Input {
+    let without = |left_undone: &[usize]| {
+        let made = (0..edits.len()).filter(|at| left_undone.binary_search(at).is_err());
+        apply(&made.map(|at| edits[at].clone()).collect::<Vec<_>>())
+    };
+    let left_undone = shorter_sublist((0..edits.len()).collect(), |undone| draft(&without(undone)), oracle);
+    without(&left_undone)
+}
+
 /// The list without its last item, without the one before, and so on.
 pub(crate) fn each_without_one<T: Clone>(items: Vec<T>) -> impl Iterator<Item = Vec<T>> {
     (0..items.len()).rev().map(move |at| [&items[..at], &items[at + 1..]].concat())

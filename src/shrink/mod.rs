@@ -12,7 +12,7 @@ pub(crate) use bisect::{bisect, one_minimal};
 pub(crate) use eliminate::eliminate;
 pub(crate) use features_off::with_features_off;
 pub(crate) use learn::{Gaps, learn, learn_guard};
-pub(crate) use lists::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
+pub(crate) use lists::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist, with_most_edits};
 pub(crate) use numbers::between;
 
 use crate::space::Config;

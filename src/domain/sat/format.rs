@@ -26,6 +26,7 @@ impl Format for Sat {
             rewritten: dimacs::with_plain_header(text),
             companion: None,
             irregular: irregularity.map(|how| (how, formula.dimacs().into_bytes())),
+            demanding: None,
             answer_size: answer_size(&formula),
             trivial: is_trivial(&formula),
             is_empty: formula.clauses.is_empty(),

@@ -44,7 +44,7 @@ impl Others {
     /// None if the case itself has the default configuration.
     pub fn control(&self, rerunner: &mut dyn Rerunner, script: &Script) -> Option<Arc<Control>> {
         self.control.get(rerunner, |rerunner| {
-            Some(Control::of(&Answer::of(&rerunner.rerun_default(script.drafted())?, script, false)))
+            Some(Control::of(&Answer::of(&rerunner.rerun_default(Some(script.drafted()))?, script, false)))
         })
     }
 }
@@ -59,7 +59,7 @@ pub(super) fn votes(
     let others = knowledge.others();
     let default = others.default_statuses.get(rerunner, |rerunner| {
         let models_only = models_only(script);
-        Some(learn_from(&rerunner.rerun_default(models_only.drafted())?, &models_only, knowledge))
+        Some(learn_from(&rerunner.rerun_default(Some(models_only.drafted()))?, &models_only, knowledge))
     });
     let voters = others.voters.get_or_init(|| {
         let models_only = models_only(script);

@@ -13,7 +13,7 @@ use crate::hunt::filing::{CommandForm, Filing, Report, Role};
 use crate::hunt::runner::Reuse;
 use crate::journal::{Bug, Phase, Reduction, Repeats};
 use crate::launch::Executor;
-use crate::model::{Case, Content, Draft, Instance};
+use crate::model::{Case, Content, Instance};
 use crate::shrink::{Oracle, one_minimal};
 
 /// However rarely a bug has recurred, it is taken to do so this often. That bounds the runs for one question.
@@ -136,8 +136,7 @@ impl Round<'_> {
         if matches!(original.content, Content::Text(_)) {
             return Some(text);
         }
-        let draft = Draft { text: text.clone(), facts: original.shared_facts() };
-        let copy = self.prober.case().with_instance(Instance::drafted(&original.name, draft));
+        let copy = self.prober.case().with_instance(original.copy(text.clone()));
         if !also_fails(&self.prober, &copy, Reuse::Never) {
             return None;
         }
