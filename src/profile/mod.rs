@@ -4,7 +4,9 @@
 //! What a profile says of output applies to every target, since a script or a wrapper can hide which solver runs. Its
 //! `[solver]` table is for `init`, and applies to the solver whose banner it matches.
 
+mod answer;
 mod assertion;
+mod option;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -14,12 +16,14 @@ use std::sync::LazyLock;
 use regex::{Regex, RegexSet, RegexSetBuilder};
 use serde::Deserialize;
 
+pub(crate) use answer::{AnswerFormat, LinePattern};
 use assertion::AssertionFormat;
 pub(crate) use assertion::FailedAssertion;
+pub(crate) use option::{Scalar, StatedOption};
 pub(crate) use solver::SolverProfile;
 
 /// Each file's name and text. Where two assertion formats match, the earlier one counts.
-const FILES: [(&str, &str); 14] = [
+const FILES: [(&str, &str); 21] = [
     ("z3.toml", include_str!("../../profiles/z3.toml")),
     ("cvc5.toml", include_str!("../../profiles/cvc5.toml")),
     ("dimacs.toml", include_str!("../../profiles/dimacs.toml")),
@@ -34,6 +38,13 @@ const FILES: [(&str, &str); 14] = [
     ("scip.toml", include_str!("../../profiles/scip.toml")),
     ("splr.toml", include_str!("../../profiles/splr.toml")),
     ("yices.toml", include_str!("../../profiles/yices.toml")),
+    ("highs.toml", include_str!("../../profiles/highs.toml")),
+    ("cbc.toml", include_str!("../../profiles/cbc.toml")),
+    ("glpk.toml", include_str!("../../profiles/glpk.toml")),
+    ("toulbar2.toml", include_str!("../../profiles/toulbar2.toml")),
+    ("minisat+.toml", include_str!("../../profiles/minisat+.toml")),
+    ("rc2.toml", include_str!("../../profiles/rc2.toml")),
+    ("optimizers.toml", include_str!("../../profiles/optimizers.toml")),
 ];
 
 /// The extension of an instance in no known format.
@@ -51,6 +62,7 @@ struct Profile {
     statistics: Vec<String>,
     proof_accepted: Vec<String>,
     proof_rejected: Vec<String>,
+    answer: Option<toml::Table>,
     solver: Option<SolverProfile>,
 }
 
@@ -70,6 +82,17 @@ pub(crate) struct Profiles {
 pub(crate) fn profiles() -> &'static Profiles {
     static PROFILES: LazyLock<Profiles> = LazyLock::new(|| Profiles::merge(&FILES.map(read)));
     &PROFILES
+}
+
+/// The `[answer]` tables of the embedded profiles. Only the optimizers' domains need them, so they are read apart.
+pub(crate) fn answer_formats() -> &'static [AnswerFormat] {
+    static FORMATS: LazyLock<Vec<AnswerFormat>> =
+        LazyLock::new(|| FILES.into_iter().filter_map(|file| read(file).answer).map(compiled).collect());
+    &FORMATS
+}
+
+fn compiled(table: toml::Table) -> AnswerFormat {
+    table.try_into().expect("the profiles' [answer] tables are valid")
 }
 
 /// The `[solver]` tables of the embedded profiles.

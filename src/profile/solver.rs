@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use regex::Regex;
 use serde::Deserialize;
 
+use super::StatedOption;
 use super::assertion::compile;
 use crate::error::Place;
 use crate::model::{ExitCodes, PLACEHOLDERS};
@@ -43,6 +44,13 @@ pub(crate) struct SolverProfile {
     pub bug_patterns: Vec<String>,
     #[serde(default)]
     pub refused_patterns: Vec<String>,
+    /// For each domain, the keys of its table in the scenario.
+    #[serde(default)]
+    pub tables: IndexMap<String, toml::Table>,
+    #[serde(default)]
+    pub options: IndexMap<String, StatedOption>,
+    /// For those of `options` that have no format of their own.
+    pub option_format: Option<String>,
     /// The reason for each name, `name=value` or glob of names.
     #[serde(default)]
     leave_out: IndexMap<String, String>,
@@ -84,7 +92,7 @@ impl SolverProfile {
         Ok(profile)
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         let source = &self.source;
         for pattern in self.bug_patterns.iter().chain(&self.refused_patterns) {
             if let Err(error) = Regex::new(pattern) {
@@ -100,6 +108,11 @@ impl SolverProfile {
                 format!("`{}` in the `arguments` of {source} is no placeholder", &unknown[0]),
                 help,
             ));
+        }
+        for (name, option) in &self.options {
+            if let Some(help) = option.fault() {
+                return Err(Error::new(format!("cannot use the option `{name}` in {source}"), help));
+            }
         }
         let ExitCodes { ok, sat, unsat, unknown, refused } = &self.exit_codes;
         let mut seen = HashSet::new();
@@ -154,6 +167,6 @@ impl SolverProfile {
     }
 
     pub fn keeps(&self, name: &str) -> bool {
-        self.keep.iter().any(|glob| fits(glob, name))
+        self.options.contains_key(name) || self.keep.iter().any(|glob| fits(glob, name))
     }
 }

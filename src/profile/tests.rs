@@ -36,14 +36,18 @@ fn solver_tables_have_valid_patterns_and_each_matches_its_own_banner_alone() {
         ("scip.toml", "SCIP version 10.1.0 [precision: 8 byte]"),
         ("splr.toml", "  splr [FLAGS] [OPTIONS] <cnf-file>"),
         ("yices.toml", "Usage: yices-smt2 [option] filename"),
+        ("highs.toml", "HiGHS version 1.15.1 Githash n/a"),
+        ("cbc.toml", "Welcome to the CBC MILP Solver"),
+        ("glpk.toml", "GLPSOL--GLPK LP/MIP Solver 5.0"),
+        ("toulbar2.toml", "c /usr/bin/toulbar2  version : 1.1.1"),
+        ("minisat+.toml", "MiniSat+ 1.0, based on MiniSat v1.13"),
+        ("rc2.toml", "Usage: rc2.py [options] dimacs-file"),
     ];
     assert_eq!(super::solver_profiles().count(), banners.len());
     for profile in super::solver_profiles() {
         let matched: Vec<&str> =
             banners.iter().filter(|(_, banner)| profile.matches(banner)).map(|&(file, _)| file).collect();
         assert_eq!(matched, [profile.source.trim_end_matches(" (built in)")]);
-        for pattern in profile.bug_patterns.iter().chain(&profile.refused_patterns) {
-            regex::Regex::new(pattern).unwrap();
-        }
+        profile.check().unwrap();
     }
 }
