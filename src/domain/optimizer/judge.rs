@@ -1,0 +1,301 @@
+//! Judges an optimizer's answer. The checks run in a fixed order, and the first to fail gives the signature:
+//!
+//! 1. The output has one status, which agrees with the exit code.
+//! 2. The printed solution is feasible, and has the stated objective value.
+//! 3. No known solution beats the status, the optimum or the bound.
+//! 4. Where no solution was printed, the optimum agrees with that of the voters, or of the default configuration.
+
+use super::answer::{Answer, Outcome, Output};
+use super::compare::{self, Opinion, Opinions};
+use super::rational::{self, Rational};
+use super::{Checked, Knowledge, Optimization, Parsed, witness};
+use crate::domain::optimum::{Claim, Record, Speaker, Truth};
+use crate::domain::vote::{Majority, Vote};
+use crate::domain::{Input, JudgeContext, KnownStatus, Reply};
+use crate::model::{Agreement, Evidence, Failure, Instance, Reason, Status, Verdict};
+use crate::profile::AnswerFormat;
+use crate::{Error, Kind};
+
+/// `own` is the scenario's format of answers. Optima of instances that our check does not cover may differ by this
+/// `share` of their size.
+pub(in crate::domain) fn judge<P: Optimization>(
+    context: &mut JudgeContext,
+    own: Option<&AnswerFormat>,
+    share: f64,
+) -> Verdict {
+    let reply = context.reply;
+    let output = Output::of(reply);
+    let mut answer = output.answer(own);
+    let Some(outcome) = answer.outcome.or(outcome_of_exit_code(reply)) else {
+        return Failure::no_answer(reply.code).into();
+    };
+    answer.outcome = Some(outcome);
+    if let Some(failure) = contradiction(&answer, outcome, reply) {
+        return failure.into();
+    }
+    match context.input.parsed::<Parsed<P>>() {
+        Some(Parsed::Covered(problem)) => {
+            let record = Knowledge::record(problem, context.instance);
+            Judging { context, problem, record, own }.verdict(&answer, outcome)
+        }
+        Some(Parsed::Uncovered(construct)) => by_comparison::<P>(context, &answer, construct, own, share),
+        None => Verdict::unchecked(Reason::InstanceUnread),
+    }
+}
+
+pub(in crate::domain) fn known_status<P: Optimization>(instance: &Instance, input: &Input) -> Option<KnownStatus> {
+    let Parsed::Covered(problem) = input.parsed::<Parsed<P>>()? else { return None };
+    let record = Knowledge::record(problem, instance);
+    let truth = record.truth(problem, instance);
+    match record.best() {
+        Some(best) => {
+            let witness = format!("{} is a solution", problem.show_briefly(&best.solution));
+            Some(KnownStatus { status: Status::Sat, witness: Some(witness) })
+        }
+        // With its tolerances, a solver may rightly find a solution where exact arithmetic has none.
+        None if truth == Truth::Exhausted && !problem.has_tolerances() => {
+            Some(KnownStatus { status: Status::Unsat, witness: Some("knobhunt's own enumeration finds none".into()) })
+        }
+        None => None,
+    }
+}
+
+fn outcome_of_exit_code(reply: &Reply) -> Option<Outcome> {
+    Some(match reply.implied? {
+        Status::Sat => Outcome::Feasible,
+        Status::Unsat => Outcome::Infeasible,
+        Status::Unknown => Outcome::Stopped,
+    })
+}
+
+fn contradiction(answer: &Answer, outcome: Outcome, reply: &Reply) -> Option<Failure> {
+    let against_code = matches!(
+        (outcome, reply.implied),
+        (Outcome::Optimal | Outcome::Feasible, Some(Status::Unsat)) | (Outcome::Infeasible, Some(Status::Sat))
+    );
+    let actual = match &answer.contradiction {
+        Some(both) => format!("says {both}"),
+        None if against_code => format!("gives a status that its exit code {} contradicts", reply.code),
+        None => return None,
+    };
+    Some(
+        Failure::new(Kind::WrongAnswer, "the answer contradicts itself", "one status", actual)
+            .witness("its own output"),
+    )
+}
+
+fn by_comparison<P: Optimization>(
+    context: &mut JudgeContext,
+    answer: &Answer,
+    construct: &str,
+    own: Option<&AnswerFormat>,
+    share: f64,
+) -> Verdict {
+    let cause = format!("{} has {construct}, which knobhunt cannot evaluate", context.instance.name);
+    let help = "it is still hunted for crashes, and its optimum is compared with that of the defaults or the `voters`";
+    context.rerunner.warn(Error::new(cause, help));
+    let said = match Opinion::of(answer) {
+        Some(said) if said.outcome != Outcome::Stopped => said,
+        _ => return Verdict::Unknown,
+    };
+    let share = share.max(answer.allowed_gap.unwrap_or(0.0));
+    let differ = |one: &Rational, other: &Rational| {
+        let size = rational::float(one).abs().max(rational::float(other).abs()).max(1.0);
+        rational::float(&(one - other)).abs() > size * share
+    };
+    let opinions: &Opinions = &context.instance.facts::<Knowledge<P>>().opinions;
+    let votes = opinions.voters.get_or_init(|| {
+        let replies = context.rerunner.voters(None).into_iter();
+        replies.filter_map(|(voter, reply)| vote(voter, &Output::of(&reply).answer(own))).collect()
+    });
+    let others = compare::majority(votes, &differ).or_else(|| compare::of_default(context, opinions, own));
+    match others.and_then(|others| compare::objection(&said, &others, &differ)) {
+        Some(failure) => failure.into(),
+        None => Verdict::unchecked(Reason::OnlyCompared),
+    }
+}
+
+fn vote(voter: String, answer: &Answer) -> Option<Vote<Opinion>> {
+    let opinion = Opinion::of(answer).filter(|opinion| opinion.outcome != Outcome::Stopped)?;
+    Some(Vote { voter, answer: opinion })
+}
+
+/// The judging of one answer on an instance that our check covers.
+struct Judging<'a, 'b, P: Optimization> {
+    context: &'a mut JudgeContext<'b>,
+    problem: &'a P,
+    record: &'a Record<P>,
+    own: Option<&'a AnswerFormat>,
+}
+
+impl<P: Optimization> Judging<'_, '_, P> {
+    fn verdict(&mut self, answer: &Answer, outcome: Outcome) -> Verdict {
+        match self.evidence(answer, outcome) {
+            Ok(_) if outcome == Outcome::Stopped => Verdict::Unknown,
+            Ok(evidence) => Verdict::Passed(evidence),
+            Err(mut failure) => {
+                if failure.details.witness_file().is_some()
+                    && let Some(template) = answer.format.and_then(|format| format.witness.as_ref())
+                    && let Some(best) = self.record.best()
+                {
+                    failure.details.related.extend(witness::file(template, &self.problem.witness_values(&best)));
+                }
+                self.problem.qualify(*failure).into()
+            }
+        }
+    }
+
+    fn evidence(&mut self, answer: &Answer, outcome: Outcome) -> Result<Evidence, Box<Failure>> {
+        let cost_of_solution = self.check_solution(answer)?;
+        let mut evidence = Evidence::Verified;
+        for claim in self.claims(answer, outcome, cost_of_solution.as_ref()) {
+            evidence = evidence.weaker(self.judge_claim(&claim)?);
+        }
+        let promises_solution = matches!(outcome, Outcome::Optimal | Outcome::Feasible);
+        if promises_solution && cost_of_solution.is_none() {
+            return self.without_solution(answer, evidence);
+        }
+        Ok(evidence)
+    }
+
+    /// The cost of the printed solution, if there is one. The record is offered the solution.
+    fn check_solution(&mut self, answer: &Answer) -> Result<Option<Rational>, Box<Failure>> {
+        let Some(printed) = &answer.solution else { return Ok(None) };
+        let stated = answer.objective.and_then(|text| self.problem.read_cost(text));
+        match self.problem.check(printed, stated.as_ref(), self.record.best().as_deref()) {
+            Checked::Feasible { cost, witness } => {
+                if let Some(witness) = witness {
+                    self.record.offer(self.problem, self.context.instance, witness);
+                }
+                Ok(Some(cost))
+            }
+            Checked::Wrong(failure) => Err(failure),
+            Checked::Unreadable(reason) => {
+                let cause = format!("a solution could not be checked, because {reason}");
+                self.context
+                    .rerunner
+                    .warn(Error::new(cause, "only the status and the objective value are judged then"));
+                Ok(None)
+            }
+        }
+    }
+
+    fn claims(&self, answer: &Answer, outcome: Outcome, cost_of_solution: Option<&Rational>) -> Vec<Claim<Rational>> {
+        let read = |text: Option<&str>| text.and_then(|text| self.problem.read_cost(text));
+        // A solver that was told to stop at a wider gap still says "optimal". Its bound is then all that it claims.
+        let has_wider_gap = answer.allowed_gap.is_some_and(|gap| gap > self.problem.allowed_gap());
+        let mut claims = Vec::new();
+        match outcome {
+            Outcome::Infeasible => return vec![Claim::Infeasible],
+            Outcome::Unbounded => return vec![Claim::Unbounded],
+            Outcome::InfeasibleOrUnbounded => return vec![Claim::InfeasibleOrUnbounded],
+            Outcome::Optimal if !has_wider_gap => {
+                claims.extend(cost_of_solution.cloned().or_else(|| read(answer.objective)).map(Claim::Optimal));
+            }
+            Outcome::Optimal | Outcome::Feasible | Outcome::Stopped => {}
+        }
+        claims.extend(read(answer.bound).map(Claim::Bound));
+        claims
+    }
+
+    fn judge_claim(&mut self, claim: &Claim<Rational>) -> Result<Evidence, Box<Failure>> {
+        let instance = self.context.instance;
+        let speaker = Speaker::Configuration(self.context.rerunner.configuration());
+        let verdict = self.record.judge(self.problem, instance, speaker, claim);
+        match verdict {
+            Verdict::Failed(failure) => return Err(failure),
+            Verdict::Passed(Evidence::Verified) => return Ok(Evidence::Verified),
+            _ => {}
+        }
+        // Our own search has left it open, so a better solution has to come from elsewhere.
+        self.consult_voters();
+        if let Claim::Optimal(cost) | Claim::Bound(cost) = claim
+            && self.record.truth(self.problem, instance) == Truth::Unbounded
+            && let Some(further) = self.record.best().and_then(|best| self.problem.beyond(&best, cost))
+        {
+            self.record.offer(self.problem, instance, further);
+        }
+        match self.record.judge(self.problem, instance, speaker, claim) {
+            Verdict::Failed(failure) => Err(failure),
+            Verdict::Passed(evidence) => Ok(evidence),
+            _ => unreachable!("a claim passes or fails"),
+        }
+    }
+
+    fn differ(&self, one: &Rational, other: &Rational) -> bool {
+        self.problem.is_clearly_better(one, other) || self.problem.is_clearly_better(other, one)
+    }
+
+    /// The voters run once for each instance, and their solutions are offered to the record. Returns their majority.
+    fn consult_voters(&mut self) -> Option<Majority<Opinion>> {
+        let instance = self.context.instance;
+        let votes = instance.facts::<Knowledge<P>>().opinions.voters.get_or_init(|| {
+            let mut votes = Vec::new();
+            for (voter, reply) in self.context.rerunner.voters(None) {
+                let output = Output::of(&reply);
+                let answer = output.answer(self.own);
+                // A voter whose solution is wrong has no vote.
+                if let Ok(cost) = self.check_solution(&answer)
+                    && let Some(mut vote) = vote(voter, &answer)
+                {
+                    if vote.answer.outcome == Outcome::Optimal && cost.is_some() {
+                        vote.answer.optimum = cost;
+                    }
+                    votes.push(vote);
+                }
+            }
+            votes
+        });
+        let majority = compare::majority(votes, &|one, other| self.differ(one, other))?;
+        let claims = match (majority.answer.outcome, &majority.answer.optimum) {
+            (_, Some(optimum)) => vec![Claim::Optimal(optimum.clone()), Claim::Bound(optimum.clone())],
+            (Outcome::Infeasible, None) => vec![Claim::Infeasible, Claim::InfeasibleOrUnbounded],
+            (Outcome::Unbounded, None) => vec![Claim::Unbounded, Claim::InfeasibleOrUnbounded],
+            _ => Vec::new(),
+        };
+        for claim in claims {
+            self.record.note(self.problem, Speaker::Voters, &claim);
+        }
+        Some(majority)
+    }
+
+    /// For an answer that promises a solution and prints none. Its other claims have this evidence.
+    fn without_solution(&mut self, answer: &Answer, evidence: Evidence) -> Result<Evidence, Box<Failure>> {
+        let instance = self.context.instance;
+        let truth = self.record.truth(self.problem, instance);
+        let has_solution = self.record.best().is_some();
+        if truth == Truth::Exhausted && !has_solution && !self.problem.has_tolerances() {
+            let actual = "says that there is a solution, but there is none";
+            let failure = Failure::new(Kind::WrongAnswer, "a solution of an infeasible instance", "none", actual);
+            return Err(Box::new(failure.witness("knobhunt's own enumeration finds no solution")));
+        }
+        let said = Opinion::of(answer).expect("it has an outcome");
+        let states_no_optimum = said.outcome == Outcome::Optimal && said.optimum.is_none();
+        if evidence != Evidence::Verified {
+            let opinions = &instance.facts::<Knowledge<P>>().opinions;
+            let others = self.consult_voters().or_else(|| compare::of_default(self.context, opinions, self.own));
+            let differ = |one: &Rational, other: &Rational| self.differ(one, other);
+            // Where a known solution reaches the claimed optimum, it is the others who are wrong.
+            let is_reached = (self.record.best().zip(said.optimum.as_ref()))
+                .is_some_and(|(best, optimum)| !self.problem.is_clearly_better(optimum, &best.cost));
+            if let Some(failure) = others.and_then(|others| compare::objection(&said, &others, &differ))
+                && !is_reached
+            {
+                return Err(Box::new(failure));
+            }
+        }
+        let is_open = matches!(evidence, Evidence::Unchecked(_)) || states_no_optimum;
+        if is_open || (!has_solution && said.optimum.is_none()) {
+            return Ok(Evidence::Unchecked(Reason::NoModel));
+        }
+        Ok(Evidence::Agreed(Agreement::StatusAlone))
+    }
+}
+
+/// The failure of a solver whose solution has another objective value than it states.
+pub(in crate::domain) fn misstated_objective(stated: &Rational, real: &Rational) -> Failure {
+    let witness = format!("its solution has the objective value {}", rational::show(real));
+    let actual = format!("states the objective value {}, but {witness}", rational::show(stated));
+    Failure::new(Kind::WrongAnswer, "the objective value is not that of the solution", rational::show(real), actual)
+        .witness(witness)
+}
