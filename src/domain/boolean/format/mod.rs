@@ -1,0 +1,127 @@
+//! WCNF and OPB as the formats of the two domains.
+
+mod opb;
+pub(super) mod samples;
+#[cfg(test)]
+mod tests;
+mod wcnf;
+mod words;
+
+use super::Boolean;
+use super::formula::{Formula, Item, Syntax};
+use super::judge::Judged;
+use super::limits::SMALL_INTEGERS;
+use crate::domain::optimizer::Parsed;
+use crate::domain::sat::TRIVIAL_VARIABLES;
+use crate::domain::{Format, Prepared, plain};
+use crate::{Error, Result};
+
+/// With more variables or items than these, even reading the instance may take a solver some time.
+const TRIVIAL_HEADER_VARIABLES: u32 = 1000;
+const TRIVIAL_ITEMS: usize = 100;
+/// Room for one literal of a solution, in each of the several solutions that a solver may print on its way.
+const ANSWER_BYTES_PER_VARIABLE: u64 = 200;
+
+/// What a reader has made of a text.
+pub(super) enum Reading {
+    Covered {
+        formula: Formula,
+        /// The first thing in it that solvers may refuse, or read in different ways.
+        irregularity: Option<Error>,
+    },
+    /// It has this construct, which our check does not cover.
+    Uncovered(String),
+}
+
+/// In the formula's own syntax, and in the part of it that all solvers read.
+pub(super) fn write(formula: &Formula) -> String {
+    match formula.syntax {
+        Syntax::OldWcnf | Syntax::NewWcnf => wcnf::write(formula),
+        Syntax::Opb => opb::write(formula),
+    }
+}
+
+/// For a sentence.
+pub(super) fn show_item(formula: &Formula, item: &Item) -> String {
+    match item {
+        Item::Hard(clause) | Item::Soft(_, clause) => wcnf::clause(clause),
+        Item::Linear { terms, is_equation, side } => {
+            opb::constraint(terms, *is_equation, *side, &|variable| formula.name(variable))
+        }
+    }
+}
+
+impl Boolean {
+    /// `name` is for messages.
+    pub(super) fn read(&self, name: &str, bytes: &[u8]) -> Result<Reading> {
+        let text = String::from_utf8_lossy(bytes);
+        if self.syntax == Syntax::Opb { opb::read(name, &text) } else { wcnf::read(name, &text) }
+    }
+
+    /// What the formula has that many solvers refuse, and the same formula without that.
+    fn demand(&self, name: &str, formula: &Formula) -> Option<(Error, Vec<u8>)> {
+        let (what, key) = if formula.largest_sum() > SMALL_INTEGERS {
+            ("weights as large as those", "a lower `max_weight`")
+        } else if formula.weights().any(|weight| weight == 0) {
+            ("a weight of 0, such as that", "`zero_weights = false`")
+        } else {
+            return None;
+        };
+        let table = if self.syntax == Syntax::Opb { "pb" } else { "maxsat" };
+        let help = format!("to generate none of them, put {key} into the scenario's [{table}] table");
+        let mut modest = formula.clone();
+        modest.limit_weights(SMALL_INTEGERS);
+        modest.replace_zero_weights();
+        Some((Error::new(format!("the target refuses {what} in {name}"), help), write(&modest).into_bytes()))
+    }
+
+    /// None unless our check covers the text.
+    pub(super) fn parse(&self, bytes: &[u8]) -> Option<Formula> {
+        match self.read("", bytes).ok()? {
+            Reading::Covered { formula, .. } => Some(formula),
+            Reading::Uncovered(_) => None,
+        }
+    }
+}
+
+fn is_trivial(formula: &Formula) -> bool {
+    formula.variables <= TRIVIAL_HEADER_VARIABLES
+        && formula.items.len() <= TRIVIAL_ITEMS
+        && formula.used_variables().len() <= TRIVIAL_VARIABLES
+}
+
+impl Format for Boolean {
+    fn extensions(&self) -> &'static [&'static str] {
+        if self.syntax == Syntax::Opb { &["opb", "pbo", "wbo"] } else { &["wcnf"] }
+    }
+
+    fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
+        let (formula, irregularity) = match self.read(name, text)? {
+            Reading::Covered { formula, irregularity } => (formula, irregularity),
+            Reading::Uncovered(construct) => {
+                let parsed = Box::new(Parsed::<Judged>::Uncovered(construct));
+                return Ok(Prepared { parsed: Some(parsed), answer_size: text.len() as u64, ..Prepared::default() });
+            }
+        };
+        Ok(Prepared {
+            irregular: irregularity.map(|how| (how, write(&formula).into_bytes())),
+            demanding: self.demand(name, &formula),
+            answer_size: u64::from(formula.variables) * ANSWER_BYTES_PER_VARIABLE,
+            trivial: is_trivial(&formula),
+            is_empty: formula.items.is_empty() && formula.objective.is_empty(),
+            parsed: Some(Box::new(Parsed::Covered(Judged { formula, search_effort: self.options.search_effort }))),
+            ..Prepared::default()
+        })
+    }
+
+    fn is_read_alike_under_all_options(&self) -> bool {
+        true
+    }
+
+    fn size(&self, text: &[u8]) -> (usize, &'static str) {
+        match self.parse(text) {
+            Some(formula) => (formula.items.len(), if self.syntax == Syntax::Opb { "constraint" } else { "clause" }),
+            None => (plain::lines(text).len(), "line"),
+        }
+    }
+}
