@@ -42,4 +42,18 @@ pub(crate) trait Generator {
     fn variant(&self, _text: &[u8], _rng: &mut Random) -> Option<Draft> {
         None
     }
+
+    /// The settings that keep generated instances within what a solver takes. `init` finds their values by trying.
+    fn limits(&self) -> Vec<Limit> {
+        Vec::new()
+    }
+}
+
+/// A key of the domain's table that says how far generated instances go.
+pub(crate) struct Limit {
+    pub key: &'static str,
+    /// What a solver refuses if it needs a narrower value than the first.
+    pub what: &'static str,
+    /// Its values from the present one to the narrowest, each with an instance that goes as far as it allows.
+    pub steps: Vec<(toml::Value, String)>,
 }
