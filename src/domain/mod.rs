@@ -11,6 +11,7 @@ mod judge;
 mod library;
 #[cfg(test)]
 mod mock;
+mod optimizer;
 mod optimum;
 mod reducer;
 mod settings;
@@ -20,8 +21,10 @@ mod worker;
 
 // The domains.
 mod asp;
+mod boolean;
 mod count;
 mod ipasir;
+mod mip;
 mod plain;
 mod sat;
 mod smt;
@@ -31,7 +34,7 @@ use std::sync::Arc;
 use family::pick;
 pub(crate) use family::{Family, FamilySpec, Knob, Knobs, Maker, Walk};
 pub(crate) use format::{Format, Input, Prepared};
-pub(crate) use generator::Generator;
+pub(crate) use generator::{Generator, Limit};
 pub(crate) use ipasir::RECORDER;
 pub(crate) use judge::{Judge, JudgeContext, Reply, Rerunner};
 pub(crate) use library::CANNOT_START;
@@ -49,7 +52,17 @@ use settings::DomainSettings;
 /// For a thread that judges or reduces, which recurses into terms that may be nested deeply.
 pub(crate) const STACK_BYTES: usize = 16 << 20;
 
-static DOMAINS: [Entry; 6] = [sat::ENTRY, count::ENTRY, asp::ENTRY, smt::ENTRY, ipasir::ENTRY, plain::ENTRY];
+static DOMAINS: [Entry; 9] = [
+    sat::ENTRY,
+    count::ENTRY,
+    asp::ENTRY,
+    smt::ENTRY,
+    mip::ENTRY,
+    boolean::MAXSAT,
+    boolean::PB,
+    ipasir::ENTRY,
+    plain::ENTRY,
+];
 
 /// A domain with the settings of one scenario.
 pub(crate) trait Domain: Send + Sync {
@@ -88,9 +101,17 @@ pub(crate) struct Entry {
     pub useful_arguments: &'static [&'static str],
     /// A small instance whose answer comes with a model. `init` looks for a call under which that is verified.
     pub model_sample: Option<&'static str>,
+    /// Formats that `init` tries on a solver which does not take the samples.
+    pub other_formats: &'static [OtherFormat],
     pub exercises: fn() -> Exercises,
     pub work: Option<Work>,
     readable: Readable,
+}
+
+/// A value for `format` in a domain's table, with the samples in that format. The first has an answer with a model.
+pub(crate) struct OtherFormat {
+    pub name: &'static str,
+    pub samples: &'static [&'static str],
 }
 
 /// Instances that take a solver milliseconds, and yet some search. `init` tells by them a solver that cannot prove
@@ -116,6 +137,7 @@ impl Entry {
             hints: &[],
             useful_arguments: &[],
             model_sample: None,
+            other_formats: &[],
             exercises: Exercises::default,
             work: None,
             readable: |_| None,
