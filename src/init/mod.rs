@@ -4,7 +4,7 @@
 //! |---|---|
 //! | Ask for the help and the version, and find the profile. | `ask` |
 //! | Find the domain, the command, and what makes the solver give a model. | `call` |
-//! | Collect the options. | `help`, `listing`, `unknown_values` |
+//! | Collect the options. | `help`, `listing`, `stated`, `unknown_values` |
 //! | Make parameters of those that are for tuning. | `exclude`, `guess`, `scale`, `style`, `outline` |
 //! | Run them alone and in combinations, and mend the draft. | `prove` |
 //! | Write the two files. | `write` |
@@ -22,6 +22,7 @@ mod listing;
 mod outline;
 mod prove;
 mod scale;
+mod stated;
 mod style;
 mod tester;
 mod unknown_values;
@@ -102,9 +103,13 @@ pub(crate) fn draft(request: &Request, stop: &Stop, progress: &dyn Fn(&str)) -> 
     progress("Finding out how to call it");
     let mut call = Call::find(request, &asker, &about, profile, &mut account)?;
     call.find_models(&options, &mut account)?;
+    call.find_limits(&mut account)?;
 
     asker.ask_for_modes(&mut options);
     let listing = Listing::ask(&asker, &mut call, profile, &mut options)?;
+    if let Some(profile) = profile {
+        stated::add(profile, &mut options);
+    }
     progress(&format!("Reading {}", count(options.len(), "option")));
     style::find(&call, profile, &mut options)?;
     unknown_values::find(&call, profile, &mut options)?;

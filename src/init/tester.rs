@@ -42,6 +42,16 @@ impl Tester {
         tester
     }
 
+    /// The same with this key in the table of its domain.
+    pub fn with_domain_key(&self, key: &str, value: toml::Value) -> Tester {
+        self.changed(|settings| {
+            let table = settings.sections.entry(settings.domain_name().to_owned()).or_insert(toml::Table::new().into());
+            if let Some(table) = table.as_table_mut() {
+                table.insert(key.into(), value);
+            }
+        })
+    }
+
     /// The same with these arguments before the parameters. None where the parameters stand inside a shell command.
     pub fn with_arguments(&self, arguments: &str) -> Option<Tester> {
         let solver = &self.settings.solver;

@@ -105,6 +105,10 @@ pub(super) fn scenario(settings: &Settings, outline: &Outline, account: &Account
         let format = quoted(&join.format.unwrap_or_default());
         lines.push(format!("{} = {{ parts = {}, format = {format} }}", quoted(&name), toml::Value::from(join.parts)));
     }
+    for (domain, table) in &settings.sections {
+        let table = toml::Table::from_iter([(domain.clone(), table.clone())]);
+        lines.push(format!("\n{}", table.to_string().trim_end()));
+    }
     lines.join("\n") + "\n"
 }
 

@@ -1,5 +1,6 @@
 //! Finds, by trying, what the solver solves, and how it takes an instance and a seed and gives its model.
 
+mod limits;
 mod model;
 mod own_instance;
 mod seed;
@@ -62,7 +63,7 @@ impl Call {
         let own = request.instance.map(OwnInstance::read).transpose()?;
         let wanted = request.domain.or(profile.and_then(|profile| profile.domain.as_deref()));
         let base = Tester::new(base_settings(asker.words(), profile), asker.stop(), asker.clock());
-        let mut search = Search { base, help: &about.help, own: own.as_ref(), attempts: Vec::new() };
+        let mut search = Search { base, profile, help: &about.help, own: own.as_ref(), attempts: Vec::new() };
         for entry in domains_to_try(&about.help, wanted, own.as_ref())? {
             let is_plain = entry.samples.is_empty();
             let mut found = if is_plain { None } else { search.by_samples(entry, account)? };
@@ -165,6 +166,7 @@ type Found = Option<(Tester, Vec<Arc<Instance>>)>;
 
 struct Search<'a> {
     base: Tester,
+    profile: Option<&'a SolverProfile>,
     help: &'a str,
     own: Option<&'a OwnInstance>,
     /// What has come of each domain's first form.
@@ -173,19 +175,32 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn by_samples(&mut self, entry: &Entry, account: &mut Account) -> Result<Found> {
-        let mut samples: Vec<Arc<Instance>> = entry.samples.iter().map(|text| sample(text)).collect();
+        let forms = self.forms(entry);
+        let mut found = self.first_that_passes(entry, &forms, entry.samples)?;
+        for other in entry.other_formats {
+            if found.is_none() {
+                let in_format = |form: &Tester| form.with_domain_key("format", other.name.into());
+                found =
+                    self.first_that_passes(entry, &forms.iter().map(in_format).collect::<Vec<_>>(), other.samples)?;
+            }
+        }
+        if let Some((_, samples)) = &found {
+            let instances = count(samples.len(), "instance");
+            account
+                .verify(format!("It reads its input: its answers on {instances} of the domain {} pass.", entry.name));
+        }
+        Ok(found)
+    }
+
+    fn first_that_passes(&mut self, entry: &Entry, forms: &[Tester], texts: &[&str]) -> Result<Found> {
+        let mut samples: Vec<Arc<Instance>> = texts.iter().map(|text| sample(text)).collect();
         samples.extend(self.own.map(|own| own.instance.clone()));
-        for (position, tester) in self.forms(entry).into_iter().enumerate() {
-            let Some(run) = first_that_does_not_pass(&tester, &samples)? else {
-                let instances = count(samples.len(), "instance");
-                account.verify(format!(
-                    "It reads its input: its answers on {instances} of the domain {} pass.",
-                    entry.name
-                ));
-                return Ok(Some((tester, samples)));
+        for (position, tester) in forms.iter().enumerate() {
+            let Some(run) = first_that_does_not_pass(tester, &samples)? else {
+                return Ok(Some((tester.clone(), samples)));
             };
-            if position == 0 {
-                self.note_attempt(entry, &tester, &what_it_did(&run));
+            if position == 0 && texts == entry.samples {
+                self.note_attempt(entry, tester, &what_it_did(&run));
             }
         }
         Ok(None)
@@ -206,6 +221,9 @@ impl Search<'_> {
                 }
                 settings.stdin = stdin;
                 settings.domain = Some(entry.name.into());
+                if let Some(table) = self.profile.and_then(|profile| profile.tables.get(entry.name)) {
+                    settings.sections.insert(entry.name.into(), table.clone().into());
+                }
             })
         };
         let is_whole = self.base.settings().solver.iter().any(|word| word.contains("{instance}"));

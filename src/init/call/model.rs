@@ -15,12 +15,12 @@ const MAX_OPTIONS: usize = 12;
 
 impl Call {
     pub fn find_models(&mut self, options: &[SolverOption], account: &mut Account) -> Result<()> {
-        let Some(text) = self.entry.model_sample else { return Ok(()) };
+        let Some(text) = self.model_sample() else { return Ok(()) };
         let instance = sample(text);
         let run = self.tester.run(&instance)?;
         if has_model(&run.verdict) {
             account.verify("Its answers come with models, which knobhunt checks.");
-            self.samples.insert(0, instance);
+            self.add_model_sample(instance);
             return Ok(());
         }
         let mut ways = self.ways_by_options(options);
@@ -29,7 +29,7 @@ impl Call {
             if self.gives_model(tester, &instance)? {
                 account.verify(format!("With {way}, its answers come with models, which knobhunt checks."));
                 self.tester = tester.clone();
-                self.samples.insert(0, instance);
+                self.add_model_sample(instance);
                 return Ok(());
             }
         }
@@ -46,6 +46,19 @@ impl Call {
              If an argument makes it give one, add that to `solver`."
         ));
         Ok(())
+    }
+
+    /// In the format that the solver has been found to read.
+    fn model_sample(&self) -> Option<&'static str> {
+        let table = self.tester.settings().sections.get(self.entry.name);
+        let format = table.and_then(|table| table.get("format")?.as_str());
+        let other = self.entry.other_formats.iter().find(|other| Some(other.name) == format);
+        other.map(|other| other.samples[0]).or(self.entry.model_sample)
+    }
+
+    fn add_model_sample(&mut self, instance: Arc<Instance>) {
+        self.samples.retain(|sample| sample.key() != instance.key());
+        self.samples.insert(0, instance);
     }
 
     fn gives_model(&self, tester: &Tester, instance: &Arc<Instance>) -> Result<bool> {
@@ -70,10 +83,11 @@ impl Call {
 
     /// The files that it has written unasked. Their names may have the instance's in them.
     fn ways_by_own_files(&self, names: &[String]) -> Vec<(String, Tester)> {
+        let with_instance_name =
+            pattern!(r"^(?<before>.*?)(input-?)?\d+(\.(cnf|aspif|smt2|mps|lp|wcnf|opb))?(?<after>.*)$");
         let mut ways = Vec::new();
         for name in names.iter().take(MAX_OPTIONS) {
-            let glob = match pattern!(r"^(?<before>.*?)(input-?)?\d+(\.(cnf|aspif|smt2))?(?<after>.*)$").captures(name)
-            {
+            let glob = match with_instance_name.captures(name) {
                 Some(found) => {
                     format!("{}*{}", glob::Pattern::escape(&found["before"]), glob::Pattern::escape(&found["after"]))
                 }

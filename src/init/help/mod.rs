@@ -1,6 +1,7 @@
 //! Reads help texts. The text is cut into entries, and each entry is tried against the known styles.
 
 mod choices;
+mod commands;
 mod generic;
 mod joined;
 mod number;
@@ -79,8 +80,14 @@ struct Entry {
 
 /// Each option once, in the order of the text.
 pub(super) fn parse(text: &str) -> Vec<SolverOption> {
+    let commands = commands::parse(text);
     let mut options: IndexMap<String, SolverOption> = IndexMap::new();
-    for entry in entries(text) {
+    // The descriptions of commands are prose, in which any line may begin like an option.
+    let entries = if commands.is_empty() { entries(text) } else { Vec::new() };
+    for command in commands {
+        options.entry(command.name.clone()).or_insert(command);
+    }
+    for entry in entries {
         let Some(mut option) = styles::read(&entry).or_else(|| generic::read(&entry)) else { continue };
         option.about = option.about.split_whitespace().collect::<Vec<_>>().join(" ");
         option.section = entry.section;
