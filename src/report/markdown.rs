@@ -126,7 +126,7 @@ fn input(view: &View, bug: &Bug) -> Vec<String> {
         paragraphs.push(text);
     }
     if let Some((name, text)) = view.readable_input(bug) {
-        paragraphs.push(format!("The same as rules, in `{name}`:"));
+        paragraphs.push(format!("The same in a form to read, in `{name}`:"));
         paragraphs.push(block(&beginning(text.as_bytes())));
     }
     paragraphs

@@ -5,6 +5,7 @@ use super::{View, advice, evidence, scenarios};
 use crate::Kind;
 use crate::journal::{Bug, Phase, Tally, bug_folder};
 use crate::repair::NotExcluded;
+use crate::space::Named;
 use crate::text::{count, printable, shell_word};
 
 /// A longer command is of no use on a screen.
@@ -12,6 +13,7 @@ const MAX_COMMAND: usize = 400;
 /// The most that is shown of what the solver did, of a bug's other configurations, and of the dropped instances.
 /// The files of the hunt have the rest.
 const MAX_ACTUAL_CHARS: usize = 300;
+const MAX_CHANGES: usize = 12;
 const MAX_OTHER_CONFIGS: usize = 3;
 const MAX_DROPPED: usize = 5;
 
@@ -39,6 +41,15 @@ fn command(view: &View, bug: &Bug) -> String {
     format!("sh {}", shell_word(&folder.join("repro.sh").to_string_lossy()))
 }
 
+/// A configuration that has not been shrunk may have thousands of changes.
+fn first_changes(changes: &Named) -> String {
+    let first = changes.iter().take(MAX_CHANGES).map(|(name, value)| (name.clone(), value.clone())).collect();
+    match changes.len().saturating_sub(MAX_CHANGES) {
+        0 => changes_in_words(&first),
+        more => format!("{} and {more} more", changes_in_words(&first)),
+    }
+}
+
 /// One bug: a heading, and indented lines.
 fn block(view: &View, bug: &Bug) -> String {
     let heading = format!("{}  {}  {}", bug.id, bug.signature.kind, view.measures(bug));
@@ -51,7 +62,7 @@ fn block(view: &View, bug: &Bug) -> String {
     }
     let mut lines = vec![heading, command(view, bug)];
     if bug.invocation.options_file.is_some() {
-        lines.push(format!("with {}", changes_in_words(&bug.config)));
+        lines.push(format!("with {}", first_changes(&bug.config)));
     }
     lines.push(actual);
     // The last line of a wrong answer is only the end of that answer, and a refusal has been quoted.
@@ -63,7 +74,7 @@ fn block(view: &View, bug: &Bug) -> String {
     }
     let others = view.other_configs(bug);
     for config in others.iter().take(MAX_OTHER_CONFIGS) {
-        lines.push(format!("also with {}", changes_in_words(config)));
+        lines.push(format!("also with {}", first_changes(config)));
     }
     if others.len() > MAX_OTHER_CONFIGS {
         lines.push(format!("and {} more in its report.md", others.len() - MAX_OTHER_CONFIGS));

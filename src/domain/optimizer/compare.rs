@@ -3,13 +3,13 @@
 
 use std::sync::OnceLock;
 
-use super::answer::{Answer, Outcome, Output};
+use super::answer::{Answer, Outcome};
 use super::rational::{self, Rational};
 use crate::Kind;
-use crate::domain::JudgeContext;
+use crate::domain::optimum::Claim;
 use crate::domain::vote::{self, Majority, Vote};
+use crate::domain::{Reply, Rerunner};
 use crate::model::Failure;
-use crate::profile::AnswerFormat;
 
 /// The status of an answer, with the objective value of an optimum.
 #[derive(Clone)]
@@ -22,7 +22,26 @@ pub(super) struct Opinion {
 #[derive(Default)]
 pub(super) struct Opinions {
     pub voters: OnceLock<Vec<Vote<Opinion>>>,
-    default: OnceLock<Opinion>,
+    defaults: OnceLock<Option<Opinion>>,
+}
+
+impl Opinions {
+    /// None if the default configuration has run on this instance already, or cannot run now.
+    pub fn run_defaults(&self, rerunner: &mut dyn Rerunner) -> Option<Reply> {
+        if self.defaults.get().is_some() { None } else { rerunner.rerun_default(None) }
+    }
+
+    pub fn keep_defaults(&self, opinion: Option<Opinion>) {
+        let _ = self.defaults.set(opinion);
+    }
+
+    /// None for a case that has the default configuration itself.
+    pub fn of_defaults(&self, rerunner: &dyn Rerunner) -> Option<Majority<Opinion>> {
+        if rerunner.has_default_config() {
+            return None;
+        }
+        Some(Majority { answer: self.defaults.get()?.clone()?, voters: "the default configuration".into() })
+    }
 }
 
 impl Opinion {
@@ -30,6 +49,17 @@ impl Opinion {
         let outcome = answer.outcome?;
         let optimum = if outcome == Outcome::Optimal { answer.objective.and_then(rational::read) } else { None };
         Some(Opinion { outcome, optimum })
+    }
+
+    /// What it says in the terms of a record, with the weaker claims that follow from it.
+    pub fn claims(&self) -> Vec<Claim<Rational>> {
+        match (self.outcome, &self.optimum) {
+            (_, Some(optimum)) => vec![Claim::Optimal(optimum.clone()), Claim::Bound(optimum.clone())],
+            (Outcome::Infeasible, None) => vec![Claim::Infeasible, Claim::InfeasibleOrUnbounded],
+            (Outcome::Unbounded, None) => vec![Claim::Unbounded, Claim::InfeasibleOrUnbounded],
+            (Outcome::InfeasibleOrUnbounded, None) => vec![Claim::InfeasibleOrUnbounded],
+            _ => Vec::new(),
+        }
     }
 
     /// `differ` says whether two objective values are too far apart.
@@ -58,22 +88,6 @@ pub(super) type Differ<'a> = &'a dyn Fn(&Rational, &Rational) -> bool;
 /// What more than half of the voters say, of those that have not given up.
 pub(super) fn majority(votes: &[Vote<Opinion>], differ: Differ) -> Option<Majority<Opinion>> {
     vote::majority_by(votes, |one, other| one.outcome == other.outcome && !one.contradicts(other, differ))
-}
-
-/// The default configuration runs once for each instance.
-pub(super) fn of_default(
-    context: &mut JudgeContext,
-    opinions: &Opinions,
-    own: Option<&AnswerFormat>,
-) -> Option<Majority<Opinion>> {
-    if context.rerunner.has_default_config() {
-        return None;
-    }
-    if opinions.default.get().is_none() {
-        let reply = context.rerunner.rerun_default(None)?;
-        let _ = opinions.default.set(Opinion::of(&Output::of(&reply).answer(own))?);
-    }
-    Some(Majority { answer: opinions.default.get()?.clone(), voters: "the default configuration".into() })
 }
 
 pub(super) fn objection(said: &Opinion, others: &Majority<Opinion>, differ: Differ) -> Option<Failure> {

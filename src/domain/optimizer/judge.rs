@@ -108,7 +108,12 @@ fn by_comparison<P: Optimization>(
         let replies = context.rerunner.voters(None).into_iter();
         replies.filter_map(|(voter, reply)| vote(voter, &Output::of(&reply).answer(own))).collect()
     });
-    let others = compare::majority(votes, &differ).or_else(|| compare::of_default(context, opinions, own));
+    let others = compare::majority(votes, &differ).or_else(|| {
+        if let Some(reply) = opinions.run_defaults(context.rerunner) {
+            opinions.keep_defaults(Opinion::of(&Output::of(&reply).answer(own)));
+        }
+        opinions.of_defaults(context.rerunner)
+    });
     match others.and_then(|others| compare::objection(&said, &others, &differ)) {
         Some(failure) => failure.into(),
         None => Verdict::unchecked(Reason::OnlyCompared),
@@ -199,15 +204,11 @@ impl<P: Optimization> Judging<'_, '_, P> {
     }
 
     fn judge_claim(&mut self, claim: &Claim<Rational>) -> Result<Evidence, Box<Failure>> {
-        let instance = self.context.instance;
-        let speaker = Speaker::Configuration(self.context.rerunner.configuration());
-        let verdict = self.record.judge(self.problem, instance, speaker, claim);
-        match verdict {
-            Verdict::Failed(failure) => return Err(failure),
-            Verdict::Passed(Evidence::Verified) => return Ok(Evidence::Verified),
-            _ => {}
+        if self.ask_record(claim)? == Evidence::Verified {
+            return Ok(Evidence::Verified);
         }
         // Our own search has left it open, so a better solution has to come from elsewhere.
+        let instance = self.context.instance;
         self.consult_voters();
         if let Claim::Optimal(cost) | Claim::Bound(cost) = claim
             && self.record.truth(self.problem, instance) == Truth::Unbounded
@@ -215,7 +216,20 @@ impl<P: Optimization> Judging<'_, '_, P> {
         {
             self.record.offer(self.problem, instance, further);
         }
-        match self.record.judge(self.problem, instance, speaker, claim) {
+        if matches!(self.ask_record(claim)?, Evidence::Unchecked(_)) {
+            self.consult_defaults();
+        }
+        self.ask_record(claim)
+    }
+
+    fn ask_record(&self, claim: &Claim<Rational>) -> Result<Evidence, Box<Failure>> {
+        let rerunner = &self.context.rerunner;
+        let speaker = if rerunner.has_default_config() {
+            Speaker::Defaults
+        } else {
+            Speaker::Configuration(rerunner.configuration())
+        };
+        match self.record.judge(self.problem, self.context.instance, speaker, claim) {
             Verdict::Failed(failure) => Err(failure),
             Verdict::Passed(evidence) => Ok(evidence),
             _ => unreachable!("a claim passes or fails"),
@@ -226,37 +240,42 @@ impl<P: Optimization> Judging<'_, '_, P> {
         self.problem.is_clearly_better(one, other) || self.problem.is_clearly_better(other, one)
     }
 
-    /// The voters run once for each instance, and their solutions are offered to the record. Returns their majority.
+    /// The voters run once for each instance. Returns their majority.
     fn consult_voters(&mut self) -> Option<Majority<Opinion>> {
-        let instance = self.context.instance;
-        let votes = instance.facts::<Knowledge<P>>().opinions.voters.get_or_init(|| {
-            let mut votes = Vec::new();
-            for (voter, reply) in self.context.rerunner.voters(None) {
-                let output = Output::of(&reply);
-                let answer = output.answer(self.own);
-                // A voter whose solution is wrong has no vote.
-                if let Ok(cost) = self.check_solution(&answer)
-                    && let Some(mut vote) = vote(voter, &answer)
-                {
-                    if vote.answer.outcome == Outcome::Optimal && cost.is_some() {
-                        vote.answer.optimum = cost;
-                    }
-                    votes.push(vote);
-                }
-            }
-            votes
+        let votes = self.context.instance.facts::<Knowledge<P>>().opinions.voters.get_or_init(|| {
+            let replies = self.context.rerunner.voters(None).into_iter();
+            let vote = |(voter, reply)| Some(Vote { voter, answer: self.hear(&reply)? });
+            replies.filter_map(vote).filter(|vote| vote.answer.outcome != Outcome::Stopped).collect()
         });
         let majority = compare::majority(votes, &|one, other| self.differ(one, other))?;
-        let claims = match (majority.answer.outcome, &majority.answer.optimum) {
-            (_, Some(optimum)) => vec![Claim::Optimal(optimum.clone()), Claim::Bound(optimum.clone())],
-            (Outcome::Infeasible, None) => vec![Claim::Infeasible, Claim::InfeasibleOrUnbounded],
-            (Outcome::Unbounded, None) => vec![Claim::Unbounded, Claim::InfeasibleOrUnbounded],
-            _ => Vec::new(),
-        };
-        for claim in claims {
+        for claim in majority.answer.claims() {
             self.record.note(self.problem, Speaker::Voters, &claim);
         }
         Some(majority)
+    }
+
+    fn consult_defaults(&mut self) -> Option<Majority<Opinion>> {
+        let opinions = &self.context.instance.facts::<Knowledge<P>>().opinions;
+        if let Some(reply) = opinions.run_defaults(self.context.rerunner) {
+            opinions.keep_defaults(self.hear(&reply));
+        }
+        let defaults = opinions.of_defaults(self.context.rerunner)?;
+        for claim in defaults.answer.claims() {
+            self.record.note(self.problem, Speaker::Defaults, &claim);
+        }
+        Some(defaults)
+    }
+
+    /// The opinion in another run's reply, whose solution is offered to the record. None if that solution is wrong.
+    fn hear(&mut self, reply: &Reply) -> Option<Opinion> {
+        let output = Output::of(reply);
+        let answer = output.answer(self.own);
+        let cost = self.check_solution(&answer).ok()?;
+        let mut opinion = Opinion::of(&answer)?;
+        if opinion.outcome == Outcome::Optimal && cost.is_some() {
+            opinion.optimum = cost;
+        }
+        Some(opinion)
     }
 
     /// For an answer that promises a solution and prints none. Its other claims have this evidence.
@@ -272,8 +291,7 @@ impl<P: Optimization> Judging<'_, '_, P> {
         let said = Opinion::of(answer).expect("it has an outcome");
         let states_no_optimum = said.outcome == Outcome::Optimal && said.optimum.is_none();
         if evidence != Evidence::Verified {
-            let opinions = &instance.facts::<Knowledge<P>>().opinions;
-            let others = self.consult_voters().or_else(|| compare::of_default(self.context, opinions, self.own));
+            let others = self.consult_voters().or_else(|| self.consult_defaults());
             let differ = |one: &Rational, other: &Rational| self.differ(one, other);
             // Where a known solution reaches the claimed optimum, it is the others who are wrong.
             let is_reached = (self.record.best().zip(said.optimum.as_ref()))

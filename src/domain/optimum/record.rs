@@ -15,6 +15,8 @@ const MAX_STANDING: usize = 16;
 pub(crate) enum Speaker {
     /// The target, under the configuration with this hash.
     Configuration(u64),
+    /// The target under its defaults, where a judge has asked for their word.
+    Defaults,
     Voters,
 }
 

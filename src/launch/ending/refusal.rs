@@ -3,7 +3,7 @@
 //! A deliberate error message is a refusal, whether or not it names an option. A message about the program's own state,
 //! or about a check of its own result, is a crash.
 
-use super::message::{is_complaint, is_remark, is_warning, normalized};
+use super::message::{is_complaint, is_from_allocator, is_remark, is_warning, normalized};
 use crate::profile::profiles;
 use crate::space::{Space, Values};
 use crate::text::pattern;
@@ -48,6 +48,7 @@ fn objects(line: &str) -> bool {
 fn is_internal(line: &str) -> bool {
     pattern!(r"(?i)internal|assert|invariant|corrupt|\bbug\b|\bindex\b|pointer|should not|unreachable|inconsisten")
         .is_match(line)
+        || is_from_allocator(line)
 }
 
 /// Whether the line tells of something gone wrong in the solver's work or on the machine, not of what was asked of it.
