@@ -45,8 +45,8 @@ pub(crate) struct Prepared {
     /// If the text departs from the format in a way that solvers may refuse: how, and the same instance
     /// written regularly.
     pub irregular: Option<(Error, Vec<u8>)>,
-    /// Like `irregular`, for something that the format allows and that is past the limits of many solvers, such as a
-    /// weight of 2^60. That excuses a refusal, but not a crash or a wrong answer.
+    /// Like `irregular`, for something that the format allows and that not every solver takes, such as a weight
+    /// of 2^60. A refusal then counts as "unknown", and a crash or a wrong answer as what it is.
     pub demanding: Option<(Error, Vec<u8>)>,
     /// Bytes of output that a right answer may need.
     pub answer_size: u64,

@@ -26,7 +26,7 @@ impl Mock<'_> {
         Mock::judge_configuration(domain, instance, 0, target, voters)
     }
 
-    /// The same where `target` stands for the configuration with this number.
+    /// The same where `target` stands for the configuration with this number. The default one has 0.
     pub fn judge_configuration(
         domain: &dyn Domain,
         instance: &Instance,
@@ -62,6 +62,10 @@ impl Rerunner for Mock<'_> {
 
     fn rerun_default(&mut self, _: Option<Draft>) -> Option<Reply> {
         None
+    }
+
+    fn has_default_config(&self) -> bool {
+        self.configuration == 0
     }
 
     fn configuration(&self) -> u64 {

@@ -6,9 +6,10 @@ use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
 use super::resident::confirmed_attempt;
 use super::success;
-use crate::domain::{JudgeContext, Prepared, Reply};
+use crate::domain::{JudgeContext, Reply};
 use crate::model::{Case, Draft, Evidence, Footprint, Instance, Printed, Run, Status, Target, Verdict};
 use crate::process::{Ending, Finished, signal_of_exit_code};
+use crate::text::pattern;
 use crate::{Kind, Result};
 
 /// One run of the target, and the verdict on it.
@@ -24,14 +25,18 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     let Attempt { finished, result, mut verdict } = confirmed_attempt(&mut execution, &mut side_results)?;
     if let Verdict::Failed(failure) = &mut verdict {
         failure.details.output = finished.tail(REPORTED_LINES);
-        let is_refusal = failure.signature.kind >= Kind::Crash && has_ended_in_order(&finished);
-        let Prepared { irregular, demanding, .. } = &execution.input().prepared;
-        let excuse = if is_refusal { irregular.as_ref().or(demanding.as_ref()) } else { irregular.as_ref() };
-        if let Some((fault, proper_text)) = excuse
+        if let Some((fault, proper_text)) = &execution.input().prepared.irregular
             && is_fault_of_instance(&execution, proper_text)?
         {
             verdict = Verdict::Unusable(fault.clone());
         }
+    }
+    if let Some((demand, modest_text)) = &execution.input().prepared.demanding
+        && may_be_refusal(&verdict, &finished)
+        && is_fault_of_instance(&execution, modest_text)?
+    {
+        side_results.warnings.push(demand.clone());
+        verdict = Verdict::Unknown;
     }
     if let Some(error) = side_results.setup_error {
         return Err(error);
@@ -145,9 +150,15 @@ fn judge_answer(execution: &mut Execution, side_results: &mut SideResults, reply
     }
 }
 
-/// Whether the target has chosen to exit, with no signal, failed assertion or traceback.
-fn has_ended_in_order(finished: &Finished) -> bool {
-    matches!(finished.ending, Ending::Exited(code) if signal_of_exit_code(code).is_none())
+/// Whether the target has chosen to exit without an answer, with no signal, failed assertion or traceback.
+fn may_be_refusal(verdict: &Verdict, finished: &Finished) -> bool {
+    let has_no_answer = match verdict {
+        Verdict::Failed(failure) => failure.signature.kind >= Kind::Crash,
+        Verdict::Unknown => pattern!(r"(?i)\berror\b").is_match(&String::from_utf8_lossy(&finished.stderr)),
+        _ => false,
+    };
+    has_no_answer
+        && matches!(finished.ending, Ending::Exited(code) if signal_of_exit_code(code).is_none())
         && !ending::tells_of_a_crash(&finished.stderr)
 }
 

@@ -14,6 +14,7 @@ mod ipasir;
 mod irace;
 mod layers;
 mod lies;
+mod optimizers;
 mod options_file;
 mod pcs;
 mod python;

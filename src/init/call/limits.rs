@@ -12,7 +12,7 @@ impl Call {
         for limit in limits {
             for (position, (value, text)) in limit.steps.into_iter().enumerate() {
                 // A wrong answer or a crash is no refusal, but a bug for the hunt to report.
-                if matches!(self.tester.run(&sample(&text))?.verdict, Verdict::Unknown | Verdict::Unusable(_)) {
+                if matches!(self.tester.run(&sample(&text))?.verdict, Verdict::Unknown) {
                     continue;
                 }
                 if position > 0 {

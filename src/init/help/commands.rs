@@ -19,7 +19,7 @@ use crate::text::pattern;
 /// Commands without values, which are actions, are passed over.
 pub(super) fn parse(text: &str) -> Vec<SolverOption> {
     let heading_or_entry = pattern!(
-        r"(?m)^(?<heading>.* parameters):\s*$|^Command  ?(?<name>\S+) (?<about>.*)\n---- description\s(?<body>(?s:.*?))^----\s*$"
+        r"(?m)^(?<heading>.* parameters):\s*$|^Command\s+(?<name>\S+) (?<about>.*)\n---- description\s(?<body>(?s:.*?))^----\s*$"
     );
     let mut options = Vec::new();
     let mut heading = "";

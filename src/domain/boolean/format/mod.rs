@@ -59,11 +59,11 @@ impl Boolean {
     }
 
     /// What the formula has that many solvers refuse, and the same formula without that.
-    fn demand(&self, name: &str, formula: &Formula) -> Option<(Error, Vec<u8>)> {
+    fn demand(&self, formula: &Formula) -> Option<(Error, Vec<u8>)> {
         let (what, key) = if formula.largest_sum() > SMALL_INTEGERS {
-            ("weights as large as those", "a lower `max_weight`")
+            ("large weights", "a lower `max_weight`")
         } else if formula.weights().any(|weight| weight == 0) {
-            ("a weight of 0, such as that", "`zero_weights = false`")
+            ("a weight of 0", "`zero_weights = false`")
         } else {
             return None;
         };
@@ -72,7 +72,10 @@ impl Boolean {
         let mut modest = formula.clone();
         modest.limit_weights(SMALL_INTEGERS);
         modest.replace_zero_weights();
-        Some((Error::new(format!("the target refuses {what} in {name}"), help), write(&modest).into_bytes()))
+        Some((
+            Error::new(format!("the target refuses {what}, so such runs count as unknown"), help),
+            write(&modest).into_bytes(),
+        ))
     }
 
     /// None unless our check covers the text.
@@ -105,7 +108,7 @@ impl Format for Boolean {
         };
         Ok(Prepared {
             irregular: irregularity.map(|how| (how, write(&formula).into_bytes())),
-            demanding: self.demand(name, &formula),
+            demanding: self.demand(&formula),
             answer_size: u64::from(formula.variables) * ANSWER_BYTES_PER_VARIABLE,
             trivial: is_trivial(&formula),
             is_empty: formula.items.is_empty() && formula.objective.is_empty(),

@@ -92,6 +92,11 @@ fn number(value: f64) -> String {
     if with_exponent.len() < plain.len() { with_exponent } else { plain }
 }
 
+fn unread_by_target(name: &str) -> Error {
+    let cause = format!("the target cannot read {name}, though it solves the same model in a plain layout");
+    Error::new(cause, "let another solver write the file anew")
+}
+
 fn is_trivial(model: &Model) -> bool {
     let integers = model.columns.iter().filter(|column| column.is_integer || column.is_semi_continuous);
     let combinations: f64 = integers.map(|column| column.hull().upper - column.hull().lower + 1.0).product();
@@ -115,8 +120,12 @@ impl Format for Mip {
                 return Ok(Prepared { parsed: Some(parsed), answer_size: text.len() as u64, ..Prepared::default() });
             }
         };
+        let plain_text = || write(&model.clone().with_plain_objective().with_plain_names()).into_bytes();
+        // Each solver's parser has gaps of its own, so any text but ours may be more than it can read.
+        let is_foreign = ambiguity.is_none() && write(&model).as_bytes() != text;
         Ok(Prepared {
-            irregular: ambiguity.map(|how| (how, write(&model.clone().with_plain_objective()).into_bytes())),
+            irregular: ambiguity.map(|how| (how, plain_text())),
+            demanding: is_foreign.then(|| (unread_by_target(name), plain_text())),
             answer_size: (model.rows.len() + model.columns.len()) as u64 * ANSWER_BYTES_PER_LINE,
             trivial: is_trivial(&model),
             is_empty: model.columns.is_empty(),

@@ -64,6 +64,8 @@ struct Reader<'a> {
     /// The row that OBJNAME names, or else the first of type N.
     objective: Option<&'a str>,
     is_between_markers: bool,
+    /// The name of the last column so far.
+    column: &'a str,
     /// The name of the first vector in the current section. Only that one counts.
     vector: Option<&'a str>,
     /// The first line with an integer marker, for a message.
@@ -80,6 +82,7 @@ impl<'a> Reader<'a> {
             sides: Vec::new(),
             objective: None,
             is_between_markers: false,
+            column: "",
             vector: None,
             first_marker: None,
         }
@@ -162,6 +165,10 @@ impl<'a> Reader<'a> {
                 Ok(())
             }
             (Section::Rows, [kind, name]) => self.read_row(kind, name),
+            // In the fixed form, a line without a column's name goes on with the column before it.
+            (Section::Columns, [_, _] | [_, _, _, _]) if self.form == Form::Fixed && !self.column.is_empty() => {
+                self.read_column(self.column, fields)
+            }
             (Section::Columns, [name, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => self.read_column(name, pairs),
             (Section::Sides | Section::Ranges, [_, _] | [_, _, _, _]) => self.read_sides(fields),
             (Section::Sides | Section::Ranges, [vector, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => {
@@ -205,6 +212,7 @@ impl<'a> Reader<'a> {
     }
 
     fn read_column(&mut self, name: &'a str, pairs: &[&str]) -> Result<()> {
+        self.column = name;
         let column = self.builder.column(name);
         if column + 1 != self.builder.model.columns.len() {
             let cause = format!("the lines of the column `{name}` are not together");

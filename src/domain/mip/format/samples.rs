@@ -1,5 +1,5 @@
-//! Two tiny models in both formats, by which `init` recognizes a solver. The optimum of the first is -13.5, and that of
-//! its relaxation is lower.
+//! Two tiny models in both formats, by which `init` recognizes a solver. The optimum of the first is -13.5, and
+//! the second has no solution.
 
 pub(in crate::domain::mip) const FEASIBLE_MPS: &str = "\
 NAME          knobhunt

@@ -139,7 +139,8 @@ pub(super) fn make_unbounded(builder: &mut Builder) {
     }
 }
 
-/// Multiplies each row and each continuous column by a power of ten, with an exponent up to `spread` either way.
+/// Multiplies each row and each continuous column by a power of ten, with an exponent up to `spread` either way. The
+/// first two rows get the two extremes.
 pub(super) fn scale_badly(builder: &mut Builder, spread: i32) {
     let times = |number: f64, exponent: i32| {
         let power: f64 = format!("1e{exponent}").parse().expect("it is a number");
@@ -157,8 +158,9 @@ pub(super) fn scale_badly(builder: &mut Builder, spread: i32) {
         *value = times(*value, -exponent);
         exponents.push(exponent);
     }
+    let mut extremes = [spread, -spread].into_iter();
     for row in &mut builder.model.rows {
-        let exponent = builder.rng.random_range(-spread..=spread);
+        let exponent = extremes.next().unwrap_or_else(|| builder.rng.random_range(-spread..=spread));
         row.sides = both_times(row.sides, exponent);
         for term in &mut row.terms {
             term.coefficient = times(term.coefficient, exponent + exponents[term.column]);

@@ -79,7 +79,7 @@ static BADLY_SCALED: Family = Family {
     about: "rows and columns multiplied by powers of ten; a hunt only uses it if it is named",
     knobs: SCALING_KNOBS,
     maker: Maker::Random(|knobs| {
-        let spread = knobs.whole("spread", 3..=5) as i32;
+        let spread = knobs.whole("spread", 4..=5) as i32;
         with_change(knobs, |builder| changes::scale_badly(builder, spread))
     }),
 };
