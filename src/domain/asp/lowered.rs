@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::program::{Aggregate, Element, Head, Literal, Program, Rule, Show, Weighted};
+use super::objective::{Objective, PlainMinimize};
+use super::program::{Aggregate, Element, Head, Literal, Minimize, Penalty, Program, Rule, Show, Weighted};
 
 /// The search for loops peels the dependencies this often at most, and takes what is left for loops.
 const MAX_PEELING_ROUNDS: usize = 100;
@@ -48,11 +49,13 @@ impl PlainRule {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Lowered {
     pub highest_atom: Literal,
     pub rules: Vec<PlainRule>,
     pub shows: Vec<Show>,
+    pub minimize: Vec<PlainMinimize>,
+    pub objective: Objective,
 }
 
 /// The heads that a weight rule may have.
@@ -93,7 +96,7 @@ impl Lowered {
 
     fn without_compute_statement(program: &Program, heads: WeightRuleHeads) -> Lowered {
         let mut lowered =
-            Lowered { highest_atom: program.highest_atom(), rules: Vec::new(), shows: program.shows.clone() };
+            Lowered { highest_atom: program.highest_atom(), shows: program.shows.clone(), ..Lowered::default() };
         for rule in &program.rules {
             lowered.add(rule, heads);
         }
@@ -104,7 +107,50 @@ impl Lowered {
                 lowered.forbid(&[atom, negation]);
             }
         }
+        lowered.add_minimize(&program.minimize);
         lowered
+    }
+
+    /// Penalties with the same tuple become one literal, in the statement that has the first of them.
+    fn add_minimize(&mut self, statements: &[Minimize]) {
+        let mut by_tuple: HashMap<(i64, i64, &str), Vec<&Penalty>> = HashMap::new();
+        for Minimize { priority, penalties } in statements {
+            for penalty in penalties {
+                if let Some(terms) = &penalty.terms {
+                    by_tuple.entry((*priority, penalty.weight, terms)).or_default().push(penalty);
+                }
+            }
+        }
+        for Minimize { priority, penalties } in statements {
+            let mut elements = Vec::new();
+            for penalty in penalties {
+                let alike = match &penalty.terms {
+                    Some(terms) => by_tuple.remove(&(*priority, penalty.weight, terms)),
+                    None => Some(vec![penalty]),
+                };
+                if let Some(alike) = alike {
+                    elements.push(Weighted { literal: self.define_any(&alike), weight: penalty.weight });
+                }
+            }
+            self.minimize.push(PlainMinimize { priority: *priority, elements });
+        }
+        self.objective = Objective::new(&self.minimize);
+    }
+
+    /// A literal that holds exactly where the body of one of these penalties does.
+    fn define_any(&mut self, penalties: &[&Penalty]) -> Literal {
+        if let [only] = penalties
+            && let [Element::Literal(literal)] = only.body[..]
+        {
+            return literal;
+        }
+        self.highest_atom += 1;
+        let atom = self.highest_atom;
+        for penalty in penalties {
+            let rule = Rule { head: Head::Disjunction(vec![atom]), body: penalty.body.clone() };
+            self.add(&rule, WeightRuleHeads::OneAtom);
+        }
+        atom
     }
 
     fn add(&mut self, rule: &Rule, allowed: WeightRuleHeads) {

@@ -7,6 +7,7 @@ mod generate;
 mod judge;
 mod knowledge;
 mod lowered;
+mod objective;
 mod program;
 mod reduce;
 mod shown;

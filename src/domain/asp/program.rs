@@ -17,6 +17,11 @@ impl Weighted {
     pub fn unit(literal: Literal) -> Weighted {
         Weighted { literal, weight: 1 }
     }
+
+    /// A negative weight becomes a positive one on the negated literal. That adds the same to every sum.
+    pub fn without_negative_weight(self) -> Weighted {
+        if self.weight < 0 { Weighted { literal: -self.literal, weight: -self.weight } } else { self }
+    }
 }
 
 /// Holds when the weights of the true literals sum to within the bounds.
@@ -54,6 +59,24 @@ pub(super) enum Element {
     Aggregate { aggregate: Aggregate, is_negated: bool },
 }
 
+impl Element {
+    fn literals(&self) -> Vec<Literal> {
+        match self {
+            Element::Literal(literal) => vec![*literal],
+            Element::Aggregate { aggregate, .. } => aggregate.elements.iter().map(|element| element.literal).collect(),
+        }
+    }
+
+    fn literals_mut(&mut self) -> Vec<&mut Literal> {
+        match self {
+            Element::Literal(literal) => vec![literal],
+            Element::Aggregate { aggregate, .. } => {
+                aggregate.elements.iter_mut().map(|element| &mut element.literal).collect()
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Rule {
     pub head: Head,
@@ -85,14 +108,7 @@ impl Rule {
     /// All literals, those of the head first.
     pub fn literals(&self) -> Vec<Literal> {
         let mut literals = self.head.literals();
-        for element in &self.body {
-            match element {
-                Element::Literal(literal) => literals.push(*literal),
-                Element::Aggregate { aggregate, .. } => {
-                    literals.extend(aggregate.elements.iter().map(|element| element.literal));
-                }
-            }
-        }
+        literals.extend(self.body.iter().flat_map(Element::literals));
         literals
     }
 
@@ -102,15 +118,34 @@ impl Rule {
             Head::Disjunction(atoms) => atoms.iter_mut().collect(),
             Head::Choice(choice) => choice.elements.iter_mut().map(|element| &mut element.literal).collect(),
         };
-        for element in &mut self.body {
-            match element {
-                Element::Literal(literal) => literals.push(literal),
-                Element::Aggregate { aggregate, .. } => {
-                    literals.extend(aggregate.elements.iter_mut().map(|element| &mut element.literal));
-                }
-            }
-        }
+        literals.extend(self.body.iter_mut().flat_map(Element::literals_mut));
         literals
+    }
+}
+
+/// An element of a minimize statement: an answer set in which the body holds costs `weight` more.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Penalty {
+    pub weight: i64,
+    /// In gringo's syntax, the rest of its tuple, as in `,x,1`. Penalties of one priority with the same weight and
+    /// terms count once between them. In the other formats each counts by itself, and has `None`.
+    pub terms: Option<String>,
+    pub body: Vec<Element>,
+}
+
+/// A minimize statement or a weak constraint. Those of one priority add up, and a higher priority matters more.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Minimize {
+    pub priority: i64,
+    pub penalties: Vec<Penalty>,
+}
+
+impl Minimize {
+    /// One in which each literal counts by itself.
+    pub fn of_literals(priority: i64, elements: Vec<Weighted>) -> Minimize {
+        let penalty =
+            |Weighted { literal, weight }| Penalty { weight, terms: None, body: vec![Element::Literal(literal)] };
+        Minimize { priority, penalties: elements.into_iter().map(penalty).collect() }
     }
 }
 
@@ -125,6 +160,7 @@ pub(super) struct Show {
 pub(super) struct Program {
     pub format: Syntax,
     pub rules: Vec<Rule>,
+    pub minimize: Vec<Minimize>,
     /// Of a text program, the name of atom 1, 2, ...; `-a` is the classical negation of `a`.
     pub names: Vec<String>,
     pub shows: Vec<Show>,
@@ -135,16 +171,29 @@ pub(super) struct Program {
 }
 
 impl Program {
-    /// The atoms in its rules.
+    /// Those of its rules and minimize statements.
+    fn literals(&self) -> impl Iterator<Item = Literal> {
+        let penalties = self.minimize.iter().flat_map(|statement| &statement.penalties);
+        let in_penalties = penalties.flat_map(|penalty| &penalty.body).flat_map(Element::literals);
+        self.rules.iter().flat_map(Rule::literals).chain(in_penalties)
+    }
+
+    /// Those of its rules and minimize statements.
+    pub fn literals_mut(&mut self) -> impl Iterator<Item = &mut Literal> {
+        let penalties = self.minimize.iter_mut().flat_map(|statement| &mut statement.penalties);
+        let in_penalties = penalties.flat_map(|penalty| &mut penalty.body).flat_map(Element::literals_mut);
+        self.rules.iter_mut().flat_map(Rule::literals_mut).chain(in_penalties)
+    }
+
+    /// The atoms in its rules and minimize statements.
     pub fn used_atoms(&self) -> BTreeSet<Literal> {
-        self.rules.iter().flat_map(Rule::literals).map(Literal::abs).collect()
+        self.literals().map(Literal::abs).collect()
     }
 
     /// The highest atom that it mentions anywhere.
     pub fn highest_atom(&self) -> Literal {
-        let in_rules = self.rules.iter().flat_map(Rule::literals);
         let elsewhere = self.shows.iter().flat_map(|show| &show.condition).chain(&self.required).copied();
-        in_rules.chain(elsewhere).map(Literal::abs).fold(self.names.len() as Literal, Literal::max)
+        self.literals().chain(elsewhere).map(Literal::abs).fold(self.names.len() as Literal, Literal::max)
     }
 
     pub fn has_negative_weight(&self) -> bool {

@@ -3,12 +3,14 @@
 use super::Syntax;
 use super::numbers::{Numbers, at_least, choice, spaced};
 use crate::domain::asp::lowered::{Lowered, PlainRule};
-use crate::domain::asp::program::{Head, Program, Rule, Show, Weighted};
+use crate::domain::asp::objective::PlainMinimize;
+use crate::domain::asp::program::{Head, Minimize, Program, Rule, Show, Weighted};
 use crate::domain::asp::shown::is_one_symbol;
 
 // The first number of a statement.
 const END: i64 = 0;
 const RULE: i64 = 1;
+const MINIMIZE: i64 = 2;
 const OUTPUT: i64 = 4;
 const COMMENT: i64 = 10;
 
@@ -33,6 +35,10 @@ pub(super) fn read(text: &str) -> Result<Program, String> {
                 Some(rule) if numbers.is_at_end() => program.rules.push(rule),
                 _ => return Err(located("a malformed rule, or a negative weight")),
             },
+            Some(MINIMIZE) => match read_minimize(&mut numbers) {
+                Some(statement) if numbers.is_at_end() => program.minimize.push(statement),
+                _ => return Err(located("a malformed minimize statement")),
+            },
             Some(OUTPUT) => match read_output(line) {
                 Some(show) => program.shows.push(show),
                 None => return Err(located("an output statement that cannot be told from two")),
@@ -46,7 +52,6 @@ pub(super) fn read(text: &str) -> Result<Program, String> {
 
 fn uncovered_statement(first_number: Option<i64>) -> &'static str {
     match first_number {
-        Some(2) => "a minimize statement",
         Some(3) => "a projection statement",
         Some(5) => "an external atom",
         Some(6) => "an assumption",
@@ -75,6 +80,13 @@ fn read_rule(numbers: &mut Numbers) -> Option<Rule> {
     }
 }
 
+/// `PRIORITY COUNT LITERAL WEIGHT...`.
+fn read_minimize(numbers: &mut Numbers) -> Option<Minimize> {
+    let priority = numbers.integer()?;
+    let element = |numbers: &mut Numbers| Some(Weighted { literal: numbers.literal()?, weight: numbers.integer()? });
+    Some(Minimize::of_literals(priority, numbers.counted(element)?))
+}
+
 /// `4 LENGTH SYMBOL COUNT LITERAL...`.
 fn read_output(line: &str) -> Option<Show> {
     let (length, rest) = line.trim_start().strip_prefix("4 ")?.split_once(' ')?;
@@ -91,6 +103,9 @@ pub(super) fn write(program: &Program) -> String {
     for rule in &lowered.rules {
         text += &write_rule(rule);
     }
+    for PlainMinimize { priority, elements } in &lowered.minimize {
+        text += &format!("{MINIMIZE} {priority} {}{}\n", elements.len(), write_pairs(elements));
+    }
     for Show { symbol, condition } in &lowered.shows {
         text += &format!("{OUTPUT} {} {symbol} {}{}\n", symbol.len(), condition.len(), spaced(condition));
     }
@@ -102,9 +117,13 @@ fn write_rule(rule: &PlainRule) -> String {
     let head = format!("{kind} {}{}", rule.head.len(), spaced(&rule.head));
     let length = rule.body.len();
     if rule.is_weighted {
-        let pairs = spaced(rule.body.iter().flat_map(|element| [element.literal.into(), element.weight]));
+        let pairs = write_pairs(&rule.body);
         format!("{RULE} {head} {WEIGHT_BODY} {} {length}{pairs}\n", rule.bound)
     } else {
         format!("{RULE} {head} {NORMAL_BODY} {length}{}\n", spaced(rule.body_literals()))
     }
+}
+
+fn write_pairs(elements: &[Weighted]) -> String {
+    spaced(elements.iter().flat_map(|element| [element.literal.into(), element.weight]))
 }

@@ -5,6 +5,9 @@ mod numbers;
 mod readable;
 mod smodels;
 mod text;
+mod write_text;
+
+use std::sync::Arc;
 
 use serde::Deserialize;
 
@@ -60,7 +63,7 @@ pub(super) fn draft(program: &Program) -> Draft {
     let text = match program.format {
         Syntax::Aspif => aspif::write(program),
         Syntax::Smodels => smodels::write(program),
-        Syntax::Gringo | Syntax::Lparse => text::write(program),
+        Syntax::Gringo | Syntax::Lparse => write_text::write(program),
     };
     text.into()
 }
@@ -69,7 +72,7 @@ pub(super) fn draft(program: &Program) -> Draft {
 #[derive(Debug)]
 pub(super) struct Parsed {
     pub program: Program,
-    pub lowered: Lowered,
+    pub lowered: Arc<Lowered>,
     pub vocabulary: Vocabulary,
 }
 
@@ -77,7 +80,7 @@ impl Parsed {
     /// The error names the construct that our judge does not cover.
     pub fn new(text: &[u8], recursion: Recursion) -> Result<Parsed, String> {
         let program = read(text)?;
-        let lowered = Lowered::new(&program);
+        let lowered = Arc::new(Lowered::new(&program));
         let has_open_meaning = match recursion {
             Recursion::Unsupported => lowered.has_recursive_weights(Loops::Positive),
             // gringo reads its own syntax as Ferraris does, whatever the solver behind it.
@@ -94,7 +97,12 @@ impl Parsed {
     }
 
     fn is_trivial(&self) -> bool {
-        self.lowered.rules.len() < TRIVIAL_RULE_LIMIT && self.lowered.used_atoms().len() <= TRIVIAL_ATOMS
+        if self.lowered.rules.len() >= TRIVIAL_RULE_LIMIT {
+            return false;
+        }
+        // The atoms that stand for the bodies of weak constraints follow from the others, and need no search.
+        let rules_alone = Lowered::new(&Program { minimize: Vec::new(), ..self.program.clone() });
+        rules_alone.used_atoms().len() <= TRIVIAL_ATOMS
     }
 }
 
@@ -116,7 +124,9 @@ impl Format for Asp {
         let parsed: Result<Parsed, String> = Parsed::new(text, self.recursive_weights);
         Ok(Prepared {
             trivial: parsed.as_ref().is_ok_and(Parsed::is_trivial),
-            is_empty: parsed.as_ref().is_ok_and(|parsed| parsed.program.rules.is_empty()),
+            is_empty: parsed
+                .as_ref()
+                .is_ok_and(|parsed| parsed.program.rules.is_empty() && parsed.program.minimize.is_empty()),
             answer_size: text.len() as u64,
             parsed: Some(Box::new(parsed)),
             ..Prepared::default()
@@ -125,7 +135,7 @@ impl Format for Asp {
 
     fn size(&self, text: &[u8]) -> (usize, &'static str) {
         match read(text) {
-            Ok(program) => (program.rules.len(), "rule"),
+            Ok(program) => (program.rules.len() + program.minimize.len(), "rule"),
             Err(_) => (plain::lines(text).len(), "line"),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Syntax, read, text};
+use super::{Syntax, read, write_text};
 use crate::domain::asp::program::{Head, Literal, Program, Rule, Show};
 use crate::text::pattern;
 
@@ -28,7 +28,7 @@ pub(in crate::domain::asp) fn as_rules(bytes: &[u8]) -> Option<String> {
         let statements = program.shows.iter().map(|show| show_statement(&program, show));
         program.directives = std::iter::once("#show".to_owned()).chain(statements).collect();
     }
-    Some(text::write(&program))
+    Some(write_text::write(&program))
 }
 
 /// An atom is named after a plain symbol that is shown exactly when the atom holds.
@@ -52,7 +52,8 @@ fn named_atoms(shows: &[Show]) -> HashMap<Literal, String> {
 }
 
 fn show_statement(program: &Program, show: &Show) -> String {
-    let condition: Vec<String> = show.condition.iter().map(|&literal| text::write_literal(program, literal)).collect();
+    let condition: Vec<String> =
+        show.condition.iter().map(|&literal| write_text::write_literal(program, literal)).collect();
     if condition.is_empty() {
         format!("#show {}", show.symbol)
     } else if condition == [show.symbol.as_str()] {

@@ -3,7 +3,7 @@
 use super::Syntax;
 use super::numbers::{Numbers, at_least, choice, spaced};
 use crate::domain::asp::lowered::{Lowered, PlainRule};
-use crate::domain::asp::program::{Head, Literal, Program, Rule, Show, Weighted};
+use crate::domain::asp::program::{Head, Literal, Minimize, Program, Rule, Show, Weighted};
 use crate::domain::asp::shown::is_one_symbol;
 
 // The first number of a rule.
@@ -24,12 +24,16 @@ pub(super) fn read(text: &str) -> Result<Program, String> {
     let malformed = |number: usize| format!("a malformed or unknown statement in line {number}");
     for (line, number) in next_section() {
         let mut numbers = Numbers::new(line);
-        match read_rule(&mut numbers) {
-            Some(rule) if numbers.is_at_end() => program.rules.push(rule),
-            _ if line.starts_with(&format!("{MINIMIZE} ")) => {
-                return Err(format!("a minimize statement in line {number}"));
-            }
-            _ => return Err(malformed(number)),
+        if Numbers::new(line).integer() == Some(MINIMIZE) {
+            // Each statement matters more than those before it.
+            let priority = program.minimize.len() as i64;
+            let elements = read_minimize(&mut numbers).ok_or_else(|| malformed(number))?;
+            program.minimize.push(Minimize::of_literals(priority, elements));
+        } else {
+            program.rules.push(read_rule(&mut numbers).ok_or_else(|| malformed(number))?);
+        }
+        if !numbers.is_at_end() {
+            return Err(malformed(number));
         }
     }
     for (line, number) in next_section() {
@@ -63,11 +67,7 @@ fn read_rule(numbers: &mut Numbers) -> Option<Rule> {
     match kind {
         WEIGHT => {
             let bound = numbers.integer()?;
-            let mut elements = Vec::new();
-            for literal in BodySize::read(numbers)?.read_literals(numbers)? {
-                elements.push(Weighted { literal, weight: numbers.natural()? });
-            }
-            Some(Rule { head, body: at_least(bound, elements) })
+            Some(Rule { head, body: at_least(bound, read_weighted(numbers)?) })
         }
         CARDINALITY => {
             let size = BodySize::read(numbers)?;
@@ -77,6 +77,20 @@ fn read_rule(numbers: &mut Numbers) -> Option<Rule> {
         }
         _ => Some(Rule::new(head, BodySize::read(numbers)?.read_literals(numbers)?)),
     }
+}
+
+/// `6 0`, and a body with weights.
+fn read_minimize(numbers: &mut Numbers) -> Option<Vec<Weighted>> {
+    if [numbers.integer()?, numbers.integer()?] == [MINIMIZE, 0] { read_weighted(numbers) } else { None }
+}
+
+/// The size of a body, its atoms, and their weights.
+fn read_weighted(numbers: &mut Numbers) -> Option<Vec<Weighted>> {
+    let mut elements = Vec::new();
+    for literal in BodySize::read(numbers)?.read_literals(numbers)? {
+        elements.push(Weighted { literal, weight: numbers.natural()? });
+    }
+    Some(elements)
 }
 
 /// A body lists atoms, of which the first `negated` stand under `not`.
@@ -124,6 +138,9 @@ pub(super) fn write(program: &Program) -> String {
             text += &write_rule(rule, false_atom);
         }
     }
+    for level in lowered.objective.levels().iter().rev() {
+        text += &write_minimize(level);
+    }
     text += "0\n";
     for show in &lowered.shows {
         if let Some(atom) = show.condition.first() {
@@ -140,6 +157,16 @@ pub(super) fn write(program: &Program) -> String {
     }
     // The number of answer sets to compute.
     text + "1\n"
+}
+
+/// The format has no negative weights, so the costs may shift by a constant, as they do when gringo writes it.
+fn write_minimize(level: &[Weighted]) -> String {
+    let mut elements: Vec<Weighted> = level.iter().map(|element| element.without_negative_weight()).collect();
+    elements.sort_by_key(|element| element.literal > 0);
+    let negated = elements.iter().filter(|element| element.literal < 0).count();
+    let atoms = spaced(elements.iter().map(|element| element.literal.abs()));
+    let weights = spaced(elements.iter().map(|element| element.weight));
+    format!("{MINIMIZE} 0 {} {negated}{atoms}{weights}\n", elements.len())
 }
 
 fn write_rule(rule: &PlainRule, false_atom: Literal) -> String {

@@ -1,14 +1,16 @@
-//! Ground programs as text, in the syntax of gringo or of lparse.
+//! Reads ground programs as text, in the syntax of gringo or of lparse.
 
 use std::collections::HashSet;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use pest::Parser;
 use pest::error::LineColLocation;
 use pest::iterators::Pair;
 
 use super::Syntax;
-use crate::domain::asp::program::{self, Aggregate, Element, Head, Literal, Program, Show, Weighted};
+use crate::domain::asp::program::{
+    self, Aggregate, Element, Head, Literal, Minimize, Penalty, Program, Show, Weighted,
+};
 use crate::domain::asp::shown::split_terms;
 use crate::text::pattern;
 
@@ -35,6 +37,9 @@ pub(super) fn read(text: &str) -> Result<Program, String> {
         match statement.as_rule() {
             Rule::EOI => {}
             Rule::rule => reader.add_rule(statement)?,
+            Rule::weak => reader.add_weak_constraint(statement)?,
+            Rule::optimize => reader.add_optimize(statement),
+            Rule::lparse_optimize => reader.add_lparse_optimize(statement),
             _ => reader.add_directive(statement),
         }
     }
@@ -59,6 +64,7 @@ fn nests_too_deeply(text: &str) -> bool {
 #[derive(Default)]
 struct Reader {
     rules: Vec<program::Rule>,
+    minimize: Vec<Minimize>,
     directives: Vec<String>,
     /// Of the atoms, in the order of their numbers.
     names: IndexSet<String>,
@@ -87,6 +93,47 @@ impl Reader {
         }
         self.rules.push(rule);
         Ok(())
+    }
+
+    /// `:~ a, not b. [2@1,x]`.
+    fn add_weak_constraint(&mut self, node: Node) -> Result<(), String> {
+        let mut parts = node.into_inner();
+        let (priority, mut penalty) = read_cost(parts.next_back().expect("the grammar requires a cost"));
+        for element in parts.flat_map(Node::into_inner) {
+            penalty.body.push(self.body_element(element)?);
+        }
+        self.minimize.push(Minimize { priority, penalties: vec![penalty] });
+        Ok(())
+    }
+
+    /// `#minimize {2@1,x : a, not b; 1 : c}`, which gives one statement for each of its priorities.
+    fn add_optimize(&mut self, node: Node) {
+        let mut parts = node.into_inner();
+        let sign = if parts.next().is_some_and(is_maximize) { -1 } else { 1 };
+        let mut by_priority: IndexMap<i64, Vec<Penalty>> = IndexMap::new();
+        for item in parts {
+            let mut pieces = item.into_inner();
+            let (priority, mut penalty) = read_cost(pieces.next().expect("the grammar requires a cost"));
+            penalty.weight *= sign;
+            for literal in pieces {
+                penalty.body.push(Element::Literal(self.literal(literal)));
+            }
+            by_priority.entry(priority).or_default().push(penalty);
+        }
+        self.minimize.extend(by_priority.into_iter().map(|(priority, penalties)| Minimize { priority, penalties }));
+    }
+
+    /// `minimize [a = 2, not b]`, as lparse hands it to the solver: with no negative weight, with negated literals
+    /// for `maximize`, and as more important than the statements before it.
+    fn add_lparse_optimize(&mut self, node: Node) {
+        self.is_lparse = true;
+        let mut parts = node.into_inner();
+        let sign = if parts.next().is_some_and(is_maximize) { -1 } else { 1 };
+        let list = parts.next().expect("the grammar requires a list");
+        let listed = if list.as_rule() == Rule::set { self.set(list) } else { self.weights(list) };
+        let minimized = |element: Weighted| Weighted { weight: sign * element.weight, ..element };
+        let elements = listed.into_iter().map(minimized).map(Weighted::without_negative_weight).collect();
+        self.minimize.push(Minimize::of_literals(self.minimize.len() as i64, elements));
     }
 
     /// `#show` or `#hide`.
@@ -121,6 +168,7 @@ impl Reader {
         Ok(Program {
             format: if self.is_lparse { Syntax::Lparse } else { Syntax::Gringo },
             rules: self.rules,
+            minimize: self.minimize,
             names: self.names.into_iter().collect(),
             shows,
             directives: self.directives,
@@ -212,6 +260,24 @@ impl Reader {
     }
 }
 
+fn is_maximize(direction: Node) -> bool {
+    direction.as_str().starts_with("max")
+}
+
+/// The priority in `2@1,x`, and a penalty with that tuple and no body yet.
+fn read_cost(node: Node) -> (i64, Penalty) {
+    let mut priority = 0;
+    let mut penalty = Penalty { weight: 0, terms: None, body: Vec::new() };
+    for part in node.into_inner() {
+        match part.as_rule() {
+            Rule::terms => penalty.terms = Some(compact(&part)),
+            Rule::priority => priority = integer(&part).unwrap_or_default(),
+            _ => penalty.weight = integer(&part).unwrap_or_default(),
+        }
+    }
+    (priority, penalty)
+}
+
 /// Whether a literal or an element of a body starts with `not`, and what follows.
 fn split_negation(node: Node) -> (bool, Node) {
     let mut parts = node.into_inner();
@@ -233,67 +299,4 @@ fn signature(atom: &str) -> String {
     let (predicate, rest) = atom.split_once('(').unwrap_or((atom, ""));
     let arguments = rest.strip_suffix(')').unwrap_or(rest);
     format!("{predicate}/{}", split_terms(arguments, |character| character == ',').len())
-}
-
-pub(super) fn write(program: &Program) -> String {
-    let rules = program.rules.iter().map(|rule| write_rule(program, rule));
-    rules.chain(program.directives.iter().cloned()).map(|statement| statement + ".\n").collect()
-}
-
-fn write_rule(program: &Program, rule: &program::Rule) -> String {
-    let head = match &rule.head {
-        Head::Disjunction(atoms) => {
-            atoms.iter().map(|&atom| write_literal(program, atom)).collect::<Vec<_>>().join(" | ")
-        }
-        Head::Choice(choice) => write_aggregate(program, choice),
-    };
-    if rule.body.is_empty() && !head.is_empty() {
-        return head;
-    }
-    let body = rule.body.iter().map(|element| match element {
-        Element::Literal(literal) => write_literal(program, *literal),
-        Element::Aggregate { aggregate, is_negated: false } => write_aggregate(program, aggregate),
-        Element::Aggregate { aggregate, is_negated: true } => format!("not {}", write_aggregate(program, aggregate)),
-    });
-    let body = body.collect::<Vec<_>>().join(", ");
-    if head.is_empty() { format!(":- {body}") } else { format!("{head} :- {body}") }
-}
-
-pub(super) fn write_literal(program: &Program, literal: Literal) -> String {
-    let name = &program.names[literal.unsigned_abs() as usize - 1];
-    if literal < 0 { format!("not {name}") } else { name.clone() }
-}
-
-fn write_aggregate(program: &Program, aggregate: &Aggregate) -> String {
-    let elements = &aggregate.elements;
-    let is_lparse = program.format == Syntax::Lparse;
-    let are_distinct = elements.iter().collect::<HashSet<_>>().len() == elements.len();
-    let is_set = are_distinct && elements.iter().all(|element| element.weight == 1);
-    let mut items = Vec::new();
-    for (at, &Weighted { literal, weight }) in elements.iter().enumerate() {
-        let literal = write_literal(program, literal);
-        if is_set {
-            items.push(literal);
-        } else if is_lparse {
-            items.push(format!("{literal} = {weight}"));
-        } else {
-            // The position keeps equal tuples apart.
-            items.push(format!("{weight},{at} : {literal}"));
-        }
-    }
-    let items = items.join(if is_lparse { ", " } else { "; " });
-    let mut text = if is_set {
-        format!("{{{items}}}")
-    } else if is_lparse {
-        format!("[{items}]")
-    } else {
-        format!("#sum {{{items}}}")
-    };
-    if let Some(lower) = aggregate.lower {
-        text = format!("{lower} {text}");
-    }
-    if let Some(upper) = aggregate.upper {
-        text = format!("{text} {upper}");
-    }
-    text
 }
