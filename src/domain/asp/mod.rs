@@ -10,6 +10,7 @@ mod lowered;
 mod objective;
 mod program;
 mod reduce;
+mod request;
 mod shown;
 mod stable;
 mod voters;

@@ -3,8 +3,10 @@
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use super::costs::PrintedCost;
 use super::lines::status_of;
 use super::{Answer, Output};
+use crate::domain::asp::objective::Cost;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
@@ -14,6 +16,25 @@ struct Report {
     result: String,
     /// Missing under `-V0`.
     models: Option<Models>,
+    bounds: Option<Bounds>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct Bounds {
+    lower: Option<Cost>,
+    upper: Option<Cost>,
+}
+
+impl Bounds {
+    /// The lower bound leaves out the answer sets that were found already, the best of which gives the upper one.
+    fn least_cost(self) -> Option<Cost> {
+        let lower = self.lower?;
+        match self.upper {
+            Some(upper) if upper.len() == lower.len() => Some(lower.min(upper)),
+            _ => Some(lower),
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -28,7 +49,7 @@ struct Call {
 struct Witness {
     /// Missing where only costs or bounds are printed.
     value: Option<Vec<String>>,
-    costs: Option<IgnoredAny>,
+    costs: Option<Cost>,
     consequences: Option<IgnoredAny>,
 }
 
@@ -38,7 +59,7 @@ struct Models {
     number: usize,
     /// `yes` or `no`.
     more: String,
-    costs: Option<IgnoredAny>,
+    costs: Option<Cost>,
     consequences: Option<IgnoredAny>,
 }
 
@@ -54,7 +75,14 @@ pub(super) fn read(text: &str) -> Output {
         return Output { answer, has_more: None };
     };
     let mut answer = Answer { status: Some(status), ..Answer::default() };
+    answer.costs.says_optimum = report.result.starts_with("OPTIMUM");
+    answer.costs.lower = report.bounds.and_then(Bounds::least_cost);
+    answer.optimizes = answer.costs.says_optimum || answer.costs.lower.is_some();
     for witness in report.call.iter().flat_map(|call| &call.witnesses) {
+        if let Some(cost) = witness.costs.clone() {
+            let set = witness.value.is_some().then_some(answer.sets.len());
+            answer.costs.printed.push(PrintedCost { cost, set });
+        }
         if let Some(symbols) = &witness.value {
             answer.sets.push(symbols.iter().map(String::as_str).collect());
         }
@@ -64,6 +92,8 @@ pub(super) fn read(text: &str) -> Output {
     let Some(models) = report.models else { return Output { answer, has_more: None } };
     answer.count = Some(models.number);
     answer.optimizes |= models.costs.is_some();
+    answer.costs.last = models.costs;
+    answer.costs.has_summary = true;
     answer.is_consequences |= models.consequences.is_some();
     Output { answer, has_more: Some(models.more != "no") }
 }

@@ -49,6 +49,8 @@ struct Reader<'a> {
     is_verbose: bool,
     /// The lines before the status that have no meaning of their own.
     bare_lines: Vec<&'a str>,
+    /// The index of the answer set on the line before, to which a cost then belongs.
+    previous_set: Option<usize>,
 }
 
 impl<'a> Reader<'a> {
@@ -71,6 +73,7 @@ impl<'a> Reader<'a> {
                 symbols.push(symbol);
             }
         }
+        self.previous_set = Some(self.output.answer.sets.len());
         self.output.answer.sets.push(symbols.into_iter().collect());
     }
 
@@ -79,6 +82,7 @@ impl<'a> Reader<'a> {
     }
 
     fn read_other(&mut self, line: &'a str) {
+        let previous_set = self.previous_set.take();
         let answer = &mut self.output.answer;
         // The competition's format has clasp's usual lines as comments.
         let text = line.trim_start_matches(['%', ' ']);
@@ -86,12 +90,13 @@ impl<'a> Reader<'a> {
             && let Some(found) = pattern!(r"^Models\s*: (\d+)(\+?)").captures(text)
         {
             answer.count = found[1].parse().ok();
+            answer.costs.has_summary = true;
             self.output.has_more = Some(!found[2].is_empty());
         } else if text.starts_with("Answer:") {
             self.note_number(text);
         } else if text.starts_with("Consequences") {
             answer.is_consequences = true;
-        } else if text.starts_with("Optimization") || text.starts_with("COST ") {
+        } else if answer.costs.read_line(text, previous_set) {
             answer.optimizes = true;
         } else if text == "Solving..." || text.starts_with("Reading from ") {
             self.is_verbose = true;
@@ -101,8 +106,12 @@ impl<'a> Reader<'a> {
             self.output.has_more = Some(false);
         } else if let Some(status) = status_of(line) {
             answer.status = Some(status);
-            answer.optimizes |= line.starts_with("OPTIMUM");
+            answer.costs.says_optimum = line.starts_with("OPTIMUM");
+            answer.optimizes |= answer.costs.says_optimum;
         } else if answer.status.is_none() && !line.starts_with('%') {
+            if !self.is_verbose {
+                self.previous_set = Some(self.bare_lines.len());
+            }
             self.bare_lines.push(line);
         }
     }

@@ -1,11 +1,13 @@
 //! Reads what an answer set solver claims, from its output and its exit code.
 
+mod costs;
 mod json;
 mod lines;
 
 use super::shown::{Shown, Vocabulary};
 use crate::domain::Reply;
 use crate::model::Status;
+use costs::CostClaims;
 
 /// clasp's exit code is a sum: 1 for "interrupted", 10 for "found an answer set" and 20 for "searched everything".
 pub(super) const INTERRUPTED: i32 = 1;
@@ -26,6 +28,7 @@ pub(super) struct Answer {
     pub is_consequences: bool,
     /// The answer sets come with costs.
     pub optimizes: bool,
+    pub costs: CostClaims,
     /// The start of some output that may be an answer, in a form that we do not know.
     pub unread: Option<String>,
 }
@@ -54,6 +57,17 @@ impl Answer {
             answer.status = if answer.sets.is_empty() { reply.implied } else { Some(Status::Sat) };
         }
         answer.is_exhausted = has_more.map_or(reply.code == FOUND + EXHAUSTED, |has_more| !has_more);
+        answer
+    }
+
+    /// The answer sets and costs in the first part of an output.
+    pub fn of_beginning(output: &[u8], vocabulary: &Vocabulary) -> Answer {
+        let text = format!("{}UNKNOWN\n", whole_lines(&String::from_utf8_lossy(output)));
+        let mut answer = lines::read(&text, Some(vocabulary)).answer;
+        // The last set may be incomplete, or be the word that stands for the status here.
+        answer.sets.pop();
+        let sets = answer.sets.len();
+        answer.costs.printed.retain(|printed| printed.set != Some(sets));
         answer
     }
 
