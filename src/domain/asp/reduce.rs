@@ -4,7 +4,7 @@
 
 use super::Asp;
 use super::format::{self, Syntax};
-use super::program::{Element, Head, Literal, Program, Rule};
+use super::program::{Element, Head, Literal, Minimize, Penalty, Program, Rule};
 use crate::domain::{Reducer, plain};
 use crate::model::{Draft, Instance};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
@@ -17,6 +17,9 @@ pub(super) fn reduce(program: Program, oracle: &mut dyn Oracle) {
     let mut reduction = Reduction { program, oracle };
     while !reduction.oracle.is_spent() {
         reduction.remove_rules();
+        if reduction.simplify_minimize_statements() {
+            continue;
+        }
         if reduction.on_each_rule(&[Reduction::remove_head_or_body]) {
             continue;
         }
@@ -49,7 +52,11 @@ impl Reducer for Asp {
     fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
         let program = format::read(text).unwrap_or_default();
         let shorter = each_without_one(program.rules.clone());
-        Box::new(shorter.map(move |rules| format::draft(&Program { rules, ..program.clone() })))
+        let fewer_statements = each_without_one(program.minimize.clone());
+        let whole = program.clone();
+        let with_fewer_rules = shorter.map(move |rules| Program { rules, ..whole.clone() });
+        let with_fewer_statements = fewer_statements.map(move |minimize| Program { minimize, ..program.clone() });
+        Box::new(with_fewer_rules.chain(with_fewer_statements).map(|program| format::draft(&program)))
     }
 }
 
@@ -64,6 +71,55 @@ impl Reduction<'_> {
         let rules = std::mem::take(&mut self.program.rules);
         let draft = |kept: &[Rule]| Some(format::draft(&Program { rules: kept.into(), ..self.program.clone() }));
         self.program.rules = minimal_sublist(rules, draft, self.oracle);
+    }
+
+    /// Removes minimize statements and their penalties, simplifies the rest, and says whether anything has changed.
+    fn simplify_minimize_statements(&mut self) -> bool {
+        if self.program.minimize.is_empty() {
+            return false;
+        }
+        let before = self.program.minimize.clone();
+        let draft = |kept: &[Minimize]| Some(format::draft(&Program { minimize: kept.into(), ..self.program.clone() }));
+        self.program.minimize = minimal_sublist(before.clone(), draft, self.oracle);
+        for at in 0..self.program.minimize.len() {
+            let draft = |kept: &[Penalty]| {
+                let mut candidate = self.program.clone();
+                candidate.minimize[at].penalties = kept.into();
+                Some(format::draft(&candidate))
+            };
+            let kept = minimal_sublist(self.program.minimize[at].penalties.clone(), draft, self.oracle);
+            self.program.minimize[at].penalties = kept;
+            for index in 0..self.program.minimize[at].penalties.len() {
+                self.simplify_penalty(at, index);
+            }
+            let mut candidate = self.program.clone();
+            candidate.minimize[at].priority = 0;
+            self.attempt(candidate);
+        }
+        self.program.minimize != before
+    }
+
+    /// Shortens its body, and brings its weight towards 1.
+    fn simplify_penalty(&mut self, at: usize, index: usize) {
+        let Penalty { weight, body, .. } = self.program.minimize[at].penalties[index].clone();
+        for conjunct in (0..body.len()).rev() {
+            self.attempt_penalty(at, index, |penalty| {
+                if penalty.body.len() > 1 {
+                    penalty.body.remove(conjunct);
+                }
+            });
+        }
+        for simpler in [1, weight.signum(), weight / 2] {
+            if weight != 0 && simpler != 0 && self.attempt_penalty(at, index, |penalty| penalty.weight = simpler) {
+                break;
+            }
+        }
+    }
+
+    fn attempt_penalty(&mut self, at: usize, index: usize, change: impl FnOnce(&mut Penalty)) -> bool {
+        let mut candidate = self.program.clone();
+        change(&mut candidate.minimize[at].penalties[index]);
+        !self.oracle.is_spent() && self.attempt(candidate)
     }
 
     /// Runs each pass on the index of each rule, and says whether any rule has changed.
@@ -177,12 +233,16 @@ impl Reduction<'_> {
         candidate.required.retain(|literal| position(literal).is_some());
         self.attempt(candidate.clone());
 
-        let in_rules = candidate.rules.iter_mut().flat_map(Rule::literals_mut);
-        let in_shows = candidate.shows.iter_mut().flat_map(|show| &mut show.condition);
-        for literal in in_rules.chain(in_shows).chain(&mut candidate.required) {
+        let renumber = |literal: &mut Literal| {
             if let Some(at) = position(literal) {
                 *literal = (at as Literal + 1) * literal.signum();
             }
+        };
+        for literal in candidate.literals_mut() {
+            renumber(literal);
+        }
+        for literal in candidate.shows.iter_mut().flat_map(|show| &mut show.condition).chain(&mut candidate.required) {
+            renumber(literal);
         }
         self.attempt(candidate);
     }
@@ -219,9 +279,9 @@ impl Reduction<'_> {
     }
 }
 
-/// The program with the literal `into` in place of the atom `from` in all rules.
+/// The program with the literal `into` in place of the atom `from` in all rules and minimize statements.
 fn merged(mut program: Program, from: Literal, into: Literal) -> Program {
-    for literal in program.rules.iter_mut().flat_map(Rule::literals_mut) {
+    for literal in program.literals_mut() {
         if literal.abs() == from {
             *literal = into * literal.signum();
         }

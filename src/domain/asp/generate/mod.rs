@@ -1,5 +1,7 @@
-//! FuzzASP's three classes of random programs. They are written as text, and the domain converts them.
+//! FuzzASP's three classes of random programs, and the same with minimize statements. They are written as text, and
+//! the domain converts them.
 
+mod minimize;
 mod plan;
 mod rules;
 
@@ -16,10 +18,11 @@ use plan::{Class, Plan};
 /// Few, since a wrong answer depends more on the program than on the configuration.
 const RUNS_PER_INSTANCE: usize = 2;
 
-/// `normal` has this many of the [`KNOBS`], `weight` has that many, and `disjunctive` has all.
+/// `normal` has this many of the [`KNOBS`], `weight` and `disjunctive` have more, and `optimize` has all.
 const NORMAL_KNOBS: usize = 10;
 const WEIGHT_KNOBS: usize = 13;
-const KNOBS: [Knob; 16] = [
+const DISJUNCTIVE_KNOBS: usize = 16;
+const KNOBS: [Knob; 20] = [
     Knob::new("atoms", 1.0, 1e6),
     Knob::new("facts", 0.0, 1e6),
     Knob::new("rules", 0.0, 1e7),
@@ -36,9 +39,13 @@ const KNOBS: [Knob; 16] = [
     Knob::new("disjunctions", 0.0, 1e6),
     Knob::new("width", 2.0, 100.0),
     Knob::new("head_cycles", 0.0, 1e6),
+    Knob::new("statements", 1.0, 1e3),
+    Knob::new("priorities", 1.0, 1e3),
+    Knob::new("cost", 1.0, 1e6),
+    Knob::new("negative", 0.0, 1.0),
 ];
 
-static FAMILIES: [Family; 3] = [
+static FAMILIES: [Family; 4] = [
     Family {
         name: "normal",
         about: "facts, normal rules and constraints, with positive loops",
@@ -54,8 +61,14 @@ static FAMILIES: [Family; 3] = [
     Family {
         name: "disjunctive",
         about: "adds disjunctions, also wide ones and with head cycles",
-        knobs: &KNOBS,
+        knobs: KNOBS.split_at(DISJUNCTIVE_KNOBS).0,
         maker: Maker::Random(|knobs| make(knobs, Class::Disjunctive)),
+    },
+    Family {
+        name: "optimize",
+        about: "adds minimize statements to any of these, with priorities and negative weights",
+        knobs: &KNOBS,
+        maker: Maker::Random(make_optimization),
     },
 ];
 
@@ -64,15 +77,27 @@ fn make(knobs: &mut Knobs, class: Class) -> Draft {
     format::draft(&rules::program(&plan, &mut knobs.rng))
 }
 
+fn make_optimization(knobs: &mut Knobs) -> Draft {
+    let mut class = pick(&[Class::Normal, Class::Weight, Class::Disjunctive], &mut knobs.rng);
+    // Only that class heeds this knob.
+    if let Some(disjunctions) = knobs.given("disjunctions") {
+        class = if disjunctions > 0.0 { Class::Disjunctive } else { Class::Weight };
+    }
+    let plan = Plan::draw(knobs, class);
+    let mut program = rules::program(&plan, &mut knobs.rng);
+    minimize::add(&mut program, plan.atoms, knobs);
+    format::draft(&program)
+}
+
 impl Generator for Asp {
     fn families(&self) -> Vec<&'static Family> {
         FAMILIES.iter().collect()
     }
 
     fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
-        // The more constructs a class has, the more often it is drawn.
-        let [normal, weight, disjunctive] = &FAMILIES;
-        let family = pick(&[normal, weight, weight, disjunctive, disjunctive, disjunctive], rng);
+        // The more constructs a class has, the more often it is drawn. One program in four has minimize statements.
+        let [normal, weight, disjunctive, optimize] = &FAMILIES;
+        let family = pick(&[normal, weight, weight, disjunctive, disjunctive, disjunctive, optimize, optimize], rng);
         let draft = family.draw(rng, scale);
         Some((family.name, self.adopt(draft, rng)))
     }
