@@ -2,7 +2,7 @@
 
 use super::{Input, KnownStatus, status_claim};
 use crate::Error;
-use crate::model::{Draft, ExitCodes, Instance, Signature, Status, Verdict};
+use crate::model::{Draft, ExitCodes, Failure, Instance, Signature, Status, Verdict};
 
 /// Decides whether the answer of a run is right. Crashes and timeouts never reach it.
 ///
@@ -22,6 +22,11 @@ pub(crate) trait Judge {
     /// Judges the status in a wrapper's result line.
     fn judge_wrapper(&self, context: &mut JudgeContext, said: Status) -> Verdict {
         status_claim::judge(said, self.known_status(context.instance, context.input), context.instance)
+    }
+
+    /// What is wrong with the beginning of an output that has grown until the run was ended for it.
+    fn objection_to_endless_output(&self, _context: &mut JudgeContext) -> Option<Failure> {
+        None
     }
 
     /// Whether this output is an honest "unknown". It is asked when the exit code has no meaning.
@@ -87,6 +92,11 @@ pub(crate) trait Rerunner {
 
     /// A hash of the case's configuration, by which a judge tells a second opinion from a repeat.
     fn configuration(&self) -> u64;
+
+    /// The words of the target's command and the options of the case, for an option that changes what an answer means.
+    fn arguments(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// What the scenario's other solvers say on this input, each with its name.
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)>;

@@ -154,6 +154,11 @@ impl Rerunner for FurtherRuns<'_, '_> {
         self.execution.executor().space().settle(self.execution.case().config.clone()).fingerprint()
     }
 
+    fn arguments(&self) -> Vec<String> {
+        let solver = self.execution.executor().solver();
+        [solver.template().words(), &solver.params(&self.execution.case().config)].concat()
+    }
+
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {
         let executor = self.execution.executor();
         let voters = &executor.checkers().voters;

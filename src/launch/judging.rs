@@ -7,7 +7,7 @@ use super::further_runs::{FurtherRuns, SideResults};
 use super::resident::confirmed_attempt;
 use super::success;
 use crate::domain::{JudgeContext, Reply};
-use crate::model::{Case, Draft, Evidence, Footprint, Instance, Printed, Run, Status, Target, Verdict};
+use crate::model::{Case, Draft, Evidence, Failure, Footprint, Instance, Printed, Run, Status, Target, Verdict};
 use crate::process::{Ending, Finished, signal_of_exit_code};
 use crate::text::pattern;
 use crate::{Kind, Result};
@@ -81,9 +81,30 @@ pub(super) fn attempt(execution: &mut Execution, side_results: &mut SideResults)
         Reading::Unexplained(_) if executor.domain().judge().gives_up(&finished.stdout) => Verdict::Unknown,
         Reading::Unexplained(_) if was_interrupted(execution, &finished) => Verdict::Unknown,
         Reading::Unexplained(failure) => failure.into(),
+        Reading::Decided(verdict) if finished.ending == Ending::TooMuchOutput => {
+            objection_to_endless_output(execution, side_results, &mut finished).map_or(verdict, Verdict::from)
+        }
         Reading::Decided(verdict) => verdict,
     };
     Ok(Attempt { finished, result, verdict })
+}
+
+fn objection_to_endless_output(
+    execution: &mut Execution,
+    side_results: &mut SideResults,
+    finished: &mut Finished,
+) -> Option<Failure> {
+    let judge = execution.executor().domain().judge();
+    let reply = Reply { stdout: std::mem::take(&mut finished.stdout), ..Reply::default() };
+    let objection = judge.objection_to_endless_output(&mut JudgeContext {
+        instance: &execution.case().instance,
+        input: execution.input(),
+        reply: &reply,
+        fingerprint: 0,
+        rerunner: &mut FurtherRuns::new(execution, side_results),
+    });
+    finished.stdout = reply.stdout;
+    objection
 }
 
 /// A run whose exit code is ordinary may still say why it has no answer, or that it refuses an option.

@@ -1,6 +1,7 @@
 //! Our own enumeration. Propagation only prunes: every answer set that it reports has passed the definition.
 
 use super::lowered::{Lowered, PlainRule};
+use super::objective::Cost;
 use super::program::Literal;
 use super::shown::Shown;
 use super::stable::{Effort, is_answer_set};
@@ -10,6 +11,12 @@ const MAX_PROPAGATED_BODY: usize = 64;
 /// A pass over this many atoms costs about as much as looking at one rule.
 const ATOMS_PER_RULE: usize = 8;
 
+/// What can be seen of an answer set.
+pub(super) struct AnswerSet {
+    pub shown: Shown,
+    pub cost: Cost,
+}
+
 /// What the answer sets show, up to `most` of them, with repeats where they differ in hidden atoms
 /// alone. With `wanted`, only those that show exactly that. `None` when the effort is spent.
 pub(super) fn answer_sets(
@@ -18,31 +25,65 @@ pub(super) fn answer_sets(
     most: usize,
     effort: &mut Effort,
 ) -> Option<Vec<Shown>> {
-    effort.spend(program.shows.len())?;
-    let mut start = Assignment::new(program);
-    if let Some(wanted) = wanted {
-        assume_shown(program, wanted, &mut start);
-    }
-    let mut found = Vec::new();
-    let mut open = vec![start];
-    while found.len() < most
-        && let Some(mut assignment) = open.pop()
-    {
-        if !propagate(program, &mut assignment, effort)? {
-            continue;
+    let found = Enumerator::new(program, wanted).take(most, effort)?;
+    Some(found.into_iter().map(|set| set.shown).collect())
+}
+
+/// Goes through the answer sets, or through those that show exactly `wanted`.
+pub(super) struct Enumerator<'a> {
+    program: &'a Lowered,
+    wanted: Option<&'a Shown>,
+    /// Only answer sets that cost less are looked for.
+    to_beat: Option<Cost>,
+    open: Vec<Assignment>,
+}
+
+impl<'a> Enumerator<'a> {
+    pub fn new(program: &'a Lowered, wanted: Option<&'a Shown>) -> Enumerator<'a> {
+        let mut start = Assignment::new(program);
+        if let Some(wanted) = wanted {
+            assume_shown(program, wanted, &mut start);
         }
-        if let Some(atom) = assignment.first_open_atom() {
-            for value in [true, false] {
-                open.push(assignment.with(atom, value));
+        Enumerator { program, wanted, to_beat: None, open: vec![start] }
+    }
+
+    /// From now on, passes over the answer sets that cost this much or more.
+    pub fn demand_less_than(&mut self, cost: Cost) {
+        self.to_beat = Some(cost);
+    }
+
+    /// The next `most` answer sets, or all that are left. `None` when the effort is spent.
+    pub fn take(&mut self, most: usize, effort: &mut Effort) -> Option<Vec<AnswerSet>> {
+        let program = self.program;
+        effort.spend(program.shows.len())?;
+        let weights: usize = program.objective.levels().iter().map(Vec::len).sum();
+        let mut found = Vec::new();
+        while found.len() < most
+            && let Some(mut assignment) = self.open.pop()
+        {
+            if !propagate(program, &mut assignment, effort)? {
+                continue;
             }
-        } else if is_answer_set(program, &assignment.model(), effort)? {
-            let shown = shown_by(program, &assignment);
-            if wanted.is_none_or(|wanted| *wanted == shown) {
-                found.push(shown);
+            if weights > 0 {
+                effort.spend(weights / ATOMS_PER_RULE)?;
+            }
+            let cost = program.objective.least_cost(|literal| assignment.value(literal));
+            if self.to_beat.as_ref().is_some_and(|to_beat| cost >= *to_beat) {
+                continue;
+            }
+            if let Some(atom) = assignment.first_open_atom() {
+                for value in [true, false] {
+                    self.open.push(assignment.with(atom, value));
+                }
+            } else if is_answer_set(program, &assignment.model(), effort)? {
+                let shown = shown_by(program, &assignment);
+                if self.wanted.is_none_or(|wanted| *wanted == shown) {
+                    found.push(AnswerSet { shown, cost });
+                }
             }
         }
+        Some(found)
     }
-    Some(found)
 }
 
 /// For each atom: true, false or open. Atom 0 is in no rule, so propagation makes it false.

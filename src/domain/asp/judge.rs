@@ -6,10 +6,11 @@ use super::enumerate::answer_sets;
 use super::format::Parsed;
 use super::knowledge::{EFFORT, Knowledge, Tally, tally};
 use super::lowered::Lowered;
+use super::request::{Mode, Request};
 use super::shown::Shown;
 use super::stable::Effort;
-use super::{Asp, voters};
-use crate::domain::{Input, Judge, JudgeContext, KnownStatus, Reply};
+use super::{Asp, optimum, voters};
+use crate::domain::{Input, Judge, JudgeContext, KnownStatus, Reply, status_claim};
 use crate::model::{Agreement, Evidence, ExitCodes, Failure, Instance, Reason, Status, Verdict};
 use crate::text::count;
 use crate::{Error, Kind};
@@ -18,6 +19,8 @@ use crate::{Error, Kind};
 const FURTHER_PASSES: usize = 100;
 /// A warning quotes this many characters of output that cannot be read.
 const QUOTED_CHARACTERS: usize = 200;
+/// Of an output without end, this many bytes are judged. A solver that goes round in circles soon repeats itself.
+const JUDGED_OF_ENDLESS_OUTPUT: usize = 1 << 20;
 /// How our own code knows that a program is unsatisfiable.
 const NONE_ENUMERATED: &str = "knobhunt's own enumeration finds no answer set";
 
@@ -76,6 +79,27 @@ impl Judge for Asp {
         Some(KnownStatus { status: Status::Unsat, witness: Some(NONE_ENUMERATED.into()) })
     }
 
+    fn judge_wrapper(&self, context: &mut JudgeContext, said: Status) -> Verdict {
+        if said == Status::Unsat && !request_of(context).bound.is_empty() {
+            return Verdict::unchecked(Reason::NotCovered);
+        }
+        status_claim::judge(said, self.known_status(context.instance, context.input), context.instance)
+    }
+
+    fn objection_to_endless_output(&self, context: &mut JudgeContext) -> Option<Failure> {
+        if !self.own_judge || self.reshapes_symbols {
+            return None;
+        }
+        let parsed = covered(context.input)?;
+        let output = &context.reply.stdout;
+        let start = &output[..output.len().min(JUDGED_OF_ENDLESS_OUTPUT)];
+        let answer = Answer::of_beginning(start, &parsed.vocabulary);
+        if answer.is_consequences {
+            return None;
+        }
+        by_own_judge(self, context, parsed, &request_of(context), &answer).failure().cloned()
+    }
+
     fn was_interrupted(&self, code: i32, stdout: &[u8], stderr: &[u8]) -> bool {
         let says = |output: &[u8], words: &str| String::from_utf8_lossy(output).contains(words);
         code == INTERRUPTED
@@ -105,8 +129,9 @@ fn judge_claims(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Ve
 
 /// By our own judge where it can decide, else by the voters.
 fn judge_sets(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Verdict {
+    let request = request_of(context);
     let reason = match context.input.parsed::<Result<Parsed, String>>() {
-        Some(Ok(parsed)) if domain.own_judge => match by_definition(context.instance, &parsed.lowered, answer) {
+        Some(Ok(parsed)) if domain.own_judge => match by_own_judge(domain, context, parsed, &request, answer) {
             Verdict::Passed(Evidence::Unchecked(reason)) => reason,
             verdict => return verdict,
         },
@@ -119,11 +144,36 @@ fn judge_sets(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Verd
         }
         None => Reason::InstanceUnread,
     };
-    let verdict = voters::judge(domain, context, answer).unwrap_or(Verdict::unchecked(reason));
+    let verdict = voters::judge(domain, context, &request, answer).unwrap_or(Verdict::unchecked(reason));
     if verdict.is_unchecked() && answer.is_ambiguous() && reason == Reason::NotCovered {
         context.rerunner.warn(ambiguous_output());
     }
     verdict
+}
+
+/// The command matters only for a program that may have minimize statements.
+fn request_of(context: &JudgeContext) -> Request {
+    match covered(context.input) {
+        Some(parsed) if parsed.program.minimize.is_empty() => Request::default(),
+        _ => Request::of(&context.rerunner.arguments()),
+    }
+}
+
+/// An answer with no sign of costs is a plain enumeration: the solver ignores the minimize statements, or the grounder
+/// has seen that they cost nothing.
+fn by_own_judge(
+    domain: &Asp,
+    context: &mut JudgeContext,
+    parsed: &Parsed,
+    request: &Request,
+    answer: &Answer,
+) -> Verdict {
+    let may_optimize = answer.optimizes || !request.bound.is_empty() || request.mode == Mode::AllOptimal;
+    if !parsed.program.minimize.is_empty() && (may_optimize || answer.status == Some(Status::Unsat)) {
+        optimum::judge(domain, context, parsed, request, answer)
+    } else {
+        by_definition(context.instance, &parsed.lowered, answer)
+    }
 }
 
 fn by_definition(instance: &Instance, program: &Lowered, answer: &Answer) -> Verdict {
@@ -174,11 +224,15 @@ fn check_others(knowledge: &Knowledge, program: &Lowered, answer: &Answer, print
     }
 }
 
+pub(super) fn effort_for_a_run(program: &Lowered) -> Effort {
+    Effort::new(EFFORT + program.rules.len() * FURTHER_PASSES)
+}
+
 /// Checks that each printed set is shown by at least as many answer sets as it is printed times.
 fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>) -> Verdict {
     let knowledge = instance.facts::<Knowledge>();
     let all = knowledge.all(program);
-    let mut effort = Effort::new(EFFORT + program.rules.len() * FURTHER_PASSES);
+    let mut effort = effort_for_a_run(program);
     let mut verdict = Verdict::VERIFIED;
     let mut first_repeat = None;
     for (&set, &times) in printed {
@@ -216,34 +270,34 @@ fn ambiguous_output() -> Error {
     )
 }
 
-fn witness(set: &Shown) -> String {
+pub(super) fn witness(set: &Shown) -> String {
     format!("{set} is shown by a minimal model of its own reduct")
 }
 
-fn no_answer_set(set: &Shown) -> Failure {
+pub(super) fn no_answer_set(set: &Shown) -> Failure {
     let actual = format!("prints {set}, which is no answer set");
     Failure::new(Kind::WrongModel, "a printed answer set is none", "answer sets only", actual)
         .witness(format!("no minimal model of its own reduct shows {set}"))
 }
 
-fn repeated_set(set: &Shown, times: usize, real: usize) -> Failure {
+pub(super) fn repeated_set(set: &Shown, times: usize, real: usize) -> Failure {
     let actual = format!("prints {set} {times} times");
     Failure::new(Kind::WrongAnswer, "an answer set is repeated", "each answer set once", actual)
         .witness(format!("only {real} of the answer sets show {set}"))
 }
 
-fn wrong_unsat(set: &Shown) -> Failure {
+pub(super) fn wrong_unsat(set: &Shown) -> Failure {
     let actual = format!("says UNSATISFIABLE, but {set} is an answer set");
     Failure::new(Kind::WrongUnsat, "UNSATISFIABLE on a program with an answer set", "SATISFIABLE", actual)
         .witness(witness(set))
 }
 
-fn missing_set(set: &Shown, printed: usize) -> Failure {
+pub(super) fn missing_set(set: &Shown, printed: usize) -> Failure {
     let actual = format!("says that it has printed all, {}, but {set} is one too", count(printed, "answer set"));
     Failure::new(Kind::WrongAnswer, "an answer set is missing", "all answer sets", actual).witness(witness(set))
 }
 
-fn wrong_sat() -> Failure {
+pub(super) fn wrong_sat() -> Failure {
     Failure::new(Kind::WrongAnswer, "SATISFIABLE on a program with no answer set", "UNSATISFIABLE", "says SATISFIABLE")
         .witness(NONE_ENUMERATED)
 }

@@ -1,13 +1,16 @@
 //! What our own search and all runs on one instance have shown.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::answer::Answer;
-use super::enumerate::answer_sets;
+use super::enumerate::{Enumerator, answer_sets};
 use super::lowered::Lowered;
+use super::objective::Cost;
+use super::optimum::Optimization;
 use super::shown::Shown;
 use super::stable::Effort;
+use crate::domain::optimum::Record;
 use crate::domain::vote::Vote;
 use crate::locked::Locked;
 
@@ -19,9 +22,35 @@ const MAX_SETS: usize = 5000;
 /// For each set of symbols, how many answer sets show it. That is more than one if they differ in hidden atoms.
 pub(super) type Tally<T> = BTreeMap<T, usize>;
 
+/// For each set of symbols, the cost of each answer set that shows it.
+pub(super) type Costs = BTreeMap<Shown, Vec<Cost>>;
+
+/// All answer sets of a program.
+struct Enumerated {
+    tally: Tally<Shown>,
+    /// Empty for a program without minimize statements.
+    costs: Arc<Costs>,
+}
+
+impl Enumerated {
+    fn new(program: &Lowered) -> Option<Enumerated> {
+        let sets = Enumerator::new(program, None).take(MAX_SETS, &mut Effort::new(EFFORT))?;
+        if sets.len() == MAX_SETS {
+            return None;
+        }
+        let mut costs = Costs::new();
+        for set in sets.iter().filter(|set| !set.cost.is_empty()) {
+            costs.entry(set.shown.clone()).or_default().push(set.cost.clone());
+        }
+        Some(Enumerated { tally: tally(sets.into_iter().map(|set| set.shown)), costs: Arc::new(costs) })
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Knowledge {
-    all: OnceLock<Option<Tally<Shown>>>,
+    all: OnceLock<Option<Enumerated>>,
+    /// The best answer set of a program with minimize statements, and the claims about it.
+    optimum: Record<Optimization>,
     /// The first answer set of our own search, for a program that has too many to enumerate.
     first: OnceLock<Option<Shown>>,
     /// The sets that some run printed and that have passed the definition.
@@ -37,11 +66,16 @@ impl Knowledge {
 
     /// All answer sets, where we can enumerate them.
     pub fn all(&self, program: &Lowered) -> Option<&Tally<Shown>> {
-        let enumerate = || {
-            let sets = answer_sets(program, None, MAX_SETS, &mut Effort::new(EFFORT))?;
-            if sets.len() < MAX_SETS { Some(tally(sets)) } else { None }
-        };
-        self.all.get_or_init(enumerate).as_ref()
+        Some(&self.all.get_or_init(|| Enumerated::new(program)).as_ref()?.tally)
+    }
+
+    /// The same with their costs, for a program with minimize statements.
+    pub fn all_costs(&self, program: &Lowered) -> Option<Arc<Costs>> {
+        Some(self.all.get_or_init(|| Enumerated::new(program)).as_ref()?.costs.clone())
+    }
+
+    pub fn optimum(&self) -> &Record<Optimization> {
+        &self.optimum
     }
 
     /// Keeps a verified set if there is room, and says whether that has added anything.

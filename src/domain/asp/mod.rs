@@ -8,6 +8,7 @@ mod judge;
 mod knowledge;
 mod lowered;
 mod objective;
+mod optimum;
 mod program;
 mod reduce;
 mod request;

@@ -1,14 +1,16 @@
 //! FuzzASP's judges, for where ours cannot decide: a trusted solver, or the vote.
 //!
-//! The voters are asked up to three questions: whether there is an answer set, which answer sets there are, and
-//! whether the first one that the target printed is one.
+//! The voters are asked up to four questions: whether there is an answer set, what the optimum is, which answer sets
+//! there are, and whether the first one that the target printed is one.
 
 use std::collections::BTreeSet;
 
 use super::answer::Answer;
 use super::judge::covered;
 use super::knowledge::Knowledge;
+use super::objective::{Cost, show_cost};
 use super::program::{Head, Program, Rule, Show};
+use super::request::{Mode, Request};
 use super::shown::Shown;
 use super::{Asp, format};
 use crate::Kind;
@@ -17,9 +19,9 @@ use crate::domain::vote::{self, Majority, Vote};
 use crate::model::{Agreement, Draft, Failure, Status, Verdict};
 
 /// Judges an answer by the word of others. `None` if they neither refute it nor confirm all of it.
-pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -> Option<Verdict> {
+pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, request: &Request, answer: &Answer) -> Option<Verdict> {
     let instance = context.instance;
-    let answers = instance.facts::<Knowledge>().votes(|| ask(domain, context, None));
+    let answers = answers(domain, context);
 
     let (truth, source) = match vote_on(answers, definite_status) {
         Some(majority) => (majority.answer, majority.voters),
@@ -28,7 +30,15 @@ pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -
     if let Some(said) = definite_status(answer)
         && said != truth
     {
-        return Some(wrong_status(said, truth, &source).into());
+        // The voters were not given the target's bound.
+        let is_explained = said == Status::Unsat && !request.bound.is_empty();
+        return (!is_explained).then(|| wrong_status(said, truth, &source).into());
+    }
+
+    // Where our own judge can check a voter's answer set, its bare word on a better one counts for nothing.
+    let is_checkable = domain.own_judge && covered(context.input).is_some();
+    if !is_checkable && let Some(verdict) = compare_optima(request, answer, answers) {
+        return Some(verdict);
     }
 
     // With a minimize statement, solvers print different ways to the same optimum.
@@ -46,6 +56,28 @@ pub(super) fn judge(domain: &Asp, context: &mut JudgeContext, answer: &Answer) -
         return Some(extra_set(first, &majority.voters).into());
     }
     let claims_no_more = answer.sets.len() == 1 && !answer.is_exhausted && !answer.optimizes;
+    claims_no_more.then(|| agreement(answer))
+}
+
+/// What the voters say on the case's own instance. They are asked once.
+pub(super) fn answers<'a>(domain: &Asp, context: &mut JudgeContext<'a>) -> &'a [Vote<Answer>] {
+    let instance = context.instance;
+    instance.facts::<Knowledge>().votes(|| ask(domain, context, None))
+}
+
+/// `None` unless the target's cost is refuted, or is confirmed as the optimum.
+fn compare_optima(request: &Request, answer: &Answer, answers: &[Vote<Answer>]) -> Option<Verdict> {
+    let said = answer.costs.best()?;
+    // Grounders differ in the priorities that they leave out, so only costs of one length can be compared.
+    let majority = vote_on(answers, |voted| {
+        let optimum = voted.costs.best().filter(|cost| cost.len() == said.len())?;
+        Request::default().gets_optimum(voted).then_some(optimum)
+    })?;
+    let says_optimal = request.gets_optimum(answer) && !request.projects;
+    if said < majority.answer || (says_optimal && said > majority.answer) {
+        return Some(other_optimum(said, &majority).into());
+    }
+    let claims_no_more = says_optimal && request.mode == Mode::Optimize;
     claims_no_more.then(|| agreement(answer))
 }
 
@@ -115,6 +147,16 @@ fn wrong_status(said: Status, truth: Status, source: &str) -> Failure {
     let kind = if said == Status::Unsat { Kind::WrongUnsat } else { Kind::WrongAnswer };
     let actual = format!("says {}, against the word of {source}", said.word());
     Failure::new(kind, format!("{} against the vote", said.word()), truth.word(), actual)
+}
+
+fn other_optimum(said: &Cost, majority: &Majority<&Cost>) -> Failure {
+    let optimum = show_cost(majority.answer);
+    let actual = format!(
+        "ends with a cost of {}, but the optimum is {optimum} by the word of {}",
+        show_cost(said),
+        majority.voters
+    );
+    Failure::new(Kind::WrongAnswer, "the vote has another optimum", format!("an optimum of {optimum}"), actual)
 }
 
 fn extra_set(set: &Shown, voters: &str) -> Failure {
