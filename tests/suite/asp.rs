@@ -142,3 +142,68 @@ fn reshaped_symbols_raise_no_alarm() {
         .says("reshapes the printed symbols");
     assert_ne!(ran.code, 1);
 }
+
+/// Its answer sets cost from `2 0` for `{a}` to `5 1` for `{a, b, c}`. gringo leaves out the highest priority.
+const WITH_COSTS: &str = "{a; b; c}. :- not a, not b.\n\
+    :~ never. [1@2] :~ a. [2@1] :~ b. [3@1] :~ not c. [-1@0,x] :~ a. [1@0]\n";
+
+#[test]
+fn optima_of_clasp_and_clingo_are_verified_in_every_format() {
+    let solvers = [("aspif", "clasp 0"), ("smodels", "clasp 0"), ("gringo", "clingo 0 --warn=none")];
+    for (format, solver) in solvers {
+        let sandbox = Sandbox::new();
+        let family = "optimize:atoms=6,disjunctions=0,aggregates=0";
+        let words = format!("--generate {family} --with asp.format={format} --runs 200 --jobs 1");
+        sandbox.hunt(&format!("--domain asp {words} -- {solver} --opt-strategy=usc")).exits(0);
+        assert!(number(&sandbox.summary()["evidence"]["verified"]) > 100.0);
+    }
+}
+
+#[test]
+fn every_mode_of_optimization_raises_no_alarm_in_any_form() {
+    let sandbox = Sandbox::new();
+    sandbox.file("p.lp", WITH_COSTS).shell("gringo p.lp > p.aspif");
+    for mode in ["opt", "optN", "enum", "ignore", "opt,1", "opt,2,0", "enum,3", "optN,2,-1"] {
+        for form in ["", "-V0", "-q", "-q1 -V0", "-q1,0", "-q0,2 -V0", "--outf=1", "--outf=2", "--outf=2 -q1,0"] {
+            for call in ["p.lp -- clingo", "p.aspif -- clasp --opt-strategy=usc"] {
+                sandbox.run(&format!("replay {call} 0 --opt-mode={mode} {form}")).exits(0);
+            }
+        }
+    }
+}
+
+#[test]
+fn bound_excuses_unsatisfiable_only_if_no_answer_set_is_within_it() {
+    let sandbox = Sandbox::with("", "echo UNSATISFIABLE; exit 20");
+    sandbox.file("p.lp", "a | b. :~ a. [2] :~ b. [3]\n");
+    sandbox.run("replay p.lp -- ./solver --opt-mode=opt,1").exits(0);
+    sandbox.run("replay p.lp -- ./solver --opt-mode=opt,2").exits(1).says("wrong-unsat");
+}
+
+#[test]
+fn enumeration_of_optima_must_have_them_all() {
+    let sandbox = Sandbox::with("", r"printf 'Answer: 1\na\nOptimization: 2\nOPTIMUM FOUND\nModels : 1\n'");
+    sandbox.file("p.lp", "a | b. :~ a. [2] :~ b. [2]\n");
+    sandbox.run("replay p.lp -- ./solver").exits(0);
+    sandbox.run("replay p.lp -- ./solver --opt-mode=optN").exits(1).says("{b} is one too");
+}
+
+#[test]
+fn false_optimum_is_reduced_to_one_penalty() {
+    let first_answer_set = r#"clingo 1 --warn=none --opt-mode=ignore "$file""#;
+    let sandbox =
+        Sandbox::with("", &format!("{first_answer_set} | sed 's/^SATISFIABLE/OPTIMUM FOUND/' | grep -v ^Models"));
+    sandbox
+        .file("p.lp", "{a; b}. c :- b.\n#minimize {8@2,x : a, not c; -3@2 : b}.\n:~ c. [5@1]\n")
+        .run("shrink --domain asp --instance p.lp --out out -- ./solver")
+        .exits(1)
+        .says("is optimal, but");
+    let reduced = sandbox.read("out/bugs/b001/input.lp");
+    assert!(reduced.lines().count() == 2 && reduced.contains("1@0") && !reduced.contains(", not"), "{reduced}");
+}
+
+#[test]
+fn answer_set_that_is_printed_without_end_is_a_wrong_answer() {
+    let sandbox = Sandbox::with("", r#"yes "$(printf 'Answer: 1\na\nOptimization: 1')""#);
+    sandbox.file("p.lp", "{a}. :~ a. [1]\n").run("replay p.lp -- ./solver").exits(1).says("prints {a}");
+}
