@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the solvers and tools that the tests use, and runs the tests. Needs Debian or a relative.
-# --full adds the slow checks: the real tuners, the proof checker, the portable process control, installation,
-# benchmarks. It needs micromamba, since Debian has no irace 4.
+# --full adds the slow checks: SCIP and HiGHS, the real tuners, the proof checker, the portable process control,
+# installation, benchmarks. It needs micromamba, since Debian has neither those two solvers nor irace 4.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/tools.sh
@@ -20,6 +20,10 @@ if [[ ${1-} == --full ]]; then
     command -v rate >/dev/null || cargo install rate --version 0.3.0 --root "$tools"
     python_packages smac smac==2.4.1
     conda_packages irace r-irace=4.4.1
+    conda_packages optimizers scip=10.1.0 highs=1.15.1
+    mkdir -p "$tools/bin"
+    ln -sf "$tools"/optimizers/bin/{scip,highs} "$tools/bin"
+    cargo test --locked --test suite optimizers:: -- --ignored --test-threads 1
     cargo test --locked --test suite real_tuners:: -- --ignored --test-threads 2
     cargo test --locked --test suite slow:: -- --ignored --test-threads 1
     cargo test --locked --features portable --lib process::

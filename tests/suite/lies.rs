@@ -100,7 +100,38 @@ fn smt_lies(_: &str, truth: &str, rng: &mut Random) -> Vec<String> {
     vec![lines.join("\n") + "\n"]
 }
 
-const DOMAINS: [Domain; 4] = [
+/// `truth` is a result file of GLPK with an optimum.
+fn mip_lies(_: &str, truth: &str, _: &mut Random) -> Vec<String> {
+    let (status, solution) = truth.split_once('\n').unwrap();
+    let (counts, optimum) = status.split_once(" o ").unwrap();
+    let better = optimum.parse::<f64>().unwrap() - 1.0;
+    vec![
+        format!("{counts} n 0\n"),
+        format!("{counts} o {better}\n{solution}"),
+        format!("{status}\n{solution}j 1 0.5\n"),
+    ]
+}
+
+/// `truth` has the competitions' lines.
+fn optimum_lies(_: &str, truth: &str, _: &mut Random) -> Vec<String> {
+    let optimum: i64 = truth.lines().rev().find_map(|line| line.strip_prefix("o ")?.parse().ok()).unwrap_or(0);
+    vec![
+        "s UNSATISFIABLE\n".into(),
+        format!("{truth}o {}\n", optimum - 1),
+        format!("o {}\ns OPTIMUM FOUND\n", optimum + 1),
+    ]
+}
+
+const DOMAINS: [Domain; 7] = [
+    Domain {
+        name: "mip",
+        family: "knapsack:columns=6,rows=3",
+        input: "f.mps",
+        honest: "glpsol f.mps --write result >log && grep '^[sj] ' result",
+        lies: mip_lies,
+    },
+    Domain { name: "maxsat", family: "covering:vars=8", input: "f.wcnf", honest: "clasp f.wcnf", lies: optimum_lies },
+    Domain { name: "pb", family: "knapsack:vars=8", input: "f.opb", honest: "clasp f.opb", lies: optimum_lies },
     Domain { name: "sat", family: "random:vars=12,k=3", input: "f.cnf", honest: "picosat f.cnf", lies: sat_lies },
     Domain {
         name: "count",
