@@ -87,8 +87,10 @@ impl Boolean {
     }
 }
 
+/// Some sound methods take time in proportion to the weights, so a run that does not end on large ones is no hang.
 fn is_trivial(formula: &Formula) -> bool {
     formula.variables <= TRIVIAL_HEADER_VARIABLES
+        && formula.largest_sum() <= SMALL_INTEGERS
         && formula.items.len() <= TRIVIAL_ITEMS
         && formula.used_variables().len() <= TRIVIAL_VARIABLES
 }
