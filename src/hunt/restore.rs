@@ -6,7 +6,7 @@ use super::triage::{Suspect, Triage};
 use crate::journal::{Bug, Record, Stage};
 use crate::model::Case;
 use crate::scenario::Scenario;
-use crate::search::Search;
+use crate::search::{Coverage, Search};
 use crate::space::Region;
 use crate::{Kind, Result};
 
@@ -44,7 +44,5 @@ pub(super) fn search(record: &Record, scenario: &Scenario, search: &mut Search) 
             search.drop_instance(instance);
         }
     }
-    for snapshot in &record.coverage {
-        search.coverage.absorb(snapshot);
-    }
+    search.coverage = Coverage::restored(&scenario.source.space, &record.coverage);
 }

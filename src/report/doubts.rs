@@ -1,6 +1,6 @@
 //! Why a hunt shows less than it seems to. Each doubt says what was seen, and what to change.
 
-use super::evidence::{percent, reasons};
+use super::evidence::{among_sample, percent, reasons};
 use super::history::History;
 use super::tuner_doubts;
 use super::view::UniformDraws;
@@ -385,7 +385,7 @@ fn too_few_runs(view: &View) -> Option<Doubt> {
     let what = if decided < LEAST_RUNS {
         format!("Only {} passed or failed", count(decided, "search run"))
     } else if tried * PAIRS_PER_TRIED_PAIR < possible {
-        format!("Only {} of the value pairs were tried", percent(tried, possible))
+        format!("Only {} of the value pairs{} were tried", percent(tried, possible), among_sample(view))
     } else {
         return None;
     };

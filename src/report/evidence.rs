@@ -4,6 +4,7 @@ use super::View;
 use super::doubts::{EMPTY_SPACE, NO_EFFECT};
 use crate::journal::{Effects, Record, Tally};
 use crate::model::{EvidenceCounts, Reason};
+use crate::search::{PairSample, Selection};
 use crate::text::count;
 
 /// More names than these would push the bugs off the screen.
@@ -108,7 +109,8 @@ pub(super) fn assurances(view: &View) -> Vec<String> {
     lines.extend(of_effects(view));
     let (tried, possible) = view.coverage.pairs();
     if let Some(thousandths) = (tried * 1000).checked_div(possible) {
-        lines.push(format!("{:.1}% of the {possible} value pairs were tried.", thousandths as f64 / 10.0));
+        let percent = thousandths as f64 / 10.0;
+        lines.push(format!("{percent:.1}% of the {possible} value pairs{} were tried.", among_sample(view)));
     }
     lines.extend(of_failure_bound(view));
     let walk_length = view.record.start.walk_length;
@@ -119,6 +121,15 @@ pub(super) fn assurances(view: &View) -> Vec<String> {
         ));
     }
     lines
+}
+
+/// What follows the words "value pairs" where not all of them are counted.
+pub(super) fn among_sample(view: &View) -> String {
+    let Some(PairSample { parameters, of, selection }) = view.coverage.sample() else { return String::new() };
+    match selection {
+        Selection::First => format!(" among the first {parameters} of the {of} parameters"),
+        Selection::Random => format!(" in a random sample of {parameters} of the {of} parameters"),
+    }
 }
 
 fn of_answers(view: &View) -> Vec<String> {

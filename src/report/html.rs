@@ -114,6 +114,7 @@ pub(super) fn render(view: &View) -> String {
             ["timeouts", associations::rows(view, |uses| uses.timeouts)],
         ],
         "pairs": (tried * 100).checked_div(possible),
+        "among_sample": evidence::among_sample(view),
         "assurances": ([evidence::assurances(view), advice::lines(view)].concat()),
         "untried": untried(view),
         "dropped": record.dropped.iter().take(MAX_DROPPED).collect::<Vec<_>>(),

@@ -102,7 +102,7 @@ pub(super) fn render(view: &View) -> String {
             "runs": seconds(tally.run_ms),
             "timeouts": seconds(tally.timeout_ms),
         },
-        "coverage": {"pairs_tried": tried, "pairs": possible, "share": share},
+        "coverage": {"pairs_tried": tried, "pairs": possible, "share": share, "sample": view.coverage.sample()},
         "uniform": {
             "draws": view.uniform.draws,
             "failures": view.uniform.failures,

@@ -66,10 +66,7 @@ impl<'a> View<'a> {
         let space = &source.space;
         let syntax = Syntax::of(source, &record.start.setup.settings);
         let repaired = Repaired::new(source, &exclusions(record, space), syntax);
-        let mut coverage = Coverage::new(space);
-        for snapshot in &record.coverage {
-            coverage.absorb(snapshot);
-        }
+        let coverage = Coverage::restored(space, &record.coverage);
         let uniform = UniformDraws::of(record, repaired.fingerprint);
         let absolute = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
         let mut view = View {

@@ -1,18 +1,18 @@
 //! Which values, and which pairs of values, the search has tried, and how that went.
 
 use std::io::{Read, Write};
+use std::ops::Range;
+use std::sync::Arc;
 
 use rand::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Buckets;
 use super::needs::Needs;
+use super::paired::{MAX_PAIRED, PairSample, Paired, Selection};
 use crate::model::Verdict;
 use crate::space::{Clause, Config, ParamId, Space, ValueSet};
 use crate::{Kind, Random};
-
-/// Pairs are tracked among this many buckets, the first in the file: 2 MB of bits.
-const MAX_PAIRED: usize = 4096;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "[u64; 3]", into = "[u64; 3]")]
@@ -39,7 +39,8 @@ pub(crate) struct Coverage {
     pub buckets: Buckets,
     /// For each bucket.
     pub uses: Vec<Uses>,
-    /// Row a has bit b set, for b < a, while that pair of buckets is possible and has not been tried.
+    paired: Paired,
+    /// Row a has bit b set, for b < a, while the pair of their buckets is possible and has not been tried.
     untried: Vec<Vec<u64>>,
     /// The same without the pairs of runs that gave up, which the search would otherwise aim at for ever.
     to_aim_at: Vec<Vec<u64>>,
@@ -54,6 +55,9 @@ pub(crate) struct Snapshot {
     uses: Vec<Uses>,
     /// The rows' words in little-endian order, deflated, in hexadecimal.
     untried: String,
+    /// Only where pairs are left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    selection: Option<Selection>,
 }
 
 /// A row with its first `count` bits set.
@@ -73,13 +77,31 @@ fn is_empty(row: &[u64]) -> bool {
 
 impl Coverage {
     pub fn new(space: &Space) -> Coverage {
+        Coverage::with_selection(space, Selection::Random)
+    }
+
+    /// What these snapshots of the space have covered together. It counts the pairs that the first one has counted.
+    pub fn restored(space: &Space, snapshots: &[Arc<Snapshot>]) -> Coverage {
+        let Some(first) = snapshots.first() else { return Coverage::new(space) };
+        let mut coverage = Coverage::with_selection(space, first.selection.unwrap_or_default());
+        for snapshot in snapshots {
+            coverage.absorb(snapshot);
+        }
+        coverage
+    }
+
+    fn with_selection(space: &Space, selection: Selection) -> Coverage {
         let buckets = Buckets::new(space);
-        let paired = &buckets.all[..buckets.all.len().min(MAX_PAIRED)];
-        // A bucket pairs with those of all earlier parameters.
-        let untried: Vec<Vec<u64>> = paired.iter().map(|&(id, _)| full_row(buckets.range(id).start)).collect();
+        let paired = Paired::new(space, &buckets, selection);
+        let mut untried = Vec::new();
+        for (_, rows) in paired.params() {
+            // A bucket pairs with those of all earlier parameters.
+            untried.resize(rows.end, full_row(rows.start));
+        }
         let mut coverage = Coverage {
             uses: vec![Uses::default(); buckets.all.len()],
             buckets,
+            paired,
             open_rows: (0..untried.len()).collect(),
             untried,
             to_aim_at: Vec::new(),
@@ -92,33 +114,38 @@ impl Coverage {
         coverage
     }
 
-    /// Takes a pair of buckets out, if it is tracked.
+    /// Takes the pair of two rows out.
     fn rule_out(&mut self, one: usize, other: usize) {
         let column = one.min(other);
-        if let Some(word) = self.untried.get_mut(one.max(other)).and_then(|row| row.get_mut(column / 64)) {
+        if let Some(word) = self.untried[one.max(other)].get_mut(column / 64) {
             *word &= !(1 << (column % 64));
         }
     }
 
     /// Two values cannot meet if one makes the other's parameter inactive, or if their conditions contradict.
     fn rule_out_by_conditions(&mut self, space: &Space) {
-        let paired_params = self.buckets.all[..self.untried.len()].last().map_or(0, |(last, _)| last.0 + 1);
-        let needs: Vec<Needs> = (0..paired_params).map(|id| Needs::of(space, &self.buckets, ParamId(id))).collect();
-        for bucket in 0..self.untried.len() {
-            let id = self.buckets.all[bucket].0;
-            let own_bit = 1 << (bucket - self.buckets.range(id).start);
-            let own_needs = &needs[id.0];
-            for (earlier, their_needs) in needs[..id.0].iter().enumerate() {
+        let params = self.paired.params().to_vec();
+        let needs: Vec<Needs> = params.iter().map(|&(id, _)| Needs::of(space, &self.buckets, id)).collect();
+        for (at, ((id, own_rows), own_needs)) in params.iter().zip(&needs).enumerate() {
+            for ((earlier, their_rows), their_needs) in params[..at].iter().zip(&needs) {
                 if own_needs.is_empty() && their_needs.is_empty() {
                     continue;
                 }
-                let never_together = their_needs.allowed(id) & own_bit == 0 || own_needs.excludes(their_needs);
-                let allowed = if never_together { 0 } else { own_needs.allowed(ParamId(earlier)) };
-                for (bit, other) in self.buckets.range(ParamId(earlier)).enumerate() {
-                    if allowed & (1 << bit) == 0 {
-                        self.rule_out(bucket, other);
-                    }
+                let own_allowed = if own_needs.excludes(their_needs) { 0 } else { their_needs.allowed(*id) };
+                let their_allowed = own_needs.allowed(*earlier);
+                for (bit, row) in own_rows.clone().enumerate() {
+                    let allowed = if own_allowed & (1 << bit) == 0 { 0 } else { their_allowed };
+                    self.rule_out_all_but(row, their_rows.clone(), allowed);
                 }
+            }
+        }
+    }
+
+    /// Takes out the pairs of a row with those of the `others` whose bit is not set in `allowed`.
+    fn rule_out_all_but(&mut self, row: usize, others: Range<usize>, allowed: u32) {
+        for (bit, other) in others.enumerate() {
+            if allowed & (1 << bit) == 0 {
+                self.rule_out(row, other);
             }
         }
     }
@@ -131,13 +158,14 @@ impl Coverage {
             if buckets.iter().any(|&bucket| self.buckets.all[bucket].1.len() != Some(1)) {
                 continue;
             }
-            match buckets[..] {
-                [only] => {
+            let rows: Vec<Option<usize>> = buckets.iter().map(|&bucket| self.paired.row(bucket)).collect();
+            match rows[..] {
+                [Some(only)] => {
                     for other in 0..self.untried.len() {
                         self.rule_out(only, other);
                     }
                 }
-                [one, other] => self.rule_out(one, other),
+                [Some(one), Some(other)] => self.rule_out(one, other),
                 _ => {}
             }
         }
@@ -147,7 +175,12 @@ impl Coverage {
         self.untried.iter().flatten().map(|word| u64::from(word.count_ones())).sum()
     }
 
-    /// The pairs that have been tried, and those that could be.
+    /// None if all pairs are counted.
+    pub fn sample(&self) -> Option<PairSample> {
+        self.paired.sample()
+    }
+
+    /// The pairs that have been tried, and those that could be. Where there is a [`Coverage::sample`], only its own.
     pub fn pairs(&self) -> (u64, u64) {
         (self.possible - self.count_untried(), self.possible)
     }
@@ -157,20 +190,21 @@ impl Coverage {
         let was_refused = verdict.failure().is_some_and(|failure| failure.signature.kind == Kind::Rejected);
         // A run that was refused, gave up or met a limit has not tried its pairs.
         let has_tried_pairs = verdict.is_pass() || (verdict.failure().is_some() && !was_refused);
-        let mut earlier_buckets = vec![0u64; self.untried.len().div_ceil(64)];
+        let mut earlier_rows = vec![0u64; self.untried.len().div_ceil(64)];
         for bucket in self.buckets.of(config) {
             let uses = &mut self.uses[bucket];
             uses.runs += 1;
             uses.failures += u64::from(verdict.failure().is_some());
             uses.timeouts += u64::from(timed_out);
-            if bucket >= self.untried.len() || timed_out || was_refused {
+            if timed_out || was_refused {
                 continue;
             }
-            clear(&mut self.to_aim_at[bucket], &earlier_buckets);
+            let Some(row) = self.paired.row(bucket) else { continue };
+            clear(&mut self.to_aim_at[row], &earlier_rows);
             if has_tried_pairs {
-                clear(&mut self.untried[bucket], &earlier_buckets);
+                clear(&mut self.untried[row], &earlier_rows);
             }
-            earlier_buckets[bucket / 64] |= 1 << (bucket % 64);
+            earlier_rows[row / 64] |= 1 << (row % 64);
         }
         self.prune_open_rows();
     }
@@ -192,20 +226,24 @@ impl Coverage {
         // The first bit that is set, from a random place on.
         let start = rng.random_range(0..64);
         let bit = (word.rotate_right(start).trailing_zeros() + start) % 64;
-        Some([&self.buckets.all[row], &self.buckets.all[word_index * 64 + bit as usize]])
+        Some([row, word_index * 64 + bit as usize].map(|row| &self.buckets.all[self.paired.bucket(row)]))
     }
 
     pub fn snapshot(&self) -> Snapshot {
         let bytes: Vec<u8> = self.untried.iter().flatten().flat_map(|word| word.to_le_bytes()).collect();
-        Snapshot { uses: self.uses.clone(), untried: pack(&bytes) }
+        let selection = self.sample().map(|sample| sample.selection);
+        Snapshot { uses: self.uses.clone(), untried: pack(&bytes), selection }
     }
 
-    /// Adds what a snapshot of the same space has covered.
-    pub fn absorb(&mut self, snapshot: &Snapshot) {
+    /// Adds what a snapshot of the same space has covered. If it has counted other pairs, ours stay untried.
+    fn absorb(&mut self, snapshot: &Snapshot) {
         for (own, theirs) in self.uses.iter_mut().zip(&snapshot.uses) {
             own.runs += theirs.runs;
             own.failures += theirs.failures;
             own.timeouts += theirs.timeouts;
+        }
+        if self.sample().is_some_and(|sample| sample.selection != snapshot.selection.unwrap_or_default()) {
+            return;
         }
         let bytes = unpack(&snapshot.untried);
         let (words, _) = bytes.as_chunks::<8>();
@@ -238,7 +276,7 @@ fn unpack(text: &str) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::space::Enumeration;
+    use crate::space::{Enumeration, Value};
 
     #[test]
     fn pair_of_a_run_that_gave_up_is_not_tried_and_not_aimed_at_again() {
@@ -264,5 +302,55 @@ mod tests {
         assert_eq!(restored.pairs(), (0, 15));
         restored.absorb(&coverage.snapshot());
         assert_eq!((restored.pairs(), restored.uses), (coverage.pairs(), coverage.uses));
+    }
+
+    /// 3,000 switches, of which 1,024 are paired.
+    fn large_space() -> Arc<Space> {
+        crate::space::arbitrary::space(&(0..3000).map(|at| format!("p{at} {{0, 1}} [0]\n")).collect::<String>()).space
+    }
+
+    /// After the default, and a run that changes the last 1,000 switches.
+    fn after_two_runs(space: &Space, selection: Selection) -> Coverage {
+        let mut coverage = Coverage::with_selection(space, selection);
+        coverage.record(&space.default_config(), &Verdict::VERIFIED);
+        coverage
+            .record(&space.with_changes(space.ids().skip(2000).map(|id| (id, Value::Choice(1)))), &Verdict::VERIFIED);
+        coverage
+    }
+
+    fn stored(coverage: &Coverage) -> serde_json::Value {
+        serde_json::to_value(coverage.snapshot()).unwrap()
+    }
+
+    fn restored(space: &Space, stored: &[&serde_json::Value]) -> Coverage {
+        let snapshots: Vec<_> = stored.iter().map(|json| Arc::new(Snapshot::deserialize(*json).unwrap())).collect();
+        Coverage::restored(space, &snapshots)
+    }
+
+    #[test]
+    fn sample_of_a_large_space_estimates_the_share_of_all_its_pairs() {
+        let space = large_space();
+        let coverage = after_two_runs(&space, Selection::Random);
+        assert_eq!(coverage.sample(), Some(PairSample { parameters: 1024, of: 3000, selection: Selection::Random }));
+        // Two switches have four pairs of values. Both runs try one, the same one if both are among the first 2,000.
+        let among = |switches: f64| switches * (switches - 1.0) / 2.0;
+        let exact = (2.0 * among(3000.0) - among(2000.0)) / (4.0 * among(3000.0));
+        let (tried, possible) = coverage.pairs();
+        assert!((tried as f64 / possible as f64 - exact).abs() < 0.01, "{tried} of {possible}, for {exact}");
+        assert_eq!(restored(&space, &[&stored(&coverage)]).pairs(), (tried, possible));
+    }
+
+    #[test]
+    fn snapshot_that_names_no_selection_has_counted_the_first_parameters() {
+        let space = large_space();
+        let first = after_two_runs(&space, Selection::First);
+        let mut old = stored(&first);
+        old.as_object_mut().unwrap().remove("selection").unwrap();
+        let resumed = restored(&space, &[&old]);
+        assert_eq!((resumed.pairs(), resumed.sample().unwrap().selection), (first.pairs(), Selection::First));
+
+        let random = stored(&after_two_runs(&space, Selection::Random));
+        let merged = restored(&space, &[&old, &random]);
+        assert_eq!((merged.pairs(), merged.uses[0].runs), (first.pairs(), 4));
     }
 }

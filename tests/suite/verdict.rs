@@ -81,6 +81,21 @@ fn inconclusive_hunt_exits_with_2_only_if_it_is_strict_or_has_tested_nothing() {
 }
 
 #[test]
+fn count_of_pairs_in_a_large_space_names_its_sample_wherever_it_is_shown() {
+    let sample = "value pairs in a random sample of 1024 of the 2100 parameters were tried.";
+    let sandbox = Sandbox::new();
+    sandbox.file("large.pcs", switches(2100));
+    sandbox.hunt("--domain plain --pcs large.pcs --runs 60 -- true").says(sample);
+    assert!(sandbox.read("out/report.html").contains(sample));
+    let expected = serde_json::json!({"parameters": 1024, "of": 2100, "selection": "random"});
+    assert_eq!(sandbox.summary()["coverage"]["sample"], expected);
+
+    let sandbox = Sandbox::with(&switches(8), TWO_MATTER);
+    sandbox.hunt(&format!("{SMALL} --runs 30 -- ./solver")).says("value pairs were tried.");
+    assert!(sandbox.summary()["coverage"]["sample"].is_null());
+}
+
+#[test]
 fn bound_covers_crashes_only_where_answers_went_unchecked() {
     let sandbox = Sandbox::with(&switches(12), r#"echo "c steps $s0"; echo s UNSATISFIABLE"#);
     sandbox
