@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::process::find_program;
-use crate::text::{shell_line, shell_word};
+use crate::text::{Words, shell_line, shell_word};
 use crate::{Error, Result};
 
 /// What `{options_file}` is called, unless a folder has several.
@@ -27,7 +27,7 @@ impl Places {
 
 /// The values of all placeholders.
 pub(super) struct Bindings<'a> {
-    pub params: &'a [String],
+    pub params: &'a Words,
     pub places: &'a Places,
     pub seed: u32,
     /// In seconds.
@@ -40,7 +40,7 @@ impl Bindings<'_> {
     fn value(&self, name: &str) -> Option<String> {
         let Places { instance, scratch, options_file } = self.places;
         Some(match name {
-            "params" => self.params.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" "),
+            "params" => self.params.iter().map(shell_word).collect::<Vec<_>>().join(" "),
             "instance" => instance.clone().unwrap_or_default(),
             "seed" => self.seed.to_string(),
             "cutoff" => self.cutoff.to_string(),
@@ -67,13 +67,17 @@ impl Bindings<'_> {
 }
 
 /// Fills in a command. A word that is just `{params}` becomes many words, and `{instance}` none if there is none.
-pub(super) fn fill(command: &[String], bindings: &Bindings) -> Vec<String> {
-    let mut words = Vec::with_capacity(command.len() + bindings.params.len());
+pub(super) fn fill(command: &[String], bindings: &Bindings) -> Words {
+    let mut words = Words::default();
     for word in command {
         match word.as_str() {
-            "{params}" => words.extend_from_slice(bindings.params),
-            "{instance}" => words.extend(bindings.places.instance.clone()),
-            _ => words.push(bindings.fill(word)),
+            "{params}" => words.append(bindings.params),
+            "{instance}" => {
+                if let Some(instance) = &bindings.places.instance {
+                    words.push(instance);
+                }
+            }
+            _ => words.push(&bindings.fill(word)),
         }
     }
     words

@@ -12,7 +12,7 @@ use super::{Executor, python};
 use crate::domain::{CANNOT_START, Input};
 use crate::model::{Allowance, Case, Content, Status};
 use crate::process::{Ending, Finished, Launch, Limits, Service, Slot, own_crash};
-use crate::text::{self, shell_line};
+use crate::text::{self, Words, shell_line};
 use crate::{Error, Result};
 
 /// The lines of each stream that a report shows.
@@ -158,10 +158,10 @@ impl<'a> Execution<'a> {
     pub fn run_other(&mut self, template: &Template, input: &Input) -> Result<Finished> {
         let solver = self.executor.solver();
         let places = self.places(input);
-        let words = command::fill(template.words(), &solver.bindings(self.case, &[], &places));
+        let words = command::fill(template.words(), &solver.bindings(self.case, &Words::default(), &places));
         let launch = Launch {
             program: template.program().into(),
-            args: words.into_iter().map(Into::into).collect(),
+            args: words,
             cwd: Some(solver.cwd().into()),
             ..Launch::default()
         };
@@ -291,7 +291,7 @@ fn cannot_start(launch: &Launch, errno: i32) -> Error {
         libc::E2BIG => "pass fewer parameters, with --changes-only",
         _ => "check that the command runs in a shell",
     };
-    let command: Vec<String> = launch.args.iter().take(SHOWN_WORDS).map(|word| word.to_string_lossy().into()).collect();
+    let command: Vec<String> = launch.args.iter().take(SHOWN_WORDS).map(String::from).collect();
     let cause = format!("cannot start {}: {}", launch.program.display(), std::io::Error::from_raw_os_error(errno));
     Error::new(cause, help).note(format!("command: {}", shell_line(&command)))
 }

@@ -147,7 +147,7 @@ impl Executor {
 
     /// The configuration as arguments.
     pub fn params(&self, config: &Config) -> Vec<String> {
-        self.solver.params(config)
+        self.solver.params(config).to_vec()
     }
 
     /// Whether options are passed by name, so that one can be made up.
@@ -183,7 +183,7 @@ impl Executor {
         let text = self.inputs.text(&case.instance)?;
         let Standalone { file, command } = self.domain.worker()?.standalone(&options, &text)?;
         let command = command::fill(&seed::command_for(case, &command), &self.solver.bindings(case, &params, places));
-        Some((Invocation { command, ..self.invocation(case, places) }, file))
+        Some((Invocation { command: command.to_vec(), ..self.invocation(case, places) }, file))
     }
 
     /// For a message: the command with the instance under its own name.

@@ -1,10 +1,12 @@
 //! A configuration becomes arguments.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::error::suggest;
 use crate::model::{CallForm, Settings};
-use crate::space::{Config, Param, ParamId, Space, Value, Values};
+use crate::space::{Change, Config, Param, ParamId, Space, Value, Values};
+use crate::text::Words;
 use crate::{Error, Result};
 
 const DEFAULT_FORMAT: &str = "--{name}={value}";
@@ -34,15 +36,23 @@ impl WordFormat {
         }
     }
 
-    fn fill(&self, value: &str) -> impl Iterator<Item = String> {
-        self.0.iter().map(move |pieces| pieces.join(value))
+    fn fill(&self, value: &str, words: &mut Words) {
+        for pieces in &self.0 {
+            words.push_joined(pieces, value);
+        }
+    }
+
+    fn filled(&self, value: &str) -> Words {
+        let mut words = Words::default();
+        self.fill(value, &mut words);
+        words
     }
 }
 
 /// How one parameter is written.
 enum Style {
     /// The words for each listed value.
-    Listed(Vec<Vec<String>>),
+    Listed(Vec<Words>),
     Number(WordFormat),
     /// A part of the option with this index.
     Joined(usize),
@@ -55,6 +65,14 @@ struct Joined {
     format: WordFormat,
 }
 
+/// The words of each parameter's default value. A part of a joined option has none.
+#[derive(Default)]
+struct Defaults {
+    words: Words,
+    /// By parameter: the value, and the indices of its words.
+    by_param: Vec<(Value, Range<usize>)>,
+}
+
 pub(super) struct Flags {
     space: Arc<Space>,
     /// By parameter.
@@ -64,7 +82,9 @@ pub(super) struct Flags {
     /// As in `1` for 1.0, and never with an exponent.
     writes_reals_as_irace: bool,
     /// Empty where the format has no place for a name.
-    nonsense: Vec<String>,
+    nonsense: Words,
+    /// So that the default values need not be spelt in each run.
+    defaults: Defaults,
 }
 
 impl Flags {
@@ -97,35 +117,52 @@ impl Flags {
                 format: WordFormat::new(join.format.as_deref().unwrap_or(usual), name, layout),
             });
         }
-        let mut nonsense = Vec::new();
+        let mut nonsense = Words::default();
         if usual.contains("{name}") {
-            nonsense.extend(WordFormat::new(usual, NONSENSE_NAME, layout).fill("1"));
+            WordFormat::new(usual, NONSENSE_NAME, layout).fill("1", &mut nonsense);
         }
         let writes_reals_as_irace = settings.wrapper == Some(CallForm::Irace);
-        Ok(Flags { space, styles, joins, changes_only: settings.changes_only, writes_reals_as_irace, nonsense })
+        let changes_only = settings.changes_only;
+        let defaults = Defaults::default();
+        let mut flags = Flags { space, styles, joins, changes_only, writes_reals_as_irace, nonsense, defaults };
+        flags.defaults = flags.spell_defaults();
+        Ok(flags)
+    }
+
+    fn spell_defaults(&self) -> Defaults {
+        let mut defaults = Defaults::default();
+        for id in self.space.ids() {
+            let value = self.space[id].default;
+            let start = defaults.words.len();
+            self.spell((id, value), &self.styles[id.0], &mut String::new(), &mut defaults.words);
+            defaults.by_param.push((value, start..defaults.words.len()));
+        }
+        defaults
     }
 
     /// An option that does not exist, written like the others.
-    pub fn nonsense(&self) -> &[String] {
+    pub fn nonsense(&self) -> &Words {
         &self.nonsense
     }
 
     /// In the file's order; a joined option stands where its first part does.
-    pub fn words(&self, config: &Config) -> Vec<String> {
+    pub fn words(&self, config: &Config) -> Words {
         self.spell_all(config, self.changes_only)
     }
 
     /// The same with those that have their default values.
-    pub fn all_words(&self, config: &Config) -> Vec<String> {
+    pub fn all_words(&self, config: &Config) -> Words {
         self.spell_all(config, false)
     }
 
-    fn spell_all(&self, config: &Config, changes_only: bool) -> Vec<String> {
-        let mut words = Vec::new();
+    fn spell_all(&self, config: &Config, changes_only: bool) -> Words {
+        let mut words = Words::default();
+        let mut buffer = String::new();
         let mut is_written = vec![false; self.joins.len()];
         let mut settled = None;
         for (id, value) in config.active() {
-            if changes_only && value == self.space[id].default {
+            let (default, default_words) = &self.defaults.by_param[id.0];
+            if changes_only && value == *default {
                 continue;
             }
             match self.styles[id.0] {
@@ -136,31 +173,41 @@ impl Flags {
                     let all_values = settled.get_or_insert_with(|| self.space.settle(config.clone()));
                     self.spell_joined(&self.joins[index], all_values, &mut words);
                 }
-                ref style => self.spell(id, value, style, &mut words),
+                _ if value == *default => {
+                    for index in default_words.clone() {
+                        words.push(self.defaults.words.get(index));
+                    }
+                }
+                ref style => self.spell((id, value), style, &mut buffer, &mut words),
             }
         }
         words
     }
 
-    fn spell_joined(&self, join: &Joined, config: &Config, words: &mut Vec<String>) {
-        let mut parts = Vec::new();
+    fn spell_joined(&self, join: &Joined, config: &Config, words: &mut Words) {
+        let mut parts = Words::default();
         for (id, style) in &join.parts {
             if let Some(value) = config[*id] {
-                self.spell(*id, value, style, &mut parts);
+                self.spell((*id, value), style, &mut String::new(), &mut parts);
             }
         }
         if !parts.is_empty() {
-            words.extend(join.format.fill(&parts.join(&join.separator)));
+            join.format.fill(&parts.join(&join.separator), words);
         }
     }
 
-    fn spell(&self, id: ParamId, value: Value, style: &Style, words: &mut Vec<String>) {
+    /// `buffer` is for the text of a number.
+    fn spell(&self, (id, value): Change, style: &Style, buffer: &mut String, words: &mut Words) {
         match (style, value) {
-            (Style::Listed(listed), Value::Choice(index)) => words.extend_from_slice(&listed[index]),
+            (Style::Listed(listed), Value::Choice(index)) => words.append(&listed[index]),
             (Style::Number(format), Value::Real(number)) if self.writes_reals_as_irace => {
-                words.extend(format.fill(&number.to_string()));
+                format.fill(&number.to_string(), words);
             }
-            (Style::Number(format), _) => words.extend(format.fill(&self.space[id].show(value))),
+            (Style::Number(format), _) => {
+                buffer.clear();
+                self.space[id].values.append(value, buffer);
+                format.fill(buffer, words);
+            }
             _ => {}
         }
     }
@@ -205,7 +252,7 @@ fn style(settings: &Settings, param: &Param, usual: &str, role: Role, layout: La
             _ => None,
         };
         let format = value_format.or(own_format).or(switch_format).unwrap_or(usual);
-        WordFormat::new(format, &param.name, layout).fill(value).collect()
+        WordFormat::new(format, &param.name, layout).filled(value)
     });
     Style::Listed(words.collect())
 }

@@ -156,7 +156,7 @@ impl Rerunner for FurtherRuns<'_, '_> {
 
     fn arguments(&self) -> Vec<String> {
         let solver = self.execution.executor().solver();
-        [solver.template().words(), &solver.params(&self.execution.case().config)].concat()
+        [solver.template().words(), &solver.params(&self.execution.case().config).to_vec()].concat()
     }
 
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {

@@ -65,8 +65,9 @@ pub(super) fn backtrace(solver: &Solver, execution: &mut Execution, patience: Du
     let mut launch = execution.launch().ok()?;
     launch.program = find_program("gdb")?;
     launch.is_resident = false;
-    launch.args[0] = solver.template().program().into();
-    launch.args.splice(..0, GDB_COMMAND.map(Into::into));
+    let program = solver.template().program().display().to_string();
+    let arguments = launch.args.iter().skip(1);
+    launch.args = GDB_COMMAND.into_iter().chain([program.as_str()]).chain(arguments).map(String::from).collect();
     launch.env.push(("SHELL".into(), "/bin/sh".into()));
     let finished = execution.start(&launch, patience).ok()?;
     let output = String::from_utf8_lossy(&finished.stdout);

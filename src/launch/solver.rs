@@ -19,7 +19,7 @@ use crate::locked::Locked;
 use crate::model::{CallForm, Case, Invocation, OptionsFile, Settings, Status};
 use crate::process::{Launch, WORKER_MARK, own_executable};
 use crate::space::{Config, Named, Space};
-use crate::text::pattern;
+use crate::text::{Words, pattern};
 
 /// What a call has besides the case.
 #[derive(Clone, Copy, Default)]
@@ -30,10 +30,10 @@ pub(super) struct Extras {
 }
 
 /// The configuration as words, with the deliberate change that the call is to have.
-fn varied(flags: &Flags, config: &Config, extras: Extras) -> Vec<String> {
+fn varied(flags: &Flags, config: &Config, extras: Extras) -> Words {
     match extras.variation {
-        Some(Variation::NonsenseLast) => [&flags.words(config), flags.nonsense()].concat(),
-        Some(Variation::NonsenseFirst) => [flags.nonsense(), &flags.words(config)].concat(),
+        Some(Variation::NonsenseLast) => flags.words(config).followed_by(flags.nonsense()),
+        Some(Variation::NonsenseFirst) => flags.nonsense().clone().followed_by(&flags.words(config)),
         Some(Variation::WrittenDefaults) => flags.all_words(config),
         _ => flags.words(config),
     }
@@ -103,6 +103,13 @@ impl Solver {
         self.command.behind_worker.is_some()
     }
 
+    /// False where the configuration goes only into `{options_file}`.
+    fn takes_params(&self) -> bool {
+        self.has_own_protocol()
+            || self.template().mentions("params")
+            || self.settings().env.values().any(|text| text.contains("{params}"))
+    }
+
     pub fn takes_seed(&self) -> bool {
         let settings = self.settings();
         self.template().mentions("seed")
@@ -137,13 +144,13 @@ impl Solver {
     }
 
     /// The configuration as arguments.
-    pub fn params(&self, config: &Config) -> Vec<String> {
+    pub fn params(&self, config: &Config) -> Words {
         self.flags().words(config)
     }
 
     /// The configuration as arguments, whatever `changes_only` says.
     pub fn written_defaults(&self, config: &Config) -> Vec<String> {
-        self.flags().all_words(config)
+        self.flags().all_words(config).to_vec()
     }
 
     pub fn can_pass_nonsense(&self) -> bool {
@@ -157,16 +164,16 @@ impl Solver {
         options.map(|(name, value)| (name.into(), value.into())).collect()
     }
 
-    pub fn bindings<'a>(&self, case: &Case, params: &'a [String], places: &'a Places) -> Bindings<'a> {
+    pub fn bindings<'a>(&self, case: &Case, params: &'a Words, places: &'a Places) -> Bindings<'a> {
         let cutoff = self.settings().cutoff().as_secs_f64();
         Bindings { params, places, seed: case.seed, cutoff, companion: self.companion }
     }
 
-    fn words(&self, case: &Case, bindings: &Bindings, extras: Extras) -> Vec<String> {
+    fn words(&self, case: &Case, bindings: &Bindings, extras: Extras) -> Words {
         let mut words = command::fill(&seed::command_for(case, self.template().words()), bindings);
         let instance = bindings.places.instance.as_deref();
         if let Some(function) = self.function() {
-            return function.command(words, case, instance);
+            return function.command(words.to_vec(), case, instance).into_iter().collect();
         }
         if let Some(form) = self.call_form() {
             let specifics = match extras.answer {
@@ -175,7 +182,9 @@ impl Solver {
                 _ => case.instance.specifics.as_deref(),
             };
             let call = Call { case, instance, specifics, seed: case.seed, params: bindings.params };
-            words.extend(wrapper::arguments(form, self.settings(), &call));
+            for word in wrapper::arguments(form, self.settings(), &call) {
+                words.push(&word);
+            }
         }
         words
     }
@@ -183,7 +192,7 @@ impl Solver {
     /// The process for a case, without its standard input. `is_resident` asks for the keeper's resident worker.
     pub fn launch(&self, case: &Case, places: &Places, extras: Extras, is_resident: bool) -> Launch {
         let scratch = Path::new(&places.scratch);
-        let params = varied(self.flags(), &case.config, extras);
+        let params = if self.takes_params() { varied(self.flags(), &case.config, extras) } else { Words::default() };
         let bindings = self.bindings(case, &params, places);
         let own_env = self.env(case, &bindings);
         let mut env: Vec<(OsString, OsString)> =
@@ -198,13 +207,13 @@ impl Solver {
         let (words, job) = match self.function() {
             Some(function) => {
                 let job = function.job(case, places.instance.as_deref());
-                (function.server_command(self.template().words()), Some(job))
+                (function.server_command(self.template().words()).into_iter().collect(), Some(job))
             }
             None => (self.words(case, &bindings, extras), None),
         };
         Launch {
             program: worker_program.unwrap_or_else(|| self.template().program().into()),
-            args: words.into_iter().map(Into::into).collect(),
+            args: words,
             server_job: job,
             env,
             cwd: Some(if self.settings().runs_in_scratch() { scratch } else { self.cwd() }.into()),
@@ -223,7 +232,7 @@ impl Solver {
         {
             command.extend(["sh", "-c", r#"exec "$@" < "$0""#, instance].map(String::from));
         }
-        command.extend(self.words(case, &bindings, extras));
+        command.extend(self.words(case, &bindings, extras).to_vec());
         let text = self.options_text(case, places, extras);
         Invocation {
             command,
@@ -241,10 +250,11 @@ impl Solver {
     /// The content of `{options_file}`, if there is one.
     pub fn options_text(&self, case: &Case, places: &Places, extras: Extras) -> Option<String> {
         let flags = self.file_flags.as_ref()?;
-        let bindings = self.bindings(case, &[], places);
+        let no_params = Words::default();
+        let bindings = self.bindings(case, &no_params, places);
         let header = self.settings().options_header.iter().filter(|line| seed::is_kept(case, line));
-        let lines = header.map(|line| bindings.fill(line)).chain(varied(flags, &case.config, extras));
-        Some(lines.map(|line| line + "\n").collect())
+        let header: Words = header.map(|line| bindings.fill(line)).collect();
+        Some(header.followed_by(&varied(flags, &case.config, extras)).terminated('\n'))
     }
 
     /// Whether the command may depend on its folder. Only a compiled program that is named without a relative path,

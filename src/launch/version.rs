@@ -43,7 +43,7 @@ fn call(solver: &Solver) -> Option<Launch> {
     let argument = solver.settings().version_argument.as_deref().unwrap_or(USUAL_ARGUMENT);
     Some(Launch {
         program: solver.template().program().into(),
-        args: words[..=last].iter().map(Into::into).chain([argument.into()]).collect(),
+        args: words[..=last].iter().cloned().chain([argument.into()]).collect(),
         cwd: Some(solver.cwd().into()),
         ..Launch::default()
     })

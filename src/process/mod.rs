@@ -22,6 +22,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::text::Words;
 pub(crate) use client::{Keepers, Service, Slot};
 pub(crate) use helper::{call_helper, find_program};
 pub(crate) use keeper::take_over;
@@ -33,9 +34,9 @@ pub(crate) use worker::MARK as WORKER_MARK;
 /// What to start.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Launch {
-    /// The file to execute; `args[0]` is the name that it sees.
+    /// The file to execute; the first of `args` is the name that it sees.
     pub program: PathBuf,
-    pub args: Vec<OsString>,
+    pub args: Words,
     /// Added to our own environment.
     pub env: Vec<(OsString, OsString)>,
     pub cwd: Option<PathBuf>,

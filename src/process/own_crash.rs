@@ -166,7 +166,7 @@ pub(super) mod tests {
             let run = |how: &str| {
                 let launch = Launch {
                     program: own_executable().unwrap(),
-                    args: ["knobhunt", "worker", JOB, how].map(Into::into).into(),
+                    args: ["knobhunt", "worker", JOB, how].map(String::from).into_iter().collect(),
                     env: if is_resident { Vec::new() } else { vec![(WORKER_MARK.into(), "1".into())] },
                     is_resident,
                     ..Launch::default()

@@ -5,7 +5,11 @@ fn limits() -> Limits {
 }
 
 fn shell(script: &str) -> Launch {
-    Launch { program: "/bin/sh".into(), args: ["sh", "-c", script].map(Into::into).into(), ..Launch::default() }
+    Launch {
+        program: "/bin/sh".into(),
+        args: ["sh", "-c", script].map(String::from).into_iter().collect(),
+        ..Launch::default()
+    }
 }
 
 fn run(script: &str, limits: Limits) -> Finished {

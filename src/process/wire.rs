@@ -10,6 +10,7 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::{Ending, Finished, Launch, Limits, Peak};
+use crate::text::Words;
 
 /// A message up to this size takes one write and one read.
 pub(super) const BUFFER_SIZE: usize = 1 << 16;
@@ -32,6 +33,15 @@ fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend(bytes);
 }
 
+fn put_words(out: &mut Vec<u8>, words: &Words) {
+    let (text, ends) = words.parts();
+    put_bytes(out, text.as_bytes());
+    put(out, ends.len() as u64);
+    for &end in ends {
+        put(out, end as u64);
+    }
+}
+
 fn get(input: &mut impl Read) -> io::Result<u64> {
     let mut bytes = [0; 8];
     input.read_exact(&mut bytes)?;
@@ -47,6 +57,12 @@ fn get_exactly(input: &mut impl Read, length: u64) -> io::Result<Vec<u8>> {
 fn get_string(input: &mut impl Read) -> io::Result<OsString> {
     let length = get(input)?;
     get_exactly(input, length).map(OsString::from_vec)
+}
+
+fn get_words(input: &mut impl Read) -> io::Result<Words> {
+    let text = get_string(input)?.into_string().map_err(|_| io::ErrorKind::InvalidData)?;
+    let ends = (0..get(input)?).map(|_| Ok(get(input)? as usize)).collect::<io::Result<_>>()?;
+    Ok(Words::from_parts(text, ends))
 }
 
 /// An empty path stands for none.
@@ -71,10 +87,7 @@ pub(super) fn request(launch: &Launch, limits: &Limits) -> Vec<u8> {
         put_bytes(&mut out, path.map_or(&[], |path| path.as_os_str().as_bytes()));
     }
     put(&mut out, launch.is_resident.into());
-    put(&mut out, launch.args.len() as u64);
-    for arg in &launch.args {
-        put_bytes(&mut out, arg.as_bytes());
-    }
+    put_words(&mut out, &launch.args);
     put(&mut out, launch.env.len() as u64);
     for (name, value) in &launch.env {
         put_bytes(&mut out, name.as_bytes());
@@ -107,11 +120,9 @@ pub(super) fn read_request(input: &mut impl Read) -> io::Result<(Launch, Limits)
         cwd: get_optional_path(input)?,
         stdin: get_optional_path(input)?,
         is_resident: get(input)? == 1,
+        args: get_words(input)?,
         ..Launch::default()
     };
-    for _ in 0..get(input)? {
-        launch.args.push(get_string(input)?);
-    }
     for _ in 0..get(input)? {
         let name = get_string(input)?;
         launch.env.push((name, get_string(input)?));

@@ -112,7 +112,7 @@ fn serve(mut socket: &UnixStream, handler: JobHandler) -> io::Result<u8> {
             // Then this process may crash, which is not reported unless a fresh worker crashes too.
             unsafe { std::env::set_var(name, value) };
         }
-        let code = work(handler, launch.args.into_iter());
+        let code = work(handler, launch.args.iter().map(OsString::from));
         // SAFETY: a null status pointer is allowed.
         let has_left_a_child = unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) } >= 0;
         if has_left_a_child {

@@ -1,6 +1,6 @@
 //! One parameter and its values.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
 
 use indexmap::IndexSet;
@@ -141,14 +141,22 @@ impl Values {
     }
 
     pub fn show(&self, value: Value) -> String {
-        match (self, value) {
-            (Values::Listed { names, .. }, Value::Choice(index)) => names[index].clone(),
-            (_, Value::Integer(number)) => number.to_string(),
+        let mut text = String::new();
+        self.append(value, &mut text);
+        text
+    }
+
+    /// Adds the value to `text`, as [`Values::show`] gives it.
+    pub fn append(&self, value: Value, text: &mut String) {
+        let written = match (self, value) {
+            (Values::Listed { names, .. }, Value::Choice(index)) => text.write_str(&names[index]),
+            (_, Value::Integer(number)) => write!(text, "{number}"),
             // Some solvers read no exponent, so small numbers are written out as far as that stays readable.
-            (_, value) if (1e-15..1.0).contains(&value.as_f64().abs()) => value.as_f64().to_string(),
+            (_, value) if (1e-15..1.0).contains(&value.as_f64().abs()) => write!(text, "{}", value.as_f64()),
             // The shortest text that reads back equal, with a point or an exponent as tuners print it.
-            (_, value) => format!("{:?}", value.as_f64() + 0.0),
-        }
+            (_, value) => write!(text, "{:?}", value.as_f64() + 0.0),
+        };
+        written.expect("writing to memory cannot fail");
     }
 }
 

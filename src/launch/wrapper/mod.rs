@@ -9,6 +9,7 @@ use std::path::Path;
 use super::ending::{Reading, Rules};
 use crate::model::{CallForm, Case, Failure, Settings};
 use crate::process::Finished;
+use crate::text::Words;
 
 /// What a wrapper that must be given an instance gets in a scenario without any.
 const NO_INSTANCE: &str = "dummy";
@@ -21,7 +22,7 @@ pub(super) struct Call<'a> {
     pub instance: Option<&'a str>,
     pub specifics: Option<&'a str>,
     pub seed: u32,
-    pub params: &'a [String],
+    pub params: &'a Words,
 }
 
 /// A run of a wrapper that has ended.

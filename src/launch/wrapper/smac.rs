@@ -23,7 +23,7 @@ pub(super) fn arguments(form: CallForm, settings: &Settings, call: &Call) -> Vec
     } else {
         &[instance, specifics.unwrap_or("0"), &cutoff, &length, &seed]
     };
-    words.iter().map(|&word| word.into()).chain(call.params.iter().cloned()).collect()
+    words.iter().map(|&word| word.into()).chain(call.params.to_vec()).collect()
 }
 
 pub(super) fn solver_time(finished: &Finished) -> Option<f64> {

@@ -95,6 +95,21 @@ fn pointers<'a>(strings: impl Iterator<Item = &'a CString>) -> Vec<*const c_char
     strings.map(|string| string.as_ptr()).chain([std::ptr::null()]).collect()
 }
 
+/// The same for `count` strings that follow each other in `text`, each with its NUL. None may hold a further one.
+fn pointers_into(text: &str, count: usize) -> io::Result<Vec<*const c_char>> {
+    let mut starts = Vec::with_capacity(count + 1);
+    let mut start = 0;
+    for end in memchr::memchr_iter(0, text.as_bytes()) {
+        starts.push(text[start..].as_ptr().cast());
+        start = end + 1;
+    }
+    if starts.len() != count {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "an argument holds a NUL byte"));
+    }
+    starts.push(std::ptr::null());
+    Ok(starts)
+}
+
 /// Readable while a SIGCHLD is pending, which must be blocked.
 fn child_signal_descriptor() -> io::Result<OwnedFd> {
     // SAFETY: the set is initialized before use, and a new descriptor has no other owner.
@@ -132,12 +147,12 @@ impl System {
     pub fn spawn(&mut self, launch: &Launch) -> io::Result<Pid> {
         let program = c_string(launch.program.as_os_str())?;
         let cwd = launch.cwd.as_ref().map(|cwd| c_string(cwd.as_os_str())).transpose()?;
-        let args: Vec<CString> = launch.args.iter().map(|arg| c_string(arg)).collect::<io::Result<_>>()?;
+        let args = launch.args.terminated('\0');
         let added: Vec<CString> =
             launch.env.iter().map(|(name, value)| assignment(name, value)).collect::<io::Result<_>>()?;
         let is_replaced = |entry: &CString| launch.env.iter().any(|(name, _)| assigns(entry, name));
         let env = pointers(self.environment.iter().filter(|entry| !is_replaced(entry)).chain(&added));
-        let arg_pointers = pointers(args.iter());
+        let arg_pointers = pointers_into(&args, launch.args.len())?;
         let mut plan = Plan {
             program: program.as_ptr(),
             args: arg_pointers.as_ptr(),
@@ -146,7 +161,7 @@ impl System {
             errno: 0,
         };
         // `execvpe` copies the argument pointers to the stack for a script without `#!`.
-        self.stack.resize(self.stack.len().max(STACK_UNITS + args.len()), 0);
+        self.stack.resize(self.stack.len().max(STACK_UNITS + launch.args.len()), 0);
         let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
         // SAFETY: see `start_child`. The stack is ours, aligned, and grows down from its end.
         let pid = unsafe {

@@ -53,7 +53,8 @@ impl System {
     /// Starts the program as the leader of a new group.
     pub fn spawn(&mut self, launch: &Launch) -> io::Result<Pid> {
         let mut command = Command::new(&launch.program);
-        command.arg0(&launch.args[0]).args(&launch.args[1..]).envs(launch.env.iter().cloned()).process_group(0);
+        command.arg0(launch.args.get(0)).args(launch.args.iter().skip(1));
+        command.envs(launch.env.iter().cloned()).process_group(0);
         if let Some(cwd) = &launch.cwd {
             command.current_dir(cwd);
         }
