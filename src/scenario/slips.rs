@@ -167,8 +167,8 @@ fn switches_never_flipped(settings: &Settings, space: &Space, has_effect: &dyn F
         let passes_nothing = format_of_other_value.as_ref().is_some_and(|format| format.trim().is_empty());
         let is_joined = settings.join.values().any(|join| join.parts.contains(&param.name));
         // A parent may be there only to make other parameters active.
-        let is_special = is_joined || space.is_parent(id) || settings.params.contains_key(&param.name);
-        if passes_nothing && !is_special && !has_effect(&param.name) {
+        let is_special = || is_joined || space.is_parent(id) || settings.params.contains_key(&param.name);
+        if passes_nothing && !is_special() && !has_effect(&param.name) {
             names.push(&param.name);
         }
     }

@@ -17,6 +17,8 @@ pub(crate) struct Buckets {
     pub all: Vec<(ParamId, ValueSet)>,
     /// Where the buckets of each parameter start in `all`, and where the last ones end.
     starts: Vec<usize>,
+    /// The last value of each bucket. Each run looks up all its values, and these lie closer in memory than the sets.
+    lasts: Vec<Value>,
 }
 
 impl Buckets {
@@ -37,7 +39,8 @@ impl Buckets {
             all.extend(sets.into_iter().map(|set: ValueSet| (id, set)));
             starts.push(all.len());
         }
-        Buckets { all, starts }
+        let lasts = all.iter().map(|(_, set)| set.last()).collect();
+        Buckets { all, starts, lasts }
     }
 
     pub fn range(&self, id: ParamId) -> Range<usize> {
@@ -45,7 +48,7 @@ impl Buckets {
     }
 
     pub fn find(&self, id: ParamId, value: Value) -> usize {
-        self.range(id).find(|&at| self.all[at].1.last() >= value).expect("the buckets cover all values")
+        self.range(id).find(|&at| self.lasts[at] >= value).expect("the buckets cover all values")
     }
 
     /// The buckets of a configuration's values, in rising order.

@@ -113,7 +113,7 @@ impl Guided {
         coverage: Option<&Coverage>,
         rng: &mut Random,
     ) -> Draw {
-        let styles = if self.ideas.numbers { Styles::draw(rng) } else { Styles::UNIFORM };
+        let styles = if self.ideas.numbers { Styles::draw(rng) } else { Styles::uniform() };
         let aim = self.aim(regions, rng);
         let mut builder = ConfigBuilder::new(&self.space);
         for (id, value) in self.wanted_changes(&aim, &styles, coverage, rng) {

@@ -1,6 +1,7 @@
 //! Values that find bugs. A uniform draw from [0, 2^31] is almost never small. With such a value for
 //! "restart every n conflicts", a solver never restarts on a small instance, and that code is not tested.
 
+use rand::distr::weighted::WeightedIndex;
 use rand::prelude::*;
 
 use crate::Random;
@@ -53,17 +54,31 @@ enum Style {
 
 /// The weights of the styles in one run. A run that favours small values in all its parameters at
 /// once gets further than any one of them would take it.
-pub(super) struct Styles([(Style, f64); 6]);
+pub(super) struct Styles {
+    styles: [Style; 6],
+    weights: WeightedIndex<f64>,
+}
 
 impl Styles {
-    pub const UNIFORM: Styles = Styles([(Style::Uniform, 1.0); 6]);
+    fn new(weighted: [(Style, f64); 6]) -> Styles {
+        let weights = WeightedIndex::new(weighted.map(|(_, weight)| weight)).expect("the weights are positive");
+        Styles { styles: weighted.map(|(style, _)| style), weights }
+    }
+
+    pub fn uniform() -> Styles {
+        Styles::new([(Style::Uniform, 1.0); 6])
+    }
 
     pub fn draw(rng: &mut Random) -> Styles {
         let mut weights = USUAL_WEIGHTS;
         for (_, weight) in &mut weights {
             *weight *= (LEAST_WEIGHT_FACTOR + rng.random::<f64>()).powi(2);
         }
-        Styles(weights)
+        Styles::new(weights)
+    }
+
+    fn pick(&self, rng: &mut Random) -> Style {
+        self.styles[self.weights.sample(rng)]
     }
 
     /// A value other than the default, unless there is none.
@@ -75,7 +90,7 @@ impl Styles {
             return Value::Choice((default + rng.random_range(1..names.len().max(2))) % names.len());
         }
         for _ in 0..TRIES {
-            let &(style, _) = self.0.choose_weighted(rng, |&(_, weight)| weight).expect("the weights are positive");
+            let style = self.pick(rng);
             if let Some(value) = number(param, style, rng)
                 && value != param.default
                 && param.values.contains(value)
@@ -88,7 +103,7 @@ impl Styles {
 
     /// A long ordered list stands for a range of numbers, so its ends and its first steps are favoured like theirs.
     fn step_of_scale(&self, steps: usize, default: usize, rng: &mut Random) -> Value {
-        let &(style, _) = self.0.choose_weighted(rng, |&(_, weight)| weight).expect("the weights are positive");
+        let style = self.pick(rng);
         let step = match style {
             Style::Edge if rng.random_bool(LOWER_EDGE_SHARE) => rng.random_range(0..LOWEST_STEPS),
             Style::Edge => steps - 1,
@@ -115,21 +130,20 @@ fn number(param: &Param, style: Style, rng: &mut Random) -> Option<Value> {
     let is_real = param.values.is_real();
     let is_negative = low < 0.0 && (high <= 0.0 || rng.random_bool(NEGATIVE_SHARE));
     let sign = if is_negative { -1.0 } else { 1.0 };
-    let exponents = exponents(low, high, is_real);
     let drawn = match style {
         Style::Uniform => return Some(param.values.draw(rng)),
         Style::Edge => return Some(edge(param, rng)),
         Style::Small if is_real => sign * SMALL_REALS.choose(rng)?,
         Style::Small => low.max(0.0) + sign * (libm::exp2(rng.random_range(0.0..SMALL_INTEGER_BITS)) - 1.0).floor(),
         Style::PowerOfTwo => {
-            let power = sign * libm::exp2(rng.random_range(exponents).round());
+            let power = sign * libm::exp2(rng.random_range(exponents(low, high, is_real)).round());
             let offset = if is_real { 0.0 } else { *[-1.0, 0.0, 0.0, 1.0].choose(rng)? };
             power + offset
         }
         Style::NearDefault if !is_real && rng.random() => default + [-2.0, -1.0, -1.0, 1.0, 1.0, 2.0].choose(rng)?,
         // From a quarter of the default to four times it.
         Style::NearDefault => default * libm::exp2(rng.random_range(-2.0..2.0)),
-        Style::Logarithmic => sign * libm::exp2(rng.random_range(exponents)),
+        Style::Logarithmic => sign * libm::exp2(rng.random_range(exponents(low, high, is_real))),
     };
     if is_real {
         // Three digits make a report easier to read, and find the same bugs.

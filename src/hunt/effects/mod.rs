@@ -288,12 +288,18 @@ impl Tester<'_> {
 
     /// The base with those of the changes that keep it valid, and out of the regions of bugs.
     fn changed(&self, round: &Round, group: &[Change]) -> Config {
+        let is_avoided = |config: &Config| round.avoided.iter().any(|region| region.contains(config));
+        let parents: HashSet<ParamId> = self.space.ids().flat_map(|id| self.space[id].parents()).collect();
         let mut config = round.base.config.clone();
         for &(id, value) in group {
-            if let Some(next) = self.space.set(&config, id, value)
-                && !round.avoided.iter().any(|region| region.contains(&next))
-            {
-                config = next;
+            if parents.contains(&id) {
+                config = self.space.set(&config, id, value).filter(|next| !is_avoided(next)).unwrap_or(config);
+            } else if let Some(before) = config[id] {
+                // No other value depends on this one, so a large configuration need not be copied and settled.
+                config[id] = Some(value);
+                if self.space.violated(&config).is_some() || is_avoided(&config) {
+                    config[id] = Some(before);
+                }
             }
         }
         config
