@@ -120,11 +120,9 @@ fn own_search_finds_the_optimum_that_enumeration_finds_in_every_family() {
 fn generated_instances_have_the_corner_cases_and_keep_to_the_limits() {
     let generated = |domain: &Boolean| {
         let mut rng = Random::seed_from_u64(2);
-        let texts = (0..500).map(|_| domain.draft(&mut rng, 1.0).unwrap().1.text);
-        texts
-            .inspect(|text| assert!(domain.prepare("f", text).unwrap().irregular.is_none()))
-            .map(|text| domain.parse(&text).unwrap())
-            .collect::<Vec<_>>()
+        let texts: Vec<Vec<u8>> = (0..500).map(|_| domain.draft(&mut rng, 1.0).unwrap().1.text).collect();
+        assert!(texts.iter().all(|text| domain.prepare("f", text).unwrap().irregular.is_none()));
+        texts.iter().map(|text| domain.parse(text).unwrap()).collect::<Vec<_>>()
     };
     let has_zero = |formulas: &[Formula]| formulas.iter().flat_map(Formula::weights).any(|weight| weight == 0);
     let largest = |formulas: &[Formula]| formulas.iter().map(Formula::largest_sum).max().unwrap();

@@ -35,9 +35,12 @@ impl Generator for Boolean {
     /// An empty soft clause, an empty hard one, no soft clause, and no hard one. OPB cannot hold an empty constraint.
     fn degenerate(&self) -> &'static [&'static str] {
         match self.syntax {
-            Syntax::OldWcnf => {
-                &["p wcnf 1 2 6\n3 0\n2 1 0\n", "p wcnf 1 2 3\n3 0\n2 1 0\n", "p wcnf 1 1 1\n1 1 0\n", "p wcnf 1 2 6\n2 1 0\n3 -1 0\n"]
-            }
+            Syntax::OldWcnf => &[
+                "p wcnf 1 2 6\n3 0\n2 1 0\n",
+                "p wcnf 1 2 3\n3 0\n2 1 0\n",
+                "p wcnf 1 1 1\n1 1 0\n",
+                "p wcnf 1 2 6\n2 1 0\n3 -1 0\n",
+            ],
             Syntax::NewWcnf => &["3 0\n2 1 0\n", "h 0\n2 1 0\n", "h 1 0\n", "2 1 0\n3 -1 0\n"],
             Syntax::Opb => &["* #variable= 2 #constraint= 0\nmin: +2 x1 -3 x2 ;\n"],
         }

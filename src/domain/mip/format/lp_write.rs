@@ -7,6 +7,9 @@ use crate::domain::mip::model::{Column, Interval, Model};
 /// CPLEX reads no line of more than 510 characters, and people like them shorter.
 const LINE_WIDTH: usize = 100;
 
+/// Whether a section lists a column.
+type IsListed = fn(&Column) -> bool;
+
 /// The words after an indent, on as many lines as they need.
 fn wrapped(words: impl IntoIterator<Item = String>) -> String {
     let mut text = String::new();
@@ -57,7 +60,7 @@ pub(super) fn write(model: &Model) -> String {
     if !bounds.is_empty() {
         text += &format!("Bounds\n{bounds}");
     }
-    let sections: [(&str, fn(&Column) -> bool); 3] = [
+    let sections: [(&str, IsListed); 3] = [
         ("Binary", Column::is_binary),
         ("General", |column| column.is_integer && !column.is_binary()),
         ("Semi-Continuous", |column| column.is_semi_continuous),
