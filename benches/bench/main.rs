@@ -4,6 +4,7 @@
 
 mod faulty;
 mod overhead;
+mod parameters;
 mod planted;
 mod python;
 mod real;
@@ -23,12 +24,13 @@ const KNOBHUNT: &str = env!("CARGO_BIN_EXE_knobhunt");
 static MISSED: AtomicBool = AtomicBool::new(false);
 
 /// Those that run when none is named.
-const USUAL: [(&str, fn()); 14] = [
+const USUAL: [(&str, fn()); 15] = [
     ("planted", planted::found),
     ("minimize", planted::minimize),
     ("ideas", planted::ideas),
     ("memory", planted::memory),
     ("overhead", overhead::overhead),
+    ("parameters", parameters::cost_per_run),
     ("python", python::function),
     ("sampling", sampling::sampling),
     ("scale", scale::scale),
@@ -85,6 +87,8 @@ fn mean_of<T>(items: &[T], figure: impl Fn(&T) -> f64) -> f64 {
 
 struct Usage {
     seconds: f64,
+    /// Of all its processes.
+    cpu_seconds: f64,
     /// The peak of resident memory.
     megabytes: f64,
 }
@@ -101,7 +105,12 @@ fn measure(command: &mut Command) -> Usage {
         usage
     };
     assert!(libc::WIFEXITED(status) && libc::WEXITSTATUS(status) <= 1, "{command:?} failed");
-    Usage { seconds: started.elapsed().as_secs_f64(), megabytes: usage.ru_maxrss as f64 / 1024.0 }
+    let megabytes = usage.ru_maxrss as f64 / 1024.0;
+    Usage { seconds: started.elapsed().as_secs_f64(), cpu_seconds: cpu_seconds(&usage), megabytes }
+}
+
+fn cpu_seconds(usage: &libc::rusage) -> f64 {
+    [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum()
 }
 
 /// knobhunt with these words, in this folder.

@@ -26,7 +26,7 @@ struct Round {
 }
 
 /// Does the work in a thread that may only use these CPUs, as may every process that it starts.
-fn on_cpus(cpus: &[usize], work: impl FnOnce() -> f64 + Send) -> f64 {
+pub fn on_cpus(cpus: &[usize], work: impl FnOnce() -> f64 + Send) -> f64 {
     let mut set = CpuSet::new();
     for &cpu in cpus {
         set.set(cpu);
@@ -41,7 +41,7 @@ fn on_cpus(cpus: &[usize], work: impl FnOnce() -> f64 + Send) -> f64 {
 }
 
 /// Runs a second of a loop that only starts the program and waits for it.
-fn bare_loop(words: &[&CStr], runs: usize) -> f64 {
+pub fn bare_loop(words: &[&CStr], runs: usize) -> f64 {
     unsafe extern "C" {
         static environ: *const *mut libc::c_char;
     }
@@ -78,7 +78,7 @@ fn hunt(folder: &Path, jobs: usize) -> f64 {
     RUNS as f64 / measure(&mut knobhunt(folder, &words)).seconds
 }
 
-fn first_two_cpus() -> [usize; 2] {
+pub fn first_two_cpus() -> [usize; 2] {
     let ours = sched_getaffinity(None).expect("this is Linux");
     let cpus: Vec<usize> = (0..CpuSet::MAX_CPU).filter(|&cpu| ours.is_set(cpu)).take(2).collect();
     cpus.try_into().expect("there are two CPUs")

@@ -16,7 +16,7 @@ fn compare(what: &str, large: usize, prepare: impl Fn(&Path, usize) -> String) -
         measure(&mut knobhunt(folder.path(), &words))
     };
     let tenth = usage_at(large / 10);
-    let Usage { seconds, megabytes } = usage_at(large);
+    let Usage { seconds, megabytes, .. } = usage_at(large);
     let slower = seconds / tenth.seconds;
     let larger = megabytes / tenth.megabytes;
     target(
