@@ -62,12 +62,12 @@ impl Keeper {
         })
     }
 
-    /// An untouched folder is renamed, which costs far less than removing it and making another.
+    /// A folder with only files in it is emptied and renamed, which costs far less than removing it and making another.
     fn fresh_scratch(&mut self) -> io::Result<PathBuf> {
         let old = self.home.path().join(self.runs.to_string());
         self.runs += 1;
         let new = self.home.path().join(self.runs.to_string());
-        if std::fs::read_dir(&old).is_ok_and(|mut entries| entries.next().is_none()) {
+        if remove_files_in(&old).is_ok() {
             std::fs::rename(old, &new)?;
         } else {
             let _ = std::fs::remove_dir_all(old);
@@ -91,6 +91,17 @@ impl Keeper {
         self.last_run_was_short = finished.wall < SHORT_RUN;
         Ok(finished)
     }
+}
+
+/// Fails if that does not leave an empty folder. A link that a target has put in the folder's place is not followed.
+fn remove_files_in(folder: &Path) -> io::Result<()> {
+    if !folder.symlink_metadata()?.is_dir() {
+        return Err(ErrorKind::NotADirectory.into());
+    }
+    for entry in std::fs::read_dir(folder)? {
+        std::fs::remove_file(entry?.path())?;
+    }
+    Ok(())
 }
 
 impl Drop for Keeper {

@@ -121,7 +121,21 @@ fn each_run_gets_an_empty_scratch_folder_of_its_own() {
     std::fs::write(first.join("litter"), "").unwrap();
     let second = keepers.slot().unwrap().scratch().to_owned();
     assert!(!first.exists() && std::fs::read_dir(&second).unwrap().next().is_none());
-    assert_ne!(keepers.slot().unwrap().scratch(), second);
+    std::fs::create_dir_all(second.join("deep/litter")).unwrap();
+    let third = keepers.slot().unwrap().scratch().to_owned();
+    assert!(!second.exists() && std::fs::read_dir(&third).unwrap().next().is_none());
+}
+
+#[test]
+fn link_in_the_place_of_a_scratch_folder_is_not_followed() {
+    let keepers = Keepers::new(Stop::default()).unwrap();
+    let elsewhere = tempfile::tempdir().unwrap();
+    std::fs::write(elsewhere.path().join("kept"), "").unwrap();
+    let first = keepers.slot().unwrap().scratch().to_owned();
+    std::fs::remove_dir(&first).unwrap();
+    std::os::unix::fs::symlink(elsewhere.path(), &first).unwrap();
+    let second = keepers.slot().unwrap().scratch().to_owned();
+    assert!(elsewhere.path().join("kept").exists() && std::fs::read_dir(second).unwrap().next().is_none());
 }
 
 #[test]
