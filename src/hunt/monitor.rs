@@ -16,7 +16,7 @@ const TICK: Duration = Duration::from_millis(20);
 const EXPORT_INTERVAL: Duration = Duration::from_secs(2);
 /// The exports of a huge space take a while, and must not take the hunt's time. So the pause after one is at least this
 /// many times what it took: the first factor if there is news, the second if there is not.
-const PAUSE_FACTOR_WITH_NEWS: u32 = 4;
+const PAUSE_FACTOR_WITH_NEWS: u32 = 25;
 const PAUSE_FACTOR: u32 = 100;
 /// A snapshot of the coverage can take a few hundred kilobytes of the journal, so they come ever more rarely: each when
 /// the sitting has lasted this many times as long as at the one before.

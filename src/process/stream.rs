@@ -7,6 +7,10 @@ use rustix::fs::{OFlags, fcntl_setfl};
 
 /// The size of a pipe's buffer, so that one read empties it.
 const READ_SIZE: usize = 1 << 16;
+/// A target trickles once it has written this many pieces in a row, each smaller than that. Waking up for each line of
+/// a solver's statistics would cost more than all else in a run. Pieces this small cannot fill a pipe in a short pause.
+const TRICKLE_PIECES: u32 = 8;
+const SMALL_PIECE: usize = READ_SIZE / 4;
 /// What is kept of a stream when a limit has ended the run.
 const KEPT_TAIL: usize = 1 << 14;
 
@@ -17,6 +21,8 @@ pub(super) struct Stream {
     writer: OwnedFd,
     /// What the current run has written.
     bytes: Vec<u8>,
+    /// How many reads in a row have got a small piece.
+    small_pieces: u32,
 }
 
 impl Stream {
@@ -25,7 +31,7 @@ impl Stream {
         let (reader, writer) = io::pipe()?;
         fcntl_setfl(&reader, OFlags::NONBLOCK)?;
         redirect(writer.as_fd(), descriptor)?;
-        Ok(Stream { reader: reader.into(), writer: writer.into(), bytes: Vec::new() })
+        Ok(Stream { reader: reader.into(), writer: writer.into(), bytes: Vec::new(), small_pieces: 0 })
     }
 
     /// Makes writes block again, in case the last target has changed that.
@@ -45,7 +51,13 @@ impl Stream {
     /// False when there was nothing to read.
     pub fn read_some(&mut self) -> bool {
         self.bytes.reserve(READ_SIZE);
-        rustix::io::read(&self.reader, rustix::buffer::spare_capacity(&mut self.bytes)).is_ok_and(|count| count > 0)
+        let count = rustix::io::read(&self.reader, rustix::buffer::spare_capacity(&mut self.bytes)).unwrap_or(0);
+        self.small_pieces = if (1..SMALL_PIECE).contains(&count) { self.small_pieces + 1 } else { 0 };
+        count > 0
+    }
+
+    pub fn is_trickling(&self) -> bool {
+        self.small_pieces >= TRICKLE_PIECES
     }
 
     /// Reads until the pipe is empty, or more than `most` bytes are held.
@@ -62,6 +74,7 @@ impl Stream {
     }
 
     pub fn take(&mut self) -> Vec<u8> {
+        self.small_pieces = 0;
         std::mem::take(&mut self.bytes)
     }
 }

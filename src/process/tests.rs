@@ -38,6 +38,13 @@ fn exit_code_signal_and_output_are_data() {
 }
 
 #[test]
+fn output_that_trickles_and_then_floods_arrives_whole() {
+    let finished = run("for n in $(seq 30); do echo $n >&2; sleep 0.001; done; head -c 300000 /dev/zero", limits());
+    let lines: String = (1..=30).map(|number| format!("{number}\n")).collect();
+    assert_eq!((finished.ending, finished.stdout.len(), finished.stderr), (Ending::Exited(0), 300_000, lines.into()));
+}
+
+#[test]
 fn missing_program_is_not_started() {
     let launch = Launch { program: "/nonexistent".into(), ..shell("") };
     let finished = Keepers::new(Stop::default()).unwrap().slot().unwrap().run(&launch, &limits()).unwrap();

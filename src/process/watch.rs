@@ -31,6 +31,9 @@ const MAX_GRACE: Duration = Duration::from_millis(500);
 /// is left for the next run, and a writer that has escaped us cannot keep us reading.
 const OUTPUT_SLACK: u64 = 2 << 20;
 
+/// How long the pipes are left alone after a small piece from a target that writes many.
+const READING_PAUSE: Duration = Duration::from_millis(2);
+
 pub(super) struct Watcher {
     system: System,
     /// Standard output and standard error.
@@ -273,10 +276,12 @@ impl Watcher {
     fn wait(&mut self, timeout: Duration, control: Option<BorrowedFd>) -> Events {
         let children = self.system.child_events();
         let busy_server = self.server.as_ref().filter(|server| server.is_busy());
+        let pauses = self.streams.iter().any(Stream::is_trickling);
+        let timeout = if pauses { timeout.min(READING_PAUSE) } else { timeout };
         // The children's descriptor fills the places of those that are missing.
         let watched = [
-            self.streams[0].events(),
-            self.streams[1].events(),
+            if pauses { children } else { self.streams[0].events() },
+            if pauses { children } else { self.streams[1].events() },
             children,
             control.unwrap_or(children),
             self.worker.as_ref().map_or(children, Worker::events),
@@ -291,7 +296,7 @@ impl Watcher {
             let _ = rustix::io::read(children, &mut [0; 1024]);
         }
         for (stream, has_output) in self.streams.iter_mut().zip([has_stdout, has_stderr]) {
-            if has_output {
+            if has_output || pauses {
                 stream.read_some();
             }
         }
