@@ -25,11 +25,12 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     let Attempt { finished, result, mut verdict } = confirmed_attempt(&mut execution, &mut side_results)?;
     if let Verdict::Failed(failure) = &mut verdict {
         failure.details.output = finished.tail(REPORTED_LINES);
-        if let Some((fault, proper_text)) = &execution.input().prepared.irregular
-            && is_fault_of_instance(&execution, proper_text)?
-        {
-            verdict = Verdict::Unusable(fault.clone());
-        }
+    }
+    if let Some((fault, proper_text)) = &execution.input().prepared.irregular
+        && (verdict.failure().is_some() || may_be_refusal(&verdict, &finished))
+        && is_fault_of_instance(&execution, proper_text)?
+    {
+        verdict = Verdict::Unusable(fault.clone());
     }
     if let Some((demand, modest_text)) = &execution.input().prepared.demanding
         && may_be_refusal(&verdict, &finished)

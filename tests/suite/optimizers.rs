@@ -141,6 +141,19 @@ fn refusal_of_a_weight_is_no_bug_and_init_finds_the_limits() {
 }
 
 #[test]
+fn file_that_the_solver_cannot_parse_is_named_and_is_no_bug() {
+    for (domain, file, text, solver, warning) in [
+        ("maxsat", "f.wcnf", "h 1 2 0\n3 -1 0\n", "clasp", "refuses WCNF without a header"),
+        ("pb", "f.opb", "+1*a +1*b >= 1;\n", "clasp", "`*` in a term"),
+        ("mip", "f.lp", "min\n x\nst\n 2x >= 1\nend\n", "./solver {instance} {result}", "cannot read f.lp"),
+    ] {
+        let sandbox = Sandbox::with("", r#"grep -q Minimize "$1" && glpsol --lp "$1" --write "$2""#);
+        let ran = sandbox.file(file, text).hunt(&format!("--domain {domain} --instances {file} --runs 40 -- {solver}"));
+        assert_ne!(ran.says(warning).code, 1);
+    }
+}
+
+#[test]
 fn init_finds_the_only_format_that_a_solver_reads() {
     let sandbox = Sandbox::with("", r#"[ -f "$1" ] && exec glpsol --lp "$1" --write "$2""#);
     sandbox.run("init --domain mip -- ./solver {instance} {result}").exits(0);

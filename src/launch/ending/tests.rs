@@ -118,6 +118,14 @@ fn profiles_give_the_signatures_that_stored_folders_hold() {
             "fatal: cannot read a.cnf b.dimacs c.smt2 d.lp e.aspif f.txt",
             "fatal: cannot read FILE FILE FILE FILE FILE FILE",
         ),
+        (
+            "glp_add_cols: ncs = 0; invalid number of columns\nError detected in file api/prob1.c at line 360\n",
+            "glp_add_cols: ncs = N; invalid number of columns in prob1.c",
+        ),
+        (
+            "[a.c:4] ERROR: limit exceeded\n[b.c:9] ERROR: Error <-8> in function call\nSCIP Error (-8): cannot be called",
+            "limit exceeded in a.c",
+        ),
         ("fatal: lost watch\nc WARNING: invalid reason\nc failed in 3 rounds", "fatal: lost watch"),
     ] {
         assert_eq!(read(ABORT, "", stderr), format!("crash SIGABRT: {expected}"));
@@ -224,6 +232,8 @@ fn internal_error_and_failed_self_check_stay_crashes() {
         "illegal state in elim: reason must be set",
         "fatal: unknown gate type 7",
         "Error (-6): error in LP solver",
+        "free(): invalid size",
+        "free(): invalid next size (fast)",
         "error: multiple reasons, this should not happen",
         "./wrap: 2: exec: ./inner: not found",
         "Traceback (most recent call last):\n  File \"s.py\", line 3, in go\nTypeError: unsupported operand type(s) for +",

@@ -60,6 +60,12 @@ impl Boolean {
 
     /// What the formula has that many solvers refuse, and the same formula without that.
     fn demand(&self, formula: &Formula) -> Option<(Error, Vec<u8>)> {
+        if formula.syntax != self.syntax {
+            let form = if formula.syntax == Syntax::OldWcnf { "with" } else { "without" };
+            let cause = format!("the target refuses WCNF {form} a header, so such runs count as unknown");
+            let other_form = write(&Formula { syntax: self.syntax, ..formula.clone() });
+            return Some((Error::new(cause, "convert your files to the other form"), other_form.into_bytes()));
+        }
         let (what, key) = if formula.largest_sum() > SMALL_INTEGERS {
             ("large weights", "a lower `max_weight`")
         } else if formula.weights().any(|weight| weight == 0) {
