@@ -16,7 +16,8 @@ fn compare(what: &str, large: usize, prepare: impl Fn(&Path, usize) -> String) -
         measure(&mut knobhunt(folder.path(), &words))
     };
     let tenth = usage_at(large / 10);
-    let Usage { seconds, megabytes, .. } = usage_at(large);
+    let usage = usage_at(large);
+    let Usage { seconds, megabytes, .. } = usage;
     let slower = seconds / tenth.seconds;
     let larger = megabytes / tenth.megabytes;
     target(
@@ -25,7 +26,7 @@ fn compare(what: &str, large: usize, prepare: impl Fn(&Path, usize) -> String) -
             "{large} {what}: {seconds:.2} s and {megabytes:.0} MB; {slower:.1} and {larger:.1} times those of a tenth"
         ),
     );
-    Usage { seconds, megabytes }
+    usage
 }
 
 fn write(folder: &Path, name: &str, text: String) {

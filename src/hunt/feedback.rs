@@ -89,7 +89,11 @@ impl<'a> Feedback<'a> {
         let cutoff = self.scenario.settings().cutoff();
         match run.verdict {
             Verdict::Failed(failure) => self.note_failure(case, *failure, run.wall),
-            Verdict::Unusable(error) => self.drop_instance(&case.instance, "the file is malformed", Some(error)),
+            Verdict::Unusable(error) => self.drop_instance(
+                &case.instance,
+                "the file is malformed, or not every solver reads it alike",
+                Some(error),
+            ),
             Verdict::Passed(evidence) if evidence.is_provisional() => self.keep_provisional(case, limit),
             Verdict::Timeout if may_be_hang => self.note_failure(case, hang::failure(cutoff), limit),
             Verdict::Timeout if limit < cutoff => {

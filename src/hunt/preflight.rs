@@ -270,7 +270,7 @@ impl Preflight<'_> {
                 "check that the command prints its cost and nothing else, as `irace --check` does".into()
             }
             Culprit::None if self.wants_answer => "check the command, and that the target reads this format (the \
-                domain's page in `knobhunt manual` lists the others); for a program that prints no answer of this domain, use \
+                domain's page in `knobhunt manual` lists the others, and says how answers are read); for a program that prints no answer of this domain, use \
                 --domain plain"
                 .into(),
             Culprit::None => "check that the command runs in a shell".into(),

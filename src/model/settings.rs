@@ -368,7 +368,17 @@ impl Settings {
         for (key, value) in over.given() {
             match (all.get_mut(&key), value) {
                 (Some(serde_json::Value::Object(table)), serde_json::Value::Object(more)) => {
-                    table.extend(more.into_iter().filter(|(_, value)| !value.is_null()));
+                    let is_of_domain = over.sections.contains_key(&key);
+                    for (inner_key, value) in more.into_iter().filter(|(_, value)| !value.is_null()) {
+                        match (table.get_mut(&inner_key), value) {
+                            (Some(serde_json::Value::Object(inner)), serde_json::Value::Object(keys))
+                                if is_of_domain =>
+                            {
+                                inner.extend(keys);
+                            }
+                            (_, value) => _ = table.insert(inner_key, value),
+                        }
+                    }
                 }
                 (_, value) => _ = all.insert(key, value),
             }

@@ -1,7 +1,7 @@
 //! The domains `mip`, `maxsat` and `pb` with real solvers, and with faults planted in their answers.
 
 use crate::init::assert_has;
-use crate::sandbox::{Sandbox, number, text};
+use crate::sandbox::{Sandbox, finding, number, text};
 
 const FAULTS: &str = "fault {none, unsat, optimum, solution, value} [none]\nother {0, 1} [0]\n";
 
@@ -80,6 +80,7 @@ fn correct_optimizers_raise_no_alarm_and_most_answers_are_verified() {
 fn answers_of_each_solver_are_verified_under_its_defaults() {
     for (domain, solver) in [
         ("mip --with mip.format=both", "cbc {instance} -solve -solution {result}"),
+        ("mip", "cbc {instance} -ratioGap 0.5 -preprocess off -solve -solution {result}"),
         ("mip --with mip.format=lp", "glpsol --lp {instance} --write {result}"),
         ("maxsat", "rc2.py -vv"),
         ("maxsat --with maxsat.format=new", "rc2.py -vv --vnew"),
@@ -191,5 +192,37 @@ value = '^(?<name>\S+) +(?<value>\S+)$'
 "#;
     sandbox.file("s.toml", scenario).hunt("s.toml --generate knapsack:columns=6 --runs 40").exits(0);
     assert!(number(&sandbox.summary()["evidence"]["verified"]) > 20.0);
+    // One key on the command line leaves the others of the table as they are.
+    let typo = "hunt s.toml --generate knapsack:columns=6 --runs 40 --with 'mip.answer.value=^(?<value>typo)'";
+    sandbox.run(typo).exits(0).says("`value` of the answer's format matches none").says("Inconclusive");
     sandbox.file("s.toml", scenario.replace("optimal =", "best =")).run("hunt s.toml").exits(2).says("`best`");
+}
+
+#[test]
+#[ignore = "needs SCIP, from conda-forge"]
+fn false_infeasibility_of_scip_is_shrunk_and_scip_accepts_the_witness() {
+    let sandbox = Sandbox::new();
+    let options = "--set presolving/donotaggr=TRUE --set presolving/donotmultaggr=TRUE --set lp/scaling=2";
+    let bug =
+        sandbox.shrink(&format!("ROOT/examples/scip.toml --instance ROOT/docs/bugs/scip-donotaggr.mps {options}"));
+    assert_eq!(finding(&bug), "wrong-unsat presolving/donotaggr=TRUE presolving/donotmultaggr=TRUE");
+    let checked = sandbox.shell("cd out/bugs/b001 && scip -c 'read input.mps read witness.sol optimize quit'");
+    checked.says("1/1 feasible solution given");
+    sandbox.run("replay out").exits(1);
+}
+
+#[test]
+#[ignore = "needs SCIP and HiGHS, from conda-forge"]
+fn scip_and_highs_are_drafted_and_their_answers_verified() {
+    for (solver, kept, left_out) in [
+        ("scip", "\npresolving/maxrounds ", "# numerics/feastol:"),
+        ("highs", "\nmip_detect_symmetry ", "# time_limit:"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.run(&format!("init -- {solver}")).exits(0).says("domain mip").says("come with models");
+        assert_has(&sandbox.read("params.pcs"), &[kept, left_out]);
+    }
+    let sandbox = Sandbox::new();
+    sandbox.hunt("ROOT/examples/highs.toml --runs 1000").exits(0);
+    assert!(number(&sandbox.summary()["evidence"]["verified"]) > 700.0);
 }

@@ -80,9 +80,6 @@ impl Judged {
         };
         let mut values = vec![false; self.formula.variables as usize];
         for Assignment { variable: Variable { name, position }, value } in printed {
-            if value != 0.0 && value != 1.0 {
-                return Err("it has a value other than 0 and 1".into());
-            }
             let place = match name {
                 Some(name) => place_of(name)?,
                 None => position.map(|position| position as usize),
@@ -152,6 +149,11 @@ impl Optimization for Judged {
     }
 
     fn check(&self, printed: &[Assignment], stated: Option<&Rational>, _: Option<&Witness<Judged>>) -> Checked<Judged> {
+        if let Some(Assignment { value, .. }) = printed.iter().find(|own| own.value != 0.0 && own.value != 1.0) {
+            let actual = format!("prints a solution with the value {value}");
+            let failure = Failure::new(Kind::WrongModel, "a value other than 0 and 1", "0 or 1", actual);
+            return Checked::Wrong(Box::new(failure.witness("its own output")));
+        }
         let values = match self.values_of(printed.iter().copied()) {
             Ok(values) => values,
             Err(reason) => return Checked::Unreadable(reason),
@@ -161,7 +163,9 @@ impl Optimization for Judged {
         }
         let cost = Rational::from(self.formula.cost(&values));
         match stated {
-            Some(stated) if *stated != cost => Checked::Wrong(Box::new(optimizer::misstated_objective(stated, &cost))),
+            Some(stated) if *stated != cost => {
+                Checked::Wrong(Box::new(optimizer::misstated_objective(&stated.to_string(), &cost)))
+            }
             _ => Checked::Feasible { cost, witness: self.verified(values) },
         }
     }

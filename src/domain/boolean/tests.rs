@@ -51,6 +51,9 @@ fn each_kind_of_false_answer_is_caught() {
             (feasible, "o 4\ns OPTIMUM FOUND", Kind::WrongAnswer),
             (feasible, "o 2\ns OPTIMUM FOUND\nv 1 -2 -3", Kind::WrongModel),
             (feasible, "s UNKNOWN\nv 1 -2 -3", Kind::WrongModel),
+            (feasible, "o 3.5\ns OPTIMUM FOUND\nv -1 2 -3", Kind::WrongAnswer),
+            (feasible, "o nan\ns OPTIMUM FOUND\nv -1 2 -3", Kind::WrongAnswer),
+            (feasible, "o 3\ns OPTIMUM FOUND\nv 1 -1 2 -3", Kind::WrongAnswer),
             (feasible, "c nothing", Kind::NoAnswer),
             (infeasible, "s SATISFIABLE", Kind::WrongAnswer),
             (infeasible, "s SATISFIABLE\ns UNSATISFIABLE", Kind::WrongAnswer),
@@ -71,6 +74,7 @@ fn answer_has_the_evidence_that_was_checked() {
         let optimum = "o 6\no 3\ns OPTIMUM FOUND\nv -1 2 -3";
         assert_eq!(evidence(&domain, feasible, optimum), Evidence::Verified);
         assert_eq!(evidence(&domain, feasible, "o 6\ns SATISFIABLE\nv 1 -2 3"), Evidence::Verified);
+        assert_eq!(evidence(&domain, feasible, "o 3.0e0\ns OPTIMUM FOUND\nv -1 2 -3"), Evidence::Verified);
         assert_eq!(evidence(&domain, infeasible, "s UNSATISFIABLE"), Evidence::Verified);
         assert_eq!(evidence(&domain, feasible, "o 3\ns OPTIMUM FOUND"), Evidence::Agreed(Agreement::StatusAlone));
         assert_eq!(evidence(&domain, feasible, "s OPTIMUM FOUND"), Evidence::Unchecked(Reason::NoModel));

@@ -41,6 +41,14 @@ pub(super) struct Violation {
     pub description: String,
 }
 
+const ROW: &str = "a row";
+
+impl Violation {
+    pub fn is_of_row(&self) -> bool {
+        self.what == ROW
+    }
+}
+
 /// A sum of terms at a solution, with the sizes on which its rounding errors depend.
 pub(super) struct Sum {
     pub value: Rational,
@@ -104,7 +112,7 @@ pub(super) fn violation(model: &Model, values: &[Rational], tolerances: Option<T
         let sum = activity(row, values);
         if let Some(end) = missed_end(row.sides, &sum.value, |end| allowed(&sum, end)) {
             let description = format!("the row {} is {}, beyond its side {end}", row.name, rational::show(&sum.value));
-            return Some(Violation { what: "a row", description });
+            return Some(Violation { what: ROW, description });
         }
     }
     None

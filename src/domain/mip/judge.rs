@@ -1,19 +1,16 @@
 //! What the shared judge of optimizers needs to know of a model.
 
-use std::collections::HashMap;
-
-use super::check::{self, Tolerances};
+use super::check::{self, Tolerances, Violation};
 use super::model::Model;
+use super::solution::{self, INFINITE, Solution};
 use super::{Mip, search};
 use crate::Kind;
 use crate::domain::optimizer::rational::{self, Rational, exact, float, magnitude};
-use crate::domain::optimizer::{self, Assignment, Checked, Named, Optimization, Variable, WitnessValues};
+use crate::domain::optimizer::{self, Assignment, Checked, Named, Optimization, WitnessValues};
 use crate::domain::optimum::{Problem, Searched, Witness};
 use crate::domain::{Input, Judge, JudgeContext, KnownStatus};
 use crate::model::{Details, ExitCodes, Failure, Instance, Verdict};
 
-/// Solvers print a value from this size on for one that is infinite.
-const INFINITE: f64 = 1e19;
 /// A solution with at most this many values other than 0 fits into the one-line description of a failure.
 const MAX_INLINE_VALUES: usize = 6;
 /// A model is well scaled if all of its numbers other than 0 are of a size within this range,
@@ -73,29 +70,6 @@ impl Judged {
         Some(Witness { cost: check::objective(&self.model, &values).value, solution: values })
     }
 
-    fn positions_by_name(&self) -> HashMap<&str, usize> {
-        self.model.columns.iter().map(|column| &*column.name).zip(0..).collect()
-    }
-
-    /// A variable that is not printed is 0. The error says why the solution cannot be read.
-    fn values_of(&self, printed: &[Assignment]) -> Result<Vec<Rational>, String> {
-        let columns = &self.model.columns;
-        let by_name = self.positions_by_name();
-        let mut values = vec![Rational::ZERO; columns.len()];
-        for &Assignment { variable: Variable { name, position }, value } in printed {
-            // A solver may replace the names that it does not like, and then only the position tells.
-            let by_position = position.map(|position| position as usize).filter(|&at| at < columns.len());
-            let Some(at) = name.and_then(|name| by_name.get(name).copied()).or(by_position) else {
-                return Err("it names a variable that the model does not have".into());
-            };
-            if value.is_nan() || value.abs() >= INFINITE {
-                return Err("it has a value that is infinite, or no number".into());
-            }
-            values[at] = exact(value);
-        }
-        Ok(values)
-    }
-
     /// The names and exact values of the variables that are not 0.
     fn nonzero<'a>(&'a self, values: &'a [Rational]) -> impl Iterator<Item = (&'a str, &'a Rational)> {
         self.model.columns.iter().map(|column| &*column.name).zip(values).filter(|(_, value)| !value.is_zero())
@@ -123,6 +97,12 @@ impl Judged {
             || most_coefficient > least_coefficient * WELL_SCALED_RATIO;
         is_bad.then_some((least, most))
     }
+}
+
+fn infeasible_solution(violation: Violation) -> Failure {
+    let signature = format!("the solution violates {}", violation.what);
+    let actual = format!("prints a solution in which {}", violation.description);
+    Failure::new(Kind::WrongModel, signature, "a feasible solution", actual).witness(violation.description)
 }
 
 impl Problem for Judged {
@@ -192,22 +172,28 @@ impl Optimization for Judged {
         stated: Option<&Rational>,
         best: Option<&Witness<Judged>>,
     ) -> Checked<Judged> {
-        let values = match self.values_of(printed) {
-            Ok(values) => values,
-            Err(reason) => return Checked::Unreadable(reason),
+        let (values, stranger) = match solution::read(&self.model, printed) {
+            Solution::Finite { values, stranger } => (values, stranger),
+            Solution::Impossible(violation) => return Checked::Wrong(Box::new(infeasible_solution(violation))),
+            Solution::Infinite => return Checked::Unreadable("it has an infinite value".into()),
         };
-        if let Some(violation) = check::violation(&self.model, &values, Some(self.tolerances)) {
-            let signature = format!("the solution violates {}", violation.what);
-            let actual = format!("prints a solution in which {}", violation.description);
-            let failure = Failure::new(Kind::WrongModel, signature, "a feasible solution", actual);
-            return Checked::Wrong(Box::new(failure.witness(violation.description)));
-        }
+        let violation = check::violation(&self.model, &values, Some(self.tolerances));
         let objective = check::objective(&self.model, &values);
-        if let Some(stated) = stated
-            && float(&magnitude(&(stated - &objective.value)))
+        let is_misstated = |stated: &&Rational| {
+            float(&magnitude(&(*stated - &objective.value)))
                 > objective.allowed_distance(float(stated), self.tolerances)
-        {
-            return Checked::Wrong(Box::new(optimizer::misstated_objective(stated, &objective.value)));
+        };
+        match (violation, stated.filter(is_misstated), stranger) {
+            (None, None, _) => {}
+            (Some(violation), _, stranger) if stranger.is_none() || !violation.is_of_row() => {
+                return Checked::Wrong(Box::new(infeasible_solution(violation)));
+            }
+            (None, Some(stated), None) => {
+                let failure = optimizer::misstated_objective(&rational::show(stated), &objective.value);
+                return Checked::Wrong(Box::new(failure));
+            }
+            // The unknown name may be the solver's own for a variable that seems to be missing.
+            _ => return Checked::Unreadable(format!("the model has no variable `{}`", stranger.unwrap_or_default())),
         }
         let cost = objective.value;
         let is_needed = best.is_none_or(|best| self.is_clearly_better(&cost, &best.cost));
@@ -216,7 +202,7 @@ impl Optimization for Judged {
     }
 
     fn read_witness(&self, text: &str) -> Option<Witness<Judged>> {
-        let by_name = self.positions_by_name();
+        let by_name = self.model.columns_by_name();
         let mut values = vec![Rational::ZERO; self.model.columns.len()];
         for line in text.lines() {
             let (name, value) = line.rsplit_once(' ')?;

@@ -3,6 +3,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `model`, `format` | a model, and its text as MPS or CPLEX LP |
+//! | `solution` | the values of a printed solution |
 //! | `check` | the two checks of a solution: within tolerances for a solver's, and exact for a witness |
 //! | `simplex`, `search` | our own solver in exact arithmetic, which repairs solutions and solves tiny models |
 //! | `judge` | what the shared judge of optimizers needs to know of a model |
@@ -18,6 +19,7 @@ mod model;
 mod reduce;
 mod search;
 mod simplex;
+mod solution;
 #[cfg(test)]
 mod tests;
 

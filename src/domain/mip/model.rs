@@ -3,6 +3,8 @@
 //! Its numbers are kept as floats, which take little room. Each stands for a decimal number, as
 //! [`exact`](crate::domain::optimizer::rational::exact) defines it, and the judge computes with those.
 
+use std::collections::HashMap;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Syntax {
     #[default]
@@ -110,6 +112,10 @@ pub(super) struct Model {
 impl Model {
     pub fn nonzeros(&self) -> usize {
         self.rows.iter().map(|row| row.terms.len()).sum()
+    }
+
+    pub fn columns_by_name(&self) -> HashMap<&str, usize> {
+        self.columns.iter().map(|column| &*column.name).zip(0..).collect()
     }
 
     /// The same solutions in the same order of merit, without a constant and as a minimization.

@@ -74,6 +74,11 @@ fn each_kind_of_false_answer_is_caught() {
         (FEASIBLE_MPS, optimal(-14.0, &[("x1", 3.0), ("x2", 1.0), ("x3", 1.0)]), Kind::WrongModel),
         (FEASIBLE_MPS, optimal(-14.0, &[("x1", 3.0), ("x2", 1.25)]), Kind::WrongModel),
         (FEASIBLE_MPS, optimal(-15.0, &[("x1", 5.0)]), Kind::WrongModel),
+        (FEASIBLE_MPS, optimal(-13.5, &[("x1", f64::NAN)]), Kind::WrongModel),
+        (FEASIBLE_MPS, optimal(-13.5, &[("x3", f64::INFINITY)]), Kind::WrongModel),
+        (FEASIBLE_MPS, optimal(-13.5, &[("x1", 777.5), ("slack", 1.0)]), Kind::WrongModel),
+        (FEASIBLE_MPS, optimal(f64::NAN, &OPTIMUM), Kind::WrongAnswer),
+        (FEASIBLE_MPS, optimal(-1e50, &OPTIMUM), Kind::WrongAnswer),
         (INFEASIBLE_MPS, optimal(3.0, &[("x1", 3.0)]), Kind::WrongModel),
         (UNBOUNDED, optimal(-3.0, &[("x", 2.0), ("y", 1.0)]), Kind::WrongAnswer),
     ] {
@@ -97,6 +102,19 @@ fn true_answer_is_verified_also_with_the_errors_of_floating_point() {
     ] {
         assert_eq!(evidence(verdict(text, reply)), Evidence::Verified);
     }
+}
+
+#[test]
+fn solution_that_cannot_be_read_is_unchecked() {
+    let open = "Minimize\n x\nSubject To\n c: x + y >= 1\nEnd\n";
+    for (text, reply) in [
+        (FEASIBLE_MPS, optimal(-13.5, &[("renamed", 3.0), ("x2", 1.0), ("x3", 0.5)])),
+        (open, optimal(0.0, &[("y", f64::INFINITY)])),
+    ] {
+        assert_eq!(evidence(verdict(text, reply)), Evidence::Unchecked(Reason::NotCovered));
+    }
+    let with_slack = [&OPTIMUM[..], &[("slack", 1.0)]].concat();
+    assert_eq!(evidence(verdict(FEASIBLE_MPS, optimal(-13.5, &with_slack))), Evidence::Verified);
 }
 
 #[test]

@@ -37,7 +37,7 @@ pub(in crate::domain) struct Variable<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::domain) struct Assignment<'a> {
     pub variable: Variable<'a>,
-    /// Not a number, where the solver has printed none.
+    /// It may be infinite, or NaN, if the solver has printed that.
     pub value: f64,
 }
 
@@ -48,7 +48,8 @@ pub(super) struct Answer<'a> {
     pub bound: Option<&'a str>,
     /// The relative gap at which it says that it stops.
     pub allowed_gap: Option<f64>,
-    pub solution: Option<Vec<Assignment<'a>>>,
+    /// An error says why the solution that it has printed cannot be read.
+    pub solution: Option<Result<Vec<Assignment<'a>>, &'static str>>,
     /// None for the competitions' format.
     pub format: Option<&'a AnswerFormat>,
     /// Two of its lines that cannot both be true.
@@ -120,7 +121,7 @@ fn last_group<'a>(pattern: &LinePattern, text: &'a str) -> Option<&'a str> {
     Some(found.iter().skip(1).flatten().next()?.as_str())
 }
 
-fn read_solution<'a>(format: &AnswerFormat, text: &'a str) -> Option<Vec<Assignment<'a>>> {
+fn read_solution<'a>(format: &AnswerFormat, text: &'a str) -> Option<Result<Vec<Assignment<'a>>, &'static str>> {
     let start = format.solution.as_ref()?.0.find_iter(text).last()?.end();
     let mut block = &text[start..];
     if let Some(end) = format.solution_end.as_ref().and_then(|pattern| pattern.0.find(block)) {
@@ -136,8 +137,14 @@ fn read_solution<'a>(format: &AnswerFormat, text: &'a str) -> Option<Vec<Assignm
             None => None,
         };
         let variable = Variable { name, position: position.and_then(|position| position.try_into().ok()) };
-        let value = found.name("value").and_then(|value| value.as_str().parse().ok());
-        solution.push(Assignment { variable, value: value.unwrap_or(f64::NAN) });
+        let Some(value) = found.name("value").and_then(|value| value.as_str().parse().ok()) else {
+            return Some(Err("a word stands where a value should"));
+        };
+        solution.push(Assignment { variable, value });
     }
-    Some(solution)
+    // With no numbers in it, it is the solution that has all variables at 0.
+    if solution.is_empty() && block.bytes().any(|byte| byte.is_ascii_digit()) {
+        return Some(Err("the pattern `value` of the answer's format matches none of its lines"));
+    }
+    Some(Ok(solution))
 }

@@ -40,9 +40,17 @@ fn read_text(text: &str) -> Answer<'_> {
         is_in_solution = kind == "v";
     }
     if !value_lines.is_empty() {
-        answer.solution = Some(solution(&value_lines));
+        answer.solution = Some(Ok(solution(&value_lines)));
+    }
+    if let Some(name) = value_lines.iter().find_map(|line| variable_with_both_values(line)) {
+        answer.contradiction = Some(format!("both that {name} is true and that it is false"));
     }
     answer
+}
+
+fn variable_with_both_values(line: &str) -> Option<&str> {
+    let negated: HashSet<&str> = line.split_whitespace().filter_map(|word| word.strip_prefix(['-', '~'])).collect();
+    line.split_whitespace().find(|word| negated.contains(word))
 }
 
 fn note_status(words: &str, answer: &mut Answer) {
@@ -105,7 +113,7 @@ mod tests {
     use super::*;
 
     fn values(output: &str) -> Vec<f64> {
-        read_text(output).solution.unwrap().iter().map(|assignment| assignment.value).collect()
+        read_text(output).solution.unwrap().unwrap().iter().map(|assignment| assignment.value).collect()
     }
 
     #[test]

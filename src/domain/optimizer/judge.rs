@@ -16,6 +16,9 @@ use crate::model::{Agreement, Evidence, Failure, Instance, Reason, Status, Verdi
 use crate::profile::AnswerFormat;
 use crate::{Error, Kind};
 
+/// An objective value that is printed as `1.23457e+20` may be off by this share of its size.
+const ROUNDING_ERROR: f64 = 1e-5;
+
 /// `own` is the scenario's format of answers. Optima of instances that our check does not cover may differ by this
 /// `share` of their size.
 pub(in crate::domain) fn judge<P: Optimization>(
@@ -158,17 +161,27 @@ impl<P: Optimization> Judging<'_, '_, P> {
         }
         let promises_solution = matches!(outcome, Outcome::Optimal | Outcome::Feasible);
         if promises_solution && cost_of_solution.is_none() {
-            return self.without_solution(answer, evidence);
+            evidence = self.without_solution(answer, evidence)?;
         }
-        Ok(evidence)
+        let has_unread_solution = answer.solution.is_some() && cost_of_solution.is_none();
+        Ok(if has_unread_solution { Evidence::Unchecked(Reason::NotCovered) } else { evidence })
     }
 
     /// The cost of the printed solution, if there is one. The record is offered the solution.
     fn check_solution(&mut self, answer: &Answer) -> Result<Option<Rational>, Box<Failure>> {
         let Some(printed) = &answer.solution else { return Ok(None) };
         let stated = answer.objective.and_then(|text| self.problem.read_cost(text));
-        match self.problem.check(printed, stated.as_ref(), self.record.best().as_deref()) {
+        let checked = match printed {
+            Ok(printed) => self.problem.check(printed, stated.as_ref(), self.record.best().as_deref()),
+            Err(reason) => Checked::Unreadable((*reason).into()),
+        };
+        match checked {
             Checked::Feasible { cost, witness } => {
+                if let (Some(text), None) = (answer.objective, stated)
+                    && !is_roughly(text, &cost)
+                {
+                    return Err(Box::new(misstated_objective(text, &cost)));
+                }
                 if let Some(witness) = witness {
                     self.record.offer(self.problem, self.context.instance, witness);
                 }
@@ -177,9 +190,10 @@ impl<P: Optimization> Judging<'_, '_, P> {
             Checked::Wrong(failure) => Err(failure),
             Checked::Unreadable(reason) => {
                 let cause = format!("a solution could not be checked, because {reason}");
-                self.context
-                    .rerunner
-                    .warn(Error::new(cause, "only the status and the objective value are judged then"));
+                self.context.rerunner.warn(Error::new(
+                    cause,
+                    "such a run is unchecked; `knobhunt manual optimizers` says how answers are read",
+                ));
                 Ok(None)
             }
         }
@@ -289,7 +303,8 @@ impl<P: Optimization> Judging<'_, '_, P> {
             return Err(Box::new(failure.witness("knobhunt's own enumeration finds no solution")));
         }
         let said = Opinion::of(answer).expect("it has an outcome");
-        let states_no_optimum = said.outcome == Outcome::Optimal && said.optimum.is_none();
+        let states_no_optimum = said.outcome == Outcome::Optimal
+            && answer.objective.and_then(|text| self.problem.read_cost(text)).is_none();
         if evidence != Evidence::Verified {
             let others = self.consult_voters().or_else(|| self.consult_defaults());
             let differ = |one: &Rational, other: &Rational| self.differ(one, other);
@@ -310,10 +325,16 @@ impl<P: Optimization> Judging<'_, '_, P> {
     }
 }
 
+/// For a stated objective value that the domain cannot take exactly.
+fn is_roughly(text: &str, cost: &Rational) -> bool {
+    let cost = rational::float(cost);
+    text.parse::<f64>().is_ok_and(|stated| (stated - cost).abs() <= cost.abs() * ROUNDING_ERROR)
+}
+
 /// The failure of a solver whose solution has another objective value than it states.
-pub(in crate::domain) fn misstated_objective(stated: &Rational, real: &Rational) -> Failure {
+pub(in crate::domain) fn misstated_objective(stated: &str, real: &Rational) -> Failure {
     let witness = format!("its solution has the objective value {}", rational::show(real));
-    let actual = format!("states the objective value {}, but {witness}", rational::show(stated));
+    let actual = format!("states the objective value {stated}, but {witness}");
     Failure::new(Kind::WrongAnswer, "the objective value is not that of the solution", rational::show(real), actual)
         .witness(witness)
 }

@@ -159,7 +159,7 @@ fn cpp(output: &str) -> Option<Message> {
 
 /// A failed allocation is a limit that was hit, not a bug.
 pub(super) fn is_out_of_memory(line: &str) -> bool {
-    pattern!(r"(?i)std::bad_alloc|\bout.of.memory|OutOfMemory|\bMemoryError\b|memory allocation of \d+ bytes failed|cannot allocate memory|memory limit (exceeded|reached)").is_match(line)
+    pattern!(r"(?i)std::bad_alloc|\bout.of.memory|OutOfMemory|\bMemoryError\b|memory allocation of \d+ bytes failed|cannot allocate memory|insufficient memory|memory limit (exceeded|reached)").is_match(line)
 }
 
 pub(super) fn sanitizer_ran_out_of_memory(output: &str) -> bool {
