@@ -41,7 +41,7 @@ fn rules_beside_a_numeric_input_have_the_same_answer_sets() {
         assert!(as_rules.iter().flatten().any(|word| word.ends_with("SATISFIABLE")));
         assert_eq!(as_rules, answer_sets(&sandbox, &format!("clingo --mode=clasp {folder}/input.aspif")));
     }
-    assert!(sandbox.read("o5/bugs/b001/report.md").contains("The same as rules, in `rules.lp`"));
+    assert!(sandbox.read("o5/bugs/b001/report.md").contains("The same in a form to read, in `rules.lp`"));
 }
 
 #[test]

@@ -26,7 +26,7 @@ value) clasp --quiet=1 "$file" | sed 's/^o .*/o -12345/' ;;
 esac"#;
 
 fn assert_each_fault_is_found_and_small(sandbox: &Sandbox, words: &str) {
-    sandbox.hunt(&format!("--pcs s.pcs --runs 1300 {words}")).exits(1);
+    sandbox.hunt(&format!("--pcs s.pcs --runs 1300 --jobs 1 {words}")).exits(1);
     let mut findings = sandbox.findings();
     findings.dedup();
     let expected = [
@@ -66,11 +66,12 @@ fn correct_optimizers_raise_no_alarm_and_most_answers_are_verified() {
         // The cover cuts of GLPK 5.0 have a real bug.
         "ROOT/examples/glpk.toml --pcs s.pcs --generate knapsack --generate partitioning --generate infeasible --generate unbounded",
         "ROOT/examples/clasp-maxsat.toml",
-        "ROOT/examples/clasp-pb.toml",
+        // So has clasp's reading of large coefficients, and of some equations.
+        "ROOT/examples/clasp-pb.toml --generate knapsack --generate cardinality",
     ] {
         let sandbox = Sandbox::new();
         sandbox.file("s.pcs", "presolve {intopt, nointopt} [intopt]\ngomory {off, on} [off]\nfpump {off, on} [off]\n");
-        sandbox.hunt(&format!("{words} --runs 600")).exits(0);
+        sandbox.hunt(&format!("{words} --runs 600 --jobs 1")).exits(0);
         let evidence = &sandbox.summary()["evidence"];
         assert!(number(&evidence["verified"]) > 300.0, "{evidence}");
     }
@@ -223,6 +224,6 @@ fn scip_and_highs_are_drafted_and_their_answers_verified() {
         assert_has(&sandbox.read("params.pcs"), &[kept, left_out]);
     }
     let sandbox = Sandbox::new();
-    sandbox.hunt("ROOT/examples/highs.toml --runs 1000").exits(0);
+    sandbox.hunt("ROOT/examples/highs.toml --runs 1000 --jobs 1").exits(0);
     assert!(number(&sandbox.summary()["evidence"]["verified"]) > 700.0);
 }
