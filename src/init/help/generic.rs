@@ -106,17 +106,21 @@ fn long_usage(names: &str, is_described_apart: bool) -> Option<Usage<'_>> {
     })
 }
 
-/// `-P`, `-P <rounds>` or `-P<rounds>`.
+/// `-P`, `-P <rounds>`, `-P=<rounds>` or `-P<rounds>`.
 fn short_usage(names: &str) -> Option<Usage<'_>> {
     let form = pattern!(
-        r"^-(?<name>[A-Za-z])(?:(?<blank> ?)(?<placeholder><[^>]*>|\[[^\]]*\]|\{[^}]*\}|\b[A-Z]+\b))?(?<rest>$| .*)"
+        r"^-(?<name>[A-Za-z])(?:(?<separator>[ =]?)(?<placeholder><[^>]*>|\[[^\]]*\]|\{[^}]*\}|\b[A-Z]+\b))?(?<rest>$| .*)"
     );
     let found = form.captures(names)?;
     Some(Usage {
         dashes: "-",
         name: group(&found, "name"),
         has_no_prefix: false,
-        separator: if group(&found, "blank").is_empty() { "" } else { " " },
+        separator: match group(&found, "separator") {
+            " " => " ",
+            "=" => "=",
+            _ => "",
+        },
         placeholder: group(&found, "placeholder"),
         rest: description_in(group(&found, "rest"))?,
     })

@@ -1,0 +1,7 @@
+Minimize
+ obj: + x1 + 7 x2
+Subject To
+ c1: - 2 x1 - 200 x2 <= -21
+Binary
+ x2
+End
