@@ -33,6 +33,9 @@ pub(crate) trait Format {
     fn size(&self, text: &[u8]) -> (usize, &'static str);
 }
 
+/// Writes an instance anew. That takes memory, so it is only done when a run has failed on the instance.
+pub(crate) type Rewrite = fn(&Input) -> Vec<u8>;
+
 /// An instance as the domain has read it.
 #[derive(Default)]
 pub(crate) struct Prepared {
@@ -42,12 +45,12 @@ pub(crate) struct Prepared {
     pub rewritten: Option<Vec<u8>>,
     /// A second file for the target: the placeholder that stands for it, and its text.
     pub companion: Option<(&'static str, Vec<u8>)>,
-    /// If the text departs from the format in a way that solvers may refuse: how, and the same instance
-    /// written regularly.
-    pub irregular: Option<(Error, Vec<u8>)>,
+    /// If the text departs from the format in a way that solvers may refuse: how, and the way to write the same
+    /// instance regularly.
+    pub irregular: Option<(Error, Rewrite)>,
     /// Like `irregular`, for something that the format allows and that not every solver takes, such as a weight
     /// of 2^60. A refusal then counts as "unknown", and a crash or a wrong answer as what it is.
-    pub demanding: Option<(Error, Vec<u8>)>,
+    pub demanding: Option<(Error, Rewrite)>,
     /// Bytes of output that a right answer may need.
     pub answer_size: u64,
     /// Brute force solves it at once, so a run that does not end on it is a hang.

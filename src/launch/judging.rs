@@ -6,7 +6,7 @@ use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
 use super::resident::confirmed_attempt;
 use super::success;
-use crate::domain::{JudgeContext, Reply};
+use crate::domain::{JudgeContext, Reply, Rewrite};
 use crate::model::{Case, Draft, Evidence, Failure, Footprint, Instance, Printed, Run, Status, Target, Verdict};
 use crate::process::{Ending, Finished, signal_of_exit_code};
 use crate::text::pattern;
@@ -26,15 +26,15 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     if let Verdict::Failed(failure) = &mut verdict {
         failure.details.output = finished.tail(REPORTED_LINES);
     }
-    if let Some((fault, proper_text)) = &execution.input().prepared.irregular
+    if let Some((fault, rewrite)) = &execution.input().prepared.irregular
         && (verdict.failure().is_some() || may_be_refusal(&verdict, &finished))
-        && is_fault_of_instance(&execution, proper_text)?
+        && is_fault_of_instance(&execution, *rewrite)?
     {
         verdict = Verdict::Unusable(fault.clone());
     }
-    if let Some((demand, modest_text)) = &execution.input().prepared.demanding
+    if let Some((demand, rewrite)) = &execution.input().prepared.demanding
         && may_be_refusal(&verdict, &finished)
-        && is_fault_of_instance(&execution, modest_text)?
+        && is_fault_of_instance(&execution, *rewrite)?
     {
         side_results.warnings.push(demand.clone());
         verdict = Verdict::Unknown;
@@ -185,9 +185,9 @@ fn may_be_refusal(verdict: &Verdict, finished: &Finished) -> bool {
 }
 
 /// A failure that goes away once an irregular instance is written properly is the instance's fault.
-fn is_fault_of_instance(execution: &Execution, proper_text: &[u8]) -> Result<bool> {
+fn is_fault_of_instance(execution: &Execution, rewrite: Rewrite) -> Result<bool> {
     let case = execution.case();
-    let proper = Instance::drafted(&case.instance.name, Draft { text: proper_text.into(), facts: None });
+    let proper = Instance::drafted(&case.instance.name, Draft { text: rewrite(execution.input()), facts: None });
     if verdict_of(execution, &case.with_instance(proper))?.is_some_and(|verdict| verdict.failure().is_some()) {
         return Ok(false);
     }

@@ -40,6 +40,8 @@ fn named_profile_needs_no_matching_banner_and_a_bad_one_shows_its_line() {
         ("[solver]\nbanner = 'x'\ndomain = 'chess'\n", "`chess`"),
         ("[solver]\nbanner = 'x'\narguments = ['{bogus}']\n", "no placeholder"),
         ("[solver]\nbanner = 'x'\nexit_codes = { sat = [1], unsat = [1] }\n", "exit code 1 twice"),
+        ("[solver]\nbanner = 'x'\noptions.depth = { range = [3, 1] }\n", "the lower first"),
+        ("[solver]\nbanner = 'x'\noptions.depth = { default = 1 }\n", "one of `values`"),
         ("format = 2\n[solver]\nbanner = 'x'\n", "upgrade knobhunt"),
     ] {
         sandbox.file("p.toml", text).run("init --force --profile p.toml -- ./solver").exits(2).says(cause);

@@ -74,7 +74,7 @@ impl Format for Count {
             prepared.rewritten = Some(style.write(&formula).into_bytes());
         } else {
             prepared.rewritten = dimacs::with_plain_header(text);
-            prepared.irregular = irregularity.map(|how| (how, formula.dimacs().into_bytes()));
+            prepared.irregular = irregularity.map(|how| (how, sat::format::AS_DIMACS));
         }
         if style == ProjectionStyle::None {
             formula.projection = None;

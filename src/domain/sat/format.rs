@@ -2,7 +2,7 @@
 
 use super::{Formula, Sat, dimacs};
 use crate::Result;
-use crate::domain::{Format, Prepared};
+use crate::domain::{Format, Prepared, Rewrite};
 
 pub(crate) const EXTENSIONS: &[&str] = &["cnf", "dimacs"];
 
@@ -15,6 +15,8 @@ const TRIVIAL_CLAUSES: usize = 10_000;
 /// Room for one literal of a model, with its sign and its share of the `v` lines.
 const ANSWER_BYTES_PER_VARIABLE: u64 = 16;
 
+pub(crate) const AS_DIMACS: Rewrite = |input| input.parsed().map(Formula::dimacs).unwrap_or_default().into_bytes();
+
 impl Format for Sat {
     fn extensions(&self) -> &'static [&'static str] {
         EXTENSIONS
@@ -25,7 +27,7 @@ impl Format for Sat {
         Ok(Prepared {
             rewritten: dimacs::with_plain_header(text),
             companion: None,
-            irregular: irregularity.map(|how| (how, formula.dimacs().into_bytes())),
+            irregular: irregularity.map(|how| (how, AS_DIMACS)),
             demanding: None,
             answer_size: answer_size(&formula),
             trivial: is_trivial(&formula),

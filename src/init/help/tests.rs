@@ -1,4 +1,4 @@
-use super::parse;
+use super::{Takes, parse};
 use crate::init::listing::Listing;
 use crate::init::outline::Outline;
 
@@ -149,6 +149,34 @@ prune.by | prune in {basic, sort}
 prune.by | prune.n in {1, 2, 10, 100}
 ";
     assert_eq!(outline.bare_pcs(), expected);
+}
+
+#[test]
+fn option_of_one_letter_may_have_an_equals_sign() {
+    let option = &parse("   -k=[integer] : the level (default value is 4)\n")[0];
+    assert_eq!((option.spelt("2").as_str(), option.default.as_deref()), ("-k=2", Some("4")));
+}
+
+#[test]
+fn commands_with_values_are_options_under_their_full_names() {
+    let entry =
+        |head: &str, values: &str| format!("Command {head}\n---- description\n-1 turns it off.\n{values}----\n\n");
+    let text = [
+        "Double parameters:\n".into(),
+        entry(" psi Share", "<Range of values is -1 to 1;\n\tcurrent 1>\n"),
+        "Integer parameters:\n".into(),
+        entry("\n max(Rounds) Rounds", "<Range of values is 1 to 100;\n\tcurrent 20>\n"),
+        entry(" scal(ing) How", "<Possible options for scaling are: off auto(matic);\n\tcurrent  auto(matic)>\n"),
+        entry(" solv(e) Solves", ""),
+    ];
+    let options: Vec<_> =
+        parse(&text.concat()).into_iter().map(|own| (own.spelt("v"), own.takes, own.default.unwrap())).collect();
+    let expected = [
+        ("-psi v".into(), Takes::Real(Some(-1.0), Some(1.0)), "1".into()),
+        ("-maxRounds v".into(), Takes::Integer(Some(1), Some(100)), "20".into()),
+        ("-scaling v".into(), Takes::Choice(vec!["off".into(), "automatic".into()]), "automatic".into()),
+    ];
+    assert_eq!(options, expected);
 }
 
 #[test]

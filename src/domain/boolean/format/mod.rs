@@ -13,7 +13,7 @@ use super::judge::Judged;
 use super::limits::SMALL_INTEGERS;
 use crate::domain::optimizer::Parsed;
 use crate::domain::sat::TRIVIAL_VARIABLES;
-use crate::domain::{Format, Prepared, plain};
+use crate::domain::{Format, Input, Prepared, Rewrite, plain};
 use crate::{Error, Result};
 
 /// With more variables or items than these, even reading the instance may take a solver some time.
@@ -51,6 +51,28 @@ pub(super) fn show_item(formula: &Formula, item: &Item) -> String {
     }
 }
 
+const REGULARLY: Rewrite = |input| rewritten(input, |_| {});
+
+const IN_OTHER_FORM: Rewrite = |input| {
+    rewritten(input, |formula| {
+        formula.syntax = if formula.syntax == Syntax::OldWcnf { Syntax::NewWcnf } else { Syntax::OldWcnf };
+    })
+};
+
+const MODESTLY: Rewrite = |input| {
+    rewritten(input, |formula| {
+        formula.replace_zero_weights();
+        formula.limit_weights(SMALL_INTEGERS);
+    })
+};
+
+fn rewritten(input: &Input, change: fn(&mut Formula)) -> Vec<u8> {
+    let Some(Parsed::Covered(Judged { formula, .. })) = input.parsed::<Parsed<Judged>>() else { return Vec::new() };
+    let mut formula = formula.clone();
+    change(&mut formula);
+    write(&formula).into_bytes()
+}
+
 impl Boolean {
     /// `name` is for messages.
     pub(super) fn read(&self, name: &str, bytes: &[u8]) -> Result<Reading> {
@@ -58,13 +80,12 @@ impl Boolean {
         if self.syntax == Syntax::Opb { opb::read(name, &text) } else { wcnf::read(name, &text) }
     }
 
-    /// What the formula has that many solvers refuse, and the same formula without that.
-    fn demand(&self, formula: &Formula) -> Option<(Error, Vec<u8>)> {
+    /// What the formula has that many solvers refuse, and the way to write it without that.
+    fn demand(&self, formula: &Formula) -> Option<(Error, Rewrite)> {
         if formula.syntax != self.syntax {
             let form = if formula.syntax == Syntax::OldWcnf { "with" } else { "without" };
             let cause = format!("the target refuses WCNF {form} a header, so such runs count as unknown");
-            let other_form = write(&Formula { syntax: self.syntax, ..formula.clone() });
-            return Some((Error::new(cause, "convert your files to the other form"), other_form.into_bytes()));
+            return Some((Error::new(cause, "convert your files to the other form"), IN_OTHER_FORM));
         }
         let (what, key) = if formula.largest_sum() > SMALL_INTEGERS {
             ("large weights", "a lower `max_weight`")
@@ -75,13 +96,7 @@ impl Boolean {
         };
         let table = if self.syntax == Syntax::Opb { "pb" } else { "maxsat" };
         let help = format!("to generate none of them, put {key} into the scenario's [{table}] table");
-        let mut modest = formula.clone();
-        modest.limit_weights(SMALL_INTEGERS);
-        modest.replace_zero_weights();
-        Some((
-            Error::new(format!("the target refuses {what}, so such runs count as unknown"), help),
-            write(&modest).into_bytes(),
-        ))
+        Some((Error::new(format!("the target refuses {what}, so such runs count as unknown"), help), MODESTLY))
     }
 
     /// None unless our check covers the text.
@@ -115,7 +130,7 @@ impl Format for Boolean {
             }
         };
         Ok(Prepared {
-            irregular: irregularity.map(|how| (how, write(&formula).into_bytes())),
+            irregular: irregularity.map(|how| (how, REGULARLY)),
             demanding: self.demand(&formula),
             answer_size: u64::from(formula.variables) * ANSWER_BYTES_PER_VARIABLE,
             trivial: is_trivial(&formula),

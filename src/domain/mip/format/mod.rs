@@ -14,7 +14,7 @@ use super::Mip;
 use super::judge::Judged;
 use super::model::{Model, Syntax};
 use crate::domain::optimizer::Parsed;
-use crate::domain::{Format, Prepared, plain};
+use crate::domain::{Format, Prepared, Rewrite, plain};
 use crate::text::pattern;
 use crate::{Error, Result};
 
@@ -92,6 +92,13 @@ fn number(value: f64) -> String {
     if with_exponent.len() < plain.len() { with_exponent } else { plain }
 }
 
+const PLAINLY: Rewrite = |input| match input.parsed::<Parsed<Judged>>() {
+    Some(Parsed::Covered(judged)) => {
+        write(&judged.model.clone().with_plain_objective().with_plain_names()).into_bytes()
+    }
+    _ => Vec::new(),
+};
+
 fn unread_by_target(name: &str) -> Error {
     let cause = format!("the target cannot read {name}, though it solves the same model in a plain layout");
     Error::new(cause, "let another solver write the file anew")
@@ -120,12 +127,11 @@ impl Format for Mip {
                 return Ok(Prepared { parsed: Some(parsed), answer_size: text.len() as u64, ..Prepared::default() });
             }
         };
-        let plain_text = || write(&model.clone().with_plain_objective().with_plain_names()).into_bytes();
         // Each solver's parser has gaps of its own, so any text but ours may be more than it can read.
-        let is_foreign = ambiguity.is_none() && write(&model).as_bytes() != text;
+        let is_foreign = text.len() > MAX_READABLE_BYTES || write(&model).as_bytes() != text;
         Ok(Prepared {
-            irregular: ambiguity.map(|how| (how, plain_text())),
-            demanding: is_foreign.then(|| (unread_by_target(name), plain_text())),
+            irregular: ambiguity.map(|how| (how, PLAINLY)),
+            demanding: is_foreign.then(|| (unread_by_target(name), PLAINLY)),
             answer_size: (model.rows.len() + model.columns.len()) as u64 * ANSWER_BYTES_PER_LINE,
             trivial: is_trivial(&model),
             is_empty: model.columns.is_empty(),
