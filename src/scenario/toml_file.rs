@@ -14,6 +14,8 @@ const FORMAT: i64 = 1;
 const MAX_NESTING: usize = 1000;
 /// The keys whose values are keywords, which may come in any letter case.
 const KEYWORD_KEYS: [&str; 3] = ["domain", "strategy", "wrapper"];
+/// The keys whose numbers are kept as text, since they are values of parameters. `inf` may be one.
+const KEYS_OF_PARAMETER_VALUES: [&str; 2] = ["known", "stand_ins"];
 
 /// Reads `KEY=VALUE` words from the command line. A key alone is set to true, and a value that is not TOML is a string.
 pub(crate) fn assignments(pairs: &[String]) -> Result<Settings> {
@@ -84,10 +86,35 @@ fn accept(written: &str, mut value: toml::Value, known_keys: &[String], accepted
         )
     })?;
     check::numbers(&alone)?;
+    if !KEYS_OF_PARAMETER_VALUES.contains(&key.as_str()) {
+        check_finite(&key, &value)?;
+    }
     if accepted.contains_key(&key) {
         return Err(Error::new(format!("`{written}` is given twice"), "remove one of the two"));
     }
     accepted.insert(key, value);
+    Ok(())
+}
+
+/// TOML has `nan` and `inf`. Settings are merged and stored as JSON, which has neither.
+fn check_finite(key: &str, value: &toml::Value) -> Result<()> {
+    match value {
+        toml::Value::Float(number) if !number.is_finite() => {
+            let help = "change it, or leave it out to get the default";
+            return Err(Error::new(format!("`{key}` must be a finite number"), help));
+        }
+        toml::Value::Array(items) => {
+            for item in items {
+                check_finite(key, item)?;
+            }
+        }
+        toml::Value::Table(table) => {
+            for (inner_key, inner) in table {
+                check_finite(&format!("{key}.{inner_key}"), inner)?;
+            }
+        }
+        _ => {}
+    }
     Ok(())
 }
 

@@ -83,6 +83,26 @@ fn damaged_files_of_every_format_never_panic() {
 }
 
 #[test]
+fn number_that_is_not_finite_is_refused_in_any_table_of_a_scenario() {
+    let sandbox = Sandbox::new();
+    for (key, value) in [
+        ("mip.gap", "nan"),
+        ("mip.tolerance", "inf"),
+        ("count.epsilon", "-inf"),
+        ("irace.bound", "nan"),
+        ("smac3.instance_features.a", "[1.0, inf]"),
+    ] {
+        let message = format!("`{key}` must be a finite number");
+        sandbox.file("s.toml", format!("solver = \"true\"\n{key} = {value}\n"));
+        sandbox.run("hunt s.toml --dry-run").exits(2).says(&message).says("s.toml:2");
+        sandbox.run(&format!("hunt --dry-run --with '{key}={value}' -- true")).exits(2).says(&message);
+    }
+    sandbox.file("s.pcs", "limit {1, inf} [1]\n");
+    sandbox.file("s.toml", "solver = \"true\"\ndomain = \"plain\"\nknown = [{ config = { limit = inf } }]\n");
+    sandbox.run("hunt s.toml --pcs s.pcs --dry-run").exits(0);
+}
+
+#[test]
 fn oversize_input_is_refused_within_300_mb() {
     let sandbox = Sandbox::new();
     let many = |row: &dyn Fn(usize) -> String| (0..=1_000_000).map(row).collect::<String>();
