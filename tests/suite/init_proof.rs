@@ -36,6 +36,17 @@ fn option_that_needs_another_gets_a_condition_and_two_bounds_keep_their_order() 
 }
 
 #[test]
+fn option_that_needs_a_number_which_the_refusal_names_gets_a_condition() {
+    let help =
+        switches(&["gates"]) + "  --depth=0..12   of the lookahead [0]\n  --tries=0..100   of the lookahead [0]\n";
+    let checks = r#"if [ "${depth:-0}" -lt 10 ] && { [ "$gates" = 1 ] || [ "${tries:-0}" != 0 ]; }; then
+        echo "solver: error: this option requires a higher --depth" >&2; exit 1; fi"#;
+    let sandbox = drafted(&help, checks);
+    assert_has(&sandbox.read("params.pcs"), &["gates | depth in {10, 11, 12}", "tries | depth in {10, 11, 12}"]);
+    sandbox.hunt("--runs 300").exits(0);
+}
+
+#[test]
 fn threads_files_giving_up_and_lost_models_are_seen() {
     let help = switches(&["helpers", "memo", "lazy", "terse", "fine"]) + "  --fuel=0..1000   a budget [1000]\n";
     let effects = r#"[ "$helpers" = 1 ] && { sleep 0.1 & sleep 0.1 & sleep 0.1 & sleep 0.1 & wait; }

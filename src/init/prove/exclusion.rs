@@ -10,7 +10,7 @@ use crate::space::{Change, Config, ParamId, Value};
 use crate::text::pattern;
 
 /// An option that is refused alone may need another. All others are tried if they have no more values than this
-/// together, and else only those that the refusal or the help names.
+/// together, and else only those that the refusal or the help names. A scale is only tried if it is named.
 const MAX_BLIND_TRIES: usize = 40;
 /// No parameter with more values than this is tried value by value.
 const MAX_VALUES: usize = 32;
@@ -112,13 +112,17 @@ impl Examination<'_> {
             let mut words = pattern!(r"[\w.-]*\w").find_iter(&said);
             words.any(|word| word.as_str().trim_start_matches('-') == self.space[*other].name)
         };
-        let is_free =
-            |&other: &ParamId| other != id && !self.is_scale(other) && config[other] == Some(self.space[other].default);
-        let mut partners: Vec<ParamId> = self.space.ids().filter(is_free).collect();
+        let is_free = |&other: &ParamId| other != id && config[other] == Some(self.space[other].default);
+        let (scales, mut partners): (Vec<ParamId>, Vec<ParamId>) =
+            self.space.ids().filter(is_free).partition(|&other| self.is_scale(other));
         if partners.iter().map(|&other| self.values_but(other, &[]).len() - 1).sum::<usize>() > MAX_BLIND_TRIES {
             partners.retain(is_named);
         }
         partners.sort_by_key(|other| !is_named(other));
+        // A condition on a number would also take away the values on the other side of the default, which pass alone.
+        if !self.has_values_on_both_sides(id) {
+            partners.extend(scales.into_iter().filter(is_named));
+        }
         partners.into_iter().find_map(|other| {
             let passes = |&value: &Value| {
                 let with_it = self.space.set(config, other, value).filter(|next| next[id] == config[id]);
@@ -127,6 +131,13 @@ impl Examination<'_> {
             let values: Vec<Value> = self.values_but(other, &[]).into_iter().filter(passes).collect();
             (!values.is_empty()).then_some((other, values))
         })
+    }
+
+    /// Whether it is a scale whose default is at neither end.
+    fn has_values_on_both_sides(&self, id: ParamId) -> bool {
+        let param = &self.space[id];
+        let values = param.values.all();
+        self.is_scale(id) && values.first() != param.default && values.last() != param.default
     }
 
     /// Of a parameter with very many values, only the default.
