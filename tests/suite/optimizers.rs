@@ -213,6 +213,23 @@ fn false_infeasibility_of_scip_is_shrunk_and_scip_accepts_the_witness() {
 }
 
 #[test]
+#[ignore = "needs SCIP, from conda-forge"]
+fn bad_value_is_a_refusal_if_the_user_gives_it_and_a_crash_if_scip_works_it_out() {
+    for (iterations, kind) in [(-5, "rejected"), (-1, "crash")] {
+        let sandbox = Sandbox::new();
+        let values = [("maxlpiters", 5000, iterations), ("freq", -1, 0), ("maxnodes", 1000, 1), ("minnodes", 100, 0)];
+        let mut space = String::new();
+        let mut words = "ROOT/examples/scip.toml --pcs s.pcs --instance ROOT/docs/bugs/scip-rounding.mps".to_owned();
+        for (name, default, value) in values {
+            space += &format!("heuristics/zeroobj/{name} {{{default}, {value}}} [{default}]\n");
+            words += &format!(" --set heuristics/zeroobj/{name}={value}");
+        }
+        sandbox.file("s.pcs", space);
+        assert_eq!(sandbox.shrink(&words)["kind"], kind);
+    }
+}
+
+#[test]
 #[ignore = "needs SCIP and HiGHS, from conda-forge"]
 fn scip_and_highs_are_drafted_and_their_answers_verified() {
     for (solver, kept, left_out) in [

@@ -133,6 +133,19 @@ fn profiles_give_the_signatures_that_stored_folders_hold() {
 }
 
 #[test]
+fn invalid_value_is_a_crash_only_where_scip_has_set_it_while_solving() {
+    let through = |file: &str| {
+        let stderr = format!(
+            "[paramset.c:141] ERROR: Invalid value <-2> for int parameter <lp/a>. Must be in range [-1,9].\n\
+            [{file}:9] ERROR: Error <-14> in function call\nSCIP Error (-14): the value is invalid for the given parameter"
+        );
+        read(Ending::Exited(255), "", &stderr)
+    };
+    assert!(through("scip_solve.c").starts_with("crash "));
+    assert!(through("scipshell.c").starts_with("rejected "));
+}
+
+#[test]
 fn refusals_are_told_by_their_words() {
     for (ending, stdout, stderr) in [
         (
