@@ -6,6 +6,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/tools.sh
 
+# Installing keeps one core busy at most, so the build goes on beside it.
+cargo test --locked --no-run &
+build=$!
+trap 'kill "$build" 2>/dev/null || true' EXIT
+
 debian_packages cryptominisat cadical minisat clasp gringo picosat z3 cvc5 libz3-dev libcadical-dev \
     coinor-cbc coinor-libcoinutils-dev glpk-utils lp-solve minisat+ toulbar2 \
     g++ gdb perl procps python3-venv xz-utils bzip2 chromium slurmctld slurmd slurm-client munge
@@ -13,6 +18,8 @@ python_packages python ConfigSpace==1.2.2 pyyaml==6.0.5 pysdd==1.0.6 cvc5==1.4.2
 python_packages pyganak pyganak==2.9.0
 python_packages pyapproxmc pyapproxmc==4.4.0
 
+wait "$build"
+trap - EXIT
 cargo test --locked
 scripts/with-slurm.sh cargo test --locked --test suite slurm:: -- --ignored --test-threads 1
 
