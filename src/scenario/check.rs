@@ -28,6 +28,25 @@ pub(super) fn numbers(settings: &Settings) -> Result<()> {
     require("reduce_share", "between 0 and 1", settings.reduce_share.is_none_or(|share| (0.0..=1.0).contains(&share)))
 }
 
+/// TOML has `nan` and `inf`. Settings are merged and stored as JSON, which has neither.
+pub(super) fn finite(key: &str, value: &toml::Value) -> Result<()> {
+    match value {
+        toml::Value::Float(number) => require(key, "a finite number", number.is_finite())?,
+        toml::Value::Array(items) => {
+            for item in items {
+                finite(key, item)?;
+            }
+        }
+        toml::Value::Table(table) => {
+            for (inner_key, inner) in table {
+                finite(&format!("{key}.{inner_key}"), inner)?;
+            }
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
 fn require(key: &str, wanted: &str, holds: bool) -> Result<()> {
     if holds {
         return Ok(());

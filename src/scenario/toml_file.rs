@@ -87,34 +87,12 @@ fn accept(written: &str, mut value: toml::Value, known_keys: &[String], accepted
     })?;
     check::numbers(&alone)?;
     if !KEYS_OF_PARAMETER_VALUES.contains(&key.as_str()) {
-        check_finite(&key, &value)?;
+        check::finite(&key, &value)?;
     }
     if accepted.contains_key(&key) {
         return Err(Error::new(format!("`{written}` is given twice"), "remove one of the two"));
     }
     accepted.insert(key, value);
-    Ok(())
-}
-
-/// TOML has `nan` and `inf`. Settings are merged and stored as JSON, which has neither.
-fn check_finite(key: &str, value: &toml::Value) -> Result<()> {
-    match value {
-        toml::Value::Float(number) if !number.is_finite() => {
-            let help = "change it, or leave it out to get the default";
-            return Err(Error::new(format!("`{key}` must be a finite number"), help));
-        }
-        toml::Value::Array(items) => {
-            for item in items {
-                check_finite(key, item)?;
-            }
-        }
-        toml::Value::Table(table) => {
-            for (inner_key, inner) in table {
-                check_finite(&format!("{key}.{inner_key}"), inner)?;
-            }
-        }
-        _ => {}
-    }
     Ok(())
 }
 
