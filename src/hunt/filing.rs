@@ -4,9 +4,13 @@
 
 use super::recorder::BugFile;
 use crate::journal::{Bug, Reproducer};
-use crate::launch::{Executor, Places};
+use crate::launch::{Executor, Places, padding};
 use crate::model::{BUG_FOLDER, Case, Content, Failure, Instance};
 use crate::space::{Config, Space};
+
+/// A case that needs more changes may need them only for their length, as when the command line overflows a buffer.
+/// It then passes with shorter paths than the hunt's, so its commands spell the bug's folder at length.
+const MOST_CHANGES_WITH_SHORT_PATHS: usize = 8;
 
 /// The report of a bug, with the files that it names and that have not been saved yet.
 #[derive(Clone, Debug)]
@@ -81,7 +85,7 @@ impl<'a> Filing<'a> {
     pub fn set_commands(&self, report: &mut Report, case: &Case, form: CommandForm) {
         let Some(executor) = self.executor else { return };
         let case = self.in_form(case, form);
-        let places = places(executor, &case, report.bug.input.as_deref());
+        let places = self.places(executor, &case, report.bug.input.as_deref());
         report.bug.invocation = executor.invocation(&case, &places);
         if let Some((invocation, file)) = executor.standalone(&case, &places) {
             report.bug.standalone = Some(invocation);
@@ -98,7 +102,7 @@ impl<'a> Filing<'a> {
             Role::Smallest => "smallest-options.txt",
         };
         let invocation = self.executor.map(|executor| {
-            let places = Places { options_file, ..places(executor, case, input.as_deref()) };
+            let places = Places { options_file, ..self.places(executor, case, input.as_deref()) };
             executor.invocation(&self.in_form(case, form), &places)
         });
         let config = self.space.named_changes(&case.config);
@@ -112,12 +116,16 @@ impl<'a> Filing<'a> {
         }
         case.with_config(Config::with_only(self.space, self.space.changes(&case.config)))
     }
-}
 
-fn places(executor: &Executor, case: &Case, input: Option<&str>) -> Places {
-    let instance = match input {
-        Some(name) => Some(format!("{BUG_FOLDER}/{name}")),
-        None => executor.own_argument(&case.instance),
-    };
-    Places::new(instance, BUG_FOLDER.into())
+    fn places(&self, executor: &Executor, case: &Case, input: Option<&str>) -> Places {
+        let mut folder = BUG_FOLDER.to_owned();
+        if self.space.changes(&case.config).len() > MOST_CHANGES_WITH_SHORT_PATHS {
+            folder += &padding::longest();
+        }
+        let instance = match input {
+            Some(name) => Some(format!("{folder}/{name}")),
+            None => executor.own_argument(&case.instance),
+        };
+        Places::new(instance, folder)
+    }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::domain;
 use crate::journal::{Bug, Record, load_merged, same_bug};
-use crate::launch::Executor;
+use crate::launch::{Executor, padding};
 use crate::model::{
     Agreement, Allowance, Case, Content, Evidence, Failure, Instance, Run, Settings, Setup, Target, Verdict,
 };
@@ -161,6 +161,8 @@ fn tries_for(bug: &Bug) -> u64 {
             let assumed_rate = (rate * RATE_MARGIN).max(LEAST_RATE);
             (MISS_CHANCE.ln() / (1.0 - assumed_rate).ln()).ceil() as u64
         }
+        // It may need longer paths than ours are now.
+        _ if bug.signature.kind == Kind::Crash => padding::LENGTHS,
         _ => 1,
     }
 }

@@ -8,7 +8,7 @@ use super::command::{self, OPTIONS_FILE, Places, Template};
 use super::ending::Reading;
 use super::solver::Extras;
 use super::wrapper::{self, Ended};
-use super::{Executor, python};
+use super::{Executor, padding, python};
 use crate::domain::{CANNOT_START, Input};
 use crate::model::{Allowance, Case, Content, Status};
 use crate::process::{Ending, Finished, Launch, Limits, Service, Slot, own_crash};
@@ -19,10 +19,6 @@ use crate::{Error, Result};
 pub(super) const REPORTED_LINES: usize = 20;
 /// The output that a run may have besides its answer, unless the scenario says otherwise.
 const DEFAULT_OUTPUT: u64 = 32 << 20;
-/// Lengthens a path by 16 bytes, the step of malloc's sizes, and leaves it the same file.
-const PATH_PADDING: &str = "././././././././";
-/// The repeats of a case cycle through this many lengths of the instance's path.
-const PATH_LENGTHS: u64 = 7;
 /// A wrapper enforces the cutoff itself, and needs a moment to say so.
 const WRAPPER_SLACK: Duration = Duration::from_secs(1);
 /// An error message shows this many words of a command.
@@ -259,7 +255,7 @@ impl<'a> Execution<'a> {
     /// A path of ours is padded differently for each repeat; see [`Allowance::repeat`].
     fn padded(&self, path: &str) -> String {
         let Some((folder, name)) = path.rsplit_once('/') else { return path.into() };
-        format!("{folder}/{}{name}", PATH_PADDING.repeat((self.allowance.repeat % PATH_LENGTHS) as usize))
+        format!("{folder}{}/{name}", padding::for_repeat(self.allowance.repeat))
     }
 
     fn limits(&self, wall: Duration) -> Limits {

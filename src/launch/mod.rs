@@ -5,6 +5,7 @@
 //! | `executor` | holds all that stays the same during a hunt, and is what the other modules call |
 //! | `solver`, `command`, `flags`, `seed`, `wrapper` | build the command line of a case |
 //! | `inputs` | makes an instance ready as a file |
+//! | `padding` | spells a path at several lengths |
 //! | `execution` | starts the processes of one case |
 //! | `ending` | reads how a process ended: at a limit, by a crash, with a refusal, or in an ordinary way |
 //! | `judging` | takes a case from its start to its verdict |
@@ -26,6 +27,7 @@ mod further_runs;
 mod inputs;
 mod inspect;
 mod judging;
+pub(crate) mod padding;
 pub(crate) mod python;
 mod resident;
 mod resolve;

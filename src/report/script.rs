@@ -1,6 +1,7 @@
 //! repro.sh: POSIX sh that runs from any folder, without knobhunt.
 
 use crate::journal::Bug;
+use crate::launch::padding;
 use crate::model::{BUG_FOLDER, Invocation};
 use crate::text::{printable, shell_word};
 
@@ -35,7 +36,7 @@ pub(super) fn render(bug: &Bug) -> String {
     }
     let command = command_line(invocation);
     // A solver that writes its answer to a file has that file shown.
-    if command.contains("\"$here\"/result") {
+    if command.replace(&padding::longest(), "").contains("\"$here\"/result") {
         lines.extend([
             r#"rm -f "$here/result""#.into(),
             command,

@@ -91,6 +91,26 @@ fn fault_that_hinges_on_the_length_of_a_path_is_not_called_steady() {
 }
 
 #[test]
+fn fault_that_needs_a_long_command_line_repeats_outside_the_tool_and_in_a_replay() {
+    let overflowing = |room: usize| {
+        format!(
+            r#"on=$(echo "$*" | grep -o =1 | wc -l)
+            [ "$on" -gt 0 ] && [ $((${{#file}} + 4 * on)) -gt {room} ] && kill -SEGV $$; echo s UNKNOWN"#
+        )
+    };
+    let sandbox = Sandbox::new();
+    let room = sandbox.path("").as_os_str().len() + 100;
+    sandbox.file("s.pcs", switches(30)).file("a.cnf", SATISFIABLE).solver("solver", &overflowing(room));
+    let all_on: String = (0..30).map(|at| format!(" --set s{at}=1")).collect();
+    let bug = sandbox.shrink(&format!("--pcs s.pcs --instance a.cnf{all_on} -- ./solver"));
+    assert_eq!(number(&bug["repeat_rate"]), 1.0);
+    sandbox.reproduce(&bug).exits(128 + libc::SIGSEGV);
+
+    sandbox.solver("solver", &overflowing(room + 40));
+    sandbox.run("replay out").exits(1).says("still there");
+}
+
+#[test]
 fn continuous_bug_is_reported_once_and_not_forbidden_by_spybug() {
     let sandbox = Sandbox::with("x [0, 1] [0.1]\na {0, 1} [0]", "case $x in 0.[5-9]*) kill -SEGV $$; esac");
     sandbox.hunt_plain("--strategy spybug --runs 200").exits(1);
