@@ -26,7 +26,7 @@ impl Builder {
     }
 
     pub fn finish(self) -> Formula {
-        Formula { variables: self.variables as u32, clauses: self.clauses, projection: None }
+        Formula { variables: self.variables as u32, clauses: self.clauses, ..Formula::default() }
     }
 
     pub fn last_variable(&self) -> Literal {

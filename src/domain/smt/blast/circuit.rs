@@ -29,7 +29,7 @@ impl Circuit {
     }
 
     pub fn into_formula(self) -> Formula {
-        Formula { variables: self.last_variable as u32, clauses: self.clauses, projection: None }
+        Formula { variables: self.last_variable as u32, clauses: self.clauses, ..Formula::default() }
     }
 
     pub fn fresh(&mut self) -> Bit {
