@@ -8,9 +8,10 @@ use rand::SeedableRng;
 
 use super::{Console, Exit, given_or_fresh_seed};
 use crate::domain::{self, Domain, FamilySpec};
-use crate::model::{Draft, Setup};
-use crate::scenario::assignments;
-use crate::text::count;
+use crate::model::{Content, Draft, Setup};
+use crate::scenario::{Scenario, assignments, read_setup};
+use crate::search::{MUTATE, Stride, Supply};
+use crate::text::{count, without_compressed_ending};
 use crate::{Error, Random, Result};
 
 const DEFAULT_FOLDER: &str = "instances";
@@ -19,7 +20,7 @@ const FULL_SCALE: f64 = 1.0;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  knobhunt generate\n  knobhunt generate random:vars=100,k=3 -n 20 --seed 1 --out cnf\n  knobhunt generate exhaustive:vars=2,clauses=3 --out tiny"
+    after_help = "Examples:\n  knobhunt generate\n  knobhunt generate random:vars=100,k=3 -n 20 --seed 1 --out cnf\n  knobhunt generate exhaustive:vars=2,clauses=3 --out tiny\n  knobhunt generate mutate --domain asp --instances tests/ -n 20"
 )]
 pub(super) struct Args {
     /// `name` or `name:key=value,...`; a knob that is not set is drawn from the seed
@@ -33,9 +34,12 @@ pub(super) struct Args {
     /// The folder for the files [default: standard output for one instance, else `instances`]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The domain to write it for [default: the first that has the family]
+    /// The domain to write it for [default: the first that has the family; for `mutate`, that of the first file]
     #[arg(long, value_name = "D", value_parser = clap::builder::PossibleValuesParser::new(domain::names()))]
     domain: Option<String>,
+    /// For `mutate`: the files, folders, globs or lists to vary; repeatable
+    #[arg(long, value_name = "PATH")]
+    instances: Vec<PathBuf>,
     /// Set a key of the domain, such as asp.format=text; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
     with: Vec<String>,
@@ -60,9 +64,52 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
         list_families(&domains, console);
         return Ok(Exit::Clean);
     };
+    if FamilySpec::family_name(spec) == MUTATE {
+        return mutate(&args, spec, console);
+    }
+    if !args.instances.is_empty() {
+        let help = format!("leave it out, or name the family `{MUTATE}`");
+        return Err(Error::new(format!("`{spec}` makes no use of --instances"), help));
+    }
     let domain = domain_for(spec, &domains);
     let family = FamilySpec::parse(spec, domain)?;
-    let Batch { count: total, stem, drafts } = batch(&args, &family, domain, console);
+    let batch = batch(&args, &family, domain, console);
+    write(&args, spec, batch, domain, console)
+}
+
+fn mutate(args: &Args, spec: &str, console: &mut Console) -> Result<Exit> {
+    let mut settings = assignments(&args.with)?;
+    settings.instances.clone_from(&args.instances);
+    settings.domain = args.domain.clone().or_else(|| domain_of_file(args.instances.first()?));
+    let scenario = Scenario::load(read_setup(None, settings)?)?;
+    scenario.check_instances()?;
+    let supply = Supply::new(scenario.domain.clone(), &[spec.into()], &scenario.instances, Stride::WHOLE, 0)?;
+    let seed = given_or_fresh_seed(args.seed, console);
+    let mut rng = Random::seed_from_u64(seed);
+    let mut stream = supply.stream();
+    let Some(first) = stream.draw(&mut rng) else {
+        return Err(stream.passed_over.swap_remove(0).note("no file gives a mutant"));
+    };
+    let mutants = std::iter::once(first).chain(std::iter::from_fn(|| stream.draw(&mut rng)));
+    let drafts = mutants.filter_map(|mutant| match &mutant.content {
+        Content::Text(text) => Some(Draft { text: text.clone(), facts: None }),
+        _ => None,
+    });
+    let batch = Batch { count: args.n.unwrap_or(1), stem: format!("mutant-{seed}"), drafts: Box::new(drafts) };
+    let exit = write(args, spec, batch, &*scenario.domain, console)?;
+    for warning in scenario.setup.warnings.iter().chain(&stream.passed_over) {
+        console.warn(warning);
+    }
+    Ok(exit)
+}
+
+fn domain_of_file(path: &Path) -> Option<String> {
+    let extension = Path::new(without_compressed_ending(path.to_str()?)).extension()?.to_str()?;
+    domain::name_for_extension(&extension.to_lowercase()).map(String::from)
+}
+
+fn write(args: &Args, spec: &str, batch: Batch, domain: &dyn Domain, console: &Console) -> Result<Exit> {
+    let Batch { count: total, stem, drafts } = batch;
     let texts = drafts.take(total).map(|draft| text_for_target(draft, spec, domain));
     if args.out.is_none() && total == 1 {
         for text in texts {
@@ -73,12 +120,14 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result<Exit> {
     let folder = args.out.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER));
     std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
     let digits = total.to_string().len();
-    for (index, text) in texts.enumerate() {
+    let mut written = 0;
+    for text in texts {
         let text = text?;
+        written += 1;
         let extension = domain.format().extension(&text).unwrap_or("txt");
-        write_unless_different(&folder.join(format!("{stem}-{:0digits$}.{extension}", index + 1)), &text)?;
+        write_unless_different(&folder.join(format!("{stem}-{written:0digits$}.{extension}")), &text)?;
     }
-    console.result(&format!("wrote {} to {}", count(total, "instance"), folder.display()));
+    console.result(&format!("wrote {} to {}", count(written, "instance"), folder.display()));
     Ok(Exit::Clean)
 }
 
@@ -144,5 +193,8 @@ fn list_families(domains: &[NamedDomain], console: &Console) {
             console.result(&format!("  {:<12} {}", family.name, family.about));
             console.result(&format!("  {:<12} knobs: {}", "", knobs.join(", ")));
         }
+    }
+    if domains.iter().any(|named| !named.domain.format().extensions().is_empty()) {
+        console.result(&format!("with --instances:\n  {MUTATE:<12} your own files, each with a few changes"));
     }
 }

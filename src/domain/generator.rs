@@ -1,5 +1,7 @@
 //! How a domain makes instances.
 
+use rand::seq::IndexedRandom;
+
 use super::Family;
 use crate::Random;
 use crate::model::Draft;
@@ -16,10 +18,18 @@ pub(crate) trait Generator {
         Vec::new()
     }
 
-    /// An instance for a hunt that names no family, with the name of the family that it came from.
+    /// The families of a hunt that names none. One that is listed twice is twice as likely. The search sizes each by
+    /// itself, and drops those that the target never answers. The first should be one that every target answers
+    /// quickly, since the set-up is tried on it. With none, the hunt calls [`Generator::draft`].
+    fn mix(&self) -> Vec<&'static Family> {
+        Vec::new()
+    }
+
+    /// An instance of no particular family, with the name of the family that it came from.
     /// `scale` is at most 1, and a lower one makes the instance smaller for a slow target.
-    fn draft(&self, _rng: &mut Random, _scale: f64) -> Option<(&'static str, Draft)> {
-        None
+    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        let family = *self.mix().choose(rng)?;
+        Some((family.name, self.adopt(family.draw(rng, scale), rng)))
     }
 
     /// The degenerate instances, such as the empty formula, with which such a hunt begins, so that they are not
@@ -40,6 +50,15 @@ pub(crate) trait Generator {
 
     /// The same problem, shuffled and renamed. `None` if the domain cannot make one of this text.
     fn variant(&self, _text: &[u8], _rng: &mut Random) -> Option<Draft> {
+        None
+    }
+
+    /// A valid instance that differs a little from `text`, which is one of the user's files or a mutant of one.
+    /// `donor` is another of the user's files, or the same, from which parts may be spliced in. Both are UTF-8 with
+    /// `\n` line ends, and at most 1 MB long. The mutant must not keep what the text says about its own answer.
+    ///
+    /// `None` if this try has made none. The caller tries again, also where the mutant is the text itself.
+    fn mutant(&self, _text: &[u8], _donor: &[u8], _rng: &mut Random) -> Option<Draft> {
         None
     }
 

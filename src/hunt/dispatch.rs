@@ -30,6 +30,8 @@ pub(super) enum Job {
     Search(SearchRun),
     /// Finds the parameters that have an effect.
     TestEffects(Box<effects::Task>),
+    /// Runs the defaults on a generated instance, under this limit, to learn whether the target answers it.
+    Screen(Case, Duration),
     /// Makes an instance for the search.
     Generate(Order),
     /// Runs a crashed trial of a tuning campaign again.
@@ -274,6 +276,10 @@ impl<'a> Dispatcher<'a> {
             Proposal::Case { case, uniform_space } => {
                 let limit = search.clock.limit(search.pool.usual_time(&case.instance));
                 start(Job::Search(SearchRun { case, limit, uniform_space }))
+            }
+            Proposal::Screening(case) => {
+                let limit = search.clock.probe_limit(Duration::ZERO, search.pool.usual_time(&case.instance));
+                start(Job::Screen(case, limit))
             }
             Proposal::Order(order) => start(Job::Generate(order)),
             Proposal::Exhausted if situation.is_quiet() => {

@@ -6,7 +6,7 @@ use super::plan::{Plan, fresh_seed, new_search, supply};
 use crate::Result;
 use crate::process::Stop;
 use crate::scenario::Scenario;
-use crate::search::{Proposal, Wanted};
+use crate::search::{Delivery, Proposal, Wanted};
 
 /// How many commands are shown without `--runs`, and with it at most.
 const USUAL_COUNT: u64 = 10;
@@ -25,10 +25,10 @@ pub(crate) fn dry_run(scenario: &Scenario) -> Result<Vec<String>> {
     while commands.len() < wanted {
         match search.propose(Wanted::Any, |case| seen.insert(case.fingerprint())) {
             Proposal::Order(order) => {
-                let instance = supply.as_ref().and_then(|supply| supply.make(&order));
-                search.pool.deliver(&order, instance);
+                let delivery = supply.as_ref().map_or(Delivery::UsedUp, |supply| supply.make(&order));
+                search.pool.deliver(&order, delivery);
             }
-            Proposal::Case { case, .. } => {
+            Proposal::Case { case, .. } | Proposal::Screening(case) => {
                 let default = case.with_config(scenario.source.space.default_config());
                 if commands.is_empty() && seen.insert(default.fingerprint()) {
                     commands.push(executor.shown(&default));

@@ -89,6 +89,7 @@ impl<'a> Feedback<'a> {
         let cutoff = self.scenario.settings().cutoff();
         match run.verdict {
             Verdict::Failed(failure) => self.note_failure(case, *failure, run.wall),
+            Verdict::Unusable(error) if case.instance.is_mutant => self.drop_mutant(&case.instance, &error),
             Verdict::Unusable(error) => self.drop_instance(
                 &case.instance,
                 "the file is malformed, or not every solver reads it alike",
@@ -309,6 +310,13 @@ impl<'a> Feedback<'a> {
             self.refresh_regions();
         }
         self.reruns.with(|reruns| reruns.queue_retry(Retry::Longer, &no_hang.case, Duration::ZERO));
+    }
+
+    fn drop_mutant(&self, mutant: &Instance, reason: &Error) {
+        self.search.with(|search| search.drop_instance(mutant));
+        let help = "the hunt drops and counts such mutants; `knobhunt generate mutate` writes some to look at";
+        let warning = Error::new("a mutant is not taken, which is no bug of the target", help);
+        self.runner.warn(warning.note(format!("{}: {}", mutant.name, reason.summary())));
     }
 
     /// Takes an instance out of the hunt. Only the user's are worth a word.

@@ -1,7 +1,5 @@
 //! `shrink` has no search: its failure comes from the configuration that the user gives.
 
-use std::sync::Arc;
-
 use rand::prelude::*;
 
 use super::Hunt;
@@ -9,8 +7,8 @@ use super::cache::Memo;
 use super::runner::Reuse;
 use crate::Random;
 use crate::journal::{GivenRuns, Observations, Phase};
-use crate::model::{Evidence, Instance};
-use crate::search::Retry;
+use crate::model::Evidence;
+use crate::search::{Retry, Supply};
 use crate::space::Config;
 
 /// `shrink` takes a configuration to pass after this many generated instances.
@@ -33,8 +31,9 @@ fn run_until_failure(hunt: &Hunt, config: &Config, seed: u64, runs: &mut GivenRu
         listed = vec![listed[0].clone(); TRIES_ON_ONLY_INSTANCE];
     }
     let mut rng = Random::seed_from_u64(seed);
+    let mut generated = hunt.supply.map(Supply::stream);
     for tried in 0..listed.len() + MAX_GENERATED {
-        let Some(instance) = listed.get(tried).cloned().or_else(|| generate(hunt, &mut rng)) else { return };
+        let Some(instance) = listed.get(tried).cloned().or_else(|| generated.as_mut()?.draw(&mut rng)) else { return };
         let is_repeat = is_repeating && tried > 0;
         let mut case = hunt.search.with(|search| search.case(config.clone(), instance));
         // The user's seed is then the solver's too. Repeats try others.
@@ -65,9 +64,4 @@ fn run_until_failure(hunt: &Hunt, config: &Config, seed: u64, runs: &mut GivenRu
             return;
         }
     }
-}
-
-pub(super) fn generate(hunt: &Hunt, rng: &mut Random) -> Option<Arc<Instance>> {
-    let order = hunt.search.with(|search| search.pool.order_now(rng))?;
-    hunt.supply?.make(&order)
 }

@@ -62,6 +62,7 @@ mod triage;
 mod trials;
 mod unconfirmed;
 
+use std::sync::Once;
 use std::time::Duration;
 
 pub(crate) use dry::dry_run;
@@ -80,9 +81,9 @@ use crate::Kind;
 use crate::journal::{End, Observations, Phase};
 use crate::launch::Executor;
 use crate::locked::Locked;
-use crate::model::{Case, DrawEnding, Run, Verdict};
+use crate::model::{Case, DrawEnding, Reaction, Run, Verdict};
 use crate::scenario::Scenario;
-use crate::search::{Order, Retry, Search, Supply};
+use crate::search::{Delivery, Order, Retry, Search, Supply};
 use bugs::AfterRound;
 use cache::Memo;
 use dispatch::{Dispatcher, Job, SearchRun, Step};
@@ -112,6 +113,8 @@ struct Hunt<'a> {
     triage: &'a Locked<Triage>,
     dispatcher: Dispatcher<'a>,
     feedback: Feedback<'a>,
+    /// It gets a warning, and the others are only counted.
+    first_file_without_mutant: Once,
 }
 
 impl<'a> Hunt<'a> {
@@ -136,6 +139,7 @@ impl<'a> Hunt<'a> {
             triage: &shared.triage,
             dispatcher: Dispatcher::new(plan, runner, shared),
             feedback: Feedback::new(plan, executor, runner, shared, recorder),
+            first_file_without_mutant: Once::new(),
         }
     }
 
@@ -161,6 +165,7 @@ impl<'a> Hunt<'a> {
                 self.search(&search_run);
             }
             Job::TestEffects(task) => self.test_effects(*task),
+            Job::Screen(case, limit) => self.screen(&case, limit),
             Job::Generate(order) => self.generate(&order),
             Job::RunTrial(trial) => trials::run(self, &trial),
             Job::Recheck(case) => self.recheck(&case),
@@ -186,7 +191,37 @@ impl<'a> Hunt<'a> {
         let sample = Sample::take(&mut run);
         self.feedback.after_run(case, run, *limit, Retry::Longer);
         self.feedback.watch_setup();
+        self.record_dropped_families();
         Some(sample)
+    }
+
+    fn screen(&self, case: &Case, limit: Duration) {
+        let Some(run) = self.run_again(case, limit) else { return };
+        self.search.with(|search| {
+            search.pool.observe(&case.instance, &run, true);
+            search.clock.record(run.wall, matches!(run.verdict, Verdict::Timeout));
+        });
+        // Its outcome is in no count that a later run could revise, so only what may be a bug goes on.
+        let has_failed = run.verdict.failure().is_some() && Reaction::of(&run.verdict) == Reaction::Answer;
+        let may_be_hang = run.trivial && matches!(run.verdict, Verdict::Timeout);
+        if has_failed || may_be_hang || !run.finds.is_empty() || matches!(run.verdict, Verdict::Unusable(_)) {
+            self.feedback.after_run(case, run, limit, Retry::Longer);
+        }
+        self.record_dropped_families();
+    }
+
+    /// At once, so that the reports of a hunt that is killed do not pass a dropped family off as tested.
+    fn record_dropped_families(&self) {
+        if self.search.with(|search| search.pool.has_dropped_family()) {
+            self.record_families();
+        }
+    }
+
+    fn record_families(&self) {
+        let families = self.search.with(|search| search.pool.take_family_news());
+        if !families.is_empty() {
+            self.recorder.observe(Observations { families, ..Observations::default() });
+        }
     }
 
     fn test_effects(&self, task: effects::Task) {
@@ -196,11 +231,13 @@ impl<'a> Hunt<'a> {
     }
 
     fn generate(&self, order: &Order) {
-        let instance = self.supply.and_then(|supply| supply.make(order));
-        if instance.is_some() && order.is_from_walk() {
-            self.runner.amend_tally(|tally| tally.walked += 1);
+        let delivery = self.supply.map_or(Delivery::UsedUp, |supply| supply.make(order));
+        match &delivery {
+            Delivery::Instance(_) if order.is_from_walk() => self.runner.amend_tally(|tally| tally.walked += 1),
+            Delivery::NoMutant(reason) => self.first_file_without_mutant.call_once(|| self.runner.warn(reason.clone())),
+            Delivery::Instance(_) | Delivery::UsedUp => {}
         }
-        self.search.with(|search| search.pool.deliver(order, instance));
+        self.search.with(|search| search.pool.deliver(order, delivery));
     }
 
     fn recheck(&self, case: &Case) {
@@ -286,6 +323,9 @@ impl<'a> Hunt<'a> {
             self.feedback.after_last_run(&suspect);
         }
         self.triage.with(|triage| triage.bugs().publish_hits());
+        if matches!(self.plan.goal, Goal::Hunt) {
+            self.record_families();
+        }
         let slow_values = self.search.with(|search| search.slowness.slow_values(search.space()));
         let wrapper_times = self.executor.and_then(Executor::wrapper_times);
         if !slow_values.is_empty() || wrapper_times.is_some() {

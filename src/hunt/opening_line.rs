@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::plan::{Plan, supply};
+use crate::domain::FamilySpec;
 use crate::launch::Executor;
+use crate::search::MUTATE;
 use crate::text::count;
 
 /// As in `kissat 4.0.4: 152 parameters from params.pcs, generated instances, 2 jobs, 60 s, seed 7`.
@@ -15,10 +17,12 @@ pub(crate) fn opening_line(plan: &Plan, executor: Option<&Executor>, seed: u64) 
         parameters += &format!(" from {}", file.display());
     }
     let is_generating = supply(plan, 0).is_ok_and(|supply| supply.is_some());
+    let is_mutating = settings.generate.iter().all(|spec| FamilySpec::family_name(spec) == MUTATE);
     let instances = match (scenario.instances.len(), is_generating) {
         (0, false) => "no instances".into(),
         (0, true) => "generated instances".into(),
         (listed, false) => count(listed, "instance"),
+        (listed, true) if is_mutating => format!("{} and their mutants", count(listed, "instance")),
         (listed, true) => format!("{} and generated ones", count(listed, "instance")),
     };
     let mut parts = vec![parameters, instances, format!("domain {}", settings.domain_name())];

@@ -7,7 +7,6 @@ use rand::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::strategy::{self, HuntStrategy};
-use crate::domain::FamilySpec;
 use crate::journal::Shard;
 use crate::launch::Executor;
 use crate::model::{Content, Instance, Settings, Target};
@@ -70,14 +69,12 @@ impl<'a> Plan<'a> {
 pub(super) fn supply(plan: &Plan, walked: u64) -> Result<Option<Supply>> {
     let scenario = plan.scenario;
     let settings = scenario.settings();
-    let families: Vec<FamilySpec> =
-        settings.generate.iter().map(|spec| FamilySpec::parse(spec, &*scenario.domain)).collect::<Result<_>>()?;
-    if families.is_empty() && !scenario.generates_unasked() {
+    if settings.generate.is_empty() && !scenario.generates_unasked() {
         return Ok(None);
     }
-    let shard = plan.shard.unwrap_or(Shard { index: 0, count: 1 });
-    let stride = Stride { index: shard.index as usize, count: shard.count as usize };
-    Ok(Some(Supply::new(scenario.domain.clone(), families, stride, walked)))
+    let stride =
+        plan.shard.map_or(Stride::WHOLE, |shard| Stride { index: shard.index as usize, count: shard.count as usize });
+    Supply::new(scenario.domain.clone(), &settings.generate, &scenario.instances, stride, walked).map(Some)
 }
 
 /// The user's instances. A target that gets none at all has one that stands for their absence.

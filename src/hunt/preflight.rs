@@ -11,7 +11,7 @@ use super::plan::{Goal, Plan, listed_instances, solver_seeds, supply};
 use super::{call_check, stand_ins};
 use crate::launch::Executor;
 use crate::model::{Allowance, CallForm, Case, Failure, Instance, Run, Target, Verdict};
-use crate::search::{Pool, Seeds};
+use crate::search::{Seeds, Supply};
 use crate::space::{Change, Config, Named, Space};
 use crate::text::pattern;
 use crate::{Error, Kind, Random, Result};
@@ -54,6 +54,7 @@ pub(crate) fn preflight(
     let scenario = plan.scenario;
     scenario.check_instances()?;
     let settings = scenario.settings();
+    let supply = supply(plan, 0)?;
     let preflight = Preflight {
         space: &scenario.source.space,
         target,
@@ -62,16 +63,16 @@ pub(crate) fn preflight(
         deadline: settings.time().map(|time| Instant::now() + time),
         seeds: solver_seeds(settings, executor),
         wants_answer: !scenario.domain.format().extensions().is_empty() || settings.wrapper.is_some(),
+        tries_other_families: supply.as_ref().is_some_and(Supply::is_mix),
         max_runs: settings.runs.unwrap_or(u64::MAX),
         runs: Cell::new(0),
         was_cut_short: Cell::new(false),
     };
-    let supply = supply(plan, 0)?;
     let listed = listed_instances(scenario, supply.as_ref());
     let step = (listed.len() / MAX_INSTANCES).max(1);
-    let mut pool = Pool::new(Vec::new(), supply.as_ref(), 1);
+    let mut stream = supply.as_ref().map(Supply::stream);
     let mut rng = Random::seed_from_u64(seed);
-    let generated = std::iter::from_fn(|| supply.as_ref()?.make(&pool.order_now(&mut rng)?));
+    let generated = std::iter::from_fn(|| stream.as_mut()?.draw(&mut rng));
     let tried = preflight.try_until_one_works(listed.into_iter().step_by(step).chain(generated))?;
     if let Some((case, run)) = tried.last()
         && run.verdict.failure().is_some()
@@ -104,6 +105,8 @@ struct Preflight<'a> {
     seeds: Seeds,
     /// The target is expected to print an answer.
     wants_answer: bool,
+    /// Instances come from a mix, so an `unknown` may only say that the target does not take one family.
+    tries_other_families: bool,
     max_runs: u64,
     runs: Cell<u64>,
     /// The budget has ended the tries of the default.
@@ -137,7 +140,8 @@ impl Preflight<'_> {
         for instance in instances.take(MAX_INSTANCES) {
             let case = Case { config: self.space.default_config(), seed: self.seed_for(&instance), instance };
             let run = self.run_in_any_call_form(&case)?;
-            let works = !self.is_fault(&run);
+            let may_be_other_family = self.tries_other_families && matches!(run.verdict, Verdict::Unknown);
+            let works = !self.is_fault(&run) && !may_be_other_family;
             tried.push((case, run));
             let is_out_of_runs = self.runs.get() >= self.max_runs && tried.len() > 1;
             if works || is_out_of_runs {

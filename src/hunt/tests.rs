@@ -1,6 +1,8 @@
 //! Whole hunts on a target in this process. With one job, a seed and a budget in runs, a hunt repeats exactly, so these
 //! tests measure the power of the search without luck.
 
+mod families;
+
 use std::time::Duration;
 
 use super::plan::Subject;

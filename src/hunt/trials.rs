@@ -76,7 +76,7 @@ pub(super) fn run(hunt: &Hunt, trial: &Trial) {
 /// A trial that names no instance gets the scenario's first, or a generated one.
 fn case_of(hunt: &Hunt, trial: &Trial) -> Option<Case> {
     let first = || hunt.search.with(|search| search.pool.listed().first().cloned());
-    let generated = || super::given::generate(hunt, &mut Random::seed_from_u64(0));
+    let generated = || hunt.supply?.stream().draw(&mut Random::seed_from_u64(0));
     let instance = trial.instance.clone().or_else(first).or_else(generated)?;
     let mut case = hunt.search.with(|search| search.case(trial.config.clone(), instance));
     if let Some(seed) = trial.seed

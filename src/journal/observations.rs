@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
 use super::{End, Record};
-use crate::model::{Signature, SlowValues, WrapperTimes};
+use crate::model::{FamilyRecord, Signature, SlowValues, WrapperTimes};
 use crate::space::Named;
 use crate::text::{self, pattern};
 
@@ -38,6 +38,8 @@ pub(crate) struct Observations {
     pub trials: IndexMap<String, TrialRun>,
     pub slow_values: Vec<SlowValues>,
     pub wrapper_times: Option<WrapperTimes>,
+    /// By their names, the families that the hunt has chosen among.
+    pub families: IndexMap<String, FamilyRecord>,
 }
 
 /// Which parameters change the target's output.
@@ -124,6 +126,9 @@ impl Observations {
         self.slow_values.retain(|own| !is_renewed(own));
         self.slow_values.extend(other.slow_values);
         self.wrapper_times = other.wrapper_times.or(self.wrapper_times);
+        for (name, family) in other.families {
+            self.families.entry(name).or_default().absorb(family);
+        }
     }
 }
 

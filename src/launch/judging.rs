@@ -10,7 +10,7 @@ use crate::domain::{JudgeContext, Reply, Rewrite};
 use crate::model::{Case, Draft, Evidence, Failure, Footprint, Instance, Printed, Run, Status, Target, Verdict};
 use crate::process::{Ending, Finished, signal_of_exit_code};
 use crate::text::pattern;
-use crate::{Kind, Result};
+use crate::{Error, Kind, Result};
 
 /// One run of the target, and the verdict on it.
 pub(super) struct Attempt {
@@ -38,6 +38,9 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     {
         side_results.warnings.push(demand.clone());
         verdict = Verdict::Unknown;
+    }
+    if execution.case().instance.is_mutant && may_refuse_mutant(&verdict, &finished) {
+        verdict = on_refused_mutant(&execution, &finished)?.unwrap_or(verdict);
     }
     if let Some(error) = side_results.setup_error {
         return Err(error);
@@ -182,6 +185,35 @@ fn may_be_refusal(verdict: &Verdict, finished: &Finished) -> bool {
     has_no_answer
         && matches!(finished.ending, Ending::Exited(code) if signal_of_exit_code(code).is_none())
         && !ending::tells_of_a_crash(&finished.stderr)
+}
+
+/// Whether the target may have declined to read a mutant. One that tells of an error of its own has got further.
+fn may_refuse_mutant(verdict: &Verdict, finished: &Finished) -> bool {
+    let own_error = pattern!(r"(?i)internal error|assertion (violation|fail)|unreachable|invalid model|Sanitizer");
+    match verdict.failure() {
+        Some(failure) if failure.signature.kind == Kind::Rejected => true,
+        Some(failure) if own_error.is_match(&failure.details.actual) => false,
+        _ => may_be_refusal(verdict, finished),
+    }
+}
+
+/// A mutant that the defaults refuse too is our fault. None if they take it, so that the run's own verdict stands.
+fn on_refused_mutant(execution: &Execution, finished: &Finished) -> Result<Option<Verdict>> {
+    let case = execution.case();
+    let space = execution.executor().space();
+    let known = &case.instance.is_refused;
+    let is_refused = if space.changes(&case.config).is_empty() {
+        true
+    } else if let Some(&is_refused) = known.get() {
+        is_refused
+    } else {
+        match verdict_of(execution, &case.with_config(space.default_config()))? {
+            None | Some(Verdict::Stopped) => return Ok(Some(Verdict::Unknown)),
+            Some(verdict) => *known.get_or_init(|| matches!(verdict, Verdict::Unusable(_))),
+        }
+    };
+    let cause = format!("the target refuses it under its defaults: {}", finished.tail(1));
+    Ok(is_refused.then(|| Verdict::Unusable(Error::new(cause, "leave out the file that it was made from"))))
 }
 
 /// A failure that goes away once an irregular instance is written properly is the instance's fault.

@@ -47,6 +47,10 @@ pub(crate) struct Instance {
     pub seeds: Vec<u32>,
     /// The solution that a stored report gives as its witness. A judge checks it before it relies on it.
     pub witness: Option<String>,
+    /// We have made it from one of the user's files.
+    pub is_mutant: bool,
+    /// For a mutant, once that has been tried: whether the target refuses it under the defaults.
+    pub is_refused: OnceLock<bool>,
     key: OnceLock<u64>,
     facts: OnceLock<Facts>,
     revision: AtomicU32,
@@ -66,8 +70,17 @@ impl Instance {
     }
 
     pub fn drafted(name: impl Into<String>, draft: Draft) -> Arc<Instance> {
+        Arc::new(Instance::of_draft(name.into(), draft))
+    }
+
+    /// It gets nothing of what an instance list says about the file that it was made from.
+    pub fn mutant(name: String, draft: Draft) -> Arc<Instance> {
+        Arc::new(Instance { is_mutant: true, ..Instance::of_draft(name, draft) })
+    }
+
+    fn of_draft(name: String, draft: Draft) -> Instance {
         let facts = draft.facts.map_or_else(OnceLock::new, OnceLock::from);
-        Arc::new(Instance { facts, ..Instance::new(name, Content::Text(draft.text)) })
+        Instance { facts, ..Instance::new(name, Content::Text(draft.text)) }
     }
 
     /// The answer that its instance list gives.

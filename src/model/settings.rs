@@ -64,7 +64,7 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "PATH", help_heading = SEARCH)]
     #[serde(deserialize_with = "one_or_many")]
     pub instances: Vec<PathBuf>,
-    /// `name` or `name:key=value,...`; repeatable. `knobhunt generate` lists the families
+    /// `name` or `name:key=value,...`; repeatable. `knobhunt generate` lists the families, and `mutate` varies the --instances
     #[arg(long, value_name = "FAMILY", help_heading = SEARCH)]
     #[serde(deserialize_with = "one_or_many")]
     pub generate: Vec<String>,

@@ -4,7 +4,7 @@ use super::evidence::{among_sample, percent, reasons};
 use super::history::History;
 use super::tuner_doubts;
 use super::view::UniformDraws;
-use super::{View, associations};
+use super::{View, associations, families};
 use crate::binomial;
 use crate::journal::{End, GivenRuns, Phase, Trouble};
 use crate::model::{Doubt, Reason};
@@ -66,6 +66,8 @@ pub(super) fn all(view: &View) -> Vec<Doubt> {
                 lost_options,
                 no_effect,
                 dropped_instances,
+                families::no_mutants,
+                families::unanswered,
                 too_few_runs,
             ];
             doubts.extend(of_search.into_iter().filter_map(|doubt| doubt(view)));

@@ -101,11 +101,11 @@ pub(super) fn reasons(view: &View) -> Vec<Unchecked> {
 
 /// What the hunt has shown, a sentence each.
 pub(super) fn assurances(view: &View) -> Vec<String> {
-    let mut lines = Vec::new();
     if view.tally.decided() == 0 {
-        return lines;
+        return super::families::lines(view);
     }
-    lines.extend(of_answers(view));
+    let mut lines = of_answers(view);
+    lines.extend(super::families::lines(view));
     lines.extend(of_effects(view));
     let (tried, possible) = view.coverage.pairs();
     if let Some(thousandths) = (tried * 1000).checked_div(possible) {

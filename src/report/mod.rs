@@ -7,6 +7,7 @@ mod charts;
 mod csv;
 mod doubts;
 mod evidence;
+mod families;
 mod folder;
 mod history;
 mod html;

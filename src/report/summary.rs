@@ -111,6 +111,7 @@ pub(super) fn render(view: &View) -> String {
             "covers": view.failure_bound().map(|_| evidence::bound_covers(view)),
         },
         "exhaustive": (walk_length > 0).then(|| json!({"walked": tally.walked, "total": walk_length})),
+        "families": record.observations.families,
         "dropped_instances": record.dropped.iter().map(|dropped| &dropped.instance).collect::<Vec<_>>(),
         "not_excluded": view.not_excluded(),
         "repair": view.loss,

@@ -5,12 +5,14 @@ mod buckets;
 mod clock;
 mod coverage;
 mod guided;
+mod mutation;
 mod needs;
 mod paired;
 mod pool;
 mod proposer;
 mod setbacks;
 mod slowness;
+mod sources;
 mod supply;
 mod uniform_draws;
 mod values;
@@ -25,10 +27,11 @@ pub(crate) use clock::{Clock, Retry};
 pub(crate) use coverage::{Coverage, Snapshot, Uses};
 pub(crate) use guided::Guided;
 pub use guided::Ideas;
+pub(crate) use mutation::MUTATE;
 pub(crate) use paired::{PairSample, Selection};
 pub(crate) use pool::Pool;
 pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer};
-pub(crate) use supply::{Order, Stride, Supply};
+pub(crate) use supply::{Delivery, Order, Stream, Stride, Supply};
 pub(crate) use values::other_value;
 
 use proposer::Mode;
@@ -53,6 +56,8 @@ pub(crate) enum Proposal {
         /// For a uniform draw from the repaired space, the fingerprint of that space.
         uniform_space: Option<u64>,
     },
+    /// The defaults on a generated instance, to learn whether the target answers it at all. It is no search run.
+    Screening(Case),
     /// An instance is to be generated first.
     Order(Order),
     /// Nothing for now: an instance is being generated.
@@ -189,6 +194,12 @@ impl Search {
                 return Proposal::Case { case, uniform_space: None };
             }
         }
+        // Without parameters, every search run has the defaults.
+        while let Some(instance) = self.pool.next_to_screen() {
+            if self.space.len() > 0 {
+                return Proposal::Screening(self.case(self.space.default_config(), instance));
+            }
+        }
         if let Some(order) = self.pool.order_if_due(&mut self.rng) {
             return Proposal::Order(order);
         }
@@ -253,7 +264,7 @@ impl Search {
 
     pub fn observe(&mut self, case: &Case, run: &Run) {
         self.coverage.record(&case.config, &run.verdict);
-        self.pool.observe(&case.instance, run);
+        self.pool.observe(&case.instance, run, self.space.changes(&case.config).is_empty());
         self.proposer.observe(&case.config, &run.verdict, &self.coverage);
         if run.verdict.is_pass() || matches!(run.verdict, Verdict::Timeout) {
             self.slowness.record(self.space.changes(&case.config), !run.verdict.is_pass());

@@ -8,15 +8,16 @@ use indexmap::IndexMap;
 use rand::prelude::*;
 
 use super::proposer::Mode;
-use super::supply::{Order, Source, Supply};
+use super::sources::{Origin, SourceKind, Sources};
+use super::supply::{Delivery, Order, Supply};
 use crate::Random;
-use crate::model::{Content, Instance, Run, Verdict};
+use crate::model::{Content, FamilyRecord, Instance, Reaction, Run, Verdict};
 
 /// This many generated instances are in play. Each new one replaces the oldest.
 const STOCK_SIZE: usize = 48;
 /// While the stock fills, an instance gets one more run for each this many in the stock, so that it fills quickly.
 const STOCK_PER_EXTRA_RUN: usize = 3;
-/// How often an order is for a shuffled copy of an instance in play.
+/// How often an order is for a shuffled copy of an instance in play, or for a mutant of a mutant.
 const VARIANT_SHARE: f64 = 0.25;
 /// A family with all its knobs set may have only a few members. It is used up after this many orders in a row
 /// that led to no run.
@@ -38,9 +39,8 @@ const RUNS_TO_RATE: u32 = 3;
 const TOO_SLOW: Duration = Duration::from_millis(120);
 /// It is also too hard if its timeouts in a row outnumber its finished runs by this many.
 const TOO_MANY_TIMEOUTS: u32 = 2;
-/// Each instance that is too hard multiplies the size of later ones by this. Each that suits adds a little back.
-const SCALE_FACTOR: f64 = 0.85;
-const SCALE_STEP: f64 = 0.005;
+/// A generated instance leaves once its runs without an answer outnumber those with one by this many.
+const TOO_MANY_UNANSWERED: u32 = 3;
 /// The guess for an instance that has only timed out stops growing after this many timeouts.
 const MAX_GUESS_STEPS: u32 = 8;
 /// Beyond the user's instances, this many histories may pile up before those of instances out of play are dropped.
@@ -53,7 +53,12 @@ struct History {
     /// Since the last run that finished.
     timeouts: u32,
     mean: Duration,
-    is_walked: bool,
+    answered: u32,
+    unanswered: u32,
+    /// It has had its run under the defaults, or waits for it.
+    is_screened: bool,
+    /// None unless the pool has ordered it.
+    origin: Option<Origin>,
 }
 
 pub(crate) struct Pool {
@@ -64,17 +69,18 @@ pub(crate) struct Pool {
     unused: Vec<Arc<Instance>>,
     /// Those that are still to have their run under the defaults.
     degenerate: VecDeque<Arc<Instance>>,
+    /// Generated instances that may get no answer at all, which a run under the defaults is to show.
+    to_screen: Vec<Arc<Instance>>,
+    /// The defaults have had an answer on some instance, so it means something when they have none.
+    defaults_answer: bool,
     favourites: Vec<Arc<Instance>>,
     /// By the instance's key.
     histories: IndexMap<u64, History>,
-    /// Those that have more.
-    sources: Vec<Source>,
+    sources: Sources,
     runs_per_instance: usize,
     runs_since_order: usize,
     open_orders: usize,
     fruitless_orders: usize,
-    /// At most 1; shrinks generated instances for a slow target.
-    scale: f64,
     /// Whether an instance whose runs finish can still be too hard.
     minds_run_times: bool,
     quickest: Option<Duration>,
@@ -98,6 +104,8 @@ impl Pool {
             stock: Vec::new(),
             unused: Vec::new(),
             degenerate: supply.map(Supply::degenerate).unwrap_or_default().into(),
+            to_screen: Vec::new(),
+            defaults_answer: false,
             favourites: Vec::new(),
             histories: IndexMap::new(),
             sources: supply.map(Supply::sources).unwrap_or_default(),
@@ -105,7 +113,6 @@ impl Pool {
             runs_since_order: 0,
             open_orders: 0,
             fruitless_orders: 0,
-            scale: 1.0,
             minds_run_times: true,
             quickest: None,
             overall_mean: None,
@@ -125,6 +132,20 @@ impl Pool {
         self.degenerate.pop_front()
     }
 
+    pub fn next_to_screen(&mut self) -> Option<Arc<Instance>> {
+        self.to_screen.pop()
+    }
+
+    /// Whether a family has been dropped since the last [`Pool::take_family_news`].
+    pub fn has_dropped_family(&self) -> bool {
+        self.sources.has_dropped()
+    }
+
+    /// What has happened to each family since the last call.
+    pub fn take_family_news(&mut self) -> IndexMap<String, FamilyRecord> {
+        self.sources.take_news()
+    }
+
     pub fn can_generate(&self) -> bool {
         !self.sources.is_empty() && self.fruitless_orders < MAX_FRUITLESS_ORDERS
     }
@@ -136,8 +157,8 @@ impl Pool {
     /// Orders a new instance if the last one has had its share of runs.
     pub fn order_if_due(&mut self, rng: &mut Random) -> Option<Order> {
         let source = self.choose_source(rng)?;
-        let interval =
-            if source.is_walk { 1 } else { self.runs_per_instance.min(1 + self.stock.len() / STOCK_PER_EXTRA_RUN) };
+        let usual = self.runs_per_instance.min(1 + self.stock.len() / STOCK_PER_EXTRA_RUN);
+        let interval = if self.sources.is_walk(source) { 1 } else { usual };
         if self.runs_since_order < interval || !self.unused.is_empty() {
             return None;
         }
@@ -150,32 +171,45 @@ impl Pool {
         Some(self.order_from(source, rng))
     }
 
-    fn choose_source(&self, rng: &mut Random) -> Option<Source> {
-        let source = *self.sources.choose(rng)?;
+    fn choose_source(&self, rng: &mut Random) -> Option<usize> {
+        let source = self.sources.choose(rng)?;
         self.can_generate().then_some(source)
     }
 
-    fn order_from(&mut self, source: Source, rng: &mut Random) -> Order {
+    fn order_from(&mut self, source: usize, rng: &mut Random) -> Order {
         self.runs_since_order = 0;
         self.open_orders += 1;
         self.fruitless_orders += 1;
+        let mut origin = self.sources.origin_in(source, rng);
+        let mut variant_of = None;
         let originals = if self.favourites.is_empty() || rng.random() { &self.stock } else { &self.favourites };
-        let variant_of = match originals.choose(rng) {
-            Some(original) if !source.is_walk && rng.random_bool(VARIANT_SHARE) => Some(original.clone()),
-            _ => None,
-        };
-        Order { source, seed: rng.random(), scale: self.scale, variant_of }
+        if let Some(original) = originals.choose(rng)
+            && origin.kind != SourceKind::Walk
+            && rng.random_bool(VARIANT_SHARE)
+            && let Some(its_origin) = self.origin(original)
+            && self.sources.is_in_play(its_origin)
+        {
+            origin = its_origin;
+            variant_of = Some(original.clone());
+        }
+        Order { origin, seed: rng.random(), scale: self.sources.scale(origin), variant_of }
     }
 
-    /// Takes the result of an order. Without an instance, its source is used up.
-    pub fn deliver(&mut self, order: &Order, instance: Option<Arc<Instance>>) {
+    fn origin(&self, instance: &Instance) -> Option<Origin> {
+        self.histories.get(&instance.key())?.origin
+    }
+
+    /// Takes the result of an order.
+    pub fn deliver(&mut self, order: &Order, delivery: Delivery) {
         self.open_orders -= 1;
-        let Some(instance) = instance else {
-            self.sources.retain(|source| *source != order.source);
+        self.sources.note_delivery(order.origin, &delivery);
+        let Delivery::Instance(instance) = delivery else {
+            // There are only so many sources and files, so this is progress too.
+            self.fruitless_orders = self.fruitless_orders.saturating_sub(1);
             return;
         };
-        if order.source.is_walk {
-            self.histories.entry(instance.key()).or_default().is_walked = true;
+        self.histories.entry(instance.key()).or_default().origin = Some(order.origin);
+        if order.is_from_walk() {
             self.fruitless_orders = 0;
         } else {
             if self.stock.len() == STOCK_SIZE {
@@ -183,12 +217,25 @@ impl Pool {
             }
             self.stock.push(instance.clone());
         }
+        if self.defaults_answer && self.sources.is_unpromising(order.origin) {
+            self.ask_defaults(&instance, order.origin);
+        }
         self.unused.push(instance);
+    }
+
+    /// Has the instance screened, once. A hopeless family that stays in play gets search runs only, since some
+    /// option may be what it needs.
+    fn ask_defaults(&mut self, instance: &Arc<Instance>, origin: Origin) {
+        let history = self.histories.entry(instance.key()).or_default();
+        if origin.is_rated() && !history.is_screened && !self.sources.is_hopeless(origin) {
+            history.is_screened = true;
+            self.to_screen.push(instance.clone());
+        }
     }
 
     /// Whether it is a formula of an exhaustive family, which gets a single run.
     pub fn is_walked(&self, instance: &Instance) -> bool {
-        self.histories.get(&instance.key()).is_some_and(|history| history.is_walked)
+        self.origin(instance).is_some_and(|origin| origin.kind == SourceKind::Walk)
     }
 
     pub fn pick(&mut self, mode: Mode, rng: &mut Random) -> Option<Arc<Instance>> {
@@ -216,17 +263,56 @@ impl Pool {
             return Some(history.mean);
         }
         let overall = self.overall_mean?;
-        if matches!(instance.content, Content::Text(_)) {
+        if matches!(instance.content, Content::Text(_)) && !instance.is_mutant {
             return Some(overall);
         }
-        // A user's instance may be far harder than the rest: guess twice the mean, and four times more for each timeout.
+        // A user's instance, or a mutant of one, may be far harder than the rest: guess twice the mean, and four times
+        // more for each timeout.
         Some(overall * 2 * 4u32.pow(self.timeouts(instance).min(MAX_GUESS_STEPS)))
     }
 
-    pub fn observe(&mut self, instance: &Instance, run: &Run) {
+    pub fn observe(&mut self, instance: &Arc<Instance>, run: &Run, is_under_defaults: bool) {
         self.runs_since_order += 1;
         self.fruitless_orders = 0;
         self.forget_old_histories();
+        self.note_reaction(instance, run, is_under_defaults);
+        self.note_time(instance, run);
+    }
+
+    /// Takes a generated instance out of the stock if the target does not answer it.
+    fn note_reaction(&mut self, instance: &Arc<Instance>, run: &Run, is_under_defaults: bool) {
+        let reaction = Reaction::of(&run.verdict);
+        self.defaults_answer |= is_under_defaults && reaction == Reaction::Answer;
+        let history = self.histories.entry(instance.key()).or_default();
+        let Some(origin) = history.origin else { return };
+        self.sources.note_run(origin, run);
+        match reaction {
+            Reaction::Answer => history.answered += 1,
+            Reaction::Unknown => history.unanswered += 1,
+            // Timeouts on a trivial instance are the configuration's fault.
+            Reaction::OverLimit if !run.trivial => history.unanswered += 1,
+            Reaction::OverLimit | Reaction::Refusal => {}
+        }
+        let is_never_answered = history.answered == 0;
+        let is_mostly_unanswered = history.unanswered >= history.answered + TOO_MANY_UNANSWERED;
+        if reaction == Reaction::Answer || !holds(&self.stock, instance) {
+            return;
+        }
+        let is_unusable = matches!(run.verdict, Verdict::Unusable(_));
+        if is_unusable || (is_under_defaults && is_never_answered && origin.is_rated()) {
+            self.sources.note_loss(origin);
+            self.remove(instance);
+        } else if is_mostly_unanswered {
+            if self.sources.others_get_answers(origin) {
+                self.sources.note_loss(origin);
+            }
+            self.remove(instance);
+        } else if is_never_answered {
+            self.ask_defaults(instance, origin);
+        }
+    }
+
+    fn note_time(&mut self, instance: &Instance, run: &Run) {
         let history = self.histories.entry(instance.key()).or_default();
         match run.verdict {
             Verdict::Timeout => history.timeouts += 1,
@@ -255,16 +341,17 @@ impl Pool {
     /// Drops a generated instance that is too hard for the target, and makes later ones smaller.
     fn adapt_scale(&mut self, instance: &Instance, run: &Run) {
         let history = &self.histories[&instance.key()];
+        let Some(origin) = history.origin else { return };
         let is_slow = self.minds_run_times
             && history.finished >= RUNS_TO_RATE
             && self.quickest.is_some_and(|quickest| history.mean > quickest * 2 + TOO_SLOW);
         // Timeouts on a trivial instance are the configuration's fault.
         let keeps_timing_out = history.timeouts >= history.finished + TOO_MANY_TIMEOUTS && !run.trivial;
         if (is_slow || keeps_timing_out) && holds(&self.stock, instance) {
-            self.scale *= SCALE_FACTOR;
+            self.sources.note_too_slow(origin);
             self.remove(instance);
         } else if history.finished == RUNS_TO_RATE {
-            self.scale = (self.scale + SCALE_STEP).min(1.0);
+            self.sources.note_suited(origin);
         }
     }
 
@@ -282,7 +369,9 @@ impl Pool {
     /// True if it was one of the user's.
     pub fn remove(&mut self, instance: &Instance) -> bool {
         let was_listed = holds(&self.listed, instance);
-        for instances in [&mut self.listed, &mut self.stock, &mut self.favourites, &mut self.unused] {
+        for instances in
+            [&mut self.listed, &mut self.stock, &mut self.favourites, &mut self.unused, &mut self.to_screen]
+        {
             instances.retain(|other| other.key() != instance.key());
         }
         was_listed

@@ -56,6 +56,11 @@ pub(crate) fn decompressed(path: &Path) -> Result<(Vec<u8>, bool)> {
     read_plain(path, if path.is_file() { MAX_INSTANCE_BYTES } else { MAX_TEXT_BYTES })
 }
 
+/// The same for a use that takes no more than `limit` bytes. Little more than that is read of a larger file.
+pub(crate) fn decompressed_up_to(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    Ok(read_plain(path, limit)?.0)
+}
+
 fn read_plain(path: &Path, limit: u64) -> Result<(Vec<u8>, bool)> {
     let opened = compression::open(path).map_err(|error| Error::io("read", path, &error))?;
     if opened.least_size > limit {
@@ -76,7 +81,7 @@ fn read_plain(path: &Path, limit: u64) -> Result<(Vec<u8>, bool)> {
 
 /// None if `content`, which is that of the file at `path`, turns out to be past the limit.
 fn measure_and_read(mut content: impl Read, path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
-    let start = read_up_to(&mut content, MAX_UNMEASURED_BYTES, 0)?;
+    let start = read_up_to(&mut content, MAX_UNMEASURED_BYTES.min(limit + 1), 0)?;
     if (start.len() as u64) < MAX_UNMEASURED_BYTES {
         return Ok(Some(start));
     }

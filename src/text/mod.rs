@@ -9,7 +9,7 @@ mod words;
 
 pub(crate) use compression::{is_compressed, without_compressed_ending};
 pub(crate) use decode::decode;
-pub(crate) use file::{decompressed, read, read_bytes, read_head, write_atomically};
+pub(crate) use file::{decompressed, decompressed_up_to, read, read_bytes, read_head, write_atomically};
 pub(crate) use json::read_python_json;
 pub(crate) use show::{count, r_string, shell_line, shell_word, some_of, tail};
 pub(crate) use words::Words;

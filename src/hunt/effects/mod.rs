@@ -25,7 +25,7 @@ use crate::Random;
 use crate::journal::{Effects, Phase};
 use crate::launch::Executor;
 use crate::model::{Case, Instance};
-use crate::search::{Pool, activating, other_value};
+use crate::search::{Stream, Supply, activating, other_value};
 use crate::space::{Change, Config, ParamId, Region, Space};
 use transcript::{Echo, Noise, Outcome, Transcript};
 
@@ -40,6 +40,8 @@ const MAX_JOBS_COUNTED: usize = 4;
 const MAX_GROUP: usize = 256;
 /// A parameter that has been silent in this many rounds is given up.
 const ROUNDS: usize = 16;
+/// Options change nothing on a family that the target refuses. So many instances of a mix are tried for an answer.
+const TRIES_IN_A_MIX: usize = 6;
 /// The verdict rests on the first effect, so both of its cases run this many times more. A line that differs at random,
 /// in a way that no mask knows, passes for an effect once in 128 hunts at most.
 const REPEATS_OF_FIRST_EFFECT: usize = 3;
@@ -148,17 +150,13 @@ pub(super) fn run(hunt: &Hunt, executor: &Executor, task: Task) -> Effects {
 impl Tester<'_> {
     fn run_rounds(&mut self, first_case: Option<Case>) -> Result<(), Spent> {
         let supply = supply(self.hunt.plan, 0).ok().flatten();
-        let mut pool = Pool::new(Vec::new(), supply.as_ref(), 1);
+        let mut stream = supply.as_ref().map(Supply::stream);
         let mut next_case = first_case;
         for number in 0..ROUNDS * self.space.len().div_ceil(MAX_GROUP) {
-            let case = match next_case.take() {
-                Some(case) => case,
-                None => {
-                    let generated = pool.order_now(&mut self.rng).and_then(|order| supply.as_ref()?.make(&order));
-                    let Some(instance) = generated.or_else(|| self.listed_instance()) else { break };
-                    self.hunt.search.with(|search| search.case(self.space.default_config(), instance))
-                }
-            };
+            if next_case.is_none() {
+                next_case = self.next_base(stream.as_mut())?;
+            }
+            let Some(case) = next_case.take() else { break };
             let open = self.open_parameters();
             if open.is_empty() {
                 break;
@@ -168,6 +166,20 @@ impl Tester<'_> {
             self.round(case.with_config(base), &open)?;
         }
         Ok(())
+    }
+
+    /// The defaults on a further instance.
+    fn next_base(&mut self, mut stream: Option<&mut Stream>) -> Result<Option<Case>, Spent> {
+        let mut tries_left = if self.hunt.supply.is_some_and(Supply::is_mix) { TRIES_IN_A_MIX } else { 1 };
+        loop {
+            let generated = stream.as_mut().and_then(|stream| stream.draw(&mut self.rng));
+            let Some(instance) = generated.or_else(|| self.listed_instance()) else { return Ok(None) };
+            let case = self.hunt.search.with(|search| search.case(self.space.default_config(), instance));
+            tries_left -= 1;
+            if tries_left == 0 || matches!(self.transcript(&case)?.outcome, Outcome::Passed) {
+                return Ok(Some(case));
+            }
+        }
     }
 
     fn listed_instance(&mut self) -> Option<Arc<Instance>> {
