@@ -8,8 +8,7 @@ use super::script::written;
 use super::sexp::{Sexp, apply, atom};
 use super::terms::{Symbol, Terms};
 use super::value::Sort;
-use crate::Random;
-use crate::domain::{Family, Generator, Knob, Knobs, Maker, pick};
+use crate::domain::{Family, Generator, Knob, Knobs, Maker};
 use crate::model::Draft;
 
 const KNOBS: &[Knob] = &[
@@ -52,11 +51,10 @@ impl Generator for Smt {
         FAMILIES.iter().collect()
     }
 
-    fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+    fn mix(&self) -> Vec<&'static Family> {
         // Half of the scripts have bit-vectors alone.
         let [bv, abv, ufbv, aufbv] = &FAMILIES;
-        let family = pick(&[bv, bv, bv, abv, ufbv, aufbv], rng);
-        Some((family.name, family.draw(rng, scale)))
+        vec![bv, bv, bv, abv, ufbv, aufbv]
     }
 
     fn runs_per_instance(&self) -> usize {
