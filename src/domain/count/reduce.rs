@@ -9,7 +9,7 @@ use crate::shrink::Oracle;
 impl Reducer for Count {
     fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         if let Some(formula) = Formula::parse(text) {
-            sat::reduce::reduce(formula, None, &|formula, _| self.options.projection.draft(formula), oracle);
+            sat::reduce::reduce(formula, None, &|formula, _| Some(self.options.projection.draft(formula)), oracle);
         }
     }
 

@@ -10,11 +10,22 @@ const MAX_VARIABLES: u32 = 1 << 28;
 /// A number with fewer digits is below [`MAX_VARIABLES`].
 const DIGITS_OF_MAX_VARIABLES: usize = MAX_VARIABLES.ilog10() as usize + 1;
 
+/// Reads the lines that a dialect adds to DIMACS. It sees every line first, and says whether it has taken it.
+pub(crate) type OwnLines<'a> = &'a mut dyn FnMut(&Line, &mut Reader) -> Result<bool>;
+
 /// The formula, and the first way in which the text is irregular. `file` is for messages.
 pub(crate) fn read(file: &str, text: &[u8]) -> Result<(Formula, Option<Error>)> {
+    read_dialect(file, text, &mut |_, _| Ok(false))
+}
+
+/// The same for a text with further kinds of lines.
+pub(crate) fn read_dialect(file: &str, text: &[u8], own_lines: OwnLines) -> Result<(Formula, Option<Error>)> {
     let mut reader = Reader::default();
     for (index, text) in text.split(|&byte| byte == b'\n').enumerate() {
         let line = Line { file, number: index + 1, text };
+        if own_lines(&line, &mut reader)? {
+            continue;
+        }
         match text.trim_ascii_start().first() {
             None => {}
             Some(b'c' | b'C') => reader.comment(&line),
@@ -23,6 +34,9 @@ pub(crate) fn read(file: &str, text: &[u8]) -> Result<(Formula, Option<Error>)> 
                 reader.note(line.error("the formula ends with SATLIB's `%`", "remove this line and what follows"));
                 break;
             }
+            Some(b'a' | b'e') if words(text).next().is_some_and(|word| word.len() == 1) => {
+                return Err(line.error("this is a block of quantified variables", "for QDIMACS, use --domain qbf"));
+            }
             Some(_) => reader.clauses(&line)?,
         }
     }
@@ -30,7 +44,7 @@ pub(crate) fn read(file: &str, text: &[u8]) -> Result<(Formula, Option<Error>)> 
 }
 
 #[derive(Default)]
-struct Reader {
+pub(crate) struct Reader {
     formula: Formula,
     header: Option<Header>,
     /// The literals since the last 0.
@@ -47,8 +61,22 @@ struct Header {
 
 impl Reader {
     /// Keeps the first irregularity.
-    fn note(&mut self, irregularity: Error) {
+    pub fn note(&mut self, irregularity: Error) {
         self.irregularity.get_or_insert(irregularity);
+    }
+
+    pub fn has_header(&self) -> bool {
+        self.header.is_some()
+    }
+
+    /// Whether a clause has begun, or ended.
+    pub fn has_clauses(&self) -> bool {
+        !self.formula.clauses.is_empty() || !self.clause.is_empty()
+    }
+
+    /// Counts the variable of a literal that stands outside the clauses.
+    pub fn mention(&mut self, literal: Literal) {
+        self.formula.variables = self.formula.variables.max(literal.unsigned_abs());
     }
 
     /// A comment may list the variables of a projection: `c ind 1 2 0` or `c p show 1 2 0`.
@@ -99,7 +127,7 @@ impl Reader {
                 self.formula.clauses.push(self.clause.clone());
                 self.clause.clear();
             } else {
-                self.formula.variables = self.formula.variables.max(literal.unsigned_abs());
+                self.mention(literal);
                 self.clause.push(literal);
             }
         }
@@ -136,15 +164,15 @@ impl Reader {
     }
 }
 
-struct Line<'a> {
+pub(crate) struct Line<'a> {
     file: &'a str,
     number: usize,
-    text: &'a [u8],
+    pub text: &'a [u8],
 }
 
 impl Line<'_> {
     /// Reads one of its words as a literal, or as 0.
-    fn literal(&self, word: &[u8]) -> Result<Literal> {
+    pub fn literal(&self, word: &[u8]) -> Result<Literal> {
         if let Some(literal) = integer(word)
             && literal.unsigned_abs() <= MAX_VARIABLES
         {
@@ -159,24 +187,24 @@ impl Line<'_> {
         Err(self.error_at(word, "this is not a literal", help))
     }
 
-    fn error(&self, cause: &str, help: &str) -> Error {
+    pub fn error(&self, cause: &str, help: &str) -> Error {
         self.error_at(self.text, cause, help)
     }
 
     /// `part` is a slice of this line's text.
-    fn error_at(&self, part: &[u8], cause: &str, help: &str) -> Error {
+    pub fn error_at(&self, part: &[u8], cause: &str, help: &str) -> Error {
         let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
         let text = String::from_utf8_lossy(self.text);
         Error::new(cause, help).at(Place::new(self.file, self.number, &text, start..start + part.len()))
     }
 }
 
-pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
 /// Digits with an optional sign. `None` for anything else, and for a number that no literal can hold.
-pub(super) fn integer(word: &[u8]) -> Option<Literal> {
+pub(crate) fn integer(word: &[u8]) -> Option<Literal> {
     let (sign, digits) = match word {
         [b'-', digits @ ..] => (-1, digits),
         [b'+', digits @ ..] => (1, digits),

@@ -41,7 +41,7 @@ impl Format for Sat {
     }
 }
 
-fn is_trivial(formula: &Formula) -> bool {
+pub(crate) fn is_trivial(formula: &Formula) -> bool {
     formula.variables <= TRIVIAL_HEADER_VARIABLES
         && formula.clauses.len() <= TRIVIAL_CLAUSES
         && formula.used_variables().len() <= TRIVIAL_VARIABLES

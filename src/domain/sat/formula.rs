@@ -68,7 +68,7 @@ pub(crate) fn spelt(literals: impl IntoIterator<Item = Literal>) -> String {
     literals.into_iter().map(|literal| literal.to_string()).collect::<Vec<_>>().join(" ")
 }
 
-pub(super) fn randomly_signed(variable: Literal, rng: &mut Random) -> Literal {
+pub(crate) fn randomly_signed(variable: Literal, rng: &mut Random) -> Literal {
     if rng.random() { variable } else { -variable }
 }
 

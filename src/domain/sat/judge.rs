@@ -22,7 +22,7 @@ const WRONG_UNSAT: &str = "UNSATISFIABLE on a satisfiable formula";
 /// The most literals that the witness of a report spells out.
 pub(crate) const MAX_WITNESS_LITERALS: usize = 100_000;
 /// A model with at most this many literals fits into the one-line description of a failure.
-const MAX_INLINE_LITERALS: usize = 12;
+pub(crate) const MAX_INLINE_LITERALS: usize = 12;
 
 /// What all runs on one instance have shown.
 #[derive(Default)]
@@ -266,12 +266,12 @@ fn warn_if_list_differs(context: &mut JudgeContext, truth: Status) {
     }
 }
 
-fn both_statuses() -> Failure {
+pub(crate) fn both_statuses() -> Failure {
     let signature = "both SATISFIABLE and UNSATISFIABLE";
     Failure::new(Kind::WrongAnswer, signature, "one status", format!("says {signature}")).witness("its own output")
 }
 
-fn wrong_exit_code(said: Status, code: i32, implied: Status) -> Failure {
+pub(crate) fn wrong_exit_code(said: Status, code: i32, implied: Status) -> Failure {
     let expected = "a status that agrees with the exit code";
     let actual = format!("says {}, but its exit code {code} means {}", said.word(), implied.word());
     Failure::new(Kind::WrongAnswer, "the status contradicts the exit code", expected, actual).witness("its own output")
@@ -308,7 +308,7 @@ fn bad_proof(objection: &str) -> Failure {
 }
 
 /// The literals with their final 0, or the first of them and `...`.
-fn witness(mut literals: impl Iterator<Item = Literal>) -> String {
+pub(crate) fn witness(mut literals: impl Iterator<Item = Literal>) -> String {
     let shown = spelt(literals.by_ref().take(MAX_WITNESS_LITERALS));
     let end = if literals.next().is_some() { "..." } else { "0" };
     format!("{shown} {end}")

@@ -31,6 +31,16 @@ pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, or
     reduction.prefer_positive_literals();
 }
 
+/// Removes clauses, variables and literals once, and renames nothing. That is for a domain whose instances say more
+/// of their variables than a [`Formula`] holds.
+pub(crate) fn shorten(formula: Formula, write: Writer, oracle: &mut dyn Oracle) -> Formula {
+    let mut reduction = Reduction { formula, witness: None, write, oracle };
+    reduction.remove_clauses();
+    reduction.remove_variables();
+    reduction.remove_literals();
+    reduction.formula
+}
+
 impl Reducer for Sat {
     fn reduce(&self, instance: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         let Some(formula) = Formula::parse(text) else { return };
@@ -50,18 +60,19 @@ pub(crate) fn each_without_one_clause(text: &[u8]) -> impl Iterator<Item = Formu
 }
 
 /// The judge of the candidate gets the witness, if it is still a model.
-fn draft_with_witness(formula: &Formula, witness: Option<&Model>) -> Draft {
+fn draft_with_witness(formula: &Formula, witness: Option<&Model>) -> Option<Draft> {
     let mut draft = Draft::from(formula.dimacs());
     if let Some(model) = witness
         && formula.falsified(model).is_none()
     {
         draft.facts = Some(Arc::new(Knowledge::with_model(model.clone())));
     }
-    draft
+    Some(draft)
 }
 
-/// Writes a candidate. It gets the model that the failing formula had, under the candidate's names.
-pub(crate) type Writer<'a> = &'a dyn Fn(&Formula, Option<&Model>) -> Draft;
+/// Writes a candidate. It gets the model that the failing formula had, under the candidate's names. `None`
+/// is for a formula that makes no valid input.
+pub(crate) type Writer<'a> = &'a dyn Fn(&Formula, Option<&Model>) -> Option<Draft>;
 
 struct Reduction<'a> {
     /// The smallest that has failed so far.
@@ -83,7 +94,7 @@ impl Reduction<'_> {
         let build = |kept: &[usize]| {
             self.formula.with_clauses(kept.iter().map(|&index| self.formula.clauses[index].clone()).collect())
         };
-        let draft = |kept: &[usize]| Some((self.write)(&build(kept), self.witness.as_ref()));
+        let draft = |kept: &[usize]| (self.write)(&build(kept), self.witness.as_ref());
         let kept = minimal_sublist((0..self.formula.clauses.len()).collect(), draft, self.oracle);
         self.formula = build(&kept);
     }
@@ -96,7 +107,7 @@ impl Reduction<'_> {
         }
         let build = |kept: &[u32]| Formula { projection: Some(kept.into()), ..self.formula.clone() };
         // Counters disagree on what an empty projection means, so one variable stays.
-        let draft = |kept: &[u32]| if kept.is_empty() { None } else { Some((self.write)(&build(kept), None)) };
+        let draft = |kept: &[u32]| if kept.is_empty() { None } else { (self.write)(&build(kept), None) };
         let kept = shorter_sublist(shown, draft, self.oracle);
         self.formula = build(&kept);
     }
@@ -115,7 +126,7 @@ impl Reduction<'_> {
             }
             self.formula.with_clauses(clauses)
         };
-        let draft = |kept: &[u32]| Some((self.write)(&build(kept), self.witness.as_ref()));
+        let draft = |kept: &[u32]| (self.write)(&build(kept), self.witness.as_ref());
         let kept = shorter_sublist(self.formula.used_variables(), draft, self.oracle);
         self.formula = build(&kept);
     }
@@ -133,7 +144,7 @@ impl Reduction<'_> {
             }
             self.formula.with_clauses(clauses)
         };
-        let draft = |kept: &[(usize, Literal)]| Some((self.write)(&build(kept), self.witness.as_ref()));
+        let draft = |kept: &[(usize, Literal)]| (self.write)(&build(kept), self.witness.as_ref());
         let kept = one_by_one(occurrences, draft, self.oracle);
         self.formula = build(&kept);
     }
@@ -188,7 +199,7 @@ impl Reduction<'_> {
             let formula = self.formula.renamed(variables, |variable| flipped(variable as Literal));
             let witness =
                 self.witness.as_ref().and_then(|model| Model::new(model.literals().map(flipped), variables).ok());
-            Some((self.write)(&formula, witness.as_ref()))
+            (self.write)(&formula, witness.as_ref())
         };
         // This pass is the last, and the oracle keeps what it has accepted.
         shorter_sublist(negative.clone(), draft, self.oracle);
@@ -204,7 +215,7 @@ impl Reduction<'_> {
 
     /// Moves to the candidate if it still fails.
     fn attempt(&mut self, formula: Formula, witness: Option<Model>) -> bool {
-        let accepted = self.oracle.accepts((self.write)(&formula, witness.as_ref()));
+        let accepted = (self.write)(&formula, witness.as_ref()).is_some_and(|draft| self.oracle.accepts(draft));
         if accepted {
             self.formula = formula;
             self.witness = witness;

@@ -26,7 +26,7 @@ const REPEATED_CLAUSE: Oddity = Oddity { formulas: 0.3, clauses: 0.3 };
 /// The share of formulas whose upper half of the variables occurs in no clause.
 const UNUSED_VARIABLES: f64 = 0.5;
 
-pub(super) fn corner(knobs: &mut Knobs) -> Formula {
+pub(crate) fn corner(knobs: &mut Knobs) -> Formula {
     let variables = knobs.whole("vars", 0..=8);
     let most_clauses = pick(&CLAUSE_LIMITS, &mut knobs.rng);
     let count = knobs.whole("clauses", 0..=most_clauses);

@@ -17,6 +17,7 @@ use crate::domain::{Family, Generator, Knob, Knobs, Maker};
 use crate::model::Draft;
 
 pub(crate) use builder::{Builder, literals};
+pub(crate) use corner::corner;
 #[cfg(test)]
 pub(crate) use exhaustive::Exhaustive;
 
@@ -113,7 +114,7 @@ pub(crate) static FAMILIES: [Family; 9] = [
         "corner",
         "tiny formulas: no clauses, the empty clause, unused variables, repeated literals, tautologies",
         &[Knob::new("vars", 0.0, 1e4), Knob::new("clauses", 0.0, 1e5)],
-        |knobs| draft(corner::corner(knobs)),
+        |knobs| draft(corner(knobs)),
     ),
 ];
 
