@@ -26,6 +26,7 @@ mod count;
 mod ipasir;
 mod mip;
 mod plain;
+mod qbf;
 mod sat;
 mod smt;
 
@@ -52,7 +53,7 @@ use settings::DomainSettings;
 /// For a thread that judges or reduces, which recurses into terms that may be nested deeply.
 pub(crate) const STACK_BYTES: usize = 16 << 20;
 
-static DOMAINS: [Entry; 9] = [
+static DOMAINS: [Entry; 10] = [
     sat::ENTRY,
     count::ENTRY,
     asp::ENTRY,
@@ -60,6 +61,7 @@ static DOMAINS: [Entry; 9] = [
     mip::ENTRY,
     boolean::MAXSAT,
     boolean::PB,
+    qbf::ENTRY,
     ipasir::ENTRY,
     plain::ENTRY,
 ];
