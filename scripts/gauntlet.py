@@ -3,9 +3,10 @@
 
     scripts/gauntlet.py [--no-profile] [--time SECONDS] [--seed N] [SOLVER ...]
 
-Needs cargo, a C and a C++ compiler, make, zlib's headers, micromamba, mamba or conda, and Debian's clasp, minisat+ and
-toulbar2. All goes into target/gauntlet: the solvers into bin/, and each draft and hunt into hunts/SOLVER/. To get newer
-solvers, remove that folder. The exit code is 1 if a solver has missed a target; docs/benchmarks.md explains the columns.
+Needs cargo, a C and a C++ compiler, make, zlib's headers, micromamba, mamba or conda, and Debian's clasp, depqbf,
+minisat+ and toulbar2. All goes into target/gauntlet: the solvers into bin/, and each draft and hunt into hunts/SOLVER/.
+To get newer solvers, remove that folder. The exit code is 1 if a solver has missed a target; docs/benchmarks.md explains
+the columns.
 """
 
 from __future__ import annotations
@@ -172,6 +173,7 @@ SOLVERS = [
     Solver("clasp", from_debian, ("--help=3",), domain="pb"),
     Solver("minisat+", from_debian, option_pattern=r" {2}(?:-\w )?-([a-z][a-z-]+)"),
     Solver("toulbar2", from_debian, ("-help",), r" {3}--?([A-Za-z][\w-]*)"),
+    Solver("depqbf", from_debian, ("-h",)),
 ]
 
 

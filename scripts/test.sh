@@ -12,7 +12,7 @@ build=$!
 trap 'kill "$build" 2>/dev/null || true' EXIT
 
 debian_packages cryptominisat cadical minisat clasp gringo picosat z3 cvc5 libz3-dev libcadical-dev \
-    coinor-cbc coinor-libcoinutils-dev glpk-utils lp-solve minisat+ toulbar2 \
+    coinor-cbc coinor-libcoinutils-dev glpk-utils lp-solve minisat+ toulbar2 depqbf \
     g++ gdb perl procps python3-venv xz-utils bzip2 chromium slurmctld slurmd slurm-client munge
 python_packages python ConfigSpace==1.2.2 pyyaml==6.0.5 pysdd==1.0.6 cvc5==1.4.2 python-sat==1.9.dev27
 python_packages pyganak pyganak==2.9.0

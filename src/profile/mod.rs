@@ -23,7 +23,7 @@ pub(crate) use option::{Scalar, StatedOption};
 pub(crate) use solver::SolverProfile;
 
 /// Each file's name and text. Where two assertion formats match, the earlier one counts.
-const FILES: [(&str, &str); 21] = [
+const FILES: [(&str, &str); 22] = [
     ("z3.toml", include_str!("../../profiles/z3.toml")),
     ("cvc5.toml", include_str!("../../profiles/cvc5.toml")),
     ("dimacs.toml", include_str!("../../profiles/dimacs.toml")),
@@ -44,6 +44,7 @@ const FILES: [(&str, &str); 21] = [
     ("toulbar2.toml", include_str!("../../profiles/toulbar2.toml")),
     ("minisat+.toml", include_str!("../../profiles/minisat+.toml")),
     ("rc2.toml", include_str!("../../profiles/rc2.toml")),
+    ("depqbf.toml", include_str!("../../profiles/depqbf.toml")),
     ("optimizers.toml", include_str!("../../profiles/optimizers.toml")),
 ];
 

@@ -42,6 +42,7 @@ fn solver_tables_have_valid_patterns_and_each_matches_its_own_banner_alone() {
         ("toulbar2.toml", "c /usr/bin/toulbar2  version : 1.1.1"),
         ("minisat+.toml", "MiniSat+ 1.0, based on MiniSat v1.13"),
         ("rc2.toml", "Usage: rc2.py [options] dimacs-file"),
+        ("depqbf.toml", "DepQBF 5.01"),
     ];
     assert_eq!(super::solver_profiles().count(), banners.len());
     for profile in super::solver_profiles() {

@@ -122,7 +122,19 @@ fn optimum_lies(_: &str, truth: &str, _: &mut Random) -> Vec<String> {
     ]
 }
 
-const DOMAINS: [Domain; 7] = [
+/// The formula is true, and its outermost block is existential.
+fn qbf_lies(_: &str, truth: &str, _: &mut Random) -> Vec<String> {
+    vec!["s cnf 0\n".into(), format!("{truth}V 1 -1 0\n")]
+}
+
+const DOMAINS: [Domain; 8] = [
+    Domain {
+        name: "qbf",
+        family: "planted:blocks=3,width=4",
+        input: "f.qdimacs",
+        honest: "depqbf --qdo f.qdimacs",
+        lies: qbf_lies,
+    },
     Domain {
         name: "mip",
         family: "knapsack:columns=6,rows=3",

@@ -18,6 +18,7 @@ mod optimizers;
 mod options_file;
 mod pcs;
 mod python;
+mod qbf;
 mod real;
 mod real_tuners;
 mod reduction;

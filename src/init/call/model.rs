@@ -84,7 +84,7 @@ impl Call {
     /// The files that it has written unasked. Their names may have the instance's in them.
     fn ways_by_own_files(&self, names: &[String]) -> Vec<(String, Tester)> {
         let with_instance_name =
-            pattern!(r"^(?<before>.*?)(input-?)?\d+(\.(cnf|aspif|smt2|mps|lp|wcnf|opb))?(?<after>.*)$");
+            pattern!(r"^(?<before>.*?)(input-?)?\d+(\.(cnf|aspif|smt2|mps|lp|wcnf|opb|qdimacs))?(?<after>.*)$");
         let mut ways = Vec::new();
         for name in names.iter().take(MAX_OPTIONS) {
             let glob = match with_instance_name.captures(name) {
@@ -111,11 +111,13 @@ fn likelihood(option: &SolverOption) -> u8 {
     let of_models = pattern!(r"(?i)model|witness|solution|assignment|certificate|result|\bsol\b|printsol|answer");
     let of_giving = pattern!(r"(?i)print|show|display|output|write|report|produce|dump|emit|file|format");
     let is_partial = pattern!(r"(?i)partial|\ball\b|enumerat|\bnot?\b|proof|\bcheck|^no-");
-    if is_partial.is_match(&option.name) || is_partial.is_match(&option.about) {
+    // That is what the QDIMACS standard calls the values of the outermost block, and no solver prints more of a model.
+    let about = option.about.replace("partial certificate", "certificate");
+    if is_partial.is_match(&option.name) || is_partial.is_match(&about) {
         return 0;
     }
     let by_name = of_models.is_match(&option.name);
-    let by_description = of_models.is_match(&option.about) && of_giving.is_match(&option.about);
+    let by_description = of_models.is_match(&about) && of_giving.is_match(&about);
     let is_output_file =
         option.takes == Takes::Text && pattern!(r"(?i)^(o|out|output(.?file)?)$").is_match(&option.name);
     u8::from(by_name) + 2 * u8::from(by_description) + u8::from(is_output_file)
