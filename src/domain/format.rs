@@ -24,6 +24,11 @@ pub(crate) trait Format {
         false
     }
 
+    /// The extensions of the format for which the scenario does not say that the solver takes them.
+    fn doubtful_dialects(&self) -> Vec<&'static Dialect> {
+        Vec::new()
+    }
+
     /// The placeholder of the second file that an instance may have, such as `projection`.
     fn companion(&self) -> Option<&'static str> {
         None
@@ -35,6 +40,19 @@ pub(crate) trait Format {
 
 /// Writes an instance anew. That takes memory, so it is only done when a run has failed on the instance.
 pub(crate) type Rewrite = fn(&Input) -> Vec<u8>;
+
+/// An extension of a format that only some solvers take. Instances with it are generated only for those.
+pub(crate) struct Dialect {
+    /// The switch in the domain's table that says that the solver takes it. `init` finds its value by trying.
+    pub key: &'static str,
+    /// What an instance has if it uses it, such as `XOR lines`.
+    pub what: &'static str,
+    /// Tiny instances. A solver that passes on all of them takes it.
+    pub samples: &'static [&'static str],
+    pub is_used_by: fn(&Input) -> bool,
+    /// Writes an instance like it that does not use it.
+    pub without: Rewrite,
+}
 
 /// An instance as the domain has read it.
 #[derive(Default)]

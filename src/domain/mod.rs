@@ -34,7 +34,7 @@ use std::sync::Arc;
 
 use family::pick;
 pub(crate) use family::{Family, FamilySpec, Knob, Knobs, Maker, Walk};
-pub(crate) use format::{Format, Input, Prepared, Rewrite};
+pub(crate) use format::{Dialect, Format, Input, Prepared, Rewrite};
 pub(crate) use generator::{Generator, Limit};
 pub(crate) use ipasir::RECORDER;
 pub(crate) use judge::{Judge, JudgeContext, Reply, Rerunner};

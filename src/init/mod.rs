@@ -104,6 +104,7 @@ pub(crate) fn draft(request: &Request, stop: &Stop, progress: &dyn Fn(&str)) -> 
     let mut call = Call::find(request, &asker, &about, profile, &mut account)?;
     call.find_models(&options, &mut account)?;
     call.find_limits(&mut account)?;
+    call.find_dialects(&mut account)?;
 
     asker.ask_for_modes(&mut options);
     let listing = Listing::ask(&asker, &mut call, profile, &mut options)?;

@@ -1,6 +1,7 @@
 //! Takes one case from its start to its verdict.
 
 use super::Executor;
+use super::dialects;
 use super::ending::{self, Reading};
 use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
@@ -25,6 +26,9 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     let Attempt { finished, result, mut verdict } = confirmed_attempt(&mut execution, &mut side_results)?;
     if let Verdict::Failed(failure) = &mut verdict {
         failure.details.output = finished.tail(REPORTED_LINES);
+    }
+    if let Some(excused) = dialects::excuse(&execution, &verdict)? {
+        verdict = excused;
     }
     if let Some((fault, rewrite)) = &execution.input().prepared.irregular
         && (verdict.failure().is_some() || may_be_refusal(&verdict, &finished))
@@ -233,7 +237,7 @@ fn is_fault_of_instance(execution: &Execution, rewrite: Rewrite) -> Result<bool>
 }
 
 /// None if the budget has no run for the case.
-fn verdict_of(execution: &Execution, case: &Case) -> Result<Option<Verdict>> {
+pub(super) fn verdict_of(execution: &Execution, case: &Case) -> Result<Option<Verdict>> {
     if !(execution.allowance().extra_run)() {
         return Ok(None);
     }

@@ -1,5 +1,6 @@
 //! Finds, by trying, what the solver solves, and how it takes an instance and a seed and gives its model.
 
+mod dialects;
 mod limits;
 mod model;
 mod own_instance;
