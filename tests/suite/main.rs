@@ -5,6 +5,7 @@ mod commands;
 mod controls;
 mod corpus;
 mod count;
+mod dialects;
 mod files;
 mod history;
 mod init;

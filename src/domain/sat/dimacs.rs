@@ -1,6 +1,7 @@
 //! Reads DIMACS in one pass, as people have it: clauses over several lines, a missing last 0, wrong
 //! header counts and SATLIB's `%` ending are taken, and noted as irregular.
 
+use super::formula::Xor;
 use super::{Formula, Literal};
 use crate::error::Place;
 use crate::{Error, Result};
@@ -37,6 +38,9 @@ pub(crate) fn read_dialect(file: &str, text: &[u8], own_lines: OwnLines) -> Resu
             Some(b'a' | b'e') if words(text).next().is_some_and(|word| word.len() == 1) => {
                 return Err(line.error("this is a block of quantified variables", "for QDIMACS, use --domain qbf"));
             }
+            Some(b'x') if text.trim_ascii_end().ends_with(b" 0") => {
+                return Err(line.error("an XOR line, which only the domain sat reads", "write it as clauses"));
+            }
             Some(_) => reader.clauses(&line)?,
         }
     }
@@ -71,12 +75,23 @@ impl Reader {
 
     /// Whether a clause has begun, or ended.
     pub fn has_clauses(&self) -> bool {
-        !self.formula.clauses.is_empty() || !self.clause.is_empty()
+        self.formula.size() > 0 || !self.clause.is_empty()
     }
 
     /// Counts the variable of a literal that stands outside the clauses.
     pub fn mention(&mut self, literal: Literal) {
         self.formula.variables = self.formula.variables.max(literal.unsigned_abs());
+    }
+
+    pub(super) fn add_xor(&mut self, line: &Line, literals: Vec<Literal>) -> Result<()> {
+        if !self.clause.is_empty() {
+            return Err(line.error("an XOR line within a clause", "end the clause before it with 0"));
+        }
+        for &literal in &literals {
+            self.mention(literal);
+        }
+        self.formula.xors.push(Xor { literals, clauses_before: self.formula.clauses.len() });
+        Ok(())
     }
 
     /// A comment may list the variables of a projection: `c ind 1 2 0` or `c p show 1 2 0`.
@@ -113,7 +128,7 @@ impl Reader {
             variables: line.literal(variables)?.unsigned_abs(),
             if_wrong: line.error("the header's counts are wrong", "correct them"),
         });
-        if format != b"cnf" || !line.text.starts_with(b"p") || !self.formula.clauses.is_empty() {
+        if format != b"cnf" || !line.text.starts_with(b"p") || self.formula.size() > 0 {
             self.note(line.error("the header is irregular", "start the formula with `p cnf VARIABLES CLAUSES`"));
         }
         Ok(())
@@ -145,7 +160,7 @@ impl Reader {
             self.formula.variables = self.formula.variables.max(shown.last().copied().unwrap_or(0));
         }
         let variables = self.formula.variables;
-        let clauses = self.formula.clauses.len();
+        let clauses = self.formula.size();
         match self.header.take() {
             Some(header) => {
                 if header.variables < variables || header.clauses != clauses {

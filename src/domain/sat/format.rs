@@ -1,8 +1,8 @@
 //! DIMACS as the format of a domain. `count` builds on it.
 
-use super::{Formula, Sat, dimacs};
+use super::{Formula, Sat, dimacs, xor};
 use crate::Result;
-use crate::domain::{Format, Prepared, Rewrite};
+use crate::domain::{Dialect, Format, Prepared, Rewrite};
 
 pub(crate) const EXTENSIONS: &[&str] = &["cnf", "dimacs"];
 
@@ -23,7 +23,7 @@ impl Format for Sat {
     }
 
     fn prepare(&self, name: &str, text: &[u8]) -> Result<Prepared> {
-        let (formula, irregularity) = dimacs::read(name, text)?;
+        let (formula, irregularity) = xor::read(name, text)?;
         Ok(Prepared {
             rewritten: dimacs::with_plain_header(text),
             companion: None,
@@ -31,9 +31,13 @@ impl Format for Sat {
             demanding: None,
             answer_size: answer_size(&formula),
             trivial: is_trivial(&formula),
-            is_empty: formula.clauses.is_empty(),
+            is_empty: formula.size() == 0,
             parsed: Some(Box::new(formula)),
         })
+    }
+
+    fn doubtful_dialects(&self) -> Vec<&'static Dialect> {
+        if self.xor { Vec::new() } else { vec![&xor::DIALECT] }
     }
 
     fn size(&self, text: &[u8]) -> (usize, &'static str) {
@@ -43,7 +47,7 @@ impl Format for Sat {
 
 pub(crate) fn is_trivial(formula: &Formula) -> bool {
     formula.variables <= TRIVIAL_HEADER_VARIABLES
-        && formula.clauses.len() <= TRIVIAL_CLAUSES
+        && formula.size() <= TRIVIAL_CLAUSES
         && formula.used_variables().len() <= TRIVIAL_VARIABLES
 }
 
@@ -54,5 +58,5 @@ pub(crate) fn answer_size(formula: &Formula) -> u64 {
 
 /// A formula is measured in clauses.
 pub(crate) fn size(text: &[u8]) -> (usize, &'static str) {
-    (Formula::parse(text).map_or(0, |formula| formula.clauses.len()), "clause")
+    (Formula::parse(text).map_or(0, |formula| formula.size()), "clause")
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use rand::prelude::*;
 
-use super::dimacs;
+use super::xor;
 use crate::Random;
 
 pub(crate) type Literal = i32;
@@ -15,8 +15,25 @@ pub(crate) struct Formula {
     /// At least the highest variable in use.
     pub variables: u32,
     pub clauses: Vec<Vec<Literal>>,
+    /// In the order of the file.
+    pub xors: Vec<Xor>,
     /// The variables that a model counter projects on, sorted.
     pub projection: Option<Vec<u32>>,
+}
+
+/// An odd number of its literals is true. It has at least one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Xor {
+    pub literals: Vec<Literal>,
+    /// Its place among the clauses, since failures often depend on the order.
+    pub clauses_before: usize,
+}
+
+/// A clause or an XOR line, for code that treats both alike.
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub is_xor: bool,
+    pub literals: Vec<Literal>,
 }
 
 /// For each variable 1 (true), -1 (false) or 0 (open); index 0 is unused.
@@ -56,6 +73,24 @@ impl Model {
     pub fn satisfies(&self, clause: &[Literal]) -> bool {
         clause.iter().any(|&literal| self.is_true(literal)) || is_tautology(clause)
     }
+
+    /// Whether an odd number of the literals is true, whatever values the open variables get.
+    pub fn makes_odd(&self, literals: &[Literal]) -> bool {
+        let mut is_odd = false;
+        // The open variables that have occurred an odd number of times. Two occurrences of one cancel out.
+        let mut open = HashSet::new();
+        for &literal in literals {
+            if self.is_true(literal) || self.is_true(-literal) {
+                is_odd ^= self.is_true(literal);
+            } else {
+                is_odd ^= literal < 0;
+                if !open.insert(literal.abs()) {
+                    open.remove(&literal.abs());
+                }
+            }
+        }
+        is_odd && open.is_empty()
+    }
 }
 
 pub(crate) fn is_tautology(clause: &[Literal]) -> bool {
@@ -75,12 +110,12 @@ pub(crate) fn randomly_signed(variable: Literal, rng: &mut Random) -> Literal {
 impl Formula {
     pub fn new(clauses: Vec<Vec<Literal>>) -> Formula {
         let variables = clauses.iter().flatten().map(|literal| literal.unsigned_abs()).max().unwrap_or(0);
-        Formula { variables, clauses, projection: None }
+        Formula { variables, clauses, ..Formula::default() }
     }
 
     /// Reads DIMACS that has been read once already, so that nobody needs the error.
     pub fn parse(text: &[u8]) -> Option<Formula> {
-        dimacs::read("", text).ok().map(|(formula, _)| formula)
+        xor::read("", text).ok().map(|(formula, _)| formula)
     }
 
     /// A formula with this many variables and no clause.
@@ -88,9 +123,45 @@ impl Formula {
         Formula { variables: variables as u32, ..Formula::default() }
     }
 
-    /// Other clauses, with the same variables and projection.
+    /// Other clauses in place of the clauses and XOR lines, with all that it says of its variables.
     pub fn with_clauses(&self, clauses: Vec<Vec<Literal>>) -> Formula {
-        Formula { variables: self.variables, clauses, projection: self.projection.clone() }
+        Formula { variables: self.variables, clauses, xors: Vec::new(), projection: self.projection.clone() }
+    }
+
+    /// The same for constraints of both kinds. An XOR line without literals is left out.
+    pub fn with_constraints(&self, constraints: impl IntoIterator<Item = Constraint>) -> Formula {
+        let mut formula = self.with_clauses(Vec::new());
+        for Constraint { is_xor, literals } in constraints {
+            if !is_xor {
+                formula.clauses.push(literals);
+            } else if !literals.is_empty() {
+                formula.xors.push(Xor { literals, clauses_before: formula.clauses.len() });
+            }
+        }
+        formula
+    }
+
+    /// In the order of the file.
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint> {
+        let mut clauses = self.clauses.iter().enumerate().peekable();
+        let mut xors = self.xors.iter().peekable();
+        std::iter::from_fn(move || {
+            let next_clause = clauses.peek().map_or(usize::MAX, |&(index, _)| index);
+            Some(match xors.next_if(|xor| xor.clauses_before <= next_clause) {
+                Some(xor) => Constraint { is_xor: true, literals: xor.literals.clone() },
+                None => Constraint { is_xor: false, literals: clauses.next()?.1.clone() },
+            })
+        })
+    }
+
+    /// The number of its clauses and XOR lines.
+    pub fn size(&self) -> usize {
+        self.clauses.len() + self.xors.len()
+    }
+
+    /// Those of all clauses and XOR lines.
+    pub fn literals(&self) -> impl Iterator<Item = Literal> {
+        self.clauses.iter().chain(self.xors.iter().map(|xor| &xor.literals)).flatten().copied()
     }
 
     /// The variables that a model counter counts over: the projection, or else all.
@@ -111,19 +182,31 @@ impl Formula {
         self.clauses.iter().position(|clause| !model.satisfies(clause))
     }
 
-    /// The variables that occur in a clause, sorted.
+    /// The first XOR line that the model does not satisfy.
+    pub fn falsified_xor(&self, model: &Model) -> Option<&Xor> {
+        self.xors.iter().find(|xor| !model.makes_odd(&xor.literals))
+    }
+
+    pub fn has_model(&self, model: &Model) -> bool {
+        self.falsified(model).is_none() && self.falsified_xor(model).is_none()
+    }
+
+    /// The variables that occur in a clause or an XOR line, sorted.
     pub fn used_variables(&self) -> Vec<u32> {
-        let mut used: Vec<u32> = self.clauses.iter().flatten().map(|literal| literal.unsigned_abs()).collect();
+        let mut used: Vec<u32> = self.literals().map(Literal::unsigned_abs).collect();
         used.sort_unstable();
         used.dedup();
         used
     }
 
-    /// The header and the clauses, without the projection.
+    /// The header, the clauses and the XOR lines, without the projection.
     pub fn dimacs(&self) -> String {
-        let mut text = format!("p cnf {} {}\n", self.variables, self.clauses.len());
-        for clause in &self.clauses {
-            for literal in clause {
+        let mut text = format!("p cnf {} {}\n", self.variables, self.size());
+        for Constraint { is_xor, literals } in self.constraints() {
+            if is_xor {
+                text.push('x');
+            }
+            for literal in literals {
                 let _ = write!(text, "{literal} ");
             }
             text.push_str("0\n");
@@ -143,7 +226,8 @@ impl Formula {
         if let Some(shown) = &mut projection {
             shown.sort_unstable();
         }
-        Formula { variables, clauses: self.clauses.iter().map(clause).collect(), projection }
+        let xors = self.xors.iter().map(|xor| Xor { literals: clause(&xor.literals), ..*xor }).collect();
+        Formula { variables, clauses: self.clauses.iter().map(clause).collect(), xors, projection }
     }
 
     /// The same problem with other names, signs and orders.
@@ -153,11 +237,16 @@ impl Formula {
             *name = randomly_signed(*name, rng);
         }
         names.shuffle(rng);
-        let mut formula = self.renamed(self.variables, |variable| names[variable as usize - 1]);
-        formula.clauses.shuffle(rng);
-        for clause in &mut formula.clauses {
-            clause.shuffle(rng);
+        self.renamed(self.variables, |variable| names[variable as usize - 1]).shuffled(rng)
+    }
+
+    /// With its constraints, and the literals of each, in another order.
+    pub fn shuffled(&self, rng: &mut Random) -> Formula {
+        let mut constraints: Vec<Constraint> = self.constraints().collect();
+        constraints.shuffle(rng);
+        for constraint in &mut constraints {
+            constraint.literals.shuffle(rng);
         }
-        formula
+        self.with_constraints(constraints)
     }
 }

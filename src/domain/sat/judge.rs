@@ -18,6 +18,7 @@ use crate::model::{Agreement, ExitCodes, Failure, Instance, Reason, Status, Verd
 use crate::{Error, Kind};
 
 const WRONG_UNSAT: &str = "UNSATISFIABLE on a satisfiable formula";
+const UNSATISFIED_CLAUSE: &str = "the model does not satisfy a clause";
 
 /// The most literals that the witness of a report spells out.
 pub(crate) const MAX_WITNESS_LITERALS: usize = 100_000;
@@ -232,7 +233,12 @@ fn verified_model(formula: &Formula, answer: &Answer) -> Result<Model, Box<Failu
             let clause = witness(formula.clauses[index].iter().copied());
             let actual =
                 format!("prints a model that makes no literal of clause {} true: {}", index + 1, clause.trim());
-            return Err(wrong_model("the model does not satisfy a clause", actual));
+            return Err(wrong_model(UNSATISFIED_CLAUSE, actual));
+        }
+        if let Some(xor) = formula.falsified_xor(&model) {
+            let line = witness(xor.literals.iter().copied());
+            let actual = format!("prints a model that does not make an odd number of literals true in x{line}");
+            return Err(wrong_model(UNSATISFIED_CLAUSE, actual));
         }
     }
     Ok(model)

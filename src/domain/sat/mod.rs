@@ -10,6 +10,7 @@ mod judge;
 pub(crate) mod practice;
 pub(super) mod reduce;
 pub(super) mod reference;
+mod xor;
 
 use std::sync::Arc;
 
@@ -35,11 +36,13 @@ pub(super) const ENTRY: Entry = Entry {
 struct Sat {
     /// The conflicts that the reference solver may spend on one instance; 0 turns it off.
     reference_conflicts: u64,
+    /// Whether the solver takes XOR lines.
+    xor: bool,
 }
 
 impl Default for Sat {
     fn default() -> Sat {
-        Sat { reference_conflicts: reference::DEFAULT_CONFLICTS }
+        Sat { reference_conflicts: reference::DEFAULT_CONFLICTS, xor: false }
     }
 }
 

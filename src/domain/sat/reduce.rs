@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
+use super::formula::Constraint;
 use super::judge::Knowledge;
 use super::{Formula, Literal, Model, Sat};
 use crate::domain::Reducer;
@@ -56,14 +57,14 @@ impl Reducer for Sat {
 /// The formula without its last clause, without the one before, and so on.
 pub(crate) fn each_without_one_clause(text: &[u8]) -> impl Iterator<Item = Formula> {
     let formula = Formula::parse(text).unwrap_or_default();
-    each_without_one(formula.clauses.clone()).map(move |clauses| formula.with_clauses(clauses))
+    each_without_one(formula.constraints().collect()).map(move |constraints| formula.with_constraints(constraints))
 }
 
 /// The judge of the candidate gets the witness, if it is still a model.
 fn draft_with_witness(formula: &Formula, witness: Option<&Model>) -> Option<Draft> {
     let mut draft = Draft::from(formula.dimacs());
     if let Some(model) = witness
-        && formula.falsified(model).is_none()
+        && formula.has_model(model)
     {
         draft.facts = Some(Arc::new(Knowledge::with_model(model.clone())));
     }
@@ -91,11 +92,11 @@ struct Size {
 
 impl Reduction<'_> {
     fn remove_clauses(&mut self) {
-        let build = |kept: &[usize]| {
-            self.formula.with_clauses(kept.iter().map(|&index| self.formula.clauses[index].clone()).collect())
-        };
+        let constraints: Vec<Constraint> = self.formula.constraints().collect();
+        let build =
+            |kept: &[usize]| self.formula.with_constraints(kept.iter().map(|&index| constraints[index].clone()));
         let draft = |kept: &[usize]| (self.write)(&build(kept), self.witness.as_ref());
-        let kept = minimal_sublist((0..self.formula.clauses.len()).collect(), draft, self.oracle);
+        let kept = minimal_sublist((0..constraints.len()).collect(), draft, self.oracle);
         self.formula = build(&kept);
     }
 
@@ -112,19 +113,25 @@ impl Reduction<'_> {
         self.formula = build(&kept);
     }
 
-    /// Strikes all literals of a variable. Under a witness, the clauses that its value satisfies go instead.
+    /// Strikes all literals of a variable. Under a witness, the clauses that its value satisfies go instead, and
+    /// what is left of an XOR line keeps the parity that it has under the witness.
     fn remove_variables(&mut self) {
         let witness = self.witness.clone().unwrap_or_default();
         let build = |kept: &[u32]| {
             let is_kept = |literal: &Literal| kept.binary_search(&literal.unsigned_abs()).is_ok();
-            let mut clauses = Vec::new();
-            for clause in &self.formula.clauses {
-                let is_satisfied = clause.iter().any(|literal| !is_kept(literal) && witness.is_true(*literal));
-                if !is_satisfied {
-                    clauses.push(clause.iter().copied().filter(is_kept).collect());
+            let mut constraints = Vec::new();
+            for Constraint { is_xor, mut literals } in self.formula.constraints() {
+                let struck_true =
+                    literals.iter().filter(|literal| !is_kept(literal) && witness.is_true(**literal)).count();
+                literals.retain(is_kept);
+                if let (true, 1, Some(first)) = (is_xor, struck_true % 2, literals.first_mut()) {
+                    *first = -*first;
+                }
+                if is_xor || struck_true == 0 {
+                    constraints.push(Constraint { is_xor, literals });
                 }
             }
-            self.formula.with_clauses(clauses)
+            self.formula.with_constraints(constraints)
         };
         let draft = |kept: &[u32]| (self.write)(&build(kept), self.witness.as_ref());
         let kept = shorter_sublist(self.formula.used_variables(), draft, self.oracle);
@@ -134,15 +141,17 @@ impl Reduction<'_> {
     fn remove_literals(&mut self) {
         // Each literal with the index of its clause.
         let mut occurrences = Vec::new();
-        for (index, clause) in self.formula.clauses.iter().enumerate() {
-            occurrences.extend(clause.iter().map(|&literal| (index, literal)));
+        let mut emptied = Vec::new();
+        for (index, Constraint { is_xor, literals }) in self.formula.constraints().enumerate() {
+            occurrences.extend(literals.iter().map(|&literal| (index, literal)));
+            emptied.push(Constraint { is_xor, literals: Vec::new() });
         }
         let build = |kept: &[(usize, Literal)]| {
-            let mut clauses = vec![Vec::new(); self.formula.clauses.len()];
+            let mut constraints = emptied.clone();
             for &(index, literal) in kept {
-                clauses[index].push(literal);
+                constraints[index].literals.push(literal);
             }
-            self.formula.with_clauses(clauses)
+            self.formula.with_constraints(constraints)
         };
         let draft = |kept: &[(usize, Literal)]| (self.write)(&build(kept), self.witness.as_ref());
         let kept = one_by_one(occurrences, draft, self.oracle);
@@ -183,7 +192,7 @@ impl Reduction<'_> {
     /// Negates the variables that occur mostly negated, which makes a small formula easier to read.
     fn prefer_positive_literals(&mut self) {
         let mut balance: BTreeMap<u32, Literal> = BTreeMap::new();
-        for literal in self.formula.clauses.iter().flatten() {
+        for literal in self.formula.literals() {
             *balance.entry(literal.unsigned_abs()).or_default() += literal.signum();
         }
         if balance.len() > READABLE_VARIABLES {
@@ -208,7 +217,7 @@ impl Reduction<'_> {
     fn size(&self) -> Size {
         Size {
             variables: self.formula.variables,
-            literals: self.formula.clauses.iter().map(Vec::len).sum(),
+            literals: self.formula.literals().count(),
             projected: self.formula.projection.as_ref().map(Vec::len),
         }
     }

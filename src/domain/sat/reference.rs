@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, Var, lbool};
 
-use super::{Formula, Literal, Model};
+use super::{Formula, Literal, Model, xor};
 
 /// The conflicts that one formula gets, unless the scenario says otherwise.
 pub(crate) const DEFAULT_CONFLICTS: u64 = 50_000;
@@ -55,12 +55,13 @@ pub(crate) fn solve(formula: &Formula, conflicts: u64) -> (Solution, u64) {
         return (Solution::Undecided, 0);
     }
     let mut solver = Solver::new(SolverOpts::default(), Budget::new(conflicts));
-    let variables = load(formula, &mut solver);
+    let variables =
+        if formula.xors.is_empty() { load(formula, &mut solver) } else { load(&xor::as_clauses(formula), &mut solver) };
     let result = solver.solve_limited(&[]);
     let solution = if result == lbool::TRUE {
         let literal = |&(ours, its): &(Literal, Var)| if solver.value_var(its) == lbool::TRUE { ours } else { -ours };
         match Model::new(variables.iter().map(literal), formula.variables) {
-            Ok(model) if formula.falsified(&model).is_none() => Solution::Model(model),
+            Ok(model) if formula.has_model(&model) => Solution::Model(model),
             _ => Solution::Undecided,
         }
     } else if result == lbool::FALSE {

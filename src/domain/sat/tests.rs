@@ -3,10 +3,10 @@ use rand::SeedableRng;
 
 use super::generate::{Exhaustive, FAMILIES, mixed};
 use super::reference::{Solution, solve};
-use super::{Formula, Sat, dimacs};
+use super::{Formula, Model, Sat, dimacs, xor};
 use crate::Random;
 use crate::domain::mock::Mock;
-use crate::domain::{FamilySpec, Knob, Reply};
+use crate::domain::{FamilySpec, Generator, Knob, Reply};
 use crate::model::{Content, Instance, Status, Verdict};
 use crate::space::arbitrary::seeded;
 
@@ -57,8 +57,45 @@ fn answers_get_their_kind() {
 }
 
 #[test]
+fn xor_lines_are_part_of_the_formula() {
+    const WITH_XORS: &str = "p cnf 5 4\n1 -4 0\nx1 2 -3 0\nx2 4 0\nx5 -5 0\n";
+    const ODD_CYCLE: &str = "p cnf 3 3\nx1 2 0\nx2 3 0\nx1 3 0\n";
+    for (formula, stdout, expected) in [
+        (WITH_XORS, "s SATISFIABLE\nv 1 2 -3 -4 5 0\n", "Verified"),
+        (WITH_XORS, "s SATISFIABLE\nv 1 2 -3 -4 0\n", "Verified"),
+        (WITH_XORS, "s SATISFIABLE\nv 1 2 3 -4 5 0\n", "wrong-model"),
+        (WITH_XORS, "s SATISFIABLE\nv 1 2 -4 5 0\n", "wrong-model"),
+        (WITH_XORS, "s UNSATISFIABLE\n", "wrong-unsat"),
+        (ODD_CYCLE, "s UNSATISFIABLE\n", "Agreed(OthersWord)"),
+        (ODD_CYCLE, "s SATISFIABLE\n", "wrong-answer"),
+    ] {
+        assert_eq!(verdict(&Sat::default(), &instance(formula), stdout, 0), expected, "{stdout}");
+    }
+}
+
+#[test]
+fn xor_lines_keep_their_place_and_a_doubtful_one_is_refused() {
+    let (formula, irregularity) = xor::read("f", b"p cnf 3 4\nx 1 2 0\n1 0\n x-2\t3 0\n3 0\n").unwrap();
+    assert_eq!((formula.dimacs().as_str(), irregularity.is_none()), ("p cnf 3 4\nx1 2 0\n1 0\nx-2 3 0\n3 0\n", true));
+    for (lines, cause) in
+        [("x0", "without literals"), ("x1 2", "not one XOR"), ("x1 0 2 0", "not one XOR"), ("x1 y 0", "not a literal")]
+    {
+        let error = xor::read("f", format!("p cnf 2 1\n{lines}\n").as_bytes()).unwrap_err();
+        assert!(error.line() == Some(2) && error.summary().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn xor_lines_are_generated_only_for_a_solver_that_takes_them() {
+    for xor in [false, true] {
+        let (domain, rng) = (Sat { xor, ..Sat::default() }, &mut Random::seed_from_u64(1));
+        assert_eq!((0..30).any(|_| domain.draft(rng, 0.1).unwrap().1.text.contains(&b'x')), xor);
+    }
+}
+
+#[test]
 fn without_the_reference_unsat_waits_for_a_model_or_the_list() {
-    let (domain, unlisted) = (Sat { reference_conflicts: 0 }, instance(SATISFIABLE));
+    let (domain, unlisted) = (Sat { reference_conflicts: 0, ..Sat::default() }, instance(SATISFIABLE));
     assert_eq!(verdict(&domain, &unlisted, "s UNSATISFIABLE", 20), "Unchecked(TooHard)");
     assert_eq!(verdict(&domain, &unlisted, "s SATISFIABLE\nv 1 2 0", 10), "Verified");
     assert_eq!((unlisted.revision(), verdict(&domain, &unlisted, "s UNSATISFIABLE", 20).as_str()), (1, "wrong-unsat"));
@@ -136,9 +173,21 @@ proptest! {
     }
 
     #[test]
+    fn reference_solves_xor_lines_as_the_truth_table_does(seed: u64) {
+        let rng = &mut Random::seed_from_u64(seed);
+        let text = FamilySpec::parse("xor:vars=6", &Sat::default()).unwrap().draw(rng, 1.0).unwrap().text;
+        let (formula, irregularity) = xor::read("", &text).unwrap();
+        let model = |bits: i32| Model::new((1..=6).map(|variable| if (bits >> variable) & 1 == 1 { variable } else { -variable }), 6).unwrap();
+        let is_satisfiable = (0..128).step_by(2).any(|bits| formula.has_model(&model(bits)));
+        let solution = solve(&formula.scrambled(rng), 100_000).0;
+        prop_assert!(irregularity.is_none() && solution != Solution::Undecided);
+        prop_assert_eq!(solution != Solution::Unsatisfiable, is_satisfiable);
+    }
+
+    #[test]
     fn mutated_dimacs_never_panics(seed: u64) {
-        for text in crate::text::mutations(b"c ind 1 2 0\np cnf 4 3\n1 -2 0\n2 3 0\n4 -4 0\n%\n", seed) {
-            match dimacs::read("f", &text) {
+        for text in crate::text::mutations(b"c ind 1 2 0\np cnf 4 3\n1 -2 0\nx2 3 0\n4 -4 0\n%\n", seed) {
+            match xor::read("f", &text) {
                 Ok((formula, _)) => prop_assert_eq!(Formula::parse(formula.dimacs().as_bytes()).unwrap().clauses, formula.clauses),
                 Err(error) => prop_assert!(error.to_string().contains("help: ")),
             }

@@ -138,12 +138,7 @@ fn scrambled(formula: &Prenex, rng: &mut Random) -> Prenex {
     let mut names: Vec<Literal> = (1..=variables as Literal).map(|name| randomly_signed(name, rng)).collect();
     names.shuffle(rng);
     let renamed = formula.renamed(variables, |variable| names[variable as usize - 1]);
-    let mut clauses = renamed.matrix().clauses.clone();
-    clauses.shuffle(rng);
-    for clause in &mut clauses {
-        clause.shuffle(rng);
-    }
-    renamed.with_clauses(clauses)
+    renamed.with_clauses(renamed.matrix().shuffled(rng).clauses)
 }
 
 /// So many empty blocks that alternate, of which the last is existential.

@@ -7,6 +7,7 @@ mod encodings;
 mod exhaustive;
 mod layered;
 mod random;
+mod xors;
 
 use rand::prelude::*;
 
@@ -23,10 +24,16 @@ pub(crate) use exhaustive::Exhaustive;
 
 impl Generator for Sat {
     fn families(&self) -> Vec<&'static Family> {
-        FAMILIES.iter().chain([&EXHAUSTIVE]).collect()
+        FAMILIES.iter().chain([&XORS, &EXHAUSTIVE]).collect()
     }
 
     fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
+        if self.xor
+            && rng.random_bool(XOR_SHARE)
+            && let Some(formula) = Goal::draw(rng, scale).best_fit(&XORS, rng, scale)
+        {
+            return Some((XORS.name, draft(formula)));
+        }
         let (family, formula) = mixed(rng, scale);
         Some((family, draft(formula)))
     }
@@ -117,6 +124,21 @@ pub(crate) static FAMILIES: [Family; 9] = [
         |knobs| draft(corner(knobs)),
     ),
 ];
+
+static XORS: Family = family(
+    "xor",
+    "XOR lines among random clauses, for a solver that takes them",
+    &[
+        Knob::new("vars", 1.0, 1e6),
+        Knob::new("lines", 1.0, 1e6),
+        Knob::new("length", 1.0, 100.0),
+        Knob::new("ratio", 0.0, 20.0),
+    ],
+    |knobs| draft(xors::xors(knobs)),
+);
+
+/// The share of a hunt's formulas that have XOR lines, if the solver takes them.
+const XOR_SHARE: f64 = 0.25;
 
 pub(crate) static EXHAUSTIVE: Family = Family {
     name: "exhaustive",
