@@ -3,6 +3,7 @@
 use super::{Input, KnownStatus, status_claim};
 use crate::Error;
 use crate::model::{Draft, ExitCodes, Failure, Instance, Signature, Status, Verdict};
+use crate::space::Named;
 
 /// Decides whether the answer of a run is right. Crashes and timeouts never reach it.
 ///
@@ -92,6 +93,20 @@ pub(crate) trait Rerunner {
 
     /// A hash of the case's configuration, by which a judge tells a second opinion from a repeat.
     fn configuration(&self) -> u64;
+
+    /// The values in which the case's configuration differs from the default.
+    fn changes(&self) -> Named {
+        Named::new()
+    }
+
+    /// Runs the configuration with these changes on this input. `None` also if the space has no such configuration.
+    fn rerun_changed(&mut self, _changes: &Named, _input: Draft) -> Option<Reply> {
+        None
+    }
+
+    /// Says that the configuration with these changes has failed on the case's instance, in a run that had passed or
+    /// was not judged. The hunt then runs it as a case of its own.
+    fn blame(&mut self, _changes: &Named, _failure: Failure) {}
 
     /// The words of the target's command and the options of the case, for an option that changes what an answer means.
     fn arguments(&self) -> Vec<String> {

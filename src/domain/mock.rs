@@ -3,6 +3,7 @@
 use super::{Domain, Input, JudgeContext, Reply, Rerunner};
 use crate::Error;
 use crate::model::{Content, Draft, Instance, Verdict};
+use crate::space::Named;
 
 /// Stands for a solver: it gets an instance's text and a seed.
 pub(super) type Solver<'a> = &'a dyn Fn(&[u8], u32) -> Reply;
@@ -70,6 +71,14 @@ impl Rerunner for Mock<'_> {
 
     fn configuration(&self) -> u64 {
         self.configuration
+    }
+
+    fn changes(&self) -> Named {
+        if self.has_default_config() {
+            Named::new()
+        } else {
+            [("number".into(), self.configuration.to_string())].into()
+        }
     }
 
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)> {

@@ -9,6 +9,7 @@ use super::execution::{Execution, REPORTED_LINES};
 use crate::domain::{Reply, Rerunner};
 use crate::model::{Agreement, Case, Draft, Evidence, Failure, Instance, Reason, Verdict};
 use crate::process::{Ending, Finished};
+use crate::space::Named;
 use crate::text::shell_line;
 use crate::{Error, Result};
 
@@ -152,6 +153,22 @@ impl Rerunner for FurtherRuns<'_, '_> {
 
     fn configuration(&self) -> u64 {
         self.execution.executor().space().settle(self.execution.case().config.clone()).fingerprint()
+    }
+
+    fn changes(&self) -> Named {
+        let space = self.execution.executor().space();
+        space.named_changes(&space.settle(self.execution.case().config.clone()))
+    }
+
+    fn rerun_changed(&mut self, changes: &Named, input: Draft) -> Option<Reply> {
+        let config = self.execution.executor().space().configuration(changes).ok()?;
+        self.run_related(&Case { config, ..self.with_input(Some(input)) })
+    }
+
+    fn blame(&mut self, changes: &Named, failure: Failure) {
+        if let Ok(config) = self.execution.executor().space().configuration(changes) {
+            self.side_results.finds.push((self.execution.case().with_config(config), failure));
+        }
     }
 
     fn arguments(&self) -> Vec<String> {
