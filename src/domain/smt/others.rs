@@ -1,28 +1,39 @@
-//! What the default configuration and the voters say to one script. Each is asked once, when it is first needed.
+//! Asks the default configuration, a rival configuration and the voters about one script. Each is asked once, when it
+//! is first needed.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::answer::Answer;
+use super::check::Evaluation;
+use super::knowledge::Knowledge;
+use super::model;
 use super::script::{FITTED, Script, is_query};
 use super::sexp::apply;
-use super::witness::Knowledge;
-use crate::domain::vote::Vote;
+use crate::domain::vote::{self, Majority, Vote};
 use crate::domain::{Reply, Rerunner};
 use crate::locked::Locked;
 use crate::model::Status;
+use crate::space::Named;
 
 /// A run of the default configuration that gives no reply is tried this often. It may have been cut short, and a
 /// later run may have more time.
 const MAX_ATTEMPTS: usize = 3;
+pub(super) const DEFAULT_CONFIGURATION: &str = "its default configuration";
 
 #[derive(Default)]
 pub(super) struct Others {
-    /// On the script with no query but `get-model`.
-    default_statuses: DefaultRun<Vec<Status>>,
+    /// Set once the statuses of the default configuration are among the claims.
+    default_statuses: DefaultRun<()>,
+    has_asked_rival: OnceLock<()>,
     /// On the script as it is.
     control: DefaultRun<Control>,
     /// With the name of each.
     voters: OnceLock<Vec<(String, Vec<Status>)>>,
+    /// By the hash of a script that asserts a model.
+    opinions: Locked<HashMap<u64, Option<(Status, String)>>>,
 }
 
 /// How far the default configuration gets in a script.
@@ -37,7 +48,7 @@ impl Others {
     pub fn note_default(&self, script: &Script, answer: &Answer) {
         self.control.set(Control::of(answer));
         if answer.responses.len() == script.checks.len() {
-            self.default_statuses.set(answer.statuses());
+            self.default_statuses.set(());
         }
     }
 
@@ -47,20 +58,57 @@ impl Others {
             Some(Control::of(&Answer::of(&rerunner.rerun_default(Some(script.drafted()))?, script, false)))
         })
     }
+
+    /// What the voters and a fresh run of the default configuration say to a script with one check.
+    pub fn opinion(&self, rerunner: &mut dyn Rerunner, script: &Script) -> Option<Majority<Status>> {
+        let draft = script.drafted();
+        let key = xxh3_64(&draft.text);
+        if let Some(known) = self.opinions.with(|opinions| opinions.get(&key).cloned()) {
+            return known.map(|(answer, voters)| Majority { answer, voters });
+        }
+        let mut replies = rerunner.voters(Some(draft.clone()));
+        let of_default = if rerunner.has_default_config() {
+            rerunner.rerun(Some(draft), None)
+        } else {
+            rerunner.rerun_default(Some(draft))
+        };
+        let is_complete = of_default.is_some();
+        replies.extend(of_default.map(|reply| (DEFAULT_CONFIGURATION.into(), reply)));
+        let statuses = |(name, reply): (String, Reply)| (name, statuses_of(&Answer::of(&reply, script, false)));
+        let majority = vote::majority(&votes_on(0, &replies.into_iter().map(statuses).collect::<Vec<_>>()));
+        if is_complete {
+            let kept = majority.as_ref().map(|majority| (majority.answer, majority.voters.clone()));
+            self.opinions.with(|opinions| opinions.insert(key, kept));
+        }
+        majority
+    }
 }
 
-/// The votes on the check with this index. Those of the voters' models that we can verify go into the knowledge.
-pub(super) fn votes(
+/// Puts the statuses of the default and of the rival among the claims, and returns the voters' votes on the check
+/// with this index. All models that we can verify go into the knowledge.
+pub(super) fn ask(
     knowledge: &Knowledge,
     rerunner: &mut dyn Rerunner,
     script: &Script,
     index: usize,
 ) -> Vec<Vote<Status>> {
-    let others = knowledge.others();
-    let default = others.default_statuses.get(rerunner, |rerunner| {
+    let others = &knowledge.others;
+    others.default_statuses.get(rerunner, |rerunner| {
         let models_only = models_only(script);
-        Some(learn_from(&rerunner.rerun_default(Some(models_only.drafted()))?, &models_only, knowledge))
+        let reply = rerunner.rerun_default(Some(models_only.drafted()))?;
+        add_claims(&learn_from(&reply, &models_only, knowledge), &Arc::default(), knowledge);
+        Some(())
     });
+    if let Some(rival) = knowledge.rival()
+        && others.has_asked_rival.get().is_none()
+        && knowledge.claims.by_another(index, Status::Sat, &rerunner.changes()).is_none()
+    {
+        let models_only = models_only(script);
+        if let Some(reply) = rerunner.rerun_changed(&rival, models_only.drafted()) {
+            add_claims(&learn_from(&reply, &models_only, knowledge), &rival, knowledge);
+            let _ = others.has_asked_rival.set(());
+        }
+    }
     let voters = others.voters.get_or_init(|| {
         let models_only = models_only(script);
         let mut voters = Vec::new();
@@ -69,15 +117,23 @@ pub(super) fn votes(
         }
         voters
     });
+    votes_on(index, voters)
+}
 
-    let default = default.as_deref().map(|statuses| ("its default configuration", statuses));
+fn votes_on(index: usize, voters: &[(String, Vec<Status>)]) -> Vec<Vote<Status>> {
     let mut votes = Vec::new();
-    for (voter, statuses) in default.into_iter().chain(voters.iter().map(|(name, statuses)| (&**name, statuses))) {
+    for (voter, statuses) in voters {
         if let Some(&answer @ (Status::Sat | Status::Unsat)) = statuses.get(index) {
-            votes.push(Vote { voter: voter.into(), answer });
+            votes.push(Vote { voter: voter.clone(), answer });
         }
     }
     votes
+}
+
+fn add_claims(statuses: &[Status], changes: &Arc<Named>, knowledge: &Knowledge) {
+    for (index, &status) in statuses.iter().enumerate().filter(|(_, status)| **status != Status::Unknown) {
+        knowledge.claims.add(index, status, changes);
+    }
 }
 
 /// Some solvers survive no other query that does not apply.
@@ -86,20 +142,25 @@ fn models_only(script: &Script) -> Script {
     Script::new(commands.cloned().chain([apply(FITTED, [])]).collect())
 }
 
-/// Keeps the models of a reply that we can verify, and returns its statuses.
+fn statuses_of(answer: &Answer) -> Vec<Status> {
+    if answer.has_surplus_status { Vec::new() } else { answer.statuses() }
+}
+
+/// Keeps the models of a reply that we can verify, and returns its statuses. A `sat` whose model is refuted becomes
+/// `unknown`.
 fn learn_from(reply: &Reply, script: &Script, knowledge: &Knowledge) -> Vec<Status> {
     let answer = Answer::of(reply, script, false);
-    if answer.has_surplus_status {
-        return Vec::new();
-    }
-    for (index, (check, response)) in script.checks.iter().zip(&answer.responses).enumerate() {
-        if script.is_covered
-            && let Some(model) = response.given("get-model").find_map(|printed| check.verified_model(printed))
-        {
-            knowledge.add(index, model);
+    let mut statuses = statuses_of(&answer);
+    for (index, (check, status)) in script.checks.iter().zip(&mut statuses).enumerate() {
+        let printed = answer.responses[index].given("get-model").next();
+        let Some(model) = printed.and_then(|printed| model::read(printed, &check.scope)) else { continue };
+        match check.evaluate(&model) {
+            Evaluation::Holds => drop(knowledge.add(index, model)),
+            Evaluation::Falsifies(_) if *status == Status::Sat => *status = Status::Unknown,
+            _ => {}
         }
     }
-    answer.statuses()
+    statuses
 }
 
 impl Control {

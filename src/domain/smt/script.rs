@@ -1,36 +1,24 @@
 //! What a script asks: for each check, the symbols, assertions and assumptions that hold there.
 
-use std::sync::Arc;
-
-use super::evaluate::{Evaluator, Function, Symbols};
-use super::scopes;
+use super::check::Check;
+use super::follow;
+use super::logic::Feature;
 use super::sexp::{Sexp, apply, atom};
+use super::sort::MAX_LISTED_VALUES;
+use super::sorting::Survey;
 use crate::model::{Draft, Status};
 
 /// A `push` or `pop` of this many levels or more is not followed.
 pub(super) const MAX_LEVELS: usize = 10_000;
-/// With this many bits of unknowns, brute force is done at once.
-pub(super) const TINY_BITS: u32 = 10;
 /// A script with this many commands or more is not trivial, however small its checks are.
 const MAX_TRIVIAL_COMMANDS: usize = 100;
 /// Marks a script that has exactly the queries that it should have, so that no `get-model` is added.
 pub(super) const FITTED: &str = "@fitted";
 
-/// One `check-sat` or `check-sat-assuming`, with all that is in scope there.
-#[derive(Clone, Default)]
-pub(super) struct Check {
-    pub symbols: Symbols,
-    pub assertions: Vec<Arc<Sexp>>,
-    pub assumptions: Vec<Sexp>,
-    /// What `:status` says.
-    pub stated: Option<Status>,
-}
-
 pub(super) struct Script {
     pub commands: Vec<Sexp>,
     pub checks: Vec<Check>,
-    /// It is well-sorted and within our theories, so that models can be checked.
-    pub is_covered: bool,
+    pub survey: Survey,
 }
 
 /// Whether the command asks for a result of the last check, as `get-model` does.
@@ -49,6 +37,14 @@ pub(super) fn needed_option(command: &Sexp) -> Option<&str> {
     let ("set-option", [key, ..]) = (command.head(), command.arguments()) else { return None };
     let name = key.word().strip_prefix(':')?;
     if name.starts_with("produce-") || name == "print-success" { None } else { Some(name) }
+}
+
+/// The name that a command declares or defines. Empty if it has several, in a list.
+pub(super) fn introduced(command: &Sexp) -> Option<&str> {
+    if !command.head().starts_with("declare-") && !command.head().starts_with("define-") {
+        return None;
+    }
+    command.arguments().first().map(Sexp::word)
 }
 
 pub(super) fn is_check(command: &Sexp) -> bool {
@@ -90,8 +86,31 @@ pub(super) fn written(commands: &[Sexp]) -> Draft {
 
 impl Script {
     pub fn new(commands: Vec<Sexp>) -> Script {
-        let scopes::Checks { checks, is_covered } = scopes::checks_of(&commands);
-        Script { commands, checks, is_covered }
+        Script::surveyed(commands, Survey::default())
+    }
+
+    /// One whose survey has the sort of each term.
+    pub fn with_sorts(commands: Vec<Sexp>) -> Script {
+        Script::surveyed(commands, Survey::with_sorts())
+    }
+
+    fn surveyed(commands: Vec<Sexp>, mut survey: Survey) -> Script {
+        let checks = follow::checks_of(&commands, &mut survey);
+        Script { commands, checks, survey }
+    }
+
+    /// Whether it is well-sorted, and has nothing of a solver's own.
+    pub fn is_standard(&self) -> bool {
+        self.survey.flaws == 0
+    }
+
+    /// The commands that set up the check with this index, without earlier checks and what goes with them.
+    pub fn commands_before_check(&self, index: usize) -> Vec<Sexp> {
+        let up_to_check = self.commands.split(is_check).take(index + 1).flatten();
+        let is_needed = |command: &&Sexp| {
+            !is_query(command) && !is_question(command) && !is_annotation(command) && command.head() != "set-info"
+        };
+        up_to_check.filter(is_needed).cloned().collect()
     }
 
     pub fn drafted(&self) -> Draft {
@@ -101,7 +120,7 @@ impl Script {
     /// With models switched on and asked for after each check; none where that changes nothing.
     pub fn asking_for_models(&self) -> Option<Vec<Sexp>> {
         let is_fitted = self.commands.iter().any(|command| command.head() == FITTED);
-        if !self.is_covered || is_fitted || !self.commands.iter().any(is_check) {
+        if is_fitted || !self.commands.iter().any(is_check) {
             return None;
         }
         let mut commands = Vec::new();
@@ -139,7 +158,7 @@ impl Script {
         written(&commands)
     }
 
-    /// Whether it states nothing, or checks nothing. The checks do not show that for a script that is not covered.
+    /// Whether it states nothing, or checks nothing.
     pub fn is_empty(&self) -> bool {
         let states = |command: &Sexp| command.head().starts_with("assert") || command.head() == "check-sat-assuming";
         !self.commands.iter().any(states) || !self.commands.iter().any(is_check)
@@ -147,83 +166,13 @@ impl Script {
 
     /// Whether brute force decides every check at once.
     pub fn is_trivial(&self) -> bool {
-        self.is_covered
+        let is_tiny = |check: &Check| {
+            let has_only_bits = check.unknowns().all(|(_, function)| function.result.width().is_some());
+            has_only_bits && !check.asks_more && check.least_assignments() <= MAX_LISTED_VALUES
+        };
+        self.is_standard()
+            && self.survey.features.is_subset(&[Feature::Core, Feature::Bits, Feature::Arrays].into())
             && self.commands.len() < MAX_TRIVIAL_COMMANDS
-            && self.checks.iter().all(|check| check.unknown_bits().is_some_and(|bits| bits <= TINY_BITS))
+            && self.checks.iter().all(is_tiny)
     }
-}
-
-impl Check {
-    /// The declared symbols.
-    pub fn unknowns(&self) -> impl Iterator<Item = (&String, &Arc<Function>)> {
-        self.symbols.iter().filter(|(_, function)| function.body.is_none())
-    }
-
-    /// The widths of the unknowns together. None where there is an array or a function among them.
-    pub fn unknown_bits(&self) -> Option<u32> {
-        let mut bits = 0u32;
-        for (_, function) in self.unknowns() {
-            if !function.parameters.is_empty() {
-                return None;
-            }
-            bits = bits.checked_add(function.result.width()?)?;
-        }
-        Some(bits)
-    }
-
-    /// Evaluates the assertions and assumptions. A symbol that the model lacks is taken to be zero.
-    pub fn evaluate(&self, model: &Symbols) -> Evaluation<'_> {
-        let mut evaluator = Evaluator::new(&self.symbols, model);
-        for term in self.assertions.iter().map(|term| &**term).chain(&self.assumptions) {
-            match evaluator.truth(term) {
-                Some(true) => {}
-                Some(false) => return Evaluation::Falsifies { term, has_guessed: evaluator.has_guessed() },
-                None => return Evaluation::Undecided,
-            }
-        }
-        Evaluation::Holds
-    }
-
-    /// A model as a solver has printed it. None if it is no list of definitions, defines a symbol twice, or gives an
-    /// unknown another sort. Definitions outside our theories are left out, if they are of no unknown.
-    pub fn read_model(&self, printed: &Sexp) -> Option<Symbols> {
-        let mut model = Symbols::new();
-        for item in printed.items().iter().filter(|item| item.word() != "model") {
-            let name = item.arguments().first()?.word();
-            let unknown = self.symbols.get(name).filter(|declared| declared.body.is_none());
-            let mut function = Function::read(item).map(|(_, function)| function);
-            if let Some(array) = function.as_ref().zip(unknown).and_then(|(own, declared)| own.as_array(declared)) {
-                function = Some(array.into());
-            }
-            let is_of_its_sort = |declared: &Arc<Function>| function.as_ref().is_some_and(|own| own.defines(declared));
-            if !unknown.is_none_or(is_of_its_sort) || (unknown.is_some() && model.contains_key(name)) {
-                return None;
-            }
-            if let Some(function) = function {
-                model.insert(name.into(), function);
-            }
-        }
-        Some(model)
-    }
-
-    /// The printed model, if it satisfies this check.
-    pub fn verified_model(&self, printed: &Sexp) -> Option<Symbols> {
-        self.read_model(printed).filter(|model| self.holds_in(model))
-    }
-
-    pub fn holds_in(&self, model: &Symbols) -> bool {
-        matches!(self.evaluate(model), Evaluation::Holds)
-    }
-}
-
-/// What a model makes of a check.
-pub(super) enum Evaluation<'a> {
-    Holds,
-    /// With the first term that is false, and whether the model lacked a symbol on the way there.
-    Falsifies {
-        term: &'a Sexp,
-        has_guessed: bool,
-    },
-    /// A term is too much work, or the model has a value that we cannot read.
-    Undecided,
 }

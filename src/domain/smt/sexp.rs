@@ -16,7 +16,7 @@ const RESERVED_WORDS: [&str; 9] = ["!", "_", "as", "exists", "forall", "lambda",
 #[grammar = "grammar/smt.pest"]
 struct Grammar;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Sexp {
     Atom(String),
     List(Vec<Sexp>),
@@ -76,6 +76,11 @@ impl Sexp {
     /// Whether the word occurs at any depth.
     pub fn mentions(&self, name: &str) -> bool {
         self.word() == name || self.items().iter().any(|item| item.mentions(name))
+    }
+
+    /// How many atoms and lists it has.
+    pub fn nodes(&self) -> usize {
+        1 + self.items().iter().map(Sexp::nodes).sum::<usize>()
     }
 
     /// The word of each node, in the order of the text. Each list gives an empty one.

@@ -12,10 +12,10 @@ mod words;
 
 use std::sync::Arc;
 
-use super::evaluate::sort_of;
-use super::script::Check;
-use super::value::Sort;
-use super::witness::Search;
+use super::check::Check;
+use super::search::Search;
+use super::sort::Sort;
+use super::sorting::sort_of;
 use crate::domain::sat::reference::{self, Solution};
 use terms::Translator;
 
@@ -23,22 +23,20 @@ use terms::Translator;
 pub(super) const DEFAULT_CONFLICTS: u64 = 2_000;
 
 pub(super) fn solve(check: &Check, conflicts: u64) -> Search {
-    // Unsat assumptions are a solver's text, so nobody has checked their sorts yet.
-    let is_well_sorted = check.assumptions.iter().all(|term| sort_of(term, &check.symbols) == Some(Sort::Bool));
-    if conflicts == 0 || !is_well_sorted {
+    if conflicts == 0 {
         return Search::Nothing;
     }
-    let mut translator = Translator::new(&check.symbols);
+    let mut translator = Translator::new(&check.scope);
     let mut is_whole = true;
-    for term in check.assertions.iter().map(|term| &**term).chain(&check.assumptions) {
-        // If a term is too large and left out, the others may still contradict each other.
-        is_whole &= translator.assert(term).is_some();
+    for term in check.formulas() {
+        // If a term is too large or of another theory, and so left out, the others may still contradict each other.
+        is_whole &= sort_of(term, &check.scope) == Some(Sort::Bool) && translator.assert(term).is_some();
     }
     let (formula, unknowns) = translator.finish();
     match reference::solve(&formula, conflicts).0 {
         Solution::Unsatisfiable => Search::Refuted,
         Solution::Model(bits) if is_whole => {
-            let model = unknowns.model(&check.symbols, &bits);
+            let model = unknowns.model(&check.scope.symbols, &bits);
             if check.holds_in(&model) { Search::Model(Arc::new(model)) } else { Search::Nothing }
         }
         Solution::Model(_) | Solution::Undecided => Search::Nothing,

@@ -1,15 +1,19 @@
 //! Translates well-sorted terms to circuits. None means too large, or a form that is not translated, such as an array
-//! of arrays.
+//! of arrays, a quantifier or a term of another theory.
 
 use std::collections::{BTreeSet, HashMap};
+
+use dashu_base::BitTest;
 
 use super::circuit::{Bit, Circuit, FALSE, TRUE};
 use super::unknowns::Unknowns;
 use super::words::{self, QUADRATIC, Word};
 use crate::domain::sat::Formula;
-use crate::domain::smt::evaluate::{Symbols, constant};
+use crate::domain::smt::scope::Scope;
 use crate::domain::smt::sexp::Sexp;
-use crate::domain::smt::value::{Sort, Value};
+use crate::domain::smt::sort::Sort;
+use crate::domain::smt::theory;
+use crate::domain::smt::value::Value;
 
 /// The work for one check, in bits that go through an operator. Each makes a few gates, so this keeps the translation
 /// within some tens of milliseconds. A multiplication of 64 bits takes 4,096.
@@ -46,7 +50,7 @@ struct ArrayEquality {
 }
 
 pub(super) struct Translator<'a> {
-    symbols: &'a Symbols,
+    scope: &'a Scope,
     circuit: Circuit,
     unknowns: Unknowns,
     /// The symbols without parameters that have been translated.
@@ -64,9 +68,9 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(symbols: &'a Symbols) -> Translator<'a> {
+    pub fn new(scope: &'a Scope) -> Translator<'a> {
         Translator {
-            symbols,
+            scope,
             circuit: Circuit::new(),
             unknowns: Unknowns::default(),
             constants: HashMap::new(),
@@ -145,13 +149,14 @@ impl<'a> Translator<'a> {
 
     fn literal(&mut self, term: &Sexp) -> Option<Term> {
         let bit = |is_set: bool| if is_set { TRUE } else { FALSE };
-        match constant(term)? {
+        match theory::read_literal(term)?.1 {
             Value::Bool(truth) => Some(Term::Word(vec![bit(truth)])),
-            Value::Bits(width, number) => {
-                self.spend(width as usize)?;
-                Some(Term::Word((0..width).map(|at| bit(number.bit(at.into()))).collect()))
+            Value::Bits(bits) => {
+                let width = bits.width as usize;
+                self.spend(width)?;
+                Some(Term::Word((0..width).map(|at| bit(bits.number.bit(at))).collect()))
             }
-            Value::Array(..) => None,
+            _ => None,
         }
     }
 
@@ -159,6 +164,7 @@ impl<'a> Translator<'a> {
         match (term.head(), term.arguments()) {
             ("_", _) => self.literal(term),
             ("!", [inner, ..]) => self.term(inner),
+            ("forall" | "exists" | "match" | "as", _) => None,
             ("let", [bindings, body]) => {
                 let mut locals = self.locals.clone();
                 for binding in bindings.items() {
@@ -202,7 +208,7 @@ impl<'a> Translator<'a> {
                 let node = Node::Store { base: *base, index: index.clone(), element: element.clone() };
                 Some(self.array(node, base.index_width))
             }
-            (name, _) if self.symbols.contains_key(name) => self.call(name, operands),
+            (name, _) if self.scope.has(name) => self.call(name, operands),
             (name, _) => self.operation(name, &all_words(operands)?).map(Term::Word),
         }
     }
@@ -210,8 +216,8 @@ impl<'a> Translator<'a> {
     /// Applies `(as const SORT)`, or an operator with indices.
     fn apply_compound(&mut self, operator: &Sexp, operand: &Word) -> Option<Term> {
         match (operator.head(), operator.arguments()) {
-            ("as", [_, sort]) => {
-                let Sort::Array(index, _) = Sort::read(sort)? else { return None };
+            ("as", [name, sort]) if name.word() == "const" => {
+                let Sort::Array(index, _) = self.scope.sort(sort) else { return None };
                 Some(self.array(Node::Constant(operand.clone()), index.width()?))
             }
             ("_", [name, indices @ ..]) => {
@@ -248,7 +254,10 @@ impl<'a> Translator<'a> {
         if let Some(known) = self.constants.get(name) {
             return Some(known.clone());
         }
-        let function = self.symbols.get(name)?;
+        if self.scope.unsorted.contains(name) || self.scope.recursive.contains(name) {
+            return None;
+        }
+        let function = self.scope.symbols.get(name)?;
         let term = match (&function.body, &function.result) {
             (Some(body), _) => {
                 let names = function.parameters.iter().map(|(name, _)| name.clone());

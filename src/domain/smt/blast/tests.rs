@@ -5,22 +5,31 @@ use rand::SeedableRng;
 
 use super::{DEFAULT_CONFLICTS, solve};
 use crate::Random;
+use crate::domain::smt::check::Check;
 use crate::domain::smt::evaluate::constant;
-use crate::domain::smt::script::{Check, Script};
-use crate::domain::smt::sexp::{apply, parse};
-use crate::domain::smt::terms::Terms;
-use crate::domain::smt::value::Sort;
-use crate::domain::smt::witness::Search;
+use crate::domain::smt::generate::Terms;
+use crate::domain::smt::logic;
+use crate::domain::smt::scope::Scope;
+use crate::domain::smt::script::Script;
+use crate::domain::smt::search::Search;
+use crate::domain::smt::sexp::{Sexp, apply, parse};
+use crate::domain::smt::sort::Sort;
+use crate::domain::smt::sorting::sort_of;
+use crate::domain::smt::theory::Palette;
 use crate::space::arbitrary::seeded;
 
 fn solved(script: &str) -> &'static str {
     let script = Script::new(parse(&format!("{script}(check-sat)")).unwrap());
-    assert!(script.is_covered);
+    assert!(script.is_standard());
     match solve(&script.checks[0], DEFAULT_CONFLICTS) {
         Search::Model(_) => "sat",
         Search::Refuted => "unsat",
         Search::Impossible | Search::Nothing => "unknown",
     }
+}
+
+fn value_of(term: &Sexp) -> Sexp {
+    sort_of(term, &Scope::default()).unwrap().write(&constant(term).unwrap()).unwrap()
 }
 
 #[test]
@@ -32,7 +41,7 @@ fn every_operator_agrees_with_the_evaluator_on_all_operands_of_three_bits() {
         let mut wrong_rows = String::new();
         for row in 0..64 {
             let [x, y] = [row / 8, row % 8].map(|number| format!("(_ bv{number} 3)"));
-            let value = constant(&parse(&format!("({operator} {x} {y})")).unwrap()[0]).unwrap().written();
+            let value = value_of(&parse(&format!("({operator} {x} {y})")).unwrap()[0]);
             wrong_rows += &format!("(and (= x {x}) (= y {y}) (distinct z {value}))");
         }
         let unknowns = "(declare-const x (_ BitVec 3))(declare-const y (_ BitVec 3))";
@@ -73,10 +82,12 @@ proptest! {
 
     #[test]
     fn drawn_term_has_the_value_that_the_evaluator_gives_it(seed: u64, width in 1..=17u32) {
-        let mut terms = Terms { scope: Vec::new(), widths: vec![width, 4], rng: &mut Random::seed_from_u64(seed) };
+        let palette = Palette { sorts: vec![Sort::Bits(width), Sort::Bits(4), Sort::Bool], features: logic::features("QF_BV") };
+        let rng = &mut Random::seed_from_u64(seed);
+        let mut terms = Terms::new(palette, rng);
         let sort = if width % 3 == 0 { Sort::Bool } else { Sort::Bits(width) };
         let term = terms.term(&sort, 3);
-        let value = constant(&term).unwrap().written();
+        let value = value_of(&term);
         let check = Check { assertions: vec![Arc::new(apply("distinct", [term, value]))], ..Check::default() };
         prop_assert!(matches!(solve(&check, DEFAULT_CONFLICTS), Search::Refuted), "{}", check.assertions[0]);
     }

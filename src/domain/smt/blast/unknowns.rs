@@ -4,14 +4,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use num_bigint::BigUint;
+use dashu_int::UBig;
 
 use super::circuit::{Bit, Circuit};
 use super::words::{self, Word};
 use crate::domain::sat::Model;
-use crate::domain::smt::evaluate::{Function, Symbols};
+use crate::domain::smt::function::{Function, Symbols};
 use crate::domain::smt::sexp::{Sexp, apply, atom};
-use crate::domain::smt::value::{Sort, Value};
+use crate::domain::smt::sort::Sort;
+use crate::domain::smt::theory::Bits;
 
 struct Entry {
     arguments: Vec<Word>,
@@ -64,10 +65,17 @@ fn definition(declared: &Function, table: &[Entry], bits: &Model) -> Function {
     let parameters: Vec<(String, Sort)> = sorts.enumerate().map(|(at, sort)| (format!("x{at}"), sort)).collect();
     let body = match &declared.result {
         Sort::Array(index, element) => {
-            let pair = |entry: &Entry| (value(index, &entry.arguments[0], bits), value(element, &entry.result, bits));
-            Value::array(Sort::clone(index), element.zero(), table.iter().map(pair).collect()).written()
+            let constant = apply("as", [atom("const"), declared.result.written()]);
+            let mut array = Sexp::List(vec![constant, zero(element)]);
+            for entry in table {
+                array = apply(
+                    "store",
+                    [array, value(index, &entry.arguments[0], bits), value(element, &entry.result, bits)],
+                );
+            }
+            array
         }
-        result if parameters.is_empty() => value(result, &table[0].result, bits).written(),
+        result if parameters.is_empty() => value(result, &table[0].result, bits),
         result => cases(&parameters, result, table, bits),
     };
     Function { parameters, result: declared.result.clone(), body: Some(body) }
@@ -75,23 +83,36 @@ fn definition(declared: &Function, table: &[Entry], bits: &Model) -> Function {
 
 /// A function's table as nested `ite` terms.
 fn cases(parameters: &[(String, Sort)], result: &Sort, table: &[Entry], bits: &Model) -> Sexp {
-    let mut body = result.zero().written();
+    let mut body = zero(result);
     for entry in table {
         let mut conditions = vec![atom("true")];
         for ((name, sort), argument) in parameters.iter().zip(&entry.arguments) {
-            conditions.push(apply("=", [atom(name), value(sort, argument, bits).written()]));
+            conditions.push(apply("=", [atom(name), value(sort, argument, bits)]));
         }
-        body = apply("ite", [apply("and", conditions), value(result, &entry.result, bits).written(), body]);
+        body = apply("ite", [apply("and", conditions), value(result, &entry.result, bits), body]);
     }
     body
 }
 
-fn value(sort: &Sort, word: &[Bit], bits: &Model) -> Value {
-    let mut number = BigUint::ZERO;
+fn zero(sort: &Sort) -> Sexp {
+    literal(sort, UBig::ZERO)
+}
+
+fn value(sort: &Sort, word: &[Bit], bits: &Model) -> Sexp {
+    let mut number = UBig::ZERO;
     for (at, &bit) in word.iter().enumerate() {
         // A variable that is in no clause has no value, and is taken to be false.
-        let is_set = bits.is_true(bit.abs()) == (bit > 0);
-        number.set_bit(at as u64, is_set);
+        if bits.is_true(bit.abs()) == (bit > 0) {
+            number.set_bit(at);
+        }
     }
-    sort.value(number)
+    literal(sort, number)
+}
+
+/// For a Boolean or a bit-vector.
+fn literal(sort: &Sort, number: UBig) -> Sexp {
+    match *sort {
+        Sort::Bits(width) => Bits { width, number }.digits(),
+        _ => atom(!number.is_zero()),
+    }
 }

@@ -3,10 +3,10 @@
 
 use crate::domain::JudgeContext;
 use crate::domain::smt::answer::Answer;
+use crate::domain::smt::knowledge::Knowledge;
 use crate::domain::smt::report::Report;
 use crate::domain::smt::script::{Script, applies, is_check, is_question, needed_option};
 use crate::domain::smt::sexp::Sexp;
-use crate::domain::smt::witness::Knowledge;
 use crate::model::{Failure, Verdict};
 use crate::text::{pattern, printable};
 use crate::{Error, Kind};
@@ -56,11 +56,11 @@ fn has_skipped_an_option(context: &mut JudgeContext, script: &Script, answer: &A
     if sets_an_option(script) {
         return true;
     }
-    if let Some(control) = context.instance.facts::<Knowledge>().others().control(context.rerunner, script) {
+    if let Some(control) = context.instance.facts::<Knowledge>().others.control(context.rerunner, script) {
         return control.skipped_commands < answer.skipped_commands;
     }
     // What is left is an option that a script around the solver has put in, unless something else explains it.
-    let has_odd_command = preamble(script).any(is_question) || !script.is_covered;
+    let has_odd_command = preamble(script).any(is_question) || !script.is_standard();
     let lacks_a_result = answer.responses.iter().any(|response| {
         response.results.iter().any(|result| result.given.is_none() && applies(&result.query, response.status))
     });
@@ -69,7 +69,7 @@ fn has_skipped_an_option(context: &mut JudgeContext, script: &Script, answer: &A
 
 /// Whether the default configuration says the same up to the error, and then goes on.
 fn default_gets_further(context: &mut JudgeContext, script: &Script, answer: &Answer) -> bool {
-    let Some(control) = context.instance.facts::<Knowledge>().others().control(context.rerunner, script) else {
+    let Some(control) = context.instance.facts::<Knowledge>().others.control(context.rerunner, script) else {
         return false;
     };
     let has_finished = control.statuses.len() == script.checks.len() && !control.has_error;

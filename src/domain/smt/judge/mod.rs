@@ -3,15 +3,23 @@
 
 mod check;
 mod complaints;
+mod hearsay;
 mod queries;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod theory_tests;
+mod witness_file;
+
+use std::sync::Arc;
 
 use super::Smt;
 use super::answer::Answer;
+use super::knowledge::Knowledge;
+use super::model::spelt;
 use super::report::Report;
 use super::script::Script;
-use super::witness::{Knowledge, Search, spelt};
+use super::search::Search;
 use crate::Kind;
 use crate::domain::{Input, Judge, JudgeContext, KnownStatus, Rerunner};
 use crate::model::{Evidence, ExitCodes, Failure, Instance, Reason, Status, Verdict};
@@ -27,7 +35,7 @@ impl Judge for Smt {
         let Some(script) = context.input.parsed::<Script>() else { return Verdict::unchecked(Reason::InstanceUnread) };
         let answer = Answer::of(context.reply, script, false);
         if context.rerunner.has_default_config() && !answer.has_surplus_status {
-            context.instance.facts::<Knowledge>().others().note_default(script, &answer);
+            context.instance.facts::<Knowledge>().others.note_default(script, &answer);
         }
         let verdict = self.judge_answer(context, script, &answer);
         if verdict.failure().is_some() {
@@ -45,12 +53,12 @@ impl Judge for Smt {
 
     /// A wrapper gives one status, so all checks of the script must have the same.
     fn known_status(&self, instance: &Instance, input: &Input) -> Option<KnownStatus> {
-        let script = input.parsed::<Script>().filter(|script| script.is_covered)?;
+        let script = input.parsed::<Script>()?;
         let mut known: Option<KnownStatus> = None;
         for (index, check) in script.checks.iter().enumerate() {
             let (status, witness) = match instance.facts::<Knowledge>().search(index, check, self.reference_conflicts())
             {
-                Search::Model(model) => (Status::Sat, Some(spelt(check, &model))),
+                Search::Model(model) => (Status::Sat, Some(spelt(&check.scope, &model))),
                 Search::Impossible => (Status::Unsat, Some(check::ENUMERATED.into())),
                 Search::Refuted => (Status::Unsat, None),
                 Search::Nothing => return None,
@@ -75,9 +83,14 @@ impl Smt {
         // A script without a check makes no claim that could be verified.
         let mut evidence =
             if script.checks.is_empty() { Evidence::Unchecked(Reason::NotCovered) } else { Evidence::Verified };
-        for (index, response) in answer.responses.iter().enumerate() {
+        let knowledge = context.instance.facts();
+        let changes = Arc::new(context.rerunner.changes());
+        let conflicts = self.reference_conflicts();
+        for (index, (check, response)) in script.checks.iter().zip(&answer.responses).enumerate() {
             if response.status != Status::Unknown {
-                match CheckJudge::new(context, script, index, self.reference_conflicts()).judge(response) {
+                let mut judge =
+                    CheckJudge { context, knowledge, script, check, index, changes: changes.clone(), conflicts };
+                match judge.judge(response) {
                     Ok(of_check) => evidence = evidence.weaker(of_check),
                     Err(failure) => return Verdict::Failed(failure),
                 }

@@ -3,11 +3,15 @@ use rand::SeedableRng;
 
 use crate::Random;
 use crate::domain::mock::Mock;
-use crate::domain::smt::evaluate::{Evaluator, Symbols};
-use crate::domain::smt::script::{Check, Script, is_check, is_query};
+use crate::domain::smt::check::Check;
+use crate::domain::smt::evaluate::{Evaluator, Gaps};
+use crate::domain::smt::function::Symbols;
+use crate::domain::smt::model::spelt;
+use crate::domain::smt::script::{Script, is_check, is_query};
+use crate::domain::smt::search::{self, Search};
 use crate::domain::smt::sexp::{Sexp, parse};
+use crate::domain::smt::sorting::sort_of;
 use crate::domain::smt::value::Value;
-use crate::domain::smt::witness::{Knowledge, Search, spelt};
 use crate::domain::smt::{Smt, blast};
 use crate::domain::{Format, Generator, Input, Judge, Reply};
 use crate::model::{Instance, Status, Verdict};
@@ -17,13 +21,14 @@ use crate::space::arbitrary::seeded;
 const TINY: &str = "(declare-const x (_ BitVec 2))(declare-const b Bool)(assert (bvugt x #b01))";
 /// Too large to enumerate or to guess. `w` is `#x12345671`.
 const WIDE: &str = "(declare-const w (_ BitVec 32))(assert (= (bvadd w #x00000007) #x12345678))";
-const INTEGERS: &str = "(declare-const n Int)(assert (> n 0))";
+/// It has no model, which neither our evaluator nor our search can tell.
+const FOREIGN: &str = "(declare-const r Real)(assert (> (sin r) 1.0))";
 
 const GOOD: &str = "sat\n((define-fun x () (_ BitVec 2) #b10) (define-fun b () Bool true))\n";
 const BAD: &str = "sat\n((define-fun x () (_ BitVec 2) #b01) (define-fun b () Bool true))\n";
 
 /// The kind of the failure, the evidence of the pass, or else the verdict.
-fn name(verdict: Verdict) -> String {
+pub(super) fn name(verdict: Verdict) -> String {
     match verdict {
         Verdict::Failed(failure) => failure.signature.kind.to_string(),
         Verdict::Passed(evidence) => format!("{evidence:?}"),
@@ -32,7 +37,7 @@ fn name(verdict: Verdict) -> String {
 }
 
 /// Each row has the commands after `start`, the output, and the verdict.
-fn assert_verdicts(domain: &Smt, start: &str, rows: &[(&str, &str, &str)]) {
+pub(super) fn assert_verdicts(domain: &Smt, start: &str, rows: &[(&str, &str, &str)]) {
     for (commands, output, expected) in rows {
         let instance = Instance::drafted("", format!("{start}{commands}").into());
         let output = output.replace("GOOD", GOOD).replace("BAD", BAD);
@@ -73,7 +78,7 @@ fn array_that_is_given_as_a_function_is_checked() {
     let rows = [
         ("(check-sat)", &*model("(ite (= i #x00000007) true (ite (= i #x00000007) false false))"), "Verified"),
         ("(check-sat)", &model("(ite (= i #x00000009) false true)"), "wrong-model"),
-        ("(check-sat)", &model("(bvult i #x00000008)"), "Agreed(StatusAlone)"),
+        ("(check-sat)", &model("(bvult i #x00000008)"), "Agreed(OthersWord)"),
     ];
     assert_verdicts(&Smt::default(), start, &rows);
 }
@@ -85,13 +90,13 @@ fn function_that_is_only_given_at_some_points_is_checked_there() {
     let rows = [
         ("(check-sat)", &*model("(ite (= i #x00000001) false (ite (= i #x00000007) true #unspecified))"), "Verified"),
         ("(check-sat)", &model("(ite (= i #x00000007) false #unspecified)"), "wrong-model"),
-        ("(check-sat)", &model("(ite (= i #x00000008) true #unspecified)"), "Agreed(StatusAlone)"),
+        ("(check-sat)", &model("(ite (= i #x00000008) true #unspecified)"), "Agreed(OthersWord)"),
     ];
     assert_verdicts(&Smt::default(), start, &rows);
 
     let script = Script::new(parse(&format!("{start}(check-sat)")).unwrap());
     let printed = parse(&model("(ite (= i #x00000007) true #unspecified)")).unwrap();
-    let witness = spelt(&script.checks[0], &script.checks[0].verified_model(&printed[1]).unwrap());
+    let witness = spelt(&script.checks[0].scope, &script.checks[0].verified_model(&printed[1]).unwrap());
     assert!(witness.ends_with("(ite (= i #x00000007) true false))"), "{witness}");
 }
 
@@ -121,14 +126,14 @@ fn large_check_is_left_to_the_reference_solver() {
 }
 
 #[test]
-fn other_theories_are_never_verified() {
+fn what_we_cannot_evaluate_is_never_verified() {
     let rows = [
-        ("(check-sat)", "sat", "Unchecked(NotCovered)"),
+        ("(check-sat)", "sat", "Unchecked(NoModel)"),
         ("(set-info :status sat)(check-sat)", "sat", "Agreed(OthersWord)"),
         ("(set-info :status sat)(check-sat)", "unsat", "wrong-unsat"),
         ("(check-sat)", "sat\n(error \"line 1 column 9: an invalid model was generated\")", "wrong-model"),
     ];
-    assert_verdicts(&Smt::default(), INTEGERS, &rows);
+    assert_verdicts(&Smt::default(), FOREIGN, &rows);
 }
 
 #[test]
@@ -194,7 +199,7 @@ fn status_for_a_wrapper_is_known_where_all_checks_share_it() {
         (format!("{WIDE}(check-sat)"), Some(Status::Sat)),
         (format!("{TINY}(assert (= x #b00))(check-sat)"), Some(Status::Unsat)),
         (format!("{TINY}(check-sat)(assert false)(check-sat)"), None),
-        (format!("{INTEGERS}(check-sat)"), None),
+        (format!("{FOREIGN}(check-sat)"), None),
     ] {
         let input = Input { prepared: Smt::default().prepare("f", script.as_bytes()).unwrap(), ..Input::default() };
         let known = Smt::default().known_status(&Instance::default(), &input);
@@ -216,7 +221,7 @@ fn responses(script: &Script) -> Option<Vec<Said>> {
     for command in &script.commands {
         if is_check(command) {
             let check = checks.next()?;
-            let model = match Knowledge::default().search(0, check, blast::DEFAULT_CONFLICTS) {
+            let model = match search::decide(check, blast::DEFAULT_CONFLICTS) {
                 Search::Model(model) => Some(model),
                 Search::Impossible | Search::Refuted => None,
                 Search::Nothing => return None,
@@ -229,7 +234,7 @@ fn responses(script: &Script) -> Option<Vec<Said>> {
             let (check, model) = last.as_ref()?;
             responses.push(match (command.head(), model) {
                 ("get-model", Some(model)) => said_of_model(check, model),
-                ("get-value", Some(model)) => said_of_values(check, model, command.arguments()[0].items()),
+                ("get-value", Some(model)) => said_of_values(check, model, command.arguments()[0].items())?,
                 ("get-unsat-assumptions", None) => {
                     Said { truth: Sexp::List(check.assumptions.clone()).to_string(), lies: vec!["(nobody)".into()] }
                 }
@@ -241,23 +246,26 @@ fn responses(script: &Script) -> Option<Vec<Said>> {
 }
 
 fn said_of_model(check: &Check, model: &Symbols) -> Said {
-    let truth = format!("({})", spelt(check, model));
+    let truth = format!("({}\n)", spelt(&check.scope, model));
     let mut lies = vec![String::new(), "()".into(), truth[..truth.len() - 1].into(), truth.replace("-fun", "-fum")];
     if !check.holds_in(&Symbols::new()) {
-        lies.push(format!("({})", spelt(check, &Symbols::new())));
+        lies.push(format!("({}\n)", spelt(&check.scope, &Symbols::new())));
     }
     Said { truth, lies }
 }
 
-fn said_of_values(check: &Check, model: &Symbols, terms: &[Sexp]) -> Said {
-    let value = |term: &Sexp| Evaluator::new(&check.symbols, model).value(term).unwrap();
+/// None if one of the values is open.
+fn said_of_values(check: &Check, model: &Symbols, terms: &[Sexp]) -> Option<Said> {
+    let value = |term: &Sexp| Evaluator::new(&check.scope, model, Gaps::Guessed).value(term);
+    let pair =
+        |term: &Sexp, value: &Value| format!("({term} {})", sort_of(term, &check.scope).unwrap().write(value).unwrap());
     let (last, earlier) = terms.split_last().unwrap();
-    let earlier: String = earlier.iter().map(|term| format!("({term} {})", value(term).written())).collect();
-    let ending_in = |value: &Value| format!("({earlier}({last} {}))", value.written());
-    let right = value(last);
-    let wrong = right.sort().value(u8::from(right == right.sort().zero()).into());
+    let earlier: String = earlier.iter().map(|term| Some(pair(term, &value(term)?))).collect::<Option<_>>()?;
+    let ending_in = |value: &Value| format!("({earlier}{})", pair(last, value));
+    let right = value(last)?;
+    let wrong = sort_of(last, &check.scope).unwrap().simplest().into_iter().find(|other| *other != right).unwrap();
     let lies = vec![ending_in(&wrong), format!("({earlier})"), format!("({earlier}({last} ?))")];
-    Said { truth: ending_in(&right), lies }
+    Some(Said { truth: ending_in(&right), lies })
 }
 
 proptest! {

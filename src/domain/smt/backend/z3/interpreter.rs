@@ -4,7 +4,7 @@ use super::Result;
 use super::api::{Context, Solver, TermId};
 use super::terms::TermBuilder;
 use crate::domain::library::Library;
-use crate::domain::smt::evaluate::Symbols;
+use crate::domain::smt::function::Symbols;
 use crate::domain::smt::script::{is_annotation, is_query, is_question, level_count};
 use crate::domain::smt::sexp::Sexp;
 use crate::model::Status;

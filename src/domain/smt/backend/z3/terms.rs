@@ -8,9 +8,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::Result;
 use super::api::{self, Context, Term};
-use crate::domain::smt::evaluate::{self, Function, Symbols};
+use crate::domain::smt::function::{Function, Symbols};
+use crate::domain::smt::scope::Scope;
 use crate::domain::smt::sexp::{Sexp, atom};
-use crate::domain::smt::value::{Sort, Value};
+use crate::domain::smt::sort::Sort;
+use crate::domain::smt::theory;
+use crate::domain::smt::value::Value;
 
 /// How deep terms and definitions may nest together, so that our own stack does not overflow.
 const MAX_DEPTH: usize = 1200;
@@ -57,10 +60,10 @@ impl TermBuilder {
 
     /// Takes in a declaration or a definition. Its term is built when it is first used.
     pub fn introduce(&mut self, command: &Sexp) -> Result<()> {
-        let Some((name, function)) = Function::read(command) else {
+        let Some((name, function)) = Function::read(command, &Scope::default()) else {
             return Err(format!("the API back end does not support this {}", command.head()));
         };
-        self.symbols.insert(name, function);
+        self.symbols.insert(name.into(), function.into());
         Ok(())
     }
 
@@ -147,11 +150,11 @@ impl TermBuilder {
         if term.head() != "_" && !is_free_word {
             return Ok(None);
         }
-        match evaluate::constant(term) {
+        match theory::read_literal(term).map(|(_, value)| value) {
             Some(Value::Bool(truth)) => self.context.truth(truth).map(Some),
-            Some(Value::Bits(width, number)) => {
-                let sort = self.sort(&Sort::Bits(width))?;
-                self.context.numeral(&number.to_string(), &sort).map(Some)
+            Some(Value::Bits(bits)) => {
+                let sort = self.sort(&Sort::Bits(bits.width))?;
+                self.context.numeral(&bits.number.to_string(), &sort).map(Some)
             }
             _ => Ok(None),
         }
@@ -166,6 +169,7 @@ impl TermBuilder {
                 let element = self.sort(element)?;
                 self.context.array_sort(&index, &element)?
             }
+            _ => return Err(format!("the API back end does not support the sort {}", sort.written())),
         };
         Ok(self.keep(made))
     }

@@ -3,34 +3,31 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::script::{MAX_LEVELS, Script, is_check, is_query, level_count, written};
-use super::sexp::Sexp;
-use super::witness::Knowledge;
+use crate::domain::smt::knowledge::Knowledge;
+use crate::domain::smt::logic::{Feature, Features};
+use crate::domain::smt::script::{MAX_LEVELS, Script, introduced, is_check, is_query, level_count, written};
+use crate::domain::smt::sexp::Sexp;
 use crate::model::Draft;
 
 /// What holds for the script under reduction, and must hold for each candidate.
 pub(super) struct Validity<'a> {
-    /// It is well-sorted and within our theories.
-    is_covered: bool,
+    /// The sort checker finds no more flaws than these. With none, every candidate is well-sorted.
+    flaws: usize,
+    /// It needs no more of a logic than these.
+    features: Features,
     /// Its options and its logic come where the standard asks for them.
     is_in_order: bool,
+    /// Declarations outlast a `pop`.
+    has_global_declarations: bool,
     /// The names that it declares or defines.
     symbols: HashSet<String>,
     knowledge: &'a Knowledge,
 }
 
-/// The name that a command declares or defines.
-pub(super) fn introduced(command: &Sexp) -> Option<&str> {
-    if !command.head().starts_with("declare-") && !command.head().starts_with("define-") {
-        return None;
-    }
-    command.arguments().first().map(Sexp::word)
-}
-
 /// Whether other commands decide if this one stays. A declaration stays as long as something uses it, and the logic
 /// always does.
 pub(super) fn is_implied(command: &Sexp) -> bool {
-    introduced(command).is_some() || command.head() == "set-logic"
+    (introduced(command).is_some() && !introduces_several(command)) || command.head() == "set-logic"
 }
 
 fn is_setting(command: &Sexp) -> bool {
@@ -71,10 +68,14 @@ fn may_follow(earlier: &[Sexp], command: &Sexp) -> bool {
 
 impl<'a> Validity<'a> {
     pub fn of(commands: &[Sexp], knowledge: &'a Knowledge) -> Validity<'a> {
+        let survey = Script::new(commands.into()).survey;
+        let is_global = |command: &Sexp| command.to_string().contains(":global-decl") && command.mentions("true");
         Validity {
-            is_covered: Script::new(commands.into()).is_covered,
+            flaws: survey.flaws,
+            features: &survey.features | &[Feature::Core].into(),
+            has_global_declarations: commands.iter().filter(|command| is_setting(command)).any(is_global),
             is_in_order: is_in_order(commands),
-            symbols: commands.iter().filter_map(introduced).map(String::from).collect(),
+            symbols: commands.iter().filter_map(introduced).filter(|name| !name.is_empty()).map(String::from).collect(),
             knowledge,
         }
     }
@@ -119,8 +120,10 @@ impl<'a> Validity<'a> {
             match command.head() {
                 "pop" if levels >= scopes.len() => continue,
                 "pop" => scopes.truncate(scopes.len() - levels),
+                "reset-assertions" if self.has_global_declarations => scopes.truncate(1),
                 "push" => scopes.resize(scopes.len() + levels.min(MAX_LEVELS), Vec::new()),
                 "reset" | "reset-assertions" => scopes = vec![Vec::new()],
+                _ if self.has_global_declarations => scopes[0].extend(introduced(command)),
                 _ => scopes.last_mut().expect("the outermost scope stays").extend(introduced(command)),
             }
             kept.push(command.clone());
@@ -138,10 +141,18 @@ impl<'a> Validity<'a> {
         after_name.flat_map(Sexp::words).any(is_missing)
     }
 
-    /// The candidate, ready to run; none if it is not valid. Outside our theories only the solver can tell.
+    /// The candidate, ready to run; none if it is not valid. Of a script with flaws, only the solver can tell.
     pub fn draft(&self, commands: &[Sexp]) -> Option<Draft> {
+        if self.is_in_order && !is_in_order(commands) {
+            return None;
+        }
+        self.draft_in_any_order(commands)
+    }
+
+    pub fn draft_in_any_order(&self, commands: &[Sexp]) -> Option<Draft> {
         let script = Script::new(commands.into());
-        if self.is_covered && (!script.is_covered || (self.is_in_order && !is_in_order(commands))) {
+        let is_in_logic = self.flaws > 0 || script.survey.features.is_subset(&self.features);
+        if script.survey.flaws > self.flaws || !is_in_logic {
             return None;
         }
         let draft = match script.asking_for_models() {

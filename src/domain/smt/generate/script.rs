@@ -3,77 +3,28 @@
 
 use rand::prelude::*;
 
-use super::Smt;
-use super::script::written;
-use super::sexp::{Sexp, apply, atom};
-use super::terms::{Symbol, Terms};
-use super::value::Sort;
-use crate::domain::{Family, Generator, Knob, Knobs, Maker};
+use super::terms::Terms;
+use super::{Recipe, palette};
+use crate::domain::Knobs;
+use crate::domain::smt::logic::{self, Feature};
+use crate::domain::smt::script::written;
+use crate::domain::smt::sexp::{Sexp, apply, atom};
+use crate::domain::smt::sort::Sort;
 use crate::model::Draft;
 
-const KNOBS: &[Knob] = &[
-    Knob::new("vars", 1.0, 1e4),
-    Knob::new("width", 1.0, 4096.0),
-    Knob::new("depth", 1.0, 10.0),
-    Knob::new("terms", 0.0, 1e4),
-    Knob::new("assertions", 1.0, 1e4),
-    Knob::new("rounds", 1.0, 1e3),
-    Knob::new("annotations", 0.0, 1.0),
-];
-
-static FAMILIES: [Family; 4] = [
-    Family {
-        name: "qf_bv",
-        about: "incremental scripts over Booleans and bit-vectors",
-        knobs: KNOBS,
-        maker: Maker::Random(|knobs| make(knobs, "QF_BV")),
-    },
-    Family { name: "qf_abv", about: "with arrays", knobs: KNOBS, maker: Maker::Random(|knobs| make(knobs, "QF_ABV")) },
-    Family {
-        name: "qf_ufbv",
-        about: "with uninterpreted functions",
-        knobs: KNOBS,
-        maker: Maker::Random(|knobs| make(knobs, "QF_UFBV")),
-    },
-    Family {
-        name: "qf_aufbv",
-        about: "with both",
-        knobs: KNOBS,
-        maker: Maker::Random(|knobs| make(knobs, "QF_AUFBV")),
-    },
-];
-
-/// Few, since a fault depends more on the script than on the configuration.
-const RUNS_PER_INSTANCE: usize = 5;
-
-impl Generator for Smt {
-    fn families(&self) -> Vec<&'static Family> {
-        FAMILIES.iter().collect()
-    }
-
-    fn mix(&self) -> Vec<&'static Family> {
-        // Half of the scripts have bit-vectors alone.
-        let [bv, abv, ufbv, aufbv] = &FAMILIES;
-        vec![bv, bv, bv, abv, ufbv, aufbv]
-    }
-
-    fn runs_per_instance(&self) -> usize {
-        RUNS_PER_INSTANCE
-    }
-}
-
-/// The widths of variables: small ones, some of them twice as likely, and those around the sizes of machine words.
-const WIDTHS: [u32; 21] = [1, 1, 2, 2, 3, 3, 4, 4, 4, 5, 7, 8, 8, 9, 16, 31, 32, 33, 64, 65, 128];
-/// This many of [`WIDTHS`] fit a byte.
-const NARROW_WIDTHS: usize = 13;
-/// The share of scripts that have narrow widths only, and are quick to solve.
-const NARROW_SHARE: f64 = 0.7;
-/// The share of scripts that use `push` and `pop`.
+/// The share of scripts that say `ALL` in place of their logic. Solvers choose their methods by that name.
+const ALL_SHARE: f64 = 0.3;
+/// The share of scripts with a single plain check, unless the knob says otherwise. Solvers preprocess those the most.
+const SINGLE_CHECK_SHARE: f64 = 0.4;
+/// The share of the others that use `push` and `pop`.
 const PUSH_SHARE: f64 = 0.75;
-/// The share of scripts that check under assumptions.
-const ASSUMPTION_SHARE: f64 = 0.6;
-/// The share of scripts with annotations, unless the knob says otherwise.
+/// The share of the others that check under assumptions.
+const ASSUMPTION_SHARE: f64 = 0.4;
+/// The share of scripts with annotations among those that the API back end takes, unless the knob says otherwise.
 const ANNOTATION_SHARE: f64 = 0.4;
+
+/// This many variables have the first sorts of the palette, and the others any.
+const VARIABLES_IN_ORDER: usize = 3;
 
 /// The sizes of one script, and the parts of the API that it uses.
 struct Shape {
@@ -90,32 +41,31 @@ struct Shape {
     annotates: bool,
 }
 
-fn make(knobs: &mut Knobs, logic: &'static str) -> Draft {
-    let widths = draw_widths(knobs);
-    let annotation_share = knobs.given("annotations").unwrap_or(ANNOTATION_SHARE);
+pub(super) fn make(knobs: &mut Knobs, recipe: Recipe) -> Draft {
+    let mut features = logic::features(recipe.logic);
+    let says_all = !recipe.is_known || knobs.rng.random_bool(ALL_SHARE);
+    if says_all {
+        features.insert(Feature::Division);
+    }
+    let has_only_bits = features.is_subset(&logic::features("QF_AUFBV"));
+    let annotation_share = knobs.given("annotations").unwrap_or(if has_only_bits { ANNOTATION_SHARE } else { 0.0 });
+    let is_incremental = knobs.given("rounds").is_some() || !knobs.rng.random_bool(SINGLE_CHECK_SHARE);
     let shape = Shape {
-        logic,
-        variables: knobs.size("vars", 1..=6),
-        shared_terms: knobs.size("terms", 0..=5),
-        assertions: knobs.size("assertions", 1..=4),
+        logic: if says_all { logic::ALL } else { recipe.logic },
+        variables: knobs.size("vars", 2..=6),
+        shared_terms: knobs.size("terms", 0..=4),
+        assertions: knobs.size("assertions", if is_incremental { 1..=4 } else { 2..=7 }),
         depth: knobs.size("depth", 2..=4),
-        rounds: knobs.size("rounds", 1..=7),
-        pushes: knobs.rng.random_bool(PUSH_SHARE),
-        assumes: knobs.rng.random_bool(ASSUMPTION_SHARE),
+        rounds: if is_incremental { knobs.size("rounds", 2..=7) } else { 1 },
+        pushes: is_incremental && knobs.rng.random_bool(PUSH_SHARE),
+        assumes: is_incremental && knobs.rng.random_bool(ASSUMPTION_SHARE),
         annotates: knobs.rng.random_bool(annotation_share),
     };
-    let terms = Terms { scope: Vec::new(), widths, rng: &mut knobs.rng };
-    let builder = ScriptBuilder { shape, terms, commands: Vec::new(), scope_sizes: Vec::new(), names: 0 };
+    let palette = palette::draw(knobs, recipe, features);
+    let mut terms = Terms::new(palette, &mut knobs.rng);
+    terms.focus();
+    let builder = ScriptBuilder { shape, terms, commands: Vec::new(), scope_sizes: Vec::new() };
     written(&builder.build())
-}
-
-fn draw_widths(knobs: &mut Knobs) -> Vec<u32> {
-    let choices = if knobs.rng.random_bool(NARROW_SHARE) { &WIDTHS[..NARROW_WIDTHS] } else { &WIDTHS[..] };
-    if let Some(width) = knobs.given("width") {
-        return vec![width as u32];
-    }
-    let count = knobs.rng.random_range(1..=3);
-    (0..count).map(|_| choices[knobs.rng.random_range(0..choices.len())]).collect()
 }
 
 struct ScriptBuilder<'a> {
@@ -124,8 +74,6 @@ struct ScriptBuilder<'a> {
     commands: Vec<Sexp>,
     /// How many symbols were in scope at each open push.
     scope_sizes: Vec<usize>,
-    /// How many names have been given out.
-    names: usize,
 }
 
 impl ScriptBuilder<'_> {
@@ -162,26 +110,22 @@ impl ScriptBuilder<'_> {
         if self.shape.assumes {
             self.emit("set-option", [atom(":produce-unsat-assumptions"), atom(true)]);
         }
-        let logic = if self.chance(0.8) { self.shape.logic } else { "ALL" };
-        self.emit("set-logic", [atom(logic)]);
+        self.emit("set-logic", [atom(self.shape.logic)]);
     }
 
-    /// Variables, among them one of each width; the arrays and functions that the logic has; and shared terms.
+    /// Variables, the first of them of the theories' sorts; the arrays and functions that the logic has; and shared
+    /// terms.
     fn introduce_symbols(&mut self) {
         for at in 0..self.shape.variables {
-            let sort = match self.terms.widths.get(at) {
-                Some(&width) => Sort::Bits(width),
-                None => self.terms.scalar(),
-            };
+            let sort = if at < VARIABLES_IN_ORDER { self.terms.palette.sorts[at].clone() } else { self.terms.scalar() };
             self.declare('v', Vec::new(), sort);
         }
-        let array = Sort::Array(self.terms.bits().into(), self.terms.bits().into());
-        if self.shape.logic.contains('A') {
+        if let Some(array @ Sort::Array(..)) = self.terms.palette.sorts.last().cloned() {
             for _ in 0..self.one_to(3) {
                 self.declare('a', Vec::new(), array.clone());
             }
         }
-        if self.shape.logic.contains("UF") {
+        if self.terms.palette.features.contains(&Feature::Functions) {
             for _ in 0..self.one_to(2) {
                 let parameters = self.scalar_sorts(3);
                 let result = self.terms.scalar();
@@ -278,19 +222,10 @@ impl ScriptBuilder<'_> {
         self.introduce_symbols();
     }
 
-    /// Brings a new symbol into scope, and returns its name. No name is used twice, since solvers differ on which
-    /// declarations a reset removes.
-    fn new_symbol(&mut self, letter: char, parameters: Vec<Sort>, result: Sort) -> Sexp {
-        self.names += 1;
-        let name = format!("{letter}{}", self.names);
-        self.terms.scope.push(Symbol { name: name.clone(), parameters, result });
-        Sexp::Atom(name)
-    }
-
     fn declare(&mut self, letter: char, parameters: Vec<Sort>, result: Sort) -> Sexp {
         let parameter_sorts: Vec<Sexp> = parameters.iter().map(Sort::written).collect();
         let result_sort = result.written();
-        let name = self.new_symbol(letter, parameters, result);
+        let name = self.terms.new_symbol(letter, parameters, result);
         if parameter_sorts.is_empty() {
             self.emit("declare-const", [name.clone(), result_sort]);
         } else {
@@ -307,14 +242,14 @@ impl ScriptBuilder<'_> {
         let outer_scope = self.terms.scope.len();
         let mut bound = Vec::new();
         for sort in &parameters {
-            let name = self.new_symbol('p', Vec::new(), sort.clone());
+            let name = self.terms.new_symbol('p', Vec::new(), sort.clone());
             bound.push(Sexp::List(vec![name, sort.written()]));
         }
         let body = self.terms.term(&result, self.shape.depth - 1);
         self.terms.scope.truncate(outer_scope);
 
         let letter = if parameters.is_empty() { 't' } else { 'm' };
-        let name = self.new_symbol(letter, parameters, result.clone());
+        let name = self.terms.new_symbol(letter, parameters, result.clone());
         self.emit("define-fun", [name, Sexp::List(bound), result.written(), body]);
     }
 
@@ -325,7 +260,7 @@ impl ScriptBuilder<'_> {
         }
         let sort = self.terms.scalar();
         let bound = self.terms.term(&sort, self.shape.depth - 1);
-        let name = self.new_symbol('l', Vec::new(), sort);
+        let name = self.terms.new_symbol('l', Vec::new(), sort);
         let body = self.terms.term(&Sort::Bool, self.shape.depth);
         self.terms.scope.pop();
         apply("let", [Sexp::List(vec![Sexp::List(vec![name, bound])]), body])
