@@ -47,7 +47,7 @@ pub(crate) struct Dialect {
     pub key: &'static str,
     /// What an instance has if it uses it, such as `XOR lines`.
     pub what: &'static str,
-    /// Tiny instances. A solver that passes on all of them takes it.
+    /// Tiny instances. A solver that is seen to be right on all of them takes it.
     pub samples: &'static [&'static str],
     pub is_used_by: fn(&Input) -> bool,
     /// Writes an instance like it that does not use it.

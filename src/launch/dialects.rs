@@ -34,7 +34,7 @@ fn excuse_by(dialect: &Dialect, execution: &Execution, verdict: &Verdict) -> Res
     let under_defaults = case.with_config(execution.executor().space().default_config());
     for sample in samples {
         match verdict_of(execution, &under_defaults.with_instance(sample))? {
-            Some(Verdict::Passed(_)) => {}
+            Some(verdict) if verdict.is_pass() && !verdict.is_unchecked() => {}
             None | Some(Verdict::Stopped) => return Ok(Some(Verdict::Unknown)),
             Some(_) => return unless_it_fails_without(dialect, execution, verdict),
         }

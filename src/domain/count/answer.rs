@@ -117,17 +117,21 @@ fn log10_estimates(output: &str) -> Vec<Statement<'_>> {
     statements
 }
 
-/// The count is the first group that takes part in the last match.
-fn last_match<'a>(pattern: &Regex, output: &'a str) -> Option<Statement<'a>> {
+/// The last match, and the first group that takes part in it.
+pub(super) fn last_group<'a>(pattern: &Regex, output: &'a str) -> Option<(&'a str, &'a str)> {
     let found = pattern.captures_iter(output).last()?;
-    let text = found.iter().skip(1).flatten().next()?.as_str().trim();
+    Some((found.get(0)?.as_str(), found.iter().skip(1).flatten().next()?.as_str().trim()))
+}
+
+fn last_match<'a>(pattern: &Regex, output: &'a str) -> Option<Statement<'a>> {
+    let (line, text) = last_group(pattern, output)?;
     let answer = match Number::read(text) {
         Some(number) => Answer::Count(number),
         // clasp's mark for "there may be more".
         None if text.ends_with('+') => Answer::Unknown,
         None => Answer::Nonsense(quoted(text)),
     };
-    Some(Statement { line: found.get(0)?.as_str(), answer })
+    Some(Statement { line, answer })
 }
 
 /// The first of these lines that is not within `factor` of the main count.
@@ -142,14 +146,14 @@ fn first_differing<'a>(main: &Statement, others: &[Statement<'a>], factor: f64) 
 }
 
 /// The first line with each status.
-struct StatusLines<'a> {
-    sat: Option<&'a str>,
-    unsat: Option<&'a str>,
-    has_unknown: bool,
+pub(super) struct StatusLines<'a> {
+    pub sat: Option<&'a str>,
+    pub unsat: Option<&'a str>,
+    pub has_unknown: bool,
 }
 
 impl<'a> StatusLines<'a> {
-    fn of(output: &'a str) -> StatusLines<'a> {
+    pub fn of(output: &'a str) -> StatusLines<'a> {
         let first = |form: &Regex| form.find(output).map(|line| line.as_str());
         StatusLines {
             sat: first(pattern!(r"(?m)^(s )?SAT(ISFIABLE)?\s*$")),
@@ -158,11 +162,16 @@ impl<'a> StatusLines<'a> {
         }
     }
 
+    /// Whether an output without a count says why it has none.
+    pub fn gives_up(output: &str) -> bool {
+        pattern!(r"(?m)^(s )?(UNKNOWN|INDETERMINATE|TIMEOUT)").is_match(output)
+    }
+
     /// The answer of an output without a count.
     fn alone(&self, output: &str) -> Answer {
         if self.unsat.is_some() && self.sat.is_none() {
             Answer::Count(Number::Exact(BigUint::ZERO))
-        } else if pattern!(r"(?m)^(s )?(UNKNOWN|INDETERMINATE|TIMEOUT)").is_match(output) {
+        } else if StatusLines::gives_up(output) {
             Answer::Unknown
         } else {
             Answer::Missing
@@ -187,6 +196,6 @@ fn contradiction(one: &str, other: &str) -> Answer {
 }
 
 /// The start of the text, on one line.
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(MAX_QUOTED_CHARS).collect()
 }

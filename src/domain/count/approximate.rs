@@ -11,7 +11,7 @@ use super::Count;
 use super::answer;
 use super::judge::wrong_answer;
 use super::number::Number;
-use crate::domain::JudgeContext;
+use crate::domain::{JudgeContext, Reply};
 use crate::model::{Evidence, Failure, Reason, Verdict};
 
 /// The most probability with which a miss by a counter that keeps its promise leads to a report.
@@ -32,30 +32,51 @@ pub(super) struct Guarantee {
     pub delta: f64,
 }
 
-/// `evidence` is what stands behind `truth`. A count that misses it stays unchecked, unless repeats convict the counter.
+/// The count of one run.
+pub(super) struct Sample {
+    /// For a report.
+    pub count: String,
+    pub is_miss: bool,
+}
+
+/// Reads the count of a reply, and says whether it misses the truth by more than a factor. `None` without a count.
+pub(super) type Sampler<'a> = &'a dyn Fn(&Reply, f64) -> Option<Sample>;
+
+/// `truth` is for a report, and `evidence` is what stands behind it. A count that misses it stays unchecked, unless
+/// repeats convict the counter.
 pub(super) fn judge(
     domain: &Count,
     context: &mut JudgeContext,
-    said: &Number,
-    truth: &Number,
-    guarantee: Guarantee,
+    truth: &str,
+    sample: Sampler,
     evidence: Evidence,
 ) -> Verdict {
-    if said.is_within(1.0 + guarantee.epsilon, truth) {
+    let guarantee = domain.options.guarantee().expect("the counter is an approximate one");
+    let Some(said) = sample(context.reply, 1.0 + guarantee.epsilon) else { return Verdict::Unknown };
+    if !said.is_miss {
         return Verdict::Passed(evidence);
     }
-    match repeat_after_miss(domain, context, said, truth, guarantee) {
+    match repeat_after_miss(context, &said.count, truth, sample, guarantee) {
         Some(failure) => failure.into(),
         None => Verdict::unchecked(Reason::TooHard),
     }
 }
 
+/// The same for an unweighted count.
+pub(super) fn judge_number(domain: &Count, context: &mut JudgeContext, truth: &Number, evidence: Evidence) -> Verdict {
+    let sample = |reply: &Reply, factor: f64| {
+        let number = answer::read(reply, domain.pattern.as_ref()).number()?;
+        Some(Sample { count: number.to_string(), is_miss: !number.is_within(factor, truth) })
+    };
+    judge(domain, context, &truth.to_string(), &sample, evidence)
+}
+
 /// The failure, if repeats show that the counter misses `truth` too often.
 fn repeat_after_miss(
-    domain: &Count,
     context: &mut JudgeContext,
-    said: &Number,
-    truth: &Number,
+    said: &str,
+    truth: &str,
+    sample: Sampler,
     Guarantee { epsilon, delta }: Guarantee,
 ) -> Option<Failure> {
     let factor = 1.0 + epsilon;
@@ -64,10 +85,9 @@ fn repeat_after_miss(
     for repeat in 1..=MAX_REPEATS {
         let seed = (xxh3_64_with_seed(&repeat.to_le_bytes(), context.fingerprint) % MAX_SEED) as u32 + 1;
         let reply = context.rerunner.rerun(None, Some(seed))?;
-        let number = answer::read(&reply, domain.pattern.as_ref()).number()?;
-        let is_miss = !number.is_within(factor, truth);
+        let Sample { count, is_miss } = sample(&reply, factor)?;
         if is_miss {
-            misses.push(format!("{number} (seed {seed})"));
+            misses.push(format!("{count} (seed {seed})"));
         }
         test.observe(is_miss);
         if test.ratio() < CHANCE_RATIO {

@@ -1,17 +1,17 @@
 //! Formulas for counters: with projections, in independent parts, and with counts past 2^32, 2^53 and 2^64.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rand::prelude::*;
 
-use super::format::ProjectionStyle;
+use super::format::{self, ProjectionStyle};
 use super::judge::Knowledge;
-use super::{Count, exact};
+use super::{Count, exact, weighted};
 use crate::Random;
 use crate::domain::sat::generate::{Builder, literals};
-use crate::domain::sat::{self, Formula, Literal};
+use crate::domain::sat::{self, Formula, Literal, Weights};
 use crate::domain::{Family, Generator, Knob, Knobs, Maker, pick};
 use crate::model::Draft;
 
@@ -42,6 +42,14 @@ pub(super) static FAMILIES: [Family; 4] = [
     },
 ];
 
+/// Its weights are left to [`Count::adopt`], which knows the kinds that the counter takes.
+static WEIGHTED: Family = Family {
+    name: "weighted",
+    about: "a small random formula with weights, and perhaps a projection, for a counter that takes them",
+    knobs: &[Knob::new("vars", 1.0, 1e5), Knob::new("ratio", 0.0, 100.0)],
+    maker: Maker::Random(|knobs| draft(&Formula { weights: Some(Weights::new()), ..with_many_models(knobs) }, None)),
+};
+
 /// Few, since a wrong count depends more on the formula than on the configuration.
 const RUNS_PER_INSTANCE: usize = 3;
 /// The share of a hunt's formulas that come from the families above. The rest come from those of `sat`.
@@ -52,11 +60,16 @@ const SAT_FAMILY_SCALE: f64 = 0.08;
 const ADDED_PROJECTION_SHARE: f64 = 0.6;
 /// The same for `components` and `defined`, which need their projection to work out their count.
 const BUILT_IN_PROJECTION_SHARE: f64 = 0.4;
+/// The share of formulas that get weights, if the counter takes them.
+const WEIGHTED_SHARE: f64 = 0.5;
 /// The share of formulas that get a repeated literal, a tautology or a repeated clause.
 const REDUNDANCY_SHARE: f64 = 0.25;
 
 /// The shares of the variables that a projection may show.
 const SHOWN_SHARES: Range<f64> = 0.1..1.0;
+/// Those of `projected` and `weighted`. The clauses for each variable leave many models.
+const USUAL_VARIABLES: RangeInclusive<usize> = 1..=22;
+const USUAL_RATIOS: RangeInclusive<f64> = 0.3..=2.2;
 const CLAUSE_LENGTHS: [usize; 8] = [1, 2, 2, 3, 3, 3, 3, 4];
 /// Clauses for each variable in a part of `components`, and in the small formula of `free`. Both leave many models.
 const PART_RATIOS: Range<f64> = 0.3..1.2;
@@ -70,7 +83,7 @@ const XOR_SHARE: f64 = 0.3;
 
 impl Generator for Count {
     fn families(&self) -> Vec<&'static Family> {
-        FAMILIES.iter().chain(&sat::generate::FAMILIES).chain([&sat::generate::EXHAUSTIVE]).collect()
+        FAMILIES.iter().chain([&WEIGHTED]).chain(&sat::generate::FAMILIES).chain([&sat::generate::EXHAUSTIVE]).collect()
     }
 
     fn draft(&self, rng: &mut Random, scale: f64) -> Option<(&'static str, Draft)> {
@@ -79,7 +92,12 @@ impl Generator for Count {
         } else {
             (sat::generate::FAMILIES.choose(rng)?, scale * SAT_FAMILY_SCALE)
         };
-        let draft = family.draw(rng, scale);
+        let mut draft = family.draw(rng, scale);
+        if self.options.weights && rng.random_bool(WEIGHTED_SHARE) {
+            // What is known of the formula is its number of models, and so still holds.
+            let formula = Formula { weights: Some(Weights::new()), ..format::parse(&draft.text)? };
+            draft.text = ProjectionStyle::Both.write(&formula).into_bytes();
+        }
         Some((family.name, self.adopt(draft, rng)))
     }
 
@@ -93,11 +111,11 @@ impl Generator for Count {
 
     fn adopt(&self, draft: Draft, rng: &mut Random) -> Draft {
         let style = self.options.projection;
-        let Some(mut formula) = Formula::parse(&draft.text) else { return draft };
+        let Some(mut formula) = format::parse(&draft.text) else { return draft };
         let can_project = style != ProjectionStyle::None;
-        if !can_project && formula.projection.is_some() {
+        if !can_project && formula.projection.take().is_some() {
             // The projection is left out, so a count that was known no longer holds.
-            return style.draft(&formula);
+            return style.draft(&self.with_weights(formula, rng));
         }
         let has_known_count = draft.facts.is_some();
         if can_project && !has_known_count && formula.projection.is_none() && rng.random_bool(ADDED_PROJECTION_SHARE) {
@@ -106,17 +124,33 @@ impl Generator for Count {
         if rng.random_bool(REDUNDANCY_SHARE) {
             add_redundancy(&mut formula, rng);
         }
-        Draft { facts: draft.facts, ..style.draft(&formula) }
+        Draft { facts: draft.facts, ..style.draft(&self.with_weights(formula, rng)) }
     }
 
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
-        Some(self.options.projection.draft(&Formula::parse(text)?.scrambled(rng)))
+        Some(self.options.projection.draft(&format::parse(text)?.scrambled(rng)))
     }
 }
 
+impl Count {
+    /// Draws the weights of a formula that asks for a weighted count.
+    fn with_weights(&self, mut formula: Formula, rng: &mut Random) -> Formula {
+        if formula.weights.is_some() {
+            formula.weights = Some(weighted::generate::weights(&formula, &self.options, rng));
+        }
+        formula
+    }
+}
+
+fn with_many_models(knobs: &mut Knobs) -> Formula {
+    let variables = knobs.size("vars", USUAL_VARIABLES);
+    let ratio = knobs.real("ratio", USUAL_RATIOS);
+    random_formula(variables, ratio, &mut knobs.rng)
+}
+
 fn projected(knobs: &mut Knobs) -> Draft {
-    let variables = knobs.size("vars", 1..=22);
-    let ratio = knobs.real("ratio", 0.3..=2.2);
+    let variables = knobs.size("vars", USUAL_VARIABLES);
+    let ratio = knobs.real("ratio", USUAL_RATIOS);
     let projection = random_projection(variables as u32, &mut knobs.rng);
     let formula = random_formula(variables, ratio, &mut knobs.rng);
     draft(&Formula { projection, ..formula }, None)

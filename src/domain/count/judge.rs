@@ -6,9 +6,10 @@ use num_bigint::BigUint;
 
 use super::answer::{self, Answer};
 use super::number::Number;
-use super::{Count, approximate, exact, relations};
-use crate::domain::sat::Formula;
+use super::{Count, approximate, exact, relations, weighted};
+use crate::domain::optimizer::rational::Rational;
 use crate::domain::sat::reference::{self, Solution};
+use crate::domain::sat::{Formula, Weight};
 use crate::domain::vote::{self, Majority, Vote};
 use crate::domain::{Input, Judge, JudgeContext, KnownStatus};
 use crate::model::{Agreement, Evidence, ExitCodes, Failure, Instance, Reason, Status, Verdict};
@@ -20,6 +21,8 @@ pub(super) struct Knowledge {
     truth: OnceLock<Option<Truth>>,
     votes: OnceLock<Vec<Vote<Number>>>,
     status: OnceLock<Option<KnownStatus>>,
+    /// The parts above are of the formula without its weights.
+    pub weighted: weighted::judge::Knowledge,
 }
 
 struct Truth {
@@ -76,18 +79,14 @@ impl Judge for Count {
     }
 
     fn judge(&self, context: &mut JudgeContext) -> Verdict {
+        if let Some(formula) = context.input.parsed::<Formula>().filter(|formula| formula.weights.is_some()) {
+            return weighted::judge::judge(self, context, formula);
+        }
         match answer::read(context.reply, self.pattern.as_ref()) {
             Answer::Estimate(said) if self.options.guarantee().is_none() => judge_bare_estimate(self, context, &said),
             Answer::Count(said) | Answer::Estimate(said) => judge_count(self, context, &said),
-            Answer::Nonsense(text) => {
-                let failure = wrong_answer("the count is no natural number", "a count", format!("counts `{text}`"));
-                failure.witness("its own output").into()
-            }
-            Answer::Contradiction(one, other) => {
-                let actual = format!("prints both `{one}` and `{other}`");
-                let failure = wrong_answer("its result lines contradict each other", "lines that agree", actual);
-                failure.witness("its own output").into()
-            }
+            Answer::Nonsense(text) => nonsense("the count is no natural number", &text).into(),
+            Answer::Contradiction(one, other) => contradiction(&one, &other).into(),
             Answer::Unknown => Verdict::Unknown,
             Answer::Missing => Failure::no_answer(context.reply.code).into(),
         }
@@ -97,7 +96,13 @@ impl Judge for Count {
         if !self.options.exact {
             return None;
         }
-        instance.facts::<Knowledge>().status(input.parsed()?)
+        let formula: &Formula = input.parsed()?;
+        let known = instance.facts::<Knowledge>().status(formula)?;
+        // Counters call a formula unsatisfiable if its weights make the count 0.
+        let is_positive = |weight: &Weight| weight.if_true > Rational::ZERO && weight.if_false > Rational::ZERO;
+        let is_clear =
+            known.status == Status::Unsat || formula.counted_weights().all(|(_, weight)| is_positive(weight));
+        is_clear.then_some(known)
     }
 }
 
@@ -127,6 +132,10 @@ fn judge_bare_estimate(domain: &Count, context: &mut JudgeContext, said: &Number
     if known_truth(domain, context).is_some_and(|truth| said.is_rounding_of(&Number::Exact(truth.count.clone()))) {
         return Verdict::VERIFIED;
     }
+    without_guarantee(context)
+}
+
+pub(super) fn without_guarantee(context: &mut JudgeContext) -> Verdict {
     context.rerunner.warn(Error::new(
         "the counter calls its count approximate, so the count is not checked",
         "give its guarantee as `epsilon` and `delta` in the scenario's [count] table",
@@ -145,6 +154,15 @@ pub(super) fn wrong_answer(signature: &str, expected: impl ToString, actual: Str
     Failure::new(Kind::WrongAnswer, signature, expected.to_string(), actual)
 }
 
+pub(super) fn nonsense(signature: &str, text: &str) -> Failure {
+    wrong_answer(signature, "a count", format!("counts `{text}`")).witness("its own output")
+}
+
+pub(super) fn contradiction(one: &str, other: &str) -> Failure {
+    let actual = format!("prints both `{one}` and `{other}`");
+    wrong_answer("its result lines contradict each other", "lines that agree", actual).witness("its own output")
+}
+
 fn against_truth(
     domain: &Count,
     context: &mut JudgeContext,
@@ -154,7 +172,7 @@ fn against_truth(
 ) -> Verdict {
     let count = Number::Exact(truth.count.clone());
     let verdict = match domain.options.guarantee() {
-        Some(guarantee) => approximate::judge(domain, context, said, &count, guarantee, Evidence::Verified),
+        Some(_) => approximate::judge_number(domain, context, &count, Evidence::Verified),
         None if said.is_rounding_of(&count) => Verdict::VERIFIED,
         // Its last digits are wrong, but floating point may have lost them.
         None if said.agrees(&count) => Verdict::unchecked(Reason::NotCovered),
@@ -199,8 +217,8 @@ fn against_vote(domain: &Count, context: &mut JudgeContext, said: &Number, votes
         return Verdict::unchecked(Reason::TooHard);
     };
     let agreed = Evidence::Agreed(Agreement::OthersWord);
-    if let Some(guarantee) = domain.options.guarantee() {
-        return approximate::judge(domain, context, said, count, guarantee, agreed);
+    if domain.options.guarantee().is_some() {
+        return approximate::judge_number(domain, context, count, agreed);
     }
     if agree(said, count) {
         return Verdict::Passed(agreed);

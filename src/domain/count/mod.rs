@@ -9,6 +9,7 @@ mod judge;
 mod number;
 mod reduce;
 mod relations;
+mod weighted;
 
 use std::sync::Arc;
 
@@ -40,6 +41,10 @@ struct Options {
     tolerance: f64,
     epsilon: Option<f64>,
     delta: Option<f64>,
+    /// Whether the counter takes weights at all, those of 0 or less, and those such as 1/3.
+    weights: bool,
+    negative_weights: bool,
+    fractions: bool,
 }
 
 impl Default for Options {
@@ -52,6 +57,9 @@ impl Default for Options {
             tolerance: 0.0,
             epsilon: None,
             delta: None,
+            weights: false,
+            negative_weights: false,
+            fractions: false,
         }
     }
 }

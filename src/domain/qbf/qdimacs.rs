@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// The formula, and the first way in which the text is irregular. `file` is for messages.
 pub(super) fn read(file: &str, text: &[u8]) -> Result<(Prenex, Option<Error>)> {
     let mut prefix = Prefix::default();
-    let (matrix, irregularity) = dimacs::read_dialect(file, text, &mut |line, reader| prefix.take(line, reader))?;
+    let (matrix, irregularity) = dimacs::read(file, text, &mut |line, reader| prefix.take(line, reader))?;
     let formula = Prenex::new(prefix.blocks, Formula { projection: None, ..matrix });
     let irregularity = irregularity.or_else(|| departure(file, &formula));
     Ok((formula, irregularity))

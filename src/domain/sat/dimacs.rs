@@ -15,12 +15,7 @@ const DIGITS_OF_MAX_VARIABLES: usize = MAX_VARIABLES.ilog10() as usize + 1;
 pub(crate) type OwnLines<'a> = &'a mut dyn FnMut(&Line, &mut Reader) -> Result<bool>;
 
 /// The formula, and the first way in which the text is irregular. `file` is for messages.
-pub(crate) fn read(file: &str, text: &[u8]) -> Result<(Formula, Option<Error>)> {
-    read_dialect(file, text, &mut |_, _| Ok(false))
-}
-
-/// The same for a text with further kinds of lines.
-pub(crate) fn read_dialect(file: &str, text: &[u8], own_lines: OwnLines) -> Result<(Formula, Option<Error>)> {
+pub(crate) fn read(file: &str, text: &[u8], own_lines: OwnLines) -> Result<(Formula, Option<Error>)> {
     let mut reader = Reader::default();
     for (index, text) in text.split(|&byte| byte == b'\n').enumerate() {
         let line = Line { file, number: index + 1, text };
@@ -180,8 +175,8 @@ impl Reader {
 }
 
 pub(crate) struct Line<'a> {
-    file: &'a str,
-    number: usize,
+    pub file: &'a str,
+    pub number: usize,
     pub text: &'a [u8],
 }
 

@@ -1,12 +1,13 @@
 //! Formulas in conjunctive normal form, and the evaluator that every SAT verdict rests on.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Write;
 
 use rand::prelude::*;
 
 use super::xor;
 use crate::Random;
+use crate::domain::optimizer::rational::Rational;
 
 pub(crate) type Literal = i32;
 
@@ -19,6 +20,24 @@ pub(crate) struct Formula {
     pub xors: Vec<Xor>,
     /// The variables that a model counter projects on, sorted.
     pub projection: Option<Vec<u32>>,
+    /// `Some` if a model counter is asked for the weighted count.
+    pub weights: Option<Weights>,
+}
+
+/// By variable. One that has none has the weight 1 for both values.
+pub(crate) type Weights = BTreeMap<u32, Weight>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Weight {
+    pub if_true: Rational,
+    pub if_false: Rational,
+}
+
+impl Weight {
+    /// That of the negated variable.
+    pub fn swapped(self) -> Weight {
+        Weight { if_true: self.if_false, if_false: self.if_true }
+    }
 }
 
 /// An odd number of its literals is true. It has at least one.
@@ -125,7 +144,8 @@ impl Formula {
 
     /// Other clauses in place of the clauses and XOR lines, with all that it says of its variables.
     pub fn with_clauses(&self, clauses: Vec<Vec<Literal>>) -> Formula {
-        Formula { variables: self.variables, clauses, xors: Vec::new(), projection: self.projection.clone() }
+        let (projection, weights) = (self.projection.clone(), self.weights.clone());
+        Formula { variables: self.variables, clauses, xors: Vec::new(), projection, weights }
     }
 
     /// The same for constraints of both kinds. An XOR line without literals is left out.
@@ -172,6 +192,16 @@ impl Formula {
         }
     }
 
+    pub fn is_counted(&self, variable: u32) -> bool {
+        self.projection.as_ref().is_none_or(|shown| shown.binary_search(&variable).is_ok())
+    }
+
+    /// The weights that matter: a variable that the projection hides adds nothing to a model's weight.
+    pub fn counted_weights(&self) -> impl Iterator<Item = (u32, &Weight)> {
+        let all = self.weights.iter().flatten().map(|(&variable, weight)| (variable, weight));
+        all.filter(|&(variable, _)| self.is_counted(variable))
+    }
+
     /// The length of [`Formula::counted_variables`].
     pub fn counted_variable_count(&self) -> usize {
         self.projection.as_ref().map_or(self.variables as usize, Vec::len)
@@ -199,7 +229,7 @@ impl Formula {
         used
     }
 
-    /// The header, the clauses and the XOR lines, without the projection.
+    /// The header, the clauses and the XOR lines, without the projection and the weights.
     pub fn dimacs(&self) -> String {
         let mut text = format!("p cnf {} {}\n", self.variables, self.size());
         for Constraint { is_xor, literals } in self.constraints() {
@@ -227,7 +257,12 @@ impl Formula {
             shown.sort_unstable();
         }
         let xors = self.xors.iter().map(|xor| Xor { literals: clause(&xor.literals), ..*xor }).collect();
-        Formula { variables, clauses: self.clauses.iter().map(clause).collect(), xors, projection }
+        let weight = |(&variable, weight): (&u32, &Weight)| {
+            let literal = rename(variable);
+            (literal.unsigned_abs(), if literal > 0 { weight.clone() } else { weight.clone().swapped() })
+        };
+        let weights = self.weights.as_ref().map(|weights| weights.iter().map(weight).collect());
+        Formula { variables, clauses: self.clauses.iter().map(clause).collect(), xors, projection, weights }
     }
 
     /// The same problem with other names, signs and orders.

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 pub(super) use format::TRIVIAL_VARIABLES;
-pub(crate) use formula::{Formula, Literal, Model, is_tautology, randomly_signed, spelt};
+pub(crate) use formula::{Formula, Literal, Model, Weight, Weights, is_tautology, randomly_signed, spelt};
 pub(super) use judge::{MAX_INLINE_LITERALS, MAX_WITNESS_LITERALS, both_statuses, witness, wrong_exit_code};
 
 use super::{Domain, Entry, Format, Generator, Judge, Reducer};

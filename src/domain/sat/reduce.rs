@@ -15,7 +15,7 @@ use crate::shrink::{Oracle, each_without_one, minimal_sublist, one_by_one, short
 const READABLE_VARIABLES: usize = 30;
 
 /// Runs the passes. `witness` is a model of the formula, which the candidates keep where they can.
-pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, oracle: &mut dyn Oracle) {
+pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, oracle: &mut dyn Oracle) -> Formula {
     let mut reduction = Reduction { formula, witness, write, oracle };
     loop {
         // This pass leaves no clause that could go, so only progress in the others calls for another round.
@@ -30,6 +30,7 @@ pub(crate) fn reduce(formula: Formula, witness: Option<Model>, write: Writer, or
         }
     }
     reduction.prefer_positive_literals();
+    reduction.formula
 }
 
 /// Removes clauses, variables and literals once, and renames nothing. That is for a domain whose instances say more
@@ -50,13 +51,14 @@ impl Reducer for Sat {
     }
 
     fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
-        Box::new(each_without_one_clause(text).map(|formula| formula.dimacs().into()))
+        Box::new(
+            each_without_one_clause(Formula::parse(text).unwrap_or_default()).map(|formula| formula.dimacs().into()),
+        )
     }
 }
 
 /// The formula without its last clause, without the one before, and so on.
-pub(crate) fn each_without_one_clause(text: &[u8]) -> impl Iterator<Item = Formula> {
-    let formula = Formula::parse(text).unwrap_or_default();
+pub(crate) fn each_without_one_clause(formula: Formula) -> impl Iterator<Item = Formula> {
     each_without_one(formula.constraints().collect()).map(move |constraints| formula.with_constraints(constraints))
 }
 
@@ -162,6 +164,7 @@ impl Reduction<'_> {
     fn renumber_variables(&mut self) {
         let mut used: BTreeSet<u32> = self.formula.used_variables().into_iter().collect();
         used.extend(self.formula.projection.iter().flatten());
+        used.extend(self.formula.weights.iter().flat_map(|weights| weights.keys()));
         let original = self.formula.clone();
         let witness = self.witness.clone();
 
@@ -199,7 +202,7 @@ impl Reduction<'_> {
             return;
         }
         let negative: Vec<u32> = balance.keys().copied().filter(|variable| balance[variable] < 0).collect();
-        let draft = |left_negative: &[u32]| {
+        let build = |left_negative: &[u32]| {
             let flipped = |literal: Literal| {
                 let variable = literal.unsigned_abs();
                 if negative.contains(&variable) && !left_negative.contains(&variable) { -literal } else { literal }
@@ -208,10 +211,15 @@ impl Reduction<'_> {
             let formula = self.formula.renamed(variables, |variable| flipped(variable as Literal));
             let witness =
                 self.witness.as_ref().and_then(|model| Model::new(model.literals().map(flipped), variables).ok());
+            (formula, witness)
+        };
+        let draft = |left_negative: &[u32]| {
+            let (formula, witness) = build(left_negative);
             (self.write)(&formula, witness.as_ref())
         };
-        // This pass is the last, and the oracle keeps what it has accepted.
-        shorter_sublist(negative.clone(), draft, self.oracle);
+        let (formula, witness) = build(&shorter_sublist(negative.clone(), draft, self.oracle));
+        self.formula = formula;
+        self.witness = witness;
     }
 
     fn size(&self) -> Size {

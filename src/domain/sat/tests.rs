@@ -3,7 +3,7 @@ use rand::SeedableRng;
 
 use super::generate::{Exhaustive, FAMILIES, mixed};
 use super::reference::{Solution, solve};
-use super::{Formula, Model, Sat, dimacs, xor};
+use super::{Formula, Model, Sat, xor};
 use crate::Random;
 use crate::domain::mock::Mock;
 use crate::domain::{FamilySpec, Generator, Knob, Reply};
@@ -113,7 +113,7 @@ fn wrong_list_is_not_held_against_the_solver() {
 
 #[test]
 fn irregular_dimacs_reads_like_the_clean_file() {
-    let clean = dimacs::read("", b"c x\np cnf 3 2\n1\t-2\n0 2\n\n3 0").unwrap();
+    let clean = xor::read("", b"c x\np cnf 3 2\n1\t-2\n0 2\n\n3 0").unwrap();
     assert_eq!((clean.0.dimacs().as_str(), clean.1.is_none()), ("p cnf 3 2\n1 -2 0\n2 3 0\n", true));
     for text in [
         "p cnf 3 2\n1 -2 0\n2 3",
@@ -122,7 +122,7 @@ fn irregular_dimacs_reads_like_the_clean_file() {
         "1 -2 0\n2 3 0\n",
         "P CNF 3 2\n1 -2 0\n2 3 0\n",
     ] {
-        let (formula, irregular) = dimacs::read("", text.as_bytes()).unwrap();
+        let (formula, irregular) = xor::read("", text.as_bytes()).unwrap();
         assert_eq!((&formula, irregular.is_some()), (&clean.0, true), "{text}");
     }
 }
@@ -167,7 +167,7 @@ proptest! {
             let Knob { name: knob, least, .. } = family.knobs[seed as usize % family.knobs.len()];
             for spec in [family.name.into(), format!("{}:{knob}={least}", family.name)] {
                 let text = FamilySpec::parse(&spec, &Sat::default()).unwrap().draw(&mut Random::seed_from_u64(seed), 1.0).unwrap().text;
-                prop_assert!(dimacs::read("", &text).unwrap().1.is_none());
+                prop_assert!(xor::read("", &text).unwrap().1.is_none());
             }
         }
     }

@@ -17,7 +17,7 @@ pub(super) static DIALECT: Dialect = Dialect {
 
 /// Like [`dimacs::read`], for a text that may have XOR lines.
 pub(super) fn read(file: &str, text: &[u8]) -> Result<(Formula, Option<Error>)> {
-    dimacs::read_dialect(file, text, &mut take)
+    dimacs::read(file, text, &mut take)
 }
 
 fn take(line: &Line, reader: &mut Reader) -> Result<bool> {

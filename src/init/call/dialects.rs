@@ -20,7 +20,11 @@ impl Call {
         for dialect in trial.domain().format().doubtful_dialects() {
             let mut takes_it = true;
             for text in dialect.samples {
-                takes_it = takes_it && trial.run(&Named::new(), &sample(text), patience)?.verdict.is_pass();
+                let verdict = trial.run(&Named::new(), &sample(text), patience)?.verdict;
+                if !verdict.is_pass() || verdict.is_unchecked() {
+                    takes_it = false;
+                    break;
+                }
             }
             if takes_it {
                 let (what, key) = (dialect.what, dialect.key);
