@@ -66,6 +66,19 @@ fn formula_that_we_cannot_decide_goes_to_the_defaults() {
 }
 
 #[test]
+fn mutant_shows_a_fault_that_its_file_does_not_and_the_listed_status_stays_behind() {
+    let solver = r#"if [ "$fault" = 1 ]; then sed 's/^a/e/' "$file" | depqbf; else depqbf "$file"; fi"#;
+    let sandbox = Sandbox::with("fault {0, 1} [0]\n", solver);
+    sandbox
+        .file("f.qdimacs", "p cnf 3 3\ne 1 0\na 2 0\ne 3 0\n1 2 0\n2 3 0\n-2 -3 0\n")
+        .file("list.txt", "f.qdimacs SAT\n");
+    let words = "--domain qbf --pcs s.pcs --instances list.txt --jobs 1 --runs 150 --reduce-share 0";
+    sandbox.run(&format!("hunt {words} -- ./solver")).exits(0);
+    sandbox.hunt(&format!("{words} --generate mutate -- ./solver")).exits(1);
+    assert_eq!(sandbox.findings(), ["wrong-answer fault=1"]);
+}
+
+#[test]
 fn file_as_an_editor_saves_it_is_judged_and_the_sat_domain_points_here() {
     let sandbox = Sandbox::new();
     sandbox.file("f.qdimacs", "\u{feff}c two orders\r\n\r\nP CNF 2 2\r\na 1 0\r\ne 2 0\r\n1 -2 0\r\n-1 2 0\r\n");

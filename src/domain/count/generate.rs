@@ -8,7 +8,7 @@ use rand::prelude::*;
 
 use super::format::{self, ProjectionStyle};
 use super::judge::Knowledge;
-use super::{Count, exact, weighted};
+use super::{Count, exact, mutate, weighted};
 use crate::Random;
 use crate::domain::sat::generate::{Builder, literals};
 use crate::domain::sat::{self, Formula, Literal, Weights};
@@ -129,6 +129,10 @@ impl Generator for Count {
 
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         Some(self.options.projection.draft(&format::parse(text)?.scrambled(rng)))
+    }
+
+    fn mutant(&self, text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draft> {
+        mutate::mutant(self, text, donor, rng)
     }
 }
 

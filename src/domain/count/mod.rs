@@ -6,6 +6,7 @@ mod exact;
 mod format;
 mod generate;
 mod judge;
+mod mutate;
 mod number;
 mod reduce;
 mod relations;

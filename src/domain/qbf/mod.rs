@@ -6,6 +6,7 @@ mod evaluate;
 mod format;
 mod generate;
 mod judge;
+mod mutate;
 mod others;
 mod prenex;
 mod qdimacs;

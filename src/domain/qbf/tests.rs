@@ -230,6 +230,24 @@ fn mix_has_both_answers_alternations_and_real_search() {
     assert!(formulas.iter().filter(|formula| formula.prefix().len() >= 4).count() >= 15);
 }
 
+#[test]
+fn mutants_keep_to_the_standard_and_vary_the_prefix_and_the_answer() {
+    let rng = &mut Random::seed_from_u64(1);
+    let mut kinds = std::collections::HashSet::new();
+    for _ in 0..200 {
+        let donor = unruly(rng).qdimacs();
+        for text in [TRUE_SAMPLE, &donor] {
+            let Some(draft) = Qbf::default().mutant(text.as_bytes(), donor.as_bytes(), rng) else { continue };
+            let (formula, irregularity) = qdimacs::read("", &draft.text).unwrap();
+            assert!(irregularity.is_none(), "{}", formula.qdimacs());
+            if text == TRUE_SAMPLE {
+                kinds.insert((formula.prefix().len(), truth(&formula)));
+            }
+        }
+    }
+    assert!([(1, true), (2, false), (3, true), (3, false)].iter().all(|kind| kinds.contains(kind)), "{kinds:?}");
+}
+
 /// Accepts the false formulas whose clauses are satisfiable, as for a solver that passes over the prefix.
 struct IgnoresThePrefix(Prenex);
 

@@ -7,6 +7,7 @@ pub(super) mod format;
 mod formula;
 pub(super) mod generate;
 mod judge;
+pub(super) mod mutate;
 pub(crate) mod practice;
 pub(super) mod reduce;
 pub(super) mod reference;

@@ -128,6 +128,27 @@ fn irregular_dimacs_reads_like_the_clean_file() {
 }
 
 #[test]
+fn mutants_are_regular_and_varied_and_get_xor_lines_only_where_they_are_taken() {
+    const IRREGULAR: &[u8] = b"c SATISFIABLE\np cnf 9 1\n1 -2 0\n2 3 0\n-1 -3 0\n1 0\n%\n0\n";
+    const DONOR: &[u8] = b"p cnf 30 3\n0\nx10 20 0\n10 -20 30 0\n";
+    for xor in [false, true] {
+        let (domain, rng) = (Sat { xor, ..Sat::default() }, &mut Random::seed_from_u64(1));
+        let mut mutants = Vec::new();
+        for _ in 0..100 {
+            let draft = domain.mutant(IRREGULAR, DONOR, rng).unwrap();
+            let (formula, irregularity) = xor::read("", &draft.text).unwrap();
+            assert!(irregularity.is_none() && draft.facts.is_none() && draft.text.starts_with(b"p cnf 9 "));
+            assert!(formula.clauses.iter().all(|clause| !clause.is_empty()));
+            mutants.push(formula);
+        }
+        assert_eq!(mutants.iter().any(|formula| !formula.xors.is_empty()), xor);
+        assert!([3, 4, 5].iter().all(|&size| mutants.iter().any(|formula| formula.size() == size)));
+        let unsatisfiable = mutants.iter().filter(|formula| solve(formula, 100).0 == Solution::Unsatisfiable).count();
+        assert!((1..100).contains(&unsatisfiable));
+    }
+}
+
+#[test]
 fn exhaustive_suite_has_the_published_sizes() {
     let small: std::collections::HashSet<Vec<u8>> = Exhaustive::new(2, 3).map(|draft| draft.text).collect();
     assert_eq!((small.len(), Exhaustive::new(2, 3).total()), (181, 181));

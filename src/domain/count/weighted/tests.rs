@@ -204,6 +204,25 @@ fn only_the_weights_that_a_counter_takes_are_generated() {
     assert_eq!(has(&texts(all_weights())), [true; 3]);
 }
 
+#[test]
+fn mutants_vary_the_projection_and_the_weights_of_the_files_that_have_them() {
+    const PROJECTED: &[u8] = b"c t pwmc\np cnf 3 2\nc p show 1 2 0\nc p weight 1 0.2 0\n-1 2 0\n2 3 0\n";
+    let (domain, rng) = (Count::default(), &mut Random::seed_from_u64(1));
+    let mut projections = HashSet::new();
+    let mut weights = HashSet::new();
+    for _ in 0..60 {
+        let text = domain.mutant(PROJECTED, THIRD.as_bytes(), rng).unwrap().text;
+        let (formula, irregularity) = lines::read("", &text).unwrap();
+        assert!(irregularity.is_none() && formula.weights.is_some() && !text.contains(&b'/'));
+        weights.insert(lines::write(&formula));
+        projections.insert(formula.projection.unwrap());
+
+        let plain = parse(&domain.mutant(b"p cnf 2 1\n1 2 0\n", PROJECTED, rng).unwrap().text).unwrap();
+        assert!(plain.projection.is_none() && plain.weights.is_none());
+    }
+    assert!(projections.len() == 4 && weights.len() >= 10, "{projections:?} {weights:?}");
+}
+
 /// Accepts the formulas whose count is wrong if the two weights of each variable are mixed up.
 struct SwapsWeights(Vec<u8>);
 

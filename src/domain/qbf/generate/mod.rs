@@ -7,7 +7,7 @@ mod random;
 use rand::prelude::*;
 
 use super::prenex::{Block, Prenex, Quantifier};
-use super::{Qbf, evaluate, qdimacs};
+use super::{Qbf, evaluate, mutate, qdimacs};
 use crate::Random;
 use crate::domain::sat::{self, Literal, randomly_signed};
 use crate::domain::{Family, Generator, Knob, Knobs, Maker};
@@ -103,6 +103,10 @@ impl Generator for Qbf {
 
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         scrambled(&qdimacs::parse(text)?, rng).draft()
+    }
+
+    fn mutant(&self, text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draft> {
+        mutate::mutant(text, donor, rng)
     }
 }
 

@@ -12,7 +12,7 @@ mod xors;
 use rand::prelude::*;
 
 use super::reference::{self, Solution};
-use super::{Formula, Sat};
+use super::{Formula, Sat, mutate};
 use crate::Random;
 use crate::domain::{Family, Generator, Knob, Knobs, Maker};
 use crate::model::Draft;
@@ -44,6 +44,15 @@ impl Generator for Sat {
 
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         Some(draft(Formula::parse(text)?.scrambled(rng)))
+    }
+
+    fn mutant(&self, text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draft> {
+        let formula = Formula::parse(text)?;
+        let mut donor = Formula::parse(donor)?;
+        if formula.xors.is_empty() && !self.xor {
+            donor.xors.clear();
+        }
+        mutate::mutant(&formula, &donor, rng).map(draft)
     }
 }
 
