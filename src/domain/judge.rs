@@ -1,9 +1,10 @@
 //! How a domain judges an answer: what its judge sees of a run, and what more it may ask for.
 
 use super::{Input, KnownStatus, status_claim};
-use crate::Error;
 use crate::model::{Draft, ExitCodes, Failure, Instance, Signature, Status, Verdict};
+use crate::process::Finished;
 use crate::space::Named;
+use crate::{Error, Result};
 
 /// Decides whether the answer of a run is right. Crashes and timeouts never reach it.
 ///
@@ -115,6 +116,12 @@ pub(crate) trait Rerunner {
 
     /// What the scenario's other solvers say on this input, each with its name.
     fn voters(&mut self, input: Option<Draft>) -> Vec<(String, Reply)>;
+
+    /// Runs a program that the judge needs, such as a grounder, on this input. It gets the cutoff, and may print
+    /// `max_output` bytes. An error says why it could not be started.
+    fn run_tool(&mut self, command: &[String], _input: Option<Draft>, _max_output: u64) -> Result<Finished> {
+        Err(Error::new(format!("cannot start `{}` from here", command.join(" ")), "hunt on a solver's command"))
+    }
 
     /// What the proof checker has against the proof, if there is a checker and it objects.
     fn proof_objection(&mut self) -> Option<String>;

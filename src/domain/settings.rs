@@ -16,6 +16,8 @@ pub(super) struct DomainSettings {
     pub library: Option<String>,
     /// The solver's command, with its placeholders.
     pub solver: Vec<String>,
+    /// The folder that the command's relative paths start from.
+    pub cwd: PathBuf,
     /// Whether the command or the environment passes `{seed}` to the target.
     pub passes_seed: bool,
     /// Whether the target may fail to find an answer, as local search does.
@@ -37,6 +39,7 @@ impl DomainSettings {
             table,
             library: library_path(setup),
             solver: settings.solver.clone(),
+            cwd: setup.cwd(),
             passes_seed: settings.solver.iter().chain(settings.env.values()).any(|word| word.contains("{seed}")),
             is_incomplete: settings.incomplete,
         }

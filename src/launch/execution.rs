@@ -152,6 +152,11 @@ impl<'a> Execution<'a> {
 
     /// Runs a voter or a checker on an input, for the cutoff at most.
     pub fn run_other(&mut self, template: &Template, input: &Input) -> Result<Finished> {
+        self.run_other_up_to(template, input, self.max_output())
+    }
+
+    /// The same for a program that may print `max_output` bytes.
+    pub fn run_other_up_to(&mut self, template: &Template, input: &Input, max_output: u64) -> Result<Finished> {
         let solver = self.executor.solver();
         let places = self.places(input);
         let words = command::fill(template.words(), &solver.bindings(self.case, &Words::default(), &places));
@@ -165,7 +170,7 @@ impl<'a> Execution<'a> {
         if let Some(deadline) = self.allowance.deadline {
             time = time.min(deadline.saturating_duration_since(Instant::now()));
         }
-        self.start(&launch, time)
+        self.start_under(&launch, &Limits { output: max_output, ..self.limits(time) })
     }
 
     /// What this command has written to `{result}`. Empty if it has no such placeholder.
@@ -233,7 +238,11 @@ impl<'a> Execution<'a> {
 
     /// Runs a process to its end. That it cannot be started is an error of the set-up.
     pub fn start(&mut self, launch: &Launch, wall: Duration) -> Result<Finished> {
-        let finished = self.slot.run(launch, &self.limits(wall))?;
+        self.start_under(launch, &self.limits(wall))
+    }
+
+    fn start_under(&mut self, launch: &Launch, limits: &Limits) -> Result<Finished> {
+        let finished = self.slot.run(launch, limits)?;
         match finished.ending {
             Ending::NotStarted(errno) => Err(cannot_start(launch, errno)),
             _ => Ok(finished),

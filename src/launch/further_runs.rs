@@ -6,6 +6,7 @@ use super::checkers::{self, Opinion, VERDICT_LINES};
 use super::command::Template;
 use super::ending::Reading;
 use super::execution::{Execution, REPORTED_LINES};
+use super::inputs::Fault;
 use crate::domain::{Reply, Rerunner};
 use crate::model::{Agreement, Case, Draft, Evidence, Failure, Instance, Reason, Verdict};
 use crate::process::{Ending, Finished};
@@ -201,6 +202,18 @@ impl Rerunner for FurtherRuns<'_, '_> {
             }
         }
         replies
+    }
+
+    fn run_tool(&mut self, command: &[String], input: Option<Draft>, max_output: u64) -> Result<Finished> {
+        let executor = self.execution.executor();
+        let tool = Template::new(command, executor.solver().cwd(), &["instance"])?;
+        let mut ready = None;
+        if let Some(draft) = input {
+            let made = executor.inputs().get(&Instance::drafted("", draft));
+            ready = Some(made.map_err(|(Fault::Instance(error) | Fault::Machine(error))| error)?);
+        }
+        let input = ready.as_ref().map_or(self.execution.input(), |ready| ready.input());
+        self.execution.run_other_up_to(&tool, input, max_output)
     }
 
     fn proof_objection(&mut self) -> Option<String> {

@@ -41,6 +41,8 @@ pub(crate) enum Reason {
     QueryUnread,
     /// The model has a part that we cannot evaluate, so its optimum is only compared with that of other runs.
     OnlyCompared,
+    /// The program has variables, and no grounding of it can be trusted.
+    NotGrounded,
 }
 
 impl Evidence {
@@ -69,7 +71,7 @@ impl Evidence {
 }
 
 impl Reason {
-    pub const ALL: [Reason; 8] = [
+    pub const ALL: [Reason; 9] = [
         Reason::NoModel,
         Reason::TooHard,
         Reason::NotCovered,
@@ -78,5 +80,6 @@ impl Reason {
         Reason::CheckerSilent,
         Reason::QueryUnread,
         Reason::OnlyCompared,
+        Reason::NotGrounded,
     ];
 }

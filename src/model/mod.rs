@@ -22,7 +22,7 @@ pub(crate) use family::{FamilyRecord, Reaction};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation, OptionsFile};
 pub(crate) use run::{Allowance, Footprint, Printed, Run, Target};
 pub use settings::Strategy;
-pub(crate) use settings::{CallForm, Join, Known, PLACEHOLDERS, ParamStyle, Settings};
+pub(crate) use settings::{CallForm, Join, Known, PLACEHOLDERS, ParamStyle, Settings, Words};
 pub(crate) use setup::{List, Setup};
 pub(crate) use speed::{SlowValues, WrapperTimes};
 pub(crate) use status::{ExitCodes, Status};

@@ -80,6 +80,11 @@ fn describe(reason: Reason, runs: u64) -> Unchecked {
             "the models have parts that knobhunt cannot evaluate, such as quadratic terms, SOS or indicators",
             "Their optima were only compared with those of the defaults and the `voters`. Name a `checker` for them.",
         ),
+        Reason::NotGrounded => (
+            "not-grounded",
+            "knobhunt has no grounding of the programs that it can trust",
+            "The warnings of the hunt say why. Install gringo or set `asp.grounder`, or name `voters`.",
+        ),
     };
     Unchecked { code, runs, cause, help }
 }

@@ -62,7 +62,7 @@ fn planted_fault_is_reduced_in_the_format_that_came_in() {
 fn uncovered_program_is_hunted_by_vote() {
     let sandbox = Sandbox::with("", "printf 'Answer: 1\\nq(1)\\nSATISFIABLE\\nModels : 1\\n'");
     sandbox
-        .file("p.lp", "q(1).\np(X) :- q(X).\n")
+        .file("p.lp", "q(1).\np(X) :- q(X).\n#edge (1,2) : p(1).\n")
         .hunt("--domain asp --instances p.lp -- ./solver")
         .exits(0)
         .says("does not cover");
@@ -206,4 +206,88 @@ fn false_optimum_is_reduced_to_one_penalty() {
 fn answer_set_that_is_printed_without_end_is_a_wrong_answer() {
     let sandbox = Sandbox::with("", r#"yes "$(printf 'Answer: 1\na\nOptimization: 1')""#);
     sandbox.file("p.lp", "{a}. :~ a. [1]\n").run("replay p.lp -- ./solver").exits(1).says("prints {a}");
+}
+
+const ENCODINGS: &str = "--domain asp --jobs 1 --instances ROOT/tests/cases/encodings";
+const PICK: &str = "#const n = 2.\nitem(1..n).\n{ pick(X) } :- item(X).\n#show pick/1.\n";
+
+/// Hunts on `p.lp` without options, and returns the verified and the unchecked runs.
+fn evidence(sandbox: &Sandbox, words: &str, warning: &str) -> (f64, f64) {
+    let _ = std::fs::remove_dir_all(sandbox.path("out"));
+    sandbox.hunt(&format!("--domain asp --jobs 1 --instances p.lp {words}")).exits(0).says(warning);
+    let summary = sandbox.summary();
+    (number(&summary["evidence"]["verified"]), summary["unchecked_reasons"]["not-grounded"].as_f64().unwrap_or(0.0))
+}
+
+#[test]
+fn clingo_is_verified_on_encodings_that_are_grounded_once() {
+    let sandbox = Sandbox::with("heuristic {vsids, berkmin, domain} [vsids]\nsign-def {asp, pos} [asp]", "");
+    sandbox.solver("grounder", r#"echo "$file" >>log; exec gringo "$@""#);
+    sandbox.hunt(&format!("{ENCODINGS} --pcs s.pcs --with asp.grounder=./grounder -- clingo 0")).exits(0);
+    let summary = sandbox.summary();
+    assert!(number(&summary["runs"]["search"]) >= 20.0);
+    assert_eq!(summary["evidence"]["verified"], summary["runs"]["search"]);
+    assert_eq!(sandbox.read("log").lines().count(), 4);
+}
+
+#[test]
+fn real_wrong_unsat_of_clingo_on_a_program_with_a_variable_is_caught_and_its_text_reduced() {
+    let program = "\u{feff}% Saved on Windows.\r\non ; off.\r\nsize(1..7). big(X) :- size(X), X > 2, not off.\r\n\
+                   pick(1) ; pick(2) ; pick(3) ; back(1) ; back(2) :- on, size(1).\r\n\
+                   on :- back(Y), size(Y).\r\n:- not back(1).\r\n";
+    let sandbox = Sandbox::new();
+    let bug = sandbox.file("p.lp", program).shrink("--domain asp --instance p.lp --runs 400 -- clingo 0");
+    assert_eq!(bug["kind"], "wrong-unsat");
+    let reduced = sandbox.read("out/bugs/b001/input.lp");
+    assert!(reduced.contains("on :- back(Y).") && !reduced.contains("size"), "{reduced}");
+    assert!(sandbox.read("out/bugs/b001/grounding.txt").starts_with("asp 1"));
+}
+
+#[test]
+fn planted_faults_are_caught_on_programs_with_variables() {
+    for (fault, kind) in [
+        ("sed 's/^pick(1)$/pick(2)/'", "wrong-answer"),
+        ("sed 's/^pick(1)$/pick(1) pick(2)/'", "wrong-model"),
+        ("grep -q . && echo UNSATISFIABLE", "wrong-unsat"),
+    ] {
+        let sandbox = Sandbox::with("", &format!(r#"clingo 0 "$file" | {fault}"#));
+        sandbox.file("p.lp", format!("{PICK}:- pick(X), pick(Y), X < Y.\n"));
+        assert_eq!(sandbox.shrink("--domain asp --instance p.lp --reduce-share 0 -- ./solver")["kind"], kind);
+    }
+}
+
+#[test]
+fn grounder_gets_the_constants_and_the_files_that_the_target_gets() {
+    let sandbox = Sandbox::with("size {2, 3, 4} [2]", "");
+    sandbox.file("p.lp", "#include \"pick.lp\".").file("pick.lp", PICK);
+    assert_eq!(evidence(&sandbox, "-- clingo 0 -c n=3", ""), (1.0, 0.0));
+    let (verified, unchecked) = evidence(&sandbox, "--pcs s.pcs --param-format=--const=n={value} -- clingo 0", "");
+    assert!(verified >= 2.0 && unchecked == 0.0);
+    // On its own, this text needs no grounder.
+    sandbox.file("p.lp", "item(7). item(k).");
+    assert_eq!(evidence(&sandbox, "-- clingo 0 pick.lp", ""), (1.0, 0.0));
+    assert_eq!(evidence(&sandbox, "-- sh -c 'clingo 0 -c k=1 {instance}'", ""), (1.0, 0.0));
+}
+
+#[test]
+fn grounding_that_cannot_be_trusted_leaves_the_run_unchecked_and_says_why() {
+    let sandbox = Sandbox::with("", r#"exec clingo 0 -c n=1 "$file""#);
+    sandbox.solver("adds", r#"exec clingo 0 more.lp "$file""#).file("more.lp", "item(9).");
+    sandbox.solver("fails", "exit 1").solver("slow", "sleep 60").solver("large", "yes 1 0 0 0 0");
+    for (more, words, why) in [
+        ("", "-- ./solver", "a constant that its command does not show"),
+        ("", "-- ./adds", "symbols that the grounding does not have"),
+        ("", "--with asp.grounder=no-such-grounder -- clingo 0", "no-such-grounder"),
+        ("", "--with asp.grounder=./fails -- clingo 0", "`./fails` fails"),
+        ("", "--with asp.grounder=cat -- clingo 0", "neither aspif nor"),
+        ("", "--with asp.grounder=./slow --cutoff 2 -- clingo 0", "does not end within the cutoff"),
+        ("", "--with asp.grounder=./large -- clingo 0", "larger than 4 MB"),
+        ("#program step(t). a(t).", "-- clingo 0", "`#program` parts"),
+        ("#project pick(1).", "-- clingo 0 --project", "`#project`"),
+        (":~ pick(X). [X]", "-- clingo 0 --rewrite-minimize", "--rewrite-minimize"),
+        ("#theory t { e {}; &a/0 : e, any }. &a { 1 } :- pick(1).", "-- clingo 0", "a theory atom"),
+    ] {
+        sandbox.file("p.lp", format!("{PICK}{more}"));
+        assert_eq!(evidence(&sandbox, words, why), (0.0, 1.0), "{why}");
+    }
 }

@@ -9,7 +9,7 @@ use super::lowered::Lowered;
 use super::request::{Mode, Request};
 use super::shown::Shown;
 use super::stable::Effort;
-use super::{Asp, optimum, voters};
+use super::{Asp, ground, optimum, voters};
 use crate::domain::{Input, Judge, JudgeContext, KnownStatus, Reply, status_claim};
 use crate::model::{Agreement, Evidence, ExitCodes, Failure, Instance, Reason, Status, Verdict};
 use crate::text::count;
@@ -38,32 +38,7 @@ impl Judge for Asp {
     }
 
     fn judge(&self, context: &mut JudgeContext) -> Verdict {
-        let reply = context.reply;
-        let answer = Answer::of(reply, covered(context.input).map(|parsed| &parsed.vocabulary));
-        let Some(status) = answer.status else { return Failure::no_answer(reply.code).into() };
-        if status == Status::Unknown && answer.sets.is_empty() {
-            return gave_up(reply);
-        }
-        let verdict = judge_claims(self, context, &answer);
-        if self.reshapes_symbols && verdict.failure().is_some() && !answer.sets.is_empty() {
-            let cause = "the command reshapes the printed symbols, so an answer set that seems wrong counts as unknown";
-            context.rerunner.warn(Error::new(cause, "take --out-atomf and --out-ifs out of the command"));
-            return Verdict::Unknown;
-        }
-        if !verdict.is_pass() {
-            return verdict;
-        }
-        if let Some(failure) = contradiction(status, &answer, reply) {
-            return failure.into();
-        }
-        if status == Status::Unknown || reply.implied == Some(Status::Unknown) {
-            return gave_up(reply);
-        }
-        if let Some(unread) = &answer.unread {
-            context.rerunner.warn(unread_output(unread));
-            return Verdict::Unknown;
-        }
-        verdict
+        ground::judge(self, context).unwrap_or_else(|| judge_program(self, context))
     }
 
     fn known_status(&self, instance: &Instance, input: &Input) -> Option<KnownStatus> {
@@ -87,7 +62,7 @@ impl Judge for Asp {
     }
 
     fn objection_to_endless_output(&self, context: &mut JudgeContext) -> Option<Failure> {
-        if !self.own_judge || self.reshapes_symbols {
+        if !self.own_judge || self.reshapes_symbols || ground::changes_the_text(self, context) {
             return None;
         }
         let parsed = covered(context.input)?;
@@ -105,6 +80,36 @@ impl Judge for Asp {
         code == INTERRUPTED
             && (says(stderr, "INTERRUPTED") || says(stdout, "INTERRUPTED") || says(stdout, "TIME LIMIT"))
     }
+}
+
+/// Judges the answer to the program that the context holds, as it is written there.
+pub(super) fn judge_program(domain: &Asp, context: &mut JudgeContext) -> Verdict {
+    let reply = context.reply;
+    let answer = Answer::of(reply, covered(context.input).map(|parsed| &parsed.vocabulary));
+    let Some(status) = answer.status else { return Failure::no_answer(reply.code).into() };
+    if status == Status::Unknown && answer.sets.is_empty() {
+        return gave_up(reply);
+    }
+    let verdict = judge_claims(domain, context, &answer);
+    if domain.reshapes_symbols && verdict.failure().is_some() && !answer.sets.is_empty() {
+        let cause = "the command reshapes the printed symbols, so an answer set that seems wrong counts as unknown";
+        context.rerunner.warn(Error::new(cause, "take --out-atomf and --out-ifs out of the command"));
+        return Verdict::Unknown;
+    }
+    if !verdict.is_pass() {
+        return verdict;
+    }
+    if let Some(failure) = contradiction(status, &answer, reply) {
+        return failure.into();
+    }
+    if status == Status::Unknown || reply.implied == Some(Status::Unknown) {
+        return gave_up(reply);
+    }
+    if let Some(unread) = &answer.unread {
+        context.rerunner.warn(unread_output(unread));
+        return Verdict::Unknown;
+    }
+    verdict
 }
 
 /// The program, if our judge covers it.

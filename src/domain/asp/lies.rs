@@ -210,7 +210,10 @@ fn word_of_voters_is_agreed_and_covers_only_what_they_were_asked() {
     let all = "Answer: 1\nq(1)\nAnswer: 2\nq(1) p(1)\nSATISFIABLE\nModels : 2\n";
     assert_eq!(judge(all, all), OTHERS_WORD);
     assert_eq!(judge("SATISFIABLE\n", all), STATUS_ALONE);
-    assert_eq!(judge("Answer: 1\nnonsense\nSATISFIABLE\n", "SATISFIABLE\n"), NOT_COVERED);
+    assert_eq!(
+        judge("Answer: 1\nnonsense\nSATISFIABLE\n", "SATISFIABLE\n"),
+        Some(Evidence::Unchecked(Reason::NotGrounded))
+    );
 }
 
 #[test]

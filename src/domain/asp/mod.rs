@@ -1,9 +1,10 @@
-//! Answer set solvers on ground programs, after FuzzASP and DeltaASP (Brummayer and Järvisalo, 2010).
+//! Answer set solvers on programs with or without variables, after FuzzASP and DeltaASP (Brummayer and Järvisalo, 2010).
 
 mod answer;
 mod enumerate;
 mod format;
 mod generate;
+mod ground;
 mod judge;
 mod knowledge;
 mod lowered;
@@ -13,18 +14,22 @@ mod program;
 mod reduce;
 mod request;
 mod shown;
+mod source;
 mod stable;
 mod voters;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::Deserialize;
 
 use super::{Domain, DomainSettings, Entry, Format, Generator, Judge, Reducer};
 use crate::Result;
+use crate::model::Words;
 use crate::space::Space;
 use crate::text::pattern;
 use format::Syntax;
+use ground::Groundings;
 
 const SATISFIABLE_SAMPLE: &str = "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 0 0 1 -1\n4 1 a 1 1\n4 1 b 1 2\n0\n";
 
@@ -38,7 +43,12 @@ pub(super) const ENTRY: Entry = Entry {
 
 fn open(settings: &DomainSettings, _: &Space) -> Result<Arc<dyn Domain>> {
     let reshaping = pattern!(r"--out-atomf|--out-ifs[= ](\\n|\n)");
-    Ok(Arc::new(Asp { reshapes_symbols: reshaping.is_match(&settings.solver.join(" ")), ..settings.read_table()? }))
+    Ok(Arc::new(Asp {
+        reshapes_symbols: reshaping.is_match(&settings.solver.join(" ")),
+        command: settings.solver.clone(),
+        cwd: settings.cwd.clone(),
+        ..settings.read_table()?
+    }))
 }
 
 /// What the target makes of a weight rule that depends on its own head. The first two agree unless a weight is negative.
@@ -65,6 +75,15 @@ struct Asp {
     own_judge: bool,
     /// The program name of the voter whose word decides alone.
     trusted: Option<String>,
+    /// The command that grounds a program with variables.
+    grounder: Option<Words>,
+    /// The target's command without its options, and the folder that its paths start from.
+    #[serde(skip)]
+    command: Vec<String>,
+    #[serde(skip)]
+    cwd: PathBuf,
+    #[serde(skip)]
+    groundings: Groundings,
     /// The command asks for symbols in a form of its own, which we may misread.
     #[serde(skip)]
     reshapes_symbols: bool,
@@ -77,6 +96,10 @@ impl Default for Asp {
             recursive_weights: Recursion::Smodels,
             own_judge: true,
             trusted: None,
+            grounder: None,
+            command: Vec::new(),
+            cwd: PathBuf::new(),
+            groundings: Groundings::default(),
             reshapes_symbols: false,
         }
     }

@@ -2,9 +2,9 @@
 //! whatever shrinks sends it back to the rules. Beyond the paper, atoms are merged, since no single removal shortens
 //! a chain or a loop.
 
-use super::Asp;
 use super::format::{self, Syntax};
 use super::program::{Element, Head, Literal, Minimize, Penalty, Program, Rule};
+use super::{Asp, source};
 use crate::domain::{Reducer, plain};
 use crate::model::{Draft, Instance};
 use crate::shrink::{Oracle, each_without_one, minimal_sublist, one_by_one, shorter_sublist};
@@ -45,12 +45,21 @@ impl Reducer for Asp {
     fn reduce(&self, _: &Instance, text: &[u8], oracle: &mut dyn Oracle) {
         match format::read(text) {
             Ok(program) => reduce(program, oracle),
+            Err(_) if Syntax::of(text) == Syntax::Gringo => {
+                source::reduce(source::read(&String::from_utf8_lossy(text)), oracle);
+            }
             Err(_) => plain::remove_lines(text, oracle),
         }
     }
 
     fn one_less<'a>(&self, text: &'a [u8]) -> Box<dyn Iterator<Item = Draft> + 'a> {
-        let program = format::read(text).unwrap_or_default();
+        let program = match format::read(text) {
+            Err(_) if Syntax::of(text) == Syntax::Gringo => {
+                let statements = source::read(&String::from_utf8_lossy(text));
+                return Box::new(each_without_one(statements).map(|fewer| source::draft(&fewer)));
+            }
+            read => read.unwrap_or_default(),
+        };
         let shorter = each_without_one(program.rules.clone());
         let fewer_statements = each_without_one(program.minimize.clone());
         let whole = program.clone();

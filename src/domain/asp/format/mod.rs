@@ -16,7 +16,7 @@ pub(super) use readable::as_rules;
 use super::lowered::{Loops, Lowered};
 use super::program::Program;
 use super::shown::Vocabulary;
-use super::{Asp, Recursion};
+use super::{Asp, Recursion, source};
 use crate::domain::{Format, Prepared, plain};
 use crate::model::Draft;
 use crate::text::pattern;
@@ -25,7 +25,7 @@ use crate::text::pattern;
 const TRIVIAL_ATOMS: usize = 12;
 const TRIVIAL_RULE_LIMIT: usize = 1000;
 /// The format of a file shows within this many bytes.
-const SNIFFED_BYTES: usize = 4096;
+pub(super) const SNIFFED_BYTES: usize = 4096;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -136,6 +136,9 @@ impl Format for Asp {
     fn size(&self, text: &[u8]) -> (usize, &'static str) {
         match read(text) {
             Ok(program) => (program.rules.len() + program.minimize.len(), "rule"),
+            Err(_) if Syntax::of(text) == Syntax::Gringo => {
+                (source::read(&String::from_utf8_lossy(text)).len(), "rule")
+            }
             Err(_) => (plain::lines(text).len(), "line"),
         }
     }

@@ -177,7 +177,7 @@ fn optimum_of_a_program_with_variables_is_compared_with_the_vote() {
     assert_eq!(judge(optimum("p(1)", "1")), "Agreed(OthersWord)");
     assert_eq!(judge(optimum("p(2)", "2")), "the vote has another optimum");
     assert_eq!(judge(optimum("p(1)", "0")), "the vote has another optimum");
-    assert_eq!(judge_with_voters(program, &optimum("p(2)", "2"), &[]), "Unchecked(NotCovered)");
+    assert_eq!(judge_with_voters(program, &optimum("p(2)", "2"), &[]), "Unchecked(NotGrounded)");
 }
 
 /// Each cost as its distance from the optimum, which stays the same where a format has no negative weights.
