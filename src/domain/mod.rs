@@ -11,6 +11,7 @@ mod judge;
 mod library;
 #[cfg(test)]
 mod mock;
+mod mutation;
 mod optimizer;
 mod optimum;
 mod reducer;

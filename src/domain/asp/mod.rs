@@ -8,6 +8,7 @@ mod ground;
 mod judge;
 mod knowledge;
 mod lowered;
+mod mutate;
 mod objective;
 mod optimum;
 mod program;

@@ -96,7 +96,7 @@ impl Rule {
         })
     }
 
-    fn has_negative_weight(&self) -> bool {
+    pub fn has_negative_weight(&self) -> bool {
         let has_one = |aggregate: &Aggregate| aggregate.elements.iter().any(|element| element.weight < 0);
         matches!(&self.head, Head::Choice(choice) if has_one(choice)) || self.body_aggregates().any(has_one)
     }

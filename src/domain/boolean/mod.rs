@@ -6,13 +6,14 @@
 //! | `limits` | fits its weights to what a solver can hold |
 //! | `search` | our own branch and bound, for small instances |
 //! | `judge` | what the shared judge of optimizers needs to know of an instance |
-//! | `generate`, `reduce` | new instances, and smaller ones |
+//! | `generate`, `mutate`, `reduce` | new instances, mutants of the user's, and smaller ones |
 
 mod format;
 mod formula;
 mod generate;
 mod judge;
 mod limits;
+mod mutate;
 mod reduce;
 mod search;
 #[cfg(test)]

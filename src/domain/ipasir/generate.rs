@@ -49,6 +49,10 @@ impl Generator for Ipasir {
         Some((family, trace(self, formula, rng).drafted()))
     }
 
+    fn mutant(&self, text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draft> {
+        super::mutate::mutant(self, text, donor, rng)
+    }
+
     fn runs_per_instance(&self) -> usize {
         RUNS_PER_INSTANCE
     }

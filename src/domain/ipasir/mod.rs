@@ -7,6 +7,7 @@ mod format;
 mod generate;
 mod judge;
 mod limits;
+mod mutate;
 mod program;
 mod question;
 mod reduce;

@@ -44,21 +44,21 @@ impl Reducer for Ipasir {
 }
 
 /// Makes a valid trace of what is left of one.
-struct Repair {
+pub(super) struct Repair {
     api: Ipasir,
     /// See [`ApiState::is_beyond_variables`].
     may_ask_beyond_variables: bool,
 }
 
 impl Repair {
-    fn for_parts_of(trace: &Trace, api: &Ipasir) -> Repair {
+    pub fn for_parts_of(trace: &Trace, api: &Ipasir) -> Repair {
         let strict = Repair { api: api.clone(), may_ask_beyond_variables: false };
         let may_ask_beyond_variables = strict.valid(trace.calls.clone()) != *trace;
         Repair { may_ask_beyond_variables, ..strict }
     }
 
     /// Without the calls that the contract forbids.
-    fn valid(&self, mut calls: Vec<Call>) -> Trace {
+    pub fn valid(&self, mut calls: Vec<Call>) -> Trace {
         let mut state = ApiState::default();
         calls.retain(|call| {
             (self.may_ask_beyond_variables || !state.is_beyond_variables(call)) && state.step(call, &self.api).is_ok()

@@ -7,7 +7,7 @@
 //! | `check` | the two checks of a solution: within tolerances for a solver's, and exact for a witness |
 //! | `simplex`, `search` | our own solver in exact arithmetic, which repairs solutions and solves tiny models |
 //! | `judge` | what the shared judge of optimizers needs to know of a model |
-//! | `generate` | new models |
+//! | `generate`, `mutate` | new models, and mutants of the user's |
 //! | `reduce`, `edit` | smaller models, of which the witness is still a solution |
 
 mod check;
@@ -16,6 +16,7 @@ mod format;
 mod generate;
 mod judge;
 mod model;
+mod mutate;
 mod reduce;
 mod search;
 mod simplex;

@@ -9,7 +9,7 @@ use rand::prelude::*;
 
 use super::lowered::{Loops, Lowered};
 use super::program::Program;
-use super::{Asp, Recursion, format};
+use super::{Asp, Recursion, format, mutate};
 use crate::Random;
 use crate::domain::{Family, Generator, Knob, Knobs, Maker, pick};
 use crate::model::Draft;
@@ -114,6 +114,10 @@ impl Generator for Asp {
         format::draft(&Program { format: self.format, ..program })
     }
 
+    fn mutant(&self, text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draft> {
+        mutate::mutant(self, text, donor, rng)
+    }
+
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {
         let mut program = format::read(text).ok()?;
         program.rules.shuffle(rng);
@@ -125,7 +129,7 @@ impl Generator for Asp {
 }
 
 /// Removes rules with an aggregate in their body, the last first, until no weight rule is recursive.
-fn remove_recursive_weights(program: &mut Program) {
+pub(super) fn remove_recursive_weights(program: &mut Program) {
     while Lowered::new(program).has_recursive_weights(Loops::Positive) {
         let Some(last) = program.rules.iter().rposition(|rule| rule.body_aggregates().next().is_some()) else { return };
         program.rules.remove(last);

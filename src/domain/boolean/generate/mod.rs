@@ -46,6 +46,10 @@ impl Generator for Boolean {
         }
     }
 
+    fn mutant(&self, text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draft> {
+        super::mutate::mutant(self, text, donor, rng)
+    }
+
     fn runs_per_instance(&self) -> usize {
         RUNS_PER_INSTANCE
     }

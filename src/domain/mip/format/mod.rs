@@ -12,7 +12,7 @@ mod tests;
 
 use super::Mip;
 use super::judge::Judged;
-use super::model::{Model, Syntax};
+use super::model::{Interval, Model, Row, Syntax};
 use crate::domain::optimizer::Parsed;
 use crate::domain::{Format, Prepared, Rewrite, plain};
 use crate::text::pattern;
@@ -92,9 +92,18 @@ fn number(value: f64) -> String {
     if with_exponent.len() < plain.len() { with_exponent } else { plain }
 }
 
+/// GLPK, for one, reads no LP file without a row.
+pub(super) fn lacks_rows(model: &Model) -> bool {
+    model.syntax == Syntax::Lp && model.rows.is_empty()
+}
+
 const PLAINLY: Rewrite = |input| match input.parsed::<Parsed<Judged>>() {
     Some(Parsed::Covered(judged)) => {
-        write(&judged.model.clone().with_plain_objective().with_plain_names()).into_bytes()
+        let mut model = judged.model.clone();
+        if lacks_rows(&model) {
+            model.rows.push(Row { name: "".into(), sides: Interval::NOT_NEGATIVE, terms: Vec::new() });
+        }
+        write(&model.with_plain_objective().with_plain_names()).into_bytes()
     }
     _ => Vec::new(),
 };
@@ -131,7 +140,7 @@ impl Format for Mip {
         let is_foreign = text.len() > MAX_READABLE_BYTES || write(&model).as_bytes() != text;
         Ok(Prepared {
             irregular: ambiguity.map(|how| (how, PLAINLY)),
-            demanding: is_foreign.then(|| (unread_by_target(name), PLAINLY)),
+            demanding: (is_foreign || lacks_rows(&model)).then(|| (unread_by_target(name), PLAINLY)),
             answer_size: (model.rows.len() + model.columns.len()) as u64 * ANSWER_BYTES_PER_LINE,
             trivial: is_trivial(&model),
             is_empty: model.columns.is_empty(),

@@ -100,6 +100,10 @@ impl Generator for Mip {
         Some((family.name, self.adopt(draft, rng)))
     }
 
+    fn mutant(&self, text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draft> {
+        super::mutate::mutant(text, donor, rng)
+    }
+
     fn runs_per_instance(&self) -> usize {
         RUNS_PER_INSTANCE
     }
