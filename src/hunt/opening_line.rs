@@ -22,7 +22,7 @@ pub(crate) fn opening_line(plan: &Plan, executor: Option<&Executor>, seed: u64) 
         (0, false) => "no instances".into(),
         (0, true) => "generated instances".into(),
         (listed, false) => count(listed, "instance"),
-        (listed, true) if is_mutating => format!("{} and their mutants", count(listed, "instance")),
+        (listed, true) if is_mutating => format!("{} and mutants", count(listed, "instance")),
         (listed, true) => format!("{} and generated ones", count(listed, "instance")),
     };
     let mut parts = vec![parameters, instances, format!("domain {}", settings.domain_name())];

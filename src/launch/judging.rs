@@ -43,7 +43,7 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
         side_results.warnings.push(demand.clone());
         verdict = Verdict::Unknown;
     }
-    if execution.case().instance.is_mutant && may_refuse_mutant(&verdict, &finished) {
+    if execution.case().instance.is_mutant && may_refuse_mutant(execution.executor(), &verdict, &finished) {
         verdict = on_refused_mutant(&execution, &finished)?.unwrap_or(verdict);
     }
     if let Some(error) = side_results.setup_error {
@@ -191,12 +191,14 @@ fn may_be_refusal(verdict: &Verdict, finished: &Finished) -> bool {
         && !ending::tells_of_a_crash(&finished.stderr)
 }
 
-/// Whether the target may have declined to read a mutant. One that tells of an error of its own has got further.
-fn may_refuse_mutant(verdict: &Verdict, finished: &Finished) -> bool {
-    let own_error = pattern!(r"(?i)internal error|assertion (violation|fail)|unreachable|invalid model|Sanitizer");
+/// Whether the target may have declined to read a mutant. One that tells of a signal or of an error of its own, or
+/// prints what the scenario calls a bug, has got further.
+fn may_refuse_mutant(executor: &Executor, verdict: &Verdict, finished: &Finished) -> bool {
+    let own_error = pattern!(r"\bSIG[A-Z]+\b|(?i:internal error|assertion (violation|fail)|unreachable|invalid model)");
     match verdict.failure() {
         Some(failure) if failure.signature.kind == Kind::Rejected => true,
         Some(failure) if own_error.is_match(&failure.details.actual) => false,
+        Some(_) if executor.rules().despite_exit_code(finished).is_some() => false,
         _ => may_be_refusal(verdict, finished),
     }
 }

@@ -15,6 +15,7 @@ mod ipasir;
 mod irace;
 mod layers;
 mod lies;
+mod mutation;
 mod optimizers;
 mod options_file;
 mod pcs;
