@@ -131,3 +131,20 @@ fn family_that_the_target_refuses_is_named_as_not_tested() {
     hunt.says("Not tested: qf_abv.").says("(error \"no such logic\")");
     assert_eq!(sandbox.summary()["families"]["qf_abv"]["answered"], 0);
 }
+
+#[test]
+fn shards_make_mutants_and_their_counts_add_up() {
+    let sandbox = sandbox_with("");
+    let hunt = "hunt --domain maxsat --generate mutate --instances a.wcnf --pcs s.pcs --slurm 2 --runs 80 --seed 1";
+    let script = sandbox.run(&format!("{hunt} --print-script --out array -- ./solver")).exits(0).stdout;
+    sandbox.file("job.sh", script);
+    sandbox.shell("for i in 0 1; do SLURM_CPUS_ON_NODE=1 SLURM_ARRAY_TASK_ID=$i sh job.sh || exit 1; done").exits(0);
+    let answered = |folder: &str| {
+        let _ = std::fs::remove_dir_all(sandbox.path("out"));
+        sandbox.run(&format!("report {folder} --out out")).exits(0);
+        number(&mutants(&sandbox)["answered"])
+    };
+    let of_shards = [answered("array/shards/0"), answered("array/shards/1")];
+    assert!(of_shards.iter().all(|&runs| runs > 0.0));
+    assert_eq!(answered("array"), of_shards[0] + of_shards[1]);
+}
