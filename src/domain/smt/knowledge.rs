@@ -9,8 +9,9 @@ use super::function::Symbols;
 use super::others::Others;
 use super::search::{self, Search};
 use super::sexp::Sexp;
+use crate::Kind;
 use crate::locked::Locked;
-use crate::model::Evidence;
+use crate::model::{Evidence, Failure};
 use crate::space::Named;
 
 /// The most models that are kept for one script. Each is tried on every check that lacks one.
@@ -24,6 +25,8 @@ pub(super) struct Knowledge {
     models: Locked<Vec<Arc<Symbols>>>,
     /// Shared with the scripts that are reduced from this one.
     refutations: Arc<Locked<Refutations>>,
+    /// This script is reduced from one on which these kinds of failure had a witness.
+    witnessed_before: Vec<Kind>,
     /// By check.
     searches: Locked<HashMap<usize, Search>>,
     pub claims: Claims,
@@ -39,6 +42,8 @@ struct Refutations {
     witnesses: Vec<Arc<Symbols>>,
     /// The changes of a configuration that gave the other answer.
     rival: Option<Arc<Named>>,
+    /// The kinds of failure that have had a witness.
+    witnessed: Vec<Kind>,
 }
 
 fn put_first(models: &mut Vec<Arc<Symbols>>, model: Arc<Symbols>, most: usize) {
@@ -49,7 +54,22 @@ fn put_first(models: &mut Vec<Arc<Symbols>>, model: Arc<Symbols>, most: usize) {
 
 impl Knowledge {
     pub fn for_smaller_script(&self) -> Knowledge {
-        Knowledge { refutations: self.refutations.clone(), ..Knowledge::default() }
+        let witnessed_before = self.refutations.with(|refutations| refutations.witnessed.clone());
+        Knowledge { refutations: self.refutations.clone(), witnessed_before, ..Knowledge::default() }
+    }
+
+    /// Whether a failure counts. A reduction may gain a witness on its way, but must not lose one.
+    pub fn admits(&self, failure: &Failure) -> bool {
+        let kind = failure.signature.kind;
+        if failure.details.witness.is_none() {
+            return !self.witnessed_before.contains(&kind);
+        }
+        self.refutations.with(|refutations| {
+            if !refutations.witnessed.contains(&kind) {
+                refutations.witnessed.push(kind);
+            }
+        });
+        true
     }
 
     /// Takes a verified model of a check. True if that check had none.

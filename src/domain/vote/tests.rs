@@ -178,5 +178,5 @@ fn count_that_half_of_the_voters_tolerate_is_not_convicted_in_any_order() {
 fn smt_judge_follows_the_vote() {
     let instance = "(declare-const r Real)(assert (> (sin r) 0.0))(check-sat)";
     let sine = Question { domain: "smt", table: "", instance };
-    sine.follows_the_vote("sat", "unsat", "`unsat` against another's word");
+    sine.follows_the_vote("sat", "unsat", "`unsat` on a satisfiable check");
 }

@@ -30,7 +30,7 @@ const SYMBOL_CHANCE: f64 = 0.7;
 const NONLINEAR_CHANCE: f64 = 0.65;
 /// The chances that a costly operator is allowed on operands of up to 16 bits, and on larger ones. Up to 8 it always is.
 const COSTLY_ON_MEDIUM_CHANCE: f64 = 0.25;
-const COSTLY_ON_LARGE_CHANCE: f64 = 0.08;
+const COSTLY_ON_LARGE_CHANCE: f64 = 0.05;
 /// How many operators are drawn to find one with the wanted result.
 const MAX_DRAWS: usize = 80;
 /// Half of the scripts have only this share of the operators, so that each of those meets the others often.

@@ -13,11 +13,14 @@ use crate::domain::smt::script::Script;
 use crate::domain::smt::search::Search;
 use crate::domain::smt::sexp::Sexp;
 use crate::domain::smt::{model, others, pinned};
+use crate::domain::vote::Majority;
 use crate::model::{Agreement, Evidence, Failure, Reason, Status};
 use crate::space::Named;
 
 /// Also for `sat` with no model at all, since one fault shows as either.
 const WRONG_MODEL: &str = "the model does not satisfy an assertion";
+/// With a witness or without, so that a reduction can go from the one to the other.
+pub(super) const WRONG_UNSAT: &str = "`unsat` on a satisfiable check";
 const EXPECTED_MODEL: &str = "a model of all assertions and assumptions";
 /// The witness that a check has no model.
 pub(super) const ENUMERATED: &str = "knobhunt has evaluated it under every assignment";
@@ -112,22 +115,18 @@ impl CheckJudge<'_, '_> {
         Ok(if is_empty { evidence.weaker(Evidence::Agreed(Agreement::StatusAlone)) } else { evidence })
     }
 
-    /// The status is judged first, so that a wrong one gets the same report with any model.
     fn sat_with_undecided_model(&mut self, model: &Symbols) -> Judged {
-        let of_status = self.status_of_sat(Reason::NotCovered)?;
         let pinned = pinned::with_model(self.script, self.index, model);
-        match self.knowledge.others.opinion(self.context.rerunner, &pinned) {
-            Some(majority) if majority.answer == Status::Sat => Ok(Evidence::Agreed(Agreement::OthersWord)),
-            Some(majority) => {
-                let claim = format!("a model that is unsat once it is asserted, by the word of {}", majority.voters);
-                let mut failure =
-                    self.failure(Kind::WrongModel, "the model is unsat once it is asserted", EXPECTED_MODEL, &claim);
-                let text = String::from_utf8_lossy(&pinned.drafted().text).into();
-                failure.details.related.push(("model-asserted.smt2".into(), text));
-                Err(failure.into())
-            }
-            None => Ok(of_status),
+        let opinion = self.knowledge.others.opinion(self.context.rerunner, &pinned);
+        if let Some(Majority { answer: Status::Unsat, voters }) = &opinion {
+            let claim = format!("a model that is unsat once it is asserted, by the word of {voters}");
+            let mut failure = self.failure(Kind::WrongModel, WRONG_MODEL, EXPECTED_MODEL, &claim);
+            let text = String::from_utf8_lossy(&pinned.drafted().text).into();
+            failure.details.related.push(("model-asserted.smt2".into(), text));
+            return Err(failure.into());
         }
+        let of_status = self.status_of_sat(Reason::NotCovered)?;
+        Ok(if opinion.is_some() { Evidence::Agreed(Agreement::OthersWord) } else { of_status })
     }
 
     /// For a `sat` without a verified model.
@@ -173,7 +172,7 @@ impl CheckJudge<'_, '_> {
         if let Some(rival) = &rival {
             self.knowledge.keep_rival(rival.clone());
         }
-        let failure = self.failure(Kind::WrongUnsat, "`unsat` on a satisfiable check", "sat", &claim);
+        let failure = self.failure(Kind::WrongUnsat, WRONG_UNSAT, "sat", &claim);
         witness_file::attach(failure.witness(&witness), &witness, None)
     }
 

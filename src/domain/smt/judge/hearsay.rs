@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::check::{CheckJudge, Judged};
+use super::check::{CheckJudge, Judged, WRONG_UNSAT};
 use super::witness_file;
 use crate::Kind;
 use crate::domain::smt::others::{self, DEFAULT_CONFIGURATION};
@@ -65,9 +65,12 @@ fn contradiction(judge: &CheckJudge, said: Status, opponent: &Arc<Named>) -> Fai
 }
 
 fn against_the_word_of(judge: &CheckJudge, said: Status, source: &str) -> Failure {
-    let kind = if said == Status::Unsat { Kind::WrongUnsat } else { Kind::WrongAnswer };
-    let signature = format!("`{}` against another's word", word(said));
-    judge.failure(kind, &signature, word(opposite(said)), &format!("{}, against the word of {source}", word(said)))
+    let claim = format!("{}, against the word of {source}", word(said));
+    if said == Status::Unsat {
+        judge.failure(Kind::WrongUnsat, WRONG_UNSAT, "sat", &claim)
+    } else {
+        judge.failure(Kind::WrongAnswer, "`sat` against another's word", "unsat", &claim)
+    }
 }
 
 /// What a report calls the configuration with these changes.

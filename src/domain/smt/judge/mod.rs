@@ -83,7 +83,7 @@ impl Smt {
         // A script without a check makes no claim that could be verified.
         let mut evidence =
             if script.checks.is_empty() { Evidence::Unchecked(Reason::NotCovered) } else { Evidence::Verified };
-        let knowledge = context.instance.facts();
+        let knowledge: &Knowledge = context.instance.facts();
         let changes = Arc::new(context.rerunner.changes());
         let conflicts = self.reference_conflicts();
         for (index, (check, response)) in script.checks.iter().zip(&answer.responses).enumerate() {
@@ -92,7 +92,8 @@ impl Smt {
                     CheckJudge { context, knowledge, script, check, index, changes: changes.clone(), conflicts };
                 match judge.judge(response) {
                     Ok(of_check) => evidence = evidence.weaker(of_check),
-                    Err(failure) => return Verdict::Failed(failure),
+                    Err(failure) if knowledge.admits(&failure) => return Verdict::Failed(failure),
+ Err(_) => evidence = Evidence::Unchecked(Reason::TooHard),
                 }
             }
         }

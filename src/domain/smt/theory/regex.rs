@@ -189,7 +189,7 @@ const fn binary(name: &'static str, meaning: fn(&Operands) -> Option<Value>) -> 
 }
 
 const fn replacement(name: &'static str, meaning: fn(&Operands) -> Option<Value>) -> Operator {
-    Operator::new(name, &[Slot::Text, Slot::Regex, Slot::Text], Slot::Text, meaning).costly().weight(2)
+    Operator::new(name, &[Slot::Text, Slot::Regex, Slot::Text], Slot::Text, meaning).costly().weight(1)
 }
 
 fn operand(of: &Operands, at: usize) -> Option<Rc<Regex>> {

@@ -47,12 +47,12 @@ static OPERATORS: [Operator; 17] = [
     predicate("str.contains", |of| Some(find(of.text(0)?, of.text(1)?).is_some().into())),
     Operator::new("str.indexof", &[Text, Text, Int], Int, index_of).weight(10),
     Operator::new("str.replace", &[Text, Text, Text], Text, replace).weight(8),
-    Operator::new("str.replace_all", &[Text, Text, Text], Text, replace_all).costly(),
+    Operator::new("str.replace_all", &[Text, Text, Text], Text, replace_all).costly().weight(2),
     Operator::new("str.is_digit", &[Text], Bool, |of| Some(matches!(of.text(0)?, [0x30..=0x39]).into())).weight(2),
     Operator::new("str.to_code", &[Text], Int, to_code),
     Operator::new("str.from_code", &[Int], Text, from_code).weight(2),
     Operator::new("str.to_int", &[Text], Int, to_integer).weight(6),
-    Operator::new("str.from_int", &[Int], Text, from_integer),
+    Operator::new("str.from_int", &[Int], Text, from_integer).weight(3),
 ];
 
 const fn predicate(name: &'static str, meaning: fn(&Operands) -> Option<Value>) -> Operator {
