@@ -1,7 +1,7 @@
 //! Quantified Boolean formulas, on DepQBF.
 
 use crate::init::{assert_has, with_help};
-use crate::sandbox::{Sandbox, number};
+use crate::sandbox::{Sandbox, finding, number};
 
 const DEPQBF: &str = "ROOT/examples/depqbf.toml --jobs 1";
 
@@ -63,6 +63,15 @@ fn formula_that_we_cannot_decide_goes_to_the_defaults() {
     assert_eq!(sandbox.summary()["verdict"], "inconclusive");
     let sandbox_words = format!("hunt {words} --seed 1 --pcs s.pcs --runs 100 -- ./solver");
     sandbox.run(&sandbox_words).exits(1).says("against the word of its default configuration").says("(no witness)");
+}
+
+#[test]
+fn default_that_was_only_asked_for_its_word_is_reported_if_the_voters_are_against_it() {
+    let sandbox = Sandbox::with("mended {0, 1} [0]\n", r#"[ "$mended" = 1 ] && exec depqbf "$file"; echo UNSAT"#);
+    sandbox.file("f.qdimacs", "p cnf 2 2\na 1 0\ne 2 0\n1 -2 0\n-1 2 0\n");
+    sandbox.file("s.toml", "domain = 'qbf'\npcs = 's.pcs'\nvoters = ['depqbf']\nqbf.evaluation_steps = 0\n");
+    let bug = sandbox.shrink("s.toml --set mended=1 --instance f.qdimacs --reduce-share 0 -- ./solver");
+    assert_eq!(finding(&bug), "wrong-unsat");
 }
 
 #[test]

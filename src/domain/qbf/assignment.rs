@@ -18,8 +18,10 @@ use crate::Kind;
 use crate::domain::sat::{Literal, MAX_INLINE_LITERALS, witness};
 use crate::model::Failure;
 
-/// A move is only worked out for this many variables, since each takes an evaluation.
+/// Each variable of a move takes an evaluation. So one is only worked out for this many variables, and if all the
+/// evaluations together read no more than this many literals.
 const MAX_VARIABLES_OF_A_MOVE: usize = 64;
+const MAX_LITERALS_FOR_A_MOVE: usize = 1_000_000;
 
 /// Values for some variables of the outermost block.
 pub(super) struct Assignment {
@@ -138,7 +140,9 @@ impl Assignment {
 
 /// Values with which the player of this outermost block wins, given that there are some. `None` if they cost too much.
 pub(super) fn winning_move(formula: &Prenex, block: &Block, steps: u64) -> Option<Vec<Literal>> {
-    if block.variables.len() > MAX_VARIABLES_OF_A_MOVE {
+    let variables = block.variables.len();
+    if variables > MAX_VARIABLES_OF_A_MOVE || variables * formula.matrix().literals().count() > MAX_LITERALS_FOR_A_MOVE
+    {
         return None;
     }
     evaluate::winning_move(formula, &block.variables, block.quantifier, steps)

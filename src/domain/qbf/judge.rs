@@ -17,6 +17,7 @@ use crate::domain::sat::{self, Literal};
 use crate::domain::vote::{self, Majority, Vote};
 use crate::domain::{Input, Judge, JudgeContext, KnownStatus};
 use crate::model::{Agreement, ExitCodes, Failure, Instance, Reason, Status, Verdict};
+use crate::space::Named;
 use crate::{Error, Kind};
 
 const OWN_EVALUATION: &str = "knobhunt's own evaluation";
@@ -33,6 +34,7 @@ struct Knowledge {
     winning_move: OnceLock<Option<Vec<Literal>>>,
     voters: OnceLock<Vec<Word>>,
     default: OnceLock<Option<Word>>,
+    is_default_blamed: OnceLock<()>,
 }
 
 impl Judge for Qbf {
@@ -140,6 +142,7 @@ impl Qbf {
     fn check_status(&self, context: &mut JudgeContext, formula: &Prenex, said: bool) -> Verdict {
         let knowledge = context.instance.facts::<Knowledge>();
         let opinion = if self.truth(knowledge, formula).is_none() { self.consult(context, formula) } else { None };
+        self.blame_refuted_default(context, formula);
         // Consulting others may have turned up an assignment that decides.
         match (self.truth(knowledge, formula), opinion) {
             (Some(truth), _) if truth == said => {
@@ -148,7 +151,7 @@ impl Qbf {
             }
             (Some(_), _) => self.refuted(knowledge, formula, said).into(),
             (None, Some(opinion)) if opinion.answer == said => Verdict::agreed(Agreement::OthersWord),
-            (None, Some(opinion)) => wrong_status(said, &format!("against the word of {}", opinion.voters)).into(),
+            (None, Some(opinion)) => outvoted(said, &opinion).into(),
             (None, None) => Verdict::unchecked(Reason::TooHard),
         }
     }
@@ -158,13 +161,13 @@ impl Qbf {
     fn consult(&self, context: &mut JudgeContext, formula: &Prenex) -> Option<Majority<bool>> {
         let knowledge = context.instance.facts::<Knowledge>();
         let mut words: Vec<&Word> = Vec::new();
-        let mut fresh = knowledge.voters.get().is_none();
+        let mut is_news = knowledge.voters.get().is_none();
         words.extend(knowledge.voters.get_or_init(|| others::ask_voters(context.rerunner, None)));
         if !context.rerunner.has_default_config() {
-            fresh |= knowledge.default.get().is_none();
+            is_news |= knowledge.default.get().is_none();
             words.extend(knowledge.default.get_or_init(|| others::ask_default(context.rerunner, None)));
         }
-        if fresh {
+        if is_news {
             for word in &words {
                 self.learn_from(word, context.instance, formula);
             }
@@ -173,6 +176,22 @@ impl Qbf {
             return Some(Majority { answer: listed == Status::Sat, voters: "the instance list".into() });
         }
         vote::majority(&words.iter().map(|word| word.vote()).collect::<Vec<_>>())
+    }
+
+    /// The default configuration has only been asked for its word. Where a checked assignment or the voters are against
+    /// that, it goes to the hunt as a case of its own.
+    fn blame_refuted_default(&self, context: &mut JudgeContext, formula: &Prenex) {
+        let knowledge = context.instance.facts::<Knowledge>();
+        let Some(Some(Word { is_true: said, .. })) = knowledge.default.get() else { return };
+        let votes: Vec<Vote<bool>> = knowledge.voters.get().into_iter().flatten().map(Word::vote).collect();
+        let failure = match (self.truth(knowledge, formula), vote::majority(&votes)) {
+            (Some(truth), _) if truth != *said => self.refuted(knowledge, formula, *said),
+            (None, Some(majority)) if majority.answer != *said => outvoted(*said, &majority),
+            _ => return,
+        };
+        if knowledge.is_default_blamed.set(()).is_ok() {
+            context.rerunner.blame(&Named::new(), failure);
+        }
     }
 
     /// Keeps what another solver's assignment proves. One that is wrong is not the target's fault.
@@ -234,6 +253,10 @@ fn wrong_status(said: bool, reason: &str) -> Failure {
     let truth = !said;
     let signature = format!("calls a {truth} formula {said}");
     Failure::new(kind, signature, format!("that the formula is {truth}"), format!("calls the formula {said}, {reason}"))
+}
+
+fn outvoted(said: bool, majority: &Majority<bool>) -> Failure {
+    wrong_status(said, &format!("against the word of {}", majority.voters))
 }
 
 fn warn_if_list_differs(context: &mut JudgeContext, truth: bool) {
