@@ -226,8 +226,8 @@ fn mix_has_both_answers_alternations_and_real_search() {
     let costs: Vec<_> = formulas.iter().map(|formula| evaluate::with_cost(formula, evaluate::DEFAULT_STEPS)).collect();
     assert!(costs.iter().all(|(truth, _)| truth.is_some()));
     assert!((18..=42).contains(&costs.iter().filter(|(truth, _)| *truth == Some(true)).count()));
-    assert!(costs.iter().filter(|(_, decisions)| *decisions >= 60).count() >= 20);
-    assert!(formulas.iter().filter(|formula| formula.prefix().len() >= 4).count() >= 15);
+    assert!(costs.iter().filter(|(_, decisions)| *decisions >= 60).count() >= 15);
+    assert!(formulas.iter().filter(|formula| formula.prefix().len() >= 4).count() >= 12);
 }
 
 #[test]

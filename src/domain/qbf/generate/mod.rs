@@ -57,9 +57,11 @@ pub(super) static FAMILIES: [Family; 6] = [
     },
 ];
 
-/// No prefix, a universal clause, a universal tautology, a free variable, and both orders of two quantifiers.
-const DEGENERATE: [&str; 6] = [
+/// No prefix, nothing but a tautology, a universal clause, a universal tautology, a free variable, and both orders of
+/// two quantifiers.
+const DEGENERATE: [&str; 7] = [
     "p cnf 1 1\n1 0\n",
+    "p cnf 1 1\ne 1 0\n1 -1 0\n",
     "p cnf 2 2\na 1 0\ne 2 0\n1 0\n2 0\n",
     "p cnf 2 2\na 1 0\ne 2 0\n1 -1 0\n2 0\n",
     "p cnf 3 3\na 2 0\ne 3 0\n1 -2 0\n-1 2 0\n3 0\n",
@@ -67,9 +69,12 @@ const DEGENERATE: [&str; 6] = [
     "p cnf 3 3\ne 1 0\na 2 0\ne 3 0\n1 -2 0\n-1 2 0\n3 0\n",
 ];
 
-const CORNER_SHARE: f64 = 0.1;
+/// Higher than for SAT, since a prefix multiplies the corner cases, and they cost next to nothing.
+const CORNER_SHARE: f64 = 0.3;
+/// Fewer than usual, since a wrong assignment depends more on the formula than on the configuration.
+const RUNS_PER_INSTANCE: usize = 6;
 /// This share is as small as its family allows.
-const SMALLEST_SHARE: f64 = 0.1;
+const SMALLEST_SHARE: f64 = 0.15;
 /// A generated formula gets this share of the evaluation's usual steps, so that the judge can also decide what is
 /// left of it under an assignment.
 const STEP_SHARE: f64 = 0.1;
@@ -99,6 +104,10 @@ impl Generator for Qbf {
 
     fn degenerate(&self) -> &'static [&'static str] {
         &DEGENERATE
+    }
+
+    fn runs_per_instance(&self) -> usize {
+        RUNS_PER_INSTANCE
     }
 
     fn variant(&self, text: &[u8], rng: &mut Random) -> Option<Draft> {

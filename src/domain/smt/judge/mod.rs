@@ -93,7 +93,7 @@ impl Smt {
                 match judge.judge(response) {
                     Ok(of_check) => evidence = evidence.weaker(of_check),
                     Err(failure) if knowledge.admits(&failure) => return Verdict::Failed(failure),
- Err(_) => evidence = Evidence::Unchecked(Reason::TooHard),
+                    Err(_) => evidence = Evidence::Unchecked(Reason::TooHard),
                 }
             }
         }
