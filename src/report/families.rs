@@ -45,6 +45,16 @@ fn untested(view: &View) -> Vec<String> {
     lines
 }
 
+/// A short hunt does not get to every family of a large mix.
+fn untried(view: &View) -> Option<String> {
+    let families = view.record.observations.families.iter();
+    let untried = families.filter(|(name, family)| family.runs() == 0 && *name != MUTATE);
+    let names: Vec<&str> = untried.map(|(name, _)| name.as_str()).collect();
+    // A hunt that is killed has recorded its families only up to the last one that it dropped.
+    (!names.is_empty() && view.record.end.is_some())
+        .then(|| format!("The search did not get to: {}.", names.join(", ")))
+}
+
 fn hardly_tested(view: &View) -> Option<String> {
     let mut parts = Vec::new();
     for (name, family) in &view.record.observations.families {
@@ -71,7 +81,7 @@ fn mutation(view: &View) -> Vec<String> {
 }
 
 pub(super) fn lines(view: &View) -> Vec<String> {
-    [mutation(view), untested(view), Vec::from_iter(hardly_tested(view))].concat()
+    [mutation(view), untested(view), Vec::from_iter(untried(view)), Vec::from_iter(hardly_tested(view))].concat()
 }
 
 /// `mutate` was asked for, and the files give nothing.

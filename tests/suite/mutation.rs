@@ -130,6 +130,7 @@ fn family_that_the_target_refuses_is_named_as_not_tested() {
     let hunt = sandbox.hunt("--domain smt --pcs s.pcs --jobs 1 --generate qf_abv --runs 30 -- ./solver");
     hunt.says("Not tested: qf_abv.").says("(error \"no such logic\")");
     assert_eq!(sandbox.summary()["families"]["qf_abv"]["answered"], 0);
+    sandbox.run("hunt --domain smt --pcs s.pcs --jobs 1 --seed 1 --runs 20 -- ./solver").says("did not get to: qf_");
 }
 
 #[test]
