@@ -36,7 +36,20 @@ pub(super) fn checks_of(commands: &[Sexp], survey: &mut Survey) -> Vec<Check> {
             follower.note_unknown(command);
         }
     }
-    follower.checks
+    let mut checks = follower.checks;
+    // Version 2.6 has changed the escapes and some operators of strings, so an older `:status` need not hold.
+    if survey.features.contains(&Feature::Strings) && commands.iter().any(states_older_version) {
+        for check in &mut checks {
+            check.stated = None;
+        }
+    }
+    checks
+}
+
+fn states_older_version(command: &Sexp) -> bool {
+    command.head() == "set-info"
+        && command.mentions(":smt-lib-version")
+        && (command.mentions("2.0") || command.mentions("2.5"))
 }
 
 struct Follower<'a> {
@@ -114,6 +127,10 @@ impl Follower<'_> {
         };
         for assumption in assumptions.unwrap_or_default() {
             self.survey_term(assumption, &Sort::Bool, &[]);
+            // The standard allows only a symbol or its negation.
+            let symbol =
+                if let ("not", [negated]) = (assumption.head(), assumption.arguments()) { negated } else { assumption };
+            self.survey.flaws += usize::from(!self.current.scope.has(symbol.word()));
         }
         self.copied += self.size();
         let stated = self.current.stated.take();
@@ -135,7 +152,7 @@ impl Follower<'_> {
         self.copied += (1 + self.size()) * levels.unwrap_or(0);
         match levels {
             Some(levels) if self.copied < MAX_COPIED => {
-                self.pushed.extend(std::iter::repeat_n(self.current.clone(), levels))
+                self.pushed.extend(std::iter::repeat_n(self.current.clone(), levels));
             }
             _ => self.lose_track(),
         }

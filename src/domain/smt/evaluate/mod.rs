@@ -156,7 +156,7 @@ impl<'a> Evaluator<'a> {
     fn list(&mut self, term: &'a Sexp) -> Option<Value> {
         match (term.head(), term.arguments()) {
             ("_", [name, function]) if name.word() == "as-array" => self.function_as_array(function.word()),
-            ("_", _) => theory::read_literal(term).map(|(_, value)| value),
+            ("_" | "seq.unit", _) => theory::read_literal(term).map(|(_, value)| value),
             ("as", [name, _]) => self.value(name),
             ("!", [inner, ..]) => self.value(inner),
             ("let", [bindings, body]) => self.let_term(bindings.items(), body),

@@ -191,7 +191,7 @@ impl ScriptBuilder<'_> {
         self.emit("get-model", []);
         if self.chance(0.3) {
             let sorts = self.scalar_sorts(3);
-            let terms = sorts.iter().map(|sort| self.terms.term(sort, 2)).collect();
+            let terms = sorts.iter().map(|sort| self.terms.term_without_quantifier(sort, 2)).collect();
             self.emit("get-value", [Sexp::List(terms)]);
         }
     }

@@ -129,6 +129,14 @@ impl<'a> Terms<'a> {
         self.operation(sort, depth - 1).unwrap_or_else(|| self.leaf(sort))
     }
 
+    /// As `get-value` needs it.
+    pub fn term_without_quantifier(&mut self, sort: &Sort, depth: usize) -> Sexp {
+        let open = std::mem::replace(&mut self.open_quantifiers, MAX_NESTED_QUANTIFIERS);
+        let term = self.term(sort, depth);
+        self.open_quantifiers = open;
+        term
+    }
+
     /// An operator on terms of this depth. None if no operator with this result has been drawn.
     pub fn operation(&mut self, sort: &Sort, depth: usize) -> Option<Sexp> {
         for _ in 0..MAX_DRAWS {

@@ -98,6 +98,16 @@ fn open_result_follows_the_model_and_a_rounded_number_refutes_nothing() {
 }
 
 #[test]
+fn status_from_before_the_theory_of_strings_convicts_nobody() {
+    let start = r#"(set-info :status sat)(declare-const x String)(assert (= x "\x4a" (str.++ x "J")))"#;
+    let rows = [
+        ("(check-sat)", "unsat", "wrong-unsat"),
+        ("(set-info :smt-lib-version 2.5)(check-sat)", "unsat", "Unchecked(TooHard)"),
+    ];
+    assert_verdicts(&Smt::default(), start, &rows);
+}
+
+#[test]
 fn unsat_core_must_have_no_model() {
     let start = "(declare-const p Bool)(assert (! p :named a))(assert (! (not p) :named b))(assert (! true :named c))";
     let core = "(check-sat)(get-unsat-core)";

@@ -63,7 +63,7 @@ pub(super) trait Theory: Sync {
 
     fn write_sort(&self, sort: &Sort) -> Sexp;
 
-    /// For an atom, or a list that opens with `_`.
+    /// For an atom, a list that opens with `_`, or one operator on such a list.
     fn read_literal(&self, _term: &Sexp) -> Option<(Sort, Value)> {
         None
     }
@@ -125,7 +125,12 @@ pub(super) fn operators_named(name: &str) -> &'static [&'static Operator] {
 }
 
 pub(super) fn read_literal(term: &Sexp) -> Option<(Sort, Value)> {
-    if !term.items().is_empty() && term.head() != "_" {
+    let is_indexed = |part: &Sexp| part.head() == "_";
+    let may_be_literal = match term.items() {
+        [_, only_operand] => is_indexed(only_operand),
+        items => items.is_empty() || is_indexed(term),
+    };
+    if !may_be_literal {
         return None;
     }
     all().find_map(|theory| theory.read_literal(term))

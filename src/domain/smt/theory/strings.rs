@@ -9,7 +9,7 @@ use rand::Rng;
 use super::operator::Arity::LeftAssociative;
 use super::operator::Operator;
 use super::rank::Slot::{Bool, Int, Text};
-use super::{Operands, Theory, bit_vectors};
+use super::{Operands, Theory, bit_vectors, identifier};
 use crate::Random;
 use crate::domain::pick;
 use crate::domain::smt::logic::Feature;
@@ -212,6 +212,11 @@ impl Theory for Strings {
 
     fn read_literal(&self, term: &Sexp) -> Option<(Sort, Value)> {
         let codes = match term.arguments() {
+            // Models may have `(seq.unit (_ Char 65))`.
+            [character] if term.head() == "seq.unit" => {
+                let ("Char", indices) = identifier(character)? else { return None };
+                indices.into_iter().filter(|&code| code <= MAX_CODE).map(|code| vec![code]).next()?
+            }
             // As in `(_ char #x41)`.
             [name, digits] if name.word() == "char" => {
                 let Value::Bits(bits) = bit_vectors::read_digits(digits.word())? else { return None };

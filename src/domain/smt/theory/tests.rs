@@ -107,7 +107,7 @@ fn corners_of_the_standard_have_their_value() {
         r#"(and (= (str.len "\u{41}\u0041""") 3) (= (str.len "\u{30000}") 9) (= (str.len "\x41") 4))"#,
         r#"(and (= (str.indexof "ab" "" 2) 2) (= (str.indexof "ab" "" 3) (- 1)) (= (str.substr "ab" (- 1) 2) ""))"#,
         r#"(and (= (str.replace "ab" "" "c") "cab") (= (str.replace_all "aaa" "aa" "b") "ba") (= (str.replace_all "a" "" "c") "a"))"#,
-        r#"(and (= (str.to_int "007") 7) (= (str.to_int "") (- 1)) (= (str.to_int "-1") (- 1)) (= (_ char #x41) "A"))"#,
+        r#"(and (= (str.to_int "007") 7) (= (str.to_int "") (- 1)) (= (str.to_int "-1") (- 1)) (= (_ char #x41) (seq.unit (_ Char 65)) "A"))"#,
         r#"(= (str.replace_re "baa" (re.* (str.to_re "a")) "c") "cbaa")"#,
         r#"(= (str.replace_re_all "baa" (re.* (str.to_re "a")) "c") "bcc")"#,
         r#"(not (or (str.in_re "" ((_ re.loop 1 0) re.all)) (str.in_re "a" (re.range "a" "ab"))))"#,
