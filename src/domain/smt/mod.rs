@@ -49,7 +49,7 @@ pub(super) const ENTRY: Entry = Entry {
     ),
     exercises,
     hints: &["SMT"],
-    useful_arguments: &["--incremental"],
+    useful_arguments: &["--incremental", "--strings-exp"],
     ..Entry::new("smt", |settings, _| Ok(Arc::new(Smt::open(settings)?)))
 };
 

@@ -98,8 +98,10 @@ fn simpler_terms(term: &Sexp, sort: &Sort, place: &Place, script: &Script) -> Ve
     let is_assertion = place.path.len() == 1 && script.commands[place.command].head() == "assert";
     let own_value = constant(term);
     let mut values = Vec::new();
-    // Removing the command has tried `true` for an assertion, and `false` leaves nothing to solve.
-    if !matches!(sort, Sort::Array(..)) && !is_assertion {
+    if is_assertion {
+        // Removing the command has tried `true`, and `false` leaves nothing to solve, unless that is so already.
+        values.extend(own_value);
+    } else if !matches!(sort, Sort::Array(..)) {
         values.extend(own_value.clone());
         values.extend(sort.simplest());
         values.extend(own_value.iter().flat_map(|value| sort.shorter_than(value)));
