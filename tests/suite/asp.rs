@@ -291,3 +291,11 @@ fn grounding_that_cannot_be_trusted_leaves_the_run_unchecked_and_says_why() {
         assert_eq!(evidence(&sandbox, words, why), (0.0, 1.0), "{why}");
     }
 }
+
+#[test]
+fn missing_answer_set_is_noticed_though_only_hidden_atoms_tell_it_apart() {
+    let sandbox = Sandbox::with("", r#"echo ':- b.' | clingo 0 - "$file""#);
+    sandbox.file("a.lp", "{a; b; c}.\n#show a/0.\n");
+    sandbox.hunt("--domain asp --instances a.lp --reduce-share 0 -- ./solver").exits(1).says("only 2 times");
+    sandbox.run("hunt --domain asp --instances a.lp --out projected -- clingo 0 --project").exits(0);
+}

@@ -177,8 +177,26 @@ fn by_own_judge(
     if !parsed.program.minimize.is_empty() && (may_optimize || answer.status == Some(Status::Unsat)) {
         optimum::judge(domain, context, parsed, request, answer)
     } else {
-        by_definition(context.instance, &parsed.lowered, answer)
+        let verdict = by_definition(context.instance, &parsed.lowered, answer);
+        if !matches!(verdict, Verdict::Passed(Evidence::Agreed(_))) {
+            return verdict;
+        }
+        missing_hidden_variant(context, &parsed.lowered, answer).map_or(verdict, Verdict::from)
     }
+}
+
+/// A solver that prints one set twice, and is not told to project, must print each set as often as answer sets show it.
+fn missing_hidden_variant(context: &JudgeContext, program: &Lowered, answer: &Answer) -> Option<Failure> {
+    let printed = tally(&answer.sets);
+    let may_project = context.rerunner.arguments().iter().any(|word| word.contains("proj"));
+    if may_project || !answer.is_complete() || printed.values().all(|&times| times == 1) {
+        return None;
+    }
+    let all = context.instance.facts::<Knowledge>().all(program)?;
+    let (set, real) = all.iter().find(|(set, real)| printed.get(set).is_some_and(|times| times < real))?;
+    let actual = format!("says that it has printed all, but prints {set} only {}", count(printed[set], "time"));
+    let failure = Failure::new(Kind::WrongAnswer, "an answer set is missing", "all answer sets", actual);
+    Some(failure.witness(format!("{real} answer sets show {set}")))
 }
 
 fn by_definition(instance: &Instance, program: &Lowered, answer: &Answer) -> Verdict {
