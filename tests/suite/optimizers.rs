@@ -194,7 +194,7 @@ value = '^(?<name>\S+) +(?<value>\S+)$'
     sandbox.file("s.toml", scenario).hunt("s.toml --generate knapsack:columns=6 --runs 40").exits(0);
     assert!(number(&sandbox.summary()["evidence"]["verified"]) > 20.0);
     // One key on the command line leaves the others of the table as they are.
-    let typo = "hunt s.toml --generate knapsack:columns=6 --runs 40 --with 'mip.answer.value=^(?<value>typo)'";
+    let typo = "hunt s.toml --seed 1 --generate knapsack:columns=6 --runs 40 --with 'mip.answer.value=^(?<value>typo)'";
     sandbox.run(typo).exits(0).says("`value` of the answer's format matches none").says("Inconclusive");
     sandbox.file("s.toml", scenario.replace("optimal =", "best =")).run("hunt s.toml").exits(2).says("`best`");
 }
