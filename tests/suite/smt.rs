@@ -1,6 +1,6 @@
 //! Debian's z3 and cvc5, as they are and behind faulty filters.
 
-use crate::sandbox::{Sandbox, number, text};
+use crate::sandbox::{ROOT, Sandbox, number, text};
 
 #[test]
 fn defaults_raise_no_alarm_by_file_or_over_a_pipe() {
@@ -27,6 +27,71 @@ fn planted_faults_get_their_kind_and_a_small_valid_script() {
     }
 }
 
+/// Each solver is z3 with one operator taken for another. The hunt has to generate a script that shows it.
+#[test]
+fn planted_fault_is_found_in_each_theory() {
+    for (family, right, wrong) in [
+        ("qf_lia", "(<= ", "(< "),
+        ("qf_nra", "(\\* ", "(+ "),
+        ("qf_slia:depth=2", "(str.prefixof ", "(str.contains "),
+        ("qf_s:depth=2", "(str.in_re \\(v[0-9]*\\) ", "(str.in_re (str.++ \"a\" \\1) "),
+        ("qf_fp_tiny:depth=2", "(fp.leq ", "(fp.geq "),
+        ("qf_auflia", "(store \\(a[0-9]*\\) \\(v[0-9]*\\) ", "(store \\1 (+ \\2 1) "),
+        ("lia", "(forall ", "(exists "),
+    ] {
+        let sandbox = Sandbox::with("", &format!(r#"sed '/^(assert/s/{right}/{wrong}/g' "$file" | z3 -in"#));
+        let words = "--runs 80 --cutoff 1 --jobs 1 --reduce-share 0";
+        sandbox.hunt(&format!("--domain smt --generate {family} {words} -- ./solver")).exits(1);
+        let bug = &sandbox.bugs()[0];
+        assert!(text(&bug["kind"]).starts_with("wrong-") && bug["witness"].is_string(), "{family}: {bug}");
+    }
+}
+
+#[test]
+fn harmless_lines_do_not_hide_a_real_bug() {
+    let sandbox = Sandbox::new();
+    let script = std::fs::read_to_string(format!("{ROOT}/docs/bugs/z3-nested-stores.smt2")).unwrap();
+    for line in [
+        "(define-sort W () (_ BitVec 8))",
+        "(assert (and true))",
+        "(set-option :global-declarations false)",
+        "(assert (! true :named n))(assert n)",
+        "(define-fun-rec r ((k Bool)) Bool k)(simplify (r true))",
+    ] {
+        let with_line = regex::Regex::new(r"\(set-logic \w+\)").unwrap().replace(&script, format!("$0 {line}"));
+        sandbox.file("a.smt2", &*with_line);
+        sandbox.run("replay a.smt2 -- z3 rewriter.expand_nested_stores=true").exits(1).says("wrong-model");
+        sandbox.run("replay a.smt2 -- z3").exits(0);
+    }
+}
+
+#[test]
+fn wrong_default_is_reported_with_another_configurations_model_and_replayed_with_it() {
+    let lines = r#"case "$*" in *slow=1*) exec z3 "$file";; esac; z3 "$file" | sed 's/^sat/unsat/; /define-fun/,$d'"#;
+    let sandbox = Sandbox::with("slow {0,1} [0]", lines);
+    sandbox.file("a.smt2", "(declare-const x Int)(assert (= (* 7 x) 86415))(check-sat)");
+    let words = "--domain smt --pcs s.pcs --param-format {name}={value} --instances a.smt2 --reduce-share 0";
+    sandbox.hunt(&format!("{words} -- ./solver")).exits(1).says("the configuration slow=1 says sat");
+    assert_eq!(sandbox.findings(), ["wrong-unsat"]);
+    assert!(sandbox.read("out/bugs/b001/witness.txt").contains("12345"));
+    sandbox.run("replay out").exits(1);
+}
+
+#[test]
+fn mutants_are_taken_by_cvc5() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("mkdir seeds").exits(0);
+    for family in ["qf_lra", "qf_nia", "qf_slia", "qf_bvfp", "auflira"] {
+        sandbox.file(&format!("seeds/{family}.smt2"), sandbox.run(&format!("generate {family} --seed 1")).stdout);
+    }
+    sandbox.file(
+        "seeds/reals.smt2",
+        "(set-logic QF_RDL)(declare-fun x () Real)(declare-fun y () Real)(assert (< (- x y) 2))(check-sat)",
+    );
+    sandbox.run("generate mutate --domain smt --instances seeds -n 60 --seed 1 --out mutants").exits(0);
+    sandbox.shell("for file in mutants/*; do cvc5 --incremental --parse-only $file || exit 1; done").exits(0);
+}
+
 #[test]
 fn real_crash_of_the_api_needs_a_clone_and_a_reset() {
     let sandbox = Sandbox::new();
@@ -39,17 +104,27 @@ fn real_crash_of_the_api_needs_a_clone_and_a_reset() {
 }
 
 #[test]
-fn script_in_another_logic_is_held_against_its_status() {
+fn script_that_we_cannot_decide_is_held_against_its_status() {
     let sandbox = Sandbox::with("", "echo unsat");
-    sandbox.file("a.smt2", "(set-info :status sat)\n(declare-const x Int)\n(assert (> x 2))\n(check-sat)\n");
+    sandbox.file("a.smt2", "(set-info :status sat)\n(declare-const x Int)\n(assert (> (^ x 3) 2))\n(check-sat)\n");
     sandbox.run("hunt --domain smt --instances a.smt2 -- z3").exits(0);
     sandbox.hunt("--domain smt --instances a.smt2 -- ./solver").exits(1).says("wrong-unsat");
 }
 
 #[test]
+fn stale_status_and_another_output_channel_raise_no_alarm() {
+    let sandbox = Sandbox::new();
+    sandbox.file("stale.smt2", "(set-logic ALL)(set-info :status sat)(assert false)(check-sat)");
+    sandbox.file("channel.smt2", "(set-option :regular-output-channel \"stderr\")(assert true)(check-sat)");
+    for file in ["stale.smt2", "channel.smt2"] {
+        sandbox.run(&format!("replay {file} -- cvc5")).exits(0);
+    }
+}
+
+#[test]
 fn tie_of_voters_on_the_only_case_is_neither_a_bug_nor_a_pass() {
     let sandbox = Sandbox::with("", "echo unsat");
-    sandbox.file("a.smt2", "(declare-const x Int)\n(assert (> x 2))\n(check-sat)\n");
+    sandbox.file("a.smt2", "(declare-const x Int)\n(assert (> (^ x 3) 2))\n(check-sat)\n");
     let words = r#"--domain smt --instances a.smt2 --with 'voters=["./solver", "z3"]' -- ./solver"#;
     sandbox.hunt(words).exits(0).says("could not be checked");
 }
@@ -73,7 +148,7 @@ fn echoes_and_quoted_symbols_raise_no_alarm() {
 #[test]
 fn configuration_is_compared_with_the_default_on_the_only_instance() {
     let sandbox = Sandbox::with("lie {0,1} [0]", r#"case "$*" in *lie=1*) echo unsat;; *) echo sat;; esac"#);
-    sandbox.file("a.smt2", "(declare-const x Int)\n(assert (> x 2))\n(check-sat)\n");
+    sandbox.file("a.smt2", "(declare-const x Int)\n(assert (> (^ x 3) 2))\n(check-sat)\n");
     let words =
         "--domain smt --pcs s.pcs --param-format {name}={value} --instances a.smt2 --reduce-share 0 -- ./solver";
     sandbox.hunt(words).exits(1).says("against the word of its default configuration");

@@ -8,7 +8,7 @@ use super::datatypes;
 use super::function::Function;
 use super::logic::{self, Feature};
 use super::scope::Scope;
-use super::script::{MAX_LEVELS, is_annotation, is_check, is_query, is_question, level_count};
+use super::script::{MAX_LEVELS, is_annotation, is_check, is_query, is_question, level_count, stated_status};
 use super::sexp::{Sexp, apply};
 use super::sort::Sort;
 use super::sorting::{Sorter, Survey};
@@ -70,14 +70,14 @@ struct Follower<'a> {
 impl Follower<'_> {
     /// None for a command that we do not know.
     fn execute(&mut self, command: &Sexp) -> Option<()> {
+        if let Some(status) = stated_status(command) {
+            self.current.stated = Status::read(status.word()).filter(|&status| status != Status::Unknown);
+        }
         match (command.head(), command.arguments()) {
             ("get-value", [terms]) => self.survey_terms(terms.items()),
             _ if is_query(command) || is_question(command) || is_annotation(command) => {}
             (head, _) if PRINTING_COMMANDS.contains(&head) => self.survey.flaws += 1,
             _ if is_check(command) => self.check(command),
-            ("set-info", [key, status]) if key.word() == ":status" => {
-                self.current.stated = Status::read(status.word()).filter(|&status| status != Status::Unknown);
-            }
             ("set-option", [key, value]) if [":global-declarations", ":global-decls"].contains(&key.word()) => {
                 self.has_global_declarations = value.word() == "true";
             }

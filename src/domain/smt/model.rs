@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
 use super::function::{Function, Symbols};
 use super::scope::Scope;
 use super::sexp::{Sexp, apply, atom};
@@ -19,6 +22,11 @@ pub(super) fn may_be_rounded(word: &str) -> bool {
         let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         places.len() >= ROUNDED_PLACES && is_digits(places) && is_digits(whole.trim_start_matches('-'))
     })
+}
+
+/// How far such a decimal is from the number that it stands for, at most.
+pub(super) fn rounding_error() -> RBig {
+    RBig::from_parts(IBig::ONE, UBig::from(10u8).pow(ROUNDED_PLACES))
 }
 
 /// Whether a solver's word names an element of a declared sort: `@a` by the standard, or `U!val!0`.

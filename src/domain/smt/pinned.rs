@@ -8,10 +8,12 @@ use super::model::{self, UNSPECIFIED};
 use super::script::{FITTED, Script};
 use super::sexp::{Sexp, apply, atom};
 use super::sort::Sort;
+use super::value::Value;
 
 /// The script's check with this index, in which each unknown has the model's value. An unknown whose value cannot be
-/// written stays free, so an `unsat` refutes the model in any case.
-pub(super) fn with_model(script: &Script, index: usize, model: &Symbols) -> Script {
+/// written stays free, so an `unsat` refutes the model in any case. None if all stay free, since that would only repeat
+/// the question.
+pub(super) fn with_model(script: &Script, index: usize, model: &Symbols) -> Option<Script> {
     let check = &script.checks[index];
     let mut commands = script.commands_before_check(index);
     // They are asserted, since the model's values are no literals.
@@ -19,35 +21,48 @@ pub(super) fn with_model(script: &Script, index: usize, model: &Symbols) -> Scri
     let logic = commands.iter().rfind(|command| command.head() == "set-logic");
     // The standard has no literal for an array, and solvers take theirs only where no logic forbids it.
     let takes_arrays = logic.is_none_or(|command| command.mentions(logic::ALL));
+    let mut has_pinned_one = false;
     for (name, declared) in check.unknowns() {
+        let Some(given) = model.get(name).filter(|given| given.defines(declared)) else { continue };
         if matches!(declared.result, Sort::Array(..)) && !takes_arrays {
             continue;
         }
-        let Some(given) = model.get(name).filter(|given| given.defines(declared)) else { continue };
         if declared.parameters.is_empty() {
-            let equality = value_of(given, check, model).map(|value| apply("=", [atom(name), value]));
-            commands.extend(equality.map(|equality| apply("assert", [equality])));
+            let Some(formula) = pin(name, given, check, model) else { continue };
+            commands.push(apply("assert", [formula]));
+            has_pinned_one = true;
         } else if given.body.as_ref().is_some_and(|body| stands_alone(body, check, model))
             && let Some(declaration) = commands.iter_mut().rfind(|command| declares(command, name))
             && let Some(definition) = model::definition(name, given)
         {
             *declaration = definition;
+            has_pinned_one = true;
         }
     }
     commands.extend([apply("check-sat", []), apply(FITTED, [])]);
-    Script::new(commands)
+    has_pinned_one.then(|| Script::new(commands))
 }
 
 fn declares(command: &Sexp, name: &str) -> bool {
     command.head() == "declare-fun" && command.arguments().first().is_some_and(|own| own.word() == name)
 }
 
-/// As the standard writes it, or else as the solver has.
-fn value_of(constant: &Function, check: &Check, model: &Symbols) -> Option<Sexp> {
+/// A formula that gives the constant its value: as the standard writes it, or else as the solver has. A decimal that may
+/// be rounded stands for the numbers around it.
+fn pin(name: &str, constant: &Function, check: &Check, model: &Symbols) -> Option<Sexp> {
     let body = constant.body.as_ref()?;
-    let value = Evaluator::new(&check.scope, model, Gaps::Undecided).printed_value(body, &constant.result);
-    let standard = value.and_then(|value| constant.result.write(&value));
-    standard.or_else(|| stands_alone(body, check, model).then(|| body.clone()))
+    let sort = &constant.result;
+    let value = |gaps: Gaps| Evaluator::new(&check.scope, model, gaps).printed_value(body, sort);
+    let unsigned = if let ("-", [magnitude]) = (body.head(), body.arguments()) { magnitude } else { body };
+    if model::may_be_rounded(unsigned.word()) {
+        let Value::Number(printed) = value(Gaps::Guessed)? else { return None };
+        let error = model::rounding_error();
+        let least = sort.write(&(&printed - &error).into())?;
+        return Some(apply("<=", [least, atom(name), sort.write(&(printed + error).into())?]));
+    }
+    let standard = value(Gaps::Undecided).and_then(|value| sort.write(&value));
+    let value = standard.or_else(|| stands_alone(body, check, model).then(|| body.clone()))?;
+    Some(apply("=", [atom(name), value]))
 }
 
 /// Whether a solver's text means the same outside its model.

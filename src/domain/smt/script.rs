@@ -15,6 +15,10 @@ const MAX_TRIVIAL_COMMANDS: usize = 100;
 /// Marks a script that has exactly the queries that it should have, so that no `get-model` is added.
 pub(super) const FITTED: &str = "@fitted";
 
+/// Stands for `(set-info :status ...)` in what the target gets. A solver that sees a status may abort on it, and the
+/// status may be stale.
+pub(super) const STATUS: &str = "@status";
+
 pub(super) struct Script {
     pub commands: Vec<Sexp>,
     pub checks: Vec<Check>,
@@ -45,6 +49,15 @@ pub(super) fn introduced(command: &Sexp) -> Option<&str> {
         return None;
     }
     command.arguments().first().map(Sexp::word)
+}
+
+/// The word that the command gives as the answer to the next check.
+pub(super) fn stated_status(command: &Sexp) -> Option<&Sexp> {
+    match (command.head(), command.arguments()) {
+        ("set-info", [key, status]) if key.word() == ":status" => Some(status),
+        (STATUS, [status]) => Some(status),
+        _ => None,
+    }
 }
 
 pub(super) fn is_check(command: &Sexp) -> bool {
@@ -117,7 +130,8 @@ impl Script {
         written(&self.commands)
     }
 
-    /// With models switched on and asked for after each check; none where that changes nothing.
+    /// With models switched on and asked for after each check, with its statuses as comments, and with its responses on
+    /// standard output; none where that changes nothing.
     pub fn asking_for_models(&self) -> Option<Vec<Sexp>> {
         let is_fitted = self.commands.iter().any(|command| command.head() == FITTED);
         if is_fitted || !self.commands.iter().any(is_check) {
@@ -130,8 +144,11 @@ impl Script {
                 commands.push(apply("set-option", [atom(":produce-models"), atom("true")]));
             }
             models_are_on = command.head() != "reset";
-            let switches_models = command.head() == "set-option" && command.mentions(":produce-models");
-            if !switches_models {
+            let is_ours_to_set = command.head() == "set-option"
+                && (command.mentions(":produce-models") || command.mentions(":regular-output-channel"));
+            if let Some(status) = stated_status(command) {
+                commands.extend(Status::read(status.word()).map(|_| apply(STATUS, [status.clone()])));
+            } else if !is_ours_to_set {
                 commands.push(command.clone());
             }
             if is_check(command) && self.commands.get(at + 1).is_none_or(|next| next.head() != "get-model") {

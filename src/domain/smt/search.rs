@@ -7,7 +7,7 @@ use rand::prelude::*;
 
 use super::blast;
 use super::check::{Check, Evaluation};
-use super::evaluate::{Evaluator, Gaps};
+use super::evaluate::{self, Evaluator, Gaps};
 use super::function::{Function, Symbols};
 use super::sexp::Sexp;
 use super::sort::{MAX_LISTED_VALUES, Sort};
@@ -127,16 +127,17 @@ fn draw(sort: &Sort, literals: &[Value], rng: &mut Random) -> Option<Value> {
     sort.draw(rng)
 }
 
+/// The values of the literals, and of the terms that are one operator on literals.
 fn literals(check: &Check) -> Vec<Value> {
     let mut literals = Vec::new();
     let mut pending: Vec<&Sexp> = check.formulas().collect();
     while let Some(term) = pending.pop()
         && literals.len() < MAX_LITERALS
     {
-        match theory::read_literal(term) {
-            Some((_, value)) => literals.push(value),
-            None => pending.extend(term.arguments()),
+        if term.head() == "_" || term.arguments().iter().all(|operand| theory::read_literal(operand).is_some()) {
+            literals.extend(evaluate::constant(term));
         }
+        pending.extend(term.arguments());
     }
     literals
 }

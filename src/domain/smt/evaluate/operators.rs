@@ -28,7 +28,9 @@ impl<'a> Evaluator<'a> {
         values: &[Value],
     ) -> Option<Value> {
         let mut once = |values: &[Value]| {
-            self.steps += 1;
+            // An operator reads the whole of each operand, but only one element of an array.
+            self.steps +=
+                values.iter().filter(|value| !matches!(value, Value::Array(_))).map(Value::weight).max().unwrap_or(1);
             let value =
                 meaning(&Operands { indices, values }).or_else(|| self.open_result(row.open_as?, values.into()))?;
             self.paid_for(value)

@@ -9,7 +9,7 @@ use super::terms::{Terms, application};
 use crate::Random;
 use crate::domain::smt::logic::{self, Feature, Features};
 use crate::domain::smt::place::{self, Place};
-use crate::domain::smt::script::{Script, introduced, is_check, written};
+use crate::domain::smt::script::{Script, introduced, is_check, stated_status, written};
 use crate::domain::smt::sexp::{self, Sexp, apply, atom};
 use crate::domain::smt::sort::Sort;
 use crate::domain::smt::theory::{self, Palette};
@@ -57,7 +57,7 @@ pub(super) fn mutant(text: &[u8], donor: &[u8], rng: &mut Random) -> Option<Draf
 fn read(text: &[u8]) -> Option<Vec<Sexp>> {
     let mut commands = sexp::parse(std::str::from_utf8(text).ok()?).ok()?;
     commands.truncate(commands.iter().position(|command| command.head() == "exit").unwrap_or(commands.len()));
-    commands.retain(|command| command.head() != "set-info");
+    commands.retain(|command| command.head() != "set-info" && stated_status(command).is_none());
     let script = Script::with_sorts(commands);
     let normal = |part: &Sexp| match (part.head(), part.arguments()) {
         ("set-logic", [name]) => {

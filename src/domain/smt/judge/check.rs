@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::{complaints, hearsay, queries, witness_file};
-use crate::Kind;
 use crate::domain::JudgeContext;
 use crate::domain::smt::answer::Response;
 use crate::domain::smt::check::{Check, Evaluation};
@@ -16,6 +15,7 @@ use crate::domain::smt::{model, others, pinned};
 use crate::domain::vote::Majority;
 use crate::model::{Agreement, Evidence, Failure, Reason, Status};
 use crate::space::Named;
+use crate::{Error, Kind};
 
 /// Also for `sat` with no model at all, since one fault shows as either.
 const WRONG_MODEL: &str = "the model does not satisfy an assertion";
@@ -76,7 +76,13 @@ impl CheckJudge<'_, '_> {
                 let of_queries = queries::after_sat(self, response, model)?;
                 Ok(self.sat_with_undecided_model(model)?.weaker(of_queries))
             }
-            Some(Printed::Unreadable) => self.status_of_sat(Reason::NotCovered),
+            Some(Printed::Unreadable) => {
+                self.context.rerunner.warn(Error::new(
+                    "the solver prints a model that is not in the form of SMT-LIB, so only the status is checked",
+                    "add its option for that form, such as --smt2-model-format; `knobhunt init` finds it",
+                ));
+                self.status_of_sat(Reason::NotCovered)
+            }
             None => self.status_of_sat(Reason::NoModel),
         }
     }
@@ -116,7 +122,9 @@ impl CheckJudge<'_, '_> {
     }
 
     fn sat_with_undecided_model(&mut self, model: &Symbols) -> Judged {
-        let pinned = pinned::with_model(self.script, self.index, model);
+        let Some(pinned) = pinned::with_model(self.script, self.index, model) else {
+            return self.status_of_sat(Reason::NotCovered);
+        };
         let opinion = self.knowledge.others.opinion(self.context.rerunner, &pinned);
         if let Some(Majority { answer: Status::Unsat, voters }) = &opinion {
             let claim = format!("a model that is unsat once it is asserted, by the word of {voters}");

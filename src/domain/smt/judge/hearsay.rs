@@ -41,6 +41,12 @@ pub(super) fn judge(judge: &mut CheckJudge, said: Status) -> Judged<Option<Evide
         return Ok(has_support.then_some(Evidence::Agreed(Agreement::OthersWord)));
     }
 
+    // A status in a file may be stale.
+    if let (Some(stated), Some(majority)) = (stated(judge), vote::majority(&votes))
+        && stated.answer != majority.answer
+    {
+        return Ok(None);
+    }
     if let Some(supporter) = supporter.filter(|changes| changes.is_empty() || votes.is_empty()) {
         votes.push(Vote { voter: name(&supporter), answer: said });
     }

@@ -90,7 +90,7 @@ fn function_that_is_only_given_at_some_points_is_checked_there() {
     let rows = [
         ("(check-sat)", &*model("(ite (= i #x00000001) false (ite (= i #x00000007) true #unspecified))"), "Verified"),
         ("(check-sat)", &model("(ite (= i #x00000007) false #unspecified)"), "wrong-model"),
-        ("(check-sat)", &model("(ite (= i #x00000008) true #unspecified)"), "Agreed(OthersWord)"),
+        ("(check-sat)", &model("(ite (= i #x00000008) true #unspecified)"), "Agreed(StatusAlone)"),
     ];
     assert_verdicts(&Smt::default(), start, &rows);
 

@@ -143,6 +143,21 @@ fn undecided_model_is_asserted_in_another_run() {
 }
 
 #[test]
+fn rounded_decimal_is_asserted_as_an_interval_and_an_empty_model_not_at_all() {
+    let judged = |model: &'static str| {
+        let solver = move |text: &[u8], _| {
+            let has_interval = String::from_utf8_lossy(text).contains("(<= (/ 7000001.0 1000000.0) x (/ 7000003.0");
+            reply(if has_interval { "unsat" } else { model })
+        };
+        let instance =
+            Instance::drafted("", String::from("(declare-const x Real)(assert (< 6.0 x 6.0))(check-sat)").into());
+        name(Mock::judge(&Smt::default(), &instance, &solver))
+    };
+    assert_eq!(judged("sat\n((define-fun x () Real 7.000002))"), "wrong-model");
+    assert_eq!(judged("sat\n()"), "Unchecked(NotCovered)");
+}
+
+#[test]
 fn configurations_that_contradict_each_other_are_a_report() {
     let sat: Solver = &|_, _| reply("sat");
     let unsat: Solver = &|_, _| reply("unsat");

@@ -15,7 +15,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Smt;
 use super::knowledge::Knowledge;
-use super::script::written;
+use super::script::{stated_status, written};
 use super::sexp::{self, Sexp};
 use crate::domain::{Reducer, plain};
 use crate::model::{Draft, Instance};
@@ -34,7 +34,9 @@ const TERM_PASSES: [Pass; 5] = [
 const FINAL_PASSES: [Pass; 4] =
     [wording::join_assertions, wording::shorten_names, wording::drop_models, wording::drop_logic];
 
-fn reduce(commands: Vec<Sexp>, knowledge: &Knowledge, oracle: &mut dyn Oracle) {
+fn reduce(mut commands: Vec<Sexp>, knowledge: &Knowledge, oracle: &mut dyn Oracle) {
+    // What the script says of its own answer does not hold for a smaller one.
+    commands.retain(|command| stated_status(command).is_none());
     let validity = Validity::of(&commands, knowledge);
     let mut reduction = Reduction { commands, validity, oracle, refused: HashSet::new() };
     while !reduction.oracle.is_spent() {
@@ -128,4 +130,11 @@ impl Size {
 /// A literal such as `(_ bv1 32)` counts as one, like a symbol.
 fn nodes(part: &Sexp) -> usize {
     if part.head() == "_" { 1 } else { 1 + part.items().iter().map(nodes).sum::<usize>() }
+}
+
+/// Whether putting the body in each place of the name surely makes the parts larger. Such a candidate is not built,
+/// since it can have the square of their size.
+fn would_grow(parts: &[Sexp], name: &str, body: &Sexp) -> bool {
+    let uses = parts.iter().flat_map(Sexp::words).filter(|word| *word == name).count();
+    (nodes(body) - 1).saturating_mul(uses) > parts.iter().map(nodes).sum::<usize>() + nodes(body)
 }

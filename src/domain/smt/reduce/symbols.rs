@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Reduction;
+use super::{Reduction, would_grow};
 use crate::domain::smt::function::Function;
 use crate::domain::smt::scope::Scope;
 use crate::domain::smt::script::introduced;
@@ -16,6 +16,9 @@ pub(super) fn inline_symbols(reduction: &mut Reduction) {
     for at in (0..reduction.commands.len()).rev() {
         let Some(command) = reduction.commands.get(at).cloned() else { continue };
         for (symbol, meaning) in meanings(&command, reduction) {
+            if meaning.body.as_ref().is_some_and(|body| would_grow(&reduction.commands, symbol, body)) {
+                continue;
+            }
             let others =
                 reduction.commands.iter().filter(|other| **other != command && introduced(other) != Some(symbol));
             let candidate = others.map(|other| inlined(other, symbol, &meaning)).collect();

@@ -1,6 +1,6 @@
 //! Replaces terms by simpler ones of their sort, from the last command to the first and from the outside in.
 
-use super::Reduction;
+use super::{Reduction, would_grow};
 use crate::domain::smt::evaluate::constant;
 use crate::domain::smt::place::{self, Place};
 use crate::domain::smt::script::{Script, introduced};
@@ -15,7 +15,7 @@ const COMMANDS_WITH_LIST: [&str; 2] = ["get-value", "check-sat-assuming"];
 /// How many of a term's descendants are tried in its place, and how many of the script's symbols.
 const DESCENDANTS_TRIED: usize = 4;
 const SYMBOLS_TRIED: usize = 1;
-/// Of a longer list of operands, only this many are left out one by one in a round.
+/// Of a longer list of operands or bindings, only this many are left out one by one in a round.
 const MAX_OPERANDS_TRIED: usize = 32;
 
 pub(super) fn simplify_terms(reduction: &mut Reduction) {
@@ -125,8 +125,9 @@ fn with_fewer_parts(term: &Sexp) -> Vec<Sexp> {
     match (term.head(), term.arguments()) {
         ("let" | "forall" | "exists", [bound, body]) => {
             let mut simpler = Vec::new();
-            for (index, binding) in bound.items().iter().enumerate() {
+            for (index, binding) in bound.items().iter().enumerate().take(MAX_OPERANDS_TRIED) {
                 let body = match (term.head(), binding.items()) {
+                    ("let", [name, value]) if would_grow(std::slice::from_ref(body), name.word(), value) => continue,
                     ("let", [name, value]) => body.rewritten(&|part| (part == name).then(|| value.clone())),
                     _ => body.clone(),
                 };

@@ -17,7 +17,7 @@ use crate::domain::smt::sort::Sort;
 use crate::domain::smt::value::Value;
 
 /// The positions that one match may look at. Past it, the match is undecided.
-const MAX_WORK: usize = 2_000_000;
+const MAX_WORK: usize = 300_000;
 /// A match recurses into the expression, and this much fits the stack beside the evaluator's own depth.
 const MAX_DEPTH: usize = 2_000;
 /// The most repetitions of a generated loop.
