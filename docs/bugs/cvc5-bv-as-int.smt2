@@ -1,0 +1,5 @@
+(set-option :produce-models true)
+(declare-const a (_ BitVec 8))
+(assert (= (bvlshr #x80 a) #x01))
+(check-sat)
+(get-model)

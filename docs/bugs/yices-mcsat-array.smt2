@@ -1,0 +1,7 @@
+(set-option :produce-models true)
+(set-logic QF_AUFLIA)
+(declare-const a Int)
+(declare-const b (Array Int Int))
+(assert (> (select (store b 0 0) a) 0))
+(check-sat)
+(get-model)

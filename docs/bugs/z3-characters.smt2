@@ -1,0 +1,5 @@
+(set-option :produce-models true)
+(declare-const a String)
+(assert (str.suffixof "a" (str.replace a "a" "")))
+(check-sat)
+(get-model)

@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(declare-const a Bool)
+(declare-const b Bool)
+(assert (= (ite (exists ((c Int)) (<= 1 c)) 1 0) (ite a 1 (ite b 2 0))))
+(check-sat)
+(get-model)

@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(declare-const a Real)
+(declare-const b Bool)
+(assert (and (>= a 0.0) (not (>= (+ a (ite b 1.0 0.0)) 0.0))))
+(check-sat)
+(get-model)

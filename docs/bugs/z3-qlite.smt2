@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(set-logic AUFLIRA)
+(declare-const a Int)
+(assert (< 0 (ite (not (exists ((b Int) (c Bool)) (= (ite c b 0) (ite c 4 a)))) 1 a)))
+(check-sat)
+(get-model)

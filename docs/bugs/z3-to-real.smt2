@@ -1,0 +1,3 @@
+(declare-const a Float16)
+(assert (< (fp.to_real a) 1.0))
+(check-sat)
