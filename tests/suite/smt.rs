@@ -51,6 +51,7 @@ fn planted_fault_is_found_in_each_theory() {
 fn harmless_lines_do_not_hide_a_real_bug() {
     let sandbox = Sandbox::new();
     let script = std::fs::read_to_string(format!("{ROOT}/docs/bugs/z3-nested-stores.smt2")).unwrap();
+    assert!(script.contains("(set-logic QF_ABV)"));
     for line in [
         "(define-sort W () (_ BitVec 8))",
         "(assert (and true))",
@@ -58,8 +59,7 @@ fn harmless_lines_do_not_hide_a_real_bug() {
         "(assert (! true :named n))(assert n)",
         "(define-fun-rec r ((k Bool)) Bool k)(simplify (r true))",
     ] {
-        let with_line = regex::Regex::new(r"\(set-logic \w+\)").unwrap().replace(&script, format!("$0 {line}"));
-        sandbox.file("a.smt2", &*with_line);
+        sandbox.file("a.smt2", script.replace("(set-logic QF_ABV)", &format!("(set-logic QF_ABV){line}")));
         sandbox.run("replay a.smt2 -- z3 rewriter.expand_nested_stores=true").exits(1).says("wrong-model");
         sandbox.run("replay a.smt2 -- z3").exits(0);
     }

@@ -42,7 +42,7 @@ pub(super) fn before_checks(context: &mut JudgeContext, script: &Script, answer:
 
 /// The refusal, if the error that has ended the answer is about an option or is caused by one.
 pub(super) fn refusal_by_error(context: &mut JudgeContext, script: &Script, answer: &Answer) -> Option<Failure> {
-    let message = answer.error.as_ref().filter(|message| !is_at_a_limit(message))?;
+    let message = answer.error.as_ref().filter(|message| !is_at_a_limit(message) && !lacks_a_term(message))?;
     let is_of_an_option = answer.responses.is_empty() && (names_an_option(message) || sets_an_option(script));
     if !is_of_an_option && !default_gets_further(context, script, answer) {
         return None;
@@ -97,6 +97,11 @@ fn is_internal(message: &str) -> bool {
 fn is_at_a_limit(message: &str) -> bool {
     pattern!(r"(?i)\b(cancell?ed|interrupted|timed out|out of memory|bad_alloc)\b|(limit|memory|steps)\W+(\w+ )?(exceeded|reached)|\btimeout\s*$")
         .is_match(message)
+}
+
+/// Whether the solver has no support for a term. The defaults may get past it only because they simplify it away.
+fn lacks_a_term(message: &str) -> bool {
+    pattern!(r"(?i)\bterm\b.*\bnot supported\b").is_match(message)
 }
 
 fn names_an_option(message: &str) -> bool {

@@ -187,6 +187,7 @@ fn complaint_is_a_refusal_a_crash_or_no_pass() {
         ("(check-sat)", "unsupported", "Unknown"),
         ("(check-sat)", "(error \"unsupported term\")\nunsat", "Unknown"),
         (with_option, "(error \"max. memory exceeded\")", "Unknown"),
+        (with_option, "(error \"FP term x with size 4/4 is not supported\")", "Unknown"),
         (with_option, "(error \"internal error: invalid option\")", "crash"),
         ("(check-sat)", "sat\n(error \"assertion failed: n > 0\")", "crash"),
     ];

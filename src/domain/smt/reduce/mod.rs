@@ -31,8 +31,13 @@ const TERM_PASSES: [Pass; 5] = [
     symbols::merge_symbols,
     symbols::narrow_widths,
 ];
-const FINAL_PASSES: [Pass; 4] =
-    [wording::join_assertions, wording::shorten_names, wording::drop_models, wording::drop_logic];
+const FINAL_PASSES: [Pass; 5] = [
+    wording::join_assertions,
+    wording::shorten_names,
+    wording::reuse_symbols,
+    wording::drop_models,
+    wording::drop_logic,
+];
 
 fn reduce(mut commands: Vec<Sexp>, knowledge: &Knowledge, oracle: &mut dyn Oracle) {
     // What the script says of its own answer does not hold for a smaller one.

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::Reduction;
 use crate::domain::smt::script::{FITTED, Script, introduced, is_query};
 use crate::domain::smt::sexp::{Sexp, apply, atom};
+use crate::domain::smt::{place, theory};
 
 /// Makes one conjunction of assertions that follow each other.
 pub(super) fn join_assertions(reduction: &mut Reduction) {
@@ -58,6 +59,25 @@ fn own_names(command: &Sexp) -> Vec<&str> {
         pending.extend(part.items().iter().rev());
     }
     names
+}
+
+/// Puts a constant that the script has anyway in the place of a longer literal, such as `a` for `0.0`.
+pub(super) fn reuse_symbols(reduction: &mut Reduction) {
+    let script = Script::with_sorts(reduction.commands.clone());
+    let places = place::terms_of(&script);
+    let terms: Vec<&Sexp> = places.iter().map(|place| place.get(&script.commands)).collect();
+    for (place, term) in places.iter().zip(&terms).filter(|(_, term)| theory::read_literal(term).is_some()) {
+        let is_stand_in = |other: &&&Sexp| {
+            let is_symbol = other.items().is_empty() && theory::read_literal(other).is_none();
+            is_symbol && script.survey.sort_of(other) == script.survey.sort_of(term)
+        };
+        if reduction.oracle.is_spent() {
+            return;
+        }
+        if let Some(symbol) = terms.iter().find(is_stand_in) {
+            reduction.attempt(place.replaced(&reduction.commands, Sexp::clone(symbol)));
+        }
+    }
 }
 
 /// A failure that shows without a model need not ask for one. The mark keeps us from asking again.
