@@ -24,7 +24,7 @@ const KNOBHUNT: &str = env!("CARGO_BIN_EXE_knobhunt");
 static MISSED: AtomicBool = AtomicBool::new(false);
 
 /// Those that run when none is named.
-const USUAL: [(&str, fn()); 15] = [
+const USUAL: [(&str, fn()); 16] = [
     ("planted", planted::found),
     ("minimize", planted::minimize),
     ("ideas", planted::ideas),
@@ -39,6 +39,7 @@ const USUAL: [(&str, fn()); 15] = [
     ("asp", reduction::asp),
     ("smt-api", smt::throughput),
     ("smt-reduction", smt::reduction),
+    ("smt-real-reduction", smt::real_reduction),
     ("cryptominisat", real::cryptominisat),
 ];
 const ON_REQUEST: [(&str, fn()); 1] = [("real-ideas", real::ideas)];

@@ -1,0 +1,13 @@
+; sat.drat.check_unsat=true
+(set-option :produce-models true)
+(set-logic QF_BVFP)
+(declare-const v1 (_ BitVec 8))
+(declare-const v2 Float32)
+(define-fun t3 () (_ BitVec 2) ((_ fp.to_sbv 2) RNE (fp.add RNE (fp #b1 #b00000000001 #xd8296be22a4f3) (fp #b0 #b00000000001 #x0000000000000))))
+(define-fun m6 ((p4 RoundingMode) (p5 (_ BitVec 8))) Float32 (fp.max (fp.min v2 v2) (fp.add RTZ v2 v2)))
+(assert (= (bvxnor (bvneg #x01) (bvlshr v1 #x01)) (bvashr v1 (bvsdiv #x3b v1))))
+(assert (bvsle (bvsrem (bvnot #b00) (bvsmod #b01 t3)) ((_ extract 6 5) (bvsdiv v1 v1))))
+(assert (fp.eq (m6 RTN (bvnor v1 v1)) (fp.abs (fp.abs v2))))
+(check-sat)
+(get-model)
+(get-value ((bvurem (concat t3 ((_ extract 6 1) #xff)) v1) v1 (bvnor ((_ repeat 4) t3) ((_ fp.to_ubv 8) RTN (fp #b0 #b01111111111 #xec22c1d63b0e5)))))

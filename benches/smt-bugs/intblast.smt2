@@ -1,0 +1,22 @@
+; unsat_core=true smt.bv.solver=2
+(set-option :produce-models true)
+(set-logic QF_UFBV)
+(declare-const v1 (_ BitVec 33))
+(declare-const v2 (_ BitVec 4))
+(declare-const v3 (_ BitVec 2))
+(declare-const v4 (_ BitVec 2))
+(declare-fun f5 (Bool (_ BitVec 4) (_ BitVec 2)) (_ BitVec 4))
+(declare-fun f6 ((_ BitVec 4)) (_ BitVec 4))
+(define-fun t7 () (_ BitVec 2) (ite (distinct v4 #b00 v4) v4 #b10))
+(define-fun t8 () Bool (bvult v4 #b11))
+;@ clone
+(assert (bvsle (f5 t8 v2 t7) (bvsub #x8 #xf)))
+(assert (bvsle (bvurem v2 v2) (bvmul v2 v2)))
+(assert (or (distinct v1 v1) (or t8 true)))
+(define-fun t9 () (_ BitVec 4) (bvneg v2))
+(assert (or (distinct #b000000000000001000000000000000000 v1) t8))
+(define-fun t10 () (_ BitVec 4) (bvneg t9))
+(assert (not (bvslt v1 v1)))
+;@ release t10
+(check-sat)
+(get-model)
