@@ -1,0 +1,3 @@
+(declare-const a Bool)
+(assert (forall ((b Int)) (=> a (>= 0 b))))
+(check-sat-assuming (a))

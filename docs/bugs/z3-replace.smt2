@@ -1,0 +1,5 @@
+(set-option :produce-models true)
+(declare-const a String)
+(assert (= "a" (str.replace "" a "c")))
+(check-sat)
+(get-model)

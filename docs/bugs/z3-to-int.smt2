@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(declare-const a String)
+(declare-const b String)
+(assert (= (str.len b) (str.to_int (str.replace a "0A" a))))
+(check-sat)
+(get-model)
