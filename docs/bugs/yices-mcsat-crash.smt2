@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-const a (_ BitVec 2))
+(declare-const b (Array (_ BitVec 3) (_ BitVec 2)))
+(declare-const c (Array (_ BitVec 3) (_ BitVec 2)))
+(assert (bvult #b000 (concat (ite (= b c) a (ite (distinct c b) #b11 #b10)) #b0)))
+(check-sat)

@@ -1,0 +1,7 @@
+(set-option :produce-models true)
+(set-logic QF_AUFLIA)
+(declare-const a (Array Int Int))
+(assert (= (store (store (store a 0 0) 1 0) 2 1) a))
+(declare-const b Bool)
+(check-sat-assuming (b))
+(get-model)
