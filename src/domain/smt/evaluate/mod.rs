@@ -225,7 +225,7 @@ impl<'a> Evaluator<'a> {
         let (name, indices) = theory::identifier(operator)?;
         match theory::operators_named(name).iter().find(|row| row.takes(arguments.len())) {
             Some(row) => self.operation(row, &indices, arguments),
-            None if self.printed_sort.is_some() && indices.is_empty() => {
+            None if self.printed_sort.is_some() && indices.is_empty() && self.model.contains_key(name) => {
                 let values = self.values(arguments)?;
                 self.call(name, values)
             }
@@ -255,6 +255,10 @@ impl<'a> Evaluator<'a> {
         let is_constant = arguments.is_empty();
         if is_constant && let Some(known) = self.constants.get(name) {
             return known.clone();
+        }
+        if is_constant {
+            // One that is defined by itself is undecided.
+            self.constants.insert(name, None);
         }
         let value = match (self.scope.symbols.get(name), self.model.get(name)) {
             (Some(defined), _) if self.scope.recursive.contains(name) => {
