@@ -50,7 +50,8 @@ class Report:
 
 def read_finding(folder: Path, stored: Json) -> Finding:
     """From a bug or one of its routes."""
-    path = folder / stored["input"]
+    # An instance that was given as a file and not reduced is not copied.
+    path = folder / stored["input"] if stored["input"] else Path(stored["instance_path"])
     is_complete = (stored.get("reduction") or {}).get("complete", False)
     return Finding(
         kind=stored["kind"],
