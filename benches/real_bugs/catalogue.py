@@ -118,8 +118,7 @@ class Catalogue:
         if cause is None and not finding.is_minimal:
             finding = self.shrunk(finding)
             cause = self.first_fit(finding)
-        # A crash is told by its stack or its options, so its input need not be small.
-        if cause is None and finding.is_minimal and finding.kind != "crash":
+        if cause is None and finding.is_minimal:
             finding = self.shrunk(finding)
             cause = self.first_fit(finding)
         return cause, finding

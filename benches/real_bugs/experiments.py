@@ -27,7 +27,9 @@ SHRINK_CUTOFF_SECONDS = 3
 FRAME = re.compile(r"^#\d+ +(?:(?P<address>0x[0-9a-f]+) in )?(?P<function>.+?) \(", re.MULTILINE)
 MAPPING = re.compile(r"^ *(0x[0-9a-f]+) +(0x[0-9a-f]+) .* (/\S+)$", re.MULTILINE)
 # The frames through which every abort, failed assertion, uncaught exception or complaint about the heap passes.
-RUNTIME = re.compile(r"_|std::terminate|malloc|operator (new|delete)|sysmalloc|unlink_chunk|munmap_chunk|tcache_")
+RUNTIME = re.compile(
+    r"_|libstdc|libgcc|std::terminate|(sys)?malloc|operator (new|delete)|(unlink|munmap)_chunk|tcache_"
+)
 
 
 def module_offset(address: int, gdb_output: str) -> str:
@@ -46,8 +48,8 @@ def read_stack(gdb_output: str) -> str:
     for frame in FRAME.finditer(gdb_output):
         function = frame["function"].replace("(anonymous namespace)::", "").partition("(")[0]
         if function == "??":
-            frames.append(module_offset(int(frame["address"], 16), gdb_output))
-        elif not RUNTIME.match(function):
+            function = module_offset(int(frame["address"] or "0", 16), gdb_output)
+        if not RUNTIME.match(function):
             frames.append(function)
     return " < ".join(frames)
 

@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-const a2 (Array (_ BitVec 8) (_ BitVec 8)))
+(declare-fun f3 ((_ BitVec 8)) Bool)
+(declare-const x1 (Array (_ BitVec 8) (_ BitVec 8)))
+(assert (let ((l12 (= a2 x1))) (f3 (ite l12 #x00 #xc4))))
+(check-sat)
+(get-model)

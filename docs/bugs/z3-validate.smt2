@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(declare-const a Int)
+(assert (str.suffixof "a" (str.from_int a)))
+(declare-const b Bool)
+(check-sat-assuming ((not b)))
+(get-model)
+(check-sat)
+(get-model)
