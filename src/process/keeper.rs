@@ -9,18 +9,25 @@ use rustix::process::{Resource, Rlimit, setrlimit, setsid};
 
 use super::watch::Watcher;
 use super::worker::{self, JobHandler};
-use super::{Ending, Finished, os, wire};
+use super::{Ending, Finished, os, stack, wire};
 
 /// In the environment of a keeper alone. Its value is the temporary folder.
 pub(super) const MARK: &str = "KNOBHUNT_KEEPER";
 /// How the name of the temporary folder begins. A keeper removes no other folder.
 pub(super) const FOLDER_PREFIX: &str = "knobhunt-";
 
-/// Does not return in a process that was started as a keeper or as a fresh worker.
+/// Does not return in a process that was started as a keeper, a tracer or a fresh worker.
 ///
 /// # Safety
 /// It changes the environment, so the process must have no other thread. That holds before `main`.
 pub(crate) unsafe fn take_over(handler: JobHandler) {
+    // First, since the program that a tracer starts may be a worker.
+    if let Some(file) = std::env::var_os(stack::MARK) {
+        // SAFETY: the caller promises that there is no other thread.
+        unsafe { std::env::remove_var(stack::MARK) };
+        stack::work(Path::new(&file));
+        os::exit_at_once(0);
+    }
     if std::env::var_os(worker::MARK).is_some() {
         // SAFETY: the caller promises that there is no other thread.
         unsafe { std::env::remove_var(worker::MARK) };

@@ -12,6 +12,7 @@ mod os;
 mod own_crash;
 mod server;
 mod signals;
+mod stack;
 mod stream;
 mod tree;
 mod watch;
@@ -29,6 +30,7 @@ pub(crate) use keeper::take_over;
 pub(crate) use os::{machine_memory, own_executable};
 pub(crate) use own_crash::{in_library, own_crash, watch_for_own_crash};
 pub(crate) use signals::{Stop, signal_name, signal_of_exit_code};
+pub(crate) use stack::{Frame, Origin, Stack, traced};
 pub(crate) use worker::MARK as WORKER_MARK;
 
 /// What to start.
