@@ -13,7 +13,7 @@ use super::resident::Served;
 use super::resolve::resolve;
 use super::solver::{Extras, Solver};
 use super::success::Comparisons;
-use super::{inspect, judging, seed, version};
+use super::{crash_site, inspect, judging, seed, version};
 use crate::domain::{Domain, Input, Standalone};
 use crate::locked::Locked;
 use crate::model::{
@@ -40,6 +40,7 @@ pub(crate) struct Executor {
     /// A harmless deviation that a fresh worker has confirmed. It shows in many runs, which need no confirmation.
     confirmed_harmless: OnceLock<Signature>,
     served: Served,
+    tracing_tries: crash_site::Tries,
     wrapper_times: Locked<WrapperTimes>,
 }
 
@@ -67,6 +68,7 @@ impl Executor {
             keepers,
             confirmed_harmless: OnceLock::new(),
             served: Served::default(),
+            tracing_tries: crash_site::Tries::default(),
             wrapper_times: Locked::default(),
         })
     }
@@ -220,6 +222,10 @@ impl Executor {
         inspect::can_backtrace(&self.solver)
     }
 
+    pub fn has_debug_information(&self) -> bool {
+        inspect::has_debug_information(&self.solver.main_file())
+    }
+
     /// Runs the case under gdb.
     pub fn backtrace(&self, case: &Case, patience: Duration) -> Option<String> {
         let ready = self.inputs.get(&case.instance).ok()?;
@@ -277,6 +283,10 @@ impl Executor {
 
     pub(super) fn served(&self) -> &Served {
         &self.served
+    }
+
+    pub(super) fn tracing_tries(&self) -> &crash_site::Tries {
+        &self.tracing_tries
     }
 
     pub(super) fn is_confirmed_harmless(&self, signature: &Signature) -> bool {

@@ -5,6 +5,8 @@ use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
+use object::read::elf::ElfFile64;
+use object::{Endianness, Object, ReadCache};
 use sha2::{Digest, Sha256};
 
 use super::execution::Execution;
@@ -51,6 +53,11 @@ pub(super) fn sha256(path: &Path) -> Option<String> {
     let mut hasher = Sha256::new();
     std::io::copy(&mut File::open(path).ok()?, &mut hasher).ok()?;
     Some(format!("{:x}", hasher.finalize()))
+}
+
+pub(super) fn has_debug_information(path: &Path) -> bool {
+    let Ok(file) = File::open(path).map(ReadCache::new) else { return false };
+    ElfFile64::<Endianness, _>::parse(&file).is_ok_and(|elf| elf.has_debug_symbols())
 }
 
 /// Whether gdb is installed, and the process that it would start is the one that crashes.

@@ -1,14 +1,16 @@
 //! Takes one case from its start to its verdict.
 
 use super::Executor;
-use super::dialects;
 use super::ending::{self, Reading};
 use super::execution::{Execution, REPORTED_LINES};
 use super::further_runs::{FurtherRuns, SideResults};
 use super::resident::confirmed_attempt;
 use super::success;
+use super::{crash_site, dialects};
 use crate::domain::{JudgeContext, Reply, Rewrite};
-use crate::model::{Case, Draft, Evidence, Failure, Footprint, Instance, Printed, Run, Status, Target, Verdict};
+use crate::model::{
+    Allowance, Case, Draft, Evidence, Failure, Footprint, Instance, Printed, Run, Status, Target, Verdict,
+};
 use crate::process::{Ending, Finished, signal_of_exit_code};
 use crate::text::pattern;
 use crate::{Error, Kind, Result};
@@ -48,6 +50,11 @@ pub(super) fn run(mut execution: Execution) -> Result<Run> {
     }
     if let Some(error) = side_results.setup_error {
         return Err(error);
+    }
+    if let Verdict::Failed(failure) = &mut verdict
+        && execution.allowance().wants_stack
+    {
+        crash_site::locate(&mut execution, failure, &finished.stderr)?;
     }
     Ok(Run {
         footprint: footprint(&execution, &finished),
@@ -243,5 +250,6 @@ pub(super) fn verdict_of(execution: &Execution, case: &Case) -> Result<Option<Ve
     if !(execution.allowance().extra_run)() {
         return Ok(None);
     }
-    Ok(Some(execution.executor().run(case, execution.allowance())?.verdict))
+    let allowance = Allowance { wants_stack: false, ..*execution.allowance() };
+    Ok(Some(execution.executor().run(case, &allowance)?.verdict))
 }

@@ -19,6 +19,7 @@ mod before_main;
 mod build;
 mod checkers;
 mod command;
+mod crash_site;
 mod dialects;
 mod ending;
 mod execution;

@@ -39,6 +39,12 @@ fn varied(flags: &Flags, config: &Config, extras: Extras) -> Words {
     }
 }
 
+/// Whether a program of this name only runs what its arguments name.
+pub(super) fn is_interpreter(name: &str) -> bool {
+    pattern!(r"^((ba|da|z|k)?sh|busybox|python[\d.]*|pypy\d*|perl[\d.]*|ruby|node|java|Rscript|julia|env|timeout)$")
+        .is_match(name)
+}
+
 pub(super) struct Solver {
     command: Resolved,
     flags: Flags,
@@ -296,9 +302,7 @@ impl Solver {
             return function.file().into();
         }
         let program = self.template().program();
-        let interpreter =
-            pattern!(r"^((ba|da|z)?sh|python[\d.]*|pypy\d*|perl|ruby|node|java|Rscript|julia|env|timeout)$");
-        if program.file_name().is_some_and(|name| interpreter.is_match(&name.to_string_lossy())) {
+        if program.file_name().is_some_and(|name| is_interpreter(&name.to_string_lossy())) {
             let mut paths = self.template().words()[1..].iter().map(|word| self.cwd().join(word));
             if let Some(script) = paths.find(|path| path.is_file()) {
                 return script;

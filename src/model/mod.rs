@@ -28,4 +28,4 @@ pub(crate) use speed::{SlowValues, WrapperTimes};
 pub(crate) use status::{ExitCodes, Status};
 pub(crate) use tuner::{IraceSettings, Smac3Settings, TunerScenario};
 pub use verdict::Kind;
-pub(crate) use verdict::{Details, Failure, Signature, Verdict};
+pub(crate) use verdict::{Details, Failure, Signature, Site, Verdict};

@@ -24,11 +24,13 @@ pub(crate) struct Allowance<'a> {
     pub deadline: Option<Instant>,
     /// Asks for [`Run::footprint`], which makes the run a little slower.
     pub wants_footprint: bool,
+    /// A crash that does not say where it happened gets a further run, which takes its stack.
+    pub wants_stack: bool,
 }
 
 impl<'a> Allowance<'a> {
     pub fn new(time: Duration, extra_run: &'a dyn Fn() -> bool) -> Allowance<'a> {
-        Allowance { time, extra_run, repeat: 0, deadline: None, wants_footprint: false }
+        Allowance { time, extra_run, repeat: 0, deadline: None, wants_footprint: false, wants_stack: false }
     }
 }
 

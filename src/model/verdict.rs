@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Agreement, Evidence, Reason};
 use crate::Error;
+use crate::text::pattern;
 
 /// What went wrong. Sorts wrong answers first and refusals last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -54,7 +55,7 @@ pub(crate) struct Signature {
     /// Whether the text names the cause, as an assertion does and a bare SIGSEGV does not.
     #[serde(rename = "telling")]
     pub identifies_cause: bool,
-    /// Tells one assertion from another with the same text.
+    /// Tells crashes with the same text apart: the function of an assertion, or that on top of a stack.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub place: Option<String>,
 }
@@ -63,9 +64,49 @@ impl Signature {
     /// In the wrapper protocol, ABORT means that the set-up is broken and that no run can work.
     pub const WRAPPER_ABORT: &str = "the wrapper reports ABORT";
 
+    /// Stands for all the complaints of the allocator.
+    pub const DAMAGED_HEAP: &str = "double free or heap corruption";
+
     pub fn is_wrapper_abort(&self) -> bool {
         self.text == Signature::WRAPPER_ABORT
     }
+
+    pub fn is_damaged_heap(&self) -> bool {
+        self.text.ends_with(Signature::DAMAGED_HEAP)
+    }
+
+    /// Whether it is a crash that only a stack could tell from others. An exit code alone comes from no signal.
+    pub fn lacks_place(&self) -> bool {
+        let is_bare = self.kind == Kind::Crash && !self.identifies_cause && self.place.is_none();
+        is_bare && !self.is_damaged_heap() && !pattern!(r"^exit code \d+$").is_match(&self.text)
+    }
+
+    pub fn is_bare_signal(&self) -> bool {
+        self.kind == Kind::Crash && !self.identifies_cause && self.text.starts_with("SIG")
+    }
+
+    pub fn has_message_of(&self, other: &Signature) -> bool {
+        self.kind == other.kind && self.text == other.text
+    }
+
+    /// Without a place that is an offset, since that moves from one build to the next.
+    pub fn for_any_build(&self) -> Signature {
+        Signature { place: self.place.clone().filter(|place| !place.contains("+0x")), ..self.clone() }
+    }
+
+    /// Whether the two are equal as far as is known. A crash whose stack could not be taken may be at any place.
+    pub fn fits(&self, other: &Signature) -> bool {
+        self.has_message_of(other) && (self.place == other.place || self.place.is_none() || other.place.is_none())
+    }
+}
+
+/// The top frames of a crash, in more detail than the place of its signature.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Site {
+    /// As in `rebuild+0x1c` or `solver.c:12`.
+    pub instruction: String,
+    /// The nearest first.
+    pub callers: Vec<String>,
 }
 
 /// What a maintainer needs in order to believe a failure.
@@ -84,6 +125,11 @@ pub(crate) struct Details {
     /// The SHA-256 of the build that failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub build: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub site: Option<Site>,
+    /// The whole stack, where we have taken it ourselves.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub frames: Vec<String>,
 }
 
 impl Details {

@@ -3,19 +3,21 @@
 mod last_output;
 mod message;
 mod refusal;
+mod sanitizer;
 mod trace;
 
 use std::sync::Arc;
 
 use regex::Regex;
 
-use crate::model::{ExitCodes, Failure, Settings, Status, Verdict};
+use crate::model::{ExitCodes, Failure, Settings, Signature, Status, Verdict};
 use crate::process::{Ending, Finished, signal_name, signal_of_exit_code};
 use crate::space::Space;
 use crate::{Error, Kind, Result};
 use last_output::LastOutput;
 use message::Message;
 pub(super) use message::normalized;
+use trace::Trace;
 
 /// The exit code of timeout(1) when its command ran out of time.
 const TIMEOUT_EXIT_CODE: i32 = 124;
@@ -142,8 +144,8 @@ impl Rules {
         if let Some(verdict) = self.by_scenario(finished) {
             return Some(verdict);
         }
-        let report = trace::sanitizer(&String::from_utf8_lossy(&finished.stderr))?;
-        Some(crash("", Some(report)).into())
+        let report = sanitizer::find(&String::from_utf8_lossy(&finished.stderr))?;
+        Some(traced_crash("", report).into())
     }
 
     /// The refusal in a run whose exit code says that all is well. Only an error that names an option counts there.
@@ -203,9 +205,7 @@ impl Rules {
             if may_refuse && trace.may_be_refusal && refusal::is_thrown(&trace.message.line, &self.space) {
                 return Some(self.refusal(&trace.message.line).into());
             }
-            let mut failure = crash(how, Some(trace.message));
-            failure.signature.place = trace.place;
-            return Some(failure.into());
+            return Some(traced_crash(how, trace).into());
         }
         if !may_refuse {
             return None;
@@ -266,10 +266,19 @@ pub(super) fn crash(how: &str, message: Option<Message>) -> Failure {
     let shown = joined(line.trim());
     if message::is_from_allocator(&line) {
         // Which of its checks the allocator fails depends on the heap's layout, and says nothing of the cause.
-        failure(&joined("double free or heap corruption"), &shown)
+        failure(&joined(Signature::DAMAGED_HEAP), &shown)
     } else {
         failure(&joined(&signature), &shown).identifying_cause()
     }
+}
+
+/// Where the report has a stack, that says which failures are one bug, and not its words alone.
+fn traced_crash(how: &str, Trace { message, place, site, .. }: Trace) -> Failure {
+    let mut failure = crash(how, Some(message));
+    failure.signature.place = place;
+    failure.signature.identifies_cause &= site.is_none();
+    failure.details.site = site;
+    failure
 }
 
 #[cfg(test)]

@@ -2,6 +2,8 @@
 //! uncaught exceptions of C++, Python and Java.
 
 use super::message::{Message, is_remark, normalized, tidy};
+use super::sanitizer;
+use crate::model::Site;
 use crate::profile::profiles;
 use crate::text::pattern;
 
@@ -9,55 +11,34 @@ pub(super) struct Trace {
     pub message: Message,
     /// Programs also throw and panic to refuse an option.
     pub may_be_refusal: bool,
-    /// The function of an assertion, where its text does not name one.
+    /// The function of an assertion, where its text does not name one, or that on top of a sanitizer's stack.
     pub place: Option<String>,
+    pub site: Option<Site>,
+}
+
+impl Trace {
+    /// One that is no refusal.
+    pub fn certain(message: Message) -> Trace {
+        Trace { message, may_be_refusal: false, place: None, site: None }
+    }
 }
 
 pub(super) fn find(output: &str) -> Option<Trace> {
-    let certain = |message| Trace { message, may_be_refusal: false, place: None };
-    if let Some(report) = sanitizer(output) {
-        return Some(certain(report));
+    if let Some(report) = sanitizer::find(output) {
+        return Some(report);
     }
     if let Some(message) = [rust, python, java, cpp].iter().find_map(|exception| exception(output)) {
         let may_be_refusal = !message.line.to_lowercase().contains("assert");
-        return Some(Trace { message, may_be_refusal, place: None });
+        return Some(Trace { may_be_refusal, ..Trace::certain(message) });
     }
     if let Some(trace) = c_assertion(output) {
         return Some(trace);
     }
-    profiled_assertion(output).or_else(|| other_assertion(output)).map(certain)
+    profiled_assertion(output).or_else(|| other_assertion(output)).map(Trace::certain)
 }
 
-fn file_name(path: &str) -> &str {
+pub(super) fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
-}
-
-pub(super) fn sanitizer(output: &str) -> Option<Message> {
-    sanitizer_report(output).or_else(|| undefined_behaviour(output))
-}
-
-/// The signature is the kind of error, and the first function of the stack that is the program's own.
-fn sanitizer_report(output: &str) -> Option<Message> {
-    let heading = pattern!(
-        r"(?m)^.*(?:ERROR|WARNING): (?<sanitizer>\w+Sanitizer): (?<error>detected memory leaks|data race|attempting [\w-]+|[\w-]+).*"
-    );
-    let frame = pattern!(r"(?m)^\s*#\d+ (?:0x[0-9a-f]+ in )?([^\s(]+)");
-    let of_runtime =
-        pattern!(r"^(0x|__|_start|operator|std::|(m|c|re)alloc$|free$|mem(cpy|set|move|cmp)$|str(n?cpy|len|n?cmp)$)");
-    let found = heading.captures(output)?;
-    let mut signature = format!("{}: {}", &found["sanitizer"], &found["error"]);
-    let stack = &output[found.get(0)?.end()..];
-    if let Some(own) = frame.captures_iter(stack).find(|frame| !of_runtime.is_match(&frame[1])) {
-        signature += &format!(" in {}", &own[1]);
-    }
-    Some(Message { signature: tidy(&signature), line: found[0].into() })
-}
-
-fn undefined_behaviour(output: &str) -> Option<Message> {
-    let found = pattern!(r"(?m)^(?<file>\S+?):(?<line>\d+)(?::\d+)?: runtime error: (?<error>.*)").captures(output)?;
-    let place = format!("{}:{}", file_name(&found["file"]), &found["line"]);
-    let signature = tidy(&format!("runtime error at {place}: {}", normalized(&found["error"])));
-    Some(Message { signature, line: found[0].into() })
 }
 
 /// The text of an assertion is source code, so its numbers stay.
@@ -75,7 +56,7 @@ fn c_assertion(output: &str) -> Option<Trace> {
         signature += &format!(" in {function}");
     }
     let message = Message { signature: tidy(&signature), line: found[0].into() };
-    Some(Trace { message, may_be_refusal: false, place })
+    Some(Trace { place, ..Trace::certain(message) })
 }
 
 /// `A::f` of `int A::f(int)`.
