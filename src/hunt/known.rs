@@ -1,7 +1,6 @@
 //! The bugs that the scenario lists as known. The search keeps out of them, and they do not count as findings.
 
-use crate::journal::same_bug::{self, Grouping, Likeness, Sighting};
-use crate::journal::{Bug, load_merged};
+use crate::journal::{Bug, load_merged, same_bug};
 use crate::model::{Known, Signature};
 use crate::scenario::Scenario;
 use crate::space::{Config, Region};
@@ -65,7 +64,8 @@ impl KnownBugs {
 
     /// Whether a bug of an earlier hunt accounts for the failure.
     pub fn explains(&self, signature: &Signature, config: &Config) -> bool {
-        self.earlier.iter().any(|known| same_bug::explains(&known.bug.signature, &known.regions, signature, config))
+        let signature = signature.for_any_build();
+        self.earlier.iter().any(|known| same_bug::explains(known.bug.signatures(), &known.regions, &signature, config))
     }
 
     /// Whether this bug, which fires under `config`, is one of them.
@@ -75,10 +75,8 @@ impl KnownBugs {
                 && entry.kind.is_none_or(|kind| kind == bug.signature.kind)
                 && region.contains(config)
         };
-        let sighting = Sighting::of(bug);
         // A known bug is left out of the results, so one that only might be known is not.
-        let is_same =
-            |known: &Earlier| same_bug::compare(&known.bug, &[], sighting, Grouping::ByCause) == Likeness::Same;
+        let is_same = |known: &Earlier| same_bug::is_known(&known.bug, bug);
         self.described.iter().any(fits) || self.earlier.iter().any(is_same)
     }
 }

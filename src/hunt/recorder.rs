@@ -9,9 +9,9 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use super::Notice;
 use super::ending::Ending;
-use crate::journal::{Event, Journal, Observations, Record, bug_folder};
+use crate::Result;
+use crate::journal::{Event, Journal, MovedFiles, Observations, Record, bug_folder, write_bug_file};
 use crate::locked::Locked;
-use crate::{Error, Result, text};
 
 /// Larger files are only in the bug's folder, not in the journal too.
 const MAX_EMBEDDED_BYTES: usize = 32 << 10;
@@ -26,6 +26,7 @@ pub(super) struct BugFile {
 enum Message {
     Event(Event),
     File { bug: String, file: BugFile },
+    CopyFiles { from: String, to: String, moved: MovedFiles },
     Notice(Notice),
     Pause,
 }
@@ -65,6 +66,11 @@ impl Recorder {
 
     pub fn file(&self, bug: &str, file: BugFile) {
         self.send(Message::File { bug: bug.into(), file });
+    }
+
+    /// Gives the bug `to` those files of `from` that its new routes need.
+    pub fn copy_files(&self, from: &str, to: &str, moved: MovedFiles) {
+        self.send(Message::CopyFiles { from: from.into(), to: to.into(), moved });
     }
 
     /// The user gets it once all that was recorded before it is in the exports.
@@ -129,6 +135,11 @@ impl<'a> Writer<'a> {
                     self.ending.abort(error);
                 }
             }
+            Message::CopyFiles { from, to, moved } => {
+                if let Err(error) = self.copy_files(&from, &to, &moved) {
+                    self.ending.abort(error);
+                }
+            }
             Message::Notice(notice) => self.written.with(|written| written.notices.push(notice)),
             Message::Pause => {}
         }
@@ -151,6 +162,17 @@ impl<'a> Writer<'a> {
         });
     }
 
+    fn copy_files(&mut self, from: &str, to: &str, moved: &MovedFiles) -> Result<()> {
+        let mut files = self.written.with(|written| written.record.files.clone());
+        files.retain(|(bug, _), _| bug == from);
+        for ((_, name), stored) in files {
+            if let (Some(name), Some(content)) = (moved.new_name(&name), stored.content()) {
+                self.write_file(to.into(), BugFile { name, content })?;
+            }
+        }
+        Ok(())
+    }
+
     fn write_file(&mut self, bug: String, BugFile { name, content }: BugFile) -> Result<()> {
         let earlier = self.written.with(|written| written.record.files.get(&(bug.clone(), name.clone())).cloned());
         if earlier.and_then(|earlier| earlier.content()).as_ref() == Some(&content) {
@@ -159,8 +181,7 @@ impl<'a> Writer<'a> {
         let text = if content.len() <= MAX_EMBEDDED_BYTES { String::from_utf8(content.clone()).ok() } else { None };
         if text.is_none() && self.journal.is_some() {
             let folder = self.written.with(|written| written.record.folder.join(bug_folder(&bug)));
-            std::fs::create_dir_all(&folder).map_err(|error| Error::io("create", &folder, &error))?;
-            text::write_atomically(&folder.join(&name), &content)?;
+            write_bug_file(&folder, &name, &content)?;
         }
         self.write_event(Event::File { bug, name, text });
         Ok(())

@@ -11,7 +11,7 @@ use crate::model::{
 use crate::process::Stop;
 use crate::report::SavedBug;
 use crate::scenario::{Scenario, read_setup};
-use crate::space::Source;
+use crate::space::{Source, Space};
 use crate::{Error, Kind, Result};
 
 /// A flaky bug is called fixed once it would have shown with all but this chance.
@@ -125,10 +125,11 @@ fn with_new_target(stored: &Setup, mut given: Settings) -> Result<Setup> {
     Ok(setup)
 }
 
-fn input_of(bug: &Bug, record: &Record) -> Result<Option<Vec<u8>>> {
-    let Some(name) = &bug.input else { return Ok(None) };
+/// The case of a bug, or of one of its routes.
+fn case_of(finding: &Bug, bug: &Bug, record: &Record, space: &Space) -> Result<Case> {
+    let Some(name) = &finding.input else { return finding.case(space, None) };
     match record.file(&bug.id, name) {
-        Some(content) => Ok(Some(content)),
+        Some(content) => finding.case(space, Some(content)),
         None => Err(Error::new(format!("the input {name} of {} is missing", bug.id), "restore the bug's folder")),
     }
 }
@@ -136,14 +137,21 @@ fn input_of(bug: &Bug, record: &Record) -> Result<Option<Vec<u8>>> {
 /// None when interrupted.
 fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
     let space = &scenario.source.space;
-    let case = bug.case(space, input_of(bug, record)?)?;
+    let case = case_of(bug, bug, record, space)?;
     let mut status = judge_case(bug, &case, scenario, executor)?;
     if status != Some(Status::Fixed) {
         return Ok(status);
     }
-    // It is only fixed once its other configurations pass too.
+    // It is only fixed once its routes and its other configurations pass too.
+    let mut others = Vec::new();
+    for route in &bug.routes {
+        others.push((route, case_of(route, bug, record, space)?));
+    }
     for config in bug.other_configs.iter().filter_map(|changes| space.configuration(changes).ok()) {
-        let other_status = judge_case(bug, &case.with_config(config), scenario, executor)?;
+        others.push((bug, case.with_config(config)));
+    }
+    for (finding, case) in others {
+        let other_status = judge_case(finding, &case, scenario, executor)?;
         if matches!(other_status, None | Some(Status::StillThere)) {
             return Ok(other_status);
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::MovedFiles;
 use crate::Result;
 use crate::model::{Case, Content, Details, Failure, Instance, Invocation, OptionsFile, Signature};
 use crate::space::{Named, NamedGuards, NamedRegion, Space};
@@ -61,8 +62,17 @@ pub(crate) struct Reduction {
     pub complete: bool,
 }
 
+/// A suspicion that another bug has the same cause.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Relation {
+    pub id: String,
+    /// As in `both need elim=0`.
+    pub reason: String,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Bug {
+    /// For a route, its folder within that of its bug.
     pub id: String,
     #[serde(flatten)]
     pub signature: Signature,
@@ -83,6 +93,12 @@ pub(crate) struct Bug {
     pub repeats: Repeats,
     /// Minimal configurations of the same bug.
     pub other_configs: Vec<Named>,
+    /// Further cases of the same bug, each with its own input. They have no routes and no regions themselves.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub routes: Vec<Bug>,
+    /// Other bugs that may have the same cause. Only one of the two has the entry.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub related: Vec<Relation>,
     pub regions: Vec<NamedRegion>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub guards: Vec<NamedGuards>,
@@ -122,6 +138,8 @@ impl Bug {
             seed: 0,
             repeats: Repeats::default(),
             other_configs: Vec::new(),
+            routes: Vec::new(),
+            related: Vec::new(),
             regions: Vec::new(),
             guards: Vec::new(),
             nearest_passing: None,
@@ -168,7 +186,8 @@ impl Bug {
     /// The files of options that its commands name.
     pub fn options_files(&self) -> impl Iterator<Item = &OptionsFile> {
         let others = [&self.nearest_passing, &self.smallest].into_iter().flatten().map(|case| &case.invocation);
-        std::iter::once(&self.invocation).chain(others).filter_map(|invocation| invocation.options_file.as_ref())
+        let own = self.findings().map(|finding| &finding.invocation);
+        own.chain(others).filter_map(|invocation| invocation.options_file.as_ref())
     }
 
     /// Lists a further minimal configuration.
@@ -184,13 +203,17 @@ impl Bug {
         (!self.minimal, self.config.len(), self.reduction.as_ref().map_or(usize::MAX, |reduction| reduction.to_bytes))
     }
 
-    /// Takes over what another report of the same bug knows besides its case.
-    pub fn absorb(&mut self, other: &Bug) {
+    /// Takes over what another report of the same bug knows. The caller copies the files of the routes that it gains.
+    pub fn absorb(&mut self, other: &Bug) -> MovedFiles {
         if other.minimal {
             for config in other.configs() {
                 self.add_config(config.clone());
             }
         }
+        for relation in &other.related {
+            self.relate(relation.clone());
+        }
+        self.related.retain(|relation| relation.id != other.id);
         // Of a region that both have, only the guards on which they agree stay.
         self.guards.retain(|own| other.guards.contains(own) || !other.regions.contains(&own.region));
         for region in &other.regions {
@@ -201,6 +224,13 @@ impl Bug {
         }
         self.hits += other.hits;
         self.found_at_run = self.found_at_run.min(other.found_at_run);
+        self.take_routes_of(other)
+    }
+
+    pub fn relate(&mut self, relation: Relation) {
+        if relation.id != self.id && self.related.iter().all(|known| known.id != relation.id) {
+            self.related.push(relation);
+        }
     }
 
     /// `a=1 b=2`.

@@ -1,11 +1,11 @@
 //! Several hunts of one space, or the shards of one, as a single record.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::same_bug::{self, Grouping, Likeness, Sighting};
 use super::shard_ids::{self, Merged, ReportId};
-use super::{Bug, End, Event, Journal, Record, bug_id};
+use super::{Bug, End, Event, Journal, Record, Relation, Stored, bug_id};
 use crate::space::{Region, Source, Space};
 use crate::{Error, Result};
 
@@ -83,13 +83,18 @@ fn merge(records: &[Record], space: &Space) -> Record {
     let mut numbered: Vec<(usize, Group)> =
         numbers(&groups, records, space, grouping).into_iter().zip(groups).collect();
     numbered.sort_by_key(|&(number, _)| number);
-    for (number, Group { record, mut bug, .. }) in numbered {
-        let old_id = std::mem::replace(&mut bug.id, bug_id(number));
-        for ((id, name), stored) in &record.files {
-            if *id == old_id {
-                merged.files.insert((bug.id.clone(), name.clone()), stored.clone());
+    let new_ids: HashMap<String, String> = numbered
+        .iter()
+        .flat_map(|(number, group)| group.members.iter().map(|member| (member.clone(), bug_id(*number))))
+        .collect();
+    for (number, Group { mut bug, files, .. }) in numbered {
+        bug.id = bug_id(number);
+        for relation in std::mem::take(&mut bug.related) {
+            if let Some(id) = new_ids.get(&relation.id) {
+                bug.relate(Relation { id: id.clone(), ..relation });
             }
         }
+        merged.files.extend(files.into_iter().map(|(name, stored)| ((bug.id.clone(), name), stored)));
         merged.apply(Event::Bug(Box::new(bug)));
     }
     merged
@@ -117,33 +122,51 @@ fn worst_end(records: &[Record]) -> Option<End> {
     worst_first.into_iter().find(|end| ends.contains(end)).or(ends.first().copied())
 }
 
-/// The reports of one bug: the best of them, with what the others add, and the hunt that has its files.
-struct Group<'a> {
-    record: &'a Record,
+/// The reports of one bug: the best of them, with what the others add.
+struct Group {
+    /// Its id and those of its related bugs have the number of their hunt in front.
     bug: Bug,
+    /// By name.
+    files: Vec<(String, Stored)>,
     /// The best comes first.
     reports: Vec<ReportId>,
+    /// The ids of all of them.
+    members: Vec<String>,
 }
 
-fn group_bugs<'a>(records: &'a [Record], space: &Space, grouping: Grouping) -> Vec<Group<'a>> {
-    let mut reports: Vec<(&Record, &Bug)> =
-        records.iter().flat_map(|record| record.bugs.values().map(move |bug| (record, bug))).collect();
-    reports.sort_by_key(|(_, bug)| (!bug.minimal, bug.found_at_run));
+impl Group {
+    fn of_one(number: usize, record: &Record, report: &Bug) -> Group {
+        let mut bug = report.clone();
+        for id in bug.related.iter_mut().map(|relation| &mut relation.id).chain([&mut bug.id]) {
+            *id = format!("{number}/{id}");
+        }
+        let own_files = record.files.iter().filter(|((id, _), _)| *id == report.id);
+        let files = own_files.map(|((_, name), stored)| (name.clone(), stored.clone())).collect();
+        Group { members: vec![bug.id.clone()], bug, files, reports: vec![ReportId::of(record, report)] }
+    }
+
+    fn absorb(&mut self, mut other: Group) {
+        if other.bug.rank() < self.bug.rank() {
+            std::mem::swap(self, &mut other);
+        }
+        let moved = self.bug.absorb(&other.bug);
+        self.files.extend(other.files.into_iter().filter_map(|(name, stored)| Some((moved.new_name(&name)?, stored))));
+        self.reports.extend(other.reports);
+        self.members.extend(other.members);
+    }
+}
+
+fn group_bugs(records: &[Record], space: &Space, grouping: Grouping) -> Vec<Group> {
+    let mut singles = Vec::new();
+    for (number, record) in records.iter().enumerate() {
+        singles.extend(record.bugs.values().map(|bug| Group::of_one(number, record, bug)));
+    }
+    singles.sort_by_key(|single| (!single.bug.minimal, single.bug.found_at_run));
     let mut groups: Vec<Group> = Vec::new();
-    for (record, bug) in reports {
-        let id = ReportId::of(record, bug);
-        match groups.iter_mut().find(|group| belongs_to(bug, &group.bug, space, grouping)) {
-            None => groups.push(Group { record, bug: bug.clone(), reports: vec![id] }),
-            Some(group) if bug.rank() < group.bug.rank() => {
-                let worse = std::mem::replace(&mut group.bug, bug.clone());
-                group.bug.absorb(&worse);
-                group.record = record;
-                group.reports.insert(0, id);
-            }
-            Some(group) => {
-                group.bug.absorb(bug);
-                group.reports.push(id);
-            }
+    for single in singles {
+        match groups.iter_mut().find(|group| belongs_to(&single.bug, &group.bug, space, grouping)) {
+            None => groups.push(single),
+            Some(group) => group.absorb(single),
         }
     }
     groups
@@ -155,7 +178,7 @@ fn belongs_to(report: &Bug, known: &Bug, space: &Space, grouping: Grouping) -> b
     let config = space.configuration(&report.config).ok();
     let own = Sighting { config: config.as_ref(), ..Sighting::of(report) };
     let others = report.other_configs.iter().map(|changes| Sighting { changes, config: None, is_minimal: true, ..own });
-    let mut sightings = std::iter::once(own).chain(others);
+    let mut sightings = std::iter::once(own).chain(others).chain(report.routes.iter().map(Sighting::of));
     sightings.any(|sighting| same_bug::compare(known, &regions, sighting, grouping) != Likeness::Different)
 }
 

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::{Bug, Dropped, End, Event, JOURNAL, Observations, Start, Tally, file};
 use crate::search::Snapshot;
-use crate::{Error, Result, Strategy};
+use crate::{Error, Result, Strategy, text};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Stored {
@@ -59,6 +59,18 @@ pub(crate) fn unconfirmed_id(number: usize) -> String {
 /// Where the files of a bug or an unconfirmed failure are, from the hunt's folder.
 pub(crate) fn bug_folder(id: &str) -> String {
     if id.starts_with('u') { format!("unconfirmed/{id}") } else { format!("bugs/{id}") }
+}
+
+/// Writes a file of a bug's folder, or of a route within it. The name comes from a journal, so one that leads out of
+/// the folder is passed over.
+pub(crate) fn write_bug_file(folder: &Path, name: &str, content: impl AsRef<[u8]>) -> Result<()> {
+    if name.split('/').any(|part| part.is_empty() || part.starts_with('.')) {
+        return Ok(());
+    }
+    let path = folder.join(name);
+    let parent = path.parent().unwrap_or(folder);
+    std::fs::create_dir_all(parent).map_err(|error| Error::io("create", parent, &error))?;
+    text::write_atomically(&path, content)
 }
 
 impl Record {

@@ -1,19 +1,19 @@
 //! The one place that says whether two failures are the same bug.
 //!
 //! A running hunt, a merge of hunts, a scenario's list of known bugs and `replay` all ask
-//! here.
+//! here. This is what can be said without a run; `hunt/stages/compare.rs` joins further bugs by experiments.
 
 use std::collections::BTreeSet;
 
 use super::Bug;
 use crate::Strategy;
-use crate::model::Signature;
+use crate::model::{Signature, Site};
 use crate::space::{Config, Named, Region};
 
 /// What makes one bug, among minimized failures of one signature.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Grouping {
-    /// A message that identifies the cause, such as an assertion, is one bug whatever the parameters.
+    /// An assertion, or the top frames of a stack, are one bug whatever the parameters.
     ByCause,
     /// Each set of parameters is a bug of its own, as in the SpyBug paper.
     ByParameters,
@@ -32,6 +32,7 @@ impl From<Strategy> for Grouping {
 #[derive(Clone, Copy)]
 pub(crate) struct Sighting<'a> {
     pub signature: &'a Signature,
+    pub site: Option<&'a Site>,
     pub changes: &'a Named,
     /// The whole configuration. Without it, regions are not looked at.
     pub config: Option<&'a Config>,
@@ -42,7 +43,13 @@ pub(crate) struct Sighting<'a> {
 impl Sighting<'_> {
     /// The case that a report shows, by its changes alone.
     pub fn of(bug: &Bug) -> Sighting<'_> {
-        Sighting { signature: &bug.signature, changes: &bug.config, config: None, is_minimal: bug.minimal }
+        Sighting {
+            signature: &bug.signature,
+            site: bug.details.site.as_ref(),
+            changes: &bug.config,
+            config: None,
+            is_minimal: bug.minimal,
+        }
     }
 }
 
@@ -56,15 +63,15 @@ pub(crate) enum Likeness {
 
 /// Compares a failure with a bug that has these regions.
 pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, grouping: Grouping) -> Likeness {
-    if bug.signature != *sighting.signature {
+    if sighting.config.is_some_and(|config| explains(bug.signatures(), regions, sighting.signature, config)) {
+        return Likeness::Same;
+    }
+    if !bug.has_signature(sighting.signature) {
         return Likeness::Different;
     }
     // Until a failure is minimal, its parameters say too little to set it apart from a bug with the same message.
     let message_decides = grouping == Grouping::ByCause || !sighting.is_minimal;
-    if bug.signature.identifies_cause && message_decides {
-        return Likeness::Same;
-    }
-    if sighting.config.is_some_and(|config| explains(&bug.signature, regions, sighting.signature, config)) {
+    if message_decides && is_named_by(bug, sighting.signature, sighting.site) {
         return Likeness::Same;
     }
     let changed: BTreeSet<&str> = sighting.changes.keys().map(String::as_str).collect();
@@ -76,18 +83,44 @@ pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, groupin
     if bug.minimal || sighting.is_minimal { Likeness::Different } else { Likeness::Undecided }
 }
 
-/// Whether a bug with this signature and these regions accounts for a failure, without any further run.
+/// Whether the message or the top frames of a failure show that it is this bug.
+pub(crate) fn is_named_by(bug: &Bug, signature: &Signature, site: Option<&Site>) -> bool {
+    bug.findings().any(|known| {
+        let has_same_frames = site.is_some() && known.signature == *signature && known.details.site.as_ref() == site;
+        has_same_frames || (known.signature.identifies_cause && known.signature.fits(signature))
+    })
+}
+
+/// Whether a bug with these signatures and regions accounts for a failure, without any further run.
 ///
 /// A bug under the defaults has an empty region, which explains nothing: each instance has to show that it fails
 /// under the defaults too.
-pub(crate) fn explains(known: &Signature, regions: &[Region], signature: &Signature, config: &Config) -> bool {
-    known == signature && regions.iter().any(|region| !region.0.is_empty() && region.contains(config))
+pub(crate) fn explains<'a>(
+    known: impl IntoIterator<Item = &'a Signature>,
+    regions: &[Region],
+    signature: &Signature,
+    config: &Config,
+) -> bool {
+    // Where the heap is known to get damaged, the target may crash at any place.
+    let is_signal = signature.is_bare_signal();
+    let fits = known.into_iter().any(|known| known.fits(signature) || (known.is_damaged_heap() && is_signal));
+    fits && regions.iter().any(|region| !region.0.is_empty() && region.contains(config))
+}
+
+/// Whether a bug is one that an earlier hunt has found. That may have had another build, with other offsets.
+pub(crate) fn is_known(earlier: &Bug, bug: &Bug) -> bool {
+    let signature = bug.signature.for_any_build();
+    let callers = |finding: &Bug| finding.details.site.as_ref().map(|site| site.callers.clone());
+    let has_same_functions = |known: &Bug| known.signature == signature && callers(known) == callers(bug);
+    let sighting = Sighting { signature: &signature, ..Sighting::of(bug) };
+    (signature.place.is_some() && earlier.findings().any(has_same_functions))
+        || compare(earlier, &[], sighting, Grouping::ByCause) == Likeness::Same
 }
 
 /// Whether a replay of the bug's own case has shown it again. The target may be a new version, in which a
 /// function has another name, so the place does not count.
 pub(crate) fn has_recurred(bug: &Bug, signature: &Signature) -> bool {
-    bug.signature.kind == signature.kind && bug.signature.text == signature.text
+    bug.signatures().any(|known| known.has_message_of(signature))
 }
 
 /// The parameters of each of the bug's configurations and regions.
@@ -161,9 +194,9 @@ mod tests {
         let config = |switches| space.configuration(&named(switches)).unwrap();
         let regions = [Region::of_point(space.changes(&config("a")))];
         let signature = segfault().signature;
-        assert!(explains(&signature, &regions, &signature, &config("ab")));
-        assert!(!explains(&signature, &regions, &signature, &config("b")));
-        assert!(!explains(&signature, &regions, &assertion().signature, &config("ab")));
-        assert!(!explains(&signature, &[Region::default()], &signature, &config("ab")));
+        assert!(explains([&signature], &regions, &signature, &config("ab")));
+        assert!(!explains([&signature], &regions, &signature, &config("b")));
+        assert!(!explains([&signature], &regions, &assertion().signature, &config("ab")));
+        assert!(!explains([&signature], &[Region::default()], &signature, &config("ab")));
     }
 }

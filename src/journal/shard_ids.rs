@@ -62,7 +62,13 @@ impl Given {
     }
 
     fn sighting(&self) -> Sighting<'_> {
-        Sighting { signature: &self.signature, changes: &self.config, config: None, is_minimal: self.is_announced }
+        Sighting {
+            signature: &self.signature,
+            site: None,
+            changes: &self.config,
+            config: None,
+            is_minimal: self.is_announced,
+        }
     }
 }
 

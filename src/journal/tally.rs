@@ -63,6 +63,12 @@ pub(crate) struct Tally {
     /// The runs that were cut short and then given a longer try, and those of them that timed out again.
     pub longer_tries: u64,
     pub longer_timeouts: u64,
+    /// As `reduce_ms`, the time of the runs of each other phase and of their judging. That of the search includes the
+    /// making of its instances.
+    pub search_ms: u64,
+    pub minimize_ms: u64,
+    pub region_ms: u64,
+    pub check_ms: u64,
 }
 
 /// A journal has this many of the reasons before other counts, and the rest after them.
@@ -93,6 +99,10 @@ impl Tally {
             on_empty_input,
             longer_tries,
             longer_timeouts,
+            search_ms,
+            minimize_ms,
+            region_ms,
+            check_ms,
         } = self;
         let single_counts = [
             unchecked,
@@ -114,7 +124,7 @@ impl Tally {
         let (first_reasons, later_reasons) = reasons.split_at_mut(FIRST_REASONS);
         let later_counts = [on_empty_input, longer_tries, longer_timeouts];
         let first = runs.iter_mut().chain(outcomes).chain(single_counts).chain(first_reasons);
-        first.chain(later_counts).chain(later_reasons)
+        first.chain(later_counts).chain(later_reasons).chain([search_ms, minimize_ms, region_ms, check_ms])
     }
 
     pub fn total(&self) -> u64 {
@@ -187,21 +197,38 @@ impl Tally {
     /// `with_judging` is the time of the run and of its judging.
     pub fn count(&mut self, phase: Phase, run: &Run, with_judging: Duration) {
         self.runs[phase as usize] += 1;
-        let offset = u128::from(self.total().wrapping_mul(ROUNDING_STEP_MICROS) % 1000);
-        let milliseconds = |time: Duration| ((time.as_micros() + offset) / 1000) as u64;
-        self.run_ms += milliseconds(run.wall);
+        self.run_ms += self.milliseconds(run.wall);
         if matches!(run.verdict, Verdict::Timeout) {
-            self.timeout_ms += milliseconds(run.wall);
+            self.timeout_ms += self.milliseconds(run.wall);
         }
-        if phase == Phase::Reduce {
-            self.reduce_ms += milliseconds(with_judging.max(run.wall));
-        }
+        self.add_time(phase, with_judging.max(run.wall));
         if phase == Phase::Search {
             self.add_outcome(&run.verdict);
             if run.is_on_empty_input && run.verdict.is_pass() {
                 self.on_empty_input += 1;
             }
         }
+    }
+
+    fn milliseconds(&self, time: Duration) -> u64 {
+        let offset = u128::from(self.total().wrapping_mul(ROUNDING_STEP_MICROS) % 1000);
+        ((time.as_micros() + offset) / 1000) as u64
+    }
+
+    pub fn add_time(&mut self, phase: Phase, time: Duration) {
+        let milliseconds = self.milliseconds(time);
+        match phase {
+            Phase::Search => self.search_ms += milliseconds,
+            Phase::Minimize => self.minimize_ms += milliseconds,
+            Phase::Region => self.region_ms += milliseconds,
+            Phase::Reduce => self.reduce_ms += milliseconds,
+            Phase::Check => self.check_ms += milliseconds,
+        }
+    }
+
+    /// In milliseconds, by the name of the phase.
+    pub fn named_times(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        PHASES.into_iter().zip([self.search_ms, self.minimize_ms, self.region_ms, self.reduce_ms, self.check_ms])
     }
 
     /// A first try is the search, where there is no other case.
@@ -306,5 +333,11 @@ mod tests {
         let tally = Tally::from(stored);
         assert_eq!(tally.reasons[..7], [1, 2, 3, 4, 5, 6, 0]);
         assert_eq!([tally.on_empty_input, tally.longer_tries, tally.longer_timeouts], [70, 80, 90]);
+    }
+
+    #[test]
+    fn times_of_the_phases_keep_their_positions_when_a_reason_is_added() {
+        let stored = Vec::from(Tally { search_ms: 7, ..Tally::default() });
+        assert_eq!(stored.iter().position(|&count| count == 7), Some(38));
     }
 }

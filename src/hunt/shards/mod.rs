@@ -23,10 +23,16 @@ use tickets::Tickets;
 
 /// A bug of another shard.
 struct ForeignBug {
-    signature: Signature,
+    signatures: Vec<Signature>,
     regions: Vec<Region>,
     guards: Guards,
     is_minimized: bool,
+}
+
+impl ForeignBug {
+    fn has_signature(&self, signature: &Signature) -> bool {
+        self.signatures.iter().any(|own| own.fits(signature))
+    }
 }
 
 pub(super) struct Shards {
@@ -68,30 +74,28 @@ impl Shards {
     fn hear_bug(&mut self, shard: u32, bug: Bug) -> bool {
         let regions: Vec<Region> =
             bug.regions.iter().filter_map(|region| Region::from_named(region, &self.space).ok()).collect();
+        let signatures = bug.signatures().cloned().collect();
         let key = (shard, bug.id);
         let guards = Guards::from_named(&bug.guards, &self.space);
         let regions_have_changed = match self.bugs.get(&key) {
             Some(earlier) => earlier.regions != regions || earlier.guards != guards,
             None => !regions.is_empty(),
         };
-        self.bugs.insert(
-            key,
-            ForeignBug { signature: bug.signature, regions, guards, is_minimized: bug.stage > Stage::Found },
-        );
+        self.bugs.insert(key, ForeignBug { signatures, regions, guards, is_minimized: bug.stage > Stage::Found });
         regions_have_changed
     }
 
     pub fn have_signature(&self, signature: &Signature) -> bool {
-        self.bugs.values().any(|bug| bug.signature == *signature)
+        self.bugs.values().any(|bug| bug.has_signature(signature))
     }
 
     pub fn have_minimized(&self, signature: &Signature) -> bool {
-        self.bugs.values().any(|bug| bug.is_minimized && bug.signature == *signature)
+        self.bugs.values().any(|bug| bug.is_minimized && bug.has_signature(signature))
     }
 
     pub fn explain(&self, signature: &Signature, config: &Config) -> bool {
         self.bugs.values().any(|bug| {
-            same_bug::explains(&bug.signature, &bug.regions, signature, config)
+            same_bug::explains(&bug.signatures, &bug.regions, signature, config)
                 && bug.guards.allow_failure(&bug.regions, config)
         })
     }
@@ -102,14 +106,14 @@ impl Shards {
 
     pub fn guards_of(&self, signature: &Signature) -> Guards {
         let mut guards = Guards::default();
-        for bug in self.bugs.values().filter(|bug| bug.signature == *signature) {
+        for bug in self.bugs.values().filter(|bug| bug.has_signature(signature)) {
             guards.extend(&bug.guards);
         }
         guards
     }
 
     pub fn regions_of<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = &'a Region> {
-        self.bugs.values().filter(move |bug| bug.signature == *signature).flat_map(|bug| &bug.regions)
+        self.bugs.values().filter(move |bug| bug.has_signature(signature)).flat_map(|bug| &bug.regions)
     }
 
     /// For a failure whose run took `wall`.
