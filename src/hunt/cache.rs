@@ -16,8 +16,11 @@ pub(super) enum Memo {
     Passed,
     /// A pass that a new fact may refute, with the instance's revision at the time.
     Provisional(Evidence, u32),
-    /// With the signature's hash.
-    Failed(u32),
+    /// With hashes of the signature's message and of its place, which is 0 if it has none.
+    Failed {
+        message: u32,
+        place: u16,
+    },
     /// After this many milliseconds.
     TimedOut(u32),
     Other,
@@ -25,7 +28,19 @@ pub(super) enum Memo {
 
 impl Memo {
     pub fn failed(signature: &Signature) -> Memo {
-        Memo::Failed(xxh3_64(format!("{}{}{:?}", signature.kind, signature.text, signature.place).as_bytes()) as u32)
+        let message = xxh3_64(format!("{}{}", signature.kind, signature.text).as_bytes()) as u32;
+        let place = signature.place.as_ref().map_or(0, |place| (xxh3_64(place.as_bytes()) as u16).max(1));
+        Memo::Failed { message, place }
+    }
+
+    /// Whether it is a failure whose signature [fits](Signature::fits) this one.
+    pub fn fits(self, signature: &Signature) -> bool {
+        let (Memo::Failed { message, place }, Memo::Failed { message: other_message, place: other_place }) =
+            (self, Memo::failed(signature))
+        else {
+            return false;
+        };
+        message == other_message && (place == other_place || place == 0 || other_place == 0)
     }
 
     pub fn of(verdict: &Verdict, limit: Duration, revision: u32) -> Memo {

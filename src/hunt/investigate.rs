@@ -2,17 +2,26 @@
 
 use std::time::Duration;
 
-use super::stages::{Conclusion, Cost, Finding, Prober, RelatedBugs, StageContext, Survey, confirm, guards, hang};
+use super::stages::{
+    Conclusion, Cost, Finding, OldBugs, Prober, StageContext, Survey, compare, confirm, guards, hang, place,
+};
 use super::strategy::HuntStrategy;
 use super::triage::Suspect;
 use crate::Kind;
 use crate::space::Region;
 
+/// Few bugs need more changes than these. The others are mostly faults of memory, which need this and that by chance.
+const MOST_ROUGH_CULPRITS: u32 = 8;
+
 pub(super) struct Task {
     pub suspect: Suspect,
-    pub related: RelatedBugs,
+    pub old_bugs: OldBugs,
     /// How long each run may take.
     pub limit: Duration,
+    /// A failure that seems to be a further route to an old bug is only recognized as such, and not minimized.
+    pub may_postpone: bool,
+    /// A failure that needs very many changes is left to a later job.
+    pub is_rough: bool,
     /// None if the repair cannot cut holes, and so has no use for guards and gaps.
     pub draws: Option<guards::Draws>,
 }
@@ -34,20 +43,24 @@ pub(super) struct Investigation {
 pub(super) fn run(context: StageContext, strategy: &dyn HuntStrategy, task: &Task) -> Investigation {
     let mut prober = Prober::new(context, task.suspect.case.clone(), task.suspect.failure.clone(), task.limit);
     let mut guards = GuardNews::Learnt(Region::default());
+    place::find(&mut prober);
+    if task.may_postpone && compare::is_recognized(&prober, &task.old_bugs.own) {
+        return Investigation { conclusion: Conclusion::Recognized, guards, cost: prober.cost() };
+    }
     if prober.kind() == Kind::Hang {
-        let conclusion = hang::examine(&mut prober, &task.related);
+        let conclusion = hang::examine(&mut prober, &task.old_bugs);
         return Investigation { conclusion, guards, cost: prober.cost() };
     }
     if task.draws.is_some() {
         prober.seek_gaps();
     }
-    let refutes_guards = guards::are_refuted(&mut prober, &task.related);
+    let refutes_guards = guards::are_refuted(&mut prober, &task.old_bugs);
     let conclusion = confirm_and_examine(&mut prober, strategy, task);
     if refutes_guards {
         guards = GuardNews::Refuted;
     } else if let (Conclusion::Bug(finding), Some(draws)) = (&conclusion, &task.draws)
         && let Some(Survey { region, .. }) = &finding.survey
-        && !task.related.regions().any(|known| known.covers(region))
+        && !task.old_bugs.regions().any(|known| known.covers(region))
     {
         guards = GuardNews::Learnt(guards::learn(&mut prober, region, draws));
     }
@@ -56,18 +69,29 @@ pub(super) fn run(context: StageContext, strategy: &dyn HuntStrategy, task: &Tas
 
 /// A failure becomes a bug only once it has been seen with no other run beside it.
 fn confirm_and_examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &Task) -> Conclusion {
-    let Task { suspect, related, .. } = task;
+    let Task { suspect, old_bugs, .. } = task;
     // One with the signature of a bug that we have is most likely that bug, and has no need of this yet.
-    let is_confirmed_first = related.bugs.is_empty();
+    let is_confirmed_first = old_bugs.own.is_empty();
     if is_confirmed_first {
         let repeats = confirm::alone(prober);
         if repeats.never_failed() {
             return Conclusion::Unconfirmed(repeats);
         }
     }
-    let finding = examine(prober, strategy, related);
-    let may_be_disturbed = prober.context().runner.runs_side_by_side()
-        && (prober.is_flaky() || related.is_news(&finding.case.config, prober.space()));
+    if task.is_rough {
+        prober.limit_questions(Some(rough_questions(prober.change_count())));
+    }
+    place::keep_while(prober, |prober| {
+        let minimal = strategy.minimize(prober, old_bugs);
+        prober.set_config(minimal);
+    });
+    prober.limit_questions(None);
+    if prober.is_costly() {
+        return Conclusion::Costly(prober.case().clone());
+    }
+    let finding = examine(prober, strategy, old_bugs);
+    let may_be_disturbed =
+        prober.context().runner.runs_side_by_side() && (prober.is_flaky() || old_bugs.is_news(prober));
     let is_doubtful = may_be_disturbed || finding.repeats.never_failed();
     if !is_doubtful || !confirm::alone(prober).never_failed() {
         return Conclusion::Bug(Box::new(finding));
@@ -83,17 +107,21 @@ fn confirm_and_examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &
     Conclusion::Bug(Box::new(suspect.as_found()))
 }
 
-fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, related: &RelatedBugs) -> Finding {
-    let minimal = strategy.minimize(prober, related);
-    prober.set_config(minimal);
+/// Each culprit takes a run for each halving of the changes, and two more.
+fn rough_questions(changes: usize) -> u32 {
+    MOST_ROUGH_CULPRITS * (changes.max(1).ilog2() + 3)
+}
+
+/// The prober's case is minimized.
+fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, old_bugs: &OldBugs) -> Finding {
     let was_minimized = !prober.was_cut_short();
 
-    let is_news = related.is_news(&prober.case().config, prober.space());
+    let is_news = old_bugs.is_news(prober);
     let mut repeats = strategy.confirm(prober, is_news);
     // The changes of a flaky failure only count as minimal once it has been seen again with just those.
     let has_recurred = !prober.is_flaky() || (repeats.failed > 0 && !prober.was_cut_short());
     if !was_minimized || !has_recurred {
-        return Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: None };
+        return Finding::of(prober, repeats, None);
     }
 
     if prober.is_flaky() && prober.has_changes() && confirm::strikes_the_defaults_too(prober) {
@@ -109,5 +137,5 @@ fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, related: &RelatedBu
             repeats = again;
         }
     }
-    Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: Some(survey) }
+    Finding::of(prober, repeats, Some(survey))
 }

@@ -38,6 +38,21 @@ pub(super) enum Reuse {
     NeverAndAlone,
 }
 
+/// Whether a crash gets the further run that takes its stack.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Stacks {
+    Taken,
+    Skipped,
+}
+
+/// How a run is made.
+struct Manner {
+    /// See [`Allowance::repeat`].
+    repeat: u64,
+    company: Company,
+    stacks: Stacks,
+}
+
 /// How a case ended.
 pub(super) struct Outcome {
     pub memo: Memo,
@@ -118,6 +133,7 @@ pub(super) struct Runner<'a> {
     target: &'a dyn Target,
     /// Spells the command of each run for a notice. None unless the observer wants those.
     speller: Option<&'a Executor>,
+    takes_stacks: bool,
     ending: &'a Ending,
     recorder: Recorder,
     books: Locked<Books>,
@@ -146,6 +162,7 @@ impl<'a> Runner<'a> {
         Runner {
             target,
             speller: None,
+            takes_stacks: false,
             ending,
             recorder,
             books: Locked::new(books),
@@ -159,12 +176,30 @@ impl<'a> Runner<'a> {
         self.speller = Some(executor);
     }
 
+    /// See [`Allowance::wants_stack`].
+    pub fn take_stacks(&mut self) {
+        self.takes_stacks = true;
+    }
+
     /// Runs the case, unless an earlier run answers for it. None when the budget is spent or the hunt is over.
     pub fn outcome(&self, case: &Case, phase: Phase, limit: Duration, reuse: Reuse) -> Option<Outcome> {
+        self.outcome_with(case, phase, limit, reuse, Stacks::Taken)
+    }
+
+    pub fn outcome_with(
+        &self,
+        case: &Case,
+        phase: Phase,
+        limit: Duration,
+        reuse: Reuse,
+        stacks: Stacks,
+    ) -> Option<Outcome> {
         let company = if reuse == Reuse::NeverAndAlone { Company::Alone } else { Company::Any };
         while !self.ending.is_over() {
             match self.books.with(|books| books.admit(case, phase, limit, reuse)) {
-                Admission::Granted { repeat } => return self.run(case, phase, limit, repeat, company),
+                Admission::Granted { repeat } => {
+                    return self.run(case, phase, limit, Manner { repeat, company, stacks });
+                }
                 Admission::Remembered(memo) => return Some(Outcome { memo, run: None }),
                 Admission::Running => std::thread::sleep(WAIT_STEP),
                 Admission::OverBudget => return None,
@@ -197,13 +232,15 @@ impl<'a> Runner<'a> {
             self.forget(case);
             return None;
         }
-        self.run(case, Phase::Search, limit, 0, Company::Any)?.run
+        self.run(case, Phase::Search, limit, Manner { repeat: 0, company: Company::Any, stacks: Stacks::Taken })?.run
     }
 
     /// Runs a case that is paid for, and marked as running in the cache.
-    fn run(&self, case: &Case, phase: Phase, limit: Duration, repeat: u64, company: Company) -> Option<Outcome> {
+    fn run(&self, case: &Case, phase: Phase, limit: Duration, manner: Manner) -> Option<Outcome> {
+        let Manner { repeat, company, stacks } = manner;
         let extra_run = || self.take_extra_run(if phase == Phase::Reduce { phase } else { Phase::Check });
-        let allowance = Allowance { repeat, ..Allowance::new(limit, &extra_run) };
+        let wants_stack = self.takes_stacks && stacks == Stacks::Taken;
+        let allowance = Allowance { repeat, wants_stack, ..Allowance::new(limit, &extra_run) };
         let revision = case.instance.revision();
         let wait = || {
             std::thread::sleep(WAIT_STEP);
@@ -368,6 +405,11 @@ impl<'a> Runner<'a> {
             let tally = books.current_tally();
             books.budget.spending(&tally)
         })
+    }
+
+    /// See [`Budget::part_of`].
+    pub fn part_of_budget(&self, time: Duration) -> f64 {
+        self.books.with(|books| books.budget.part_of(time))
     }
 
     pub fn time_left(&self) -> Duration {

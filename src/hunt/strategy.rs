@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::schedule::USUAL_RUNS_PER_FAILURE;
-use super::stages::{Prober, RelatedBugs, Survey, confirm, minimize, region};
+use super::stages::{OldBugs, Prober, Survey, confirm, minimize, region};
 use crate::Strategy;
 use crate::journal::Repeats;
 use crate::journal::same_bug::Grouping;
@@ -31,7 +31,7 @@ pub(super) trait HuntStrategy: Sync {
     fn runs_to_reserve(&self, changes: usize) -> u64;
 
     /// The prober's configuration without the changes that the failure does not need.
-    fn minimize(&self, prober: &mut Prober, related: &RelatedBugs) -> Config;
+    fn minimize(&self, prober: &mut Prober, old_bugs: &OldBugs) -> Config;
 
     /// Measures how often the minimized case fails. `is_news` says whether a report is going to show it.
     fn confirm(&self, prober: &mut Prober, is_news: bool) -> Repeats;
@@ -93,8 +93,8 @@ impl HuntStrategy for Guided {
         USUAL_RUNS_PER_FAILURE
     }
 
-    fn minimize(&self, prober: &mut Prober, related: &RelatedBugs) -> Config {
-        minimize::by_halves(prober, related)
+    fn minimize(&self, prober: &mut Prober, old_bugs: &OldBugs) -> Config {
+        minimize::by_halves(prober, old_bugs)
     }
 
     fn confirm(&self, prober: &mut Prober, is_news: bool) -> Repeats {
@@ -166,7 +166,7 @@ impl HuntStrategy for Spybug {
         changes as u64 + SPYBUG_EXTRA_RUNS
     }
 
-    fn minimize(&self, prober: &mut Prober, _related: &RelatedBugs) -> Config {
+    fn minimize(&self, prober: &mut Prober, _old_bugs: &OldBugs) -> Config {
         minimize::one_at_a_time(prober)
     }
 

@@ -11,7 +11,7 @@ use crate::journal::{Phase, Repeats};
 /// The runs that tell a flaky failure from a steady one, before it is minimized.
 const FIRST_REPEATS: u32 = 3;
 /// The runs that a report quotes.
-pub(super) const REPORTED_REPEATS: u32 = 10;
+const REPORTED_REPEATS: u32 = 10;
 /// The runs for a case that no report is going to show, and for a refusal, which is hardly ever flaky.
 const BRIEF_REPEATS: u32 = 2;
 /// Once a repeat has passed, there are this many in all, so that the rate means something.
@@ -23,7 +23,7 @@ const FLAKY_REPEATS_AFTER_REDUCTION: u32 = 20;
 const FAILURES_FOR_SPELLS: u32 = 2;
 const MAX_RUNS_FOR_SPELLS: u32 = 120;
 
-fn reported_repeats(prober: &Prober) -> u32 {
+pub(super) fn reported_repeats(prober: &Prober) -> u32 {
     if prober.kind() == Kind::Rejected { BRIEF_REPEATS } else { REPORTED_REPEATS }
 }
 

@@ -70,9 +70,14 @@ pub(super) fn smallest(
     reproducer
 }
 
-/// For a failure that is a signal. `wall` is how long the failing run took.
+/// What a debugger says of a failure that is a signal. `wall` is how long the failing run took.
 pub(super) fn backtrace(prober: &Prober, executor: &Executor, wall: Duration) -> Option<String> {
-    if !prober.failure().signature.text.starts_with("SIG") || !executor.can_backtrace() {
+    let failure = prober.failure();
+    if !failure.signature.text.starts_with("SIG") || !executor.can_backtrace() {
+        return None;
+    }
+    // A debugger takes as long as hundreds of runs, and adds to our own stack only what debug information has.
+    if !failure.details.frames.is_empty() && !executor.has_debug_information() {
         return None;
     }
     if !prober.context().runner.take_extra_run(Phase::Check) {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rand::prelude::*;
 
 use super::prober::Seen;
-use super::{Prober, RelatedBugs};
+use super::{OldBugs, Prober};
 use crate::Random;
 use crate::hunt::runner::Reuse;
 use crate::journal::Phase;
@@ -50,9 +50,9 @@ pub(in crate::hunt) fn learn(prober: &mut Prober, region: &Region, draws: &Draws
 
 /// For a failure that the guards of a bug have said would pass: goes on without the changes of that bug, if it fails
 /// without them too. Returns true if it needs them, so that the guards are wrong.
-pub(in crate::hunt) fn are_refuted(prober: &mut Prober, related: &RelatedBugs) -> bool {
+pub(in crate::hunt) fn are_refuted(prober: &mut Prober, old_bugs: &OldBugs) -> bool {
     let config = prober.config();
-    let sparing: Vec<&Region> = related.guards.sparing(&config).collect();
+    let sparing: Vec<&Region> = old_bugs.guards.sparing(&config).collect();
     if sparing.is_empty() {
         return false;
     }

@@ -6,12 +6,13 @@
 
 use std::time::{Duration, Instant};
 
+use super::compare::{self, Comparison};
 use super::prober::Seen;
 use super::region::{self, Numbers};
-use super::{Conclusion, Finding, Prober, RelatedBugs, Survey, minimize};
+use super::{Conclusion, Finding, OldBug, OldBugs, Prober, Survey, minimize};
 use crate::Kind;
 use crate::hunt::runner::Reuse;
-use crate::journal::{Phase, Repeats};
+use crate::journal::{Bug, Phase, Repeats};
 use crate::model::{Case, Failure};
 use crate::shrink::Probe;
 use crate::space::Region;
@@ -24,6 +25,8 @@ const DEFAULT_SLACK: u32 = 4;
 /// While the changes are minimized, a run counts as hanging after this many times the default's time, at least this long.
 const SHORT_LIMIT_FACTOR: u32 = 25;
 const LEAST_SHORT_LIMIT: Duration = Duration::from_millis(100);
+/// A cutoff is cheap if it is no more than this part of the hunt's time.
+const CHEAP_CUTOFF_PART: f64 = 0.02;
 
 pub(in crate::hunt) struct NoHang {
     /// It may yet be a failure that takes its time.
@@ -42,7 +45,7 @@ pub(in crate::hunt) fn failure(cutoff: Duration) -> Failure {
 }
 
 /// Minimizes under a short limit, which is cheap, and spends the full cutoff on the result alone.
-pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Conclusion {
+pub(in crate::hunt) fn examine(prober: &mut Prober, old_bugs: &OldBugs) -> Conclusion {
     let began = Instant::now();
     let no_hang = |prober: &Prober, slow_region| {
         Conclusion::NoHang(NoHang { case: prober.case().clone(), slow_region, time_lost: began.elapsed() })
@@ -52,7 +55,7 @@ pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Co
     if prober.run(prober.case(), Phase::Check, Reuse::Allowed) != Some(Seen::SameFailure) {
         return no_hang(prober, None);
     }
-    let minimal = minimize::by_halves(prober, related);
+    let minimal = minimize::by_halves(prober, old_bugs);
     prober.set_config(minimal);
     let survey = region::learn(prober, Numbers::Keep);
     if prober.was_cut_short() {
@@ -61,14 +64,24 @@ pub(in crate::hunt) fn examine(prober: &mut Prober, related: &RelatedBugs) -> Co
     let as_found = prober.case().clone();
     prober.set_config(survey.config.clone());
     move_to_mildest_values(prober, &survey.region);
-    let repeats = repeat_at_cutoff(prober, related);
+    let survey = Survey { config: prober.config(), ..survey };
+    let same_bug = old_bugs.bug_for(prober).or_else(|| same_by_experiments(prober, &survey.region, old_bugs));
+    let same_as = same_bug.map(|bug| bug.id.clone());
+    // A further route to a hang needs no full cutoff, unless the report is going to show it.
+    if same_bug.is_some_and(|bug| bug.config.len() <= prober.change_count()) {
+        return Conclusion::Bug(Box::new(Finding { same_as, ..Finding::of(prober, Repeats::default(), Some(survey)) }));
+    }
+    let repeats = repeat_at_cutoff(prober, same_bug.is_none());
     if repeats.runs == 0 || repeats.failed < repeats.runs || !prober.has_changes() {
         let slow_region = Some(survey.region).filter(|region| !region.0.is_empty());
         return Conclusion::NoHang(NoHang { case: as_found, slow_region, time_lost: began.elapsed() });
     }
-    let survey = Survey { config: prober.config(), ..survey };
-    let finding = Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey: Some(survey) };
-    Conclusion::Bug(Box::new(finding))
+    Conclusion::Bug(Box::new(Finding { same_as, ..Finding::of(prober, repeats, Some(survey)) }))
+}
+
+fn same_by_experiments<'a>(prober: &Prober, region: &Region, old_bugs: &'a OldBugs) -> Option<&'a Bug> {
+    let is_same = |old: &&OldBug| compare::with(prober, std::slice::from_ref(region), old) == Comparison::Same;
+    old_bugs.own.iter().find(is_same).map(|old| &old.bug)
 }
 
 /// Moves each number to the end of the region that is nearest to its default, if the run is still slow there.
@@ -90,13 +103,13 @@ fn move_to_mildest_values(prober: &mut Prober, region: &Region) {
     }
 }
 
-/// One run with the full cutoff, and a second for a new bug if there is time.
-fn repeat_at_cutoff(prober: &mut Prober, related: &RelatedBugs) -> Repeats {
+/// One run with the full cutoff, and a second for a new bug if that is cheap.
+fn repeat_at_cutoff(prober: &mut Prober, is_new: bool) -> Repeats {
     let context = prober.context();
-    let is_new = related.bug_for(&prober.case().config, context.space).is_none();
+    let is_cheap = context.runner.part_of_budget(context.cutoff) <= CHEAP_CUTOFF_PART;
     let short_limit = prober.replace_limit(context.cutoff);
     let mut repeats = prober.repeat(1, 1);
-    if repeats.failed == 1 && is_new && context.runner.time_left() > context.cutoff * 2 {
+    if repeats.failed == 1 && is_new && is_cheap && context.runner.time_left() > context.cutoff * 2 {
         let again = prober.repeat(1, 1);
         repeats.failed += again.failed;
         repeats.runs += again.runs;

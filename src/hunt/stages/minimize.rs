@@ -1,6 +1,6 @@
 //! Finds the changes that a failure needs. Each function returns the prober's configuration without the others.
 
-use super::{Prober, RelatedBugs, confirm};
+use super::{OldBugs, Prober, confirm};
 use crate::Kind;
 use crate::shrink::{Probe, bisect, eliminate, one_minimal};
 use crate::space::{Change, Config, ParamId, Region};
@@ -11,9 +11,9 @@ const MAX_OLD_PARAMETER_SETS: usize = 6;
 const FLAKIER_FACTOR: f64 = 0.7;
 
 /// Most failures are old bugs, so it tries their parameters first. Then it halves the changes.
-pub(in crate::hunt) fn by_halves(prober: &mut Prober, related: &RelatedBugs) -> Config {
+pub(in crate::hunt) fn by_halves(prober: &mut Prober, old_bugs: &OldBugs) -> Config {
     let space = prober.space();
-    if let Some(config) = as_old_bug(prober, related) {
+    if let Some(config) = as_old_bug(prober, old_bugs) {
         return one_minimal(space, config, prober);
     }
     // A repeat of a hang takes its whole limit, and a refusal is hardly ever flaky.
@@ -38,11 +38,11 @@ pub(in crate::hunt) fn again_if_flakier(prober: &mut Prober, assumed_rate: f64) 
 }
 
 /// The failing configuration with only the parameters of an old bug, if it still fails so.
-fn as_old_bug(prober: &mut Prober, related: &RelatedBugs) -> Option<Config> {
+fn as_old_bug(prober: &mut Prober, old_bugs: &OldBugs) -> Option<Config> {
     let space = prober.space();
     let failing = prober.config();
     let changes = space.changes(&failing);
-    let mut sets: Vec<Vec<ParamId>> = related.regions().map(Region::params).collect();
+    let mut sets: Vec<Vec<ParamId>> = old_bugs.regions().map(Region::params).collect();
     sets.sort_by(|one, other| one.len().cmp(&other.len()).then_with(|| one.cmp(other)));
     sets.dedup();
     sets.retain(|set| set.iter().all(|id| changes.iter().any(|(changed, _)| changed == id)));

@@ -3,21 +3,26 @@
 //! | stage | question |
 //! |---|---|
 //! | [`minimize`] | Which of the changes does the failure need? |
+//! | [`place`] | Does the smaller case still crash in the same function? |
 //! | [`confirm`] | Does it recur with no other run beside it, and how often? |
 //! | [`region`] | Which other values of those parameters fail too? |
 //! | [`guards`] | Which other parameters must stay near their defaults? |
 //! | [`hang`] | Is a timeout a hang, or is the target merely slow? |
 //! | [`reduce`] | How small can the input be? |
+//! | [`compare`] | Has another bug the same cause? |
 //!
 //! A stage gets its task as a [`Prober`]: the runner, with the case, the failure and the limit of a run. The stages of
 //! one investigation share it, since it learns how flaky the failure is. `reduce` is a job of its own, and makes its
 //! prober from its task. A stage returns a result, and knows nothing of the bug store, the search or the journal.
 
+pub(super) mod compare;
 pub(super) mod confirm;
 mod extras;
 pub(super) mod guards;
 pub(super) mod hang;
+mod headway;
 pub(super) mod minimize;
+pub(super) mod place;
 mod prober;
 pub(super) mod reduce;
 pub(super) mod region;
@@ -29,15 +34,21 @@ mod tests;
 pub(super) use prober::{Cost, OtherFailures, Prober, StageContext};
 pub(super) use region::Survey;
 
+use std::time::Duration;
+
 use crate::journal::same_bug::{self, Grouping, Likeness, Sighting};
 use crate::journal::{Bug, Repeats};
-use crate::model::{Case, Failure, Signature};
-use crate::space::{Config, Guards, Region, Space};
+use crate::model::{Case, Failure};
+use crate::space::{Guards, Region};
 
 /// What the investigation of one failure has come to.
 pub(super) enum Conclusion {
     Bug(Box<Finding>),
     NoHang(hang::NoHang),
+    /// It seems to be a further route to an old bug, and those have had their share of the hunt for now.
+    Recognized,
+    /// It needs so many changes that to minimize them has to wait. This case has fewer than it had.
+    Costly(Case),
     /// It did not fail in any of these runs, which had no other beside them.
     Unconfirmed(Repeats),
 }
@@ -51,39 +62,60 @@ pub(super) struct Finding {
     pub repeats: Repeats,
     /// None where the changes are not known to be minimal, mostly because the budget ended first.
     pub survey: Option<Survey>,
+    /// The id of the bug that experiments have shown it to be.
+    pub same_as: Option<String>,
+}
+
+impl Finding {
+    pub fn of(prober: &Prober, repeats: Repeats, survey: Option<Survey>) -> Finding {
+        Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey, same_as: None }
+    }
+}
+
+/// A copy of a minimized bug.
+#[derive(Clone)]
+pub(super) struct OldBug {
+    pub bug: Bug,
+    pub regions: Vec<Region>,
+    pub case: Case,
+    /// How long the failing run took.
+    pub wall: Duration,
 }
 
 /// What is known of a signature when the investigation of a failure begins. Only one thread at a time works on a
 /// signature, so it still holds at the end.
-pub(super) struct RelatedBugs {
-    pub signature: Signature,
+pub(super) struct OldBugs {
     pub grouping: Grouping,
-    /// Our minimized bugs, each with its regions.
-    pub bugs: Vec<(Bug, Vec<Region>)>,
+    pub own: Vec<OldBug>,
     /// The regions of other shards' bugs.
     pub foreign_regions: Vec<Region>,
     /// Those of all these regions.
     pub guards: Guards,
 }
 
-impl RelatedBugs {
+impl OldBugs {
     pub fn regions(&self) -> impl Iterator<Item = &Region> {
-        self.bugs.iter().flat_map(|(_, regions)| regions).chain(&self.foreign_regions)
+        self.own.iter().flat_map(|old| &old.regions).chain(&self.foreign_regions)
     }
 
-    /// The bug that these minimal changes belong to.
-    pub fn bug_for(&self, config: &Config, space: &Space) -> Option<&Bug> {
-        let changes = space.named_changes(config);
-        let sighting =
-            Sighting { signature: &self.signature, changes: &changes, config: Some(config), is_minimal: true };
-        let mut bugs = self.bugs.iter();
-        let (bug, _) =
-            bugs.find(|(bug, regions)| same_bug::compare(bug, regions, sighting, self.grouping) == Likeness::Same)?;
-        Some(bug)
+    /// The bug that the prober's minimal case belongs to.
+    pub fn bug_for(&self, prober: &Prober) -> Option<&Bug> {
+        let config = &prober.case().config;
+        let failure = prober.failure();
+        let sighting = Sighting {
+            signature: &failure.signature,
+            site: failure.details.site.as_ref(),
+            changes: &prober.space().named_changes(config),
+            config: Some(config),
+            is_minimal: true,
+        };
+        let is_same =
+            |old: &&OldBug| same_bug::compare(&old.bug, &old.regions, sighting, self.grouping) == Likeness::Same;
+        self.own.iter().find(is_same).map(|old| &old.bug)
     }
 
-    /// Whether a report would show these minimal changes: the bug is new, or they are fewer than it has.
-    pub fn is_news(&self, config: &Config, space: &Space) -> bool {
-        self.bug_for(config, space).is_none_or(|bug| space.changes(config).len() < bug.config.len())
+    /// Whether a report would show the prober's minimal case: the bug is new, or this case has fewer changes.
+    pub fn is_news(&self, prober: &Prober) -> bool {
+        self.bug_for(prober).is_none_or(|bug| prober.change_count() < bug.config.len())
     }
 }

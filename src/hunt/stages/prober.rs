@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::headway::Headway;
 use crate::Kind;
 use crate::hunt::cache::Memo;
-use crate::hunt::runner::{Reuse, Runner};
+use crate::hunt::runner::{Outcome, Reuse, Runner, Stacks};
 use crate::journal::{Phase, Repeats};
 use crate::locked::Locked;
-use crate::model::{Case, Draft, Failure, Instance, Run, Verdict};
+use crate::model::{Case, Draft, Failure, Instance, Run, Signature, Verdict};
 use crate::shrink::{Gaps, Oracle, Probe};
 use crate::space::{Config, Space};
 
@@ -21,9 +22,13 @@ const CAREFUL_MISS_CHANCE: f64 = 0.003;
 const MAX_RUNS_PER_QUESTION: u32 = 60;
 /// A measured rate of failure is multiplied by this. Too low an estimate costs runs, too high a one gives wrong results.
 pub(super) const RATE_MARGIN: f64 = 0.8;
+/// This many repeats of a crash get their stacks taken, which shows whether it stays at one place.
+const TRACED_REPEATS: u32 = 2;
 /// While timeouts take more than this share of a reduction's time, its limit is divided by `HURRY_DIVISOR`.
 const REDUCTION_TIMEOUT_SHARE: f64 = 0.1;
 const HURRY_DIVISOR: u32 = 4;
+/// A question that may get a wrong "no" has this much less time.
+const QUICK_DIVISOR: u32 = 4;
 
 /// Takes the failures with another signature that a stage meets on its way. They cannot wait for its result, since a
 /// stage can take long and the hunt may be killed.
@@ -70,6 +75,29 @@ struct Notes {
     cost: Cost,
 }
 
+impl Notes {
+    /// One case that crashes at several places has damaged its memory. Its stack then says nothing of the cause.
+    fn learn_from_repeat(&mut self, repeated: &Signature) {
+        let own = &mut self.failure.signature;
+        if own.has_message_of(repeated) && !own.fits(repeated) && !own.identifies_cause {
+            own.place = None;
+            self.failure.details.site = None;
+        }
+    }
+
+    /// The signature stays as it is. So does the stack, if that of the new run could not be taken.
+    fn take_details(&mut self, Failure { signature, mut details }: Failure) {
+        let own = &mut self.failure;
+        if signature.place != own.signature.place {
+            details.site = own.details.site.take();
+        }
+        if details.frames.is_empty() {
+            details.frames = std::mem::take(&mut own.details.frames);
+        }
+        own.details = details;
+    }
+}
+
 pub(in crate::hunt) struct Prober<'a> {
     context: StageContext<'a>,
     /// The smallest case so far that shows the failure.
@@ -81,9 +109,16 @@ pub(in crate::hunt) struct Prober<'a> {
     rate: f64,
     /// Reduction stops when it has taken this part of the whole budget.
     reduce_until: f64,
+    /// None where a reduction goes on however little it gains.
+    headway: Option<Headway>,
     /// A smaller input counts only if the default configuration passes on it.
     default_must_pass: bool,
     gaps: Gaps,
+    stacks: Stacks,
+    /// How many more questions the minimization may ask. None if there is no such limit.
+    questions_left: Option<u32>,
+    /// It has asked for more.
+    is_costly: bool,
     notes: Locked<Notes>,
 }
 
@@ -99,8 +134,12 @@ impl<'a> Prober<'a> {
             limit,
             rate: 1.0,
             reduce_until: 1.0,
+            headway: None,
             default_must_pass: false,
             gaps: Gaps::Ignored,
+            stacks: Stacks::Taken,
+            questions_left: None,
+            is_costly: false,
             notes: Locked::new(notes),
         }
     }
@@ -122,7 +161,11 @@ impl<'a> Prober<'a> {
     }
 
     pub fn has_changes(&self) -> bool {
-        !self.space().changes(&self.case.config).is_empty()
+        self.change_count() > 0
+    }
+
+    pub fn change_count(&self) -> usize {
+        self.space().changes(&self.case.config).len()
     }
 
     pub fn failure(&self) -> Failure {
@@ -171,6 +214,38 @@ impl<'a> Prober<'a> {
         if self.is_flaky() { Gaps::Ignored } else { self.gaps }
     }
 
+    pub(super) fn set_stacks(&mut self, stacks: Stacks) {
+        self.stacks = stacks;
+    }
+
+    /// Runs the case for its stack, and from now on goes by that.
+    pub(super) fn adopt_place(&mut self) {
+        let outcome = self.context.runner.outcome(&self.case, Phase::Check, self.limit, Reuse::Never);
+        if let Some(Verdict::Failed(failure)) = outcome.and_then(|outcome| outcome.run).map(|run| run.verdict)
+            && failure.signature.fits(&self.failure().signature)
+        {
+            self.move_to(self.case.clone(), *failure);
+        }
+    }
+
+    /// From now on, no configuration fails once this many have been tried.
+    pub fn limit_questions(&mut self, most: Option<u32>) {
+        self.questions_left = most;
+    }
+
+    /// Whether the limit on questions has kept one from being asked.
+    pub fn is_costly(&self) -> bool {
+        self.is_costly
+    }
+
+    fn may_ask(&mut self) -> bool {
+        if let Some(left) = &mut self.questions_left {
+            self.is_costly |= *left == 0;
+            *left = left.saturating_sub(1);
+        }
+        !self.is_costly && !self.is_spent()
+    }
+
     pub(super) fn set_phase(&mut self, phase: Phase) {
         self.phase = phase;
     }
@@ -188,6 +263,15 @@ impl<'a> Prober<'a> {
         self.reduce_until = part_of_budget;
     }
 
+    /// From now on, a reduction also stops when it stalls.
+    pub(super) fn watch_headway(&mut self) {
+        self.headway = Some(Headway::new(&self.case.instance, self.cost().runs));
+    }
+
+    pub(super) fn has_stalled(&self) -> bool {
+        self.headway.is_some_and(|headway| headway.has_stalled(&self.case.instance, self.cost().runs))
+    }
+
     /// From now on, a smaller input counts only if the default configuration passes on it.
     pub(super) fn require_default_to_pass(&mut self) {
         self.default_must_pass = true;
@@ -200,14 +284,19 @@ impl<'a> Prober<'a> {
 
     /// Runs a case once. None when the budget is spent.
     pub(super) fn run(&self, case: &Case, phase: Phase, reuse: Reuse) -> Option<Seen> {
-        let Some(outcome) = self.context.runner.outcome(case, phase, self.limit_in(phase), reuse) else {
+        let Some(outcome) = self.outcome(case, phase, reuse) else {
             self.notes.with(|notes| notes.was_cut_short = true);
             return None;
         };
+        if let Some(failure) = outcome.run.as_ref().and_then(|run| run.verdict.failure())
+            && case.fingerprint() == self.case.fingerprint()
+        {
+            self.notes.with(|notes| notes.learn_from_repeat(&failure.signature));
+        }
         let took_its_time = outcome.run.as_ref().is_none_or(|run| run.took_its_time(self.limit));
         let seen = match outcome.memo {
             Memo::TimedOut(_) if self.kind() == Kind::Hang && took_its_time => Seen::SameFailure,
-            memo if memo == self.memo_of_failure() => Seen::SameFailure,
+            memo if self.notes.with(|notes| memo.fits(&notes.failure.signature)) => Seen::SameFailure,
             memo if memo.is_pass() => Seen::Pass,
             _ => Seen::Other,
         };
@@ -216,6 +305,15 @@ impl<'a> Prober<'a> {
             self.note_verdict(case, run, seen);
         }
         Some(seen)
+    }
+
+    fn outcome(&self, case: &Case, phase: Phase, reuse: Reuse) -> Option<Outcome> {
+        let run = |reuse| self.context.runner.outcome_with(case, phase, self.limit_in(phase), reuse, self.stacks);
+        let outcome = run(reuse)?;
+        let needs_place = self.stacks == Stacks::Taken && self.notes.with(|notes| notes.failure.details.site.is_some());
+        let is_remembered_without = outcome.run.is_none() && matches!(outcome.memo, Memo::Failed { place: 0, .. });
+        let may_be_ours = self.notes.with(|notes| outcome.memo.fits(&notes.failure.signature));
+        if needs_place && is_remembered_without && may_be_ours { run(Reuse::Never) } else { Some(outcome) }
     }
 
     fn memo_of_failure(&self) -> Memo {
@@ -252,7 +350,7 @@ impl<'a> Prober<'a> {
         self.notes.with(|notes| notes.cost.runs += 1);
         let Verdict::Failed(failure) = run.verdict else { return };
         if seen == Seen::SameFailure {
-            self.notes.with(|notes| notes.failure = *failure);
+            self.notes.with(|notes| notes.take_details(*failure));
             return;
         }
         // A cut-down input of the `plain` domain may be nonsense, and a short command is no configuration of the space.
@@ -295,13 +393,18 @@ impl<'a> Prober<'a> {
     /// Runs the case anew `least` times, and up to `most` times if it does not always fail.
     pub(super) fn repeat(&mut self, least: u32, most: u32) -> Repeats {
         let mut repeats = Repeats::default();
+        let stacks = self.stacks;
         while repeats.runs < least || (repeats.failed < repeats.runs && repeats.runs < most) {
+            if repeats.failed >= TRACED_REPEATS {
+                self.stacks = Stacks::Skipped;
+            }
             let Some(seen) = self.run(&self.case, Phase::Check, Reuse::Never) else { break };
             repeats.runs += 1;
             if seen == Seen::SameFailure {
                 repeats.failed += 1;
             }
         }
+        self.stacks = stacks;
         if repeats.failed < repeats.runs {
             // It has failed once before these runs.
             let measured = f64::from(repeats.failed + 1) / f64::from(repeats.runs + 1);
@@ -325,7 +428,7 @@ impl<'a> Prober<'a> {
         while repeats.failed == 0 && repeats.runs < most {
             let runner = self.context.runner;
             let Some(seen) = self.run(&self.case, Phase::Check, Reuse::NeverAndAlone) else { break };
-            if matches!(runner.memo(&self.case), Some(Memo::Failed(_))) {
+            if matches!(runner.memo(&self.case), Some(Memo::Failed { .. })) {
                 repeats.failed += 1;
             } else if seen != Seen::Pass && !runner.can_run() {
                 // The judge may have lacked a run that it needed.
@@ -358,11 +461,16 @@ impl<'a> Prober<'a> {
 
 impl Probe for Prober<'_> {
     fn still_fails(&mut self, config: &Config) -> bool {
-        !self.is_spent() && self.recurs(&self.case.with_config(config.clone()), CAREFUL_MISS_CHANCE)
+        self.may_ask() && self.recurs(&self.case.with_config(config.clone()), CAREFUL_MISS_CHANCE)
     }
 
     fn seems_to_fail(&mut self, config: &Config) -> bool {
-        !self.is_spent() && self.recurs(&self.case.with_config(config.clone()), QUICK_MISS_CHANCE)
+        // Without its culprits, a configuration may run on and on. A run that is cut short only costs a later step.
+        let is_impatient = self.kind() != Kind::Hang && self.limit < self.context.cutoff;
+        let limit = self.replace_limit(if is_impatient { self.limit / QUICK_DIVISOR } else { self.limit });
+        let fails = self.may_ask() && self.recurs(&self.case.with_config(config.clone()), QUICK_MISS_CHANCE);
+        self.replace_limit(limit);
+        fails
     }
 }
 
@@ -377,6 +485,10 @@ impl Oracle for Prober<'_> {
             cases.iter().position(|case| self.can_take(case))?
         };
         self.case = cases.swap_remove(position);
+        let runs = self.cost().runs;
+        if let Some(headway) = &mut self.headway {
+            headway.note(&self.case.instance, runs);
+        }
         Some(position)
     }
 
@@ -385,7 +497,8 @@ impl Oracle for Prober<'_> {
     }
 
     fn is_spent(&self) -> bool {
-        if self.phase == Phase::Reduce && self.context.runner.spending().reduce_part >= self.reduce_until {
+        let is_over = || self.has_stalled() || self.context.runner.spending().reduce_part >= self.reduce_until;
+        if self.phase == Phase::Reduce && is_over() {
             self.notes.with(|notes| notes.was_cut_short = true);
         }
         self.was_cut_short()

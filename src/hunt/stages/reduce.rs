@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::prober::{RATE_MARGIN, Seen};
-use super::{Cost, Prober, StageContext, confirm, extras, hang, seed};
+use super::{Cost, Prober, StageContext, confirm, extras, hang, place, seed};
 use crate::Kind;
 use crate::domain::Domain;
 use crate::hunt::filing::{CommandForm, Filing, Report, Role};
@@ -31,8 +31,8 @@ pub(in crate::hunt) struct Task {
     pub limit: Duration,
     /// The part of the whole budget that reduction has taken when this round must stop. None leaves the input as it is.
     pub until: Option<f64>,
-    /// Whether an unfinished round takes a backtrace too, since it may be the last that the bug gets.
-    pub backtrace_early: bool,
+    /// Whether it goes on when it hardly gains anything.
+    pub is_patient: bool,
 }
 
 pub(in crate::hunt) struct Reduced {
@@ -40,6 +40,7 @@ pub(in crate::hunt) struct Reduced {
     pub case: Case,
     /// False where the budget ended first.
     pub is_finished: bool,
+    pub has_stalled: bool,
     pub cost: Cost,
 }
 
@@ -60,22 +61,28 @@ pub(in crate::hunt) fn run(
     let mut round = Round { prober, filing, domain, report, form: CommandForm::Full, can_leave_out_seed, save };
 
     let whole_text = round.switch_to_copy(executor);
-    if can_leave_out_seed && round.prober.kind() != Kind::Hang {
-        seed::leave_out(&mut round.prober);
+    // A smaller input gets its own try.
+    let will_be_reduced = whole_text.is_some() && task.until.is_some();
+    if !will_be_reduced {
+        round.leave_out_seed_of_whole_input();
     }
     // First, so that the report has its short command even if reduction takes the rest of the budget.
     round.form = shortest_form(&round.prober, filing);
     round.show_case(whole_text.is_some());
     let mut is_complete = true;
     if let (Some(whole_text), Some(until)) = (whole_text, task.until) {
+        if !task.is_patient {
+            round.prober.watch_headway();
+        }
         is_complete = round.reduce_input(&whole_text, until);
     }
     let Round { prober, mut report, .. } = round;
-    if report.bug.backtrace.is_none() && (is_complete || task.backtrace_early) {
+    let has_stalled = !is_complete && prober.has_stalled();
+    if report.bug.backtrace.is_none() && (is_complete || has_stalled) {
         report.bug.backtrace = extras::backtrace(&prober, executor, task.wall);
     }
     let is_finished = is_complete && context.runner.can_run();
-    Reduced { report, case: prober.case().clone(), is_finished, cost: prober.cost() }
+    Reduced { report, case: prober.case().clone(), is_finished, has_stalled, cost: prober.cost() }
 }
 
 fn assumed_rate(repeats: Repeats) -> f64 {
@@ -109,6 +116,37 @@ pub(super) fn shortest_form(prober: &Prober, filing: Filing) -> CommandForm {
         CommandForm::Short
     } else {
         CommandForm::Full
+    }
+}
+
+/// Alternates between the two until neither shrinks.
+fn shrink_input_and_changes(prober: &mut Prober, domain: &dyn Domain) {
+    let start = prober.case().clone();
+    let failure = prober.failure();
+    let default = prober.space().default_config();
+    // A cut-down input can slip into another failure that looks the same and needs no option. A bare signal could
+    // be anybody's, a refusal could be of the input, and a hang is defined by the default ending.
+    let mut may_slip = match failure.signature.kind {
+        Kind::Rejected => true,
+        Kind::Crash | Kind::NoAnswer | Kind::Hang => start.config != default && !failure.signature.identifies_cause,
+        _ => false,
+    };
+    loop {
+        let instance = prober.case().instance.clone();
+        domain.reducer().reduce(&instance, text(&instance), prober);
+        let before = prober.config();
+        let fewer = one_minimal(prober.space(), prober.config(), prober);
+        if fewer == default && may_slip {
+            may_slip = false;
+            prober.require_default_to_pass();
+            prober.move_to(start.clone(), failure.clone());
+            continue;
+        }
+        let is_settled = fewer == before;
+        prober.set_config(fewer);
+        if is_settled || prober.is_spent() {
+            return;
+        }
     }
 }
 
@@ -150,18 +188,18 @@ impl Round<'_> {
         let whole_failure = self.prober.failure();
         self.save_progress();
         self.prober.reduce_until(until);
-        self.shrink_input_and_changes();
+        let domain = self.domain;
+        place::keep_while(&mut self.prober, |prober| shrink_input_and_changes(prober, domain));
         let is_complete = !self.prober.was_cut_short();
         self.prober.resume();
-        if self.prober.case().instance.key() != whole_case.instance.key() {
-            if self.can_leave_out_seed {
-                seed::leave_out(&mut self.prober);
-            }
-            if self.confirm() {
-                self.adopt_smaller_input(&whole_case.instance);
-            } else {
+        let is_smaller = self.prober.case().instance.key() != whole_case.instance.key();
+        if is_smaller && self.confirm() {
+            self.adopt_smaller_input(&whole_case.instance);
+        } else {
+            if is_smaller {
                 self.prober.move_to(whole_case, whole_failure);
             }
+            self.leave_out_seed_of_whole_input();
         }
         self.report.bug.reduction = Some(self.sizes(whole_text, is_complete));
         self.show_case(true);
@@ -174,44 +212,20 @@ impl Round<'_> {
         is_complete
     }
 
-    /// Alternates between the two until neither shrinks.
-    fn shrink_input_and_changes(&mut self) {
-        let prober = &mut self.prober;
-        let start = prober.case().clone();
-        let failure = prober.failure();
-        let default = prober.space().default_config();
-        // A cut-down input can slip into another failure that looks the same and needs no option. A bare signal could
-        // be anybody's, a refusal could be of the input, and a hang is defined by the default ending.
-        let mut may_slip = match failure.signature.kind {
-            Kind::Rejected => true,
-            Kind::Crash | Kind::NoAnswer | Kind::Hang => start.config != default && !failure.signature.identifies_cause,
-            _ => false,
-        };
-        loop {
-            let instance = prober.case().instance.clone();
-            self.domain.reducer().reduce(&instance, text(&instance), prober);
-            let before = prober.config();
-            let fewer = one_minimal(prober.space(), prober.config(), prober);
-            if fewer == default && may_slip {
-                may_slip = false;
-                prober.require_default_to_pass();
-                prober.move_to(start.clone(), failure.clone());
-                continue;
-            }
-            let is_settled = fewer == before;
-            prober.set_config(fewer);
-            if is_settled || prober.is_spent() {
-                return;
-            }
+    /// A hang would need the full cutoff again.
+    fn leave_out_seed_of_whole_input(&mut self) {
+        if self.can_leave_out_seed && self.prober.kind() != Kind::Hang {
+            seed::leave_out(&mut self.prober);
         }
     }
 
-    /// Runs the reduced case again, for fresh evidence.
+    /// Runs the reduced case again, for fresh evidence, and without its seed if it fails so too.
     fn confirm(&mut self) -> bool {
+        let without_seed = if self.can_leave_out_seed { seed::leave_out(&mut self.prober) } else { None };
         if self.prober.kind() == Kind::Hang {
             return hang::still_hangs(&mut self.prober);
         }
-        let repeats = confirm::after_reduction(&mut self.prober);
+        let repeats = without_seed.unwrap_or_else(|| confirm::after_reduction(&mut self.prober));
         // With no run left to repeat it, the run that took the smaller input has to do.
         let Some(rate) = repeats.rate() else { return true };
         let earlier_rate = self.report.bug.repeats.rate().unwrap_or(0.0);
@@ -259,7 +273,9 @@ impl Round<'_> {
         }
         report.bug.config = changes;
         report.bug.seed = case.seed;
-        report.bug.details = self.prober.failure().details;
+        let failure = self.prober.failure();
+        report.bug.signature = failure.signature;
+        report.bug.details = failure.details;
         self.filing.set_commands(report, case, self.form);
         let passing = self.nearest_passing();
         let bug = &mut self.report.bug;

@@ -22,9 +22,17 @@ pub(in crate::hunt) enum Numbers {
     Simplify,
 }
 
+/// A failure that needs more numbers than these comes and goes with the solver's search, or with the length of its
+/// command. Its boundaries would take hundreds of runs, and hold for no other case.
+const MAX_NUMBERS: usize = 6;
+
 /// Tries other values of each changed parameter.
 pub(in crate::hunt) fn learn(prober: &mut Prober, numbers: Numbers) -> Survey {
     let space = prober.space();
+    let changes = space.changes(&prober.config());
+    if changes.iter().filter(|&&(id, _)| !space[id].values.is_listed()).count() > MAX_NUMBERS {
+        return single_point(prober);
+    }
     let simplify = numbers == Numbers::Simplify;
     prober.set_phase(Phase::Region);
     let mut minimal = prober.config();

@@ -10,19 +10,13 @@ use crate::journal::Phase;
 use crate::model::{Instance, Settings, Verdict};
 use crate::process::Stop;
 use crate::scenario::{Scenario, read_setup};
-use crate::space::Source;
+use crate::space::{Config, Source};
 
 const ALL_CHANGED: &str = "a=1 b=1 c=1 d=1 n=77";
 const ENOUGH_RUNS: u64 = 5000;
 
-fn no_related_bugs() -> RelatedBugs {
-    RelatedBugs {
-        signature: segfault().signature,
-        grouping: Grouping::ByCause,
-        bugs: Vec::new(),
-        foreign_regions: Vec::new(),
-        guards: Default::default(),
-    }
+fn no_old_bugs() -> OldBugs {
+    OldBugs { grouping: Grouping::ByCause, own: Vec::new(), foreign_regions: Vec::new(), guards: Default::default() }
 }
 
 /// Gives a stage a prober for this failure under these changes.
@@ -35,7 +29,7 @@ fn probing<R>(target: &Scripted, changes: &str, failure: Failure, stage: impl Fn
 #[test]
 fn both_ways_to_minimize_keep_just_the_changes_that_matter() {
     let ways: [fn(&mut Prober) -> Config; 2] =
-        [minimize::one_at_a_time, |prober| minimize::by_halves(prober, &no_related_bugs())];
+        [minimize::one_at_a_time, |prober| minimize::by_halves(prober, &no_old_bugs())];
     for minimize in ways {
         let target = Scripted::failing(segfault(), |call| call.is_on("b") && call.n() >= 50);
         probing(&target, ALL_CHANGED, segfault(), |fixture, mut prober| {
@@ -52,7 +46,7 @@ fn old_bug_is_recognized_in_two_runs() {
     probing(&target, ALL_CHANGED, segfault(), |fixture, mut prober| {
         let minimal = minimize::by_halves(
             &mut prober,
-            &RelatedBugs { foreign_regions: vec![fixture.point("n=60")], ..no_related_bugs() },
+            &OldBugs { foreign_regions: vec![fixture.point("n=60")], ..no_old_bugs() },
         );
         assert_eq!(fixture.spell(&minimal), "n=77");
     });
@@ -63,7 +57,7 @@ fn old_bug_is_recognized_in_two_runs() {
 fn flaky_failure_is_measured_and_still_minimized() {
     let target = Scripted::failing(segfault(), |call| call.is_on("c") && call.number % 3 == 0);
     probing(&target, ALL_CHANGED, segfault(), |fixture, mut prober| {
-        let minimal = minimize::by_halves(&mut prober, &no_related_bugs());
+        let minimal = minimize::by_halves(&mut prober, &no_old_bugs());
         assert_eq!(fixture.spell(&minimal), "c=1");
         prober.set_config(minimal);
         assert_eq!(confirm::for_report(&mut prober), Repeats { failed: 10, runs: 30 });
@@ -117,7 +111,7 @@ fn region_has_the_exact_bound_and_a_neighbour_that_passes() {
 }
 
 fn diagnose(target: &Scripted) -> Conclusion {
-    probing(target, ALL_CHANGED, hang::failure(CUTOFF), |_, mut prober| hang::examine(&mut prober, &no_related_bugs()))
+    probing(target, ALL_CHANGED, hang::failure(CUTOFF), |_, mut prober| hang::examine(&mut prober, &no_old_bugs()))
 }
 
 #[test]
@@ -179,8 +173,7 @@ fn reduce_lines(target: &Scripted, changes: &str, failure: Failure, until: f64) 
     let text: String = (0..40).map(|number| format!("{number}\n")).collect();
     let case = fixture.case(changes).with_instance(Instance::drafted("lines.txt", text.into()));
     let bug = Filing::new(&fixture.space, Some(&executor)).report(&case, failure, 0).bug;
-    let task =
-        reduce::Task { bug, case, wall: Duration::ZERO, limit: LIMIT, until: Some(until), backtrace_early: false };
+    let task = reduce::Task { bug, case, wall: Duration::ZERO, limit: LIMIT, until: Some(until), is_patient: false };
     let runner = fixture.runner(target, ENOUGH_RUNS);
     let saved = RefCell::new(Vec::new());
     let save = |report| saved.borrow_mut().push(report);

@@ -1,0 +1,224 @@
+//! Finds out whether two minimized bugs have one cause, where neither their messages nor their stacks say so.
+//!
+//! They have if each one's input fails under the other's options, and the same single change cures both. Where only
+//! a part of that holds, they are related.
+
+use rand::prelude::*;
+
+use super::prober::Seen;
+use super::{OldBug, Prober};
+use crate::hunt::runner::Reuse;
+use crate::journal::{Bug, Phase};
+use crate::model::{Case, Failure};
+use crate::search::other_value;
+use crate::space::{Change, Config, ParamId, Region, Space};
+use crate::{Kind, Random};
+
+/// A cure that is none of the bugs' own changes is sought in this many draws, each of which changes this share of the
+/// other parameters.
+const CURE_DRAWS: usize = 6;
+const CURE_DRAW_SHARE: f64 = 0.3;
+/// A failure is tried against this many old bugs at most, which costs up to two runs each.
+const MAX_BUGS_TO_RECOGNIZE: usize = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::hunt) enum Comparison {
+    Same,
+    /// With the reason, such as `both need elim=0`.
+    Related(String),
+    Unrelated,
+}
+
+/// What can tell whether two failures have one cause.
+#[derive(Clone, Copy, PartialEq)]
+enum Symptom {
+    WrongAnswer,
+    Hang,
+    /// It shows wherever the damage happens to be noticed.
+    DamagedMemory,
+    /// Its message or its stack tells it from others. Where there is neither, nothing does.
+    Crash,
+    Refusal,
+}
+
+impl Symptom {
+    fn of(failure: &Failure) -> Symptom {
+        let has_stack_but_no_place = failure.signature.place.is_none() && !failure.details.frames.is_empty();
+        match failure.signature.kind {
+            Kind::Rejected => Symptom::Refusal,
+            Kind::Hang => Symptom::Hang,
+            Kind::Crash if failure.signature.is_damaged_heap() || has_stack_but_no_place => Symptom::DamagedMemory,
+            Kind::Crash => Symptom::Crash,
+            _ => Symptom::WrongAnswer,
+        }
+    }
+}
+
+/// Compares the prober's minimal case, which fails in these regions, with another bug.
+pub(in crate::hunt) fn with(prober: &Prober, regions: &[Region], other: &OldBug) -> Comparison {
+    let failure = prober.failure();
+    let pair = Pair { prober, other, shared: shared_changes(prober, regions, other) };
+    match (Symptom::of(&failure), Symptom::of(&other.bug.failure())) {
+        (Symptom::Refusal, _) | (_, Symptom::Refusal) => Comparison::Unrelated,
+        (Symptom::WrongAnswer, Symptom::WrongAnswer) | (Symptom::Hang, Symptom::Hang) => pair.by_experiments(),
+        (Symptom::Crash, Symptom::Crash)
+            if failure.signature.place.is_some() && failure.signature == other.bug.signature =>
+        {
+            if pair.shared.is_empty() {
+                Comparison::Related("both crash in the same function".into())
+            } else {
+                Comparison::Same
+            }
+        }
+        (Symptom::DamagedMemory, Symptom::DamagedMemory | Symptom::Crash)
+        | (Symptom::Crash, Symptom::DamagedMemory) => {
+            let has_assertion = failure.signature.identifies_cause || other.bug.signature.identifies_cause;
+            if pair.is_nested() && !has_assertion { Comparison::Same } else { pair.by_experiments() }
+        }
+        _ => pair.by_options_alone(),
+    }
+}
+
+/// Whether a failure that is not minimal yet seems to be a further route to an old bug: it passes without the changes
+/// that it shares with that bug, and that bug's input fails under its options.
+pub(in crate::hunt) fn is_recognized(prober: &Prober, old_bugs: &[OldBug]) -> bool {
+    if Symptom::of(&prober.failure()) == Symptom::Crash {
+        return false;
+    }
+    let pairs = old_bugs.iter().map(|other| Pair { prober, other, shared: shared_changes(prober, &[], other) });
+    // The routes of a bug may have no change in common. One under the defaults fails whatever the options.
+    let may_have_route = |pair: &Pair| {
+        let bug = &pair.other.bug;
+        !pair.shared.is_empty() || (!bug.routes.is_empty() && !bug.config.is_empty())
+    };
+    pairs.filter(may_have_route).take(MAX_BUGS_TO_RECOGNIZE).any(|pair| {
+        let space = prober.space();
+        let resets: Vec<Change> = pair.shared.iter().map(|&(id, _)| (id, space[id].default)).collect();
+        pair.fails(&pair.other.case.with_config(prober.config()))
+            && (resets.is_empty() || pair.is_cured(prober.case(), &resets))
+    })
+}
+
+/// The changes of the prober's case that the other bug needs too.
+fn shared_changes(prober: &Prober, regions: &[Region], other: &OldBug) -> Vec<Change> {
+    let space = prober.space();
+    let own_config = &prober.case().config;
+    let is_in = |regions: &[Region], (id, value): Change| {
+        regions.iter().flat_map(|region| &region.0).any(|(own, set)| *own == id && set.contains(value))
+    };
+    let mut shared = Vec::new();
+    for (id, theirs) in space.changes(&other.case.config) {
+        let Some(ours) = own_config[id].filter(|&ours| ours != space[id].default) else { continue };
+        let overlaps = ours == theirs || is_in(&other.regions, (id, ours)) || is_in(regions, (id, theirs));
+        // To reset a parameter that only activates others is more than a single change.
+        let is_mere_parent = activates_change(space, own_config, id) && activates_change(space, &other.case.config, id);
+        if overlaps && !is_mere_parent {
+            shared.push((id, ours));
+        }
+    }
+    shared
+}
+
+fn activates_change(space: &Space, config: &Config, id: ParamId) -> bool {
+    space.reset(config, id).is_some_and(|reset| space.changes(&reset).len() + 1 < space.changes(config).len())
+}
+
+struct Pair<'a> {
+    prober: &'a Prober<'a>,
+    other: &'a OldBug,
+    shared: Vec<Change>,
+}
+
+impl Pair<'_> {
+    fn change_counts(&self) -> [usize; 2] {
+        [self.prober.case(), &self.other.case].map(|case| self.prober.space().changes(&case.config).len())
+    }
+
+    /// Whether one of the two needs changes, and none but those that they share.
+    fn is_nested(&self) -> bool {
+        !self.shared.is_empty() && self.change_counts().contains(&self.shared.len())
+    }
+
+    fn related_by_options(&self) -> Comparison {
+        Comparison::Related(format!("both need {}", Bug::spell(&self.prober.space().named(self.shared.clone()))))
+    }
+
+    fn by_options_alone(&self) -> Comparison {
+        if self.is_nested() { self.related_by_options() } else { Comparison::Unrelated }
+    }
+
+    fn by_experiments(&self) -> Comparison {
+        let own = self.prober.case();
+        let other = &self.other.case;
+        let has_same_signature = self.other.bug.has_signature(&self.prober.failure().signature);
+        // Under the same options, each input fails whatever the causes are. Under fewer, one is known to pass.
+        if self.is_nested() || self.change_counts().contains(&0) || (self.shared.is_empty() && !has_same_signature) {
+            return self.by_options_alone();
+        }
+        let other_fails = self.fails(&other.with_config(own.config.clone()));
+        let own_fails = (other_fails || !self.shared.is_empty()) && self.fails(&own.with_config(other.config.clone()));
+        if other_fails && own_fails {
+            if self.has_common_cure() {
+                return Comparison::Same;
+            }
+            return Comparison::Related("each one's input fails under the other's options".into());
+        }
+        if !self.shared.is_empty() && (other_fails || own_fails || has_same_signature) {
+            return self.related_by_options();
+        }
+        Comparison::Unrelated
+    }
+
+    /// In the way of either bug.
+    fn fails(&self, case: &Case) -> bool {
+        let memo = || self.prober.context().runner.memo(case);
+        match self.prober.run(case, Phase::Check, Reuse::Allowed) {
+            Some(Seen::SameFailure) => true,
+            Some(Seen::Other) => memo().is_some_and(|memo| self.other.bug.signatures().any(|own| memo.fits(own))),
+            Some(Seen::Pass) | None => false,
+        }
+    }
+
+    /// Whether the case passes with these values.
+    fn is_cured(&self, case: &Case, values: &[Change]) -> bool {
+        let space = self.prober.space();
+        let config = space.with_changes(case.config.active().chain(values.iter().copied()));
+        config != case.config && space.violated(&config).is_none() && self.prober.passes(&case.with_config(config))
+    }
+
+    fn cures_both(&self, change: Change) -> bool {
+        self.is_cured(self.prober.case(), &[change]) && self.is_cured(&self.other.case, &[change])
+    }
+
+    fn has_common_cure(&self) -> bool {
+        let space = self.prober.space();
+        if self.shared.iter().any(|&(id, _)| self.cures_both((id, space[id].default))) {
+            return true;
+        }
+        let mut rng = Random::seed_from_u64(self.prober.case().fingerprint());
+        (0..CURE_DRAWS).any(|_| self.draw_cure(&mut rng).is_some_and(|cure| self.cures_both(cure)))
+    }
+
+    /// Changes some of the parameters that both bugs leave alone. If the prober's case then passes, halves them until
+    /// one is left.
+    fn draw_cure(&self, rng: &mut Random) -> Option<Change> {
+        let space = self.prober.space();
+        let own = self.prober.case();
+        let mut changes = Vec::new();
+        for id in space.ids() {
+            let default = Some(space[id].default);
+            if own.config[id] == default && self.other.case.config[id] == default && rng.random_bool(CURE_DRAW_SHARE) {
+                changes.push((id, other_value(&space[id], rng)));
+            }
+        }
+        if !self.is_cured(own, &changes) {
+            return None;
+        }
+        let mut candidates = &changes[..];
+        while candidates.len() > 1 {
+            let (first, second) = candidates.split_at(candidates.len() / 2);
+            candidates = if self.is_cured(own, first) { first } else { second };
+        }
+        candidates.first().copied()
+    }
+}
