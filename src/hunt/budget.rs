@@ -21,6 +21,8 @@ pub(super) struct Spending {
     pub spent_part: f64,
     /// The part of the whole budget that the reduction of inputs has taken.
     pub reduce_part: f64,
+    /// The part of the whole budget that all but the search has taken.
+    pub shrink_part: f64,
 }
 
 pub(super) struct Budget {
@@ -74,17 +76,25 @@ impl Budget {
         self.taken -= 1;
     }
 
+    /// The part of the budget that one job takes in this time. Each job has the whole time to itself.
+    pub fn part_of(&self, time: Duration) -> f64 {
+        self.limits.time.map_or(0.0, |whole| time.as_secs_f64() / whole.as_secs_f64() / self.limits.jobs as f64)
+    }
+
     /// With a limit on both runs and time, a part is the larger of the two.
     pub fn spending(&self, tally: &Tally) -> Spending {
         let of_runs = |count: u64| self.limits.runs.map_or(0.0, |runs| count as f64 / runs as f64);
         let of_time = |ms: u64| self.limits.time.map_or(0.0, |time| ms as f64 / 1000.0 / time.as_secs_f64());
-        // Each job has the whole time to itself.
-        let reduce_part_of_time = of_time(tally.reduce_ms) / self.limits.jobs as f64;
+        let of_jobs_time = |ms: u64| self.part_of(Duration::from_millis(ms));
+        // Some judges make several checking runs for each search run, and their time counts as that run's.
+        let shrink_runs = tally.of(Phase::Minimize) + tally.of(Phase::Region) + tally.of(Phase::Reduce);
+        let shrink_ms = tally.minimize_ms + tally.region_ms + tally.reduce_ms + tally.check_ms;
         Spending {
             runs_made: tally.total(),
             runs_left: self.runs_left(),
             spent_part: of_runs(tally.total()).max(of_time(tally.wall_ms)).min(1.0),
-            reduce_part: of_runs(tally.of(Phase::Reduce)).max(reduce_part_of_time),
+            reduce_part: of_runs(tally.of(Phase::Reduce)).max(of_jobs_time(tally.reduce_ms)),
+            shrink_part: of_runs(shrink_runs).max(of_jobs_time(shrink_ms)),
         }
     }
 }

@@ -12,11 +12,12 @@ use super::Notice;
 use super::filing::Report;
 use super::known::KnownBugs;
 use super::recorder::{BugFile, Recorder};
-use super::stages::RelatedBugs;
+use super::stages::{OldBug, OldBugs};
 use super::strategy::HuntStrategy;
-use crate::journal::same_bug::{self, Likeness, Sighting};
-use crate::journal::{self, Bug, Event, bug_id};
-use crate::model::{Case, Signature};
+use crate::Kind;
+use crate::journal::same_bug::{self, Grouping, Likeness, Sighting};
+use crate::journal::{self, Bug, Event, Relation, bug_id};
+use crate::model::{Case, Failure, Signature};
 use crate::repair::Exclusion;
 use crate::space::{Config, Guards, Region, Space};
 use entry::{Entry, Stage};
@@ -38,6 +39,8 @@ pub(super) struct Filed {
     pub wall: Duration,
     /// The bug that was saved for it when it was found.
     pub saved_as: Option<String>,
+    /// The bug that experiments have shown it to be.
+    pub same_as: Option<String>,
 }
 
 /// What adding a minimized failure has led to.
@@ -46,6 +49,13 @@ pub(super) struct Added {
     pub id: String,
     pub is_new: bool,
     pub regions_have_grown: bool,
+}
+
+/// What has become of two bugs with one cause.
+pub(super) struct Joined {
+    pub id: String,
+    /// Those that the one which is gone has taken.
+    pub runs: u64,
 }
 
 /// A bug in the queue for reduction.
@@ -106,15 +116,17 @@ impl BugStore {
     pub fn restore(&mut self, bug: Bug, regions: Vec<Region>, case: Case, wall: Duration) {
         let stage = match bug.stage {
             journal::Stage::Found => Stage::Found,
-            journal::Stage::Minimized => self.join_queue(false),
+            journal::Stage::Minimized => self.join_queue(),
             journal::Stage::Finished => Stage::Finished,
         };
         let guards = Guards::from_named(&bug.guards, &self.space);
-        self.entries.insert(bug.id.clone(), Entry { stage, regions, guards, ..Entry::new(bug, case, wall) });
+        let has_had_round = stage == Stage::Finished;
+        self.entries
+            .insert(bug.id.clone(), Entry { stage, regions, guards, has_had_round, ..Entry::new(bug, case, wall) });
     }
 
     fn with_signature<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = &'a Entry> {
-        self.entries.values().filter(move |entry| entry.bug.signature == *signature)
+        self.entries.values().filter(move |entry| entry.bug.has_signature(signature))
     }
 
     pub fn has_signature(&self, signature: &Signature) -> bool {
@@ -126,13 +138,51 @@ impl BugStore {
     }
 
     /// A copy of the minimized bugs with this signature, for an investigation.
-    pub fn related(&self, signature: &Signature, foreign_regions: Vec<Region>, mut guards: Guards) -> RelatedBugs {
-        let mut bugs = Vec::new();
+    pub fn old_bugs(&self, signature: &Signature, foreign_regions: Vec<Region>, mut guards: Guards) -> OldBugs {
+        let mut own = Vec::new();
         for entry in self.with_signature(signature).filter(|entry| entry.stage != Stage::Found) {
-            bugs.push((entry.bug.clone(), entry.regions.clone()));
+            own.push(entry.copy());
             guards.extend(&entry.guards);
         }
-        RelatedBugs { signature: signature.clone(), grouping: self.strategy.grouping(), bugs, foreign_regions, guards }
+        OldBugs { grouping: self.strategy.grouping(), own, foreign_regions, guards }
+    }
+
+    /// Copies of a bug, and of the others with which it can be compared. None if it is gone, or bugs are not compared.
+    pub fn with_its_peers(&self, id: &str) -> Option<(OldBug, Vec<OldBug>)> {
+        if self.strategy.grouping() != Grouping::ByCause {
+            return None;
+        }
+        let own = self.entries.get(id)?;
+        let is_peer = |other: &&Entry| other.has_had_round && other.bug.id != id && other.bug.known == own.bug.known;
+        Some((own.copy(), self.entries.values().filter(is_peer).map(Entry::copy).collect()))
+    }
+
+    /// Whether the message or the stack of the failure shows that it is a bug that we have.
+    pub fn names(&self, failure: &Failure) -> bool {
+        let site = failure.details.site.as_ref();
+        self.entries.values().any(|entry| same_bug::is_named_by(&entry.bug, &failure.signature, site))
+    }
+
+    /// The bug in whose region this crash lies, if that is one by a signal. It may have damaged the memory.
+    pub fn crash_around(&self, failure: &Failure, config: &Config) -> Option<&str> {
+        let is_around = |entry: &&Entry| {
+            entry.bug.signature.is_bare_signal()
+                && entry.regions.iter().any(|own| !own.0.is_empty() && own.contains(config))
+        };
+        let around = self.entries.values().find(is_around)?;
+        (failure.signature.kind == Kind::Crash).then_some(&around.bug.id)
+    }
+
+    /// Counts a failure as a hit of this bug.
+    pub fn add_hit(&mut self, id: &str) {
+        if let Some(entry) = self.entries.get_mut(id) {
+            entry.add_hit();
+        }
+    }
+
+    /// The run at which the latest bug was first seen.
+    pub fn latest_find(&self) -> u64 {
+        self.entries.values().map(|entry| entry.bug.found_at_run).max().unwrap_or(0)
     }
 
     /// Gives guards to a region that a bug has just got.
@@ -164,6 +214,11 @@ impl BugStore {
         }
     }
 
+    /// Whether the failure lies in the region of a bug.
+    pub fn explains(&self, signature: &Signature, config: &Config) -> bool {
+        self.entries.values().any(|entry| entry.explains(signature, config))
+    }
+
     /// If the failure lies in the region of a bug, counts it as a hit of that bug and returns true.
     pub fn count_hit(&mut self, signature: &Signature, config: &Config) -> bool {
         let Some(entry) = self.entries.values_mut().find(|entry| entry.explains(signature, config)) else {
@@ -184,7 +239,7 @@ impl BugStore {
 
     /// Saves a failure whose changes are not minimal, and returns its id.
     pub fn save_found(&mut self, filed: Filed) -> String {
-        let Filed { report: Report { mut bug, files }, case, wall, saved_as } = filed;
+        let Filed { report: Report { mut bug, files }, case, wall, saved_as, .. } = filed;
         let id = saved_as.unwrap_or_else(|| self.next_id());
         bug.id.clone_from(&id);
         bug.known = self.known.lists(&bug, &case.config);
@@ -205,7 +260,8 @@ impl BugStore {
     /// Adds a failure whose changes are minimal and fire in `region`. Its investigation has taken `runs` runs.
     pub fn add_minimized(&mut self, filed: Filed, region: Region, runs: u64) -> Added {
         let config = filed.case.config.clone();
-        let old_id = self.same_bug_as(&filed.report.bug.signature, &config, None);
+        let by_experiments = filed.same_as.clone().filter(|id| self.entries.contains_key(id));
+        let old_id = by_experiments.or_else(|| self.same_bug_as(&filed.report.bug, &config, None));
         let old_bug = old_id.as_ref().map(|id| self.entries[id].bug.clone());
         let (id, files) = match old_id {
             Some(id) => {
@@ -213,7 +269,7 @@ impl BugStore {
                 let files = self.add_to_old_bug(&id, filed);
                 (id, files)
             }
-            None => self.add_new_bug(filed),
+            None => self.add_new_bug(filed, runs),
         };
 
         let entry = &mut self.entries[&id];
@@ -223,6 +279,7 @@ impl BugStore {
         if entry.bug.config.is_empty() && entry.bug.repeats.failed < entry.bug.repeats.runs {
             entry.regions.retain(|region| region.0.is_empty());
             entry.bug.other_configs.clear();
+            entry.bug.routes.clear();
         }
         let regions_have_grown = entry.regions != regions_before;
         entry.bug.known = self.known.lists(&entry.bug, &config);
@@ -241,12 +298,12 @@ impl BugStore {
         Added { id, is_new, regions_have_grown }
     }
 
-    fn add_new_bug(&mut self, filed: Filed) -> (String, Vec<BugFile>) {
-        let Filed { report: Report { mut bug, files }, case, wall, saved_as } = filed;
+    fn add_new_bug(&mut self, filed: Filed, own_runs: u64) -> (String, Vec<BugFile>) {
+        let Filed { report: Report { mut bug, files }, case, wall, saved_as, .. } = filed;
         let id = saved_as.unwrap_or_else(|| self.next_id());
         bug.id.clone_from(&id);
-        let stage = self.join_queue(false);
-        self.entries.insert(id.clone(), Entry { stage, ..Entry::new(bug, case, wall) });
+        let stage = self.join_queue();
+        self.entries.insert(id.clone(), Entry { stage, own_runs, ..Entry::new(bug, case, wall) });
         (id, files)
     }
 
@@ -256,16 +313,18 @@ impl BugStore {
         if let Some(saved) = saved_as {
             self.withdraw(&saved);
         }
-        if self.entries[id].bug.config.len() <= bug.config.len() {
-            let entry = &mut self.entries[id];
-            entry.bug.add_config(bug.config);
-            entry.add_hit();
-            return Vec::new();
+        let entry = &mut self.entries[id];
+        if entry.bug.config.len() <= bug.config.len() || entry.stage == Stage::BeingReduced {
+            let moved = entry.bug.absorb(&bug);
+            entry.has_unpublished_hits = true;
+            let in_route = |file: BugFile| Some(BugFile { name: moved.new_name(&file.name)?, ..file });
+            return files.into_iter().filter_map(in_route).collect();
         }
-        let stage = self.join_queue(false);
+        let stage = self.join_queue();
         let entry = &mut self.entries[id];
         bug.id = id.into();
-        bug.absorb(&entry.bug);
+        self.recorder.copy_files(id, id, bug.absorb(&entry.bug));
+        entry.has_had_round = false;
         entry.bug = bug;
         entry.case = case;
         entry.stage = stage;
@@ -282,8 +341,8 @@ impl BugStore {
     pub fn queued_for_reduction(&self) -> Vec<Queued<'_>> {
         let mut queue = Vec::new();
         for (id, entry) in &self.entries {
-            if let Stage::AwaitsReduction { place, has_had_round } = entry.stage {
-                queue.push((place, Queued { id, signature: &entry.bug.signature, has_had_round }));
+            if let Stage::AwaitsReduction { place } = entry.stage {
+                queue.push((place, Queued { id, signature: &entry.bug.signature, has_had_round: entry.has_had_round }));
             }
         }
         queue.sort_by_key(|&(place, _)| place);
@@ -291,7 +350,7 @@ impl BugStore {
     }
 
     pub fn is_being_reduced(&self, signature: &Signature) -> bool {
-        self.entries.values().any(|entry| entry.stage == Stage::BeingReduced && entry.bug.signature == *signature)
+        self.entries.values().any(|entry| entry.stage == Stage::BeingReduced && entry.bug.has_signature(signature))
     }
 
     /// Returns the bug, its case, and how long its failing run took.
@@ -305,18 +364,18 @@ impl BugStore {
     pub fn update(&mut self, Report { bug, files }: Report) {
         let id = bug.id.clone();
         let entry = &mut self.entries[&id];
-        // Other threads have gone on counting hits meanwhile.
-        entry.bug = Bug { hits: entry.bug.hits, ..bug };
+        // Other threads have gone on meanwhile with all but its case.
+        let Bug { hits, found_at_run, other_configs, routes, related, .. } = entry.bug.clone();
+        entry.bug = Bug { hits, found_at_run, other_configs, routes, related, ..bug };
         self.publish(&id, files);
     }
 
-    /// Takes the result of a round of reduction. Returns whether the regions have changed.
-    pub fn end_round(&mut self, report: Report, case: Case, after: AfterRound) -> bool {
+    /// Takes the result of a round of reduction, which has taken `runs` runs. Returns whether the regions have changed.
+    pub fn end_round(&mut self, report: Report, case: Case, after: AfterRound, runs: u64) -> bool {
         let id = report.bug.id.clone();
-        let signature = report.bug.signature.clone();
         let stage = match after {
             AfterRound::Finished => Stage::Finished,
-            AfterRound::AnotherRound => self.join_queue(true),
+            AfterRound::AnotherRound => self.join_queue(),
             AfterRound::OutOfBudget => Stage::LeftUnreduced,
         };
         let entry = &mut self.entries[&id];
@@ -326,10 +385,12 @@ impl BugStore {
         }
         entry.stage = stage;
         entry.case = case.clone();
+        entry.has_had_round = true;
+        entry.own_runs += runs;
         self.update(report);
         if has_fewer_changes {
             // The options that are left may be another bug's.
-            match self.same_bug_as(&signature, &case.config, Some(&id)) {
+            match self.same_bug_as(&self.entries[&id].bug, &case.config, Some(&id)) {
                 Some(other) => self.merge(&id, &other),
                 None => self.merge_covered_into(&id),
             }
@@ -342,9 +403,9 @@ impl BugStore {
         bug_id(self.ids)
     }
 
-    fn join_queue(&mut self, has_had_round: bool) -> Stage {
+    fn join_queue(&mut self) -> Stage {
         self.places_given += 1;
-        Stage::AwaitsReduction { place: self.places_given, has_had_round }
+        Stage::AwaitsReduction { place: self.places_given }
     }
 
     fn compare(&self, entry: &Entry, sighting: Sighting) -> Likeness {
@@ -352,9 +413,9 @@ impl BugStore {
     }
 
     /// The id of the minimized bug that a failure with these minimal changes belongs to.
-    fn same_bug_as(&self, signature: &Signature, config: &Config, except: Option<&str>) -> Option<String> {
+    fn same_bug_as(&self, bug: &Bug, config: &Config, except: Option<&str>) -> Option<String> {
         let changes = self.space.named_changes(config);
-        let sighting = Sighting { signature, changes: &changes, config: Some(config), is_minimal: true };
+        let sighting = Sighting { changes: &changes, config: Some(config), is_minimal: true, ..Sighting::of(bug) };
         for (id, entry) in &self.entries {
             let is_candidate = entry.stage != Stage::Found && except != Some(id);
             if is_candidate && self.compare(entry, sighting) == Likeness::Same {
@@ -369,7 +430,7 @@ impl BugStore {
         let own = &self.entries[id];
         let mut covered = Vec::new();
         for (other_id, other) in &self.entries {
-            let is_candidate = other.stage != Stage::Found && other_id != id;
+            let is_candidate = !matches!(other.stage, Stage::Found | Stage::BeingReduced) && other_id != id;
             if is_candidate && own.explains(&other.bug.signature, &other.case.config) {
                 covered.push(other_id.clone());
             }
@@ -379,12 +440,40 @@ impl BugStore {
         }
     }
 
+    /// Makes one bug of two that experiments have shown to have one cause. It is shown by the better case, and keeps
+    /// the id of that. None if one of them is gone, or both are in other threads' hands.
+    pub fn join(&mut self, one: &str, other: &str) -> Option<Joined> {
+        let mut pair = [self.entries.get(other)?, self.entries.get(one)?];
+        pair.sort_by_key(|entry| (entry.stage != Stage::BeingReduced, entry.bug.config.len()));
+        let [better, worse] = pair;
+        if worse.stage == Stage::BeingReduced {
+            return None;
+        }
+        let joined = Joined { id: better.bug.id.clone(), runs: worse.own_runs };
+        let gone = worse.bug.id.clone();
+        self.entries[&joined.id].extra_runs += joined.runs;
+        self.merge(&gone, &joined.id);
+        self.merge_covered_into(&joined.id);
+        Some(joined)
+    }
+
+    /// Notes a suspicion that two bugs have one cause, unless one of them has it already.
+    pub fn relate(&mut self, id: &str, relation: Relation) {
+        let has = |from: &str, to: &str| {
+            self.entries.get(from).is_none_or(|entry| entry.bug.related.iter().any(|known| known.id == to))
+        };
+        if !has(id, &relation.id) && !has(&relation.id, id) {
+            self.entries[id].bug.relate(relation);
+            self.publish(id, Vec::new());
+        }
+    }
+
     /// The two are one bug, which stays under the id `into` and is shown by the case that it has.
     fn merge(&mut self, from: &str, into: &str) {
         let other_bug = self.entries[from].bug.clone();
         let other_regions = std::mem::take(&mut self.entries[from].regions);
         let entry = &mut self.entries[into];
-        entry.bug.absorb(&other_bug);
+        self.recorder.copy_files(from, into, entry.bug.absorb(&other_bug));
         entry.guards = Guards::from_named(&entry.bug.guards, &self.space);
         for region in other_regions {
             if !entry.regions.contains(&region) {
@@ -394,6 +483,7 @@ impl BugStore {
         // In this order, a kill between the two lines of the journal leaves a duplicate, and loses nothing.
         self.publish(into, Vec::new());
         self.withdraw(from);
+        self.recorder.notice(Notice::Joined { gone: from.into(), into: into.into() });
     }
 
     /// Writes the bug to the journal, after the files that it names.

@@ -13,7 +13,7 @@ use super::strategy::HuntStrategy;
 use super::triage::Triage;
 use super::{effects, investigate, trials};
 use crate::Kind;
-use crate::journal::End;
+use crate::journal::{End, Phase};
 use crate::locked::Locked;
 use crate::model::{Case, Settings};
 use crate::repair::Syntax;
@@ -25,6 +25,9 @@ use crate::space::Sampler;
 const GUARD_INSTANCES: usize = 100;
 /// Once this part of the budget is spent, the trials of a history go before all else, so that each gets its run.
 const TRIALS_FIRST_AFTER: f64 = 0.6;
+/// No runs are kept for the failure bound once more uniform draws than these and this share have gone wrong.
+const SPOILT_DRAWS: f64 = 5.0;
+const SPOILT_SHARE: f64 = 0.2;
 
 pub(super) enum Job {
     Search(SearchRun),
@@ -174,6 +177,10 @@ impl<'a> Dispatcher<'a> {
         let is_searching = activity.search == SearchState::On;
         let (has_recheck, retry) =
             self.reruns.with(|reruns| (reruns.has_recheck(), self.affordable_retry(reruns, activity.search)));
+        let tally = self.runner.tally();
+        // More draws cannot give a good bound where many fail or are cut short.
+        let spoilt_draws = (tally.uniform_failures + tally.uniform_cut_short) as f64;
+        let can_have_bound = spoilt_draws <= SPOILT_DRAWS + tally.uniform_draws as f64 * SPOILT_SHARE;
         Situation {
             spending: self.runner.spending(),
             is_searching,
@@ -182,11 +189,14 @@ impl<'a> Dispatcher<'a> {
             reserved_runs: activity.reserved_runs,
             runs_on_old_bugs: self.strategy.rations_old_bugs().then_some(triage.runs_on_old_bugs()),
             reduce_share: self.settings.reduce_share(),
+            cutoff_part: self.runner.part_of_budget(self.settings.cutoff()),
+            latest_find: triage.latest_find(),
+            shrink_runs: tally.of(Phase::Minimize) + tally.of(Phase::Region),
             has_recheck,
             suspects: triage.waiting_suspects(),
             reductions: triage.waiting_reductions(),
             has_retry: retry.is_some(),
-            uniform_draws: self.strategy.keeps_runs_for_bound().then(|| self.runner.tally().uniform_draws),
+            uniform_draws: (self.strategy.keeps_runs_for_bound() && can_have_bound).then_some(tally.uniform_draws),
         }
     }
 
@@ -218,7 +228,7 @@ impl<'a> Dispatcher<'a> {
             Next::Recheck => {
                 self.reruns.with(Reruns::take_recheck).map_or(Step::AskAgain, |case| start(Job::Recheck(case)))
             }
-            Next::Investigate(position) => self.begin_investigation(triage, position),
+            Next::Investigate(position) => self.begin_investigation(triage, position, &situation),
             Next::Reduce(position) => self.begin_round(triage, position, &situation, activity.search),
             Next::Retry => self.reruns.with(|reruns| self.begin_retry(reruns, activity.search)),
             Next::Search => self.propose(activity, triage, &situation),
@@ -229,16 +239,20 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    fn begin_investigation(&self, triage: &mut Triage, position: usize) -> Step {
-        let Some((suspect, related)) = triage.begin_investigation(position) else { return Step::AskAgain };
+    fn begin_investigation(&self, triage: &mut Triage, position: usize, situation: &Situation) -> Step {
+        let waiting = &situation.suspects[position];
+        let may_postpone = waiting.has_old_signature && situation.postpones_routes(waiting);
+        let Some((suspect, old_bugs)) = triage.begin_investigation(position) else { return Step::AskAgain };
         let (limit, changes) = self.search.with(|search| {
             let usual = search.pool.usual_time(&suspect.case.instance);
             (search.clock.probe_limit(suspect.wall, usual), search.space().changes(&suspect.case.config).len())
         });
+        let is_rough = situation.is_searching && situation.runs_on_old_bugs.is_some() && !suspect.is_costly;
         let instances =
             || self.search.with(|search| search.pool.listed().iter().take(GUARD_INSTANCES).cloned().collect());
         let draws = self.sampler.clone().map(|sampler| guards::Draws { sampler, instances: instances() });
-        let job = Job::Investigate(Box::new(investigate::Task { suspect, related, limit, draws }));
+        let job =
+            Job::Investigate(Box::new(investigate::Task { suspect, old_bugs, limit, may_postpone, is_rough, draws }));
         Step::Do { job, reserved_runs: self.strategy.runs_to_reserve(changes) }
     }
 
@@ -250,16 +264,14 @@ impl<'a> Dispatcher<'a> {
             Kind::Hang => search.clock.probe_limit(Duration::ZERO, search.pool.usual_time(&case.instance)),
             _ => search.clock.probe_limit(wall, None),
         });
-        let until = if situation.reduce_share <= 0.0 {
-            None
-        } else if search == SearchState::Off {
+        let mut until = situation.end_of_round(&situation.reductions[position]);
+        if search == SearchState::Off && until.is_some() {
             // There is no search to leave anything for.
-            Some(f64::INFINITY)
-        } else {
-            Some(situation.end_of_round())
-        };
-        let backtrace_early = search != SearchState::Off;
-        start(Job::Reduce(Box::new(reduce::Task { bug, case, wall, limit, until, backtrace_early })))
+            until = Some(f64::INFINITY);
+        }
+        // Whoever asks for an unfinished reduction to go on wants all that can be had.
+        let is_patient = search == SearchState::Off && bug.reduction.is_some();
+        start(Job::Reduce(Box::new(reduce::Task { bug, case, wall, limit, until, is_patient })))
     }
 
     fn begin_retry(&self, reruns: &mut Reruns, search: SearchState) -> Step {

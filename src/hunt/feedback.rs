@@ -105,6 +105,15 @@ impl<'a> Feedback<'a> {
         }
     }
 
+    /// Whether a run with this verdict has told nothing: it has no answer, or shows a bug that we have.
+    pub fn is_wasted(&self, case: &Case, verdict: &Verdict) -> bool {
+        match verdict {
+            Verdict::Passed(_) => false,
+            Verdict::Failed(failure) => self.triage.with(|triage| triage.is_old(failure, &case.config)),
+            _ => true,
+        }
+    }
+
     /// Runs the control if the latest search runs have all ended badly.
     pub fn watch_setup(&self) {
         self.controls.watch();
@@ -301,7 +310,20 @@ impl<'a> Feedback<'a> {
             bug.nearest_passing =
                 Some(self.filing.reproducer(Role::NearestPassing, &passing, bug.input.clone(), CommandForm::Full));
         }
-        Filed { report, case: finding.case, wall: suspect.wall, saved_as: suspect.saved_as.clone() }
+        Filed {
+            report,
+            case: finding.case,
+            wall: suspect.wall,
+            saved_as: suspect.saved_as.clone(),
+            same_as: finding.same_as,
+        }
+    }
+
+    /// The suspect needs very many changes. `case` has fewer than it had, after `runs` runs.
+    pub fn after_costly(&self, suspect: &Suspect, case: Case, runs: u64) {
+        let smaller = Suspect { case, ..suspect.clone() };
+        let filed = self.file(suspect, smaller.as_found());
+        self.triage.with(|triage| triage.defer(smaller, filed, runs));
     }
 
     pub fn after_no_hang(&self, no_hang: &NoHang) {

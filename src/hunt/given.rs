@@ -52,7 +52,7 @@ fn run_until_failure(hunt: &Hunt, config: &Config, seed: u64, runs: &mut GivenRu
             }
             Memo::Passed | Memo::Provisional(..) => runs.passed += 1,
             Memo::TimedOut(_) | Memo::Other => runs.undecided += 1,
-            Memo::Failed(_) | Memo::Running => {}
+            Memo::Failed { .. } | Memo::Running => {}
         }
         if let Some(run) = outcome.run {
             hunt.feedback.after_run(&case, run, settings.cutoff(), Retry::Longer);

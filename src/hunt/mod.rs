@@ -7,6 +7,7 @@
 //! | [`schedule`], [`dispatch`] | which job is next, and taking it from its queue |
 //! | [`runner`] | running a case: budget, cache and counts |
 //! | [`investigate`], [`stages`] | from a failure to a minimal, reduced report |
+//! | [`joining`] | one report for two bugs that experiments show to have one cause |
 //! | [`feedback`] | what the result of a job leads to |
 //! | [`triage`], [`bugs`] | the failures that wait, and the one record of each bug |
 //! | [`controls`], [`gate`], [`unconfirmed`] | suspecting the set-up before the solver |
@@ -35,6 +36,7 @@ mod fixture;
 mod gate;
 mod given;
 mod investigate;
+mod joining;
 mod known;
 mod leftovers;
 mod monitor;
@@ -63,7 +65,7 @@ mod trials;
 mod unconfirmed;
 
 use std::sync::Once;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub(crate) use dry::dry_run;
 pub(crate) use observer::{Notice, Observer, Progress, Silent};
@@ -83,7 +85,7 @@ use crate::launch::Executor;
 use crate::locked::Locked;
 use crate::model::{Case, DrawEnding, Reaction, Run, Verdict};
 use crate::scenario::Scenario;
-use crate::search::{Delivery, Order, Retry, Search, Supply};
+use crate::search::{Delivery, Order, Retry, Search, Supply, Waste};
 use bugs::AfterRound;
 use cache::Memo;
 use dispatch::{Dispatcher, Job, SearchRun, Step};
@@ -179,8 +181,10 @@ impl<'a> Hunt<'a> {
     fn search(&self, SearchRun { case, limit, uniform_space }: &SearchRun) -> Option<Sample> {
         let mut run = self.runner.run_claimed(case, *limit)?;
         let timed_out = matches!(run.verdict, Verdict::Timeout);
+        let is_wasted = self.feedback.is_wasted(case, &run.verdict);
         self.search.with(|search| {
             search.observe(case, &run);
+            search.observe_waste(&case.config, Waste { is_wasted, timed_out, is_uniform: uniform_space.is_some() });
             search.clock.record(run.wall, timed_out);
             if let (Some(space), Some(ending)) = (*uniform_space, DrawEnding::of(&run.verdict, *limit >= self.cutoff()))
                 && search.uniform_draws.add(space, &case.config, ending)
@@ -231,7 +235,9 @@ impl<'a> Hunt<'a> {
     }
 
     fn generate(&self, order: &Order) {
+        let began = Instant::now();
         let delivery = self.supply.map_or(Delivery::UsedUp, |supply| supply.make(order));
+        self.runner.amend_tally(|tally| tally.add_time(Phase::Search, began.elapsed()));
         match &delivery {
             Delivery::Instance(_) if order.is_from_walk() => self.runner.amend_tally(|tally| tally.walked += 1),
             Delivery::NoMutant(reason) => self.first_file_without_mutant.call_once(|| self.runner.warn(reason.clone())),
@@ -278,6 +284,8 @@ impl<'a> Hunt<'a> {
                     self.feedback.after_finding(&task.suspect, *finding, investigation.guards, runs);
                 }
                 Conclusion::NoHang(no_hang) => self.feedback.after_no_hang(&no_hang),
+                Conclusion::Recognized => self.triage.with(|triage| triage.postpone(&task.suspect, runs)),
+                Conclusion::Costly(case) => self.feedback.after_costly(&task.suspect, case, runs),
                 Conclusion::Unconfirmed(repeats) => self.feedback.after_unconfirmed(&task.suspect, repeats),
             }
         }
@@ -292,29 +300,33 @@ impl<'a> Hunt<'a> {
     fn reduce(&self, task: reduce::Task) {
         // A target in this process has no input, and nobody is going to report a known bug.
         let (Some(executor), false) = (self.executor, task.bug.known) else {
-            self.end_round(Report { bug: task.bug, files: Vec::new() }, task.case, AfterRound::Finished);
+            self.end_round(Report { bug: task.bug, files: Vec::new() }, task.case, AfterRound::Finished, 0);
             return;
         };
         let save = |report| self.triage.with(|triage| triage.bugs().update(report));
         let reduced = reduce::run(self.stage_context(), executor, &*self.scenario.domain, task, &save);
         let spending = self.runner.spending();
         let has_share = spending.reduce_part < self.scenario.settings().reduce_share() && spending.runs_left > 0;
+        // Each round for a hang costs a cutoff.
+        let is_worth_more = !reduced.has_stalled && reduced.report.bug.signature.kind != Kind::Hang;
         let after = if reduced.is_finished {
             AfterRound::Finished
-        } else if has_share && reduced.cost.runs > 0 {
+        } else if has_share && is_worth_more && reduced.cost.runs > 0 {
             AfterRound::AnotherRound
         } else {
             AfterRound::OutOfBudget
         };
         self.feedback.after_stages(reduced.cost);
-        self.end_round(reduced.report, reduced.case, after);
+        self.end_round(reduced.report, reduced.case, after, reduced.cost.runs);
     }
 
-    fn end_round(&self, report: Report, case: Case, after: AfterRound) {
-        let regions_have_changed = self.triage.with(|triage| triage.bugs().end_round(report, case, after));
+    fn end_round(&self, report: Report, case: Case, after: AfterRound, runs: u64) {
+        let id = report.bug.id.clone();
+        let regions_have_changed = self.triage.with(|triage| triage.bugs().end_round(report, case, after, runs));
         if regions_have_changed {
             self.feedback.refresh_regions();
         }
+        joining::run(self, &id);
     }
 
     /// After the last job: saves what the threads have left.

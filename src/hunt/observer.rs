@@ -8,6 +8,11 @@ pub(crate) enum Notice {
     Started(String),
     /// Its changes are minimal, and it is in the exports.
     Found(Box<Bug>),
+    /// A bug that was found has turned out to be another one.
+    Joined {
+        gone: String,
+        into: String,
+    },
     Warning(Error),
     /// One run, for an observer that wants them.
     Ran(String),

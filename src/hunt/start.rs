@@ -19,6 +19,7 @@ use super::runner::Runner;
 use super::shared::Shared;
 use super::sitting::Sitting;
 use super::{Hunt, Notice, Observer, first_steps, given, opening_line, preflight, trials};
+use crate::journal::same_bug::Grouping;
 use crate::journal::{Bug, End, Observations, Record};
 use crate::launch::Executor;
 use crate::locked::Locked;
@@ -91,6 +92,9 @@ fn sit(plan: &Plan, sitting: Sitting, launched: Launched, observer: &mut dyn Obs
         && observer.wants_runs()
     {
         runner.tell_runs(executor);
+    }
+    if plan.strategy().grouping() == Grouping::ByCause {
+        runner.take_stacks();
     }
     let shared = Shared::new(plan, &sitting, executor, known, &recorder, seed)?;
     let hunt = Hunt::new(plan, executor, &runner, &shared, &recorder, &ending);

@@ -10,19 +10,21 @@ use super::known::KnownBugs;
 use super::schedule::{WaitingReduction, WaitingSuspect};
 use super::shards::{News, Shards};
 use super::stages::hang::NoHang;
-use super::stages::{Finding, RelatedBugs};
+use super::stages::{Finding, OldBugs};
 use super::unconfirmed::Unconfirmed;
 use crate::Kind;
 use crate::journal::Repeats;
 use crate::model::{Case, Failure, Signature};
 use crate::repair::Exclusion;
-use crate::space::{Guards, Region};
+use crate::space::{Config, Guards, Region};
 
 #[cfg(test)]
 mod tests;
 
 /// Failures of one signature that may wait at once. In a large space more will come, and a small one has few.
 const MAX_WAITING: usize = 64;
+/// Of those, this many may be known to be further routes. The rest of the room is for what may be a new bug.
+const MAX_POSTPONED: usize = 16;
 /// What the repaired parameter file names as the reason for a region that is not of our own bugs.
 const OTHERS_LABEL: &str = "known";
 
@@ -36,11 +38,23 @@ pub(super) struct Suspect {
     pub found_at_run: u64,
     /// The bug that was saved for it at once, if its signature was new.
     pub saved_as: Option<String>,
+    /// Experiments have shown that it is most likely a further route to an old bug.
+    pub is_recognized: bool,
+    /// A first try to minimize it has found that it needs very many changes.
+    pub is_costly: bool,
 }
 
 impl Suspect {
     pub fn new(case: &Case, failure: Failure, wall: Duration, found_at_run: u64) -> Suspect {
-        Suspect { case: case.clone(), failure, wall, found_at_run, saved_as: None }
+        Suspect {
+            case: case.clone(),
+            failure,
+            wall,
+            found_at_run,
+            saved_as: None,
+            is_recognized: false,
+            is_costly: false,
+        }
     }
 
     pub fn signature(&self) -> &Signature {
@@ -49,7 +63,8 @@ impl Suspect {
 
     /// With all of its changes, and no repeats.
     pub fn as_found(&self) -> Finding {
-        Finding { case: self.case.clone(), failure: self.failure.clone(), repeats: Repeats::default(), survey: None }
+        let Suspect { case, failure, .. } = self.clone();
+        Finding { case, failure, repeats: Repeats::default(), survey: None, same_as: None }
     }
 }
 
@@ -139,7 +154,7 @@ impl Triage {
     }
 
     pub fn admit(&mut self, mut suspect: Suspect, report: Option<Report>) -> Admission {
-        if self.explain(&suspect) {
+        if self.explain(&suspect) || self.waits_as_costly(&suspect) {
             return Admission::Explained;
         }
         if self.is_surplus(&suspect) {
@@ -151,7 +166,7 @@ impl Triage {
         }
         let mut admission = Admission::Queued;
         if let Some(report) = report {
-            let filed = Filed { report, case: suspect.case.clone(), wall: suspect.wall, saved_as: None };
+            let filed = Filed { report, case: suspect.case.clone(), wall: suspect.wall, saved_as: None, same_as: None };
             suspect.saved_as = Some(self.bugs.save_found(filed));
             admission = Admission::Saved;
         }
@@ -160,10 +175,68 @@ impl Triage {
         admission
     }
 
+    /// Whether the failure is known to be one of our bugs, or of those that the scenario lists.
+    pub fn is_old(&self, failure: &Failure, config: &Config) -> bool {
+        let signature = &failure.signature;
+        self.bugs.names(failure)
+            || self.bugs.explains(signature, config)
+            || self.known.explains(signature, config)
+            || self.waiting.iter().any(|other| other.is_costly && other.signature().fits(signature))
+    }
+
     fn is_new(&self, signature: &Signature) -> bool {
         !self.bugs.has_signature(signature)
-            && !self.being_investigated.contains(signature)
-            && self.waiting.iter().all(|suspect| suspect.signature() != signature)
+            && !self.is_being_investigated(signature)
+            && self.waiting.iter().all(|suspect| !suspect.signature().fits(signature))
+    }
+
+    /// Whether a crash with the same message or function waits to be minimized further. It has no region yet, and
+    /// this one would be as costly.
+    fn waits_as_costly(&mut self, suspect: &Suspect) -> bool {
+        let signature = suspect.signature();
+        let is_named = signature.identifies_cause || signature.place.is_some();
+        let Some(costly) =
+            self.waiting.iter().find(|other| other.is_costly && is_named && other.signature() == signature)
+        else {
+            return false;
+        };
+        if let Some(id) = &costly.saved_as {
+            self.bugs.add_hit(id);
+        }
+        true
+    }
+
+    /// Puts back a failure that needs very many changes, which has taken `runs` runs to find out.
+    pub fn defer(&mut self, suspect: Suspect, filed: Filed, runs: u64) {
+        // Where a known crash has its options, one that needs many more for no reason shows the same damage.
+        if let Some(id) = self.bugs.crash_around(&suspect.failure, &suspect.case.config).map(String::from) {
+            self.bugs.add_hit(&id);
+            self.withdraw(&suspect);
+            self.runs_on_old_bugs += runs;
+            return;
+        }
+        if suspect.saved_as.is_some() {
+            self.bugs.save_found(filed);
+        } else {
+            self.runs_on_old_bugs += runs;
+        }
+        self.waiting.retain(|other| {
+            other.saved_as.is_some() || other.signature() != suspect.signature() || !self.bugs.names(&other.failure)
+        });
+        self.waiting.push_back(Suspect { is_costly: true, ..suspect });
+    }
+
+    fn is_being_investigated(&self, signature: &Signature) -> bool {
+        self.being_investigated.iter().any(|other| other.fits(signature))
+    }
+
+    /// Puts a failure back that seems to be a further route to an old bug. Seeing that has taken `runs` runs.
+    pub fn postpone(&mut self, suspect: &Suspect, runs: u64) {
+        self.runs_on_old_bugs += runs;
+        let alike = self.waiting.iter().filter(|other| other.is_recognized && other.signature() == suspect.signature());
+        if alike.count() < MAX_POSTPONED {
+            self.waiting.push_back(Suspect { is_recognized: true, ..suspect.clone() });
+        }
     }
 
     fn is_surplus(&self, suspect: &Suspect) -> bool {
@@ -198,7 +271,7 @@ impl Triage {
     }
 
     fn is_in_work(&self, signature: &Signature) -> bool {
-        self.being_investigated.contains(signature) || self.bugs.is_being_reduced(signature)
+        self.is_being_investigated(signature) || self.bugs.is_being_reduced(signature)
     }
 
     /// The queue of failures, as the scheduler sees it.
@@ -208,10 +281,13 @@ impl Triage {
 
     fn describe(&self, suspect: &Suspect) -> WaitingSuspect {
         let signature = suspect.signature();
+        let has_old_signature = suspect.saved_as.is_none() && self.bugs.has_signature(signature);
         WaitingSuspect {
             is_blocked: self.is_in_work(signature) || !self.shards.may_investigate(signature, suspect.wall),
-            has_old_signature: suspect.saved_as.is_none() && self.bugs.has_signature(signature),
-            runs_on_its_bug: if signature.identifies_cause { self.bugs.most_extra_runs(signature) } else { 0 },
+            has_old_signature,
+            is_route: has_old_signature && (suspect.is_recognized || self.bugs.names(&suspect.failure)),
+            can_wait: suspect.is_costly || self.bugs.crash_around(&suspect.failure, &suspect.case.config).is_some(),
+            runs_on_its_bug: self.bugs.most_extra_runs(signature),
         }
     }
 
@@ -220,7 +296,8 @@ impl Triage {
         let mut reductions = Vec::new();
         for queued in self.bugs.queued_for_reduction() {
             let is_blocked = self.is_in_work(queued.signature);
-            reductions.push(WaitingReduction { is_blocked, has_had_round: queued.has_had_round });
+            let is_hang = queued.signature.kind == Kind::Hang;
+            reductions.push(WaitingReduction { is_blocked, has_had_round: queued.has_had_round, is_hang });
         }
         reductions
     }
@@ -236,19 +313,19 @@ impl Triage {
     }
 
     /// Takes the suspect at this position out of the queue. None if it has been explained while it waited.
-    pub fn begin_investigation(&mut self, position: usize) -> Option<(Suspect, RelatedBugs)> {
+    pub fn begin_investigation(&mut self, position: usize) -> Option<(Suspect, OldBugs)> {
         let suspect = self.waiting.remove(position)?;
         if self.settle(&suspect) {
             return None;
         }
         let signature = suspect.signature();
         self.being_investigated.insert(signature.clone());
-        let related = self.bugs.related(
+        let old_bugs = self.bugs.old_bugs(
             signature,
             self.shards.regions_of(signature).cloned().collect(),
             self.shards.guards_of(signature),
         );
-        Some((suspect, related))
+        Some((suspect, old_bugs))
     }
 
     /// See [`BugStore::add_minimized`].
@@ -258,6 +335,17 @@ impl Triage {
             self.runs_on_old_bugs += runs;
         }
         added
+    }
+
+    /// See [`BugStore::join`]. Returns the id that stays.
+    pub fn join(&mut self, one: &str, other: &str) -> Option<String> {
+        let joined = self.bugs.join(one, other)?;
+        self.runs_on_old_bugs += joined.runs;
+        Some(joined.id)
+    }
+
+    pub fn latest_find(&self) -> u64 {
+        self.bugs.latest_find()
     }
 
     pub fn note_no_hang(&mut self, no_hang: &NoHang) {

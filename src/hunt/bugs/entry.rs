@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::hunt::stages::OldBug;
 use crate::journal::{self, Bug, same_bug};
 use crate::model::{Case, Signature};
 use crate::space::{Config, Guards, Region};
@@ -13,10 +14,9 @@ pub(super) enum Stage {
     /// Its changes are minimal. `place` is its place in the queue for reduction.
     AwaitsReduction {
         place: u64,
-        has_had_round: bool,
     },
     BeingReduced,
-    /// Reduction's share of the budget is spent. A resumed hunt goes on with it.
+    /// Reduction has stalled, or its share of the budget is spent. A resumed hunt goes on with it.
     LeftUnreduced,
     Finished,
 }
@@ -42,6 +42,10 @@ pub(super) struct Entry {
     pub wall: Duration,
     /// Runs spent on further configurations of it.
     pub extra_runs: u64,
+    /// Runs spent on its own case, which count as such if it turns out to be another bug.
+    pub own_runs: u64,
+    /// Reduction has had a go at its input, so that experiments with that can tell it from other bugs.
+    pub has_had_round: bool,
     pub has_unpublished_hits: bool,
 }
 
@@ -55,13 +59,19 @@ impl Entry {
             case,
             wall,
             extra_runs: 0,
+            own_runs: 0,
+            has_had_round: false,
             has_unpublished_hits: false,
         }
     }
 
     pub fn explains(&self, signature: &Signature, config: &Config) -> bool {
-        same_bug::explains(&self.bug.signature, &self.regions, signature, config)
+        same_bug::explains(self.bug.signatures(), &self.regions, signature, config)
             && self.guards.allow_failure(&self.regions, config)
+    }
+
+    pub fn copy(&self) -> OldBug {
+        OldBug { bug: self.bug.clone(), regions: self.regions.clone(), case: self.case.clone(), wall: self.wall }
     }
 
     pub fn add_hit(&mut self) {

@@ -10,6 +10,7 @@ fn found(fixture: &Fixture, changes: &str, failure: Failure) -> Filed {
         case: fixture.case(changes),
         wall: Duration::ZERO,
         saved_as: None,
+        same_as: None,
     }
 }
 
@@ -47,7 +48,7 @@ fn bug_keeps_its_id_through_all_stages_and_is_announced_once() {
 
     let (bug, case, _) = store.begin_round("b001");
     assert!(store.is_being_reduced(&segfault().signature) && queue(&store).is_empty());
-    store.end_round(Report { bug, files: Vec::new() }, case, AfterRound::Finished);
+    store.end_round(Report { bug, files: Vec::new() }, case, AfterRound::Finished, 0);
     assert!(!store.is_being_reduced(&segfault().signature));
 
     let (record, announced) = fixture.recorded();
@@ -112,7 +113,7 @@ fn bug_that_needs_only_another_bugs_changes_after_reduction_is_merged_into_it() 
     add(&mut store, &fixture, "n=50", segfault());
     add(&mut store, &fixture, "c=1 n=70", segfault());
     let (bug, ..) = store.begin_round("b003");
-    assert!(store.end_round(Report { bug, files: Vec::new() }, fixture.case("n=70"), AfterRound::Finished));
+    assert!(store.end_round(Report { bug, files: Vec::new() }, fixture.case("n=70"), AfterRound::Finished, 0));
     assert!(store.count_hit(&segfault().signature, &fixture.case("n=70").config));
     assert_eq!(lines(&fixture.recorded().0), ["b001 a=1 b=1 Minimized", "b002 n=50 Minimized"]);
 }
@@ -124,7 +125,7 @@ fn hits_during_a_round_of_reduction_are_not_lost() {
     add(&mut store, &fixture, "a=1", segfault());
     let (bug, case, _) = store.begin_round("b001");
     assert!(store.count_hit(&segfault().signature, &fixture.case("a=1 b=1").config));
-    store.end_round(Report { bug, files: Vec::new() }, case, AfterRound::Finished);
+    store.end_round(Report { bug, files: Vec::new() }, case, AfterRound::Finished, 0);
     assert!(store.count_hit(&segfault().signature, &fixture.case("a=1 c=1").config));
     assert!(!store.count_hit(&segfault().signature, &fixture.case("c=1").config));
     store.publish_hits();
@@ -140,7 +141,7 @@ fn unfinished_round_goes_to_the_back_of_the_queue_or_waits_for_a_resume() {
     }
     for (id, after) in [("b001", AfterRound::AnotherRound), ("b002", AfterRound::OutOfBudget)] {
         let (bug, case, _) = store.begin_round(id);
-        store.end_round(Report { bug, files: Vec::new() }, case, after);
+        store.end_round(Report { bug, files: Vec::new() }, case, after, 0);
     }
     assert_eq!(queue(&store), [("b003", false), ("b001", true)]);
 

@@ -22,7 +22,13 @@ fn admit(triage: &mut Triage, fixture: &Fixture, changes: &str, failure: Failure
 /// Ends the investigation of the suspect with a bug under these changes.
 fn conclude(triage: &mut Triage, fixture: &Fixture, suspect: &Suspect, changes: &str) {
     let report = fixture.report(changes, suspect.failure.clone());
-    let filed = Filed { report, case: fixture.case(changes), wall: Duration::ZERO, saved_as: suspect.saved_as.clone() };
+    let filed = Filed {
+        report,
+        case: fixture.case(changes),
+        wall: Duration::ZERO,
+        saved_as: suspect.saved_as.clone(),
+        same_as: None,
+    };
     triage.add_minimized(filed, fixture.point(changes), 20);
     triage.end_investigation(suspect.signature());
 }
@@ -69,8 +75,8 @@ fn failures_of_one_signature_wait_for_the_first_and_are_explained_by_its_region(
     assert!(triage.begin_investigation(0).is_none());
     assert_eq!(admit(&mut triage, &fixture, "a=1 d=1", segfault()), Admission::Explained);
 
-    let (other, related) = triage.begin_investigation(0).unwrap();
-    assert_eq!((fixture.spell(&other.case.config), related.bugs.len()), ("d=1".into(), 1));
+    let (other, old_bugs) = triage.begin_investigation(0).unwrap();
+    assert_eq!((fixture.spell(&other.case.config), old_bugs.own.len()), ("d=1".into(), 1));
     assert!(triage.waiting_reductions()[0].is_blocked);
 }
 
