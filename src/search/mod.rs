@@ -4,6 +4,7 @@ mod activate;
 mod buckets;
 mod clock;
 mod coverage;
+mod density;
 mod guided;
 mod mutation;
 mod needs;
@@ -30,7 +31,7 @@ pub use guided::Ideas;
 pub(crate) use mutation::MUTATE;
 pub(crate) use paired::{PairSample, Selection};
 pub(crate) use pool::Pool;
-pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer};
+pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer, Waste};
 pub(crate) use supply::{Delivery, Order, Stream, Stride, Supply};
 pub(crate) use values::other_value;
 
@@ -265,10 +266,14 @@ impl Search {
     pub fn observe(&mut self, case: &Case, run: &Run) {
         self.coverage.record(&case.config, &run.verdict);
         self.pool.observe(&case.instance, run, self.space.changes(&case.config).is_empty());
-        self.proposer.observe(&case.config, &run.verdict, &self.coverage);
         if run.verdict.is_pass() || matches!(run.verdict, Verdict::Timeout) {
             self.slowness.record(self.space.changes(&case.config), !run.verdict.is_pass());
         }
+    }
+
+    /// For a search run that has been observed.
+    pub fn observe_waste(&mut self, config: &Config, waste: Waste) {
+        self.proposer.observe(config, waste, &self.coverage);
     }
 
     /// The case has shown a signature that is new.

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use rand::prelude::*;
 
-use super::setbacks::{SlowValues, ValuesThatGiveUp};
+use super::density::{Densities, Usefulness};
+use super::setbacks::{SlowValues, WastefulValues};
 use super::{Coverage, Guided, Ideas, Pool};
 use crate::Random;
-use crate::model::{Case, Verdict};
+use crate::model::Case;
 use crate::repair::Repaired;
 use crate::space::{Config, Region, Sampler, Space, combinations};
 
@@ -15,6 +16,8 @@ use crate::space::{Config, Region, Sampler, Space, combinations};
 const UNIFORM_SHARE: f64 = 0.15;
 /// The same while timeouts take more than their share of the time. A uniform draw cannot avoid slow values.
 const UNIFORM_SHARE_WHEN_OVERDRAWN: f64 = 0.05;
+/// A draw with as many changes as mostly waste a run is made anew, up to this many times.
+const DRAWS_FOR_DENSITY: u32 = 4;
 /// A region is only turned into forbidden clauses if it takes no more than this many.
 const MAX_CLAUSES_PER_REGION: usize = 64;
 
@@ -35,6 +38,15 @@ pub(crate) struct Draw {
     pub uniform_space: Option<u64>,
 }
 
+/// Whether a search run was of use.
+#[derive(Clone, Copy)]
+pub(crate) struct Waste {
+    /// It has no answer, or shows a bug that is known.
+    pub is_wasted: bool,
+    pub timed_out: bool,
+    pub is_uniform: bool,
+}
+
 pub(crate) trait Proposer: Send {
     /// Whether the search first runs the default configuration on the domain's degenerate instances.
     fn begins_with_degenerate_instances(&self) -> bool;
@@ -50,7 +62,7 @@ pub(crate) trait Proposer: Send {
     /// The search is exhausted when all of this space has run.
     fn space_to_list(&self) -> &Arc<Space>;
 
-    fn observe(&mut self, _config: &Config, _verdict: &Verdict, _coverage: &Coverage) {}
+    fn observe(&mut self, _config: &Config, _waste: Waste, _coverage: &Coverage) {}
 
     /// The case has shown a signature that is new.
     fn reward(&mut self, _case: &Case, _pool: &mut Pool) {}
@@ -115,7 +127,9 @@ pub(crate) struct GuidedProposer {
     uses_feedback: bool,
     regions: Vec<Region>,
     slow_values: SlowValues,
-    values_that_give_up: ValuesThatGiveUp,
+    wasteful_values: WastefulValues,
+    densities: Densities,
+    uniform_draws: Usefulness,
     repaired: Arc<Repaired>,
     /// Of the repaired space.
     sampler: Sampler,
@@ -129,7 +143,9 @@ impl GuidedProposer {
             uses_feedback: ideas.feedback,
             regions: Vec::new(),
             slow_values: SlowValues::default(),
-            values_that_give_up: ValuesThatGiveUp::default(),
+            wasteful_values: WastefulValues::default(),
+            densities: Densities::default(),
+            uniform_draws: Usefulness::default(),
             repaired: Arc::new(Repaired::unchanged(space.clone())),
             sampler: Sampler::new(space.clone()),
         }
@@ -147,7 +163,7 @@ impl Proposer for GuidedProposer {
         } else {
             (UNIFORM_SHARE, Mode::Guided)
         };
-        if rng.random_bool(uniform_share) { Mode::Uniform } else { otherwise }
+        if rng.random_bool(uniform_share * self.uniform_draws.chance()) { Mode::Uniform } else { otherwise }
     }
 
     fn draw(&mut self, mode: Mode, coverage: &Coverage, rng: &mut Random) -> Draw {
@@ -158,11 +174,19 @@ impl Proposer for GuidedProposer {
                 uniform_space: Some(self.repaired.fingerprint),
             },
             Mode::Guided | Mode::AvoidingTimeouts => {
-                let mut avoided = self.values_that_give_up.likely_causes(coverage).to_vec();
+                let mut avoided = self.wasteful_values.likely_causes(coverage).to_vec();
                 if mode == Mode::AvoidingTimeouts {
                     avoided.extend_from_slice(self.slow_values.likely_causes(coverage));
                 }
-                self.guided.draw(&self.regions, &avoided, Some(coverage), rng)
+                let mut tries = 0;
+                loop {
+                    let draw = self.guided.draw(&self.regions, &avoided, Some(coverage), rng);
+                    let chance = self.densities.chance(self.space.changes(&draw.config).len());
+                    tries += 1;
+                    if tries == DRAWS_FOR_DENSITY || chance >= 1.0 || rng.random_bool(chance) {
+                        return draw;
+                    }
+                }
             }
         }
     }
@@ -178,12 +202,16 @@ impl Proposer for GuidedProposer {
         &self.space
     }
 
-    fn observe(&mut self, config: &Config, verdict: &Verdict, coverage: &Coverage) {
-        self.values_that_give_up.count_run();
-        match verdict {
-            Verdict::Timeout => self.slow_values.record(coverage.buckets.of(config).collect()),
-            Verdict::Unknown => self.values_that_give_up.record(coverage.buckets.of(config).collect(), coverage),
-            _ => {}
+    fn observe(&mut self, config: &Config, Waste { is_wasted, timed_out, is_uniform }: Waste, coverage: &Coverage) {
+        self.wasteful_values.count_run();
+        self.densities.record(self.space.changes(config).len(), is_wasted);
+        if is_uniform {
+            self.uniform_draws.record(is_wasted);
+        }
+        if timed_out {
+            self.slow_values.record(coverage.buckets.of(config).collect());
+        } else if is_wasted {
+            self.wasteful_values.record(coverage.buckets.of(config).collect(), coverage);
         }
     }
 

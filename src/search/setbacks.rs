@@ -35,7 +35,7 @@ impl SlowValues {
 }
 
 #[derive(Default)]
-pub(super) struct ValuesThatGiveUp {
+pub(super) struct WastefulValues {
     setbacks: Setbacks,
     /// By bucket.
     counts: Vec<u64>,
@@ -43,7 +43,7 @@ pub(super) struct ValuesThatGiveUp {
     given_up: u64,
 }
 
-impl ValuesThatGiveUp {
+impl WastefulValues {
     pub fn count_run(&mut self) {
         self.runs += 1;
     }
