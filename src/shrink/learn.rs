@@ -14,8 +14,10 @@ use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet, Valu
 const MAX_CHOICES: usize = 64;
 /// A listed value is tried with every combination of the earlier lists if there are at most this many.
 const MAX_COMBINATIONS: usize = 8;
-/// The most steps in the bisection of a real, which next to a boundary at 0 would go on and on.
+/// The most steps in the bisection of a real.
 const MAX_REAL_STEPS: usize = 16;
+/// On a linear scale, nobody tells reals apart that differ by less than this part of their default.
+const RESOLUTION: f64 = 1e-3;
 
 /// A stretch is searched for gaps with this many values, and again after each gap, up to the number below.
 const GAP_PROBES: usize = 6;
@@ -158,16 +160,40 @@ impl<P: Probe> Learner<'_, P> {
         ValueSet::Choices(failing)
     }
 
+    /// The distance at which two reals count as neighbours: a power of ten, or 0 on a log scale.
+    fn resolution(&self, id: ParamId) -> f64 {
+        let param = &self.space[id];
+        if param.values.is_log() {
+            return 0.0;
+        }
+        let all = param.values.all();
+        let width = all.last().as_f64() - all.first().as_f64();
+        let default = param.default.as_f64().abs();
+        let scale = if default == 0.0 { 1.0 } else { default };
+        let exponent = libm::log10(scale.min(width).min(1.0) * RESOLUTION).floor();
+        format!("1e{exponent}").parse().unwrap_or(0.0)
+    }
+
     /// Moves the two values together until they are neighbours.
     fn bisect(&mut self, id: ParamId, mut boundary: Boundary) -> Boundary {
         let base = self.config.clone();
         let is_real = self.space[id].values.is_real();
         let max_steps = if is_real { MAX_REAL_STEPS } else { usize::MAX };
+        let resolution = self.resolution(id);
         for step in 0..max_steps {
             let Some(mut value) = self.between(boundary.fails, boundary.passes) else { break };
-            // Often a single integer is at fault, which its neighbour shows at once.
+            let distance = boundary.passes.as_f64() - boundary.fails.as_f64();
+            if is_real && distance.abs() <= resolution {
+                break;
+            }
+            // Often a single integer or 0 is at fault, which its neighbour shows at once.
             if step == 0 && !is_real {
                 value = boundary.fails.towards(boundary.passes);
+            } else if step == 0 && boundary.fails.as_f64() == 0.0 {
+                let beside_zero = self.space.rounded(Value::Real(resolution.copysign(distance)));
+                if beside_zero != boundary.fails {
+                    value = beside_zero;
+                }
             }
             if self.fails(&base, id, value) {
                 boundary.fails = value;
