@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{FORMAT, View, markdown, script};
-use crate::journal::{Bug, Event, Record, Start, Stored, bug_folder};
+use crate::journal::{Bug, Event, Record, Start, Stored, bug_folder, write_bug_file};
 use crate::{Error, Result, text};
 
 const SAVED: &str = "bug.json";
@@ -39,7 +39,7 @@ impl SavedBug {
         let SavedBug { bug, hunt, .. } =
             serde_json::from_str(&content).map_err(|error| Error::json(&name, &content, &error))?;
         let mut record = Record { folder: folder.into(), start: Arc::new(hunt), ..Record::default() };
-        if let Some(name) = &bug.input {
+        for name in bug.findings().filter_map(|finding| finding.input.as_ref()) {
             record.files.insert((bug.id.clone(), name.clone()), Stored::OnDisk(folder.join(name)));
         }
         record.apply(Event::Bug(Box::new(bug)));
@@ -56,15 +56,12 @@ pub(super) fn write(view: &View, bug: &Bug) -> Result<()> {
         let is_in_place =
             matches!(stored, Stored::OnDisk(from) if from.canonicalize().ok() == path.canonicalize().ok());
         if !is_in_place && let Some(content) = view.record.file(&bug.id, name) {
-            text::write_atomically(&path, content)?;
+            write_bug_file(&folder, name, content)?;
         }
     }
     let options_files = bug.options_files().map(|file| (&file.name, &file.text));
     for (name, content) in bug.details.related.iter().map(|(name, content)| (name, content)).chain(options_files) {
-        // The name comes from the journal, and must not lead out of the folder.
-        if !name.contains('/') && !name.starts_with('.') {
-            text::write_atomically(&folder.join(name), content)?;
-        }
+        write_bug_file(&folder, name, content)?;
     }
     if let Some((name, content)) = view.readable_input(bug) {
         text::write_atomically(&folder.join(name), content)?;

@@ -87,9 +87,9 @@ impl<'a> History<'a> {
 fn bug_of<'a>(trial: &TrialRun, bugs: &[(&'a Bug, Vec<Region>)], view: &View) -> Option<&'a Bug> {
     let TrialEnding::Failed(signature) = &trial.ending else { return None };
     let config = view.source.space.stored_configuration(&trial.config).ok()?;
-    let sighting = Sighting { signature, changes: &trial.config, config: Some(&config), is_minimal: false };
+    let sighting = Sighting { signature, site: None, changes: &trial.config, config: Some(&config), is_minimal: false };
     let holds_it =
-        |(bug, regions): &&(&Bug, Vec<Region>)| same_bug::explains(&bug.signature, regions, signature, &config);
+        |(bug, regions): &&(&Bug, Vec<Region>)| same_bug::explains(bug.signatures(), regions, signature, &config);
     let is_alike = |(bug, regions): &&(&Bug, Vec<Region>)| {
         bug.minimal && same_bug::compare(bug, regions, sighting, view.record.strategy().into()) == Likeness::Same
     };

@@ -1,6 +1,7 @@
 //! report.md: a bug report to paste into a tracker.
 
 use super::View;
+use super::routes::{self, SharedCore};
 use super::view::{changes_in_words, relocated, witness_text};
 use crate::journal::Bug;
 use crate::model::Invocation;
@@ -78,16 +79,21 @@ pub(super) fn render(view: &View, bug: &Bug) -> String {
     if !bug.details.output.is_empty() {
         page.section("End of the output", &[block(&bug.details.output)]);
     }
-    if let Some(frames) = &bug.backtrace {
-        page.section("Backtrace", &[block(frames)]);
+    if let Some(frames) = routes::backtrace(bug) {
+        page.section("Backtrace", &[block(&frames)]);
     }
     let regions = view.regions_in_words(bug);
     if !regions.is_empty() {
         page.section("Failing region", &[bullets(&regions)]);
     }
-    let others: Vec<String> = view.other_configs(bug).into_iter().map(changes_in_words).collect();
-    if !others.is_empty() {
-        page.section("Other minimal configurations", &[bullets(&others)]);
+    page.section("Other minimal configurations", &other_configs(view, bug));
+    page.section("Other routes", &other_routes(view, bug));
+    let related = routes::related_in_words(view, bug);
+    if !related.is_empty() {
+        page.section(
+            "Related bugs",
+            &["These may have the same cause, but that was not shown.".into(), bullets(&related)],
+        );
     }
     if let Some(nearest) = &bug.nearest_passing {
         page.section("Nearest passing command", &[command(view, bug, &nearest.invocation)]);
@@ -103,6 +109,29 @@ pub(super) fn render(view: &View, bug: &Bug) -> String {
     }
     page.section("Solver", &[solver_facts(view, bug)]);
     page.0.join("\n\n") + "\n"
+}
+
+fn other_configs(view: &View, bug: &Bug) -> Vec<String> {
+    let others: Vec<String> = view.other_configs(bug).into_iter().map(changes_in_words).collect();
+    if others.is_empty() {
+        return Vec::new();
+    }
+    let core = SharedCore::of(view, bug).map(|core| format!("It needs {}.", code(&core.in_words(usize::MAX))));
+    core.into_iter().chain([bullets(&others)]).collect()
+}
+
+/// For each route, what happens and its command.
+fn other_routes(view: &View, bug: &Bug) -> Vec<String> {
+    let mut paragraphs = Vec::new();
+    for route in &bug.routes {
+        paragraphs.push(format!(
+            "With {}, it {}:",
+            code(&changes_in_words(&route.config)),
+            code(&route.details.actual)
+        ));
+        paragraphs.push(command(view, bug, route.standalone.as_ref().unwrap_or(&route.invocation)));
+    }
+    paragraphs
 }
 
 /// Where the input came from, and its text.

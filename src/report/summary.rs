@@ -4,9 +4,10 @@ use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
 use super::history::History;
+use super::routes::{self, SharedCore};
 use super::view::seconds;
 use super::{FORMAT, View, advice, evidence};
-use crate::journal::{Bug, Reproducer};
+use crate::journal::{Bug, Reproducer, Tally};
 use crate::model::{Case, Invocation};
 
 /// Adds the fields of a command to `object`. A field that it has already keeps its position.
@@ -46,6 +47,10 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "repeat_rate": bug.repeats.rate(),
         "hits": bug.hits,
         "other_configs": view.other_configs(bug),
+        "core": SharedCore::of(view, bug).map(|core| core.changes),
+        "routes": bug.routes.iter().map(|own| route(view, bug, own)).collect::<Vec<_>>(),
+        "related": routes::related(view, bug),
+        "top_frames": routes::top_frames(bug),
         "regions": bug.regions,
         "guards": bug.guards,
         "nearest_passing": other(&bug.nearest_passing),
@@ -60,6 +65,23 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "sha256": view.build_of(bug),
     });
     with_invocation(object, view, bug, &bug.invocation)
+}
+
+fn route(view: &View, bug: &Bug, route: &Bug) -> Value {
+    let object = json!({
+        "kind": route.signature.kind,
+        "signature": route.signature.text,
+        "config": route.config,
+        "input": route.input.as_ref().map(|name| view.path(bug, name)),
+        "actual": route.details.actual,
+    });
+    with_invocation(object, view, bug, &route.invocation)
+}
+
+fn times(tally: &Tally) -> Map<String, Value> {
+    let overall = [("wall", tally.wall_ms), ("runs", tally.run_ms), ("timeouts", tally.timeout_ms)];
+    let all = overall.into_iter().chain(tally.named_times());
+    all.map(|(name, milliseconds)| (name.to_owned(), seconds(milliseconds).into())).collect()
 }
 
 fn effects(view: &View) -> Value {
@@ -97,11 +119,7 @@ pub(super) fn render(view: &View) -> String {
         "agreed_reasons": {"others-word": tally.on_others_word, "status-alone": tally.status_alone},
         "unchecked_reasons": counts(evidence::reasons(view).iter().map(|reason| (reason.code, reason.runs))),
         "effects": effects(view),
-        "seconds": {
-            "wall": seconds(tally.wall_ms),
-            "runs": seconds(tally.run_ms),
-            "timeouts": seconds(tally.timeout_ms),
-        },
+        "seconds": times(tally),
         "coverage": {"pairs_tried": tried, "pairs": possible, "share": share, "sample": view.coverage.sample()},
         "uniform": {
             "draws": view.uniform.draws,

@@ -1,5 +1,6 @@
 //! What a hunt prints to standard output.
 
+use super::routes::{self, SharedCore};
 use super::view::{changes_in_words, relocated};
 use super::{View, advice, evidence, scenarios};
 use crate::Kind;
@@ -10,11 +11,13 @@ use crate::text::{count, printable, shell_word};
 
 /// A longer command is of no use on a screen.
 const MAX_COMMAND: usize = 400;
-/// The most that is shown of what the solver did, of a bug's other configurations, and of the dropped instances.
-/// The files of the hunt have the rest.
+/// The most that is shown of what the solver did, of a bug's other configurations and its stack, and of the dropped
+/// instances. The files of the hunt have the rest.
 const MAX_ACTUAL_CHARS: usize = 300;
 const MAX_CHANGES: usize = 12;
 const MAX_OTHER_CONFIGS: usize = 3;
+const MAX_ADDITIONS: usize = 5;
+const MAX_FRAMES: usize = 2;
 const MAX_DROPPED: usize = 5;
 
 /// One line, as soon as a bug's changes are minimal.
@@ -72,14 +75,29 @@ fn block(view: &View, bug: &Bug) -> String {
     {
         lines.push(format!("last words: {}", words.chars().take(MAX_ACTUAL_CHARS).collect::<String>()));
     }
-    let others = view.other_configs(bug);
-    for config in others.iter().take(MAX_OTHER_CONFIGS) {
-        lines.push(format!("also with {}", first_changes(config)));
+    if bug.details.site.is_some() {
+        let frames: Vec<&str> = routes::top_frames(bug).into_iter().take(MAX_FRAMES).collect();
+        lines.push(format!("in {}", frames.join(", called from ")).chars().take(MAX_ACTUAL_CHARS).collect());
     }
+    lines.extend(other_routes(view, bug));
+    let related: Vec<String> = routes::related(view, bug).into_iter().map(|relation| relation.id).collect();
+    if !related.is_empty() {
+        lines.push(format!("related: {}", related.join(", ")));
+    }
+    lines.join("\n      ")
+}
+
+fn other_routes(view: &View, bug: &Bug) -> Vec<String> {
+    if let Some(core) = SharedCore::of(view, bug) {
+        return vec![format!("needs {}", core.in_words(MAX_ADDITIONS))];
+    }
+    let others = view.other_configs(bug);
+    let shown = others.iter().take(MAX_OTHER_CONFIGS);
+    let mut lines: Vec<String> = shown.map(|config| format!("also with {}", first_changes(config))).collect();
     if others.len() > MAX_OTHER_CONFIGS {
         lines.push(format!("and {} more in its report.md", others.len() - MAX_OTHER_CONFIGS));
     }
-    lines.join("\n      ")
+    lines
 }
 
 /// As in `950 ok, 3 failed, 47 refused`.
