@@ -224,6 +224,7 @@ impl Solver {
             env,
             cwd: Some(if self.settings().runs_in_scratch() { scratch } else { self.cwd() }.into()),
             stdin: None,
+            preload: None,
             is_resident,
         }
     }
@@ -292,6 +293,11 @@ impl Solver {
         paths.any(|path| path.is_file() && path != main_file)
     }
 
+    /// Whether the command's program is one that runs others.
+    pub fn is_interpreted(&self) -> bool {
+        self.template().program().file_name().is_some_and(|name| is_interpreter(&name.to_string_lossy()))
+    }
+
     /// The file that is under test: what a worker drives, or the script that an interpreter is given, or else the
     /// program.
     pub fn main_file(&self) -> PathBuf {
@@ -302,7 +308,7 @@ impl Solver {
             return function.file().into();
         }
         let program = self.template().program();
-        if program.file_name().is_some_and(|name| is_interpreter(&name.to_string_lossy())) {
+        if self.is_interpreted() {
             let mut paths = self.template().words()[1..].iter().map(|word| self.cwd().join(word));
             if let Some(script) = paths.find(|path| path.is_file()) {
                 return script;

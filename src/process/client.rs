@@ -136,6 +136,10 @@ impl Keepers {
         self.root.path()
     }
 
+    pub fn is_stopped(&self) -> bool {
+        self.stop.is_set()
+    }
+
     /// Takes an idle keeper, or starts one.
     pub fn slot(&self) -> Result<Slot<'_>> {
         let mut keeper = match self.idle.with(Vec::pop) {

@@ -6,10 +6,12 @@
 //! the keeper sees its socket close and clears up.
 
 mod client;
+mod elf;
 mod helper;
 mod keeper;
 mod os;
 mod own_crash;
+mod preload;
 mod server;
 mod signals;
 mod stack;
@@ -29,6 +31,7 @@ pub(crate) use helper::{call_helper, find_program};
 pub(crate) use keeper::take_over;
 pub(crate) use os::{machine_memory, own_executable};
 pub(crate) use own_crash::{in_library, own_crash, watch_for_own_crash};
+pub(crate) use preload::install as install_preload;
 pub(crate) use signals::{Stop, signal_name, signal_of_exit_code};
 pub(crate) use stack::{Frame, Origin, Stack, traced};
 pub(crate) use worker::MARK as WORKER_MARK;
@@ -47,6 +50,9 @@ pub(crate) struct Launch {
     pub is_resident: bool,
     /// The program is a fork server, and this is a job for it, in JSON.
     pub server_job: Option<String>,
+    /// The program is loaded once with this library, which makes a fork server of it, and the run is forked from that.
+    /// If there can be no such server, the run is not started, and its standard error says why.
+    pub preload: Option<PathBuf>,
 }
 
 /// Each holds for the whole process tree.

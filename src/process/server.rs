@@ -1,8 +1,11 @@
 //! A fork server: a program that is started once, does what is slow, and then forks for each run.
 //!
-//! Its standard input is a socket. It sends the number 0 once it is ready. Each job is a line of JSON, to which it
-//! replies with the id of the forked process, and later with the wait status of that. The forked process leads a group
-//! of its own, and is watched like any target.
+//! Its standard input is a socket. It sends the number 0 once it is ready. To each job it replies with the id of
+//! the forked process, and later with the wait status of that. The forked process leads a group of its own, and is
+//! watched like any target.
+//!
+//! There are two kinds. Python's takes each job as a line of JSON. The other is the target itself with a preloaded
+//! library, for which `preload` writes the jobs.
 
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -11,12 +14,21 @@ use std::time::Duration;
 
 use serde_json::{Map, Value};
 
-use super::Launch;
 use super::os::{self, Pid, System};
 use super::stream::redirect;
+use super::{Launch, preload};
 
 /// The time that it has to get ready, which counts for no run. Large libraries take long on a network drive.
-pub(super) const START_LIMIT: Duration = Duration::from_secs(300);
+const PYTHON_START_LIMIT: Duration = Duration::from_secs(300);
+/// The same for a program, of which fresh starts have already ended in less time than the cutoff.
+const PROGRAM_START_LIMIT: Duration = Duration::from_secs(10);
+/// All runs of one server have the same addresses, on which a memory fault can depend. So a program's server is
+/// replaced after this many runs of its keeper. That costs about two fresh starts.
+pub(super) const RUNS_PER_LAYOUT: u64 = 250;
+
+pub(super) fn start_limit(launch: &Launch) -> Duration {
+    if launch.preload.is_some() { PROGRAM_START_LIMIT } else { PYTHON_START_LIMIT }
+}
 
 /// The keeper's side of it.
 pub(super) struct Server {
@@ -26,6 +38,8 @@ pub(super) struct Server {
     own_processes: Vec<Pid>,
     /// A reply is still to come.
     is_busy: bool,
+    /// The runs of the keeper until it is replaced. None for Python's, which is too slow to start for that.
+    runs_left: Option<u64>,
 }
 
 impl Server {
@@ -37,7 +51,15 @@ impl Server {
         redirect(theirs.as_fd(), libc::STDIN_FILENO)?;
         let spawned = system.spawn(&Launch { env, ..launch.clone() });
         redirect(null, libc::STDIN_FILENO)?;
-        Ok(Server { pid: spawned?, socket: ours, own_processes: Vec::new(), is_busy: true })
+        let runs_left = launch.preload.is_some().then_some(RUNS_PER_LAYOUT);
+        Ok(Server { pid: spawned?, socket: ours, own_processes: Vec::new(), is_busy: true, runs_left })
+    }
+
+    /// Counts a run of the keeper, forked or not. Returns whether the server is to end before it.
+    pub fn is_due_for_replacement(&mut self) -> bool {
+        let Some(runs_left) = &mut self.runs_left else { return false };
+        *runs_left = runs_left.saturating_sub(1);
+        *runs_left == 0
     }
 
     pub fn pid(&self) -> Pid {
@@ -55,13 +77,9 @@ impl Server {
 
     /// Returns the process that does the job.
     pub fn send(&mut self, launch: &Launch) -> io::Result<Pid> {
-        let variables = launch.env.iter().map(|(name, value)| (name.to_string_lossy(), value.to_string_lossy()));
-        let env: Map<String, Value> = variables.map(|(name, value)| (name.into(), value.into())).collect();
-        let cwd = launch.cwd.as_ref().map_or(".".into(), |cwd| cwd.to_string_lossy());
-        let call = launch.server_job.as_deref().unwrap_or("null");
-        let line = format!("{{\"call\": {call}, \"env\": {}, \"cwd\": {}}}\n", Value::from(env), Value::from(cwd));
+        let job = if launch.preload.is_some() { preload::job(launch)? } else { python_job(launch).into_bytes() };
         os::share_own_cpus(self.pid);
-        self.socket.write_all(line.as_bytes())?;
+        self.socket.write_all(&job)?;
         let pid = self.read_number()?;
         self.is_busy = true;
         // The ids 0 and 1 would turn a signal for one group into one for many.
@@ -88,4 +106,12 @@ impl Server {
         self.socket.read_exact(&mut bytes)?;
         Ok(i32::from_ne_bytes(bytes))
     }
+}
+
+fn python_job(launch: &Launch) -> String {
+    let variables = launch.env.iter().map(|(name, value)| (name.to_string_lossy(), value.to_string_lossy()));
+    let env: Map<String, Value> = variables.map(|(name, value)| (name.into(), value.into())).collect();
+    let cwd = launch.cwd.as_ref().map_or(".".into(), |cwd| cwd.to_string_lossy());
+    let call = launch.server_job.as_deref().unwrap_or("null");
+    format!("{{\"call\": {call}, \"env\": {}, \"cwd\": {}}}\n", Value::from(env), Value::from(cwd))
 }

@@ -1,5 +1,8 @@
 use super::*;
 
+#[cfg(all(target_os = "linux", target_env = "gnu", not(feature = "portable")))]
+mod forked;
+
 fn limits() -> Limits {
     Limits::brief(Duration::from_secs(20))
 }

@@ -12,7 +12,7 @@ use super::server::{self, Server};
 use super::stream::{Stream, redirect};
 use super::tree::Tree;
 use super::worker::{JobHandler, Worker};
-use super::{Ending, Finished, Launch, Limits};
+use super::{Ending, Finished, Launch, Limits, preload};
 
 /// The tree is measured at intervals of a twentieth of the run's time so far, within the two bounds below. So a run
 /// that ends within 10 ms is never measured.
@@ -42,6 +42,7 @@ pub(super) struct Watcher {
     /// While it waits for a job, or does one.
     worker: Option<Worker>,
     server: Option<Server>,
+    has_had_server: bool,
     handler: JobHandler,
     /// How many jobs the process of the last run had done before it.
     earlier_jobs: u64,
@@ -77,6 +78,7 @@ impl Watcher {
             null,
             worker: None,
             server: None,
+            has_had_server: false,
             handler,
             earlier_jobs: 0,
         })
@@ -88,20 +90,39 @@ impl Watcher {
 
     /// Anything to read on `control`, its closing included, stops the run.
     pub fn run(&mut self, launch: &Launch, limits: &Limits, control: BorrowedFd) -> Finished {
-        if launch.server_job.is_some()
-            && self.server.is_none()
-            && let Some(failed) = self.start_server(launch, limits, control)
-        {
+        if let Some(failed) = self.provide_server(launch, limits, control) {
             return failed;
         }
         let started = Instant::now();
         let mut tree = match self.start(launch, limits, control) {
             Ok(leader) => Tree::new(leader),
+            Err(error) if is_preloaded(launch) => {
+                self.end_server();
+                return preload::no_server(&format!("the fork server takes no run: {error}"));
+            }
             Err(error) => return not_started(&error),
         };
         tree.spare(self.server.as_ref().map_or(&[], Server::own_processes));
         let outcome = self.watch(&mut tree, limits, control, started);
-        self.finish(tree, outcome, limits, started)
+        let finished = self.finish(tree, outcome, limits, started);
+        if is_preloaded(launch) && self.server.is_none() {
+            return preload::no_server("the fork server has ended during a run");
+        }
+        finished
+    }
+
+    /// Sees to it that a server is ready, if the run needs one. Returns what becomes of the run if none gets ready.
+    fn provide_server(&mut self, launch: &Launch, limits: &Limits, control: BorrowedFd) -> Option<Finished> {
+        if self.server.as_mut().is_some_and(Server::is_due_for_replacement) {
+            self.end_server();
+        }
+        if !needs_server(launch) || self.server.is_some() {
+            return None;
+        }
+        let Some(library) = &launch.preload else { return self.start_server(launch, limits, control) };
+        let server_launch = preload::server_launch(launch, library, !self.has_had_server);
+        self.has_had_server = true;
+        self.start_server(&server_launch, limits, control).map(preload::without_server)
     }
 
     /// Returns how it has ended, if it did not get ready.
@@ -111,7 +132,8 @@ impl Watcher {
             Ok(server) => Tree::new(self.server.insert(server).pid()),
             Err(error) => return Some(not_started(&error)),
         };
-        let limits = Limits { wall: server::START_LIMIT, cpu: server::START_LIMIT, ..*limits };
+        let time = server::start_limit(launch);
+        let limits = Limits { wall: time, cpu: time, ..*limits };
         let outcome = self.watch(&mut tree, &limits, control, started);
         let Some(server) = self.server.as_mut().filter(|server| !server.is_busy()) else {
             self.server = None;
@@ -152,9 +174,12 @@ impl Watcher {
         for stream in &self.streams {
             stream.reset_writer()?;
         }
-        if launch.server_job.is_some()
+        if needs_server(launch)
             && let Some(server) = &mut self.server
         {
+            if is_preloaded(launch) {
+                return server.send(launch);
+            }
             // A server that takes no job is ending. Then it stands in for the run, and its status will tell how.
             let own = server.pid();
             let forked = server.send(launch);
@@ -272,6 +297,12 @@ impl Watcher {
         }
     }
 
+    fn end_server(&mut self) {
+        if let Some(server) = self.server.take() {
+            self.kill(&mut Tree::new(server.pid()));
+        }
+    }
+
     /// Waits for the first event, and takes in any output.
     fn wait(&mut self, timeout: Duration, control: Option<BorrowedFd>) -> Events {
         let children = self.system.child_events();
@@ -341,10 +372,16 @@ impl Watcher {
 impl Drop for Watcher {
     fn drop(&mut self) {
         self.end_worker();
-        if let Some(server) = self.server.take() {
-            self.kill(&mut Tree::new(server.pid()));
-        }
+        self.end_server();
     }
+}
+
+fn needs_server(launch: &Launch) -> bool {
+    launch.server_job.is_some() || is_preloaded(launch)
+}
+
+fn is_preloaded(launch: &Launch) -> bool {
+    launch.preload.is_some() && preload::fits(launch)
 }
 
 fn not_started(error: &io::Error) -> Finished {

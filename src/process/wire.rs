@@ -83,7 +83,7 @@ pub(super) fn request(launch: &Launch, limits: &Limits) -> Vec<u8> {
         put(&mut out, number);
     }
     put(&mut out, limits.is_watched_closely.into());
-    for path in [Some(&launch.program), launch.cwd.as_ref(), launch.stdin.as_ref()] {
+    for path in [Some(&launch.program), launch.cwd.as_ref(), launch.stdin.as_ref(), launch.preload.as_ref()] {
         put_bytes(&mut out, path.map_or(&[], |path| path.as_os_str().as_bytes()));
     }
     put(&mut out, launch.is_resident.into());
@@ -119,6 +119,7 @@ pub(super) fn read_request(input: &mut impl Read) -> io::Result<(Launch, Limits)
         program: get_string(input)?.into(),
         cwd: get_optional_path(input)?,
         stdin: get_optional_path(input)?,
+        preload: get_optional_path(input)?,
         is_resident: get(input)? == 1,
         args: get_words(input)?,
         ..Launch::default()
