@@ -38,6 +38,7 @@ mod given;
 mod investigate;
 mod joining;
 mod known;
+mod launcher;
 mod leftovers;
 mod monitor;
 mod observer;
@@ -68,6 +69,7 @@ use std::sync::Once;
 use std::time::{Duration, Instant};
 
 pub(crate) use dry::dry_run;
+pub(crate) use launcher::choose_launcher;
 pub(crate) use observer::{Notice, Observer, Progress, Silent};
 pub(crate) use opening_line::opening_line;
 #[cfg(feature = "lab")]

@@ -43,6 +43,7 @@ pub(crate) fn resumed_setup(stored: &Setup, given: Setup) -> Setup {
         seed: old.seed,
         strategy: old.strategy,
         slurm: old.slurm,
+        launcher: old.launcher,
         stand_ins: old.stand_ins,
         ..Settings::default()
     };

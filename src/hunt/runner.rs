@@ -240,7 +240,8 @@ impl<'a> Runner<'a> {
         let Manner { repeat, company, stacks } = manner;
         let extra_run = || self.take_extra_run(if phase == Phase::Reduce { phase } else { Phase::Check });
         let wants_stack = self.takes_stacks && stacks == Stacks::Taken;
-        let allowance = Allowance { repeat, wants_stack, ..Allowance::new(limit, &extra_run) };
+        let allowance =
+            Allowance { repeat, wants_stack, purpose: phase.purpose(), ..Allowance::new(limit, &extra_run) };
         let revision = case.instance.revision();
         let wait = || {
             std::thread::sleep(WAIT_STEP);

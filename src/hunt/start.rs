@@ -18,7 +18,7 @@ use super::resume::check_folder;
 use super::runner::Runner;
 use super::shared::Shared;
 use super::sitting::Sitting;
-use super::{Hunt, Notice, Observer, first_steps, given, opening_line, preflight, trials};
+use super::{Hunt, Notice, Observer, choose_launcher, first_steps, given, opening_line, preflight, trials};
 use crate::journal::same_bug::Grouping;
 use crate::journal::{Bug, End, Observations, Record};
 use crate::launch::Executor;
@@ -52,6 +52,9 @@ pub(crate) fn hunt(plan: Plan, observer: &mut dyn Observer) -> Result<Record> {
     let seed = settings.seed.unwrap_or_else(fresh_seed);
     let leftovers = if executor.is_some() { Leftovers::watch(&plan) } else { None };
     observer.notice(Notice::Started(opening_line(&plan, executor, seed)));
+    if let Some(executor) = executor {
+        choose_launcher(&plan, executor, seed, observer)?;
+    }
     let launched = Launched { target, executor, known, leftovers, seed, started };
     if let Some(folder) = resumed_folder {
         return sit(&plan, Sitting::resumed(&plan, folder, executor, seed)?, launched, observer);
@@ -109,11 +112,18 @@ fn sit(plan: &Plan, sitting: Sitting, launched: Launched, observer: &mut dyn Obs
         trials::announce(&hunt, all);
     }
     hunt.feedback.refresh_regions();
+    record_launcher(&hunt);
     first_steps::take(&hunt, sitting.first_tries, earlier, seed);
     look_for_leftovers(&hunt, leftovers.as_ref());
     runner.record_tally();
     writer.catch_up();
     run(&hunt, leftovers.as_ref(), &mut writer, &written, observer)
+}
+
+fn record_launcher(hunt: &Hunt) {
+    if let Some(choice) = hunt.executor.and_then(Executor::launcher) {
+        hunt.recorder.observe(Observations { launcher: Some(choice), ..Observations::default() });
+    }
 }
 
 fn look_for_leftovers(hunt: &Hunt, leftovers: Option<&Leftovers>) {
@@ -160,6 +170,7 @@ fn run(
     });
 
     hunt.save_the_rest();
+    record_launcher(hunt);
     look_for_leftovers(hunt, leftovers);
     monitor.record_end();
     writer.catch_up();

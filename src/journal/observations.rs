@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
 use super::{End, Record};
-use crate::model::{FamilyRecord, Signature, SlowValues, WrapperTimes};
+use crate::model::{FamilyRecord, LauncherChoice, Signature, SlowValues, WrapperTimes};
 use crate::space::Named;
 use crate::text::{self, pattern};
 
@@ -38,6 +38,8 @@ pub(crate) struct Observations {
     pub trials: IndexMap<String, TrialRun>,
     pub slow_values: Vec<SlowValues>,
     pub wrapper_times: Option<WrapperTimes>,
+    /// None for a target that is no program.
+    pub launcher: Option<LauncherChoice>,
     /// By their names, the families that the hunt has chosen among.
     pub families: IndexMap<String, FamilyRecord>,
 }
@@ -126,6 +128,10 @@ impl Observations {
         self.slow_values.retain(|own| !is_renewed(own));
         self.slow_values.extend(other.slow_values);
         self.wrapper_times = other.wrapper_times.or(self.wrapper_times);
+        if let Some(theirs) = other.launcher {
+            let forked_runs = theirs.forked_runs + self.launcher.as_ref().map_or(0, |own| own.forked_runs);
+            self.launcher = Some(LauncherChoice { forked_runs, ..theirs });
+        }
         for (name, family) in other.families {
             self.families.entry(name).or_default().absorb(family);
         }

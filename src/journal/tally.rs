@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::Kind;
-use crate::model::{Agreement, DrawEnding, Evidence, Reason, Run, Verdict};
+use crate::model::{Agreement, DrawEnding, Evidence, Purpose, Reason, Run, Verdict};
 
 /// What a run is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,16 @@ pub(crate) enum Phase {
     Reduce,
     /// First tries, repeats and related instances.
     Check,
+}
+
+impl Phase {
+    pub fn purpose(self) -> Purpose {
+        match self {
+            Phase::Search => Purpose::Search,
+            Phase::Minimize | Phase::Region | Phase::Reduce => Purpose::Shrink,
+            Phase::Check => Purpose::Confirm,
+        }
+    }
 }
 
 pub(crate) const PHASES: [&str; 5] = ["search", "minimize", "region", "reduce", "check"];

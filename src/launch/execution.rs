@@ -45,6 +45,10 @@ pub(super) struct Execution<'a> {
     slot: Slot<'a>,
     /// It goes to the keeper's resident worker.
     is_resident: bool,
+    /// The library that makes a fork server of the target, if its run is to be forked.
+    preload: Option<&'a Path>,
+    /// What the target's run may take.
+    time: Duration,
     extras: Extras,
 }
 
@@ -57,7 +61,18 @@ impl<'a> Execution<'a> {
     ) -> Result<Execution<'a>> {
         let is_resident = executor.solver().has_worker();
         let extras = executor.extras(&case.instance, input);
-        Ok(Execution { executor, case, input, allowance, slot: executor.slot()?, is_resident, extras })
+        let slot = executor.slot()?;
+        Ok(Execution {
+            executor,
+            case,
+            input,
+            allowance,
+            slot,
+            is_resident,
+            preload: None,
+            time: allowance.time,
+            extras,
+        })
     }
 
     pub fn vary(&mut self, variation: Variation) {
@@ -97,6 +112,16 @@ impl<'a> Execution<'a> {
         self.is_resident = false;
     }
 
+    /// The target's run is forked, and may take this time. The runs that its judging needs are started afresh.
+    pub fn use_fork_server(&mut self, library: &'a Path, time: Duration) {
+        self.preload = Some(library);
+        self.time = time;
+    }
+
+    pub fn scratch(&self) -> &Path {
+        self.slot.scratch()
+    }
+
     /// The file that the placeholder of this name stands for.
     pub fn scratch_file(&self, placeholder: &str) -> PathBuf {
         self.slot.scratch().join(placeholder)
@@ -106,11 +131,11 @@ impl<'a> Execution<'a> {
     pub fn run_target(&mut self) -> Result<(Finished, Reading)> {
         let solver = self.executor.solver();
         let cutoff = solver.settings().cutoff();
-        let mut time = self.allowance.time;
+        let mut time = self.time;
         if solver.is_wrapper() && time >= cutoff {
             time += WRAPPER_SLACK.min(time);
         }
-        let launch = self.launch()?;
+        let launch = Launch { preload: self.preload.map(PathBuf::from), ..self.launch()? };
         let mut finished = self.start(&launch, time)?;
         if self.is_resident {
             self.executor.served().note(self.service(), self.case);
@@ -244,6 +269,9 @@ impl<'a> Execution<'a> {
     fn start_under(&mut self, launch: &Launch, limits: &Limits) -> Result<Finished> {
         let finished = self.slot.run(launch, limits)?;
         match finished.ending {
+            Ending::NotStarted(_) if !finished.stderr.is_empty() => {
+                Err(Error::new(text::tail(&finished.stderr, 1), "use --launcher spawn"))
+            }
             Ending::NotStarted(errno) => Err(cannot_start(launch, errno)),
             _ => Ok(finished),
         }

@@ -1,5 +1,6 @@
 //! The real target, with all that stays the same from one case to the next.
 
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -8,6 +9,7 @@ use super::checkers::Checkers;
 use super::command::{self, Places};
 use super::ending::Rules;
 use super::execution::{Execution, Variation};
+use super::fork::{self, Forking, Job};
 use super::inputs::{Fault, Inputs};
 use super::resident::Served;
 use super::resolve::resolve;
@@ -17,8 +19,8 @@ use super::{crash_site, inspect, judging, seed, version};
 use crate::domain::{Domain, Input, Standalone};
 use crate::locked::Locked;
 use crate::model::{
-    Allowance, CallForm, Case, Content, Identity, Instance, Invocation, Run, Setup, Signature, Status, Target, Verdict,
-    WrapperTimes,
+    Allowance, CallForm, Case, Content, Identity, Instance, Invocation, LauncherChoice, Run, Setup, Signature, Status,
+    Target, Verdict, WrapperTimes,
 };
 use crate::process::{Keepers, Slot, Stop};
 use crate::space::{Config, Source, Space};
@@ -41,6 +43,8 @@ pub(crate) struct Executor {
     confirmed_harmless: OnceLock<Signature>,
     served: Served,
     tracing_tries: crash_site::Tries,
+    /// Until a hunt has chosen its launcher, every run is started afresh.
+    forking: OnceLock<Forking>,
     wrapper_times: Locked<WrapperTimes>,
 }
 
@@ -69,8 +73,25 @@ impl Executor {
             confirmed_harmless: OnceLock::new(),
             served: Served::default(),
             tracing_tries: crash_site::Tries::default(),
+            forking: OnceLock::new(),
             wrapper_times: Locked::default(),
         })
+    }
+
+    /// False for a library and for a Python function, which are no programs.
+    pub fn has_launcher(&self) -> bool {
+        !self.solver.has_worker() && self.solver.function().is_none()
+    }
+
+    /// Decides whether runs are forked from now on. That may run these cases, which no budget pays for.
+    pub fn choose_launcher(&self, cases: &mut dyn Iterator<Item = Case>) -> Result<LauncherChoice> {
+        let forking = fork::choose(self, cases)?;
+        Ok(self.forking.get_or_init(|| forking).choice())
+    }
+
+    /// None unless one was chosen.
+    pub fn launcher(&self) -> Option<LauncherChoice> {
+        self.forking.get().map(Forking::choice)
     }
 
     pub fn takes_seed(&self) -> bool {
@@ -281,6 +302,20 @@ impl Executor {
         self.keepers.slot()
     }
 
+    /// The temporary folder.
+    pub(super) fn folder(&self) -> &Path {
+        self.keepers.folder()
+    }
+
+    pub(super) fn is_stopped(&self) -> bool {
+        self.keepers.is_stopped()
+    }
+
+    /// The SHA-256 of the target's file as it is now.
+    pub(super) fn build(&self) -> Option<Arc<str>> {
+        self.builds.current()
+    }
+
     pub(super) fn served(&self) -> &Served {
         &self.served
     }
@@ -305,7 +340,12 @@ impl Target for Executor {
     fn run(&self, case: &Case, allowance: &Allowance) -> Result<Run> {
         let build = self.builds.current();
         let mut run = match self.inputs.get(&case.instance) {
-            Ok(ready) => judging::run(Execution::new(self, case, ready.input(), allowance)?)?,
+            Ok(ready) => match self.forking.get() {
+                Some(forking) => {
+                    forking.run(&Job { executor: self, case, input: ready.input(), allowance }, build.as_ref())?
+                }
+                None => judging::run(Execution::new(self, case, ready.input(), allowance)?)?,
+            },
             Err(Fault::Instance(error)) => Run::new(Verdict::Unusable(error), Duration::ZERO),
             Err(Fault::Machine(error)) => return Err(error),
         };

@@ -10,6 +10,7 @@
 //! | `ending` | reads how a process ended: at a limit, by a crash, with a refusal, or in an ordinary way |
 //! | `judging` | takes a case from its start to its verdict |
 //! | `resident` | finds out whether a failure in a resident worker comes from the case or from earlier ones |
+//! | `fork` | runs cases in a fork server where that is safe, and confirms each failure by a fresh start |
 //! | `further_runs`, `checkers` | run what a judge asks for: related cases, voters and checkers |
 //! | `success` | finds out what a wrapper's SUCCESS is worth |
 //! | `build` | notices when the target's file changes |
@@ -25,6 +26,7 @@ mod ending;
 mod execution;
 mod executor;
 mod flags;
+mod fork;
 mod further_runs;
 mod inputs;
 mod inspect;

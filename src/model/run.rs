@@ -12,6 +12,15 @@ pub(crate) trait Target: Sync {
     fn run(&self, case: &Case, allowance: &Allowance) -> Result<Run>;
 }
 
+/// What a run is for. That decides whether it may be forked from a fork server.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Search,
+    Shrink,
+    /// Any other run. It is always started afresh.
+    Confirm,
+}
+
 pub(crate) struct Allowance<'a> {
     /// At most the cutoff.
     pub time: Duration,
@@ -26,11 +35,20 @@ pub(crate) struct Allowance<'a> {
     pub wants_footprint: bool,
     /// A crash that does not say where it happened gets a further run, which takes its stack.
     pub wants_stack: bool,
+    pub purpose: Purpose,
 }
 
 impl<'a> Allowance<'a> {
     pub fn new(time: Duration, extra_run: &'a dyn Fn() -> bool) -> Allowance<'a> {
-        Allowance { time, extra_run, repeat: 0, deadline: None, wants_footprint: false, wants_stack: false }
+        Allowance {
+            time,
+            extra_run,
+            repeat: 0,
+            deadline: None,
+            wants_footprint: false,
+            wants_stack: false,
+            purpose: Purpose::Confirm,
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{ExitCodes, IraceSettings, Smac3Settings};
+use super::{ExitCodes, IraceSettings, Launcher, Smac3Settings};
 use crate::space::Named;
 
 const DEFAULT_CUTOFF: f64 = 10.0;
@@ -136,6 +136,9 @@ pub(crate) struct Settings {
     /// The target is meant to run without an instance
     #[arg(long, help_heading = TARGET)]
     pub no_input: bool,
+    /// How each run of the target is started [default: auto]
+    #[arg(long, value_name = "L", help_heading = TARGET)]
+    pub launcher: Option<Launcher>,
 
     /// The folder for the results [default: knobhunt-out, or the next free knobhunt-out-N]
     #[arg(long, short, value_name = "DIR")]

@@ -111,6 +111,7 @@ pub(super) fn render(view: &View) -> String {
         "strategy": record.strategy(),
         "domain": record.start.setup.settings.domain_name(),
         "solver": record.start.solver,
+        "launcher": record.observations.launcher,
         "ended": record.end,
         "runs": counts([("total", tally.total())].into_iter().chain(tally.named_runs())),
         "outcomes": counts(tally.named_outcomes()),

@@ -7,6 +7,7 @@ use super::job::Job;
 use super::script;
 use crate::hunt::{self, Notice, Observer, Plan};
 use crate::journal::{End, Event, Journal, Phase, Record, Tally, journal_folders};
+use crate::model::Launcher;
 use crate::process::Stop;
 use crate::scenario::Scenario;
 use crate::{Error, Result, text};
@@ -23,6 +24,10 @@ pub(crate) fn prepare(scenario: &Scenario, folder: &Path, stop: &Stop, observer:
     let executor = scenario.executor(stop.clone())?;
     let seed = settings.seed.unwrap_or_else(hunt::fresh_seed);
     observer.notice(Notice::Started(hunt::opening_line(&plan, Some(&executor), seed)));
+    // Each shard chooses for itself. A fork server that cannot be had is an error before any is submitted.
+    if settings.launcher == Some(Launcher::Fork) {
+        hunt::choose_launcher(&plan, &executor, seed, observer)?;
+    }
     let first_runs = if holds_hunt { 0 } else { hunt::preflight(&plan, &executor, Some(&executor), seed)?.runs };
     let (mut journal, earlier) = Journal::open(folder)?;
     if let Some(record) = earlier {
