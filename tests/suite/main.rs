@@ -13,6 +13,8 @@ mod init_profiles;
 mod init_proof;
 mod ipasir;
 mod irace;
+#[cfg(not(feature = "portable"))]
+mod launcher;
 mod layers;
 mod lies;
 mod mutation;
