@@ -17,6 +17,8 @@ use() (
     bin/knobhunt demo --quiet >/dev/null
     bin/knobhunt init -- minisat
     bin/knobhunt hunt --quiet --runs 200
+    bin/knobhunt hunt --quiet --runs 200 --launcher fork --out forked
+    grep -q '"used": "fork"' forked/summary.json
     bin/knobhunt manual tuning >/dev/null
     bin/knobhunt examples ex
     # This one has a real crash to find.

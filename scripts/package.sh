@@ -38,9 +38,15 @@ write bash-completion/completions/knobhunt completions bash
 write zsh/site-functions/_knobhunt completions zsh
 write fish/vendor_completions.d/knobhunt.fish completions fish
 
-newest=$(objdump --dynamic-syms "$tree/bin/knobhunt" | grep -o 'GLIBC_[0-9.]*' | sort --version-sort | tail -n 1)
+# The binary carries the library that makes a fork server, and the build leaves it empty if it does not compile.
+library=$(find target/wheel -name preload.so -printf '%T@ %p\n' | sort --numeric-sort | tail -n 1 | cut -d ' ' -f 2-)
+if [[ ! -s $library ]]; then
+    echo "the library for the fork server was not built" >&2
+    exit 1
+fi
+newest=$(objdump --dynamic-syms "$tree/bin/knobhunt" "$library" | grep -o 'GLIBC_[0-9.]*' | sort --version-sort | tail -n 1)
 if [[ $(printf '%s\n' GLIBC_2.17 "$newest" | sort --version-sort | tail -n 1) != GLIBC_2.17 ]]; then
-    echo "the binary needs $newest, which is newer than 2.17" >&2
+    echo "the binary or its library needs $newest, which is newer than 2.17" >&2
     exit 1
 fi
 
