@@ -3,6 +3,7 @@
 //! Each prints its figures beside its target, and the exit code says whether all targets were met.
 
 mod faulty;
+mod launcher;
 mod overhead;
 mod parameters;
 mod planted;
@@ -24,12 +25,13 @@ const KNOBHUNT: &str = env!("CARGO_BIN_EXE_knobhunt");
 static MISSED: AtomicBool = AtomicBool::new(false);
 
 /// Those that run when none is named.
-const USUAL: [(&str, fn()); 16] = [
+const USUAL: [(&str, fn()); 17] = [
     ("planted", planted::found),
     ("minimize", planted::minimize),
     ("ideas", planted::ideas),
     ("memory", planted::memory),
     ("overhead", overhead::overhead),
+    ("launcher", launcher::fork_server),
     ("parameters", parameters::cost_per_run),
     ("python", python::function),
     ("sampling", sampling::sampling),
