@@ -47,7 +47,8 @@ pub(in crate::launch) fn choose(executor: &Executor, cases: &mut dyn Iterator<It
         Ok(Proven { library, cases, fresh, forked }) => {
             let [with, without] = [forked, fresh].map(|time| time.as_secs_f64() * 1000.0);
             let cases = crate::text::count(cases, "case");
-            let reason = format!("same results as fresh starts in {cases}, and {with:.1} ms a run for {without:.1} ms");
+            let reason =
+                format!("same results as fresh starts in {cases}, and {with:.1} ms a run instead of {without:.1} ms");
             Ok(Forking::new(executor, Some(library), reason, fresh.saturating_sub(forked)))
         }
         Err(cause) if is_demanded && !executor.is_stopped() => {
