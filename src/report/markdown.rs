@@ -69,7 +69,7 @@ impl Page {
 }
 
 pub(super) fn render(view: &View, bug: &Bug) -> String {
-    let title = format!("# {} {}: {}", bug.id, bug.signature.kind, code(&bug.signature.text));
+    let title = format!("# {} {}: {}", bug.id, bug.signature.kind, code(&super::message::of(bug)));
     let mut page = Page(vec![title, format!("{}.", view.measures(bug))]);
 
     let invocation = bug.standalone.as_ref().unwrap_or(&bug.invocation);

@@ -14,6 +14,7 @@ mod html;
 mod junit;
 mod markdown;
 mod merged;
+mod message;
 mod routes;
 mod scenarios;
 mod script;

@@ -21,7 +21,7 @@ pub(super) fn render(bug: &Bug) -> String {
     let invocation = bug.standalone.as_ref().unwrap_or(&bug.invocation);
     let mut lines = vec![
         "#!/bin/sh".to_owned(),
-        format!("# {} {}: {}", bug.id, bug.signature.kind, comment(&bug.signature.text)),
+        format!("# {} {}: {}", bug.id, bug.signature.kind, comment(&super::message::of(bug))),
         format!("# Expected: {}", comment(&bug.details.expected)),
         format!("# Instead it {}", comment(&bug.details.actual)),
     ];
