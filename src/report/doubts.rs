@@ -244,7 +244,7 @@ fn over_limits(view: &View) -> Option<Doubt> {
         return None;
     }
     let UniformDraws { draws, cut_short, .. } = view.uniform;
-    let rows = associations::rows(view, |uses| uses.timeouts);
+    let rows = associations::with_timeouts(view);
     let least = if rows.is_empty() { LEAST_HIDDEN_RUNS } else { LEAST_RUNS_WITH_VALUES };
     if cut_short < least || cut_short * RUNS_PER_HIDDEN_RUN < draws {
         return None;

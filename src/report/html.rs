@@ -5,7 +5,7 @@ use minijinja::{Environment, context};
 use serde_json::{Value, json};
 
 use super::view::witness_text;
-use super::{View, advice, associations, charts, evidence, markdown};
+use super::{View, advice, associations, charts, evidence, markdown, message};
 use crate::journal::Bug;
 use crate::space::Region;
 use crate::text::{count, printable};
@@ -23,7 +23,7 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "kind": bug.signature.kind,
         "rank": bug.signature.kind as u8,
         "known": bug.known,
-        "signature": bug.signature.text,
+        "message": message::of(bug),
         "config": Bug::spell(&bug.config),
         "size": bug.config.len(),
         "run": bug.found_at_run,
@@ -110,8 +110,8 @@ pub(super) fn render(view: &View) -> String {
         "outcomes": outcomes(view),
         "phases": view.tally.named_runs().collect::<Vec<_>>(),
         "associations": [
-            ["failures", associations::rows(view, |uses| uses.failures)],
-            ["timeouts", associations::rows(view, |uses| uses.timeouts)],
+            ["failures", associations::with_failures(view)],
+            ["timeouts", associations::with_timeouts(view)],
         ],
         "pairs": (tried * 100).checked_div(possible),
         "among_sample": evidence::among_sample(view),

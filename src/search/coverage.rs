@@ -1,5 +1,6 @@
 //! Which values, and which pairs of values, the search has tried, and how that went.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Write};
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::Buckets;
 use super::needs::Needs;
 use super::paired::{MAX_PAIRED, PairSample, Paired, Selection};
+use super::setbacks::SlowValues;
 use crate::model::Verdict;
 use crate::space::{Clause, Config, ParamId, Space, ValueSet};
 use crate::{Kind, Random};
@@ -47,6 +49,9 @@ pub(crate) struct Coverage {
     possible: u64,
     /// The rows of `to_aim_at` that still had a bit set when they were last looked at.
     open_rows: Vec<usize>,
+    /// The latest runs that have timed out, and the buckets that snapshots have blamed for theirs.
+    timeouts: SlowValues,
+    earlier_slow_buckets: BTreeSet<usize>,
 }
 
 /// Coverage as the journal keeps it.
@@ -58,6 +63,8 @@ pub(crate) struct Snapshot {
     /// Only where pairs are left out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     selection: Option<Selection>,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    slow_buckets: BTreeSet<usize>,
 }
 
 /// A row with its first `count` bits set.
@@ -106,6 +113,8 @@ impl Coverage {
             untried,
             to_aim_at: Vec::new(),
             possible: 0,
+            timeouts: SlowValues::default(),
+            earlier_slow_buckets: BTreeSet::new(),
         };
         coverage.rule_out_by_conditions(space);
         coverage.rule_out_by_forbidden_clauses(space);
@@ -206,7 +215,16 @@ impl Coverage {
             }
             earlier_rows[row / 64] |= 1 << (row % 64);
         }
+        if timed_out {
+            self.timeouts.record(self.buckets.of(config).collect());
+        }
         self.prune_open_rows();
+    }
+
+    /// The buckets that explain timeouts which no bucket with a higher rate of them explains.
+    pub fn slow_buckets(&self) -> BTreeSet<usize> {
+        let own = self.timeouts.causes_now(self).into_iter().map(|(id, set)| self.buckets.find(id, set.first()));
+        own.chain(self.earlier_slow_buckets.iter().copied()).collect()
     }
 
     /// Looking at all rows after each run would be slow. So one is sampled, and only if that is empty are all checked.
@@ -232,7 +250,7 @@ impl Coverage {
     pub fn snapshot(&self) -> Snapshot {
         let bytes: Vec<u8> = self.untried.iter().flatten().flat_map(|word| word.to_le_bytes()).collect();
         let selection = self.sample().map(|sample| sample.selection);
-        Snapshot { uses: self.uses.clone(), untried: pack(&bytes), selection }
+        Snapshot { uses: self.uses.clone(), untried: pack(&bytes), selection, slow_buckets: self.slow_buckets() }
     }
 
     /// Adds what a snapshot of the same space has covered. If it has counted other pairs, ours stay untried.
@@ -242,6 +260,7 @@ impl Coverage {
             own.failures += theirs.failures;
             own.timeouts += theirs.timeouts;
         }
+        self.earlier_slow_buckets.extend(&snapshot.slow_buckets);
         if self.sample().is_some_and(|sample| sample.selection != snapshot.selection.unwrap_or_default()) {
             return;
         }

@@ -21,7 +21,7 @@ const GIVING_UP_SHARE: f64 = 0.08;
 /// lie this part of the way from there to certainty.
 const GIVING_UP_MARGIN: f64 = 0.1;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct SlowValues(Setbacks);
 
 impl SlowValues {
@@ -31,6 +31,11 @@ impl SlowValues {
 
     pub fn likely_causes(&mut self, coverage: &Coverage) -> &[(ParamId, ValueSet)] {
         self.0.likely_causes(coverage, &|bucket| coverage.uses[bucket].timeouts, 0.0)
+    }
+
+    /// The same, sought anew.
+    pub fn causes_now(&self, coverage: &Coverage) -> Vec<(ParamId, ValueSet)> {
+        self.0.find_causes(coverage, &|bucket| coverage.uses[bucket].timeouts, 0.0)
     }
 }
 
@@ -67,7 +72,7 @@ impl WastefulValues {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Setbacks {
     /// The buckets of the latest configurations that had one, each list rising.
     latest: VecDeque<Vec<usize>>,
