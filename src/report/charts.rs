@@ -15,6 +15,8 @@ const MIN_BAR_WIDTH: f64 = 1.5;
 /// The plot's drawing area, in the units of its view box.
 const PLOT_WIDTH: f64 = 400.0;
 const PLOT_HEIGHT: f64 = 120.0;
+/// The most steps between the ticks of an axis. Labels of eight digits then still have room.
+const MAX_STEPS: u64 = 4;
 
 /// A share in percent, to one decimal.
 pub(super) fn percent(share: f64) -> f64 {
@@ -80,5 +82,32 @@ pub(super) fn plot(view: &View) -> Value {
         points.push(point(run, before + 1));
     }
     points.push(point(most_runs, found_at.len()));
-    json!({"points": points.join(" "), "runs": most_runs, "bugs": most_bugs})
+    json!({
+        "points": points.join(" "),
+        "runs": most_runs,
+        "run_ticks": ticks(most_runs, PLOT_WIDTH),
+        "bug_ticks": ticks(most_bugs as u64, PLOT_HEIGHT),
+    })
+}
+
+/// Round numbers from 0 to at most `most`, each with its distance from the origin on an axis of this length.
+fn ticks(most: u64, length: f64) -> Vec<(u64, String)> {
+    let mut steps = (0..=u64::MAX.ilog10() - 1).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
+    let step = steps.find(|step| most / step <= MAX_STEPS).unwrap_or(most);
+    let tick = |number: u64| (number, format!("{:.1}", number as f64 / most as f64 * length));
+    (0..=most / step).map(|index| tick(index * step)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ticks;
+
+    #[test]
+    fn ticks_are_few_round_and_in_their_places() {
+        let numbers = |most| ticks(most, 400.0).into_iter().map(|(number, _)| number).collect::<Vec<_>>();
+        assert_eq!(numbers(1), [0, 1]);
+        assert_eq!(numbers(8), [0, 2, 4, 6, 8]);
+        assert_eq!(numbers(3519), [0, 1000, 2000, 3000]);
+        assert_eq!(ticks(10, 400.0)[1], (5, "200.0".into()));
+    }
 }

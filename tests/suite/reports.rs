@@ -1,4 +1,4 @@
-use crate::sandbox::{SWITCHES, Sandbox, number, text};
+use crate::sandbox::{Ran, SWITCHES, Sandbox, number, switches, text};
 
 /// A hunt whose names, paths and output are all hostile to some format.
 fn hostile() -> Sandbox {
@@ -26,6 +26,66 @@ assert len(xml.parse("out/junit.xml").findall(".//failure")) == 2"#;
     assert!(!sandbox.path("owned").exists());
 }
 
+/// Prints the page as it is after this script, in a narrow window.
+fn in_chromium(sandbox: &Sandbox, probe: &str) -> Ran {
+    sandbox.file("page.html", sandbox.read("out/report.html") + probe);
+    let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --user-data-dir=profile";
+    let ran = sandbox.shell(&format!(r#"chromium {flags} $([ "$(id -u)" = 0 ] && echo --no-sandbox) --window-size=390,800 --dump-dom "file://$PWD/page.html""#));
+    ran.exits(0)
+}
+
+/// The values in the page's table under this heading.
+fn values_that_go_with(sandbox: &Sandbox, what: &str) -> Vec<String> {
+    let page = sandbox.read("out/report.html");
+    let section = page.split(&format!("go with {what}")).nth(1).unwrap().split("</section>").next().unwrap();
+    let plain = section.replace("<span>", "").replace("</span>", "");
+    let cells = plain.split(r#"<code class="words">"#).skip(1);
+    let mut values: Vec<String> = cells.map(|cell| cell.split('<').next().unwrap().into()).collect();
+    values.sort();
+    values
+}
+
+#[test]
+fn page_names_culprits_and_not_their_parents() {
+    let conditions = "bad | mode in {on}\nslow | engine in {new}\n";
+    let space = "mode {off, on} [off]\nbad {0, 1} [0]\nengine {old, new} [old]\nslow {0, 1} [0]\n";
+    let solver = r#"[ "$bad$s0" = 11 ] && fail x; [ "$slow" = 1 ] && kill -XCPU $$; exit 0"#;
+    let sandbox = Sandbox::with(&format!("{space}{}{conditions}", switches(20)), solver);
+    sandbox.hunt_plain("--jobs 1 --runs 300").exits(1);
+    assert_eq!(values_that_go_with(&sandbox, "failures"), ["bad=1", "s0=1"]);
+    assert_eq!(values_that_go_with(&sandbox, "timeouts"), ["slow=1"]);
+}
+
+#[test]
+fn people_see_the_real_message_and_a_page_that_fits_a_phone() {
+    let space = "size [0, 12] [1]i\nsome-rather-long-name {0, 1} [0]\nanother-rather-long-name {0, 1} [0]\n";
+    let solver = r#"[ "$size" -le 8 ] || { echo "error: option --size cannot be larger than 8" >&2; exit 1; }"#;
+    let sandbox = Sandbox::with(space, solver);
+    let message = "error: option --size cannot be larger than 8";
+    sandbox.hunt_plain("--jobs 1 --runs 60").exits(1).says(&format!("with size=9: {message}"));
+    assert_eq!(sandbox.bugs()[0]["signature"], "error: option --size cannot be larger than N");
+    for file in ["report.html", "bugs/b001/report.md", "bugs/b001/repro.sh"] {
+        let content = sandbox.read(&format!("out/{file}"));
+        assert!(content.contains(message) && !content.contains("than N"), "{file}");
+    }
+    let probe = r##"<script>
+document.querySelector("details").open = true;
+const middle = element => { const box = element.getBoundingClientRect(); return box.left + box.width / 2; };
+const isUnder = (label, tick) => Math.abs(middle(label) - middle(tick)) < 1;
+const ticks = [...document.querySelectorAll(".tick")], command = document.querySelector("pre.words");
+const isWhole = word => word.offsetHeight < 25;
+command.style.width = "260px";
+document.body.dataset.seen = [
+  isUnder(document.querySelector(".label"), document.querySelector(".default")),
+  ticks.length > 1 && ticks.every(tick => isUnder(tick.lastChild, tick.firstChild)),
+  [...command.children].every(isWhole),
+  command.innerText,
+].join(" ");
+</script>"##;
+    let command = sandbox.bugs()[0]["command"].as_array().unwrap().iter().map(text).collect::<Vec<_>>().join(" ");
+    in_chromium(&sandbox, probe).says(&format!(r#"data-seen="true true true {command}""#));
+}
+
 #[test]
 fn page_works_offline_in_chromium_and_sorts() {
     let sandbox = hostile();
@@ -36,10 +96,7 @@ heading.click(); const up = order(); heading.click();
 document.querySelectorAll("details").forEach(details => details.open = true);
 document.body.dataset.seen = [up, order(), document.title, document.documentElement.scrollWidth <= innerWidth, performance.getEntriesByType("resource").length].join(" ");
 </script>"##;
-    sandbox.file("page.html", sandbox.read("out/report.html") + probe);
-    let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --user-data-dir=profile";
-    let ran = sandbox.shell(&format!(r#"chromium {flags} $([ "$(id -u)" = 0 ] && echo --no-sandbox) --window-size=390,800 --dump-dom "file://$PWD/page.html""#));
-    ran.exits(0)
+    in_chromium(&sandbox, probe)
         .says(r#"data-seen="b001,b002 b002,b001 knobhunt: 2 bugs in solver.sh true 0""#)
         .says("not safe to tune")
         .says("n in [61, 100]");
