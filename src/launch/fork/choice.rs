@@ -15,6 +15,8 @@ use crate::process::install_preload;
 const LEAST_RUNS: u64 = 100;
 /// Under `auto`, a case that takes longer is not compared. Forking would save about a hundredth of its time.
 const PATIENCE: Duration = Duration::from_millis(250);
+/// Nor is one that takes more than the time of the hunt divided by this, so that the comparison leaves most of that.
+const TIME_DIVISOR: u32 = 50;
 /// The comparison ends once so many cases have reached a limit.
 const MAX_LONG_CASES: usize = 3;
 /// A difference counts if it shows in this many forked runs, beside as many fresh starts. Output may vary by chance.
@@ -66,7 +68,8 @@ fn prove(executor: &Executor, cases: &mut dyn Iterator<Item = Case>, is_demanded
     if !is_demanded && settings.runs.is_some_and(|runs| runs < LEAST_RUNS) {
         return Err("the hunt is too short for a fork server to pay".into());
     }
-    let limit = if is_demanded { settings.cutoff() } else { settings.cutoff().min(PATIENCE) };
+    let patience = settings.time().map_or(PATIENCE, |time| PATIENCE.min(time / TIME_DIVISOR));
+    let limit = if is_demanded { settings.cutoff() } else { settings.cutoff().min(patience) };
     let trial = Trial { executor, library: &library, limit };
     let mut compared: Vec<(Case, Duration)> = Vec::new();
     let mut long_cases = 0;
@@ -100,7 +103,7 @@ fn check_call(executor: &Executor) -> Result<(), &'static str> {
     let solver = executor.solver();
     let varies = |value: &String| PLACEHOLDERS_OF_A_CASE.iter().any(|placeholder| value.contains(placeholder));
     if !executor.has_launcher() {
-        Err("the target is no program, and stays loaded anyway")
+        Err("the target is a Python function, or is driven through its API")
     } else if solver.is_wrapper() {
         Err("the target is a wrapper")
     } else if solver.is_interpreted() {
