@@ -128,7 +128,9 @@ impl Forking {
             paid.set(paid.get() + u64::from(is_granted));
             is_granted
         };
-        let forked_allowance = Allowance { extra_run: &pay, purpose: Purpose::Confirm, ..*allowance };
+        // The stack of a crash is taken after its fresh start.
+        let forked_allowance =
+            Allowance { extra_run: &pay, wants_stack: false, purpose: Purpose::Confirm, ..*allowance };
         let mut execution = Execution::new(job.executor, job.case, job.input, &forked_allowance)?;
         execution.use_fork_server(library, time);
         let forked = match judging::run(execution) {
@@ -170,7 +172,9 @@ impl Forking {
     fn confirm(&self, job: &Job, failure: &Failure, paid: u64) -> Result<Run> {
         let has_vanished = |run: &Run| matches!(run.verdict, Verdict::Passed(_) | Verdict::Unknown);
         let mut fresh = job.run_afresh(paid)?;
-        if has_vanished(&fresh) || fresh.verdict.failure().is_some_and(|own| own.signature != failure.signature) {
+        if has_vanished(&fresh)
+            || fresh.verdict.failure().is_some_and(|own| own.signature.text != failure.signature.text)
+        {
             self.state.with(|state| state.has_disagreed = true);
         }
         for _ in 1..FRESH_TRIES {
