@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(set-logic QF_AUFBV)
+(declare-const v1 (_ BitVec 1))
+(declare-fun f9 ((_ BitVec 1) (_ BitVec 1) (_ BitVec 1)) Bool)
+(check-sat-assuming ((f9 v1 v1 v1)))
+(get-model)

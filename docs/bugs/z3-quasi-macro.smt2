@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(set-logic QF_AUFBV)
+(declare-fun f9 ((_ BitVec 1) (_ BitVec 1) (_ BitVec 1)) Bool)
+(assert (f9 #b0 #b0 #b0))
+(check-sat-assuming ((not (f9 #b1 #b0 #b0))))
+(get-model)
