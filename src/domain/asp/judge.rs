@@ -202,6 +202,9 @@ fn missing_hidden_variant(context: &JudgeContext, program: &Lowered, answer: &An
 fn by_definition(instance: &Instance, program: &Lowered, answer: &Answer) -> Verdict {
     let knowledge = instance.facts::<Knowledge>();
     let printed = tally(&answer.sets);
+    if knowledge.all(program).is_none() && (answer.is_complete() || answer.status == Some(Status::Unsat)) {
+        knowledge.note_full_answer(&printed);
+    }
     let of_printed = match check_printed(instance, program, &printed) {
         Verdict::Passed(evidence) => evidence,
         failed => return failed,
@@ -271,7 +274,8 @@ fn check_printed(instance: &Instance, program: &Lowered, printed: &Tally<&Shown>
                 first_repeat.get_or_insert_with(|| repeated_set(set, times, real));
             }
             Some(_) => {
-                if all.is_none() && knowledge.add_verified(set) {
+                // Only a set that refutes an earlier run is worth running that again.
+                if all.is_none() && knowledge.add_verified(set) && knowledge.was_left_out(set) {
                     instance.revise();
                 }
             }

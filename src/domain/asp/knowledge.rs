@@ -1,6 +1,7 @@
 //! What our own search and all runs on one instance have shown.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::{Arc, OnceLock};
 
 use super::answer::Answer;
@@ -55,7 +56,13 @@ pub(super) struct Knowledge {
     first: OnceLock<Option<Shown>>,
     /// The sets that some run printed and that have passed the definition.
     verified: Locked<BTreeSet<Shown>>,
+    /// The hashes of the sets that every run has printed which claims to have printed all. None before the first.
+    in_every_full_answer: Locked<Option<HashSet<u64>>>,
     votes: OnceLock<Vec<Vote<Answer>>>,
+}
+
+fn hash(set: &Shown) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(set)
 }
 
 impl Knowledge {
@@ -81,6 +88,22 @@ impl Knowledge {
     /// Keeps a verified set if there is room, and says whether that has added anything.
     pub fn add_verified(&self, set: &Shown) -> bool {
         self.verified.with(|verified| verified.len() < MAX_SETS && verified.insert(set.clone()))
+    }
+
+    /// A run claims that there are no other answer sets than these.
+    pub fn note_full_answer(&self, printed: &Tally<&Shown>) {
+        let mut hashes: HashSet<u64> = printed.keys().map(|set| hash(set)).collect();
+        self.in_every_full_answer.with(|common| {
+            if let Some(earlier) = common {
+                hashes.retain(|own| earlier.contains(own));
+            }
+            *common = Some(hashes);
+        });
+    }
+
+    /// Whether a run that claims to have printed all has left this set out.
+    pub fn was_left_out(&self, set: &Shown) -> bool {
+        self.in_every_full_answer.with(|common| common.as_ref().is_some_and(|common| !common.contains(&hash(set))))
     }
 
     pub fn is_verified(&self, set: &Shown) -> bool {

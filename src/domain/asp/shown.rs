@@ -11,7 +11,7 @@ pub(super) type Vocabulary = HashSet<String>;
 
 /// Sorted, each once and on a line of its own. A run may print thousands of sets, and as one string a set
 /// costs one allocation and one comparison.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Shown(String);
 
 impl Shown {
