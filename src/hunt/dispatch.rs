@@ -181,6 +181,10 @@ impl<'a> Dispatcher<'a> {
         // More draws cannot give a good bound where many fail or are cut short.
         let spoilt_draws = (tally.uniform_failures + tally.uniform_cut_short) as f64;
         let can_have_bound = spoilt_draws <= SPOILT_DRAWS + tally.uniform_draws as f64 * SPOILT_SHARE;
+        let cutoff_part = self.runner.part_of_budget(self.settings.cutoff());
+        // Without a limit on time, the speed of the machine must decide nothing.
+        let shrink_time =
+            Duration::from_millis(if cutoff_part > 0.0 { tally.minimize_ms + tally.region_ms } else { 0 });
         Situation {
             spending: self.runner.spending(),
             is_searching,
@@ -189,9 +193,10 @@ impl<'a> Dispatcher<'a> {
             reserved_runs: activity.reserved_runs,
             runs_on_old_bugs: self.strategy.rations_old_bugs().then_some(triage.runs_on_old_bugs()),
             reduce_share: self.settings.reduce_share(),
-            cutoff_part: self.runner.part_of_budget(self.settings.cutoff()),
+            cutoff_part,
             latest_find: triage.latest_find(),
             shrink_runs: tally.of(Phase::Minimize) + tally.of(Phase::Region),
+            shrink_time,
             has_recheck,
             suspects: triage.waiting_suspects(),
             reductions: triage.waiting_reductions(),

@@ -313,7 +313,7 @@ impl<'a> Feedback<'a> {
         Filed {
             report,
             case: finding.case,
-            wall: suspect.wall,
+            wall: finding.wall.unwrap_or(suspect.wall),
             saved_as: suspect.saved_as.clone(),
             same_as: finding.same_as,
         }

@@ -3,15 +3,12 @@
 use std::time::Duration;
 
 use super::stages::{
-    Conclusion, Cost, Finding, OldBugs, Prober, StageContext, Survey, compare, confirm, guards, hang, place,
+    Conclusion, Cost, Finding, OldBugs, Patience, Prober, StageContext, Survey, compare, confirm, guards, hang, place,
 };
 use super::strategy::HuntStrategy;
 use super::triage::Suspect;
 use crate::Kind;
 use crate::space::Region;
-
-/// Few bugs need more changes than these. The others are mostly faults of memory, which need this and that by chance.
-const MOST_ROUGH_CULPRITS: u32 = 8;
 
 pub(super) struct Task {
     pub suspect: Suspect,
@@ -79,13 +76,13 @@ fn confirm_and_examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &
         }
     }
     if task.is_rough {
-        prober.limit_questions(Some(rough_questions(prober.change_count())));
+        prober.set_patience(Some(Patience::new(prober.change_count())));
     }
     place::keep_while(prober, |prober| {
         let minimal = strategy.minimize(prober, old_bugs);
         prober.set_config(minimal);
     });
-    prober.limit_questions(None);
+    prober.set_patience(None);
     if prober.is_costly() {
         return Conclusion::Costly(prober.case().clone());
     }
@@ -105,11 +102,6 @@ fn confirm_and_examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &
         }
     }
     Conclusion::Bug(Box::new(suspect.as_found()))
-}
-
-/// Each culprit takes a run for each halving of the changes, and two more.
-fn rough_questions(changes: usize) -> u32 {
-    MOST_ROUGH_CULPRITS * (changes.max(1).ilog2() + 3)
 }
 
 /// The prober's case is minimized.

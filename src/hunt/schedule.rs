@@ -1,5 +1,7 @@
 //! What a free thread does next. These are pure functions of a [`Situation`], with each share a named constant.
 
+use std::time::Duration;
+
 use super::budget::Spending;
 
 /// What the guided strategy sets aside to investigate one failure. Most take fewer runs.
@@ -29,6 +31,7 @@ const SHRINK_SHARE: f64 = 0.3;
 /// comes first whatever its share, since a bug without it has no region.
 const MOST_SHRINK_SHARE: f64 = 0.37;
 const FREE_SHRINK_RUNS: u64 = 300;
+const FREE_SHRINK_TIME: Duration = Duration::from_secs(6);
 /// The first round of a reduction may be ahead of that by this part of the budget.
 const FIRST_ROUND_ADVANCE: f64 = 0.06;
 /// The search no longer finds new bugs once it has found none in this part of the budget.
@@ -97,8 +100,9 @@ pub(super) struct Situation {
     pub cutoff_part: f64,
     /// The run at which the latest bug was first seen.
     pub latest_find: u64,
-    /// The runs so far that have minimized changes or learnt regions.
+    /// The runs so far that have minimized changes or learnt regions, and their time where the budget is one.
     pub shrink_runs: u64,
+    pub shrink_time: Duration,
     pub has_recheck: bool,
     /// Both in the order of their queues.
     pub suspects: Vec<WaitingSuspect>,
@@ -171,7 +175,7 @@ impl Situation {
         if !self.is_searching || self.saves_last_runs() {
             return false;
         }
-        if self.shrink_runs > FREE_SHRINK_RUNS && self.finds_new_bugs() {
+        if self.protects_search() {
             let is_ahead = suspect.can_wait && self.spare_part() <= 0.0;
             if is_ahead || self.spending.shrink_part >= MOST_SHRINK_SHARE.max(self.reduce_share) {
                 return true;
@@ -189,9 +193,12 @@ impl Situation {
     pub fn postpones_routes(&self, suspect: &WaitingSuspect) -> bool {
         let is_rationed = self.is_searching && self.runs_on_old_bugs.is_some();
         let has_had_ration = FOR_ONE_OLD_BUG.is_exceeded(suspect.runs_on_its_bug, self.spending.runs_made);
-        // The first few routes of a bug are often all that it has, and the repair needs them.
-        let has_had_some = suspect.runs_on_its_bug > FOR_ONE_OLD_BUG.base;
-        is_rationed && (has_had_ration || (has_had_some && self.spare_part() <= 0.0 && self.finds_new_bugs()))
+        is_rationed && (has_had_ration || (self.spare_part() <= 0.0 && self.protects_search()))
+    }
+
+    /// Whether failures may have to wait so that the search keeps its share.
+    fn protects_search(&self) -> bool {
+        (self.shrink_runs > FREE_SHRINK_RUNS || self.shrink_time > FREE_SHRINK_TIME) && self.finds_new_bugs()
     }
 
     fn finds_new_bugs(&self) -> bool {
@@ -296,6 +303,7 @@ mod tests {
             cutoff_part: 0.0,
             latest_find: 0,
             shrink_runs: 0,
+            shrink_time: Duration::ZERO,
             has_recheck: false,
             suspects: Vec::new(),
             reductions: Vec::new(),

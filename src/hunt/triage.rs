@@ -64,7 +64,7 @@ impl Suspect {
     /// With all of its changes, and no repeats.
     pub fn as_found(&self) -> Finding {
         let Suspect { case, failure, .. } = self.clone();
-        Finding { case, failure, repeats: Repeats::default(), survey: None, same_as: None }
+        Finding { case, failure, repeats: Repeats::default(), survey: None, same_as: None, wall: None }
     }
 }
 

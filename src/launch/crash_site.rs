@@ -49,18 +49,38 @@ pub(super) fn locate(execution: &mut Execution, failure: &mut Failure, stderr: &
     if !is_vague(&failure.signature, stderr) || tries.is_hopeless(&failure.signature.text) {
         return Ok(());
     }
-    execution.use_fresh_worker();
-    let file = execution.scratch_file(STACK_FILE);
-    let Some(launch) = traced(execution.launch()?, &file) else { return Ok(()) };
-    if !(execution.allowance().extra_run)() {
-        return Ok(());
-    }
-    execution.start(&launch, execution.allowance().time + TRACER_TIME)?;
-    if let Some(stack) = Stack::take_from(&file) {
+    if let Some(stack) = take_stack(execution)? {
         add_stack(failure, &stack);
     }
     tries.note(&failure.signature.text, failure.signature.place.is_some());
     Ok(())
+}
+
+/// The frames of a crash for its report. Empty if a traced run shows none.
+pub(super) fn frames(execution: &mut Execution) -> Vec<String> {
+    let stack = take_stack(execution).ok().flatten();
+    stack.filter(|stack| !is_of_script(stack)).map_or(Vec::new(), |stack| in_words(&stack))
+}
+
+/// The budget pays for this run as for one of a judge.
+fn take_stack(execution: &mut Execution) -> Result<Option<Stack>> {
+    execution.use_fresh_worker();
+    let file = execution.scratch_file(STACK_FILE);
+    let Some(launch) = traced(execution.launch()?, &file) else { return Ok(None) };
+    if !(execution.allowance().extra_run)() {
+        return Ok(None);
+    }
+    execution.start(&launch, execution.allowance().time + TRACER_TIME)?;
+    Ok(Stack::take_from(&file))
+}
+
+fn in_words(stack: &Stack) -> Vec<String> {
+    stack.frames.iter().map(|frame| format!("{} in {}", exact(frame), module(frame))).collect()
+}
+
+/// The stack of a script is that of its interpreter, whichever line of it has run.
+fn is_of_script(stack: &Stack) -> bool {
+    stack.frames.iter().find(|frame| !is_of_runtime(frame)).is_some_and(is_of_interpreter)
 }
 
 /// An assertion, a sanitizer and a traceback say where they come from. A signal and a C++ exception do not.
@@ -79,12 +99,10 @@ fn is_vague(signature: &Signature, stderr: &[u8]) -> bool {
 fn add_stack(failure: &mut Failure, stack: &Stack) {
     let Some(first_own) = stack.frames.iter().position(|frame| !is_of_runtime(frame)) else { return };
     let (runtime, own) = stack.frames.split_at(first_own);
-    // The stack of a script is that of its interpreter, whichever line of it has run.
-    if is_of_interpreter(&own[0]) {
+    if is_of_script(stack) {
         return;
     }
-    failure.details.frames =
-        stack.frames.iter().map(|frame| format!("{} in {}", exact(frame), module(frame))).collect();
+    failure.details.frames = in_words(stack);
     // The allocator fails where it notices damage, not where that was done.
     if runtime.iter().any(is_of_allocator) {
         return;

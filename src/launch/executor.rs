@@ -243,6 +243,12 @@ impl Executor {
         inspect::can_backtrace(&self.solver)
     }
 
+    /// Runs the case under our own tracer, and returns the frames of its crash.
+    pub fn frames(&self, case: &Case, allowance: &Allowance) -> Vec<String> {
+        let Ok(ready) = self.inputs.get(&case.instance) else { return Vec::new() };
+        Execution::new(self, case, ready.input(), allowance).map_or(Vec::new(), |mut run| crash_site::frames(&mut run))
+    }
+
     pub fn has_debug_information(&self) -> bool {
         inspect::has_debug_information(&self.solver.main_file())
     }

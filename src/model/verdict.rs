@@ -140,6 +140,13 @@ impl Details {
         self.related.iter().find(|(name, _)| name == Details::WITNESS_FILE).map(|(_, text)| text.as_str())
     }
 
+    /// Numbered as a debugger does. None without frames.
+    pub fn backtrace_of(frames: &[String]) -> Option<String> {
+        let lines: Vec<String> =
+            frames.iter().enumerate().map(|(depth, frame)| format!("#{depth:<2} {frame}")).collect();
+        (!lines.is_empty()).then(|| lines.join("\n"))
+    }
+
     /// The last line that the target printed, which is one of standard error if that has any.
     pub fn last_words(&self) -> Option<&str> {
         self.output.lines().map(str::trim).rfind(|line| !line.is_empty())

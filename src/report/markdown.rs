@@ -4,7 +4,7 @@ use super::View;
 use super::routes::{self, SharedCore};
 use super::view::{changes_in_words, relocated, witness_text};
 use crate::journal::Bug;
-use crate::model::Invocation;
+use crate::model::{Details, Invocation};
 use crate::text::{count, printable, shell_word};
 
 /// The most of an input that is quoted.
@@ -79,7 +79,7 @@ pub(super) fn render(view: &View, bug: &Bug) -> String {
     if !bug.details.output.is_empty() {
         page.section("End of the output", &[block(&bug.details.output)]);
     }
-    if let Some(frames) = routes::backtrace(bug) {
+    if let Some(frames) = bug.backtrace.clone().or_else(|| Details::backtrace_of(&bug.details.frames)) {
         page.section("Backtrace", &[block(&frames)]);
     }
     let regions = view.regions_in_words(bug);

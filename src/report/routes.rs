@@ -60,9 +60,3 @@ pub(super) fn top_frames(bug: &Bug) -> Vec<&str> {
     let Some(site) = &bug.details.site else { return Vec::new() };
     bug.signature.place.iter().chain(&site.callers).map(String::as_str).collect()
 }
-
-/// That of a debugger, or else our own.
-pub(super) fn backtrace(bug: &Bug) -> Option<String> {
-    let own = bug.details.frames.iter().enumerate().map(|(depth, frame)| format!("#{depth:<2} {frame}\n"));
-    bug.backtrace.clone().or(Some(own.collect())).filter(|text| !text.is_empty())
-}

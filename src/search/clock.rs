@@ -101,7 +101,12 @@ impl Clock {
         if !self.cuts_runs_short {
             return self.cutoff;
         }
-        (wall.max(usual.unwrap_or_default()) * PROBE_FACTOR + PROBE_EXTRA).min(self.cutoff)
+        Clock::to_shrink(wall.max(usual.unwrap_or_default())).min(self.cutoff)
+    }
+
+    /// The same without regard to the cutoff, for a run that takes `wall`.
+    pub fn to_shrink(wall: Duration) -> Duration {
+        wall * PROBE_FACTOR + PROBE_EXTRA
     }
 
     /// Every run pays its shares in, and a timeout is paid for.

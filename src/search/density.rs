@@ -7,6 +7,8 @@ const CLASSES: usize = 16;
 const BENEFIT_OF_DOUBT: f64 = 8.0;
 /// Older runs fade by this factor with each run of their class, since waste ends once its bug has a region.
 const FADING: f64 = 0.98;
+/// A draw with many changes meets far more bugs than one with few. So it pays while this share of such runs is useful.
+const ENOUGH_USEFUL: f64 = 0.5;
 /// No class is given up altogether.
 const LEAST_CHANCE: f64 = 0.1;
 
@@ -23,11 +25,10 @@ impl Usefulness {
         self.wasted = self.wasted * FADING + f64::from(is_wasted);
     }
 
-    /// With which a draw of this kind is to be run. A wasted run mostly takes longer than a useful one, so it counts
-    /// twice.
+    /// With which a draw of this kind is to be run.
     pub fn chance(self) -> f64 {
         let useful = 1.0 - self.wasted / (self.runs + BENEFIT_OF_DOUBT);
-        (useful * useful).max(LEAST_CHANCE)
+        (useful / ENOUGH_USEFUL).powi(2).clamp(LEAST_CHANCE, 1.0)
     }
 }
 
@@ -60,7 +61,8 @@ mod tests {
             densities.record(40, true);
             densities.record(5, false);
         }
-        assert_eq!([densities.chance(5), densities.chance(50), densities.chance(100)], [1.0, LEAST_CHANCE, 1.0]);
+        assert_eq!([densities.chance(5), densities.chance(100)], [1.0, 1.0]);
+        assert!(densities.chance(50) < 0.15);
         for _ in 0..200 {
             densities.record(40, false);
         }

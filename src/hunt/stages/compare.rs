@@ -73,7 +73,7 @@ pub(in crate::hunt) fn with(prober: &Prober, regions: &[Region], other: &OldBug)
         (Symptom::DamagedMemory, Symptom::DamagedMemory | Symptom::Crash)
         | (Symptom::Crash, Symptom::DamagedMemory) => {
             let has_assertion = failure.signature.identifies_cause || other.bug.signature.identifies_cause;
-            if pair.is_nested() && !has_assertion { Comparison::Same } else { pair.by_experiments() }
+            if pair.is_nested() && !has_assertion { Comparison::Same } else { pair.by_options_alone() }
         }
         _ => pair.by_options_alone(),
     }

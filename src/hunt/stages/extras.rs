@@ -9,7 +9,7 @@ use crate::domain::Domain;
 use crate::hunt::filing::{Filing, Report, Role};
 use crate::journal::{Phase, Reproducer};
 use crate::launch::Executor;
-use crate::model::{Case, Instance};
+use crate::model::{Allowance, Case, Details, Instance};
 use crate::shrink::{bisect, with_features_off};
 
 /// In a reduced input nearly every item is needed, so the first few tries find a passing one.
@@ -70,18 +70,27 @@ pub(super) fn smallest(
     reproducer
 }
 
-/// What a debugger says of a failure that is a signal. `wall` is how long the failing run took.
+/// For a failure that is a signal. `wall` is how long the failing run took.
 pub(super) fn backtrace(prober: &Prober, executor: &Executor, wall: Duration) -> Option<String> {
     let failure = prober.failure();
-    if !failure.signature.text.starts_with("SIG") || !executor.can_backtrace() {
+    if !failure.signature.text.starts_with("SIG") {
         return None;
     }
+    let pay = || prober.context().runner.take_extra_run(Phase::Check);
+    let time = wall * DEBUGGER_SLOWDOWN;
+    let with_debugger = || {
+        let may_run = executor.can_backtrace() && pay();
+        if may_run { executor.backtrace(prober.case(), DEBUGGER_START + time) } else { None }
+    };
     // A debugger takes as long as hundreds of runs, and adds to our own stack only what debug information has.
-    if !failure.details.frames.is_empty() && !executor.has_debug_information() {
-        return None;
+    if executor.has_debug_information()
+        && let Some(text) = with_debugger()
+    {
+        return Some(text);
     }
-    if !prober.context().runner.take_extra_run(Phase::Check) {
-        return None;
+    let mut frames = failure.details.frames;
+    if frames.is_empty() {
+        frames = executor.frames(prober.case(), &Allowance::new(time, &pay));
     }
-    executor.backtrace(prober.case(), DEBUGGER_START + wall * DEBUGGER_SLOWDOWN)
+    Details::backtrace_of(&frames).or_else(with_debugger)
 }

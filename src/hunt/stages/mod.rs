@@ -22,6 +22,7 @@ pub(super) mod guards;
 pub(super) mod hang;
 mod headway;
 pub(super) mod minimize;
+mod patience;
 pub(super) mod place;
 mod prober;
 pub(super) mod reduce;
@@ -31,6 +32,7 @@ mod seed;
 #[cfg(test)]
 mod tests;
 
+pub(super) use patience::Patience;
 pub(super) use prober::{Cost, OtherFailures, Prober, StageContext};
 pub(super) use region::Survey;
 
@@ -64,11 +66,20 @@ pub(super) struct Finding {
     pub survey: Option<Survey>,
     /// The id of the bug that experiments have shown it to be.
     pub same_as: Option<String>,
+    /// How long its run takes. None where it has not run since it was found.
+    pub wall: Option<Duration>,
 }
 
 impl Finding {
     pub fn of(prober: &Prober, repeats: Repeats, survey: Option<Survey>) -> Finding {
-        Finding { case: prober.case().clone(), failure: prober.failure(), repeats, survey, same_as: None }
+        Finding {
+            case: prober.case().clone(),
+            failure: prober.failure(),
+            repeats,
+            survey,
+            same_as: None,
+            wall: prober.failing_time(),
+        }
     }
 }
 

@@ -1,17 +1,19 @@
 //! Asks the target whether one failure recurs, for the shrinking algorithms.
 
 use std::collections::HashMap;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
 use super::headway::Headway;
+use super::patience::Patience;
 use crate::Kind;
 use crate::hunt::cache::Memo;
 use crate::hunt::runner::{Outcome, Reuse, Runner, Stacks};
 use crate::journal::{Phase, Repeats};
 use crate::locked::Locked;
 use crate::model::{Case, Draft, Failure, Instance, Run, Signature, Verdict};
+use crate::search::Clock;
 use crate::shrink::{Gaps, Oracle, Probe};
 use crate::space::{Config, Space};
 
@@ -27,8 +29,13 @@ const TRACED_REPEATS: u32 = 2;
 /// While timeouts take more than this share of a reduction's time, its limit is divided by `HURRY_DIVISOR`.
 const REDUCTION_TIMEOUT_SHARE: f64 = 0.1;
 const HURRY_DIVISOR: u32 = 4;
-/// A question that may get a wrong "no" has this much less time.
-const QUICK_DIVISOR: u32 = 4;
+/// A question that may get a wrong "no" has this many times what the failure takes, and this much for noise.
+const QUICK_FACTOR: u32 = 3;
+const QUICK_EXTRA: Duration = Duration::from_millis(40);
+/// Beyond the first few, the repeats of a failure may take this part of the hunt's time, and in any case so long.
+const FEW_REPEATS: u32 = 3;
+const REPEATS_PART: f64 = 0.004;
+const LEAST_REPEATS_TIME: Duration = Duration::from_millis(500);
 
 /// Takes the failures with another signature that a stage meets on its way. They cannot wait for its result, since a
 /// stage can take long and the hunt may be killed.
@@ -70,6 +77,8 @@ struct Notes {
     /// By fingerprint, how often each case has been seen not to fail.
     misses: HashMap<u64, u32>,
     was_cut_short: bool,
+    /// How long the latest run took that showed the failure.
+    wall: Option<Duration>,
     /// The seconds by which timeouts have taken more than their share of reduction.
     overtime: f64,
     cost: Cost,
@@ -115,9 +124,9 @@ pub(in crate::hunt) struct Prober<'a> {
     default_must_pass: bool,
     gaps: Gaps,
     stacks: Stacks,
-    /// How many more questions the minimization may ask. None if there is no such limit.
-    questions_left: Option<u32>,
-    /// It has asked for more.
+    /// None where the minimization may take all that it needs.
+    patience: Option<Patience>,
+    /// It has run out of that.
     is_costly: bool,
     notes: Locked<Notes>,
 }
@@ -125,8 +134,14 @@ pub(in crate::hunt) struct Prober<'a> {
 impl<'a> Prober<'a> {
     /// Each run may take `limit`.
     pub fn new(context: StageContext<'a>, case: Case, failure: Failure, limit: Duration) -> Prober<'a> {
-        let notes =
-            Notes { failure, misses: HashMap::new(), was_cut_short: false, overtime: 0.0, cost: Cost::default() };
+        let notes = Notes {
+            failure,
+            misses: HashMap::new(),
+            was_cut_short: false,
+            wall: None,
+            overtime: 0.0,
+            cost: Cost::default(),
+        };
         Prober {
             context,
             case,
@@ -138,7 +153,7 @@ impl<'a> Prober<'a> {
             default_must_pass: false,
             gaps: Gaps::Ignored,
             stacks: Stacks::Taken,
-            questions_left: None,
+            patience: None,
             is_costly: false,
             notes: Locked::new(notes),
         }
@@ -189,6 +204,18 @@ impl<'a> Prober<'a> {
         self.notes.with(|notes| notes.was_cut_short)
     }
 
+    /// How long the latest run took that showed the failure. None before the first, and for a hang.
+    pub fn failing_time(&self) -> Option<Duration> {
+        self.notes.with(|notes| notes.wall)
+    }
+
+    /// A failure that was slow to come may be quick without its needless changes.
+    pub(super) fn shorten_limit(&mut self) {
+        if let Some(wall) = self.failing_time() {
+            self.limit = self.limit.min(Clock::to_shrink(wall));
+        }
+    }
+
     pub fn cost(&self) -> Cost {
         self.notes.with(|notes| notes.cost)
     }
@@ -228,20 +255,19 @@ impl<'a> Prober<'a> {
         }
     }
 
-    /// From now on, no configuration fails once this many have been tried.
-    pub fn limit_questions(&mut self, most: Option<u32>) {
-        self.questions_left = most;
+    /// From now on, no configuration fails once this patience has run out.
+    pub fn set_patience(&mut self, patience: Option<Patience>) {
+        self.patience = patience;
     }
 
-    /// Whether the limit on questions has kept one from being asked.
+    /// Whether a question has gone unasked for lack of patience.
     pub fn is_costly(&self) -> bool {
         self.is_costly
     }
 
     fn may_ask(&mut self) -> bool {
-        if let Some(left) = &mut self.questions_left {
-            self.is_costly |= *left == 0;
-            *left = left.saturating_sub(1);
+        if let Some(patience) = &mut self.patience {
+            self.is_costly |= !patience.take_question(self.context.runner);
         }
         !self.is_costly && !self.is_spent()
     }
@@ -350,7 +376,10 @@ impl<'a> Prober<'a> {
         self.notes.with(|notes| notes.cost.runs += 1);
         let Verdict::Failed(failure) = run.verdict else { return };
         if seen == Seen::SameFailure {
-            self.notes.with(|notes| notes.take_details(*failure));
+            self.notes.with(|notes| {
+                notes.take_details(*failure);
+                notes.wall = Some(run.wall);
+            });
             return;
         }
         // A cut-down input of the `plain` domain may be nonsense, and a short command is no configuration of the space.
@@ -394,7 +423,13 @@ impl<'a> Prober<'a> {
     pub(super) fn repeat(&mut self, least: u32, most: u32) -> Repeats {
         let mut repeats = Repeats::default();
         let stacks = self.stacks;
+        let began = Instant::now();
         while repeats.runs < least || (repeats.failed < repeats.runs && repeats.runs < most) {
+            let took = began.elapsed();
+            let is_slow = took > LEAST_REPEATS_TIME && self.context.runner.part_of_budget(took) > REPEATS_PART;
+            if is_slow && repeats.failed == repeats.runs && repeats.runs >= FEW_REPEATS {
+                break;
+            }
             if repeats.failed >= TRACED_REPEATS {
                 self.stacks = Stacks::Skipped;
             }
@@ -461,13 +496,16 @@ impl<'a> Prober<'a> {
 
 impl Probe for Prober<'_> {
     fn still_fails(&mut self, config: &Config) -> bool {
+        if self.patience.is_some() {
+            self.shorten_limit();
+        }
         self.may_ask() && self.recurs(&self.case.with_config(config.clone()), CAREFUL_MISS_CHANCE)
     }
 
     fn seems_to_fail(&mut self, config: &Config) -> bool {
         // Without its culprits, a configuration may run on and on. A run that is cut short only costs a later step.
-        let is_impatient = self.kind() != Kind::Hang && self.limit < self.context.cutoff;
-        let limit = self.replace_limit(if is_impatient { self.limit / QUICK_DIVISOR } else { self.limit });
+        let quick = self.failing_time().map_or(self.limit, |wall| wall * QUICK_FACTOR + QUICK_EXTRA);
+        let limit = self.replace_limit(quick.min(self.limit));
         let fails = self.may_ask() && self.recurs(&self.case.with_config(config.clone()), QUICK_MISS_CHANCE);
         self.replace_limit(limit);
         fails
