@@ -57,9 +57,7 @@ def read_stack(gdb_output: str) -> str:
 def run_under_gdb(finding: Finding) -> str:
     """In a copy of the bug's folder, since some solvers write files."""
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copy(finding.input, folder)
-        if finding.options_file:
-            (Path(folder) / finding.options_file["name"]).write_text(finding.options_file["text"])
+        shutil.copytree(finding.folder, folder, dirs_exist_ok=True)
         command = [word.replace("{bug-folder}", folder) for word in finding.command]
         gdb = ["gdb", "-nx", "-batch", "-iex", "set debuginfod enabled off", "-ex", "set width 0", "-ex", "run"]
         gdb += ["-ex", f"backtrace {STACK_DEPTH}", "-ex", "info proc mappings", "--args", *command]
@@ -134,4 +132,7 @@ class Experiments:
                 raise RuntimeError(f"`knobhunt shrink` has ended with {done.returncode} in {folder}:\n{done.stderr}")
             (folder / "finished").write_text(done.stdout + done.stderr)
         reports = read_reports(folder / "out") if (folder / "out" / "summary.json").exists() else []
-        return reports[0].findings[0] if reports else None
+        if not reports:
+            return None
+        # A later report is another bug that the shrinking has met on its way.
+        return min(reports, key=lambda report: report.folder.name).findings[0]

@@ -11,8 +11,6 @@ Json = dict[str, Any]
 
 # An input of this size shows its feature, even if a reducer could still take something away.
 SMALL_INPUT_BYTES = 300
-# A route need not say whether it is minimal. One with more options than this is taken for unshrunk.
-FEW_OPTIONS = 8
 
 # A tally in the journal is a list. It begins with the runs of each phase, and has the time at a fixed place.
 TALLY_PHASES = 5
@@ -30,7 +28,8 @@ class Finding:
     is_minimal: bool
     input: Path
     is_reduced: bool
-    # With `{bug-folder}` for the input's folder.
+    # The report's folder, which the command names as `{bug-folder}`.
+    folder: Path
     command: list[str]
     options_file: Json | None
     # False for an entry of `other_configs`, which was found on an input that the report does not keep.
@@ -57,9 +56,10 @@ def read_finding(folder: Path, stored: Json) -> Finding:
         kind=stored["kind"],
         message=f"{stored['signature']}\n{(stored.get('evidence') or {}).get('output') or ''}",
         config=stored["config"],
-        is_minimal=stored.get("minimal", len(stored["config"]) <= FEW_OPTIONS),
+        is_minimal=stored["minimal"],
         input=path,
         is_reduced=is_complete or path.stat().st_size <= SMALL_INPUT_BYTES,
+        folder=folder,
         command=stored["command"],
         options_file=stored.get("options_file"),
     )

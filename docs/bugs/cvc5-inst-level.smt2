@@ -1,0 +1,5 @@
+(set-option :produce-models true)
+(declare-const a Int)
+(assert (= 1 (str.to_code (str.from_int a))))
+(check-sat)
+(get-model)

@@ -1,0 +1,8 @@
+(set-option :produce-models true)
+(set-option :produce-unsat-assumptions true)
+(declare-const a Bool)
+(define-fun b () Bool (and (not a) a))
+(assert b)
+(check-sat-assuming (a))
+(get-model)
+(get-unsat-assumptions)
