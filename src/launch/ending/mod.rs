@@ -201,6 +201,9 @@ impl Rules {
         }
         // Nobody refuses an option by a segmentation fault, nor by an assertion.
         let may_refuse = is_deliberate(signal);
+        if may_refuse && let Some(line) = output.lines().find(|line| refusal::lacks_a_part(line)) {
+            return Some(self.refusal(line).into());
+        }
         if let Some(trace) = trace::find(output.text()) {
             if may_refuse && trace.may_be_refusal && refusal::is_thrown(&trace.message.line, &self.space) {
                 return Some(self.refusal(&trace.message.line).into());

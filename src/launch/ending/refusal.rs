@@ -126,6 +126,13 @@ pub(super) fn is_thrown(line: &str, space: &Space) -> bool {
     names_an_option(line, space) || (objects && !is_slip && !tells_of_a_fault(&line.replace("Exception", "")))
 }
 
+/// Whether the line says that this build was made without a part that is needed. Some solvers say so in the words of a
+/// failed assertion.
+pub(super) fn lacks_a_part(line: &str) -> bool {
+    pattern!(r"(?i)\b(unimplemented|not implemented).*\b(depend(s|ent) on|(built|compiled|configured) with(out)?)\b")
+        .is_match(line)
+}
+
 /// Whether the line objects to an option in so many words.
 fn names_an_option(line: &str, space: &Space) -> bool {
     let option = pattern!(

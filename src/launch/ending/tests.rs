@@ -61,6 +61,18 @@ fn crashes_get_signatures_without_what_varies() {
 }
 
 #[test]
+fn part_that_a_build_lacks_is_refused_and_other_unimplemented_code_is_a_crash() {
+    let kind = |words: &str| {
+        let output =
+            format!("Fatal failure within void A::f(int) at ./a.cpp:3\nUnimplemented code encountered{words}\n");
+        read(ABORT, "", &output).split(' ').next().unwrap().to_owned()
+    };
+    assert_eq!(kind("Conversion is dependent on SymFPU"), "rejected");
+    assert_eq!(kind(" ICPSolver requires cvc5 to be configured with LibPoly"), "rejected");
+    assert_eq!(kind(" for the kind BAG_FOLD"), "crash");
+}
+
+#[test]
 fn reports_of_allocators_sanitizers_and_runtimes_get_signatures() {
     for (ending, stderr, expected) in [
         (ABORT, "free(): invalid pointer", "SIGABRT: double free or heap corruption"),
