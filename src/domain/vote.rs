@@ -18,7 +18,7 @@ pub(super) struct Vote<T> {
 }
 
 /// The answer that has won a vote.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Majority<T> {
     pub answer: T,
     /// Those who gave it, as in `cadical and kissat`.

@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use super::function::{Function, Symbols};
 use super::scope::Scope;
-use super::sexp::{Sexp, apply, atom};
+use super::sexp::{Sexp, apply, atom, is_numeral};
 
 /// Ends the cases of a function that a model only gives at some points.
 pub(super) const UNSPECIFIED: &str = "#unspecified";
@@ -19,8 +19,7 @@ const REMARKS: [&str; 6] =
 
 pub(super) fn may_be_rounded(word: &str) -> bool {
     word.split_once('.').is_some_and(|(whole, places)| {
-        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-        places.len() >= ROUNDED_PLACES && is_digits(places) && is_digits(whole.trim_start_matches('-'))
+        places.len() >= ROUNDED_PLACES && is_numeral(places) && is_numeral(whole.trim_start_matches('-'))
     })
 }
 

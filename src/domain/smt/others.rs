@@ -33,7 +33,7 @@ pub(super) struct Others {
     /// With the name of each.
     voters: OnceLock<Vec<(String, Vec<Status>)>>,
     /// By the hash of a script that asserts a model.
-    opinions: Locked<HashMap<u64, Option<(Status, String)>>>,
+    opinions: Locked<HashMap<u64, Option<Majority<Status>>>>,
 }
 
 /// How far the default configuration gets in a script.
@@ -64,7 +64,7 @@ impl Others {
         let draft = script.drafted();
         let key = xxh3_64(&draft.text);
         if let Some(known) = self.opinions.with(|opinions| opinions.get(&key).cloned()) {
-            return known.map(|(answer, voters)| Majority { answer, voters });
+            return known;
         }
         let mut replies = rerunner.voters(Some(draft.clone()));
         let of_default = if rerunner.has_default_config() {
@@ -77,8 +77,7 @@ impl Others {
         let statuses = |(name, reply): (String, Reply)| (name, statuses_of(&Answer::of(&reply, script, false)));
         let majority = vote::majority(&votes_on(0, &replies.into_iter().map(statuses).collect::<Vec<_>>()));
         if is_complete {
-            let kept = majority.as_ref().map(|majority| (majority.answer, majority.voters.clone()));
-            self.opinions.with(|opinions| opinions.insert(key, kept));
+            self.opinions.with(|opinions| opinions.insert(key, majority.clone()));
         }
         majority
     }

@@ -25,6 +25,10 @@ pub(super) struct Script {
     pub survey: Survey,
 }
 
+pub(super) fn is_about_models(command: &Sexp) -> bool {
+    command.head() == "get-model" || command.mentions(":produce-models")
+}
+
 /// Whether the command asks for a result of the last check, as `get-model` does.
 pub(super) fn is_query(command: &Sexp) -> bool {
     command.head().starts_with("get-") && !is_question(command)

@@ -31,6 +31,10 @@ pub(super) fn string(text: &str) -> Sexp {
     atom(format!("\"{}\"", text.replace('"', "\"\"")))
 }
 
+pub(super) fn is_numeral(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Whether the name is a symbol without bars too, and not a literal, a keyword or several words.
 fn is_simple_symbol(name: &str) -> bool {
     let is_allowed = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);

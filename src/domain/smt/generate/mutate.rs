@@ -10,7 +10,7 @@ use crate::Random;
 use crate::domain::smt::logic::{self, Feature, Features};
 use crate::domain::smt::place::{self, Place};
 use crate::domain::smt::script::{Script, introduced, is_check, stated_status, written};
-use crate::domain::smt::sexp::{self, Sexp, apply, atom};
+use crate::domain::smt::sexp::{self, Sexp, apply, atom, is_numeral};
 use crate::domain::smt::sort::Sort;
 use crate::domain::smt::theory::{self, Palette};
 use crate::model::Draft;
@@ -69,10 +69,6 @@ fn read(text: &[u8]) -> Option<Vec<Sexp>> {
         _ => None,
     };
     Some(script.commands.iter().map(|command| command.rewritten(&normal)).collect())
-}
-
-fn is_numeral(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn logic_name(command: &Sexp) -> Option<&str> {

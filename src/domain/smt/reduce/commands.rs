@@ -2,7 +2,7 @@
 
 use super::Reduction;
 use super::validity::is_implied;
-use crate::domain::smt::script::{MAX_LEVELS, is_check, is_query, level_count};
+use crate::domain::smt::script::{MAX_LEVELS, is_about_models, is_check, is_query, level_count};
 use crate::domain::smt::sexp::{Sexp, apply, atom};
 use crate::shrink::shorter_sublist;
 
@@ -35,7 +35,6 @@ pub(super) fn remove_commands(reduction: &mut Reduction) {
 
 /// The positions of the commands that do not follow from others. Models are asked for in any case.
 fn removable(commands: &[Sexp]) -> Vec<usize> {
-    let is_about_models = |command: &Sexp| command.head() == "get-model" || command.mentions(":produce-models");
     (0..commands.len()).filter(|&at| !is_implied(&commands[at]) && !is_about_models(&commands[at])).collect()
 }
 

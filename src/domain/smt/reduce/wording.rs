@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Reduction;
-use crate::domain::smt::script::{FITTED, Script, introduced, is_query};
+use crate::domain::smt::script::{FITTED, Script, introduced, is_about_models, is_query};
 use crate::domain::smt::sexp::{Sexp, apply, atom};
 use crate::domain::smt::{place, theory};
 
@@ -86,7 +86,6 @@ pub(super) fn drop_models(reduction: &mut Reduction) {
     {
         return;
     }
-    let is_about_models = |command: &Sexp| command.head() == "get-model" || command.mentions(":produce-models");
     let mut candidate: Vec<Sexp> =
         reduction.commands.iter().filter(|command| !is_about_models(command)).cloned().collect();
     if !candidate.iter().any(|command| is_query(command) || command.head() == FITTED) {

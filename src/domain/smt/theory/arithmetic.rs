@@ -12,7 +12,7 @@ use super::{Operands, Theory};
 use crate::Random;
 use crate::domain::pick;
 use crate::domain::smt::logic::Feature;
-use crate::domain::smt::sexp::{Sexp, apply, atom};
+use crate::domain::smt::sexp::{Sexp, apply, atom, is_numeral};
 use crate::domain::smt::sort::Sort;
 use crate::domain::smt::value::Value;
 
@@ -87,8 +87,7 @@ fn is_divisible(of: &Operands) -> Option<Value> {
 }
 
 fn read_digits(digits: &str) -> Option<UBig> {
-    let is_numeral = (1..=MAX_DIGITS).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit());
-    if is_numeral { digits.parse().ok() } else { None }
+    if digits.len() <= MAX_DIGITS && is_numeral(digits) { digits.parse().ok() } else { None }
 }
 
 /// Mostly a small one, since those make terms meet.
