@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use minijinja::{Environment, context};
 use serde_json::{Value, json};
 
+use super::routes::{self, SharedCore};
 use super::view::witness_text;
 use super::{View, advice, associations, charts, evidence, markdown, message};
 use crate::journal::Bug;
@@ -40,6 +41,9 @@ fn bug(view: &View, bug: &Bug) -> Value {
         "output": bug.details.output,
         "escape": view.escape(bug),
         "regions": view.regions_in_words(bug),
+        "core": SharedCore::of(view, bug).map(|core| core.in_words(usize::MAX)),
+        "related": routes::related(view, bug),
+        "frames": routes::top_frames(bug),
         "others": view.other_configs(bug).into_iter().map(Bug::spell).collect::<Vec<_>>(),
         "bars": charts::bars(view, bug),
     })
