@@ -1,0 +1,4 @@
+(set-option :produce-models true)
+(set-logic QF_BV)
+(check-sat)
+(get-model)
