@@ -91,8 +91,7 @@ fn is_vague(signature: &Signature, stderr: &[u8]) -> bool {
     let (_, message) = signature.text.split_once(": ").unwrap_or_default();
     let is_from_handler =
         pattern!(r"(?i)\bsignal\b|\bSIG(SEGV|ABRT|FPE|BUS|ILL)\b|segfault|segmentation").is_match(message);
-    let is_exception =
-        pattern!("terminate called after|uncaught exception of").is_match(&String::from_utf8_lossy(stderr));
+    let is_exception = pattern!("terminate called|uncaught exception of").is_match(&String::from_utf8_lossy(stderr));
     is_from_handler || is_exception
 }
 

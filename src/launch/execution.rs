@@ -182,6 +182,21 @@ impl<'a> Execution<'a> {
 
     /// The same for a program that may print `max_output` bytes.
     pub fn run_other_up_to(&mut self, template: &Template, input: &Input, max_output: u64) -> Result<Finished> {
+        self.run_other_under(template, input, self.executor.solver().settings().cutoff(), max_output)
+    }
+
+    /// The same for a program that has this time.
+    pub fn run_other_for(&mut self, template: &Template, input: &Input, time: Duration) -> Result<Finished> {
+        self.run_other_under(template, input, time, self.max_output())
+    }
+
+    fn run_other_under(
+        &mut self,
+        template: &Template,
+        input: &Input,
+        mut time: Duration,
+        max_output: u64,
+    ) -> Result<Finished> {
         let solver = self.executor.solver();
         let places = self.places(input);
         let words = command::fill(template.words(), &solver.bindings(self.case, &Words::default(), &places));
@@ -191,7 +206,6 @@ impl<'a> Execution<'a> {
             cwd: Some(solver.cwd().into()),
             ..Launch::default()
         };
-        let mut time = solver.settings().cutoff();
         if let Some(deadline) = self.allowance.deadline {
             time = time.min(deadline.saturating_duration_since(Instant::now()));
         }

@@ -15,6 +15,7 @@ use super::resident::Served;
 use super::resolve::resolve;
 use super::solver::{Extras, Solver};
 use super::success::Comparisons;
+use super::voter_times::VoterTimes;
 use super::{crash_site, inspect, judging, seed, version};
 use crate::domain::{Domain, Input, Standalone};
 use crate::locked::Locked;
@@ -42,6 +43,7 @@ pub(crate) struct Executor {
     /// A harmless deviation that a fresh worker has confirmed. It shows in many runs, which need no confirmation.
     confirmed_harmless: OnceLock<Signature>,
     served: Served,
+    voter_times: VoterTimes,
     tracing_tries: crash_site::Tries,
     /// Until a hunt has chosen its launcher, every run is started afresh.
     forking: OnceLock<Forking>,
@@ -72,6 +74,7 @@ impl Executor {
             keepers,
             confirmed_harmless: OnceLock::new(),
             served: Served::default(),
+            voter_times: VoterTimes::default(),
             tracing_tries: crash_site::Tries::default(),
             forking: OnceLock::new(),
             wrapper_times: Locked::default(),
@@ -324,6 +327,10 @@ impl Executor {
 
     pub(super) fn served(&self) -> &Served {
         &self.served
+    }
+
+    pub(super) fn voter_times(&self) -> &VoterTimes {
+        &self.voter_times
     }
 
     pub(super) fn tracing_tries(&self) -> &crash_site::Tries {

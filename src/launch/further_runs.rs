@@ -1,6 +1,7 @@
 //! The further runs that the judging of one case needs: related cases, voters and checkers.
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::checkers::{self, Opinion, VERDICT_LINES};
 use super::command::Template;
@@ -8,7 +9,7 @@ use super::ending::Reading;
 use super::execution::{Execution, REPORTED_LINES};
 use super::inputs::Fault;
 use crate::domain::{Reply, Rerunner};
-use crate::model::{Agreement, Case, Draft, Evidence, Failure, Instance, Reason, Verdict};
+use crate::model::{Agreement, Case, Content, Draft, Evidence, Failure, Instance, Reason, Verdict};
 use crate::process::{Ending, Finished};
 use crate::space::Named;
 use crate::text::shell_line;
@@ -80,6 +81,17 @@ impl<'a, 'b> FurtherRuns<'a, 'b> {
         }
     }
 
+    /// A voter is cut short only where the target is too, and never on one of the user's files.
+    fn time_for_voter(&self, position: usize) -> Duration {
+        let executor = self.execution.executor();
+        let cutoff = executor.solver().settings().cutoff();
+        let is_ours = matches!(self.execution.case().instance.content, Content::Text(_));
+        match executor.voter_times().limit(position) {
+            Some(limit) if is_ours => limit.max(self.execution.allowance().time).min(cutoff),
+            _ => cutoff,
+        }
+    }
+
     /// The case that is being judged, on another input if one is given.
     fn with_input(&self, input: Option<Draft>) -> Case {
         let case = self.execution.case();
@@ -105,7 +117,7 @@ impl<'a, 'b> FurtherRuns<'a, 'b> {
                 return Some(Reply { stdout: finished.stdout, result, code, implied });
             }
             Reading::Decided(Verdict::Failed(failure)) => *failure,
-            Reading::Unexplained(failure) => failure,
+            Reading::Unexplained(failure) => *failure,
             Reading::Decided(_) => return None,
         };
         // An earlier case may have caused the failure of a resident worker.
@@ -186,15 +198,18 @@ impl Rerunner for FurtherRuns<'_, '_> {
         let ready = input.and_then(|draft| executor.inputs().get(&Instance::drafted("", draft)).ok());
         let input = ready.as_ref().map_or(self.execution.input(), |ready| ready.input());
         let mut replies = Vec::new();
-        for voter in voters {
+        for (position, voter) in voters.iter().enumerate() {
             let _ = std::fs::remove_file(self.execution.scratch_file("result"));
-            let finished = self.execution.run_other(voter, input);
+            let time = self.time_for_voter(position);
+            let finished = self.execution.run_other_for(voter, input, time);
             match self.note_error(finished) {
-                Some(Finished { ending: Ending::Exited(code), stdout, .. }) => {
+                Some(Finished { ending: Ending::Exited(code), stdout, wall, .. }) => {
+                    executor.voter_times().note_answer(position, wall);
                     let name = Path::new(&voter.words()[0]).file_name().unwrap_or_default().to_string_lossy().into();
                     let result = self.execution.result_file(voter);
                     replies.push((name, Reply { stdout, result, code, implied: None }));
                 }
+                Some(Finished { ending: Ending::TimedOut, .. }) if time < executor.solver().settings().cutoff() => {}
                 Some(finished) => {
                     self.warn_of_missing_verdict(voter, &finished, "check that it runs, and ends within the cutoff");
                 }

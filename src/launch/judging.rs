@@ -95,7 +95,7 @@ pub(super) fn attempt(execution: &mut Execution, side_results: &mut SideResults)
         }
         Reading::Unexplained(_) if executor.domain().judge().gives_up(&finished.stdout) => Verdict::Unknown,
         Reading::Unexplained(_) if was_interrupted(execution, &finished) => Verdict::Unknown,
-        Reading::Unexplained(failure) => failure.into(),
+        Reading::Unexplained(failure) => Verdict::Failed(failure),
         Reading::Decided(verdict) if finished.ending == Ending::TooMuchOutput => {
             objection_to_endless_output(execution, side_results, &mut finished).map_or(verdict, Verdict::from)
         }

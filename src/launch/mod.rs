@@ -39,6 +39,7 @@ mod seed;
 mod solver;
 mod success;
 pub(crate) mod version;
+mod voter_times;
 mod wrapper;
 
 pub(crate) use command::Places;

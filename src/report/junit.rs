@@ -54,7 +54,6 @@ pub(super) fn render(view: &View) -> String {
     for bug in view.bugs.iter().chain(&known) {
         let kind = bug.signature.kind;
         let signature = escaped(&bug.signature.text);
-        let message = escaped(&super::message::of(bug));
         let details = format!(
             "{}\nIt {}\n\n{}",
             view.resolved(bug, &bug.invocation).line(),
@@ -64,7 +63,7 @@ pub(super) fn render(view: &View) -> String {
         let result = if bug.known {
             "<skipped message=\"known\"/>".into()
         } else {
-            format!("<failure type=\"{kind}\" message=\"{message}\">{}</failure>", escaped(&details))
+            format!("<failure type=\"{kind}\" message=\"{signature}\">{}</failure>", escaped(&details))
         };
         xml += &format!(
             "<testcase classname=\"knobhunt.{kind}\" name=\"{} {signature} [{}]\">{result}</testcase>\n",

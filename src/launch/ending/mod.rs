@@ -31,7 +31,7 @@ pub(super) enum Reading {
         implied: Option<Status>,
     },
     /// An exit code that means nothing, and no message that explains it.
-    Unexplained(Failure),
+    Unexplained(Box<Failure>),
     Decided(Verdict),
 }
 
@@ -136,7 +136,7 @@ impl Rules {
         let complaint =
             if is_deliberate(signal) { output.lines().find(|line| message::is_complaint(line)) } else { None };
         let failure = crash(&how, complaint.map(Message::of_line));
-        if signal.is_some() { Reading::Decided(failure.into()) } else { Reading::Unexplained(failure) }
+        if signal.is_some() { Reading::Decided(failure.into()) } else { Reading::Unexplained(failure.into()) }
     }
 
     /// What counts even when the exit code says that all is well.

@@ -65,7 +65,7 @@ pub(super) fn read(rules: &Rules, finished: &Finished, cutoff: Duration) -> Read
         return read_without_result(rules, finished);
     };
     let Some(Report { status, runtime }) = parse_report(&line) else {
-        return Reading::Unexplained(crash("a malformed result line", None));
+        return Reading::Unexplained(crash("a malformed result line", None).into());
     };
     match status.as_str() {
         "TIMEOUT" => Reading::Decided(Verdict::Timeout),
@@ -92,7 +92,7 @@ pub(super) fn read(rules: &Rules, finished: &Finished, cutoff: Duration) -> Read
             let how = format!("the wrapper reports {}", normalized(&status));
             match rules.explain_silence(finished, &how) {
                 Some(verdict) => Reading::Decided(verdict),
-                None => Reading::Unexplained(crash(&how, None)),
+                None => Reading::Unexplained(crash(&how, None).into()),
             }
         }
     }

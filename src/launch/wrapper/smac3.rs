@@ -67,6 +67,6 @@ pub(super) fn read(settings: &Smac3Settings, rules: &Rules, finished: &Finished)
     };
     match rules.explain_silence(finished, &how) {
         Some(verdict) => Reading::Decided(verdict),
-        None => Reading::Unexplained(crash(&how, None)),
+        None => Reading::Unexplained(crash(&how, None).into()),
     }
 }
