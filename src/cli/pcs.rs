@@ -9,7 +9,7 @@ use serde_json::json;
 use super::console::check_output;
 use super::{Console, Exit, given_or_fresh_seed};
 use crate::scenario::only_match;
-use crate::search::{Guided, Ideas};
+use crate::search::{Guided, Ideas, KnownRegions};
 use crate::space::{Config, Dialect, Param, Sampler, Source, Space, Survey, Value, Values};
 use crate::text::count;
 use crate::{Error, Random, Result, Strategy};
@@ -127,7 +127,7 @@ fn sample(source: &Source, how_many: u64, seed: u64, strategy: Strategy) -> Resu
     let printed = match strategy {
         Strategy::Guided => {
             let guided = Guided::new(space.clone(), Ideas::default());
-            print_samples(space, how_many, || guided.draw(&[], &[], None, rng).config)
+            print_samples(space, how_many, || guided.draw(&KnownRegions::default(), &[], None, rng).config)
         }
         Strategy::Spybug => {
             let sampler = Sampler::new(space.clone());

@@ -7,6 +7,7 @@ use rand::prelude::*;
 use super::Coverage;
 use super::activate::ConfigBuilder;
 use super::proposer::Draw;
+use super::regions::KnownRegions;
 use super::values::Styles;
 use crate::Random;
 use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet};
@@ -51,6 +52,8 @@ pub struct Ideas {
     pub neighbours: bool,
     /// Known regions are avoided.
     pub regions: bool,
+    /// But only as far as the runs in them are wasted.
+    pub open_regions: bool,
 }
 
 impl Default for Ideas {
@@ -63,6 +66,7 @@ impl Default for Ideas {
             feedback: true,
             neighbours: true,
             regions: true,
+            open_regions: true,
         }
     }
 }
@@ -108,7 +112,7 @@ impl Guided {
     /// A valid configuration, mostly outside the `regions` and without the `avoided_values`.
     pub fn draw(
         &self,
-        regions: &[Region],
+        regions: &KnownRegions,
         avoided_values: &[(ParamId, ValueSet)],
         coverage: Option<&Coverage>,
         rng: &mut Random,
@@ -127,18 +131,19 @@ impl Guided {
         for (id, avoided) in avoided_values {
             values[*id].take_if(|value| avoided.contains(*value));
         }
-        let config = self.make_valid(self.space.settle(values), &self.to_avoid(regions, &aim), &styles, rng);
+        let avoided = self.to_avoid(regions, &aim, rng);
+        let config = self.make_valid(self.space.settle(values), &avoided, &styles, rng);
         Draw { config, instance: aim.instance, uniform_space: None }
     }
 
-    fn aim<'a>(&'a self, regions: &'a [Region], rng: &mut Random) -> Aim<'a> {
+    fn aim<'a>(&'a self, regions: &'a KnownRegions, rng: &mut Random) -> Aim<'a> {
         if rng.random_bool(VISIT_SHARE) {
-            return Aim { region: regions.choose(rng), stays_inside: true, ..Aim::default() };
+            return Aim { region: regions.all().choose(rng), stays_inside: true, ..Aim::default() };
         }
         let kept = self.kept.choose(rng);
         let mut near_kept = Aim::default();
         if let Some(kept) = kept {
-            near_kept.region = regions.iter().find(|region| region.contains(&kept.config));
+            near_kept.region = regions.all().find(|region| region.contains(&kept.config));
             // The rest of a kept configuration is known to leave the way to its bug open.
             near_kept.base = rng.random::<bool>().then_some(&kept.config);
             near_kept.instance = rng.random_bool(KEPT_INSTANCE_SHARE).then_some(kept.instance);
@@ -153,10 +158,7 @@ impl Guided {
             if near_kept.region.is_some_and(has_neighbours) && rng.random_bool(KEPT_REGION_SHARE) {
                 return near_kept;
             }
-            return Aim {
-                region: regions.iter().filter(|region| has_neighbours(region)).choose(rng),
-                ..Aim::default()
-            };
+            return Aim { region: regions.all().filter(|region| has_neighbours(region)).choose(rng), ..Aim::default() };
         }
         if rng.random_bool(REUSE_SHARE) {
             return Aim { base: kept.map(|kept| &kept.config), instance: near_kept.instance, ..Aim::default() };
@@ -213,15 +215,18 @@ impl Guided {
         }
     }
 
-    /// All regions but those that a draw inside its aim cannot leave.
-    fn to_avoid<'a>(&self, regions: &'a [Region], aim: &Aim) -> Vec<&'a Region> {
+    /// A draw inside its aim cannot leave the regions around that, and one beside it has to leave that region.
+    fn to_avoid<'a>(&self, regions: &'a KnownRegions, aim: &Aim<'a>, rng: &mut Random) -> Vec<&'a Region> {
         if !self.ideas.regions {
             return Vec::new();
         }
+        let mut avoided = if self.ideas.open_regions { regions.to_avoid(rng) } else { regions.all().collect() };
         match aim.region {
-            Some(visited) if aim.stays_inside => regions.iter().filter(|region| !region.covers(visited)).collect(),
-            _ => regions.iter().collect(),
+            Some(visited) if aim.stays_inside => avoided.retain(|region| !region.covers(visited)),
+            Some(beside) if !avoided.contains(&beside) => avoided.push(beside),
+            _ => {}
         }
+        avoided
     }
 
     /// Changes the configuration until it violates no forbidden clause and lies in no avoided region. After a few
@@ -272,12 +277,18 @@ impl Guided {
 mod tests {
     use proptest::prelude::*;
 
-    use super::{Guided, Ideas, Region};
+    use super::{Guided, Ideas, KnownRegions, Region};
     use crate::Random;
     use crate::search::Coverage;
     use crate::space::arbitrary::{arbitrary, is_valid, seeded, space};
     use crate::space::{ParamId, Value, ValueSet};
     use rand::SeedableRng;
+
+    fn known(region: &Region) -> KnownRegions {
+        let mut regions = KnownRegions::default();
+        regions.replace(vec![region.clone()]);
+        regions
+    }
 
     proptest! {
         #![proptest_config(seeded(200))]
@@ -286,9 +297,9 @@ mod tests {
         fn guided_draws_are_valid(seed: u64) {
             let (space, rng) = (arbitrary(seed, false).space, &mut Random::seed_from_u64(seed));
             let (guided, coverage) = (Guided::new(space.clone(), Ideas::default()), Coverage::new(&space));
-            let region = Region::of_point(space.changes(&guided.draw(&[], &[], None, rng).config).into_iter().take(2));
+            let region = Region::of_point(space.changes(&guided.draw(&KnownRegions::default(), &[], None, rng).config).into_iter().take(2));
             for _ in 0..30 {
-                prop_assert!(is_valid(&space, &guided.draw(std::slice::from_ref(&region), &[], Some(&coverage), rng).config));
+                prop_assert!(is_valid(&space, &guided.draw(&known(&region), &[], Some(&coverage), rng).config));
             }
         }
     }
@@ -300,8 +311,7 @@ mod tests {
         let space = space(&(text + "n [0, 2000000000] [1000]i")).space;
         let (guided, rng) = (Guided::new(space.clone(), Ideas::default()), &mut Random::seed_from_u64(1));
         let region = Region(vec![(ParamId(8), ValueSet::Integers(5000, 2_000_000_000))]);
-        let drawn: Vec<_> =
-            (0..2000).map(|_| guided.draw(std::slice::from_ref(&region), &[], None, rng).config).collect();
+        let drawn: Vec<_> = (0..2000).map(|_| guided.draw(&known(&region), &[], None, rng).config).collect();
         assert!(
             drawn.iter().filter(|config| config[ParamId(7)].is_some_and(|value| value != Value::Choice(0))).count()
                 > 150
@@ -320,7 +330,7 @@ mod tests {
             failing[id] = Some(value);
         }
         guided.keep(failing, 7);
-        let drawn: Vec<_> = (0..2000).map(|_| guided.draw(std::slice::from_ref(&region), &[], None, rng)).collect();
+        let drawn: Vec<_> = (0..2000).map(|_| guided.draw(&known(&region), &[], None, rng)).collect();
         let share = |shared: usize| {
             let alike = drawn
                 .iter()

@@ -11,6 +11,7 @@ mod needs;
 mod paired;
 mod pool;
 mod proposer;
+mod regions;
 mod setbacks;
 mod slowness;
 mod sources;
@@ -32,6 +33,7 @@ pub(crate) use mutation::MUTATE;
 pub(crate) use paired::{PairSample, Selection};
 pub(crate) use pool::Pool;
 pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer, Waste};
+pub(crate) use regions::KnownRegions;
 pub(crate) use supply::{Delivery, Order, Stream, Stride, Supply};
 pub(crate) use values::other_value;
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rand::prelude::*;
 
 use super::density::{Densities, Usefulness};
+use super::regions::KnownRegions;
 use super::setbacks::{SlowValues, WastefulValues};
 use super::{Coverage, Guided, Ideas, Pool};
 use crate::Random;
@@ -125,7 +126,7 @@ pub(crate) struct GuidedProposer {
     space: Arc<Space>,
     guided: Guided,
     uses_feedback: bool,
-    regions: Vec<Region>,
+    regions: KnownRegions,
     slow_values: SlowValues,
     wasteful_values: WastefulValues,
     densities: Densities,
@@ -141,7 +142,7 @@ impl GuidedProposer {
             space: space.clone(),
             guided: Guided::new(space.clone(), ideas),
             uses_feedback: ideas.feedback,
-            regions: Vec::new(),
+            regions: KnownRegions::default(),
             slow_values: SlowValues::default(),
             wasteful_values: WastefulValues::default(),
             densities: Densities::default(),
@@ -193,7 +194,7 @@ impl Proposer for GuidedProposer {
 
     fn avoid(&mut self, regions: Vec<Region>, repaired: Arc<Repaired>) {
         self.sampler = Sampler::new(repaired.space.clone());
-        self.regions = regions;
+        self.regions.replace(regions);
         self.repaired = repaired;
     }
 
@@ -202,7 +203,9 @@ impl Proposer for GuidedProposer {
         &self.space
     }
 
-    fn observe(&mut self, config: &Config, Waste { is_wasted, timed_out, is_uniform }: Waste, coverage: &Coverage) {
+    fn observe(&mut self, config: &Config, waste: Waste, coverage: &Coverage) {
+        let Waste { is_wasted, timed_out, is_uniform } = waste;
+        self.regions.record(config, waste);
         self.wasteful_values.count_run();
         self.densities.record(self.space.changes(config).len(), is_wasted);
         if is_uniform {

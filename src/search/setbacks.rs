@@ -1,5 +1,5 @@
-//! Which values go with runs that bring no answer: with timeouts, or with runs in which the target gives up. The search
-//! leaves those values out while such runs take more than their share.
+//! Which values go with wasted runs: with timeouts, or with runs in which the target gives up or hits a known bug. The
+//! search leaves those values out while such runs take more than their share.
 
 use std::collections::VecDeque;
 
@@ -15,11 +15,11 @@ const MAX_CAUSES: usize = 24;
 /// A value is only blamed for at least this many setbacks, and above this rate.
 const LEAST_SETBACKS: f64 = 2.0;
 const LEAST_RATE: f64 = 0.01;
-/// The share of the search's runs in which the target may give up.
-const GIVING_UP_SHARE: f64 = 0.08;
+/// The share of the search's runs that may be wasted, besides the timeouts.
+const WASTE_SHARE: f64 = 0.08;
 /// Where it is the instances on which a target gives up, all values have the usual rate. To be blamed, a value must
 /// lie this part of the way from there to certainty.
-const GIVING_UP_MARGIN: f64 = 0.1;
+const WASTE_MARGIN: f64 = 0.1;
 
 #[derive(Clone, Default)]
 pub(super) struct SlowValues(Setbacks);
@@ -45,7 +45,7 @@ pub(super) struct WastefulValues {
     /// By bucket.
     counts: Vec<u64>,
     runs: u64,
-    given_up: u64,
+    wasted: u64,
 }
 
 impl WastefulValues {
@@ -54,7 +54,7 @@ impl WastefulValues {
     }
 
     pub fn record(&mut self, buckets: Vec<usize>, coverage: &Coverage) {
-        self.given_up += 1;
+        self.wasted += 1;
         self.counts.resize(coverage.uses.len(), 0);
         for &bucket in &buckets {
             self.counts[bucket] += 1;
@@ -62,13 +62,13 @@ impl WastefulValues {
         self.setbacks.record(buckets);
     }
 
-    /// None while the target gives up no more often than it may.
+    /// None while no more runs are wasted than may be.
     pub fn likely_causes(&mut self, coverage: &Coverage) -> &[(ParamId, ValueSet)] {
-        let share = self.given_up as f64 / self.runs.max(1) as f64;
-        if share <= GIVING_UP_SHARE {
+        let share = self.wasted as f64 / self.runs.max(1) as f64;
+        if share <= WASTE_SHARE {
             return &[];
         }
-        self.setbacks.likely_causes(coverage, &|bucket| self.counts[bucket], share + (1.0 - share) * GIVING_UP_MARGIN)
+        self.setbacks.likely_causes(coverage, &|bucket| self.counts[bucket], share + (1.0 - share) * WASTE_MARGIN)
     }
 }
 

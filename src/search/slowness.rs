@@ -154,7 +154,7 @@ mod tests {
         let rng = &mut Random::seed_from_u64(1);
         let mut slowness = Slowness::default();
         for _ in 0..3000 {
-            let config = guided.draw(&[], &[], None, rng).config;
+            let config = guided.draw(&Default::default(), &[], None, rng).config;
             slowness.record(space.changes(&config), times_out(&config, rng));
         }
         let slow = slowness.slow_values(&space);

@@ -11,7 +11,7 @@ use super::remedy::Remedy;
 use super::suspects::Suspects;
 use crate::Random;
 use crate::init::outline::{Outline, Rule};
-use crate::search::{Guided, Ideas, activating};
+use crate::search::{Guided, Ideas, KnownRegions, activating};
 use crate::space::{Config, Named, Param, ParamId, Space, Value};
 
 /// Options are tried alone until this part of the time is spent. The rest is for combinations.
@@ -201,7 +201,10 @@ impl Agenda {
         }
         let avoided: Vec<_> = avoided.into_iter().map(|id| (id, space[id].values.all())).collect();
         let ideas = Ideas { numbers: self.rng.random(), ..Ideas::default() };
-        Some((purpose, Guided::new(space.clone(), ideas).draw(&[], &avoided, None, &mut self.rng).config))
+        Some((
+            purpose,
+            Guided::new(space.clone(), ideas).draw(&KnownRegions::default(), &avoided, None, &mut self.rng).config,
+        ))
     }
 
     pub fn finish(&mut self, purpose: Purpose, remedies: Vec<Remedy>) {
