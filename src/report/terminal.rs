@@ -28,7 +28,7 @@ pub(crate) fn found(bug: &Bug) -> String {
         bug.id,
         if bug.known { "(known) " } else { "" },
         bug.signature.kind,
-        super::message::of(bug)
+        bug.signature.text
     ))
 }
 
