@@ -131,7 +131,7 @@ impl Observer for Console {
             Notice::Started(line) => self.note(&line),
             Notice::Found(bug) => self.result(&report::found(&bug)),
             Notice::Joined { gone, into } => {
-                self.note(&format!("{gone} has the same cause as {into}, which now reports both"))
+                self.note(&format!("{gone} has the same cause as {into}, which now reports both"));
             }
             Notice::Warning(warning) => self.warn(&warning),
             Notice::Ran(line) => self.note(&line),

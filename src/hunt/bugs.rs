@@ -14,15 +14,15 @@ use super::known::KnownBugs;
 use super::recorder::{BugFile, Recorder};
 use super::stages::{OldBug, OldBugs};
 use super::strategy::HuntStrategy;
-use crate::Kind;
 use crate::journal::same_bug::{self, Grouping, Likeness, Sighting};
 use crate::journal::{self, Bug, Event, Relation, bug_id};
-use crate::model::{Case, Failure, Signature};
-use crate::repair::Exclusion;
+use crate::model::{Case, Signature};
 use crate::space::{Config, Guards, Region, Space};
 use entry::{Entry, Stage};
+use lookup::Lookup;
 
 mod entry;
+mod lookup;
 #[cfg(test)]
 mod tests;
 
@@ -56,13 +56,6 @@ pub(super) struct Joined {
     pub id: String,
     /// Those that the one which is gone has taken.
     pub runs: u64,
-}
-
-/// A bug in the queue for reduction.
-pub(super) struct Queued<'a> {
-    pub id: &'a str,
-    pub signature: &'a Signature,
-    pub has_had_round: bool,
 }
 
 /// What becomes of a bug after a round of reduction.
@@ -125,22 +118,14 @@ impl BugStore {
             .insert(bug.id.clone(), Entry { stage, regions, guards, has_had_round, ..Entry::new(bug, case, wall) });
     }
 
-    fn with_signature<'a>(&'a self, signature: &'a Signature) -> impl Iterator<Item = &'a Entry> {
-        self.entries.values().filter(move |entry| entry.bug.has_signature(signature))
-    }
-
-    pub fn has_signature(&self, signature: &Signature) -> bool {
-        self.with_signature(signature).next().is_some()
-    }
-
-    pub fn exclusions(&self) -> Vec<Exclusion> {
-        self.entries.iter().flat_map(|(id, entry)| Exclusion::of_bug(id, &entry.regions, &entry.guards)).collect()
+    pub fn lookup(&self) -> Lookup<'_> {
+        Lookup(&self.entries)
     }
 
     /// A copy of the minimized bugs with this signature, for an investigation.
     pub fn old_bugs(&self, signature: &Signature, foreign_regions: Vec<Region>, mut guards: Guards) -> OldBugs {
         let mut own = Vec::new();
-        for entry in self.with_signature(signature).filter(|entry| entry.stage != Stage::Found) {
+        for entry in self.lookup().with_signature(signature).filter(|entry| entry.stage != Stage::Found) {
             own.push(entry.copy());
             guards.extend(&entry.guards);
         }
@@ -157,32 +142,11 @@ impl BugStore {
         Some((own.copy(), self.entries.values().filter(is_peer).map(Entry::copy).collect()))
     }
 
-    /// Whether the message or the stack of the failure shows that it is a bug that we have.
-    pub fn names(&self, failure: &Failure) -> bool {
-        let site = failure.details.site.as_ref();
-        self.entries.values().any(|entry| same_bug::is_named_by(&entry.bug, &failure.signature, site))
-    }
-
-    /// The bug in whose region this crash lies, if that is one by a signal. It may have damaged the memory.
-    pub fn crash_around(&self, failure: &Failure, config: &Config) -> Option<&str> {
-        let is_around = |entry: &&Entry| {
-            entry.bug.signature.is_bare_signal()
-                && entry.regions.iter().any(|own| !own.0.is_empty() && own.contains(config))
-        };
-        let around = self.entries.values().find(is_around)?;
-        (failure.signature.kind == Kind::Crash).then_some(&around.bug.id)
-    }
-
     /// Counts a failure as a hit of this bug.
     pub fn add_hit(&mut self, id: &str) {
         if let Some(entry) = self.entries.get_mut(id) {
             entry.add_hit();
         }
-    }
-
-    /// The run at which the latest bug was first seen.
-    pub fn latest_find(&self) -> u64 {
-        self.entries.values().map(|entry| entry.bug.found_at_run).max().unwrap_or(0)
     }
 
     /// Gives guards to a region that a bug has just got.
@@ -195,7 +159,7 @@ impl BugStore {
 
     /// Drops the guards by which this failure should have passed.
     pub fn refute_guards(&mut self, signature: &Signature, config: &Config) {
-        let ids: Vec<String> = self.with_signature(signature).map(|entry| entry.bug.id.clone()).collect();
+        let ids: Vec<String> = self.lookup().with_signature(signature).map(|entry| entry.bug.id.clone()).collect();
         for id in ids {
             if self.entries[&id].guards.refute(config) {
                 self.publish(&id, Vec::new());
@@ -203,20 +167,10 @@ impl BugStore {
         }
     }
 
-    /// The most runs that further configurations of one bug with this signature have taken.
-    pub fn most_extra_runs(&self, signature: &Signature) -> u64 {
-        self.with_signature(signature).map(|entry| entry.extra_runs).max().unwrap_or(0)
-    }
-
     pub fn forget_extra_runs(&mut self) {
         for entry in self.entries.values_mut() {
             entry.extra_runs = 0;
         }
-    }
-
-    /// Whether the failure lies in the region of a bug.
-    pub fn explains(&self, signature: &Signature, config: &Config) -> bool {
-        self.entries.values().any(|entry| entry.explains(signature, config))
     }
 
     /// If the failure lies in the region of a bug, counts it as a hit of that bug and returns true.
@@ -293,6 +247,7 @@ impl BugStore {
             self.recorder.notice(Notice::Found(Box::new(self.entries[&id].bug.clone())));
         }
         if regions_have_grown {
+            self.find_broad_regions();
             self.merge_covered_into(&id);
         }
         Added { id, is_new, regions_have_grown }
@@ -337,22 +292,6 @@ impl BugStore {
         self.recorder.event(Event::Merged(id.into()));
     }
 
-    /// In the order in which they have joined the queue.
-    pub fn queued_for_reduction(&self) -> Vec<Queued<'_>> {
-        let mut queue = Vec::new();
-        for (id, entry) in &self.entries {
-            if let Stage::AwaitsReduction { place } = entry.stage {
-                queue.push((place, Queued { id, signature: &entry.bug.signature, has_had_round: entry.has_had_round }));
-            }
-        }
-        queue.sort_by_key(|&(place, _)| place);
-        queue.into_iter().map(|(_, queued)| queued).collect()
-    }
-
-    pub fn is_being_reduced(&self, signature: &Signature) -> bool {
-        self.entries.values().any(|entry| entry.stage == Stage::BeingReduced && entry.bug.has_signature(signature))
-    }
-
     /// Returns the bug, its case, and how long its failing run took.
     pub fn begin_round(&mut self, id: &str) -> (Bug, Case, Duration) {
         let entry = &mut self.entries[id];
@@ -389,6 +328,7 @@ impl BugStore {
         entry.own_runs += runs;
         self.update(report);
         if has_fewer_changes {
+            self.find_broad_regions();
             // The options that are left may be another bug's.
             match self.same_bug_as(&self.entries[&id].bug, &case.config, Some(&id)) {
                 Some(other) => self.merge(&id, &other),
@@ -396,6 +336,16 @@ impl BugStore {
             }
         }
         has_fewer_changes
+    }
+
+    /// See [`Entry::has_broad_region`].
+    fn find_broad_regions(&mut self) {
+        if self.strategy.grouping() != Grouping::ByCause {
+            return;
+        }
+        for position in 0..self.entries.len() {
+            self.entries[position].has_broad_region = self.lookup().has_broad_region(&self.entries[position]);
+        }
     }
 
     fn next_id(&mut self) -> String {
@@ -409,7 +359,7 @@ impl BugStore {
     }
 
     fn compare(&self, entry: &Entry, sighting: Sighting) -> Likeness {
-        same_bug::compare(&entry.bug, &entry.regions, sighting, self.strategy.grouping())
+        same_bug::compare(&entry.bug, entry.telling_regions(), sighting, self.strategy.grouping())
     }
 
     /// The id of the minimized bug that a failure with these minimal changes belongs to.

@@ -262,7 +262,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     fn begin_round(&self, triage: &mut Triage, position: usize, situation: &Situation, search: SearchState) -> Step {
-        let id = triage.bugs().queued_for_reduction()[position].id.to_owned();
+        let id = triage.bugs().lookup().queued_for_reduction()[position].id.to_owned();
         let (bug, case, wall) = triage.bugs().begin_round(&id);
         let limit = self.search.with(|search| match bug.signature.kind {
             // What a hang took is only the limit that it had.

@@ -160,7 +160,7 @@ impl<'a> Feedback<'a> {
         }
         // A harmless deviation shows in most runs. One report of it is enough.
         let is_harmless = self.scenario.domain.judge().is_harmless(suspect.signature());
-        if is_harmless && self.triage.with(|triage| triage.bugs().has_signature(suspect.signature())) {
+        if is_harmless && self.triage.with(|triage| triage.bugs().lookup().has_signature(suspect.signature())) {
             return;
         }
         let case = suspect.case.clone();

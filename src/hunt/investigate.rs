@@ -10,6 +10,9 @@ use super::triage::Suspect;
 use crate::Kind;
 use crate::space::Region;
 
+/// With no more changes left than these, a minimization is finished whatever it has cost so far.
+const NEARLY_MINIMAL: usize = 8;
+
 pub(super) struct Task {
     pub suspect: Suspect,
     pub old_bugs: OldBugs,
@@ -75,18 +78,10 @@ fn confirm_and_examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &
             return Conclusion::Unconfirmed(repeats);
         }
     }
-    if task.is_rough {
-        prober.set_patience(Some(Patience::new(prober.change_count())));
-    }
-    place::keep_while(prober, |prober| {
-        let minimal = strategy.minimize(prober, old_bugs);
-        prober.set_config(minimal);
-    });
-    prober.set_patience(None);
-    if prober.is_costly() {
+    if !minimize(prober, strategy, task) {
         return Conclusion::Costly(prober.case().clone());
     }
-    let finding = examine(prober, strategy, old_bugs);
+    let finding = examine(prober, strategy, task);
     let may_be_disturbed =
         prober.context().runner.runs_side_by_side() && (prober.is_flaky() || old_bugs.is_news(prober));
     let is_doubtful = may_be_disturbed || finding.repeats.never_failed();
@@ -104,8 +99,28 @@ fn confirm_and_examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &
     Conclusion::Bug(Box::new(suspect.as_found()))
 }
 
+/// False if that has to be left to a later job.
+fn minimize(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &Task) -> bool {
+    let drop_needless_changes = |prober: &mut Prober| {
+        let minimal = strategy.minimize(prober, &task.old_bugs);
+        prober.set_config(minimal);
+    };
+    prober.set_patience(task.is_rough.then(|| Patience::to_minimize(prober.change_count())));
+    place::keep_while(prober, drop_needless_changes);
+    let is_unfinished = prober.is_costly();
+    prober.set_patience(None);
+    if is_unfinished && prober.change_count() > NEARLY_MINIMAL {
+        return false;
+    }
+    if is_unfinished {
+        place::keep_while(prober, drop_needless_changes);
+    }
+    true
+}
+
 /// The prober's case is minimized.
-fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, old_bugs: &OldBugs) -> Finding {
+fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &Task) -> Finding {
+    let old_bugs = &task.old_bugs;
     let was_minimized = !prober.was_cut_short();
 
     let is_news = old_bugs.is_news(prober);
@@ -119,7 +134,10 @@ fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, old_bugs: &OldBugs)
     if prober.is_flaky() && prober.has_changes() && confirm::strikes_the_defaults_too(prober) {
         prober.set_config(prober.space().default_config());
     }
+    // A region that is cut short is too small, and grows with the next failure beside it.
+    prober.set_patience(task.is_rough.then(Patience::for_region));
     let survey = strategy.survey(prober);
+    prober.set_patience(None);
     let is_simplified = survey.config != prober.case().config;
     prober.set_config(survey.config.clone());
     if is_news && is_simplified {

@@ -11,7 +11,9 @@ use crate::journal::Relation;
 pub(super) fn run(hunt: &Hunt, id: &str) {
     let Some((own, others)) = hunt.triage.with(|triage| triage.bugs().with_its_peers(id)) else { return };
     for other in others {
-        let prober = Prober::new(hunt.stage_context(), own.case.clone(), own.bug.failure(), limit(hunt, &own, &other));
+        let mut prober =
+            Prober::new(hunt.stage_context(), own.case.clone(), own.bug.failure(), limit(hunt, &own, &other));
+        prober.assume_rate_of(own.bug.repeats);
         match compare::with(&prober, &own.regions, &other) {
             Comparison::Same => {
                 // A bug can be the link between two that had not seemed alike, so the comparisons go on.

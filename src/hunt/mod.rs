@@ -270,9 +270,12 @@ impl<'a> Hunt<'a> {
         self.feedback.after_run(case, run, limit, Retry::Full);
     }
 
-    /// None if another job has done that meanwhile, or the budget is spent.
+    /// None if another job has done that meanwhile, or the budget is spent. The run has no outcome of its own, but
+    /// its time is the search's.
     fn run_again(&self, case: &Case, limit: Duration) -> Option<Run> {
-        self.runner.outcome(case, Phase::Check, limit, Reuse::Allowed)?.run
+        let run = self.runner.outcome(case, Phase::Check, limit, Reuse::Allowed)?.run?;
+        self.runner.amend_tally(|tally| tally.count_check_as_search(run.wall));
+        Some(run)
     }
 
     fn investigate(&self, task: &investigate::Task) {

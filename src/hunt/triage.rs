@@ -178,14 +178,14 @@ impl Triage {
     /// Whether the failure is known to be one of our bugs, or of those that the scenario lists.
     pub fn is_old(&self, failure: &Failure, config: &Config) -> bool {
         let signature = &failure.signature;
-        self.bugs.names(failure)
-            || self.bugs.explains(signature, config)
+        self.bugs.lookup().names(failure)
+            || self.bugs.lookup().explains(signature, config)
             || self.known.explains(signature, config)
             || self.waiting.iter().any(|other| other.is_costly && other.signature().fits(signature))
     }
 
     fn is_new(&self, signature: &Signature) -> bool {
-        !self.bugs.has_signature(signature)
+        !self.bugs.lookup().has_signature(signature)
             && !self.is_being_investigated(signature)
             && self.waiting.iter().all(|suspect| !suspect.signature().fits(signature))
     }
@@ -209,7 +209,7 @@ impl Triage {
     /// Puts back a failure that needs very many changes, which has taken `runs` runs to find out.
     pub fn defer(&mut self, suspect: Suspect, filed: Filed, runs: u64) {
         // Where a known crash has its options, one that needs many more for no reason shows the same damage.
-        if let Some(id) = self.bugs.crash_around(&suspect.failure, &suspect.case.config).map(String::from) {
+        if let Some(id) = self.bugs.lookup().crash_around(&suspect.failure, &suspect.case.config).map(String::from) {
             self.bugs.add_hit(&id);
             self.withdraw(&suspect);
             self.runs_on_old_bugs += runs;
@@ -221,7 +221,9 @@ impl Triage {
             self.runs_on_old_bugs += runs;
         }
         self.waiting.retain(|other| {
-            other.saved_as.is_some() || other.signature() != suspect.signature() || !self.bugs.names(&other.failure)
+            other.saved_as.is_some()
+                || other.signature() != suspect.signature()
+                || !self.bugs.lookup().names(&other.failure)
         });
         self.waiting.push_back(Suspect { is_costly: true, ..suspect });
     }
@@ -259,7 +261,7 @@ impl Triage {
         let signature = suspect.signature();
         // One shard is enough to look for further configurations of a bug.
         let is_with_other_shard = signature.identifies_cause
-            && (suspect.saved_as.is_some() || !self.bugs.has_signature(signature))
+            && (suspect.saved_as.is_some() || !self.bugs.lookup().has_signature(signature))
             && self.shards.have_minimized(signature);
         let is_merely_slow =
             signature.kind == Kind::Hang && self.slow_regions.iter().any(|slow| slow.contains(&suspect.case.config));
@@ -271,7 +273,7 @@ impl Triage {
     }
 
     fn is_in_work(&self, signature: &Signature) -> bool {
-        self.is_being_investigated(signature) || self.bugs.is_being_reduced(signature)
+        self.is_being_investigated(signature) || self.bugs.lookup().is_being_reduced(signature)
     }
 
     /// The queue of failures, as the scheduler sees it.
@@ -281,20 +283,21 @@ impl Triage {
 
     fn describe(&self, suspect: &Suspect) -> WaitingSuspect {
         let signature = suspect.signature();
-        let has_old_signature = suspect.saved_as.is_none() && self.bugs.has_signature(signature);
+        let has_old_signature = suspect.saved_as.is_none() && self.bugs.lookup().has_signature(signature);
         WaitingSuspect {
             is_blocked: self.is_in_work(signature) || !self.shards.may_investigate(signature, suspect.wall),
             has_old_signature,
-            is_route: has_old_signature && (suspect.is_recognized || self.bugs.names(&suspect.failure)),
-            can_wait: suspect.is_costly || self.bugs.crash_around(&suspect.failure, &suspect.case.config).is_some(),
-            runs_on_its_bug: self.bugs.most_extra_runs(signature),
+            is_route: has_old_signature && (suspect.is_recognized || self.bugs.lookup().names(&suspect.failure)),
+            can_wait: suspect.is_costly
+                || self.bugs.lookup().crash_around(&suspect.failure, &suspect.case.config).is_some(),
+            runs_on_its_bug: self.bugs.lookup().most_extra_runs(signature),
         }
     }
 
     /// The queue for reduction, as the scheduler sees it.
     pub fn waiting_reductions(&self) -> Vec<WaitingReduction> {
         let mut reductions = Vec::new();
-        for queued in self.bugs.queued_for_reduction() {
+        for queued in self.bugs.lookup().queued_for_reduction() {
             let is_blocked = self.is_in_work(queued.signature);
             let is_hang = queued.signature.kind == Kind::Hang;
             reductions.push(WaitingReduction { is_blocked, has_had_round: queued.has_had_round, is_hang });
@@ -345,7 +348,7 @@ impl Triage {
     }
 
     pub fn latest_find(&self) -> u64 {
-        self.bugs.latest_find()
+        self.bugs.lookup().latest_find()
     }
 
     pub fn note_no_hang(&mut self, no_hang: &NoHang) {
@@ -365,7 +368,7 @@ impl Triage {
     /// What the repaired space leaves out.
     pub fn exclusions(&self) -> Vec<Exclusion> {
         let known = Exclusion::of_bug(OTHERS_LABEL, self.known.regions(), &Guards::default());
-        [self.bugs.exclusions(), self.shards.exclusions(OTHERS_LABEL), known].concat()
+        [self.bugs.lookup().exclusions(), self.shards.exclusions(OTHERS_LABEL), known].concat()
     }
 
     pub fn slow_regions(&self) -> &[Region] {
@@ -402,7 +405,7 @@ impl Triage {
         suspects.retain(|suspect| {
             let signature = suspect.signature();
             suspect.saved_as.is_some()
-                || (!self.bugs.has_signature(signature) && !self.shards.have_signature(signature))
+                || (!self.bugs.lookup().has_signature(signature) && !self.shards.have_signature(signature))
         });
         suspects
     }

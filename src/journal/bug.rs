@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::MovedFiles;
+use super::routes::{self, MovedFiles};
 use crate::Result;
 use crate::model::{Case, Content, Details, Failure, Instance, Invocation, OptionsFile, Signature};
 use crate::space::{Named, NamedGuards, NamedRegion, Space};
@@ -178,6 +178,19 @@ impl Bug {
         Ok(Case { config: space.stored_configuration(&self.config)?, instance: Arc::new(instance), seed: self.seed })
     }
 
+    /// Itself, then its routes.
+    pub fn findings(&self) -> impl Iterator<Item = &Bug> {
+        std::iter::once(self).chain(&self.routes)
+    }
+
+    pub fn signatures(&self) -> impl Iterator<Item = &Signature> {
+        self.findings().map(|finding| &finding.signature)
+    }
+
+    pub fn has_signature(&self, signature: &Signature) -> bool {
+        self.signatures().any(|own| own.fits(signature))
+    }
+
     /// The changes of its own case, then its other configurations.
     pub fn configs(&self) -> impl Iterator<Item = &Named> {
         std::iter::once(&self.config).chain(&self.other_configs)
@@ -224,7 +237,7 @@ impl Bug {
         }
         self.hits += other.hits;
         self.found_at_run = self.found_at_run.min(other.found_at_run);
-        self.take_routes_of(other)
+        routes::take_over(self, other)
     }
 
     pub fn relate(&mut self, relation: Relation) {

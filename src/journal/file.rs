@@ -140,14 +140,14 @@ impl Tail {
 
 /// Ids and names become paths, and a journal may come from somebody else.
 fn has_safe_names(event: &Event) -> bool {
-    let is_plain = |name: &String| {
+    let is_plain = |name: &str| {
         !name.is_empty()
             && !name.starts_with('.')
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
     };
     match event {
         Event::Bug(bug) | Event::Unconfirmed(bug) => is_plain(&bug.id),
-        Event::File { bug, name, .. } => is_plain(bug) && is_plain(name),
+        Event::File { bug, name, .. } => is_plain(bug) && name.split('/').all(is_plain),
         Event::Merged(id) => is_plain(id),
         _ => true,
     }

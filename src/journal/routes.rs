@@ -6,7 +6,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Bug;
-use crate::model::{BUG_FOLDER, Invocation, OptionsFile, Signature};
+use crate::model::{BUG_FOLDER, Invocation, OptionsFile};
 
 const ROUTES_FOLDER: &str = "routes";
 /// Each route is in every line of the journal about its bug. Further ones keep only their configurations and regions.
@@ -29,58 +29,42 @@ impl MovedFiles {
     }
 }
 
-impl Bug {
-    /// Itself, then its routes.
-    pub fn findings(&self) -> impl Iterator<Item = &Bug> {
-        std::iter::once(self).chain(&self.routes)
-    }
-
-    pub fn signatures(&self) -> impl Iterator<Item = &Signature> {
-        self.findings().map(|finding| &finding.signature)
-    }
-
-    pub fn has_signature(&self, signature: &Signature) -> bool {
-        self.signatures().any(|own| own.fits(signature))
-    }
-
-    /// Takes the other report's case and its routes, unless they only add changes to a case that this one has.
-    pub(super) fn take_routes_of(&mut self, other: &Bug) -> MovedFiles {
-        let own = other.as_route();
-        let mut moved = MovedFiles { own_folder: own.id.clone(), new_routes: Vec::new() };
-        for route in std::iter::once(&own).chain(&other.routes) {
-            let has_room = self.routes.len() < MAX_ROUTES || !self.has_signature(&route.signature);
-            let is_covered = self.findings().any(|known| {
-                known.signature.fits(&route.signature)
-                    && known.config.keys().all(|name| route.config.contains_key(name))
-            });
-            if route.minimal && has_room && !is_covered {
-                moved.new_routes.push(route.id.clone());
-                self.routes.push(route.clone());
-            }
+/// Gives a bug another report's case and its routes, unless they only add changes to a case that it has.
+pub(super) fn take_over(bug: &mut Bug, other: &Bug) -> MovedFiles {
+    let own = as_route(other);
+    let mut moved = MovedFiles { own_folder: own.id.clone(), new_routes: Vec::new() };
+    for route in std::iter::once(&own).chain(&other.routes) {
+        let has_room = bug.routes.len() < MAX_ROUTES || !bug.has_signature(&route.signature);
+        let is_covered = bug.findings().any(|known| {
+            known.signature.fits(&route.signature) && known.config.keys().all(|name| route.config.contains_key(name))
+        });
+        if route.minimal && has_room && !is_covered {
+            moved.new_routes.push(route.id.clone());
+            bug.routes.push(route.clone());
         }
-        moved
     }
+    moved
+}
 
-    fn as_route(&self) -> Bug {
-        // A hash, so that the routes of two hunts do not clash when those are merged.
-        let name = xxh3_64(format!("{:?} {}", self.signature, Bug::spell(&self.config)).as_bytes()) as u32;
-        let folder = format!("{ROUTES_FOLDER}/{name:08x}");
-        Bug {
-            minimal: self.minimal,
-            found_at_run: self.found_at_run,
-            instance: self.instance.clone(),
-            input: self.input.as_ref().map(|name| format!("{folder}/{name}")),
-            invocation: moved_to(&self.invocation, &folder),
-            standalone: self.standalone.as_ref().map(|invocation| moved_to(invocation, &folder)),
-            seed: self.seed,
-            repeats: self.repeats,
-            reduction: self.reduction.clone(),
-            instance_path: self.instance_path.clone(),
-            specifics: self.specifics.clone(),
-            stage: self.stage,
-            id: folder,
-            ..Bug::new(self.failure(), self.config.clone())
-        }
+fn as_route(bug: &Bug) -> Bug {
+    // A hash, so that the routes of two hunts do not clash when those are merged.
+    let name = xxh3_64(format!("{:?} {}", bug.signature, Bug::spell(&bug.config)).as_bytes()) as u32;
+    let folder = format!("{ROUTES_FOLDER}/{name:08x}");
+    Bug {
+        minimal: bug.minimal,
+        found_at_run: bug.found_at_run,
+        instance: bug.instance.clone(),
+        input: bug.input.as_ref().map(|name| format!("{folder}/{name}")),
+        invocation: moved_to(&bug.invocation, &folder),
+        standalone: bug.standalone.as_ref().map(|invocation| moved_to(invocation, &folder)),
+        seed: bug.seed,
+        repeats: bug.repeats,
+        reduction: bug.reduction.clone(),
+        instance_path: bug.instance_path.clone(),
+        specifics: bug.specifics.clone(),
+        stage: bug.stage,
+        id: folder,
+        ..Bug::new(bug.failure(), bug.config.clone())
     }
 }
 

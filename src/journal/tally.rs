@@ -74,7 +74,7 @@ pub(crate) struct Tally {
     pub longer_tries: u64,
     pub longer_timeouts: u64,
     /// As `reduce_ms`, the time of the runs of each other phase and of their judging. That of the search includes the
-    /// making of its instances.
+    /// making and screening of its instances, and the further tries of its cases.
     pub search_ms: u64,
     pub minimize_ms: u64,
     pub region_ms: u64,
@@ -234,6 +234,12 @@ impl Tally {
             Phase::Reduce => self.reduce_ms += milliseconds,
             Phase::Check => self.check_ms += milliseconds,
         }
+    }
+
+    pub fn count_check_as_search(&mut self, time: Duration) {
+        let milliseconds = self.milliseconds(time).min(self.check_ms);
+        self.check_ms -= milliseconds;
+        self.search_ms += milliseconds;
     }
 
     /// In milliseconds, by the name of the phase.

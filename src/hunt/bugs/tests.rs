@@ -31,7 +31,7 @@ fn lines(record: &Record) -> Vec<String> {
 }
 
 fn queue(store: &BugStore) -> Vec<(&str, bool)> {
-    store.queued_for_reduction().iter().map(|queued| (queued.id, queued.has_had_round)).collect()
+    store.lookup().queued_for_reduction().iter().map(|queued| (queued.id, queued.has_had_round)).collect()
 }
 
 #[test]
@@ -47,9 +47,9 @@ fn bug_keeps_its_id_through_all_stages_and_is_announced_once() {
     assert_eq!(queue(&store), [("b001", false)]);
 
     let (bug, case, _) = store.begin_round("b001");
-    assert!(store.is_being_reduced(&segfault().signature) && queue(&store).is_empty());
+    assert!(store.lookup().is_being_reduced(&segfault().signature) && queue(&store).is_empty());
     store.end_round(Report { bug, files: Vec::new() }, case, AfterRound::Finished, 0);
-    assert!(!store.is_being_reduced(&segfault().signature));
+    assert!(!store.lookup().is_being_reduced(&segfault().signature));
 
     let (record, announced) = fixture.recorded();
     assert_eq!(lines(&record), ["b001 a=1 Finished"]);
@@ -62,7 +62,7 @@ fn assertion_is_one_bug_shown_by_its_fewest_changes() {
     let mut store = fixture.store(&Guided);
     let were_new = ["a=1 b=1", "c=1", "d=1"].map(|changes| add(&mut store, &fixture, changes, assertion()).is_new);
     assert_eq!(were_new, [true, false, false]);
-    assert_eq!(store.most_extra_runs(&assertion().signature), 14);
+    assert_eq!(store.lookup().most_extra_runs(&assertion().signature), 14);
 
     let (record, _) = fixture.recorded();
     assert_eq!(lines(&record), ["b001 c=1 Minimized"]);

@@ -18,6 +18,8 @@ use crate::{Kind, Random};
 /// other parameters.
 const CURE_DRAWS: usize = 6;
 const CURE_DRAW_SHARE: f64 = 0.3;
+/// A bug with more changes than these has those of any other by chance.
+const MANY_CHANGES: usize = 12;
 /// A failure is tried against this many old bugs at most, which costs up to two runs each.
 const MAX_BUGS_TO_RECOGNIZE: usize = 3;
 
@@ -60,6 +62,12 @@ pub(in crate::hunt) fn with(prober: &Prober, regions: &[Region], other: &OldBug)
     let pair = Pair { prober, other, shared: shared_changes(prober, regions, other) };
     match (Symptom::of(&failure), Symptom::of(&other.bug.failure())) {
         (Symptom::Refusal, _) | (_, Symptom::Refusal) => Comparison::Unrelated,
+        // Damaged memory shows now and then, and in one way or another.
+        (Symptom::DamagedMemory, _) | (_, Symptom::DamagedMemory) | (Symptom::Crash, Symptom::Crash)
+            if prober.is_flaky() && other.bug.repeats.failed < other.bug.repeats.runs && pair.is_nested() =>
+        {
+            Comparison::Same
+        }
         (Symptom::WrongAnswer, Symptom::WrongAnswer) | (Symptom::Hang, Symptom::Hang) => pair.by_experiments(),
         (Symptom::Crash, Symptom::Crash)
             if failure.signature.place.is_some() && failure.signature == other.bug.signature =>
@@ -136,7 +144,10 @@ impl Pair<'_> {
 
     /// Whether one of the two needs changes, and none but those that they share.
     fn is_nested(&self) -> bool {
-        !self.shared.is_empty() && self.change_counts().contains(&self.shared.len())
+        let counts = self.change_counts();
+        !self.shared.is_empty()
+            && counts.contains(&self.shared.len())
+            && counts.iter().all(|&count| count <= MANY_CHANGES)
     }
 
     fn related_by_options(&self) -> Comparison {

@@ -2,10 +2,13 @@
 //!
 //! The prober keeps the rate. For a flaky failure it then asks each question several times.
 
+use std::time::{Duration, Instant};
+
 use super::Prober;
 use super::prober::Seen;
 use crate::Kind;
-use crate::hunt::runner::Reuse;
+use crate::hunt::cache::Memo;
+use crate::hunt::runner::{Reuse, Stacks};
 use crate::journal::{Phase, Repeats};
 
 /// The runs that tell a flaky failure from a steady one, before it is minimized.
@@ -19,6 +22,13 @@ const FLAKY_REPEATS: u32 = 30;
 /// The same after a reduction, where the rate is only compared with the earlier one.
 const FLAKY_REPEATS_AFTER_REDUCTION: u32 = 20;
 
+/// This many repeats of a crash get their stacks taken, which shows whether it stays at one place.
+const TRACED_REPEATS: u32 = 2;
+/// Beyond the first few, the repeats of a failure may take this part of the hunt's time, and in any case so long.
+const FEW_REPEATS: u32 = 3;
+const REPEATS_PART: f64 = 0.004;
+const LEAST_REPEATS_TIME: Duration = Duration::from_millis(500);
+
 /// The search for a spell of failures ends after this many of them, or this many runs.
 const FAILURES_FOR_SPELLS: u32 = 2;
 const MAX_RUNS_FOR_SPELLS: u32 = 120;
@@ -27,29 +37,70 @@ pub(super) fn reported_repeats(prober: &Prober) -> u32 {
     if prober.kind() == Kind::Rejected { BRIEF_REPEATS } else { REPORTED_REPEATS }
 }
 
+/// Runs the case anew `least` times, and up to `most` times if it does not always fail.
+pub(super) fn repeat(prober: &mut Prober, least: u32, most: u32) -> Repeats {
+    let mut repeats = Repeats::default();
+    let stacks = prober.stacks();
+    let began = Instant::now();
+    while repeats.runs < least || (repeats.failed < repeats.runs && repeats.runs < most) {
+        let took = began.elapsed();
+        let is_slow = took > LEAST_REPEATS_TIME && prober.context().runner.part_of_budget(took) > REPEATS_PART;
+        if is_slow && repeats.failed == repeats.runs && repeats.runs >= FEW_REPEATS {
+            break;
+        }
+        if repeats.failed >= TRACED_REPEATS {
+            prober.set_stacks(Stacks::Skipped);
+        }
+        let Some(seen) = prober.run(prober.case(), Phase::Check, Reuse::Never) else { break };
+        repeats.runs += 1;
+        if seen == Seen::SameFailure {
+            repeats.failed += 1;
+        }
+    }
+    prober.set_stacks(stacks);
+    prober.lower_rate_by(repeats);
+    if repeats.runs > 0 && prober.kind() != Kind::Hang {
+        prober.remember_failure();
+    }
+    repeats
+}
+
 pub(super) fn before_minimizing(prober: &mut Prober) -> Repeats {
-    prober.repeat(FIRST_REPEATS, FLAKY_REPEATS)
+    repeat(prober, FIRST_REPEATS, FLAKY_REPEATS)
 }
 
 pub(in crate::hunt) fn for_report(prober: &mut Prober) -> Repeats {
-    prober.repeat(reported_repeats(prober), FLAKY_REPEATS)
+    repeat(prober, reported_repeats(prober), FLAKY_REPEATS)
 }
 
 pub(in crate::hunt) fn briefly(prober: &mut Prober) -> Repeats {
-    prober.repeat(BRIEF_REPEATS, FLAKY_REPEATS)
+    repeat(prober, BRIEF_REPEATS, FLAKY_REPEATS)
 }
 
 /// Leaves the prober's rate as it is, since the reduced case may yet be given up.
 pub(super) fn after_reduction(prober: &mut Prober) -> Repeats {
     let rate = prober.rate();
-    let repeats = prober.repeat(reported_repeats(prober), FLAKY_REPEATS_AFTER_REDUCTION);
+    let repeats = repeat(prober, reported_repeats(prober), FLAKY_REPEATS_AFTER_REDUCTION);
     prober.set_rate(rate);
     repeats
 }
 
-/// Stops at the first run that fails. Where none has, the failure is unconfirmed.
+/// Runs the case with no other run beside it, until it fails. Where no run has, the failure is unconfirmed. Any failure
+/// counts, since one fault of memory can end a run in several ways.
 pub(in crate::hunt) fn alone(prober: &Prober) -> Repeats {
-    prober.repeat_alone(FLAKY_REPEATS)
+    let runner = prober.context().runner;
+    let mut repeats = Repeats::default();
+    while repeats.failed == 0 && repeats.runs < FLAKY_REPEATS {
+        let Some(seen) = prober.run(prober.case(), Phase::Check, Reuse::NeverAndAlone) else { break };
+        if matches!(runner.memo(prober.case()), Some(Memo::Failed { .. })) {
+            repeats.failed += 1;
+        } else if seen != Seen::Pass && !runner.can_run() {
+            // The judge may have lacked a run that it needed.
+            break;
+        }
+        repeats.runs += 1;
+    }
+    repeats
 }
 
 /// A fault of the machine can come in spells, and then seems to be a flaky bug of whichever options were being tried. So

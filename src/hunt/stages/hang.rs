@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 use super::compare::{self, Comparison};
 use super::prober::Seen;
 use super::region::{self, Numbers};
-use super::{Conclusion, Finding, OldBug, OldBugs, Prober, Survey, minimize};
+use super::{Conclusion, Finding, OldBug, OldBugs, Prober, Survey, confirm, minimize};
 use crate::Kind;
 use crate::hunt::runner::Reuse;
+use crate::hunt::schedule::CHEAP_CUTOFF_PART;
 use crate::journal::{Bug, Phase, Repeats};
 use crate::model::{Case, Failure};
 use crate::shrink::Probe;
@@ -25,8 +26,6 @@ const DEFAULT_SLACK: u32 = 4;
 /// While the changes are minimized, a run counts as hanging after this many times the default's time, at least this long.
 const SHORT_LIMIT_FACTOR: u32 = 25;
 const LEAST_SHORT_LIMIT: Duration = Duration::from_millis(100);
-/// A cutoff is cheap if it is no more than this part of the hunt's time.
-const CHEAP_CUTOFF_PART: f64 = 0.02;
 
 pub(in crate::hunt) struct NoHang {
     /// It may yet be a failure that takes its time.
@@ -108,9 +107,9 @@ fn repeat_at_cutoff(prober: &mut Prober, is_new: bool) -> Repeats {
     let context = prober.context();
     let is_cheap = context.runner.part_of_budget(context.cutoff) <= CHEAP_CUTOFF_PART;
     let short_limit = prober.replace_limit(context.cutoff);
-    let mut repeats = prober.repeat(1, 1);
+    let mut repeats = confirm::repeat(prober, 1, 1);
     if repeats.failed == 1 && is_new && is_cheap && context.runner.time_left() > context.cutoff * 2 {
-        let again = prober.repeat(1, 1);
+        let again = confirm::repeat(prober, 1, 1);
         repeats.failed += again.failed;
         repeats.runs += again.runs;
     }
@@ -123,7 +122,7 @@ fn repeat_at_cutoff(prober: &mut Prober, is_new: bool) -> Repeats {
 /// Whether the prober's case, with its reduced input, still is a hang.
 pub(super) fn still_hangs(prober: &mut Prober) -> bool {
     let short_limit = prober.replace_limit(prober.context().cutoff);
-    let hangs = default_time(prober).is_some() && prober.repeat(1, 1).failed == 1;
+    let hangs = default_time(prober).is_some() && confirm::repeat(prober, 1, 1).failed == 1;
     prober.replace_limit(short_limit);
     hangs
 }

@@ -17,6 +17,7 @@
 
 pub(super) mod compare;
 pub(super) mod confirm;
+mod context;
 mod extras;
 pub(super) mod guards;
 pub(super) mod hang;
@@ -32,8 +33,9 @@ mod seed;
 #[cfg(test)]
 mod tests;
 
+pub(super) use context::{Cost, OtherFailures, StageContext};
 pub(super) use patience::Patience;
-pub(super) use prober::{Cost, OtherFailures, Prober, StageContext};
+pub(super) use prober::Prober;
 pub(super) use region::Survey;
 
 use std::time::Duration;

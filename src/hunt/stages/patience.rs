@@ -1,4 +1,4 @@
-//! What the first try at minimizing a failure may cost. One that costs more waits for spare time.
+//! What a stage may cost while the search waits for it.
 
 use std::time::{Duration, Instant};
 
@@ -6,7 +6,7 @@ use crate::hunt::runner::Runner;
 
 /// Few bugs need more changes than these. The others are mostly faults of memory, which need this and that by chance.
 const MOST_CULPRITS: u32 = 8;
-/// The try may take this part of the hunt's time, and in any case so long.
+/// A stage may take this part of the hunt's time, and in any case so long.
 const MOST_PART: f64 = 0.03;
 const LEAST_TIME: Duration = Duration::from_secs(3);
 
@@ -17,8 +17,12 @@ pub(in crate::hunt) struct Patience {
 
 impl Patience {
     /// Each culprit takes a question for each halving of the changes, and two more.
-    pub fn new(changes: usize) -> Patience {
+    pub fn to_minimize(changes: usize) -> Patience {
         Patience { questions_left: MOST_CULPRITS * (changes.max(1).ilog2() + 3), began: Instant::now() }
+    }
+
+    pub fn for_region() -> Patience {
+        Patience { questions_left: u32::MAX, began: Instant::now() }
     }
 
     /// False once it has run out.

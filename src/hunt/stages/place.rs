@@ -7,6 +7,7 @@ use super::Prober;
 use super::prober::Seen;
 use crate::hunt::runner::{Reuse, Stacks};
 use crate::journal::Phase;
+use crate::model::{Failure, Signature};
 
 /// For a crash that was met in a run without a stack.
 pub(in crate::hunt) fn find(prober: &mut Prober) {
@@ -34,4 +35,25 @@ pub(in crate::hunt) fn keep_while(prober: &mut Prober, shrink: impl Fn(&mut Prob
         Some(Seen::Other) => shrink(prober),
         Some(Seen::Pass) | None => prober.move_to(smaller, smaller_failure),
     }
+}
+
+/// One case that crashes at several places has damaged its memory. Its stack then says nothing of the cause.
+pub(super) fn learn_from_repeat(failure: &mut Failure, repeated: &Signature) {
+    let own = &mut failure.signature;
+    if own.has_message_of(repeated) && !own.fits(repeated) && !own.identifies_cause {
+        own.place = None;
+        failure.details.site = None;
+    }
+}
+
+/// Takes the details of a later run with the same failure. The signature stays as it is.
+/// So does the stack, if that of the new run could not be taken.
+pub(super) fn take_details(own: &mut Failure, Failure { signature, mut details }: Failure) {
+    if signature.place != own.signature.place {
+        details.site = own.details.site.take();
+    }
+    if details.frames.is_empty() {
+        details.frames = std::mem::take(&mut own.details.frames);
+    }
+    own.details = details;
 }

@@ -1,18 +1,19 @@
 //! Asks the target whether one failure recurs, for the shrinking algorithms.
 
 use std::collections::HashMap;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
 use super::headway::Headway;
 use super::patience::Patience;
+use super::{Cost, StageContext, place};
 use crate::Kind;
 use crate::hunt::cache::Memo;
-use crate::hunt::runner::{Outcome, Reuse, Runner, Stacks};
+use crate::hunt::runner::{Outcome, Reuse, Stacks};
 use crate::journal::{Phase, Repeats};
 use crate::locked::Locked;
-use crate::model::{Case, Draft, Failure, Instance, Run, Signature, Verdict};
+use crate::model::{Case, Draft, Failure, Instance, Run, Verdict};
 use crate::search::Clock;
 use crate::shrink::{Gaps, Oracle, Probe};
 use crate::space::{Config, Space};
@@ -23,34 +24,15 @@ const CAREFUL_MISS_CHANCE: f64 = 0.003;
 /// However rare a failure is, one question gets no more runs than this.
 const MAX_RUNS_PER_QUESTION: u32 = 60;
 /// A measured rate of failure is multiplied by this. Too low an estimate costs runs, too high a one gives wrong results.
-pub(super) const RATE_MARGIN: f64 = 0.8;
-/// This many repeats of a crash get their stacks taken, which shows whether it stays at one place.
-const TRACED_REPEATS: u32 = 2;
+const RATE_MARGIN: f64 = 0.8;
+/// However rarely a bug has recurred, it is taken to do so this often. That bounds the runs for one question.
+const LEAST_RATE: f64 = 0.05;
 /// While timeouts take more than this share of a reduction's time, its limit is divided by `HURRY_DIVISOR`.
 const REDUCTION_TIMEOUT_SHARE: f64 = 0.1;
 const HURRY_DIVISOR: u32 = 4;
 /// A question that may get a wrong "no" has this many times what the failure takes, and this much for noise.
 const QUICK_FACTOR: u32 = 3;
 const QUICK_EXTRA: Duration = Duration::from_millis(40);
-/// Beyond the first few, the repeats of a failure may take this part of the hunt's time, and in any case so long.
-const FEW_REPEATS: u32 = 3;
-const REPEATS_PART: f64 = 0.004;
-const LEAST_REPEATS_TIME: Duration = Duration::from_millis(500);
-
-/// Takes the failures with another signature that a stage meets on its way. They cannot wait for its result, since a
-/// stage can take long and the hunt may be killed.
-pub(in crate::hunt) trait OtherFailures: Sync {
-    fn note_failure(&self, case: &Case, failure: Failure, wall: Duration);
-}
-
-/// What every stage works with.
-#[derive(Clone, Copy)]
-pub(in crate::hunt) struct StageContext<'a> {
-    pub runner: &'a Runner<'a>,
-    pub space: &'a Space,
-    pub cutoff: Duration,
-    pub other_failures: &'a dyn OtherFailures,
-}
 
 /// What a run has shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,15 +41,6 @@ pub(super) enum Seen {
     Pass,
     /// Another failure, a timeout or no verdict.
     Other,
-}
-
-/// What the runs of a stage have cost.
-#[derive(Clone, Copy, Default)]
-pub(in crate::hunt) struct Cost {
-    pub runs: u64,
-    /// For the search's clock: the time of the runs that ended, and of those that timed out.
-    pub finished_time: Duration,
-    pub timed_out_time: Duration,
 }
 
 /// What changes with each run. Idle threads help with a reduction, so it is behind a lock.
@@ -82,29 +55,6 @@ struct Notes {
     /// The seconds by which timeouts have taken more than their share of reduction.
     overtime: f64,
     cost: Cost,
-}
-
-impl Notes {
-    /// One case that crashes at several places has damaged its memory. Its stack then says nothing of the cause.
-    fn learn_from_repeat(&mut self, repeated: &Signature) {
-        let own = &mut self.failure.signature;
-        if own.has_message_of(repeated) && !own.fits(repeated) && !own.identifies_cause {
-            own.place = None;
-            self.failure.details.site = None;
-        }
-    }
-
-    /// The signature stays as it is. So does the stack, if that of the new run could not be taken.
-    fn take_details(&mut self, Failure { signature, mut details }: Failure) {
-        let own = &mut self.failure;
-        if signature.place != own.signature.place {
-            details.site = own.details.site.take();
-        }
-        if details.frames.is_empty() {
-            details.frames = std::mem::take(&mut own.details.frames);
-        }
-        own.details = details;
-    }
 }
 
 pub(in crate::hunt) struct Prober<'a> {
@@ -241,6 +191,10 @@ impl<'a> Prober<'a> {
         if self.is_flaky() { Gaps::Ignored } else { self.gaps }
     }
 
+    pub(super) fn stacks(&self) -> Stacks {
+        self.stacks
+    }
+
     pub(super) fn set_stacks(&mut self, stacks: Stacks) {
         self.stacks = stacks;
     }
@@ -258,6 +212,7 @@ impl<'a> Prober<'a> {
     /// From now on, no configuration fails once this patience has run out.
     pub fn set_patience(&mut self, patience: Option<Patience>) {
         self.patience = patience;
+        self.is_costly = false;
     }
 
     /// Whether a question has gone unasked for lack of patience.
@@ -274,6 +229,21 @@ impl<'a> Prober<'a> {
 
     pub(super) fn set_phase(&mut self, phase: Phase) {
         self.phase = phase;
+    }
+
+    /// For a failure whose repeats an earlier job has made.
+    pub fn assume_rate_of(&mut self, repeats: Repeats) {
+        if let Some(rate) = repeats.rate().filter(|&rate| rate < 1.0) {
+            self.rate = (rate * RATE_MARGIN).max(LEAST_RATE);
+        }
+    }
+
+    /// These repeats have followed one run that failed.
+    pub(super) fn lower_rate_by(&mut self, repeats: Repeats) {
+        if repeats.failed < repeats.runs {
+            let measured = f64::from(repeats.failed + 1) / f64::from(repeats.runs + 1);
+            self.rate = self.rate.min(measured * RATE_MARGIN);
+        }
     }
 
     pub(super) fn set_rate(&mut self, rate: f64) {
@@ -317,7 +287,7 @@ impl<'a> Prober<'a> {
         if let Some(failure) = outcome.run.as_ref().and_then(|run| run.verdict.failure())
             && case.fingerprint() == self.case.fingerprint()
         {
-            self.notes.with(|notes| notes.learn_from_repeat(&failure.signature));
+            self.notes.with(|notes| place::learn_from_repeat(&mut notes.failure, &failure.signature));
         }
         let took_its_time = outcome.run.as_ref().is_none_or(|run| run.took_its_time(self.limit));
         let seen = match outcome.memo {
@@ -377,7 +347,7 @@ impl<'a> Prober<'a> {
         let Verdict::Failed(failure) = run.verdict else { return };
         if seen == Seen::SameFailure {
             self.notes.with(|notes| {
-                notes.take_details(*failure);
+                place::take_details(&mut notes.failure, *failure);
                 notes.wall = Some(run.wall);
             });
             return;
@@ -419,59 +389,9 @@ impl<'a> Prober<'a> {
         Some(has_failed)
     }
 
-    /// Runs the case anew `least` times, and up to `most` times if it does not always fail.
-    pub(super) fn repeat(&mut self, least: u32, most: u32) -> Repeats {
-        let mut repeats = Repeats::default();
-        let stacks = self.stacks;
-        let began = Instant::now();
-        while repeats.runs < least || (repeats.failed < repeats.runs && repeats.runs < most) {
-            let took = began.elapsed();
-            let is_slow = took > LEAST_REPEATS_TIME && self.context.runner.part_of_budget(took) > REPEATS_PART;
-            if is_slow && repeats.failed == repeats.runs && repeats.runs >= FEW_REPEATS {
-                break;
-            }
-            if repeats.failed >= TRACED_REPEATS {
-                self.stacks = Stacks::Skipped;
-            }
-            let Some(seen) = self.run(&self.case, Phase::Check, Reuse::Never) else { break };
-            repeats.runs += 1;
-            if seen == Seen::SameFailure {
-                repeats.failed += 1;
-            }
-        }
-        self.stacks = stacks;
-        if repeats.failed < repeats.runs {
-            // It has failed once before these runs.
-            let measured = f64::from(repeats.failed + 1) / f64::from(repeats.runs + 1);
-            self.rate = self.rate.min(measured * RATE_MARGIN);
-        }
-        if repeats.runs > 0 && self.kind() != Kind::Hang {
-            self.remember_failure();
-        }
-        repeats
-    }
-
     /// The last repeat may have passed, but the case is one that fails.
     pub(super) fn remember_failure(&self) {
         self.context.runner.remember(&self.case, self.memo_of_failure());
-    }
-
-    /// Runs the case with no other run beside it, until it fails or has passed `most` times. Any failure counts, since
-    /// one fault of memory can end a run in several ways.
-    pub(super) fn repeat_alone(&self, most: u32) -> Repeats {
-        let mut repeats = Repeats::default();
-        while repeats.failed == 0 && repeats.runs < most {
-            let runner = self.context.runner;
-            let Some(seen) = self.run(&self.case, Phase::Check, Reuse::NeverAndAlone) else { break };
-            if matches!(runner.memo(&self.case), Some(Memo::Failed { .. })) {
-                repeats.failed += 1;
-            } else if seen != Seen::Pass && !runner.can_run() {
-                // The judge may have lacked a run that it needed.
-                break;
-            }
-            repeats.runs += 1;
-        }
-        repeats
     }
 
     pub(super) fn passes(&self, case: &Case) -> bool {
@@ -496,7 +416,7 @@ impl<'a> Prober<'a> {
 
 impl Probe for Prober<'_> {
     fn still_fails(&mut self, config: &Config) -> bool {
-        if self.patience.is_some() {
+        if self.patience.is_some() && self.phase == Phase::Minimize {
             self.shorten_limit();
         }
         self.may_ask() && self.recurs(&self.case.with_config(config.clone()), CAREFUL_MISS_CHANCE)

@@ -5,19 +5,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::prober::{RATE_MARGIN, Seen};
+use super::prober::Seen;
 use super::{Cost, Prober, StageContext, confirm, extras, hang, place, seed};
 use crate::Kind;
 use crate::domain::Domain;
 use crate::hunt::filing::{CommandForm, Filing, Report, Role};
 use crate::hunt::runner::Reuse;
-use crate::journal::{Bug, Phase, Reduction, Repeats};
+use crate::journal::{Bug, Phase, Reduction};
 use crate::launch::Executor;
 use crate::model::{Case, Content, Instance};
 use crate::shrink::{Oracle, one_minimal};
 
-/// However rarely a bug has recurred, it is taken to do so this often. That bounds the runs for one question.
-const LEAST_RATE: f64 = 0.05;
 /// A flaky bug gets this many runs to show on a copy of its input, or under the short command.
 const FLAKY_TRIES: usize = 8;
 /// A smaller input is no gain if the bug fires this many times less often on it.
@@ -54,7 +52,7 @@ pub(in crate::hunt) fn run(
 ) -> Reduced {
     let mut prober = Prober::new(context, task.case, task.bug.failure(), task.limit);
     prober.set_phase(Phase::Reduce);
-    prober.set_rate(assumed_rate(task.bug.repeats));
+    prober.assume_rate_of(task.bug.repeats);
     let filing = Filing::new(context.space, Some(executor));
     let report = Report { bug: task.bug, files: Vec::new() };
     let can_leave_out_seed = executor.can_leave_out_seed();
@@ -83,13 +81,6 @@ pub(in crate::hunt) fn run(
     }
     let is_finished = is_complete && context.runner.can_run();
     Reduced { report, case: prober.case().clone(), is_finished, has_stalled, cost: prober.cost() }
-}
-
-fn assumed_rate(repeats: Repeats) -> f64 {
-    match repeats.rate() {
-        Some(rate) if rate < 1.0 => (rate * RATE_MARGIN).max(LEAST_RATE),
-        _ => 1.0,
-    }
 }
 
 /// Empty unless the text is one that we hold.

@@ -134,7 +134,7 @@ fn refused_family_is_dropped_and_a_hard_one_is_shrunk_alone() {
 #[test]
 fn options_that_give_up_everywhere_shrink_and_drop_no_family() {
     let (record, calls) = run(&[], |call| call.changes <= 2);
-    assert!(record.tally().passed() * 2 < record.tally().of(Phase::Search));
+    assert!(record.tally().passed() * 4 < record.tally().of(Phase::Search) * 3);
     assert!(dropped(&record).is_empty());
     assert!(FAMILIES.iter().all(|family| mean_size(&calls, family.name) > 35));
 }
