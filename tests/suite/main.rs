@@ -1,6 +1,7 @@
 //! The tests of the whole program. `scripts/test.sh` installs the solvers and tools that they use.
 
 mod asp;
+mod causes;
 mod commands;
 mod controls;
 mod corpus;
