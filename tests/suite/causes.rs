@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{ROOT, SWITCHES, Sandbox, UNSATISFIABLE, number, switches, text};
+use crate::sandbox::{SWITCHES, Sandbox, UNSATISFIABLE, number, switches, text};
 
 /// For each bug, all its configurations by their names, sorted: `p1 or p2 p3`.
 fn routes(sandbox: &Sandbox) -> Vec<String> {
@@ -19,10 +19,14 @@ fn routes(sandbox: &Sandbox) -> Vec<String> {
 }
 
 /// Hunts `./solver` as this command makes it, and returns the top frame of each of its two bugs.
+#[cfg(not(feature = "portable"))]
 #[track_caller]
 fn two_faults(build: &str) -> Vec<String> {
     let sandbox = Sandbox::new();
-    sandbox.file("s.pcs", SWITCHES).shell(&build.replace("SOURCES", &format!("{ROOT}/tests/causes"))).exits(0);
+    sandbox
+        .file("s.pcs", SWITCHES)
+        .shell(&build.replace("SOURCES", &format!("{}/tests/causes", crate::sandbox::ROOT)))
+        .exits(0);
     sandbox.hunt_plain("--no-input --jobs 1 --runs 400").exits(1);
     assert_eq!(routes(&sandbox), ["p1 or p2", "p3"], "{build}");
     let mut frames: Vec<String> = sandbox.bugs().iter().map(|bug| text(&bug["top_frames"][0]).into()).collect();
