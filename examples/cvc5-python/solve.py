@@ -16,6 +16,15 @@ def solve(config: Mapping[str, object], instance: str, seed: int = 0) -> str:
     parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, instance)
     symbols = parser.getSymbolManager()
     replies = []
-    while not (command := parser.nextCommand()).isNull():
+    while True:
+        try:
+            command = parser.nextCommand()
+        except RuntimeError as error:
+            # As cvc5's own program does, so that a script which it cannot read counts as no crash.
+            message = str(error).replace('"', '""')
+            replies.append(f'(error "Parse Error: {message}")\n')
+            break
+        if command.isNull():
+            break
         replies.append(command.invoke(solver, symbols))
     return "".join(replies)
