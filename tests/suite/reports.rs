@@ -62,7 +62,7 @@ fn people_see_the_real_message_and_a_page_that_fits_a_phone() {
     let solver = r#"[ "$size" -le 8 ] || { echo "error: option --size cannot be larger than 8" >&2; exit 1; }"#;
     let sandbox = Sandbox::with(space, solver);
     let message = "error: option --size cannot be larger than 8";
-    sandbox.hunt_plain("--jobs 1 --runs 60").exits(1).says(&format!("with size=9: {message}"));
+    sandbox.hunt_plain("--jobs 1 --runs 60").exits(1).says(&format!("refuses: {message}"));
     assert_eq!(sandbox.bugs()[0]["signature"], "error: option --size cannot be larger than N");
     for file in ["report.html", "bugs/b001/report.md", "bugs/b001/repro.sh"] {
         let content = sandbox.read(&format!("out/{file}"));
