@@ -1,6 +1,5 @@
 //! Decides what a failure is: a bug that we have, a duplicate of one that waits, or work for a thread.
 
-use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,64 +8,23 @@ use super::filing::Report;
 use super::known::KnownBugs;
 use super::schedule::{WaitingReduction, WaitingSuspect};
 use super::shards::{News, Shards};
+use super::stages::OldBugs;
 use super::stages::hang::NoHang;
-use super::stages::{Finding, OldBugs};
 use super::unconfirmed::Unconfirmed;
 use crate::Kind;
-use crate::journal::Repeats;
-use crate::model::{Case, Failure, Signature};
+use crate::model::{Failure, Signature};
 use crate::repair::Exclusion;
 use crate::space::{Config, Guards, Region};
+use queue::Queue;
+pub(super) use suspect::Suspect;
 
+mod queue;
+mod suspect;
 #[cfg(test)]
 mod tests;
 
-/// Failures of one signature that may wait at once. In a large space more will come, and a small one has few.
-const MAX_WAITING: usize = 64;
-/// Of those, this many may be known to be further routes. The rest of the room is for what may be a new bug.
-const MAX_POSTPONED: usize = 16;
 /// What the repaired parameter file names as the reason for a region that is not of our own bugs.
 const OTHERS_LABEL: &str = "known";
-
-/// A failure that no bug explains yet.
-#[derive(Clone, Debug)]
-pub(super) struct Suspect {
-    pub case: Case,
-    pub failure: Failure,
-    /// How long the failing run took.
-    pub wall: Duration,
-    pub found_at_run: u64,
-    /// The bug that was saved for it at once, if its signature was new.
-    pub saved_as: Option<String>,
-    /// Experiments have shown that it is most likely a further route to an old bug.
-    pub is_recognized: bool,
-    /// A first try to minimize it has found that it needs very many changes.
-    pub is_costly: bool,
-}
-
-impl Suspect {
-    pub fn new(case: &Case, failure: Failure, wall: Duration, found_at_run: u64) -> Suspect {
-        Suspect {
-            case: case.clone(),
-            failure,
-            wall,
-            found_at_run,
-            saved_as: None,
-            is_recognized: false,
-            is_costly: false,
-        }
-    }
-
-    pub fn signature(&self) -> &Signature {
-        &self.failure.signature
-    }
-
-    /// With all of its changes, and no repeats.
-    pub fn as_found(&self) -> Finding {
-        let Suspect { case, failure, .. } = self.clone();
-        Finding { case, failure, repeats: Repeats::default(), survey: None, same_as: None, wall: None }
-    }
-}
 
 /// What has become of a failure.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,9 +42,7 @@ pub(super) struct Triage {
     unconfirmed: Unconfirmed,
     known: Arc<KnownBugs>,
     shards: Shards,
-    waiting: VecDeque<Suspect>,
-    /// One thread at a time works on a signature. That is why a bug which several threads hit is reported once.
-    being_investigated: HashSet<Signature>,
+    queue: Queue,
     /// Runs spent on failures that turned out to be bugs that we had.
     runs_on_old_bugs: u64,
     /// Where suspected hangs were merely slow, and the time that it took to find that out.
@@ -101,8 +57,7 @@ impl Triage {
             unconfirmed,
             known,
             shards,
-            waiting: VecDeque::new(),
-            being_investigated: HashSet::new(),
+            queue: Queue::default(),
             runs_on_old_bugs: 0,
             slow_regions: Vec::new(),
             time_lost_on_hangs: Duration::ZERO,
@@ -126,7 +81,7 @@ impl Triage {
 
     /// Drops the waiting failures that are not in the journal.
     pub fn drop_unsaved(&mut self) {
-        self.waiting.retain(|suspect| suspect.saved_as.is_some());
+        self.queue.waiting.retain(|suspect| suspect.saved_as.is_some());
     }
 
     pub fn is_shard(&self) -> bool {
@@ -134,12 +89,12 @@ impl Triage {
     }
 
     pub fn has_suspects(&self) -> bool {
-        !self.waiting.is_empty()
+        !self.queue.waiting.is_empty()
     }
 
     /// Queues a failure that an earlier sitting has saved and not minimized.
     pub fn restore(&mut self, suspect: Suspect) {
-        self.waiting.push_back(suspect);
+        self.queue.waiting.push_back(suspect);
     }
 
     /// Whether [`Triage::admit`] would save the failure at once, and so needs its report.
@@ -157,11 +112,11 @@ impl Triage {
         if self.explain(&suspect) || self.waits_as_costly(&suspect) {
             return Admission::Explained;
         }
-        if self.is_surplus(&suspect) {
+        if self.queue.is_surplus(&suspect) {
             return Admission::TurnedAway;
         }
         if !self.is_new(suspect.signature()) {
-            self.waiting.push_back(suspect);
+            self.queue.waiting.push_back(suspect);
             return Admission::Queued;
         }
         let mut admission = Admission::Queued;
@@ -171,7 +126,7 @@ impl Triage {
             admission = Admission::Saved;
         }
         // A new signature is a new bug, so it goes before failures that are likely to be old ones.
-        self.waiting.push_front(suspect);
+        self.queue.waiting.push_front(suspect);
         admission
     }
 
@@ -181,25 +136,16 @@ impl Triage {
         self.bugs.lookup().names(failure)
             || self.bugs.lookup().explains(signature, config)
             || self.known.explains(signature, config)
-            || self.waiting.iter().any(|other| other.is_costly && other.signature().fits(signature))
+            || self.queue.has_costly(signature)
     }
 
     fn is_new(&self, signature: &Signature) -> bool {
-        !self.bugs.lookup().has_signature(signature)
-            && !self.is_being_investigated(signature)
-            && self.waiting.iter().all(|suspect| !suspect.signature().fits(signature))
+        !self.bugs.lookup().has_signature(signature) && !self.queue.has(signature)
     }
 
-    /// Whether a crash with the same message or function waits to be minimized further. It has no region yet, and
-    /// this one would be as costly.
+    /// See [`Queue::costly_crash_like`]. That crash gets the hit.
     fn waits_as_costly(&mut self, suspect: &Suspect) -> bool {
-        let signature = suspect.signature();
-        let is_named = signature.identifies_cause || signature.place.is_some();
-        let Some(costly) =
-            self.waiting.iter().find(|other| other.is_costly && is_named && other.signature() == signature)
-        else {
-            return false;
-        };
+        let Some(costly) = self.queue.costly_crash_like(suspect.signature()) else { return false };
         if let Some(id) = &costly.saved_as {
             self.bugs.add_hit(id);
         }
@@ -220,31 +166,18 @@ impl Triage {
         } else {
             self.runs_on_old_bugs += runs;
         }
-        self.waiting.retain(|other| {
+        self.queue.waiting.retain(|other| {
             other.saved_as.is_some()
                 || other.signature() != suspect.signature()
                 || !self.bugs.lookup().names(&other.failure)
         });
-        self.waiting.push_back(Suspect { is_costly: true, ..suspect });
-    }
-
-    fn is_being_investigated(&self, signature: &Signature) -> bool {
-        self.being_investigated.iter().any(|other| other.fits(signature))
+        self.queue.waiting.push_back(Suspect { is_costly: true, ..suspect });
     }
 
     /// Puts a failure back that seems to be a further route to an old bug. Seeing that has taken `runs` runs.
     pub fn postpone(&mut self, suspect: &Suspect, runs: u64) {
         self.runs_on_old_bugs += runs;
-        let alike = self.waiting.iter().filter(|other| other.is_recognized && other.signature() == suspect.signature());
-        if alike.count() < MAX_POSTPONED {
-            self.waiting.push_back(Suspect { is_recognized: true, ..suspect.clone() });
-        }
-    }
-
-    fn is_surplus(&self, suspect: &Suspect) -> bool {
-        let fingerprint = suspect.case.fingerprint();
-        let mut alike = self.waiting.iter().filter(|other| other.signature() == suspect.signature());
-        alike.clone().count() >= MAX_WAITING || alike.any(|other| other.case.fingerprint() == fingerprint)
+        self.queue.postpone(suspect);
     }
 
     /// Whether a known region holds the failure. If it is one of our own bugs, that gets the hit.
@@ -273,12 +206,12 @@ impl Triage {
     }
 
     fn is_in_work(&self, signature: &Signature) -> bool {
-        self.is_being_investigated(signature) || self.bugs.lookup().is_being_reduced(signature)
+        self.queue.is_being_investigated(signature) || self.bugs.lookup().is_being_reduced(signature)
     }
 
     /// The queue of failures, as the scheduler sees it.
     pub fn waiting_suspects(&self) -> Vec<WaitingSuspect> {
-        self.waiting.iter().map(|suspect| self.describe(suspect)).collect()
+        self.queue.waiting.iter().map(|suspect| self.describe(suspect)).collect()
     }
 
     fn describe(&self, suspect: &Suspect) -> WaitingSuspect {
@@ -317,12 +250,12 @@ impl Triage {
 
     /// Takes the suspect at this position out of the queue. None if it has been explained while it waited.
     pub fn begin_investigation(&mut self, position: usize) -> Option<(Suspect, OldBugs)> {
-        let suspect = self.waiting.remove(position)?;
+        let suspect = self.queue.waiting.remove(position)?;
         if self.settle(&suspect) {
             return None;
         }
         let signature = suspect.signature();
-        self.being_investigated.insert(signature.clone());
+        self.queue.being_investigated.insert(signature.clone());
         let old_bugs = self.bugs.old_bugs(
             signature,
             self.shards.regions_of(signature).cloned().collect(),
@@ -361,7 +294,7 @@ impl Triage {
     }
 
     pub fn end_investigation(&mut self, signature: &Signature) {
-        self.being_investigated.remove(signature);
+        self.queue.being_investigated.remove(signature);
         self.shards.give_up_ticket(signature);
     }
 
@@ -379,9 +312,9 @@ impl Triage {
     /// have changed.
     pub fn hear(&mut self, news: Vec<News>) -> bool {
         let regions_have_changed = self.shards.hear(news);
-        for suspect in std::mem::take(&mut self.waiting) {
+        for suspect in std::mem::take(&mut self.queue.waiting) {
             if !self.settle(&suspect) {
-                self.waiting.push_back(suspect);
+                self.queue.waiting.push_back(suspect);
             }
         }
         regions_have_changed
@@ -389,8 +322,8 @@ impl Triage {
 
     /// Holds a ticket for each signature that we work on, and for that of each waiting failure that `is_due`.
     pub fn hold_tickets(&mut self, is_due: impl Fn(&WaitingSuspect) -> bool) {
-        let mut wanted = self.being_investigated.clone();
-        for suspect in &self.waiting {
+        let mut wanted = self.queue.being_investigated.clone();
+        for suspect in &self.queue.waiting {
             if is_due(&self.describe(suspect)) {
                 wanted.insert(suspect.signature().clone());
             }
@@ -401,7 +334,7 @@ impl Triage {
     /// Empties the queue when the hunt ends. Returns the failures that were saved as they were found, and those whose
     /// signatures no report would show.
     pub fn take_uninvestigated(&mut self) -> Vec<Suspect> {
-        let mut suspects = Vec::from(std::mem::take(&mut self.waiting));
+        let mut suspects = Vec::from(std::mem::take(&mut self.queue.waiting));
         suspects.retain(|suspect| {
             let signature = suspect.signature();
             suspect.saved_as.is_some()

@@ -1,3 +1,4 @@
+use super::queue::MAX_WAITING;
 use super::*;
 use crate::hunt::fixture::{Fixture, assertion, segfault};
 use crate::hunt::strategy::Guided;
