@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Hunt;
 use super::stages::compare::{self, Comparison};
-use super::stages::{OldBug, Prober};
+use super::stages::{OldBug, Prober, Rate};
 use crate::Kind;
 use crate::journal::Relation;
 
@@ -13,7 +13,7 @@ pub(super) fn run(hunt: &Hunt, id: &str) {
     for other in others {
         let mut prober =
             Prober::new(hunt.stage_context(), own.case.clone(), own.bug.failure(), limit(hunt, &own, &other));
-        prober.assume_rate_of(own.bug.repeats);
+        prober.set_rate(Rate::of(own.bug.repeats));
         match compare::with(&prober, &own.regions, &other) {
             Comparison::Same => {
                 // A bug can be the link between two that had not seemed alike, so the comparisons go on.

@@ -5,6 +5,7 @@
 use std::time::{Duration, Instant};
 
 use super::Prober;
+use super::patience::TimeShare;
 use super::prober::Seen;
 use crate::Kind;
 use crate::hunt::cache::Memo;
@@ -24,10 +25,9 @@ const FLAKY_REPEATS_AFTER_REDUCTION: u32 = 20;
 
 /// This many repeats of a crash get their stacks taken, which shows whether it stays at one place.
 const TRACED_REPEATS: u32 = 2;
-/// Beyond the first few, the repeats of a failure may take this part of the hunt's time, and in any case so long.
+/// Beyond the first few, the repeats of a steady failure have this time.
 const FEW_REPEATS: u32 = 3;
-const REPEATS_PART: f64 = 0.004;
-const LEAST_REPEATS_TIME: Duration = Duration::from_millis(500);
+const REPEATS_TIME: TimeShare = TimeShare { part: 0.004, least: Duration::from_millis(500) };
 
 /// The search for a spell of failures ends after this many of them, or this many runs.
 const FAILURES_FOR_SPELLS: u32 = 2;
@@ -43,8 +43,7 @@ pub(super) fn repeat(prober: &mut Prober, least: u32, most: u32) -> Repeats {
     let stacks = prober.stacks();
     let began = Instant::now();
     while repeats.runs < least || (repeats.failed < repeats.runs && repeats.runs < most) {
-        let took = began.elapsed();
-        let is_slow = took > LEAST_REPEATS_TIME && prober.context().runner.part_of_budget(took) > REPEATS_PART;
+        let is_slow = REPEATS_TIME.is_exceeded(began.elapsed(), prober.context().runner);
         if is_slow && repeats.failed == repeats.runs && repeats.runs >= FEW_REPEATS {
             break;
         }
@@ -58,7 +57,7 @@ pub(super) fn repeat(prober: &mut Prober, least: u32, most: u32) -> Repeats {
         }
     }
     prober.set_stacks(stacks);
-    prober.lower_rate_by(repeats);
+    prober.set_rate(prober.rate().lowered_by(repeats));
     if repeats.runs > 0 && prober.kind() != Kind::Hang {
         prober.remember_failure();
     }

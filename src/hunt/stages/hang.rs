@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::compare::{self, Comparison};
 use super::prober::Seen;
 use super::region::{self, Numbers};
-use super::{Conclusion, Finding, OldBug, OldBugs, Prober, Survey, confirm, minimize};
+use super::{Conclusion, Finding, OldBug, OldBugs, Prober, Rate, Survey, confirm, minimize};
 use crate::Kind;
 use crate::hunt::runner::Reuse;
 use crate::hunt::schedule::CHEAP_CUTOFF_PART;
@@ -115,7 +115,7 @@ fn repeat_at_cutoff(prober: &mut Prober, is_new: bool) -> Repeats {
     }
     prober.replace_limit(short_limit);
     // A run that ends within the cutoff makes it slow, not flaky.
-    prober.set_rate(1.0);
+    prober.set_rate(Rate::ALWAYS);
     repeats
 }
 

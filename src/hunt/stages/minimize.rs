@@ -1,14 +1,12 @@
 //! Finds the changes that a failure needs. Each function returns the prober's configuration without the others.
 
-use super::{OldBugs, Prober, confirm};
+use super::{OldBugs, Prober, Rate, confirm};
 use crate::Kind;
 use crate::shrink::{Probe, bisect, eliminate, one_minimal};
 use crate::space::{Change, Config, ParamId, Region};
 
 /// A failure is tried against the parameters of this many known regions at most, which costs a run each.
 const MAX_OLD_PARAMETER_SETS: usize = 6;
-/// If the rate of failure falls below this part of what minimization assumed, its result cannot be trusted.
-const FLAKIER_FACTOR: f64 = 0.7;
 
 /// Most failures are old bugs, so it tries their parameters first. Then it halves the changes.
 pub(in crate::hunt) fn by_halves(prober: &mut Prober, old_bugs: &OldBugs) -> Config {
@@ -29,8 +27,8 @@ pub(in crate::hunt) fn one_at_a_time(prober: &mut Prober) -> Config {
 }
 
 /// If the failure is flakier than it seemed, some changes may have been kept only because it missed a run.
-pub(in crate::hunt) fn again_if_flakier(prober: &mut Prober, assumed_rate: f64) -> Config {
-    if prober.rate() < assumed_rate * FLAKIER_FACTOR {
+pub(in crate::hunt) fn again_if_flakier(prober: &mut Prober, assumed: Rate) -> Config {
+    if prober.rate().is_far_below(assumed) {
         one_minimal(prober.space(), prober.config(), prober)
     } else {
         prober.config()

@@ -6,9 +6,19 @@ use crate::hunt::runner::Runner;
 
 /// Few bugs need more changes than these. The others are mostly faults of memory, which need this and that by chance.
 const MOST_CULPRITS: u32 = 8;
-/// A stage may take this part of the hunt's time, and in any case so long.
-const MOST_PART: f64 = 0.03;
-const LEAST_TIME: Duration = Duration::from_secs(3);
+const STAGE_TIME: TimeShare = TimeShare { part: 0.03, least: Duration::from_secs(3) };
+
+/// This part of the hunt's time, and in any case so long. A hunt without a limit on time has no such limit.
+pub(super) struct TimeShare {
+    pub part: f64,
+    pub least: Duration,
+}
+
+impl TimeShare {
+    pub fn is_exceeded(&self, took: Duration, runner: &Runner) -> bool {
+        took > self.least && runner.part_of_budget(took) > self.part
+    }
+}
 
 pub(in crate::hunt) struct Patience {
     questions_left: u32,
@@ -27,9 +37,7 @@ impl Patience {
 
     /// False once it has run out.
     pub fn take_question(&mut self, runner: &Runner) -> bool {
-        let took = self.began.elapsed();
-        let is_too_slow = took > LEAST_TIME && runner.part_of_budget(took) > MOST_PART;
-        if self.questions_left == 0 || is_too_slow {
+        if self.questions_left == 0 || STAGE_TIME.is_exceeded(self.began.elapsed(), runner) {
             return false;
         }
         self.questions_left -= 1;

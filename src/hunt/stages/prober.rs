@@ -6,33 +6,22 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::headway::Headway;
+use super::limit::Limit;
 use super::patience::Patience;
+use super::rate::Rate;
 use super::{Cost, StageContext, place};
 use crate::Kind;
 use crate::hunt::cache::Memo;
 use crate::hunt::runner::{Outcome, Reuse, Stacks};
-use crate::journal::{Phase, Repeats};
+use crate::journal::Phase;
 use crate::locked::Locked;
 use crate::model::{Case, Draft, Failure, Instance, Run, Verdict};
-use crate::search::Clock;
 use crate::shrink::{Gaps, Oracle, Probe};
 use crate::space::{Config, Space};
 
 /// The chance of missing a flaky failure, where a miss only costs some size and where it would give a wrong result.
 const QUICK_MISS_CHANCE: f64 = 0.1;
 const CAREFUL_MISS_CHANCE: f64 = 0.003;
-/// However rare a failure is, one question gets no more runs than this.
-const MAX_RUNS_PER_QUESTION: u32 = 60;
-/// A measured rate of failure is multiplied by this. Too low an estimate costs runs, too high a one gives wrong results.
-const RATE_MARGIN: f64 = 0.8;
-/// However rarely a bug has recurred, it is taken to do so this often. That bounds the runs for one question.
-const LEAST_RATE: f64 = 0.05;
-/// While timeouts take more than this share of a reduction's time, its limit is divided by `HURRY_DIVISOR`.
-const REDUCTION_TIMEOUT_SHARE: f64 = 0.1;
-const HURRY_DIVISOR: u32 = 4;
-/// A question that may get a wrong "no" has this many times what the failure takes, and this much for noise.
-const QUICK_FACTOR: u32 = 3;
-const QUICK_EXTRA: Duration = Duration::from_millis(40);
 
 /// What a run has shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,8 +41,6 @@ struct Notes {
     was_cut_short: bool,
     /// How long the latest run took that showed the failure.
     wall: Option<Duration>,
-    /// The seconds by which timeouts have taken more than their share of reduction.
-    overtime: f64,
     cost: Cost,
 }
 
@@ -63,9 +50,9 @@ pub(in crate::hunt) struct Prober<'a> {
     case: Case,
     /// What the runs for the shrinking algorithms are counted as.
     phase: Phase,
-    limit: Duration,
-    /// How often the failure recurs, as far as is known.
-    rate: f64,
+    limit: Limit,
+    /// As far as it is known.
+    rate: Rate,
     /// Reduction stops when it has taken this part of the whole budget.
     reduce_until: f64,
     /// None where a reduction goes on however little it gains.
@@ -84,20 +71,13 @@ pub(in crate::hunt) struct Prober<'a> {
 impl<'a> Prober<'a> {
     /// Each run may take `limit`.
     pub fn new(context: StageContext<'a>, case: Case, failure: Failure, limit: Duration) -> Prober<'a> {
-        let notes = Notes {
-            failure,
-            misses: HashMap::new(),
-            was_cut_short: false,
-            wall: None,
-            overtime: 0.0,
-            cost: Cost::default(),
-        };
+        let notes = Notes { failure, misses: HashMap::new(), was_cut_short: false, wall: None, cost: Cost::default() };
         Prober {
             context,
             case,
             phase: Phase::Minimize,
-            limit,
-            rate: 1.0,
+            limit: Limit::new(limit),
+            rate: Rate::ALWAYS,
             reduce_until: 1.0,
             headway: None,
             default_must_pass: false,
@@ -141,12 +121,12 @@ impl<'a> Prober<'a> {
         self.notes.with(|notes| notes.failure.signature.kind)
     }
 
-    pub fn rate(&self) -> f64 {
+    pub fn rate(&self) -> Rate {
         self.rate
     }
 
     pub fn is_flaky(&self) -> bool {
-        self.rate < 1.0
+        self.rate.is_flaky()
     }
 
     /// Whether a question went unanswered for lack of budget.
@@ -159,10 +139,9 @@ impl<'a> Prober<'a> {
         self.notes.with(|notes| notes.wall)
     }
 
-    /// A failure that was slow to come may be quick without its needless changes.
     pub(super) fn shorten_limit(&mut self) {
         if let Some(wall) = self.failing_time() {
-            self.limit = self.limit.min(Clock::to_shrink(wall));
+            self.limit.shorten_for(wall);
         }
     }
 
@@ -201,7 +180,7 @@ impl<'a> Prober<'a> {
 
     /// Runs the case for its stack, and from now on goes by that.
     pub(super) fn adopt_place(&mut self) {
-        let outcome = self.context.runner.outcome(&self.case, Phase::Check, self.limit, Reuse::Never);
+        let outcome = self.context.runner.outcome(&self.case, Phase::Check, self.limit.usual, Reuse::Never);
         if let Some(Verdict::Failed(failure)) = outcome.and_then(|outcome| outcome.run).map(|run| run.verdict)
             && failure.signature.fits(&self.failure().signature)
         {
@@ -231,28 +210,13 @@ impl<'a> Prober<'a> {
         self.phase = phase;
     }
 
-    /// For a failure whose repeats an earlier job has made.
-    pub fn assume_rate_of(&mut self, repeats: Repeats) {
-        if let Some(rate) = repeats.rate().filter(|&rate| rate < 1.0) {
-            self.rate = (rate * RATE_MARGIN).max(LEAST_RATE);
-        }
-    }
-
-    /// These repeats have followed one run that failed.
-    pub(super) fn lower_rate_by(&mut self, repeats: Repeats) {
-        if repeats.failed < repeats.runs {
-            let measured = f64::from(repeats.failed + 1) / f64::from(repeats.runs + 1);
-            self.rate = self.rate.min(measured * RATE_MARGIN);
-        }
-    }
-
-    pub(super) fn set_rate(&mut self, rate: f64) {
+    pub fn set_rate(&mut self, rate: Rate) {
         self.rate = rate;
     }
 
     /// Returns the limit that it had.
     pub(super) fn replace_limit(&mut self, limit: Duration) -> Duration {
-        std::mem::replace(&mut self.limit, limit)
+        std::mem::replace(&mut self.limit.usual, limit)
     }
 
     pub(super) fn reduce_until(&mut self, part_of_budget: f64) {
@@ -289,7 +253,7 @@ impl<'a> Prober<'a> {
         {
             self.notes.with(|notes| place::learn_from_repeat(&mut notes.failure, &failure.signature));
         }
-        let took_its_time = outcome.run.as_ref().is_none_or(|run| run.took_its_time(self.limit));
+        let took_its_time = outcome.run.as_ref().is_none_or(|run| run.took_its_time(self.limit.usual));
         let seen = match outcome.memo {
             Memo::TimedOut(_) if self.kind() == Kind::Hang && took_its_time => Seen::SameFailure,
             memo if self.notes.with(|notes| memo.fits(&notes.failure.signature)) => Seen::SameFailure,
@@ -316,14 +280,8 @@ impl<'a> Prober<'a> {
         self.notes.with(|notes| Memo::failed(&notes.failure.signature))
     }
 
-    /// A candidate that is cut short is merely not taken, so reduction can afford to be impatient.
     fn limit_in(&self, phase: Phase) -> Duration {
-        let may_hurry = phase == Phase::Reduce && self.limit < self.context.cutoff;
-        if may_hurry && self.notes.with(|notes| notes.overtime) > self.limit.as_secs_f64() {
-            self.limit / HURRY_DIVISOR
-        } else {
-            self.limit
-        }
+        if phase == Phase::Reduce { self.limit.in_reduction(self.context.cutoff) } else { self.limit.usual }
     }
 
     fn note_time(&self, run: &Run, phase: Phase) {
@@ -333,8 +291,7 @@ impl<'a> Prober<'a> {
             self.context.runner.amend_tally(|tally| tally.discount_timeout(run.wall));
         } else if phase == Phase::Reduce {
             // Reduction has a share of its own, and must not make the search shun slow values.
-            let overtime = run.wall.as_secs_f64() * (f64::from(timed_out) - REDUCTION_TIMEOUT_SHARE);
-            self.notes.with(|notes| notes.overtime += overtime);
+            self.limit.note_run_of_reduction(run.wall, timed_out);
         } else if timed_out {
             self.notes.with(|notes| notes.cost.timed_out_time += run.wall);
         } else {
@@ -359,18 +316,12 @@ impl<'a> Prober<'a> {
         }
     }
 
-    /// How many runs it takes to see the failure, with all but the given chance.
-    fn runs_needed(&self, miss_chance: f64) -> u32 {
-        let runs = miss_chance.ln() / (1.0 - self.rate).ln();
-        runs.ceil().clamp(1.0, MAX_RUNS_PER_QUESTION.into()) as u32
-    }
-
     fn recurs(&self, case: &Case, miss_chance: f64) -> bool {
         if !self.is_flaky() {
             return self.try_once(case, Reuse::Allowed) == Some(true);
         }
         let earlier_misses = self.notes.with(|notes| notes.misses.get(&case.fingerprint()).copied().unwrap_or(0));
-        for misses in earlier_misses..self.runs_needed(miss_chance) {
+        for misses in earlier_misses..self.rate.runs_needed(miss_chance) {
             match self.try_once(case, if misses == 0 { Reuse::Allowed } else { Reuse::Never }) {
                 Some(true) => return true,
                 Some(false) => {}
@@ -416,16 +367,15 @@ impl<'a> Prober<'a> {
 
 impl Probe for Prober<'_> {
     fn still_fails(&mut self, config: &Config) -> bool {
-        if self.patience.is_some() && self.phase == Phase::Minimize {
+        let is_rough = self.patience.is_some();
+        if is_rough && self.phase == Phase::Minimize {
             self.shorten_limit();
         }
         self.may_ask() && self.recurs(&self.case.with_config(config.clone()), CAREFUL_MISS_CHANCE)
     }
 
     fn seems_to_fail(&mut self, config: &Config) -> bool {
-        // Without its culprits, a configuration may run on and on. A run that is cut short only costs a later step.
-        let quick = self.failing_time().map_or(self.limit, |wall| wall * QUICK_FACTOR + QUICK_EXTRA);
-        let limit = self.replace_limit(quick.min(self.limit));
+        let limit = self.replace_limit(self.limit.quick(self.failing_time()));
         let fails = self.may_ask() && self.recurs(&self.case.with_config(config.clone()), QUICK_MISS_CHANCE);
         self.replace_limit(limit);
         fails

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::prober::Seen;
-use super::{Cost, Prober, StageContext, confirm, extras, hang, place, seed};
+use super::{Cost, Prober, Rate, StageContext, confirm, extras, hang, place, seed};
 use crate::Kind;
 use crate::domain::Domain;
 use crate::hunt::filing::{CommandForm, Filing, Report, Role};
@@ -52,7 +52,7 @@ pub(in crate::hunt) fn run(
 ) -> Reduced {
     let mut prober = Prober::new(context, task.case, task.bug.failure(), task.limit);
     prober.set_phase(Phase::Reduce);
-    prober.assume_rate_of(task.bug.repeats);
+    prober.set_rate(Rate::of(task.bug.repeats));
     let filing = Filing::new(context.space, Some(executor));
     let report = Report { bug: task.bug, files: Vec::new() };
     let can_leave_out_seed = executor.can_leave_out_seed();
