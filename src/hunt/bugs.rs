@@ -381,7 +381,10 @@ impl BugStore {
         let mut covered = Vec::new();
         for (other_id, other) in &self.entries {
             let is_candidate = !matches!(other.stage, Stage::Found | Stage::BeingReduced) && other_id != id;
-            if is_candidate && own.explains(&other.bug.signature, &other.case.config) {
+            if is_candidate
+                && own.explains(&other.bug.signature, &other.case.config)
+                && !same_bug::may_meet_by_chance(&own.bug, Sighting::of(&other.bug))
+            {
                 covered.push(other_id.clone());
             }
         }

@@ -12,6 +12,7 @@ use super::stages::OldBugs;
 use super::stages::hang::NoHang;
 use super::unconfirmed::Unconfirmed;
 use crate::Kind;
+use crate::journal::Relation;
 use crate::model::{Failure, Signature};
 use crate::repair::Exclusion;
 use crate::space::{Config, Guards, Region};
@@ -154,15 +155,12 @@ impl Triage {
 
     /// Puts back a failure that needs very many changes, which has taken `runs` runs to find out.
     pub fn defer(&mut self, suspect: Suspect, filed: Filed, runs: u64) {
-        // Where a known crash has its options, one that needs many more for no reason shows the same damage.
-        if let Some(id) = self.bugs.lookup().crash_around(&suspect.failure, &suspect.case.config).map(String::from) {
-            self.bugs.add_hit(&id);
-            self.withdraw(&suspect);
-            self.runs_on_old_bugs += runs;
-            return;
-        }
-        if suspect.saved_as.is_some() {
+        let around = self.bugs.lookup().crash_around(&suspect.failure, &suspect.case.config).map(String::from);
+        if let Some(id) = &suspect.saved_as {
             self.bugs.save_found(filed);
+            if let Some(other) = around {
+                self.bugs.relate(id, Relation { id: other, reason: "both crash under the same options".into() });
+            }
         } else {
             self.runs_on_old_bugs += runs;
         }

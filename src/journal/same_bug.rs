@@ -10,6 +10,9 @@ use crate::Strategy;
 use crate::model::{Signature, Site};
 use crate::space::{Config, Named, Region};
 
+/// A failure that needs more changes than these has those of any other bug by chance.
+pub(crate) const MANY_CHANGES: usize = 12;
+
 /// What makes one bug, among minimized failures of one signature.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Grouping {
@@ -63,7 +66,8 @@ pub(crate) enum Likeness {
 
 /// Compares a failure with a bug that has these regions.
 pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, grouping: Grouping) -> Likeness {
-    if sighting.config.is_some_and(|config| explains(bug.signatures(), regions, sighting.signature, config)) {
+    let is_explained = |config| explains(bug.signatures(), regions, sighting.signature, config);
+    if sighting.config.is_some_and(is_explained) && !may_meet_by_chance(bug, sighting) {
         return Likeness::Same;
     }
     if !bug.has_signature(sighting.signature) {
@@ -81,6 +85,13 @@ pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, groupin
         return Likeness::Same;
     }
     if bug.minimal || sighting.is_minimal { Likeness::Different } else { Likeness::Undecided }
+}
+
+/// Whether a crash at a place of its own needs so many changes that to lie in this bug's region says nothing of it.
+pub(crate) fn may_meet_by_chance(bug: &Bug, sighting: Sighting) -> bool {
+    sighting.signature.place.is_some()
+        && sighting.changes.len() > MANY_CHANGES
+        && !bug.has_signature(sighting.signature)
 }
 
 /// Whether the message or the top frames of a failure show that it is this bug.
@@ -186,6 +197,23 @@ mod tests {
         assert_eq!(likeness(&known, &bug(segfault(), "abc", false), ByCause), Same);
         assert_eq!(likeness(&known, &bug(segfault(), "ac", false), ByCause), Different);
         assert_eq!(likeness(&bug(segfault(), "ab", false), &bug(segfault(), "ac", false), ByCause), Undecided);
+    }
+
+    #[test]
+    fn crash_with_its_own_place_and_many_changes_is_not_the_damaged_heap_around_it() {
+        let switches = "abcdefghijklm";
+        let pcs: String = switches.chars().map(|name| format!("{name} {{0, 1}} [0]\n")).collect();
+        let space = space(&pcs).space;
+        let config = |switches| space.configuration(&named(switches)).unwrap();
+        let damage = bug(Failure::new(Kind::Crash, format!("SIGABRT: {}", Signature::DAMAGED_HEAP), "", ""), "a", true);
+        let regions = [Region::of_point(space.changes(&config("a")))];
+        let mut placed = segfault();
+        placed.signature.place = Some("print_command".into());
+        let likeness = ["ab", switches].map(|switches| {
+            let other = bug(placed.clone(), switches, true);
+            compare(&damage, &regions, Sighting { config: Some(&config(switches)), ..Sighting::of(&other) }, ByCause)
+        });
+        assert_eq!(likeness, [Same, Different]);
     }
 
     #[test]

@@ -8,6 +8,7 @@ use rand::prelude::*;
 use super::prober::Seen;
 use super::{OldBug, Prober};
 use crate::hunt::runner::Reuse;
+use crate::journal::same_bug::MANY_CHANGES;
 use crate::journal::{Bug, Phase};
 use crate::model::{Case, Failure};
 use crate::search::other_value;
@@ -18,8 +19,6 @@ use crate::{Kind, Random};
 /// other parameters.
 const CURE_DRAWS: usize = 6;
 const CURE_DRAW_SHARE: f64 = 0.3;
-/// A bug with more changes than these has those of any other by chance.
-const MANY_CHANGES: usize = 12;
 /// A failure is tried against this many old bugs at most, which costs up to two runs each.
 const MAX_BUGS_TO_RECOGNIZE: usize = 3;
 

@@ -82,6 +82,29 @@ fn failures_of_one_signature_wait_for_the_first_and_are_explained_by_its_region(
 }
 
 #[test]
+fn costly_crash_in_the_region_of_another_stays_a_bug_of_its_own() {
+    let fixture = Fixture::new();
+    let mut triage = triage(&fixture, None);
+    admit(&mut triage, &fixture, "a=1", segfault());
+    let (first, _) = triage.begin_investigation(0).unwrap();
+    conclude(&mut triage, &fixture, &first, "a=1");
+
+    admit(&mut triage, &fixture, "a=1 b=1", assertion());
+    let (second, _) = triage.begin_investigation(0).unwrap();
+    let filed = Filed {
+        report: fixture.report("a=1 b=1", assertion()),
+        case: second.case.clone(),
+        wall: Duration::ZERO,
+        saved_as: second.saved_as.clone(),
+        same_as: None,
+    };
+    triage.defer(second, filed, 50);
+    assert!(triage.waiting_suspects()[0].can_wait);
+    let bugs = fixture.recorded().0.bugs;
+    assert_eq!((bugs.len(), bugs["b002"].related[0].id.as_str()), (2, "b001"));
+}
+
+#[test]
 fn only_so_many_failures_of_one_signature_wait() {
     let fixture = Fixture::new();
     let mut triage = triage(&fixture, None);
