@@ -1,8 +1,10 @@
 //! Learns how many changes at once a target can bear. With too many, some solvers always time out, give up or hit a
 //! bug that is known, and no single value is to blame.
 
-/// Configurations are classed by the number of their changes: 0, 1, 2 to 3, 4 to 7 and so on.
-const CLASSES: usize = 16;
+/// Configurations are classed by the number of their changes: 0, 1, 2 and so on, up to 32 to 40, 41 to 50 and 51 to 63.
+/// A limit on the length of a command is sharp, and a wider class would have runs from both sides of it.
+const CLASSES_PER_DOUBLING: u32 = 3;
+const CLASSES: usize = 32;
 /// A class is taken to begin with this many useful runs, so that a few wasted ones mean little.
 const BENEFIT_OF_DOUBT: f64 = 8.0;
 /// Older runs fade by this factor with each run of their class, since waste ends once its bug has a region.
@@ -36,7 +38,7 @@ impl Usefulness {
 pub(super) struct Densities([Usefulness; CLASSES]);
 
 fn class(changes: usize) -> usize {
-    changes.checked_ilog2().map_or(0, |log| log as usize + 1).min(CLASSES - 1)
+    changes.saturating_pow(CLASSES_PER_DOUBLING).checked_ilog2().map_or(0, |log| log as usize + 1).min(CLASSES - 1)
 }
 
 impl Densities {
@@ -58,13 +60,13 @@ mod tests {
     fn draws_with_as_many_changes_as_wasted_runs_become_rare_and_recover() {
         let mut densities = Densities::default();
         for _ in 0..100 {
-            densities.record(40, true);
-            densities.record(5, false);
+            densities.record(45, true);
+            densities.record(35, false);
         }
-        assert_eq!([densities.chance(5), densities.chance(100)], [1.0, 1.0]);
+        assert_eq!([densities.chance(35), densities.chance(100)], [1.0, 1.0]);
         assert!(densities.chance(50) < 0.15);
         for _ in 0..200 {
-            densities.record(40, false);
+            densities.record(45, false);
         }
         assert!(densities.chance(50) > 0.9);
     }
