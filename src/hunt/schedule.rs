@@ -27,15 +27,16 @@ const FOR_ONE_OLD_BUG: Ration = Ration { base: 80, one_in: 25 };
 /// While the search finds new bugs, it keeps 60% of the hunt. All else may take this share as the hunt goes on, which
 /// leaves some for late bugs.
 const SHRINK_SHARE: f64 = 0.3;
-/// The minimization of new failures may run ahead of the hunt, up to this part of the whole budget. In a short hunt it
-/// comes first whatever its share, since a bug without it has no region.
-const MOST_SHRINK_SHARE: f64 = 0.37;
+/// The minimization of new failures may run ahead of the hunt, up to this part of the whole budget. What is left of the
+/// 40% is for the job under way and the last call. In a short hunt it comes first whatever its share, since a bug
+/// without it has no region.
+const MOST_SHRINK_SHARE: f64 = 0.34;
 const FREE_SHRINK_RUNS: u64 = 300;
 const FREE_SHRINK_TIME: Duration = Duration::from_secs(6);
 /// The first round of a reduction may be ahead of that by this part of the budget.
-const FIRST_ROUND_ADVANCE: f64 = 0.06;
+const FIRST_ROUND_ADVANCE: f64 = 0.04;
 /// The search no longer finds new bugs once it has found none in this part of the budget.
-const BARREN_PART: f64 = 0.25;
+const BARREN_PART: f64 = 0.4;
 /// A bug that has had no round when this part of the budget is spent gets one now, if only for its short command.
 const LAST_CALL: f64 = 0.85;
 /// A cutoff is cheap if it is no more than this part of the budget.

@@ -122,7 +122,7 @@ fn while_the_search_finds_bugs_the_least_urgent_work_yields_to_it_first() {
 
 #[test]
 fn shrinking_is_finished_once_the_search_finds_nothing_new() {
-    let barren = Situation { latest_find: 2_000, reductions: vec![LATER_ROUND], ..still_finding(0.38) };
+    let barren = Situation { latest_find: 500, reductions: vec![LATER_ROUND], ..still_finding(0.38) };
     assert_eq!(barren.next(), Next::Reduce(0));
     assert_eq!(Situation { suspects: vec![NEW], ..barren }.next(), Next::Investigate(0));
 }
