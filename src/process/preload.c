@@ -101,17 +101,28 @@ static void refuse(const char *cause, const char *name) {
 
 /* A constructor may also read the arguments from /proc, which no crash would show. So no library may name that file.
  * A compiler may split the name after 16 bytes, which leaves "/proc/self/cmdli". */
+static const char file_of_arguments[] = "/cmdli";
+
+/* "/proc/cmdline" has the arguments of the kernel. hwloc reads those, and many solvers are linked against it. */
+static const char *find_name(const char *start, size_t size) {
+    static const char of_kernel[] = "/proc";
+    size_t before = strlen(of_kernel);
+    const char *found = memmem(start, size, file_of_arguments, strlen(file_of_arguments));
+    while (found && (size_t)(found - start) >= before && !memcmp(found - before, of_kernel, before))
+        found = memmem(found + 1, size - (size_t)(found + 1 - start), file_of_arguments, strlen(file_of_arguments));
+    return found;
+}
+
 static int refuse_reader_of_proc(struct dl_phdr_info *library, size_t size, void *unused) {
-    static const char name[] = "/cmdli";
     (void)size, (void)unused;
     bool is_program = library->dlpi_name[0] == '\0';
     for (int index = 0; index < library->dlpi_phnum && !is_program; index++) {
         const ElfW(Phdr) *part = &library->dlpi_phdr[index];
         if (part->p_type != PT_LOAD || (part->p_flags & (PF_R | PF_W)) != PF_R)
             continue;
-        const char *found = memmem((void *)(library->dlpi_addr + part->p_vaddr), part->p_filesz, name, strlen(name));
+        const char *found = find_name((const char *)(library->dlpi_addr + part->p_vaddr), part->p_filesz);
         Dl_info theirs, ours;
-        if (found && dladdr(found, &theirs) && dladdr(name, &ours) && theirs.dli_fbase != ours.dli_fbase)
+        if (found && dladdr(found, &theirs) && dladdr(file_of_arguments, &ours) && theirs.dli_fbase != ours.dli_fbase)
             refuse("a library of the target may read the arguments from /proc before `main`: ", library->dlpi_name);
     }
     return 0;

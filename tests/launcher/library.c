@@ -25,6 +25,8 @@ __attribute__((constructor)) static void begin(int argc, char **argv) {
 #elif defined READS_ARGUMENTS
     for (int index = 1; index < argc; index++)
         size = stpcpy(text + size, argv[index]) + 1 - text;
+#elif defined READS_KERNELS_ARGUMENTS
+    access("/proc/cmdline", R_OK);
 #elif defined READS_PROC
     size = fread(text, 1, sizeof text, fopen("/proc/self/cmdline", "r"));
 #endif

@@ -100,6 +100,11 @@ fn library_that_takes_the_arguments_before_main_is_started_afresh() {
 }
 
 #[test]
+fn library_that_names_only_the_arguments_of_the_kernel_is_forked() {
+    hunt(&built("-DREADS_KERNELS_ARGUMENTS", ""), "--launcher fork").exits(1).says("Launcher: fork");
+}
+
+#[test]
 fn thread_before_main_is_started_afresh() {
     assert_falls_back(&built("-DTHREAD", ""), "starts threads before `main`");
 }

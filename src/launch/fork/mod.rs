@@ -31,6 +31,8 @@ pub(super) use choice::choose;
 /// A failure of a forked run gets this many fresh starts in which to show. One that comes by chance in half of the
 /// runs is then lost once in 16 times.
 const FRESH_TRIES: usize = 4;
+/// `auto` gives the server up once this many failures have not shown in those. A fault of memory does so now and then.
+const MOST_UNREPEATED: u32 = 3;
 /// A timeout may be a hang, and so needs a fresh start too, unless the search has only cut the run short. Such a forked
 /// run is given up after this time, so that no long wait is made twice. Forking saves little of a longer run.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -53,6 +55,8 @@ struct State {
     /// A fresh start has once ended otherwise than the failing forked run. Shrinking compares runs with each other, so
     /// from then on its runs are all fresh.
     has_disagreed: bool,
+    /// The failures that no fresh start has shown.
+    unrepeated: u32,
 }
 
 impl State {
@@ -79,6 +83,7 @@ impl Forking {
             search: Account::new(saving),
             shrinking: Account::new(saving),
             has_disagreed: false,
+            unrepeated: 0,
         };
         Forking {
             library,
@@ -183,9 +188,13 @@ impl Forking {
             }
         }
         if has_vanished(&fresh) {
+            let so_far = self.state.with(|state| {
+                state.unrepeated += 1;
+                state.unrepeated
+            });
             // It may also be a rare failure of the target, which only fresh starts can show often enough.
-            if !self.is_demanded {
-                self.give_up("a failure in it did not repeat in a fresh start");
+            if so_far >= MOST_UNREPEATED && !self.is_demanded {
+                self.give_up("failures in it did not repeat in a fresh start");
             }
             // The case has failed once, so it has not passed.
             fresh.verdict = Verdict::Unknown;
