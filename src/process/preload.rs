@@ -4,11 +4,12 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use object::{ReadCache, ReadRef};
 use rustix::fs::{Access, access};
 
 use super::elf::Program;
@@ -29,8 +30,6 @@ const BIND_VARIABLE: &str = "LD_BIND_NOW";
 
 /// A longer command is started afresh, where the kernel says whether it takes it. Linux always takes this much.
 const MAX_ARGUMENT_BYTES: usize = 128 << 10;
-/// The size of an ELF file's header.
-const HEAD_BYTES: u64 = 64;
 const SETUID_OR_SETGID: u32 = 0o6000;
 
 /// Writes the library into the folder, and returns its path. The error says why this program cannot take it.
@@ -56,19 +55,19 @@ fn write_library(path: &Path) -> io::Result<()> {
 fn check(program: &Path, ours: &Program) -> Result<(), String> {
     let unreadable = |error: io::Error| format!("the target cannot be read: {error}");
     let file = File::open(program).map_err(unreadable)?;
-    let mut head = Vec::new();
-    (&file).take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
-    let Some(theirs) = Program::read(&head) else {
-        let is_elf = head.starts_with(b"\x7fELF");
+    let mode = file.metadata().map_err(unreadable)?.mode();
+    let file = ReadCache::new(file);
+    let Some(theirs) = Program::read(&file) else {
+        let is_elf = file.read_at::<[u8; 4]>(0) == Ok(&object::elf::ELFMAG);
         return Err(if is_elf { "the target is built for another machine" } else { "the target is a script" }.into());
     };
-    if theirs.machine() != ours.machine() {
+    if theirs.machine != ours.machine {
         return Err("the target is built for another machine".into());
     }
-    if file.metadata().map_err(unreadable)?.mode() & SETUID_OR_SETGID != 0 {
+    if mode & SETUID_OR_SETGID != 0 {
         return Err("the target is setuid or setgid".into());
     }
-    match theirs.loader(&file) {
+    match theirs.loader {
         None => Err("the target is linked statically".into()),
         Some(loader) if loader.contains("/ld-linux") => Ok(()),
         Some(loader) => Err(format!("the target is not linked against glibc, but loaded by {loader}")),
