@@ -304,8 +304,12 @@ impl BugStore {
         let id = bug.id.clone();
         let entry = &mut self.entries[&id];
         // Other threads have gone on meanwhile with all but its case.
-        let Bug { hits, found_at_run, other_configs, routes, related, .. } = entry.bug.clone();
-        entry.bug = Bug { hits, found_at_run, other_configs, routes, related, ..bug };
+        let earlier = std::mem::replace(&mut entry.bug, bug);
+        entry.bug.hits = earlier.hits;
+        entry.bug.found_at_run = earlier.found_at_run;
+        entry.bug.other_configs = earlier.other_configs;
+        entry.bug.routes = earlier.routes;
+        entry.bug.related = earlier.related;
         self.publish(&id, files);
     }
 

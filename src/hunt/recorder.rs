@@ -163,9 +163,11 @@ impl<'a> Writer<'a> {
     }
 
     fn copy_files(&mut self, from: &str, to: &str, moved: &MovedFiles) -> Result<()> {
-        let mut files = self.written.with(|written| written.record.files.clone());
-        files.retain(|(bug, _), _| bug == from);
-        for ((_, name), stored) in files {
+        let files: Vec<_> = self.written.with(|written| {
+            let of_bug = written.record.files.iter().filter(|((bug, _), _)| bug == from);
+            of_bug.map(|((_, name), stored)| (name.clone(), stored.clone())).collect()
+        });
+        for (name, stored) in files {
             if let (Some(name), Some(content)) = (moved.new_name(&name), stored.content()) {
                 self.write_file(to.into(), BugFile { name, content })?;
             }

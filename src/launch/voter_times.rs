@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use crate::locked::Locked;
+use crate::model::moving_mean;
 
 /// A voter gets this many times what it usually takes, and at least so long.
 const FACTOR: u32 = 8;
@@ -25,7 +26,7 @@ impl VoterTimes {
     pub fn note_answer(&self, voter: usize, wall: Duration) {
         self.0.with(|usual| {
             let mean = usual.entry(voter).or_insert(wall);
-            *mean = (*mean * (ANSWERS_IN_MEAN - 1) + wall) / ANSWERS_IN_MEAN;
+            *mean = moving_mean(*mean, ANSWERS_IN_MEAN, wall);
         });
     }
 }

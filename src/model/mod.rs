@@ -22,7 +22,7 @@ pub(crate) use evidence::{Agreement, Evidence, Reason};
 pub(crate) use family::{FamilyRecord, Reaction};
 pub(crate) use invocation::{BUG_FOLDER, Identity, Invocation, OptionsFile};
 pub(crate) use launcher::{Launcher, LauncherChoice};
-pub(crate) use run::{Allowance, Footprint, Printed, Purpose, Run, Target};
+pub(crate) use run::{Allowance, Footprint, Printed, Purpose, Run, Target, moving_mean};
 pub use settings::Strategy;
 pub(crate) use settings::{CallForm, Join, Known, PLACEHOLDERS, ParamStyle, Settings, Words};
 pub(crate) use setup::{List, Setup};

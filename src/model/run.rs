@@ -116,3 +116,8 @@ impl Run {
         self.wall >= limit / 2
     }
 }
+
+/// A mean over about the last `count` runs, with one more run in it.
+pub(crate) fn moving_mean(mean: Duration, count: u32, wall: Duration) -> Duration {
+    (mean * (count - 1) + wall) / count
+}

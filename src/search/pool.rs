@@ -11,7 +11,7 @@ use super::proposer::Mode;
 use super::sources::{Origin, SourceKind, Sources};
 use super::supply::{Delivery, Order, Supply};
 use crate::Random;
-use crate::model::{Content, FamilyRecord, Instance, Reaction, Run, Verdict};
+use crate::model::{Content, FamilyRecord, Instance, Reaction, Run, Verdict, moving_mean};
 
 /// This many generated instances are in play. Each new one replaces the oldest.
 const STOCK_SIZE: usize = 48;
@@ -85,11 +85,6 @@ pub(crate) struct Pool {
     minds_run_times: bool,
     quickest: Option<Duration>,
     overall_mean: Option<Duration>,
-}
-
-/// A mean over about the last `count` runs, with one more run in it.
-fn moving_mean(mean: Duration, count: u32, wall: Duration) -> Duration {
-    (mean * (count - 1) + wall) / count
 }
 
 fn holds(instances: &[Arc<Instance>], instance: &Instance) -> bool {
