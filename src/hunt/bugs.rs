@@ -247,7 +247,6 @@ impl BugStore {
             self.recorder.notice(Notice::Found(Box::new(self.entries[&id].bug.clone())));
         }
         if regions_have_grown {
-            self.find_broad_regions();
             self.merge_covered_into(&id);
         }
         Added { id, is_new, regions_have_grown }
@@ -332,7 +331,6 @@ impl BugStore {
         entry.own_runs += runs;
         self.update(report);
         if has_fewer_changes {
-            self.find_broad_regions();
             // The options that are left may be another bug's.
             match self.same_bug_as(&self.entries[&id].bug, &case.config, Some(&id)) {
                 Some(other) => self.merge(&id, &other),
@@ -340,16 +338,6 @@ impl BugStore {
             }
         }
         has_fewer_changes
-    }
-
-    /// See [`Entry::has_broad_region`].
-    fn find_broad_regions(&mut self) {
-        if self.strategy.grouping() != Grouping::ByCause {
-            return;
-        }
-        for position in 0..self.entries.len() {
-            self.entries[position].has_broad_region = self.lookup().has_broad_region(&self.entries[position]);
-        }
     }
 
     fn next_id(&mut self) -> String {
@@ -363,7 +351,7 @@ impl BugStore {
     }
 
     fn compare(&self, entry: &Entry, sighting: Sighting) -> Likeness {
-        same_bug::compare(&entry.bug, entry.telling_regions(), sighting, self.strategy.grouping())
+        same_bug::compare(&entry.bug, &entry.regions, sighting, self.strategy.grouping())
     }
 
     /// The id of the minimized bug that a failure with these minimal changes belongs to.

@@ -46,9 +46,6 @@ pub(super) struct Entry {
     pub own_runs: u64,
     /// Reduction has had a go at its input, so that experiments with that can tell it from other bugs.
     pub has_had_round: bool,
-    /// It is a wrong answer that needs just one value, which several other bugs need too. That switches on a whole part of
-    /// the solver, in which another cause may well give the same wrong answer.
-    pub has_broad_region: bool,
     pub has_unpublished_hits: bool,
 }
 
@@ -64,18 +61,12 @@ impl Entry {
             extra_runs: 0,
             own_runs: 0,
             has_had_round: false,
-            has_broad_region: false,
             has_unpublished_hits: false,
         }
     }
 
-    /// The regions within which a failure with its signature is taken for this bug.
-    pub fn telling_regions(&self) -> &[Region] {
-        if self.has_broad_region { &[] } else { &self.regions }
-    }
-
     pub fn explains(&self, signature: &Signature, config: &Config) -> bool {
-        same_bug::explains(self.bug.signatures(), self.telling_regions(), signature, config)
+        same_bug::explains(self.bug.signatures(), &self.regions, signature, config)
             && self.guards.allow_failure(&self.regions, config)
     }
 

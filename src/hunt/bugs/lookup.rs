@@ -7,10 +7,7 @@ use crate::Kind;
 use crate::journal::same_bug;
 use crate::model::{Failure, Signature};
 use crate::repair::Exclusion;
-use crate::space::{Config, Region};
-
-/// A value is taken to switch on a whole part of the solver once this many bugs with other signatures need it too.
-const BUGS_OF_BROAD_REGION: usize = 2;
+use crate::space::Config;
 
 /// A bug in the queue for reduction.
 pub(in crate::hunt) struct Queued<'a> {
@@ -81,15 +78,5 @@ impl<'a> Lookup<'a> {
 
     pub fn is_being_reduced(self, signature: &Signature) -> bool {
         self.0.values().any(|entry| entry.stage == Stage::BeingReduced && entry.bug.has_signature(signature))
-    }
-
-    /// See [`Entry::has_broad_region`].
-    pub(super) fn has_broad_region(self, own: &Entry) -> bool {
-        let is_broad = |region: &Region| {
-            let others = self.0.values().filter(|other| !other.bug.has_signature(&own.bug.signature));
-            let needing_it = others.filter(|other| other.regions.iter().any(|theirs| region.covers(theirs)));
-            region.0.len() == 1 && needing_it.count() >= BUGS_OF_BROAD_REGION
-        };
-        own.bug.signature.kind <= Kind::WrongAnswer && own.regions.iter().any(is_broad)
     }
 }
