@@ -114,6 +114,9 @@ impl Triage {
             return Admission::Explained;
         }
         if self.queue.is_surplus(&suspect) {
+            if let Some(id) = self.bugs.lookup().named_by(&suspect.failure).map(String::from) {
+                self.bugs.add_hit(&id);
+            }
             return Admission::TurnedAway;
         }
         if !self.is_new(suspect.signature()) {
@@ -131,10 +134,11 @@ impl Triage {
         admission
     }
 
-    /// Whether the failure is known to be one of our bugs, or of those that the scenario lists.
+    /// Whether the failure is most likely one of our bugs, or of those that the scenario lists.
     pub fn is_old(&self, failure: &Failure, config: &Config) -> bool {
         let signature = &failure.signature;
         self.bugs.lookup().names(failure)
+            || (signature.place.is_some() && self.bugs.lookup().has_signature(signature))
             || self.bugs.lookup().explains(signature, config)
             || self.known.explains(signature, config)
             || self.queue.has_costly(signature)

@@ -35,8 +35,14 @@ impl<'a> Lookup<'a> {
 
     /// Whether the message or the stack of the failure shows that it is a bug that we have.
     pub fn names(self, failure: &Failure) -> bool {
+        self.named_by(failure).is_some()
+    }
+
+    /// The id of that bug.
+    pub fn named_by(self, failure: &Failure) -> Option<&'a str> {
         let site = failure.details.site.as_ref();
-        self.0.values().any(|entry| same_bug::is_named_by(&entry.bug, &failure.signature, site))
+        let entry = self.0.values().find(|entry| same_bug::is_named_by(&entry.bug, &failure.signature, site))?;
+        Some(&entry.bug.id)
     }
 
     /// The bug in whose region this crash lies, if that is one by a signal. It may have damaged the memory.

@@ -115,6 +115,17 @@ fn only_so_many_failures_of_one_signature_wait() {
 }
 
 #[test]
+fn failure_without_room_to_wait_is_a_hit_of_the_bug_that_its_message_names() {
+    let fixture = Fixture::new();
+    let mut triage = triage(&fixture, None);
+    for n in 20..25 + MAX_WAITING {
+        admit(&mut triage, &fixture, &format!("n={n}"), assertion());
+    }
+    triage.bugs().publish_hits();
+    assert_eq!(fixture.recorded().0.bugs["b001"].hits, 1 + 5);
+}
+
+#[test]
 fn bug_that_another_shard_has_minimized_is_withdrawn_here() {
     let fixture = Fixture::new();
     let mut triage = triage(&fixture, Some(Shard { index: 1, count: 2 }));
