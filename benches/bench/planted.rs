@@ -61,6 +61,7 @@ pub fn variants() -> Vec<(&'static str, Ideas)> {
         ("without feedback", Ideas { feedback: false, ..all }),
         ("without neighbours of bugs", Ideas { neighbours: false, ..all }),
         ("without avoiding regions", Ideas { regions: false, ..all }),
+        ("without short intervals", Ideas { short_intervals: false, ..all }),
         ("without opening the regions of rare bugs", Ideas { open_regions: false, ..all }),
     ]
 }

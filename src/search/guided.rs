@@ -8,7 +8,7 @@ use super::Coverage;
 use super::activate::ConfigBuilder;
 use super::proposer::Draw;
 use super::regions::KnownRegions;
-use super::values::Styles;
+use super::values::{Styles, short_intervals};
 use crate::Random;
 use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet};
 
@@ -32,6 +32,9 @@ const CHANGES_BESIDE_BASE: f64 = 0.3;
 const LINEAR_SHARES: std::ops::Range<f64> = 0.05..1.1;
 /// On the log scale, it goes down to one parameter in this many.
 const SPARSEST: f64 = 30.0;
+/// How often a draw also shortens this share of the intervals.
+const SHORT_INTERVALS_SHARE: f64 = 0.25;
+const SHORTENED_SHARE: f64 = 0.7;
 /// For this many rounds, a parameter that must leave a region may get another value. After that it gets its default.
 const REDRAW_ROUNDS: u32 = 8;
 
@@ -54,6 +57,8 @@ pub struct Ideas {
     pub regions: bool,
     /// But only as far as the runs in them are wasted.
     pub open_regions: bool,
+    /// Some draws make most large whole numbers tiny at once.
+    pub short_intervals: bool,
 }
 
 impl Default for Ideas {
@@ -67,6 +72,7 @@ impl Default for Ideas {
             neighbours: true,
             regions: true,
             open_regions: true,
+            short_intervals: true,
         }
     }
 }
@@ -197,6 +203,8 @@ impl Guided {
         }
         if let Some(base) = aim.base {
             changes.extend(space.changes(base));
+        } else if self.ideas.short_intervals && rng.random_bool(SHORT_INTERVALS_SHARE) {
+            changes.extend(short_intervals(space, SHORTENED_SHARE, rng));
         }
         changes
     }

@@ -35,7 +35,7 @@ pub(crate) use pool::Pool;
 pub(crate) use proposer::{GuidedProposer, Proposer, UniformProposer, Waste};
 pub(crate) use regions::KnownRegions;
 pub(crate) use supply::{Delivery, Order, Stream, Stride, Supply};
-pub(crate) use values::other_value;
+pub(crate) use values::{other_value, short_intervals};
 
 use proposer::Mode;
 use slowness::Slowness;
@@ -280,6 +280,12 @@ impl Search {
 
     /// The case has shown a signature that is new.
     pub fn reward(&mut self, case: &Case) {
+        self.proposer.reward(case, &mut self.pool);
+    }
+
+    /// The case has brought parameters into play that had shown no effect. Its instance need not be from the pool.
+    pub fn favour(&mut self, case: &Case) {
+        self.pool.adopt_favourite(&case.instance);
         self.proposer.reward(case, &mut self.pool);
     }
 

@@ -23,7 +23,7 @@ const VARIANT_SHARE: f64 = 0.25;
 /// that led to no run.
 const MAX_FRUITLESS_ORDERS: usize = 1000;
 
-/// The latest instances that have shown a new signature are favourites.
+/// The latest instances that have shown a new signature, or the effect of further parameters, are favourites.
 const MAX_FAVOURITES: usize = 8;
 /// How often a guided draw takes a favourite.
 const FAVOURITE_SHARE: f64 = 0.2;
@@ -352,9 +352,13 @@ impl Pool {
 
     pub fn make_favourite(&mut self, instance: &Arc<Instance>) {
         if holds(&self.listed, instance) || holds(&self.stock, instance) {
-            self.favourites.insert(0, instance.clone());
-            self.favourites.truncate(MAX_FAVOURITES);
+            self.adopt_favourite(instance);
         }
+    }
+
+    pub fn adopt_favourite(&mut self, instance: &Arc<Instance>) {
+        self.favourites.insert(0, instance.clone());
+        self.favourites.truncate(MAX_FAVOURITES);
     }
 
     pub fn favourite(&self, key: u64) -> Option<Arc<Instance>> {

@@ -5,7 +5,7 @@ use rand::distr::weighted::WeightedIndex;
 use rand::prelude::*;
 
 use crate::Random;
-use crate::space::{Param, Value, Values};
+use crate::space::{Change, Param, Space, Value, Values};
 
 /// How often each style is used, on average.
 const USUAL_WEIGHTS: [(Style, f64); 6] = [
@@ -36,6 +36,22 @@ const SHORTEST_SCALE: usize = 10;
 const LOWEST_STEPS: usize = 2;
 const SMALL_STEPS: usize = 6;
 const NEAR_STEPS: usize = 2;
+/// A short interval is at most this, and is for parameters whose default is no less.
+const SHORT_INTERVAL: i64 = 3;
+
+/// Tiny values for this share of the whole numbers with a larger default. Most of those are intervals and limits, such
+/// as the conflicts between two restarts. What they schedule never happens on a small instance unless they are tiny.
+pub(crate) fn short_intervals(space: &Space, share: f64, rng: &mut Random) -> Vec<Change> {
+    let mut changes = Vec::new();
+    for id in space.ids() {
+        let is_large = matches!(space[id].default, Value::Integer(default) if default >= SHORT_INTERVAL);
+        if is_large && rng.random_bool(share) {
+            let tiny = Value::Integer(rng.random_range(0..=SHORT_INTERVAL));
+            changes.push((id, tiny.higher(space[id].values.all().first())));
+        }
+    }
+    changes
+}
 
 /// A value other than the default, of a kind that finds bugs.
 pub(crate) fn other_value(param: &Param, rng: &mut Random) -> Value {
@@ -174,4 +190,22 @@ fn edge(param: &Param, rng: &mut Random) -> Value {
         (all.last(), all.last().previous())
     };
     if !param.values.is_real() && rng.random_bool(BESIDE_EDGE_SHARE) { beside } else { edge }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::space::arbitrary::space;
+
+    #[test]
+    fn short_intervals_are_tiny_and_in_range_and_spare_all_other_parameters() {
+        let pcs = "restart [1, 9999] [100]i\nreduce [10, 9999] [300]i\nlevel [0, 9] [2]i\ndecay [0, 99] [50]";
+        let space = space(pcs).space;
+        let rng = &mut Random::seed_from_u64(1);
+        for _ in 0..50 {
+            let named = space.named(short_intervals(&space, 1.0, rng));
+            assert_eq!((named.len(), named["reduce"].as_str()), (2, "10"));
+            assert!(["1", "2", "3"].contains(&named["restart"].as_str()));
+        }
+    }
 }

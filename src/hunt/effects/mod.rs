@@ -3,7 +3,8 @@
 //! A round takes one instance and one seed. It runs a base configuration, and then changes a whole group of parameters
 //! at once. If the output stays the same, all of them are silent on this instance. If not, the group is halved.
 //!
-//! Each new case here is an ordinary search run too: it is judged and counted, and may find a bug.
+//! Each new case here is an ordinary search run too: it is judged and counted, and may find a bug. And where a base has
+//! brought further parameters into play, the search comes back to its configuration and its instance.
 
 mod transcript;
 
@@ -25,7 +26,7 @@ use crate::Random;
 use crate::journal::{Effects, Phase};
 use crate::launch::Executor;
 use crate::model::{Case, Instance};
-use crate::search::{Stream, Supply, activating, other_value};
+use crate::search::{Stream, Supply, activating, other_value, short_intervals};
 use crate::space::{Change, Config, ParamId, Region, Space};
 use transcript::{Echo, Noise, Outcome, Transcript};
 
@@ -40,6 +41,8 @@ const MAX_JOBS_COUNTED: usize = 4;
 const MAX_GROUP: usize = 256;
 /// A parameter that has been silent in this many rounds is given up.
 const ROUNDS: usize = 16;
+/// Some rounds shorten this share of the intervals, and test the others.
+const SHORTENED_SHARE: f64 = 0.4;
 /// Options change nothing on a family that the target refuses. So many instances of a mix are tried for an answer.
 const TRIES_IN_A_MIX: usize = 6;
 /// The verdict rests on the first effect, so both of its cases run this many times more. A line that differs at random,
@@ -161,11 +164,27 @@ impl Tester<'_> {
             if open.is_empty() {
                 break;
             }
-            // Every other round is for the parameters that the default configuration leaves inactive.
-            let base = if number % 2 == 1 { activating(self.space, &open, &mut self.rng) } else { case.config.clone() };
-            self.round(case.with_config(base), &open)?;
+            let base = if number % 2 == 1 { case.with_config(self.deeper_base(&open)) } else { case };
+            let seen_before = self.seen.len();
+            let outcome = self.round(base.clone(), &open);
+            if seen_before > 0 && self.seen.len() > seen_before {
+                self.hunt.search.with(|search| search.favour(&base));
+            }
+            outcome?;
         }
         Ok(())
+    }
+
+    /// For the parameters that the default configuration leaves inactive, or whose turn it never lets come.
+    fn deeper_base(&mut self, open: &[ParamId]) -> Config {
+        let active = activating(self.space, open, &mut self.rng);
+        // Short intervals may only waste the round, so they wait until the options are known to arrive.
+        if !self.any || self.rng.random() {
+            return active;
+        }
+        let shortened = short_intervals(self.space, SHORTENED_SHARE, &mut self.rng);
+        let both = self.space.with_changes(shortened.into_iter().chain(self.space.changes(&active)));
+        if self.space.violated(&both).is_none() { both } else { active }
     }
 
     /// The defaults on a further instance.
