@@ -4,6 +4,7 @@
 //! that is the program's own becomes the place of its signature.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::time::Duration;
 
 use super::execution::Execution;
@@ -106,12 +107,21 @@ fn add_stack(failure: &mut Failure, stack: &Stack) {
     if runtime.iter().any(is_of_allocator) {
         return;
     }
-    let own: Vec<&Frame> = own.iter().filter(|frame| !is_of_runtime(frame)).collect();
+    let own: Vec<&Frame> = without_worker(own).iter().filter(|frame| !is_of_runtime(frame)).collect();
     let (place, site) = top_frames(stack.origin, &own, runtime.is_empty());
     failure.signature.place = Some(place);
     // An exception is named by its message and by where it is thrown, as an assertion is. A handler's words name nothing.
     failure.signature.identifies_cause &= stack.origin == Origin::Raised;
     failure.details.site = Some(site);
+}
+
+/// A library under test is called by our own worker, whose frames say nothing of its crash.
+fn without_worker(frames: &[Frame]) -> &[Frame] {
+    let Ok(ours) = std::env::current_exe() else { return frames };
+    match frames.iter().position(|frame| Path::new(&frame.module) == ours) {
+        Some(first) if first > 0 => &frames[..first],
+        _ => frames,
+    }
 }
 
 /// The place and its site, from the program's own frames. `is_innermost` says that none was left out before them.

@@ -10,7 +10,7 @@
 
 enum { NONE, LEAKS_OPTION, FAILS_THIRD_SOLVER, FAILS_ONCE, STOPS_AT_LIMIT, LOGS_CPUS, OVERFLOWS_STACK, BREAKS_OUTPUT };
 
-static int solvers, is_poisoned, was_poisoned, work;
+static int solvers, is_poisoned, was_poisoned, work, last_literal, has_empty_clause;
 
 void *ipasir_init(void) {
     if (TRAIT == LOGS_CPUS) {
@@ -22,7 +22,7 @@ void *ipasir_init(void) {
     }
     solvers++;
     was_poisoned = is_poisoned;
-    work = 0;
+    work = last_literal = has_empty_clause = 0;
     return &solvers;
 }
 
@@ -38,7 +38,7 @@ int ipasir_solve(void *solver) {
     if (TRAIT == STOPS_AT_LIMIT && work) return 0;
     if (TRAIT == OVERFLOWS_STACK) return recurse("");
     if (TRAIT == BREAKS_OUTPUT) dup2(open("/dev/full", O_WRONLY), STDOUT_FILENO);
-    return 10;
+    return has_empty_clause ? 20 : 10;
 }
 
 /* Returns 0 if it knows the option. */
@@ -49,9 +49,13 @@ int toy_set_option(void *solver, const char *name, int value) {
     return 0;
 }
 
+void ipasir_add(void *solver, int literal) {
+    has_empty_clause |= !literal && !last_literal;
+    last_literal = literal;
+}
+
 int ipasir_val(void *solver, int literal) { return abs(literal); }
 int ipasir_failed(void *solver, int literal) { return 0; }
-void ipasir_add(void *solver, int literal) {}
 void ipasir_assume(void *solver, int literal) {}
 void ipasir_release(void *solver) {}
 void ipasir_set_terminate(void *solver, void *data, int (*terminate)(void *)) {}

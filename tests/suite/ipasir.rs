@@ -191,6 +191,7 @@ fn state_that_leaks_between_solvers_gets_a_reproducer_that_fails_alone() {
         let sandbox = with_toy(name);
         sandbox.hunt(&format!("{TOY} {TOY_SETTER} --runs 600")).exits(1);
         assert_eq!(sandbox.bugs().len(), 1, "{name}: {:?}", sandbox.findings());
+        assert!(sandbox.bugs()[0]["top_frames"].as_array().unwrap().len() <= 1, "the worker's frames are left out");
         let trace = sandbox.read("out/bugs/b001/input.trace");
         assert!(trace.matches("release").count() == solvers && trace.contains(needed), "{name}: {trace}");
         assert_ne!(sandbox.shell("sh out/bugs/b001/repro.sh").code, 0, "{name}");
