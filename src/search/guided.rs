@@ -8,7 +8,7 @@ use super::Coverage;
 use super::activate::ConfigBuilder;
 use super::proposer::Draw;
 use super::regions::KnownRegions;
-use super::values::{Styles, short_intervals};
+use super::values::{Styles, may_be_interval, short_intervals};
 use crate::Random;
 use crate::space::{Change, Config, ParamId, Region, Space, Value, ValueSet};
 
@@ -100,11 +100,13 @@ pub(crate) struct Guided {
     space: Arc<Space>,
     ideas: Ideas,
     kept: Vec<Kept>,
+    shortens_intervals: bool,
 }
 
 impl Guided {
     pub fn new(space: Arc<Space>, ideas: Ideas) -> Guided {
-        Guided { space, ideas, kept: Vec::new() }
+        let shortens_intervals = ideas.short_intervals && space.ids().any(|id| may_be_interval(&space[id]));
+        Guided { space, ideas, kept: Vec::new(), shortens_intervals }
     }
 
     /// Later draws start from this case now and then. `instance` is the key of its instance.
@@ -203,7 +205,7 @@ impl Guided {
         }
         if let Some(base) = aim.base {
             changes.extend(space.changes(base));
-        } else if self.ideas.short_intervals && rng.random_bool(SHORT_INTERVALS_SHARE) {
+        } else if self.shortens_intervals && rng.random_bool(SHORT_INTERVALS_SHARE) {
             changes.extend(short_intervals(space, SHORTENED_SHARE, rng));
         }
         changes

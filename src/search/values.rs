@@ -39,13 +39,16 @@ const NEAR_STEPS: usize = 2;
 /// A short interval is at most this, and is for parameters whose default is no less.
 const SHORT_INTERVAL: i64 = 3;
 
-/// Tiny values for this share of the whole numbers with a larger default. Most of those are intervals and limits, such
-/// as the conflicts between two restarts. What they schedule never happens on a small instance unless they are tiny.
+/// Most whole numbers with a large default are intervals and limits, such as the conflicts between two restarts.
+pub(super) fn may_be_interval(param: &Param) -> bool {
+    matches!(param.default, Value::Integer(default) if default >= SHORT_INTERVAL)
+}
+
+/// Tiny values for this share of those. What they schedule never happens on a small instance unless they are tiny.
 pub(crate) fn short_intervals(space: &Space, share: f64, rng: &mut Random) -> Vec<Change> {
     let mut changes = Vec::new();
     for id in space.ids() {
-        let is_large = matches!(space[id].default, Value::Integer(default) if default >= SHORT_INTERVAL);
-        if is_large && rng.random_bool(share) {
+        if may_be_interval(&space[id]) && rng.random_bool(share) {
             let tiny = Value::Integer(rng.random_range(0..=SHORT_INTERVAL));
             changes.push((id, tiny.higher(space[id].values.all().first())));
         }

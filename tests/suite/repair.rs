@@ -100,7 +100,8 @@ fn slow_values_are_named_and_only_a_file_of_its_own_leaves_them_out() {
 
 #[test]
 fn late_repair_leaves_the_hunt_its_bound() {
-    let late = r#"echo >>calls; [ "$(wc -l <calls)" -gt 520 ] && [ "$m" = c ] && fail late; echo "$*""#;
+    // With this seed, the first late failure has no neighbour that has passed. That would look like a broken set-up.
+    let late = r#"echo >>calls; [ "$(wc -l <calls)" -gt 525 ] && [ "$m" = c ] && fail late; echo "$*""#;
     let sandbox = Sandbox::with(PCS, late);
     sandbox.hunt_plain("--runs 560 --jobs 1").exits(1).says("keeps 66.6%");
     assert!(number(&sandbox.summary()["uniform"]["upper_bound"]) < 0.1, "{}", sandbox.summary()["uniform"]);
