@@ -376,6 +376,7 @@ impl BugStore {
             if is_candidate
                 && own.explains(&other.bug.signature, &other.case.config)
                 && !same_bug::may_meet_by_chance(&own.bug, Sighting::of(&other.bug))
+                && !same_bug::aborts_elsewhere(&own.bug, Sighting::of(&other.bug))
             {
                 covered.push(other_id.clone());
             }

@@ -186,7 +186,8 @@ impl Triage {
     fn explain(&mut self, suspect: &Suspect) -> bool {
         let signature = suspect.signature();
         let config = &suspect.case.config;
-        self.bugs.count_hit(signature, config)
+        let has_new_callers = signature.is_silent_abort() && !self.bugs.lookup().names(&suspect.failure);
+        (!has_new_callers && self.bugs.count_hit(signature, config))
             || self.shards.explain(signature, config)
             || self.known.explains(signature, config)
     }

@@ -66,6 +66,9 @@ pub(crate) enum Likeness {
 
 /// Compares a failure with a bug that has these regions.
 pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, grouping: Grouping) -> Likeness {
+    if grouping == Grouping::ByCause && aborts_elsewhere(bug, sighting) {
+        return Likeness::Different;
+    }
     let is_explained = |config| explains(bug.signatures(), regions, sighting.signature, config);
     if sighting.config.is_some_and(is_explained) && !may_meet_by_chance(bug, sighting) {
         return Likeness::Same;
@@ -85,6 +88,13 @@ pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, groupin
         return Likeness::Same;
     }
     if bug.minimal || sighting.is_minimal { Likeness::Different } else { Likeness::Undecided }
+}
+
+/// Whether both call `abort` in the same function, and do so for other callers.
+pub(crate) fn aborts_elsewhere(bug: &Bug, sighting: Sighting) -> bool {
+    let Sighting { signature, site, .. } = sighting;
+    let has_stack = bug.findings().any(|known| known.signature == *signature && known.details.site.is_some());
+    signature.is_silent_abort() && site.is_some() && has_stack && !is_named_by(bug, signature, site)
 }
 
 /// Whether a crash at a place of its own needs so many changes that to lie in this bug's region says nothing of it.

@@ -85,6 +85,11 @@ impl Signature {
         self.kind == Kind::Crash && !self.identifies_cause && self.text.starts_with("SIG")
     }
 
+    /// Whether it is a call of `abort` without any words, from a known place. One function may do that for many others.
+    pub fn is_silent_abort(&self) -> bool {
+        self.is_bare_signal() && self.text == "SIGABRT" && self.place.is_some()
+    }
+
     pub fn has_message_of(&self, other: &Signature) -> bool {
         self.kind == other.kind && self.text == other.text
     }

@@ -17,7 +17,7 @@ const MAX_ACTUAL_CHARS: usize = 300;
 const MAX_CHANGES: usize = 12;
 const MAX_OTHER_CONFIGS: usize = 3;
 const MAX_ADDITIONS: usize = 5;
-const MAX_FRAMES: usize = 2;
+const MAX_FRAMES: usize = 3;
 const MAX_DROPPED: usize = 5;
 
 /// One line, as soon as a bug's changes are minimal.

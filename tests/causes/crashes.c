@@ -9,17 +9,27 @@
 #define FAULT *nowhere = 1
 #endif
 
+#ifndef INLINE
+#define INLINE
+#endif
+
 static int *volatile nowhere;
 static void (*volatile no_function)(void);
 static int is_on[4];
 
 static void give_up(void) { abort(); }
-static void first(void) { FAULT; }
-static void second(void) { FAULT; }
+INLINE static void first(void) { FAULT; }
+INLINE static void second(void) { FAULT; }
 
 static void *solve(void *unused) {
+#ifdef SHARED
+  /* Here both faults need --p1=1, and each one further option. */
+  if (is_on[1] && is_on[2]) first();
+  if (is_on[1] && is_on[3]) second();
+#else
   if (is_on[1] || is_on[2]) first();
   if (is_on[3]) second();
+#endif
   return unused;
 }
 

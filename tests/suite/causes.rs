@@ -144,3 +144,17 @@ fn reduction_that_gains_nothing_stops_early() {
     assert_eq!(bug["reduction"]["complete"], false);
     assert!(number(&sandbox.summary()["runs"]["reduce"]) < 400.0);
 }
+
+#[test]
+#[cfg(not(feature = "portable"))]
+fn shared_option_does_not_join_two_faults_that_end_in_one_function() {
+    let inlined = "'-DINLINE=inline __attribute__((always_inline))'";
+    for flags in ["-s -static '-DFAULT=abort()'", "'-DFAULT=give_up()'", inlined] {
+        let sandbox = Sandbox::new();
+        let build = format!("cc -DSHARED {flags} {}/tests/causes/crashes.c -o solver", crate::sandbox::ROOT);
+        sandbox.file("s.pcs", SWITCHES).shell(&build).exits(0);
+        sandbox.hunt_plain("--no-input --jobs 1 --runs 400").exits(1);
+        assert_eq!(routes(&sandbox), ["p1 p2", "p1 p3"], "{flags}");
+        assert_eq!(sandbox.bugs()[0]["related"][0]["reason"], "both crash in the same function");
+    }
+}

@@ -71,11 +71,7 @@ pub(in crate::hunt) fn with(prober: &Prober, regions: &[Region], other: &OldBug)
         (Symptom::Crash, Symptom::Crash)
             if failure.signature.place.is_some() && failure.signature == other.bug.signature =>
         {
-            if pair.shared.is_empty() {
-                Comparison::Related("both crash in the same function".into())
-            } else {
-                Comparison::Same
-            }
+            pair.in_one_function(&failure)
         }
         (Symptom::DamagedMemory, Symptom::DamagedMemory | Symptom::Crash)
         | (Symptom::Crash, Symptom::DamagedMemory) => {
@@ -157,10 +153,25 @@ impl Pair<'_> {
         if self.is_nested() { self.related_by_options() } else { Comparison::Unrelated }
     }
 
+    /// For crashes with the same signature, whose top frames may differ. A function can hold several faults, all the more
+    /// where others are inlined in it.
+    fn in_one_function(&self, own: &Failure) -> Comparison {
+        let is_same = match (&own.details.site, &self.other.bug.details.site) {
+            (Some(ours), Some(theirs)) if ours == theirs => true,
+            _ if own.signature.is_silent_abort() => false,
+            (Some(ours), Some(theirs)) if ours.instruction == theirs.instruction => !self.shared.is_empty(),
+            _ => self.is_nested(),
+        };
+        if is_same { Comparison::Same } else { Comparison::Related("both crash in the same function".into()) }
+    }
+
     fn by_experiments(&self) -> Comparison {
         let own = self.prober.case();
         let other = &self.other.case;
         let has_same_signature = self.other.bug.has_signature(&self.prober.failure().signature);
+        if has_same_signature && self.change_counts().contains(&0) {
+            return Comparison::Related("the same failure also comes under the defaults".into());
+        }
         // Under the same options, each input fails whatever the causes are. Under fewer, one is known to pass.
         if self.is_nested() || self.change_counts().contains(&0) || (self.shared.is_empty() && !has_same_signature) {
             return self.by_options_alone();
