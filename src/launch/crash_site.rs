@@ -127,7 +127,7 @@ fn without_worker(frames: &[Frame]) -> &[Frame] {
 /// The place and its site, from the program's own frames. `is_innermost` says that none was left out before them.
 fn top_frames(origin: Origin, own: &[&Frame], is_innermost: bool) -> (String, Site) {
     if origin == Origin::Overflow
-        && let Some(function) = recursing_function(own)
+        && let Some(function) = recursing_function(&own.iter().map(|frame| function(frame)).collect::<Vec<_>>())
     {
         return (function, Site { instruction: "an endless recursion".into(), callers: Vec::new() });
     }
@@ -142,8 +142,7 @@ fn top_frames(origin: Origin, own: &[&Frame], is_innermost: bool) -> (String, Si
 }
 
 /// The stack may end in any of the functions that call each other, so this is the first of them by name.
-fn recursing_function(own: &[&Frame]) -> Option<String> {
-    let names: Vec<String> = own.iter().map(|frame| function(frame)).collect();
+pub(super) fn recursing_function(names: &[String]) -> Option<String> {
     names.iter().filter(|name| names.iter().filter(|other| other == name).count() >= LEAST_TURNS).min().cloned()
 }
 

@@ -2,7 +2,7 @@
 
 use super::message::{Message, normalized, tidy};
 use super::trace::{Trace, file_name};
-use crate::launch::crash_site::{CALLERS, is_runtime_function};
+use crate::launch::crash_site::{CALLERS, is_runtime_function, recursing_function};
 use crate::model::Site;
 use crate::text::pattern;
 
@@ -25,21 +25,28 @@ fn report_with_stack(output: &str) -> Option<Trace> {
     );
     let found = heading.captures(output)?;
     let mut signature = format!("{}: {}", &found["sanitizer"], &found["error"]);
-    let mut own = first_stack(&output[found.get(0)?.end()..]).filter(|frame| !frame.is_of_runtime());
-    let top = own.next();
-    if let Some(function) = top.as_ref().and_then(|frame| frame.function.as_ref()) {
+    let own: Vec<Frame> = first_stack(&output[found.get(0)?.end()..]).filter(|frame| !frame.is_of_runtime()).collect();
+    let is_overflow = &found["error"] == "stack-overflow";
+    let recursing = if is_overflow { recursing_frame(&own) } else { None };
+    let top = recursing.or(own.first());
+    if let Some(function) = top.and_then(|frame| frame.function.as_ref()) {
         signature += &format!(" in {function}");
     }
     let message = Message { signature: tidy(&signature), line: found[0].into() };
     // The stack may run out at any line of a recursion.
-    let Some(Frame { function, location }) =
-        top.filter(|top| top.function.is_none() || &found["error"] != "stack-overflow")
-    else {
+    let Some(top) = top.filter(|top| top.function.is_none() || !is_overflow) else {
         return Some(Trace::certain(message));
     };
-    let callers = own.take(CALLERS).map(|frame| frame.function.unwrap_or(frame.location)).collect();
-    let place = Some(function.unwrap_or(location.clone()));
-    Some(Trace { place, site: Some(Site { instruction: location, callers }), ..Trace::certain(message) })
+    let caller_count = if recursing.is_some() { 0 } else { CALLERS };
+    let callers = own[1..].iter().take(caller_count).map(|frame| frame.name().into()).collect();
+    let site = Site { instruction: top.location.clone(), callers };
+    Some(Trace { place: Some(top.name().into()), site: Some(site), ..Trace::certain(message) })
+}
+
+fn recursing_frame(own: &[Frame]) -> Option<&Frame> {
+    let names: Vec<String> = own.iter().map(|frame| frame.name().into()).collect();
+    let name = recursing_function(&names)?;
+    own.iter().find(|frame| frame.name() == name)
 }
 
 /// Later stacks say where the memory was allocated or freed.
@@ -60,6 +67,10 @@ impl Frame {
         let function = (!prototype.is_empty() && !prototype.starts_with("<null>")).then(|| function_name(prototype));
         let location = found.name("source").or(found.name("offset")).map(|location| file_name(location.as_str()));
         Frame { location: location.or(function).unwrap_or_default().into(), function: function.map(String::from) }
+    }
+
+    fn name(&self) -> &str {
+        self.function.as_ref().unwrap_or(&self.location)
     }
 
     fn is_of_runtime(&self) -> bool {
@@ -118,6 +129,16 @@ mod tests {
             ("operator delete[](void*)", "operator delete[]"),
         ] {
             assert_eq!(function_name(prototype), name);
+        }
+    }
+
+    #[test]
+    fn overflow_of_the_stack_has_one_signature_wherever_in_the_recursion_it_comes() {
+        let turns = " #1 0x2 in odd a.c:2\n #2 0x3 in even a.c:3\n".repeat(4);
+        for top in ["odd", "even", "leaf"] {
+            let report =
+                format!("==1==ERROR: AddressSanitizer: stack-overflow on 0x0\n #0 0x1 in {top} a.c:1\n{turns}");
+            assert_eq!(find(&report).unwrap().message.signature, "AddressSanitizer: stack-overflow in even");
         }
     }
 
