@@ -69,5 +69,6 @@ fn describe(replayed: &Replayed) -> String {
         ReplayStatus::Changed(now) => format!("changed, now {now}; was"),
     };
     let known = if replayed.known { " (known)" } else { "" };
-    format!("{}  {status}  {}{known}", replayed.id, replayed.what)
+    let route = replayed.route.as_ref().map_or(String::new(), |changes| format!(" (on its route {changes})"));
+    format!("{}  {status}  {}{route}{known}", replayed.id, replayed.what)
 }

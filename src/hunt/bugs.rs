@@ -326,11 +326,14 @@ impl BugStore {
             entry.regions.push(Region::of_point(self.space.changes(&case.config)));
         }
         entry.stage = stage;
-        entry.case = case.clone();
+        let earlier_case = std::mem::replace(&mut entry.case, case.clone());
         entry.has_had_round = true;
         entry.own_runs += runs;
         self.update(report);
         if has_fewer_changes {
+            // The larger input has needed these changes, so they may still fail once the smaller case is fixed.
+            self.entries[&id].bug.add_config(self.space.named_changes(&earlier_case.config));
+            self.publish(&id, Vec::new());
             // The options that are left may be another bug's.
             match self.same_bug_as(&self.entries[&id].bug, &case.config, Some(&id)) {
                 Some(other) => self.merge(&id, &other),

@@ -34,6 +34,8 @@ pub(crate) struct Replayed {
     pub what: String,
     pub known: bool,
     pub status: Status,
+    /// The changes of the further route that has this status, where the bug's own case is fixed.
+    pub route: Option<String>,
 }
 
 /// `folder` is a hunt's or one bug's. `given` replaces parts of the stored scenario.
@@ -56,8 +58,8 @@ pub(crate) fn replay(
     let mut bugs: Vec<&Bug> = record.bugs.values().collect();
     bugs.sort_by_key(|bug| bug.signature.kind);
     for bug in bugs {
-        let Some(status) = judge(bug, &record, &scenario, &executor)? else { break };
-        let replayed = Replayed { id: bug.id.clone(), what: describe(&bug.failure()), known: bug.known, status };
+        let Some((status, route)) = judge(bug, &record, &scenario, &executor)? else { break };
+        let replayed = Replayed { id: bug.id.clone(), what: describe(&bug.failure()), known: bug.known, status, route };
         tell(&replayed);
         results.push(replayed);
     }
@@ -134,13 +136,19 @@ fn case_of(finding: &Bug, bug: &Bug, record: &Record, space: &Space) -> Result<C
     }
 }
 
-/// None when interrupted.
-fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -> Result<Option<Status>> {
+/// With [`Replayed::route`]. None when interrupted.
+fn judge(
+    bug: &Bug,
+    record: &Record,
+    scenario: &Scenario,
+    executor: &Executor,
+) -> Result<Option<(Status, Option<String>)>> {
     let space = &scenario.source.space;
     let case = case_of(bug, bug, record, space)?;
-    let mut status = judge_case(bug, &case, scenario, executor)?;
-    if status != Some(Status::Fixed) {
-        return Ok(status);
+    let Some(status) = judge_case(bug, &case, scenario, executor)? else { return Ok(None) };
+    let mut result = (status, None);
+    if result.0 != Status::Fixed {
+        return Ok(Some(result));
     }
     // It is only fixed once its routes and its other configurations pass too.
     let mut others = Vec::new();
@@ -151,15 +159,15 @@ fn judge(bug: &Bug, record: &Record, scenario: &Scenario, executor: &Executor) -
         others.push((bug, case.with_config(config)));
     }
     for (finding, case) in others {
-        let other_status = judge_case(finding, &case, scenario, executor)?;
-        if matches!(other_status, None | Some(Status::StillThere)) {
-            return Ok(other_status);
+        let Some(status) = judge_case(finding, &case, scenario, executor)? else { return Ok(None) };
+        if status != Status::Fixed {
+            result = (status, Some(Bug::spell(&space.named_changes(&case.config))));
         }
-        if other_status != Some(Status::Fixed) {
-            status = other_status;
+        if result.0 == Status::StillThere {
+            break;
         }
     }
-    Ok(status)
+    Ok(Some(result))
 }
 
 /// The runs after which a bug that has not shown is called fixed.

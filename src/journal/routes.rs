@@ -36,7 +36,10 @@ pub(super) fn take_over(bug: &mut Bug, other: &Bug) -> MovedFiles {
     for route in std::iter::once(&own).chain(&other.routes) {
         let has_room = bug.routes.len() < MAX_ROUTES || !bug.has_signature(&route.signature);
         let is_covered = bug.findings().any(|known| {
-            known.signature.fits(&route.signature) && known.config.keys().all(|name| route.config.contains_key(name))
+            // The defaults fail on few instances only, so they stand for no other configuration.
+            let is_comparable = !known.config.is_empty() || route.config.is_empty();
+            let has_all = known.config.keys().all(|name| route.config.contains_key(name));
+            is_comparable && has_all && known.signature.fits(&route.signature)
         });
         if route.minimal && has_room && !is_covered {
             moved.new_routes.push(route.id.clone());

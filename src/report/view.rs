@@ -140,11 +140,12 @@ impl<'a> View<'a> {
         let regions = self.regions(bug);
         let is_superset = |changes: &Named| {
             let has_all_of = |other: &Named| other.iter().all(|(name, value)| changes.get(name) == Some(value));
-            if bug.configs().any(|other| other.len() < changes.len() && has_all_of(other)) {
+            // The defaults fail on few instances only, so they stand for no other configuration.
+            if bug.configs().any(|other| (1..changes.len()).contains(&other.len()) && has_all_of(other)) {
                 return true;
             }
             let Ok(config) = self.source.space.configuration(changes) else { return false };
-            regions.iter().any(|region| region.0.len() < changes.len() && region.contains(&config))
+            regions.iter().any(|region| (1..changes.len()).contains(&region.0.len()) && region.contains(&config))
         };
         bug.other_configs.iter().filter(|changes| !is_superset(changes)).collect()
     }

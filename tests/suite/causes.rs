@@ -158,3 +158,15 @@ fn shared_option_does_not_join_two_faults_that_end_in_one_function() {
         assert_eq!(sandbox.bugs()[0]["related"][0]["reason"], "both crash in the same function");
     }
 }
+
+#[test]
+fn option_that_only_the_larger_input_needed_stays_a_route() {
+    let lie =
+        |condition: &str| format!("if {condition}; then echo s UNSATISFIABLE; exit 20; fi; exec cadical -q $file");
+    let sandbox = Sandbox::with(SWITCHES, &lie("[ $p1 = 1 ] || [ $(wc -l < $file) -lt 3 ]"));
+    sandbox.file("f.cnf", "p cnf 3 3\n1 0\n2 0\n3 0\n");
+    sandbox.hunt("--pcs s.pcs --instances f.cnf --jobs 1 --runs 300 -- ./solver").exits(1).says("also with p1=1");
+    assert_eq!(sandbox.bugs()[0]["config"], json!({}));
+    sandbox.solver("half-fixed", &lie("[ $p1 = 1 ]"));
+    sandbox.run("replay out -- ./half-fixed").exits(1).says("still there").says("(on its route p1=1)");
+}
