@@ -170,3 +170,12 @@ fn option_that_only_the_larger_input_needed_stays_a_route() {
     sandbox.solver("half-fixed", &lie("[ $p1 = 1 ]"));
     sandbox.run("replay out -- ./half-fixed").exits(1).says("still there").says("(on its route p1=1)");
 }
+
+#[test]
+fn slow_setting_beside_a_hang_is_no_route_to_it() {
+    let solver = r#"case $p1$p2$p3 in 11?) exec sleep 60 ;; 101) sleep 0.7 ;; esac; echo s UNSATISFIABLE; exit 20"#;
+    let sandbox = Sandbox::with(SWITCHES, solver);
+    sandbox.file("f.cnf", UNSATISFIABLE);
+    sandbox.hunt("--pcs s.pcs --instances f.cnf --jobs 1 --cutoff 4 --time 100 --reduce-share 0 -- ./solver").exits(1);
+    assert_eq!(routes(&sandbox), ["p1 p2"]);
+}

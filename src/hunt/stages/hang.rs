@@ -26,6 +26,9 @@ const DEFAULT_SLACK: u32 = 4;
 /// While the changes are minimized, a run counts as hanging after this many times the default's time, at least this long.
 const SHORT_LIMIT_FACTOR: u32 = 25;
 const LEAST_SHORT_LIMIT: Duration = Duration::from_millis(100);
+/// The first further routes to a hang share one cutoff, and each later one gets a smaller part of it.
+const FIRST_ROUTES: u32 = 3;
+const LATER_ROUTES_PER_CUTOFF: u32 = 10;
 
 pub(in crate::hunt) struct NoHang {
     /// It may yet be a failure that takes its time.
@@ -67,15 +70,24 @@ pub(in crate::hunt) fn examine(prober: &mut Prober, old_bugs: &OldBugs) -> Concl
     let same_bug = old_bugs.bug_for(prober).or_else(|| same_by_experiments(prober, &survey.region, old_bugs));
     let same_as = same_bug.map(|bug| bug.id.clone());
     // A further route to a hang needs no full cutoff, unless the report is going to show it.
-    if same_bug.is_some_and(|bug| bug.config.len() <= prober.change_count()) {
-        return Conclusion::Bug(Box::new(Finding { same_as, ..Finding::of(prober, Repeats::default(), Some(survey)) }));
-    }
-    let repeats = repeat_at_cutoff(prober, same_bug.is_none());
+    let limit = match same_bug {
+        Some(bug) if bug.config.len() <= prober.change_count() => limit_for_route(prober.context().cutoff, bug),
+        _ => prober.context().cutoff,
+    };
+    let repeats = repeat_at(prober, limit, same_bug.is_none());
     if repeats.runs == 0 || repeats.failed < repeats.runs || !prober.has_changes() {
         let slow_region = Some(survey.region).filter(|region| !region.0.is_empty());
         return Conclusion::NoHang(NoHang { case: as_found, slow_region, time_lost: began.elapsed() });
     }
-    Conclusion::Bug(Box::new(Finding { same_as, ..Finding::of(prober, repeats, Some(survey)) }))
+    let mut finding = Finding { same_as, ..Finding::of(prober, repeats, Some(survey)) };
+    finding.failure.details.actual = failure(limit).details.actual;
+    Conclusion::Bug(Box::new(finding))
+}
+
+fn limit_for_route(cutoff: Duration, bug: &Bug) -> Duration {
+    let is_among_first = bug.other_configs.len() < FIRST_ROUTES as usize;
+    let part = cutoff / if is_among_first { FIRST_ROUTES } else { LATER_ROUTES_PER_CUTOFF };
+    Duration::from_millis(part.as_millis() as u64).max(LEAST_SHORT_LIMIT).min(cutoff)
 }
 
 fn same_by_experiments<'a>(prober: &Prober, region: &Region, old_bugs: &'a OldBugs) -> Option<&'a Bug> {
@@ -102,11 +114,11 @@ fn move_to_mildest_values(prober: &mut Prober, region: &Region) {
     }
 }
 
-/// One run with the full cutoff, and a second for a new bug if that is cheap.
-fn repeat_at_cutoff(prober: &mut Prober, is_new: bool) -> Repeats {
+/// One run with this limit, and a second for a new bug if that is cheap.
+fn repeat_at(prober: &mut Prober, limit: Duration, is_new: bool) -> Repeats {
     let context = prober.context();
     let is_cheap = context.runner.part_of_budget(context.cutoff) <= CHEAP_CUTOFF_PART;
-    let short_limit = prober.replace_limit(context.cutoff);
+    let short_limit = prober.replace_limit(limit);
     let mut repeats = confirm::repeat(prober, 1, 1);
     if repeats.failed == 1 && is_new && is_cheap && context.runner.time_left() > context.cutoff * 2 {
         let again = confirm::repeat(prober, 1, 1);
