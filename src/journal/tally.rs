@@ -272,7 +272,8 @@ impl Tally {
 
     pub fn count_longer_try(&mut self, verdict: &Verdict) {
         self.longer_tries += 1;
-        if matches!(verdict, Verdict::Timeout) {
+        // A run that meets another limit instead has not ended either.
+        if matches!(verdict, Verdict::Timeout | Verdict::Memout | Verdict::Overflow) {
             self.longer_timeouts += 1;
         }
     }

@@ -256,8 +256,8 @@ fn over_limits(view: &View) -> Option<Doubt> {
     let values = some_of(rows.iter().filter_map(|row| row["value"].as_str()));
     let mostly = if values.is_empty() { values } else { format!(", mostly with {values}") };
     let text = format!(
-        "{} of the uniform draws took far longer than usual and were cut short{mostly}. They may hang. Give them the \
-         full cutoff with --strategy spybug, add tiny instances with --generate, or narrow the space.",
+        "{} of the uniform draws took far longer than usual and were cut short{mostly}. They may hang, or run out of memory. \
+         Give them the full cutoff with --strategy spybug, add tiny instances with --generate, or narrow the space.",
         percent(cut_short, draws)
     );
     Some(Doubt::new("runs-over-limits", text))

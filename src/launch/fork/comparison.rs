@@ -62,8 +62,9 @@ fn masked(line: &str) -> String {
     let varying = pattern!(
         r"(?ix-u) 0x[0-9a-f]+
         | [0-9]+ ( : [0-9]{2} )+
-        | [0-9]* \. [0-9]+ ( e[+-]?[0-9]+ )? | -?\b(inf|nan)\b
-        | [0-9]+ \s* ( % | ( [mun]?s | secs? | seconds? | [kmg]i?b | bytes ) \b | ( / | per\ ) \s* s )"
+        | ( [0-9]* \. )? [0-9]+ ( e[+-]?[0-9]+ )?
+          \s* ( % | ( [mun]?s | secs? | seconds? | [kmg]i?b | bytes ) \b | ( / | per\ ) \s* s )
+        | [0-9]* \. [0-9]+ ( e[+-]?[0-9]+ )? | -?\b(inf|nan)\b"
     );
     let line = varying.replace_all(line, "#");
     let after_name = pattern!(r"(?i-u)((time|elapsed|memory|rss|\bmem|\bpid)[ -/:-~]{0,48})[0-9]+");
@@ -85,6 +86,11 @@ mod tests {
         let fresh = trace("c 9.99 s, 12 MB at 0x7f01\nc max memory: 5120\nc wrote /scratch/7/proof");
         let forked = trace("c  10.01 s, 8 MB at 0x55aa\nc max memory: 812\nc wrote /proof");
         assert_eq!(forked.difference(&[fresh]), None);
+    }
+
+    #[test]
+    fn time_is_the_same_with_and_without_a_fraction() {
+        assert_eq!(trace("CPU time : 0.0015 s").difference(&[trace("CPU time : 0 s")]), None);
     }
 
     #[test]
