@@ -19,6 +19,8 @@ const MIN_EVENTS: f64 = 3.0;
 const MIN_RATIO: f64 = 2.0;
 /// The least difference of those two rates, in standard errors. It is high because every value is tested.
 const MIN_Z_SCORE: f64 = 3.5;
+/// A hang that needs several changes comes mostly in draws with many, so any changed value has a few more timeouts.
+const MIN_RATE_BESIDE_HANG: f64 = 0.5;
 
 struct Association {
     bucket: usize,
@@ -51,9 +53,11 @@ pub(super) fn with_failures(view: &View) -> Vec<Value> {
 pub(super) fn with_timeouts(view: &View) -> Vec<Value> {
     let slow_buckets = view.coverage.slow_buckets();
     // The journal of an earlier release names none.
-    let is_slow =
-        |found: &Association| found.stands_out() && (slow_buckets.is_empty() || slow_buckets.contains(&found.bucket));
-    rows(view, &culprits(view, |kind| kind == Kind::Hang), |uses| uses.timeouts, is_slow)
+    let is_unexplained = |found: &Association| slow_buckets.is_empty() || slow_buckets.contains(&found.bucket);
+    let culprits = culprits(view, |kind| kind == Kind::Hang);
+    let least_rate = if culprits.is_empty() { 0.0 } else { MIN_RATE_BESIDE_HANG };
+    let is_slow = |found: &Association| found.stands_out() && found.rate >= least_rate && is_unexplained(found);
+    rows(view, &culprits, |uses| uses.timeouts, is_slow)
 }
 
 fn culprits<'a>(view: &View<'a>, is_wanted: fn(Kind) -> bool) -> Vec<Culprit<'a>> {
@@ -112,7 +116,8 @@ fn rows(
     found.iter().take(MAX_ROWS).map(row).collect()
 }
 
-/// A two-proportion z-test of one bucket against the other buckets of its parameter. None unless its rate is higher.
+/// A two-proportion z-test of one bucket against the other buckets of its parameter. None if either has no runs, or
+/// the bucket no event. A culprit's rate may be the lower one, since the search keeps out of its region.
 fn test(coverage: &Coverage, bucket: usize, events: fn(&Uses) -> u64) -> Option<Association> {
     let (id, _) = coverage.buckets.all[bucket];
     let all = &coverage.uses[coverage.buckets.range(id)];
@@ -125,7 +130,6 @@ fn test(coverage: &Coverage, bucket: usize, events: fn(&Uses) -> u64) -> Option<
     let other_rate = (all_events - own_events) / (all_runs - own_runs);
     let pooled = all_events / all_runs;
     let variance = pooled * (1.0 - pooled) * (1.0 / own_runs + 1.0 / (all_runs - own_runs));
-    // Where either side has no runs this is NaN, which fails the comparison.
     let z_score = (rate - other_rate) / variance.sqrt();
-    (z_score > 0.0).then_some(Association { bucket, events: own_events, z_score, rate, other_rate })
+    (own_events > 0.0 && !z_score.is_nan()).then_some(Association { bucket, events: own_events, z_score, rate, other_rate })
 }
