@@ -131,5 +131,11 @@ fn test(coverage: &Coverage, bucket: usize, events: fn(&Uses) -> u64) -> Option<
     let pooled = all_events / all_runs;
     let variance = pooled * (1.0 - pooled) * (1.0 / own_runs + 1.0 / (all_runs - own_runs));
     let z_score = (rate - other_rate) / variance.sqrt();
-    (own_events > 0.0 && !z_score.is_nan()).then_some(Association { bucket, events: own_events, z_score, rate, other_rate })
+    (own_events > 0.0 && !z_score.is_nan()).then_some(Association {
+        bucket,
+        events: own_events,
+        z_score,
+        rate,
+        other_rate,
+    })
 }

@@ -28,7 +28,8 @@ impl Headway {
         }
     }
 
-    pub fn has_stalled(self, current: &Instance, runs: u64) -> bool {
-        text(current).len() > SMALL_BYTES && runs - self.runs >= RUNS
+    /// A flaky failure takes many runs for each item, however small its input is.
+    pub fn has_stalled(self, current: &Instance, runs: u64, is_flaky: bool) -> bool {
+        (is_flaky || text(current).len() > SMALL_BYTES) && runs - self.runs >= RUNS
     }
 }

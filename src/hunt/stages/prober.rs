@@ -229,7 +229,7 @@ impl<'a> Prober<'a> {
     }
 
     pub(super) fn has_stalled(&self) -> bool {
-        self.headway.is_some_and(|headway| headway.has_stalled(&self.case.instance, self.cost().runs))
+        self.headway.is_some_and(|headway| headway.has_stalled(&self.case.instance, self.cost().runs, self.is_flaky()))
     }
 
     /// From now on, a smaller input counts only if the default configuration passes on it.
