@@ -4,10 +4,10 @@ use super::routes::{self, SharedCore};
 use super::view::{changes_in_words, relocated};
 use super::{View, advice, evidence, scenarios};
 use crate::Kind;
-use crate::journal::{Bug, Phase, Tally, bug_folder};
+use crate::journal::{Bug, Phase, Stage, Tally, bug_folder};
 use crate::repair::NotExcluded;
 use crate::space::Named;
-use crate::text::{count, printable, shell_word};
+use crate::text::{count, printable, shell_word, some_of};
 
 /// A longer command is of no use on a screen.
 const MAX_COMMAND: usize = 400;
@@ -123,6 +123,17 @@ fn unconfirmed_line(view: &View, failure: &Bug) -> String {
     )
 }
 
+/// How to go on with the bugs that the search has left no time for. Under Slurm each shard has its own.
+fn unfinished_line(view: &View) -> Option<String> {
+    let unfinished = view.bugs.iter().filter(|bug| bug.stage != Stage::Finished);
+    let ids = some_of(unfinished.map(|bug| &bug.id));
+    if ids.is_empty() || view.record.start.setup.settings.slurm.is_some() {
+        return None;
+    }
+    let folder = view.folder.to_string_lossy();
+    Some(format!("Not fully shrunk: {ids}. To go on: knobhunt shrink {} --time 600", shell_word(&folder)))
+}
+
 /// The bugs, what the hunt has shown, and its verdict.
 pub(crate) fn closing(view: &View) -> String {
     let tally = &view.tally;
@@ -159,6 +170,7 @@ pub(crate) fn closing(view: &View) -> String {
         }
     }
     lines.extend(advice::lines(view));
+    lines.extend(unfinished_line(view));
     let scenario = scenarios::name(&record.start.setup).map_or(String::new(), |name| format!("{name}, "));
     lines.push(format!(
         "Results are in {}: bugs.csv, {}, {scenario}report.html, summary.json",

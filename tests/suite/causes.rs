@@ -143,6 +143,7 @@ fn reduction_that_gains_nothing_stops_early() {
     let bug = sandbox.shrink("--domain plain --pcs s.pcs --instance input.txt --set s0=1 --runs 5000 -- ./solver");
     assert_eq!(bug["reduction"]["complete"], false);
     assert!(number(&sandbox.summary()["runs"]["reduce"]) < 400.0);
+    sandbox.run("report out").says("Not fully shrunk: b001. To go on: knobhunt shrink out --time 600");
 }
 
 #[test]
