@@ -133,7 +133,8 @@ pub(crate) fn is_known(earlier: &Bug, bug: &Bug) -> bool {
     let signature = bug.signature.for_any_build();
     let callers = |finding: &Bug| finding.details.site.as_ref().map(|site| site.callers.clone());
     let has_same_functions = |known: &Bug| known.signature == signature && callers(known) == callers(bug);
-    let sighting = Sighting { signature: &signature, ..Sighting::of(bug) };
+    // The site has offsets, so another one would not show another cause.
+    let sighting = Sighting { signature: &signature, site: None, ..Sighting::of(bug) };
     (signature.place.is_some() && earlier.findings().any(has_same_functions))
         || compare(earlier, &[], sighting, Grouping::ByCause) == Likeness::Same
 }
@@ -224,6 +225,19 @@ mod tests {
             compare(&damage, &regions, Sighting { config: Some(&config(switches)), ..Sighting::of(&other) }, ByCause)
         });
         assert_eq!(likeness, [Same, Different]);
+    }
+
+    #[test]
+    fn abort_is_known_by_its_parameters_in_a_build_with_other_offsets() {
+        let abort = |caller: &str| {
+            let mut failure = Failure::new(Kind::Crash, "SIGABRT", "", "");
+            failure.signature.place = Some("give_up".into());
+            failure.details.site = Some(Site { instruction: "give_up+0x9".into(), callers: vec![caller.into()] });
+            failure
+        };
+        let earlier = bug(abort("first+0x10"), "a", true);
+        assert!(is_known(&earlier, &bug(abort("first+0x24"), "a", true)));
+        assert!(!is_known(&earlier, &bug(abort("second+0x24"), "b", true)));
     }
 
     #[test]
