@@ -301,15 +301,19 @@ impl BugStore {
     /// Takes a report from a round of reduction that is under way.
     pub fn update(&mut self, Report { bug, files }: Report) {
         let id = bug.id.clone();
-        let entry = &mut self.entries[&id];
-        // Other threads have gone on meanwhile with all but its case.
+        self.take_reduced(bug);
+        self.publish(&id, files);
+    }
+
+    /// Takes only the case, since other threads have gone on meanwhile with the rest of the bug.
+    fn take_reduced(&mut self, bug: Bug) {
+        let entry = &mut self.entries[&bug.id];
         let earlier = std::mem::replace(&mut entry.bug, bug);
         entry.bug.hits = earlier.hits;
         entry.bug.found_at_run = earlier.found_at_run;
         entry.bug.other_configs = earlier.other_configs;
         entry.bug.routes = earlier.routes;
         entry.bug.related = earlier.related;
-        self.publish(&id, files);
     }
 
     /// Takes the result of a round of reduction, which has taken `runs` runs. Returns whether the regions have changed.
@@ -329,11 +333,13 @@ impl BugStore {
         let earlier_case = std::mem::replace(&mut entry.case, case.clone());
         entry.has_had_round = true;
         entry.own_runs += runs;
-        self.update(report);
+        self.take_reduced(report.bug);
         if has_fewer_changes {
             // The larger input has needed these changes, so they may still fail once the smaller case is fixed.
             self.entries[&id].bug.add_config(self.space.named_changes(&earlier_case.config));
-            self.publish(&id, Vec::new());
+        }
+        self.publish(&id, report.files);
+        if has_fewer_changes {
             // The options that are left may be another bug's.
             match self.same_bug_as(&self.entries[&id].bug, &case.config, Some(&id)) {
                 Some(other) => self.merge(&id, &other),
@@ -378,8 +384,7 @@ impl BugStore {
             let is_candidate = !matches!(other.stage, Stage::Found | Stage::BeingReduced) && other_id != id;
             if is_candidate
                 && own.explains(&other.bug.signature, &other.case.config)
-                && !same_bug::may_meet_by_chance(&own.bug, Sighting::of(&other.bug))
-                && !same_bug::aborts_elsewhere(&own.bug, Sighting::of(&other.bug))
+                && !same_bug::stands_apart(&own.bug, Sighting::of(&other.bug))
             {
                 covered.push(other_id.clone());
             }

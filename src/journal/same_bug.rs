@@ -70,7 +70,7 @@ pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, groupin
         return Likeness::Different;
     }
     let is_explained = |config| explains(bug.signatures(), regions, sighting.signature, config);
-    if sighting.config.is_some_and(is_explained) && !may_meet_by_chance(bug, sighting) {
+    if sighting.config.is_some_and(is_explained) && !stands_apart(bug, sighting) {
         return Likeness::Same;
     }
     if !bug.has_signature(sighting.signature) {
@@ -90,15 +90,20 @@ pub(crate) fn compare(bug: &Bug, regions: &[Region], sighting: Sighting, groupin
     if bug.minimal || sighting.is_minimal { Likeness::Different } else { Likeness::Undecided }
 }
 
+/// Whether a crash is no hit of this bug, even if it lies in one of its regions.
+pub(crate) fn stands_apart(bug: &Bug, sighting: Sighting) -> bool {
+    aborts_elsewhere(bug, sighting) || may_meet_by_chance(bug, sighting)
+}
+
 /// Whether both call `abort` in the same function, and do so for other callers.
-pub(crate) fn aborts_elsewhere(bug: &Bug, sighting: Sighting) -> bool {
+fn aborts_elsewhere(bug: &Bug, sighting: Sighting) -> bool {
     let Sighting { signature, site, .. } = sighting;
     let has_stack = bug.findings().any(|known| known.signature == *signature && known.details.site.is_some());
     signature.is_silent_abort() && site.is_some() && has_stack && !is_named_by(bug, signature, site)
 }
 
 /// Whether a crash at a place of its own needs so many changes that to lie in this bug's region says nothing of it.
-pub(crate) fn may_meet_by_chance(bug: &Bug, sighting: Sighting) -> bool {
+fn may_meet_by_chance(bug: &Bug, sighting: Sighting) -> bool {
     sighting.signature.place.is_some()
         && sighting.changes.len() > MANY_CHANGES
         && !bug.has_signature(sighting.signature)
