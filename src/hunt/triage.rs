@@ -82,7 +82,7 @@ impl Triage {
 
     /// Drops the waiting failures that are not in the journal.
     pub fn drop_unsaved(&mut self) {
-        self.queue.waiting.retain(|suspect| suspect.saved_as.is_some());
+        self.queue.drop_unsaved(|_| true);
     }
 
     pub fn is_shard(&self) -> bool {
@@ -90,12 +90,12 @@ impl Triage {
     }
 
     pub fn has_suspects(&self) -> bool {
-        !self.queue.waiting.is_empty()
+        !self.queue.is_empty()
     }
 
     /// Queues a failure that an earlier sitting has saved and not minimized.
     pub fn restore(&mut self, suspect: Suspect) {
-        self.queue.waiting.push_back(suspect);
+        self.queue.add_last(suspect);
     }
 
     /// Whether [`Triage::admit`] would save the failure at once, and so needs its report.
@@ -120,7 +120,7 @@ impl Triage {
             return Admission::TurnedAway;
         }
         if !self.is_new(suspect.signature()) {
-            self.queue.waiting.push_back(suspect);
+            self.queue.add_last(suspect);
             return Admission::Queued;
         }
         let mut admission = Admission::Queued;
@@ -130,7 +130,7 @@ impl Triage {
             admission = Admission::Saved;
         }
         // A new signature is a new bug, so it goes before failures that are likely to be old ones.
-        self.queue.waiting.push_front(suspect);
+        self.queue.add_first(suspect);
         admission
     }
 
@@ -168,12 +168,9 @@ impl Triage {
         } else {
             self.runs_on_old_bugs += runs;
         }
-        self.queue.waiting.retain(|other| {
-            other.saved_as.is_some()
-                || other.signature() != suspect.signature()
-                || !self.bugs.lookup().names(&other.failure)
-        });
-        self.queue.waiting.push_back(Suspect { is_costly: true, ..suspect });
+        let bugs = self.bugs.lookup();
+        self.queue.drop_unsaved(|other| other.signature() == suspect.signature() && bugs.names(&other.failure));
+        self.queue.add_last(Suspect { is_costly: true, ..suspect });
     }
 
     /// Puts a failure back that seems to be a further route to an old bug. Seeing that has taken `runs` runs.
@@ -214,7 +211,7 @@ impl Triage {
 
     /// The queue of failures, as the scheduler sees it.
     pub fn waiting_suspects(&self) -> Vec<WaitingSuspect> {
-        self.queue.waiting.iter().map(|suspect| self.describe(suspect)).collect()
+        self.queue.waiting().map(|suspect| self.describe(suspect)).collect()
     }
 
     fn describe(&self, suspect: &Suspect) -> WaitingSuspect {
@@ -253,12 +250,12 @@ impl Triage {
 
     /// Takes the suspect at this position out of the queue. None if it has been explained while it waited.
     pub fn begin_investigation(&mut self, position: usize) -> Option<(Suspect, OldBugs)> {
-        let suspect = self.queue.waiting.remove(position)?;
+        let suspect = self.queue.take(position)?;
         if self.settle(&suspect) {
             return None;
         }
         let signature = suspect.signature();
-        self.queue.being_investigated.insert(signature.clone());
+        self.queue.begin_investigation(signature);
         let old_bugs = self.bugs.old_bugs(
             signature,
             self.shards.regions_of(signature).cloned().collect(),
@@ -297,7 +294,7 @@ impl Triage {
     }
 
     pub fn end_investigation(&mut self, signature: &Signature) {
-        self.queue.being_investigated.remove(signature);
+        self.queue.end_investigation(signature);
         self.shards.give_up_ticket(signature);
     }
 
@@ -315,9 +312,9 @@ impl Triage {
     /// have changed.
     pub fn hear(&mut self, news: Vec<News>) -> bool {
         let regions_have_changed = self.shards.hear(news);
-        for suspect in std::mem::take(&mut self.queue.waiting) {
+        for suspect in self.queue.take_all() {
             if !self.settle(&suspect) {
-                self.queue.waiting.push_back(suspect);
+                self.queue.add_last(suspect);
             }
         }
         regions_have_changed
@@ -325,8 +322,8 @@ impl Triage {
 
     /// Holds a ticket for each signature that we work on, and for that of each waiting failure that `is_due`.
     pub fn hold_tickets(&mut self, is_due: impl Fn(&WaitingSuspect) -> bool) {
-        let mut wanted = self.queue.being_investigated.clone();
-        for suspect in &self.queue.waiting {
+        let mut wanted = self.queue.being_investigated().clone();
+        for suspect in self.queue.waiting() {
             if is_due(&self.describe(suspect)) {
                 wanted.insert(suspect.signature().clone());
             }
@@ -337,7 +334,7 @@ impl Triage {
     /// Empties the queue when the hunt ends. Returns the failures that were saved as they were found, and those whose
     /// signatures no report would show.
     pub fn take_uninvestigated(&mut self) -> Vec<Suspect> {
-        let mut suspects = Vec::from(std::mem::take(&mut self.queue.waiting));
+        let mut suspects = self.queue.take_all();
         suspects.retain(|suspect| {
             let signature = suspect.signature();
             suspect.saved_as.is_some()

@@ -13,12 +13,54 @@ const MAX_POSTPONED: usize = 16;
 #[derive(Default)]
 pub(super) struct Queue {
     /// The most urgent first.
-    pub waiting: VecDeque<Suspect>,
+    waiting: VecDeque<Suspect>,
     /// One thread at a time works on a signature. That is why a bug which several threads hit is reported once.
-    pub being_investigated: HashSet<Signature>,
+    being_investigated: HashSet<Signature>,
 }
 
 impl Queue {
+    /// The most urgent first.
+    pub fn waiting(&self) -> impl Iterator<Item = &Suspect> {
+        self.waiting.iter()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    pub fn add_first(&mut self, suspect: Suspect) {
+        self.waiting.push_front(suspect);
+    }
+
+    pub fn add_last(&mut self, suspect: Suspect) {
+        self.waiting.push_back(suspect);
+    }
+
+    pub fn take(&mut self, position: usize) -> Option<Suspect> {
+        self.waiting.remove(position)
+    }
+
+    pub fn take_all(&mut self) -> Vec<Suspect> {
+        self.waiting.drain(..).collect()
+    }
+
+    /// Drops the failures of this kind, but none that is in the journal.
+    pub fn drop_unsaved(&mut self, is_unwanted: impl Fn(&Suspect) -> bool) {
+        self.waiting.retain(|suspect| suspect.saved_as.is_some() || !is_unwanted(suspect));
+    }
+
+    pub fn begin_investigation(&mut self, signature: &Signature) {
+        self.being_investigated.insert(signature.clone());
+    }
+
+    pub fn end_investigation(&mut self, signature: &Signature) {
+        self.being_investigated.remove(signature);
+    }
+
+    pub fn being_investigated(&self) -> &HashSet<Signature> {
+        &self.being_investigated
+    }
+
     pub fn is_being_investigated(&self, signature: &Signature) -> bool {
         self.being_investigated.iter().any(|other| other.fits(signature))
     }
