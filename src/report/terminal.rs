@@ -28,7 +28,7 @@ pub(crate) fn found(bug: &Bug) -> String {
         bug.id,
         if bug.known { "(known) " } else { "" },
         bug.signature.kind,
-        bug.signature.text
+        super::message::of(bug)
     ))
 }
 

@@ -1,4 +1,4 @@
-use crate::sandbox::{Ran, SWITCHES, Sandbox, number, switches, text};
+use crate::sandbox::{Ran, SWITCHES, Sandbox, UNSATISFIABLE, number, switches, text};
 
 /// A hunt whose names, paths and output are all hostile to some format.
 fn hostile() -> Sandbox {
@@ -57,12 +57,22 @@ fn page_names_culprits_and_not_their_parents() {
 }
 
 #[test]
+fn page_names_the_values_of_a_hang_and_not_those_that_came_with_them() {
+    let solver = r#"[ "$s1$s2" = 11 ] && exec sleep 60; echo s UNSATISFIABLE; exit 20"#;
+    let sandbox = Sandbox::with(&switches(20), solver);
+    sandbox.file("f.cnf", UNSATISFIABLE);
+    sandbox.hunt("--pcs s.pcs --instances f.cnf --jobs 1 --cutoff 2 --runs 300 --reduce-share 0 -- ./solver").exits(1);
+    assert_eq!(values_that_go_with(&sandbox, "timeouts"), ["s1=1", "s2=1"]);
+}
+
+#[test]
 fn people_see_the_real_message_and_a_page_that_fits_a_phone() {
     let space = "size [0, 12] [1]i\nsome-rather-long-name {0, 1} [0]\nanother-rather-long-name {0, 1} [0]\n";
     let solver = r#"[ "$size" -le 8 ] || { echo "error: option --size cannot be larger than 8" >&2; exit 1; }"#;
     let sandbox = Sandbox::with(space, solver);
     let message = "error: option --size cannot be larger than 8";
-    sandbox.hunt_plain("--jobs 1 --runs 60").exits(1).says(&format!("refuses: {message}"));
+    let ran = sandbox.hunt_plain("--jobs 1 --runs 60").exits(1).says(&format!("refuses: {message}"));
+    assert!(!(ran.stdout + &ran.stderr).contains("than N"));
     assert_eq!(sandbox.bugs()[0]["signature"], "error: option --size cannot be larger than N");
     for file in ["report.html", "bugs/b001/report.md", "bugs/b001/repro.sh"] {
         let content = sandbox.read(&format!("out/{file}"));
