@@ -353,6 +353,15 @@ mod tests {
     }
 
     #[test]
+    fn longer_try_that_meets_any_limit_has_not_ended() {
+        let mut tally = Tally::default();
+        for verdict in [Verdict::Timeout, Verdict::Memout, Verdict::Overflow, Verdict::Unknown] {
+            tally.count_longer_try(&verdict);
+        }
+        assert_eq!([tally.longer_tries, tally.longer_timeouts], [4, 3]);
+    }
+
+    #[test]
     fn times_of_the_phases_keep_their_positions_when_a_reason_is_added() {
         let stored = Vec::from(Tally { search_ms: 7, ..Tally::default() });
         assert_eq!(stored.iter().position(|&count| count == 7), Some(38));

@@ -33,3 +33,30 @@ impl Headway {
         (is_flaky || text(current).len() > SMALL_BYTES) && runs - self.runs >= RUNS
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Content;
+
+    fn input(bytes: usize) -> Instance {
+        Instance::new("input", Content::Text(vec![b'x'; bytes]))
+    }
+
+    #[test]
+    fn small_input_stalls_only_if_its_failure_is_flaky() {
+        let headway = Headway::new(&input(500), 0);
+        assert!(!headway.has_stalled(&input(500), 5000, false));
+        assert!(!headway.has_stalled(&input(500), 299, true));
+        assert!(headway.has_stalled(&input(500), 300, true));
+    }
+
+    #[test]
+    fn only_a_notable_gain_gives_a_large_input_more_runs() {
+        let mut headway = Headway::new(&input(2000), 0);
+        headway.note(&input(1990), 200);
+        assert!(headway.has_stalled(&input(1990), 300, false));
+        headway.note(&input(1800), 250);
+        assert!(!headway.has_stalled(&input(1800), 300, false));
+    }
+}
