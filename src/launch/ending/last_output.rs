@@ -1,6 +1,6 @@
 //! The end of a run's output, where a program says why it stops.
 
-use crate::process::Finished;
+use crate::process::{Ending, Finished, signal_of_exit_code};
 use crate::text::{self, pattern};
 
 /// Of each stream, this much is searched for a report of a crash. That holds a long stack trace.
@@ -11,6 +11,8 @@ const STDOUT_LINES: usize = 4;
 const MAX_LINES: usize = 200;
 /// About as much as those few lines take.
 const QUICK_LOOK_BYTES: usize = 1000;
+/// The C library writes to a pipe or a file in blocks of this size.
+const BUFFER_BYTES: usize = 4096;
 
 pub(super) struct LastOutput {
     text: String,
@@ -23,7 +25,9 @@ impl LastOutput {
         let stdout = end_without_colours(&finished.stdout);
         let stderr = end_without_colours(&finished.stderr);
         let mut lines = last_lines(&stderr, STDERR_LINES);
-        lines.extend(last_lines(&stdout, STDOUT_LINES));
+        if !has_lost_its_end(finished) {
+            lines.extend(last_lines(&stdout, STDOUT_LINES));
+        }
         // A usage text may be so long that its first line is not among the last ones.
         if let Some(usage) = stderr.lines().find(|line| line.to_lowercase().contains("usage:")) {
             lines.push(usage.into());
@@ -64,6 +68,20 @@ impl LastOutput {
     pub fn has_stderr(&self) -> bool {
         self.has_stderr
     }
+}
+
+/// A signal does not flush standard output. That then breaks off after a full block, at whatever the program was saying
+/// some time before its end.
+fn has_lost_its_end(finished: &Finished) -> bool {
+    let is_by_signal = match finished.ending {
+        Ending::Signalled(_) => true,
+        Ending::Exited(code) => signal_of_exit_code(code).is_some(),
+        _ => false,
+    };
+    let stdout = &finished.stdout;
+    is_by_signal
+        && stdout.len() >= BUFFER_BYTES
+        && (stdout.len().is_multiple_of(BUFFER_BYTES) || !stdout.ends_with(b"\n"))
 }
 
 fn end_without_colours(stream: &[u8]) -> String {

@@ -86,7 +86,7 @@ fn is_labelled_as_error(line: &str) -> bool {
 fn objects_to_a_choice(line: &str) -> bool {
     pattern!(
         r"(?ix) \bonly\ (one|with|if|when|for|in)\b | at\ most\ one | combin(e|ed|ing|ation) | together | exclusive | incompatible
-        | \bmultiple\b | conflicting\ (option|setting|flag|mode) | (must|can|may)\ ?not\ (be\ )?(use|set|enable|disable|specif|give)
+        | \bmultiple\ (\w+\ )?(option|setting|flag|mode|configuration|value|argument|file|time)s\b | conflicting\ (option|setting|flag|mode) | (must|can|may)\ ?not\ (be\ )?(use|set|enable|disable|specif|give)
         | (not\ (yet\ |currently\ )?|no\ longer\ )(implemented|available|allowed|permitted|supported) | unsupported
         | (does\ not|doesn't|no\ longer)\ supports?\b | \b(is|are)\ (obsolete|discontinued) | support\b.*\b(removed|dropped)
         | no\ such\ (option|parameter|flag|mode) | \b(temporarily|currently)\ (disabled|unavailable) | \btemporary\ restriction

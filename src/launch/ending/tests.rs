@@ -296,3 +296,24 @@ fn limits_are_no_bugs() {
         "ordinary"
     );
 }
+
+#[test]
+fn output_that_a_signal_has_cut_off_is_neither_a_refusal_nor_a_complaint() {
+    for line in ["only one root is left\n", "0 internal integers\n"] {
+        let progress = line.repeat(1000);
+        let cut_in_a_line = &progress[..progress.len() - 3];
+        let cut_after_a_line = &progress[progress.len() - 8192..];
+        for stdout in [cut_in_a_line, cut_after_a_line] {
+            assert_eq!(read(ABORT, stdout, ""), "crash SIGABRT");
+            assert_eq!(read(Ending::Exited(134), stdout, ""), "crash SIGABRT");
+        }
+    }
+    let flushed = "progress\n".repeat(1000) + "internal error\n";
+    assert_eq!(read(ABORT, &flushed, ""), "crash SIGABRT: internal error");
+}
+
+#[test]
+fn progress_with_the_word_multiple_is_no_refusal() {
+    assert_eq!(read(ABORT, "Starting multiple root solver\n", ""), "crash SIGABRT");
+    assert!(read(ABORT, "", "multiple search modes given\n").starts_with("rejected "));
+}
