@@ -3,22 +3,17 @@
 //! They have if each one's input fails under the other's options, and the same single change cures both. Where only
 //! a part of that holds, they are related.
 
-use rand::prelude::*;
+mod cure;
 
 use super::prober::Seen;
 use super::{OldBug, Prober};
+use crate::Kind;
 use crate::hunt::runner::Reuse;
 use crate::journal::same_bug::MANY_CHANGES;
 use crate::journal::{Bug, Phase};
 use crate::model::{Case, Failure};
-use crate::search::other_value;
 use crate::space::{Change, Config, ParamId, Region, Space};
-use crate::{Kind, Random};
 
-/// A cure that is none of the bugs' own changes is sought in this many draws, each of which changes this share of the
-/// other parameters.
-const CURE_DRAWS: usize = 6;
-const CURE_DRAW_SHARE: f64 = 0.3;
 /// A failure is tried against this many old bugs at most, which costs up to two runs each.
 const MAX_BUGS_TO_RECOGNIZE: usize = 3;
 
@@ -173,13 +168,19 @@ impl Pair<'_> {
             return Comparison::Related("the same failure also comes under the defaults".into());
         }
         // Under the same options, each input fails whatever the causes are. Under fewer, one is known to pass.
-        if self.is_nested() || self.change_counts().contains(&0) || (self.shared.is_empty() && !has_same_signature) {
-            return self.by_options_alone();
+        if self.is_nested() {
+            let is_same = self.prober.kind() != Kind::Hang && self.respond_alike();
+            return if is_same { Comparison::Same } else { self.related_by_options() };
+        }
+        if self.change_counts().contains(&0) {
+            return Comparison::Unrelated;
         }
         let other_fails = self.fails(&other.with_config(own.config.clone()));
         let own_fails = (other_fails || !self.shared.is_empty()) && self.fails(&own.with_config(other.config.clone()));
         if other_fails && own_fails {
-            if self.has_common_cure() {
+            let has_only_that_in_common = self.shared.is_empty() && !has_same_signature;
+            let is_same = if has_only_that_in_common { self.respond_alike() } else { self.has_common_cure() };
+            if is_same {
                 return Comparison::Same;
             }
             return Comparison::Related("each one's input fails under the other's options".into());
@@ -199,47 +200,7 @@ impl Pair<'_> {
             Some(Seen::Pass) | None => false,
         }
     }
-
-    /// Whether the case passes with these values.
-    fn is_cured(&self, case: &Case, values: &[Change]) -> bool {
-        let space = self.prober.space();
-        let config = space.with_changes(case.config.active().chain(values.iter().copied()));
-        config != case.config && space.violated(&config).is_none() && self.prober.passes(&case.with_config(config))
-    }
-
-    fn cures_both(&self, change: Change) -> bool {
-        self.is_cured(self.prober.case(), &[change]) && self.is_cured(&self.other.case, &[change])
-    }
-
-    fn has_common_cure(&self) -> bool {
-        let space = self.prober.space();
-        if self.shared.iter().any(|&(id, _)| self.cures_both((id, space[id].default))) {
-            return true;
-        }
-        let mut rng = Random::seed_from_u64(self.prober.case().fingerprint());
-        (0..CURE_DRAWS).any(|_| self.draw_cure(&mut rng).is_some_and(|cure| self.cures_both(cure)))
-    }
-
-    /// Changes some of the parameters that both bugs leave alone. If the prober's case then passes, halves them until
-    /// one is left.
-    fn draw_cure(&self, rng: &mut Random) -> Option<Change> {
-        let space = self.prober.space();
-        let own = self.prober.case();
-        let mut changes = Vec::new();
-        for id in space.ids() {
-            let default = Some(space[id].default);
-            if own.config[id] == default && self.other.case.config[id] == default && rng.random_bool(CURE_DRAW_SHARE) {
-                changes.push((id, other_value(&space[id], rng)));
-            }
-        }
-        if !self.is_cured(own, &changes) {
-            return None;
-        }
-        let mut candidates = &changes[..];
-        while candidates.len() > 1 {
-            let (first, second) = candidates.split_at(candidates.len() / 2);
-            candidates = if self.is_cured(own, first) { first } else { second };
-        }
-        candidates.first().copied()
-    }
 }
+
+#[cfg(test)]
+mod tests;
