@@ -252,13 +252,13 @@ impl<'a> Dispatcher<'a> {
             let usual = search.pool.usual_time(&suspect.case.instance);
             (search.clock.probe_limit(suspect.wall, usual), search.space().changes(&suspect.case.config).len())
         });
-        let is_rough = situation.is_searching && situation.runs_on_old_bugs.is_some() && !suspect.is_costly;
+        let is_rough = situation.is_rationed() && !suspect.is_costly;
+        let protects_search = situation.is_rationed() && situation.protects_search();
         let instances =
             || self.search.with(|search| search.pool.listed().iter().take(GUARD_INSTANCES).cloned().collect());
         let draws = self.sampler.clone().map(|sampler| guards::Draws { sampler, instances: instances() });
-        let job =
-            Job::Investigate(Box::new(investigate::Task { suspect, old_bugs, limit, may_postpone, is_rough, draws }));
-        Step::Do { job, reserved_runs: self.strategy.runs_to_reserve(changes) }
+        let task = investigate::Task { suspect, old_bugs, limit, may_postpone, is_rough, protects_search, draws };
+        Step::Do { job: Job::Investigate(Box::new(task)), reserved_runs: self.strategy.runs_to_reserve(changes) }
     }
 
     fn begin_round(&self, triage: &mut Triage, position: usize, situation: &Situation, search: SearchState) -> Step {

@@ -10,7 +10,7 @@ use super::triage::Suspect;
 use crate::Kind;
 use crate::space::Region;
 
-/// With no more changes left than these, a minimization is finished whatever it has cost so far.
+/// With no more changes left than these, a rough minimization gets its further try at once.
 const NEARLY_MINIMAL: usize = 8;
 
 pub(super) struct Task {
@@ -22,6 +22,8 @@ pub(super) struct Task {
     pub may_postpone: bool,
     /// A failure that needs very many changes is left to a later job.
     pub is_rough: bool,
+    /// The search still finds new bugs, so even a further try has a limit on its time.
+    pub protects_search: bool,
     /// None if the repair cannot cut holes, and so has no use for guards and gaps.
     pub draws: Option<guards::Draws>,
 }
@@ -105,17 +107,23 @@ fn minimize(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &Task) -> bo
         let minimal = strategy.minimize(prober, &task.old_bugs);
         prober.set_config(minimal);
     };
-    prober.set_patience(task.is_rough.then(|| Patience::to_minimize(prober.change_count())));
-    place::keep_while(prober, drop_needless_changes);
-    let is_unfinished = prober.is_costly();
-    prober.set_patience(None);
-    if is_unfinished && prober.change_count() > NEARLY_MINIMAL {
-        return false;
-    }
-    if is_unfinished {
+    let finishes = |prober: &mut Prober, patience: Option<Patience>| {
+        prober.set_patience(patience);
         place::keep_while(prober, drop_needless_changes);
+        let is_finished = !prober.is_costly();
+        prober.set_patience(None);
+        is_finished
+    };
+    if task.is_rough {
+        let rough = Patience::to_minimize(prober.change_count());
+        if finishes(prober, Some(rough)) {
+            return true;
+        }
+        if prober.change_count() > NEARLY_MINIMAL {
+            return false;
+        }
     }
-    true
+    finishes(prober, task.protects_search.then(Patience::to_minimize_further))
 }
 
 /// The prober's case is minimized.
@@ -135,7 +143,7 @@ fn examine(prober: &mut Prober, strategy: &dyn HuntStrategy, task: &Task) -> Fin
         prober.set_config(prober.space().default_config());
     }
     // A region that is cut short is too small, and grows with the next failure beside it.
-    prober.set_patience(task.is_rough.then(Patience::for_region));
+    prober.set_patience((task.is_rough || task.protects_search).then(Patience::for_region));
     let survey = strategy.survey(prober);
     prober.set_patience(None);
     let is_simplified = survey.config != prober.case().config;

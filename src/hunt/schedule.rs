@@ -194,13 +194,17 @@ impl Situation {
 
     /// Whether the suspect would have to wait if it were known to be a further route to an old bug.
     pub fn postpones_routes(&self, suspect: &WaitingSuspect) -> bool {
-        let is_rationed = self.is_searching && self.runs_on_old_bugs.is_some();
         let has_had_ration = FOR_ONE_OLD_BUG.is_exceeded(suspect.runs_on_its_bug, self.spending.runs_made);
-        is_rationed && (has_had_ration || (self.spare_part() <= 0.0 && self.protects_search()))
+        self.is_rationed() && (has_had_ration || (self.spare_part() <= 0.0 && self.protects_search()))
+    }
+
+    /// Whether there is a search, and a strategy that limits what all else may take from it.
+    pub fn is_rationed(&self) -> bool {
+        self.is_searching && self.runs_on_old_bugs.is_some()
     }
 
     /// Whether failures may have to wait so that the search keeps its share.
-    fn protects_search(&self) -> bool {
+    pub fn protects_search(&self) -> bool {
         (self.shrink_runs > FREE_SHRINK_RUNS || self.shrink_time > FREE_SHRINK_TIME) && self.finds_new_bugs()
     }
 
@@ -219,8 +223,7 @@ impl Situation {
 
     /// The part of the budget that this round of reduction could take without harm to the search.
     fn room_for(&self, reduction: &WaitingReduction) -> f64 {
-        let is_rationed = self.is_searching && self.runs_on_old_bugs.is_some();
-        if !is_rationed || (!self.finds_new_bugs() && !reduction.is_hang) {
+        if !self.is_rationed() || (!self.finds_new_bugs() && !reduction.is_hang) {
             return f64::INFINITY;
         }
         // The input of a hang is tiny as it is, so its cutoff comes last, and only if there is time for that.
