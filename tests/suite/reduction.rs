@@ -120,5 +120,5 @@ fn own_checker_judges_any_domain() {
     sandbox
         .run("hunt ROOT/examples/maxsat/scenario.toml --runs 60 --reduce-share 0 -- ./solver")
         .exits(1)
-        .says("wrong-answer with otfs=0: checker: the optimum is N");
+        .says("wrong-answer with otfs=0: the checker says: the optimum is ");
 }
