@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import tempfile
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from real_bugs.reports import Finding, read_reports
@@ -23,6 +23,9 @@ GDB_SECONDS = 20
 SHRINK_SECONDS = 15
 # A hang is told from a slow run sooner than in a hunt. A tiny instance still takes less than a hundredth of this.
 SHRINK_CUTOFF_SECONDS = 3
+
+# A report lengthens its paths with this, since a memory fault can depend on their length.
+PADDING = re.compile(r"(/\.)+(?=/)")
 
 FRAME = re.compile(r"^#\d+ +(?:(?P<address>0x[0-9a-f]+) in )?(?P<function>.+?) \(", re.MULTILINE)
 MAPPING = re.compile(r"^ *(0x[0-9a-f]+) +(0x[0-9a-f]+) .* (/\S+)$", re.MULTILINE)
@@ -93,7 +96,11 @@ class Experiments:
         return folder / f"{name}-{digest[:16]}"
 
     def stack(self, finding: Finding) -> str:
-        """Is empty where the command does not die of a signal."""
+        """Is empty where the command does not die of a signal. Longer paths can lead to another crash, so they go last."""
+        unpadded = replace(finding, command=[PADDING.sub("", word) for word in finding.command])
+        return self.stack_of_command(unpadded) or self.stack_of_command(finding)
+
+    def stack_of_command(self, finding: Finding) -> str:
         file = self.cache("stack", finding.input, finding.command, finding.options_file)
         if not file.exists():
             file.write_text(run_under_gdb(finding))

@@ -1,0 +1,7 @@
+(set-option :produce-models true)
+(declare-const a Real)
+(check-sat)
+(get-model)
+(assert (<= a (- (* (/ a 2.0) a) 1.0)))
+(check-sat)
+(get-model)
