@@ -122,7 +122,7 @@ impl Controls<'_> {
     /// Runs the nearest passing case again. Where there is none, or it decides nothing, runs an earlier one.
     pub fn check(&self, nearest_passing: Option<&Case>) -> Control {
         if let Some(case) = nearest_passing {
-            let control = self.run_again(case, Doubted::AnyWrongAnswer);
+            let control = self.run_again(case, Doubted::Everything);
             if control != Control::NoneToRun {
                 return control;
             }
@@ -214,9 +214,9 @@ enum Doubted {
     Nothing,
     /// Its earlier pass was not verified, and what has been learnt of the instance since may refute the same answer.
     WrongAnswers,
-    /// It lies right beside a bug, and may have passed by luck, as where a solver prints freed memory. An earlier pass
-    /// on another instance then serves as the control.
-    AnyWrongAnswer,
+    /// It lies right beside a bug, and may have passed by luck, as where a solver prints freed memory, or crashes once
+    /// its command is a letter longer. An earlier pass then serves as the control.
+    Everything,
 }
 
 impl Doubted {
@@ -225,7 +225,7 @@ impl Doubted {
         match self {
             Doubted::Nothing => false,
             Doubted::WrongAnswers => is_wrong_answer && case.instance.revision() > 0,
-            Doubted::AnyWrongAnswer => is_wrong_answer,
+            Doubted::Everything => true,
         }
     }
 }
@@ -257,18 +257,19 @@ mod tests {
     }
 
     #[test]
-    fn wrong_answer_of_the_nearest_passing_case_leaves_the_decision_to_an_earlier_pass() {
+    fn failure_of_the_nearest_passing_case_leaves_the_decision_to_an_earlier_pass() {
         let fixture = Fixture::new();
-        let wrong = || Failure::new(Kind::WrongAnswer, "garbage", "a core", "prints garbage");
-        let check = |fails: fn(&Call) -> bool| {
-            let target = Scripted::failing(wrong(), fails);
-            let runner = fixture.runner(&target, 100);
-            runner.outcome(&fixture.case("a=1"), Phase::Search, LIMIT, Reuse::Allowed);
-            let controls = Controls { runner: &runner, space: &fixture.space, executor: None, cutoff: CUTOFF };
-            (controls.check(Some(&fixture.case("b=1"))), target.runs())
-        };
-        assert_eq!(check(|call| call.number == 1), (Control::Passed, 3));
-        assert_eq!(check(|call| call.number > 0).0, Control::SetupBroke);
+        for failure in [Failure::new(Kind::WrongAnswer, "garbage", "a core", "prints garbage"), segfault()] {
+            let check = |fails: fn(&Call) -> bool| {
+                let target = Scripted::failing(failure.clone(), fails);
+                let runner = fixture.runner(&target, 100);
+                runner.outcome(&fixture.case("a=1"), Phase::Search, LIMIT, Reuse::Allowed);
+                let controls = Controls { runner: &runner, space: &fixture.space, executor: None, cutoff: CUTOFF };
+                (controls.check(Some(&fixture.case("b=1"))), target.runs())
+            };
+            assert_eq!(check(|call| call.is_on("b")), (Control::Passed, 3));
+            assert_eq!(check(|call| call.number > 0).0, Control::SetupBroke);
+        }
     }
 
     #[test]
