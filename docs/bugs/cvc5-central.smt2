@@ -1,0 +1,6 @@
+(set-option :produce-models true)
+(set-logic QF_AUFLIA)
+(declare-const a (Array Int Int))
+(assert (distinct (store a 0 0) a))
+(check-sat)
+(get-model)

@@ -1,0 +1,5 @@
+(set-option :produce-models true)
+(declare-const a String)
+(assert (and (str.in_re a (re.range "a" "b")) (not (= "a" a))))
+(check-sat)
+(get-model)

@@ -1,0 +1,7 @@
+(set-option :produce-models true)
+(set-logic ALL)
+(declare-const a Float64)
+(declare-const b (Array Float64 (_ BitVec 3)))
+(assert (and (bvsgt (select b a) (select b (_ NaN 11 53))) (= a (fp.add RNE a a))))
+(check-sat)
+(get-model)
