@@ -258,9 +258,9 @@ mod tests {
 
     #[test]
     fn failure_of_the_nearest_passing_case_leaves_the_decision_to_an_earlier_pass() {
-        let fixture = Fixture::new();
         for failure in [Failure::new(Kind::WrongAnswer, "garbage", "a core", "prints garbage"), segfault()] {
             let check = |fails: fn(&Call) -> bool| {
+                let fixture = Fixture::new();
                 let target = Scripted::failing(failure.clone(), fails);
                 let runner = fixture.runner(&target, 100);
                 runner.outcome(&fixture.case("a=1"), Phase::Search, LIMIT, Reuse::Allowed);
