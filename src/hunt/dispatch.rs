@@ -253,7 +253,7 @@ impl<'a> Dispatcher<'a> {
             (search.clock.probe_limit(suspect.wall, usual), search.space().changes(&suspect.case.config).len())
         });
         let is_rough = situation.is_rationed() && !suspect.is_costly;
-        let protects_search = situation.is_rationed() && situation.protects_search();
+        let protects_search = situation.protects_search();
         let instances =
             || self.search.with(|search| search.pool.listed().iter().take(GUARD_INSTANCES).cloned().collect());
         let draws = self.sampler.clone().map(|sampler| guards::Draws { sampler, instances: instances() });

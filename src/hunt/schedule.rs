@@ -205,7 +205,8 @@ impl Situation {
 
     /// Whether failures may have to wait so that the search keeps its share.
     pub fn protects_search(&self) -> bool {
-        (self.shrink_runs > FREE_SHRINK_RUNS || self.shrink_time > FREE_SHRINK_TIME) && self.finds_new_bugs()
+        let has_had_free_part = self.shrink_runs > FREE_SHRINK_RUNS || self.shrink_time > FREE_SHRINK_TIME;
+        self.is_rationed() && has_had_free_part && self.finds_new_bugs()
     }
 
     fn finds_new_bugs(&self) -> bool {

@@ -105,13 +105,17 @@ pub(crate) enum Ending {
 }
 
 impl Ending {
-    /// Whether this signal ended the target, or a shell's exit code says that it ended the shell's command.
-    fn may_be_signal(self, signal: i32) -> bool {
+    /// The signal that ended the target, or that a shell's exit code says has ended the shell's command.
+    pub fn likely_signal(self) -> Option<i32> {
         match self {
-            Ending::Signalled(own) => own == signal,
-            Ending::Exited(code) => signal_of_exit_code(code) == Some(signal),
-            _ => false,
+            Ending::Signalled(signal) => Some(signal),
+            Ending::Exited(code) => signal_of_exit_code(code),
+            _ => None,
         }
+    }
+
+    fn may_be_signal(self, signal: i32) -> bool {
+        self.likely_signal() == Some(signal)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The end of a run's output, where a program says why it stops.
 
-use crate::process::{Ending, Finished, signal_of_exit_code};
+use crate::process::Finished;
 use crate::text::{self, pattern};
 
 /// Of each stream, this much is searched for a report of a crash. That holds a long stack trace.
@@ -73,13 +73,8 @@ impl LastOutput {
 /// A signal does not flush standard output. That then breaks off after a full block, at whatever the program was saying
 /// some time before its end.
 fn has_lost_its_end(finished: &Finished) -> bool {
-    let is_by_signal = match finished.ending {
-        Ending::Signalled(_) => true,
-        Ending::Exited(code) => signal_of_exit_code(code).is_some(),
-        _ => false,
-    };
     let stdout = &finished.stdout;
-    is_by_signal
+    finished.ending.likely_signal().is_some()
         && stdout.len() >= BUFFER_BYTES
         && (stdout.len().is_multiple_of(BUFFER_BYTES) || !stdout.ends_with(b"\n"))
 }
