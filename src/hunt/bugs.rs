@@ -229,12 +229,7 @@ impl BugStore {
         let entry = &mut self.entries[&id];
         let regions_before = entry.regions.clone();
         self.strategy.add_region(&mut entry.regions, region, self.most_scattered, &self.space);
-        // What strikes the defaults now and then has struck those other configurations by the same chance.
-        if entry.bug.config.is_empty() && entry.bug.repeats.failed < entry.bug.repeats.runs {
-            entry.regions.retain(|region| region.0.is_empty());
-            entry.bug.other_configs.clear();
-            entry.bug.routes.clear();
-        }
+        entry.drop_regions_of_chance();
         let regions_have_grown = entry.regions != regions_before;
         entry.bug.known = self.known.lists(&entry.bug, &config);
 

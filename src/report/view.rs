@@ -212,7 +212,11 @@ impl<'a> View<'a> {
                 all.push(NotExcluded { id: bug.id.clone(), reason: reason.into() });
             }
         }
-        all.extend_from_slice(&self.repaired.plan.not_excluded);
+        for of_region in &self.repaired.plan.not_excluded {
+            if all.iter().all(|listed| listed.id != of_region.id) {
+                all.push(of_region.clone());
+            }
+        }
         all
     }
 

@@ -1,11 +1,16 @@
 //! What the store knows of one bug.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use crate::hunt::stages::OldBug;
 use crate::journal::{self, Bug, same_bug};
 use crate::model::{Case, Signature};
 use crate::space::{Config, Guards, Region};
+
+/// A bug of the defaults that also comes with this many unrelated sets of options does not depend on options. Fewer
+/// may each switch on a part of the solver that leads to it.
+const UNRELATED_ROUTES: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Stage {
@@ -68,6 +73,36 @@ impl Entry {
     pub fn explains(&self, signature: &Signature, config: &Config) -> bool {
         same_bug::explains(self.bug.signatures(), &self.regions, signature, config)
             && self.guards.allow_failure(&self.regions, config)
+    }
+
+    /// Keeps out of the repair the options under which a bug of the defaults has shown only by chance.
+    pub fn drop_regions_of_chance(&mut self) {
+        if !self.bug.config.is_empty() {
+            return;
+        }
+        // What strikes the defaults now and then has struck those other configurations in the same way.
+        let is_flaky = self.bug.repeats.failed < self.bug.repeats.runs;
+        if is_flaky {
+            self.bug.other_configs.clear();
+            self.bug.routes.clear();
+        }
+        // A read of freed memory, say, shows or not as any option moves the heap. Its routes repeat, so they stay.
+        if is_flaky || self.unrelated_routes() >= UNRELATED_ROUTES {
+            self.regions.retain(|region| region.0.is_empty());
+        }
+    }
+
+    /// How many of the bug's other configurations share no parameter with an earlier one.
+    fn unrelated_routes(&self) -> usize {
+        let mut seen = BTreeSet::new();
+        let mut count = 0;
+        for config in &self.bug.other_configs {
+            if config.keys().all(|name| !seen.contains(name)) {
+                count += 1;
+            }
+            seen.extend(config.keys());
+        }
+        count
     }
 
     pub fn copy(&self) -> OldBug {

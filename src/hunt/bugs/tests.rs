@@ -72,6 +72,24 @@ fn assertion_is_one_bug_shown_by_its_fewest_changes() {
 }
 
 #[test]
+fn bug_of_the_defaults_that_any_option_shows_keeps_its_routes_and_takes_nothing_from_the_space() {
+    let routes_and_regions = |all_changes: &[&str]| {
+        let fixture = Fixture::new();
+        let mut store = fixture.store(&Guided);
+        for changes in all_changes {
+            add(&mut store, &fixture, changes, assertion());
+        }
+        let (record, _) = fixture.recorded();
+        let bug = &record.bugs["b001"];
+        (bug.other_configs.len(), bug.regions.iter().filter(|region| !region.is_empty()).count())
+    };
+    assert_eq!(routes_and_regions(&["", "a=1", "b=1", "c=1", "d=1", "n=50"]), (5, 0));
+    assert_eq!(routes_and_regions(&["", "a=1", "b=1", "c=1"]), (3, 3));
+    assert_eq!(routes_and_regions(&["", "a=1 b=1", "a=1 c=1", "a=1 d=1", "a=1 n=50"]), (4, 4));
+    assert_eq!(routes_and_regions(&["a=1", "b=1", "c=1", "d=1", "n=50"]), (4, 5));
+}
+
+#[test]
 fn other_parameters_make_another_bug_of_a_bare_signal_and_under_spybug_of_any_failure() {
     for (strategy, failure) in [(&Guided as &dyn HuntStrategy, segfault()), (&Spybug, assertion())] {
         let fixture = Fixture::new();
