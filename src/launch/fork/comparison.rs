@@ -1,6 +1,7 @@
 //! Tells whether a forked run has done the same as fresh starts of its case.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::time::Duration;
 
 use crate::process::{Ending, Finished};
@@ -8,6 +9,8 @@ use crate::text::pattern;
 
 /// Of each stream, this much of the end is compared. Statistics and the answer come last.
 const MAX_BYTES: usize = 64 << 10;
+/// A table's columns move a little as its numbers grow. More places than this are not those of a table.
+const MAX_MEMORY_COLUMNS: usize = 8;
 
 /// How a run has ended, and the lines that it has printed, without what differs between any two runs.
 pub(super) struct Trace {
@@ -23,7 +26,8 @@ impl Trace {
         for stream in [&finished.stdout, &finished.stderr, result] {
             let cut = stream.len().saturating_sub(MAX_BYTES);
             let text = String::from_utf8_lossy(&stream[cut..]).replace(scratch, "");
-            lines.extend(text.lines().skip(usize::from(cut > 0)).map(masked));
+            let columns = memory_columns(&text);
+            lines.extend(text.lines().skip(usize::from(cut > 0)).map(|line| masked(&without_cells(line, &columns))));
         }
         Trace { ending: finished.ending, wall: finished.wall, lines }
     }
@@ -56,6 +60,33 @@ fn shortened(line: &str) -> String {
     line.chars().take(SHOWN_CHARACTERS).collect()
 }
 
+/// Where the headings of a table have a bare `MB`. A heading may be centred, so a place on each side belongs to it.
+fn memory_columns(text: &str) -> Vec<Range<usize>> {
+    let mut columns = Vec::new();
+    for heading in text.lines().filter(|line| !pattern!(r"(?-u)\b[0-9]").is_match(line)) {
+        for unit in pattern!(r"(?-u)\b[KMG]i?B\b").find_iter(heading) {
+            let column = unit.start().saturating_sub(1)..unit.end() + 1;
+            if !columns.contains(&column) && columns.len() < MAX_MEMORY_COLUMNS {
+                columns.push(column);
+            }
+        }
+    }
+    columns
+}
+
+/// A row of such a table, with `#` for its numbers in these columns. A row tells its time, which a model does not.
+fn without_cells(line: &str, columns: &[Range<usize>]) -> String {
+    if !pattern!(r"[0-9]\.[0-9]").is_match(line) {
+        return line.into();
+    }
+    let masked_cell = |cell: &regex::Captures| {
+        let place = cell.get(0).map_or(0..0, |whole| whole.range());
+        let is_in_column = columns.iter().any(|column| place.start < column.end && column.start < place.end);
+        if is_in_column { "#".into() } else { cell[0].to_owned() }
+    };
+    pattern!(r"[0-9.]+").replace_all(line, masked_cell).into_owned()
+}
+
 /// The line with `#` for each time, amount of memory and address. Whole numbers without a unit stay: they are the
 /// counts and the models in which an option shows.
 fn masked(line: &str) -> String {
@@ -86,6 +117,15 @@ mod tests {
         let fresh = trace("c 9.99 s, 12 MB at 0x7f01\nc max memory: 5120\nc wrote /scratch/7/proof");
         let forked = trace("c  10.01 s, 8 MB at 0x55aa\nc max memory: 812\nc wrote /proof");
         assert_eq!(forked.difference(&[fresh]), None);
+    }
+
+    #[test]
+    fn column_of_memory_makes_no_difference_but_its_neighbours_and_the_model_do() {
+        let table = |row: &str, model: &str| trace(&format!("c seconds  level\nc        MB  tier2\n{row}\n{model}"));
+        let fresh = [table("c *  0.00  5 7 20", "v 1 2 3 -4 5 0")];
+        assert_eq!(table("c *  0.01  3 7 20", "v 1 2 3 -4 5 0").difference(&fresh), None);
+        assert!(table("c *  0.00  5 8 20", "v 1 2 3 -4 5 0").difference(&fresh).is_some());
+        assert!(table("c *  0.00  5 7 20", "v 1 2 3 -6 5 0").difference(&fresh).is_some());
     }
 
     #[test]
