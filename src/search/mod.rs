@@ -253,7 +253,7 @@ impl Search {
             return Some((self.case(self.space.default_config(), instance), None));
         }
         let draw = self.proposer.draw(mode, &self.coverage, &mut self.rng);
-        if !is_walked && let Some(suited) = draw.instance.and_then(|key| self.pool.favourite(key)) {
+        if !is_walked && let Some(suited) = draw.instance.and_then(|key| self.pool.favourite(key, &mut self.rng)) {
             instance = suited;
         }
         Some((self.case(draw.config, instance), draw.uniform_space))

@@ -27,6 +27,9 @@ const MAX_FRUITLESS_ORDERS: usize = 1000;
 const MAX_FAVOURITES: usize = 8;
 /// How often a guided draw takes a favourite.
 const FAVOURITE_SHARE: f64 = 0.2;
+/// A favourite whose runs take more than this many times those of a typical instance is taken so much less often.
+/// Options act most on slow instances, and one of those would otherwise take nearly all of the time.
+const FAVOURITE_COST: u32 = 3;
 /// A draw that avoids timeouts looks at this many instances, and takes the one with the fewest.
 const PICKS_TO_AVOID_TIMEOUTS: usize = 3;
 
@@ -237,13 +240,37 @@ impl Pool {
         if let Some(unused) = self.unused.pop() {
             return Some(unused);
         }
-        if mode != Mode::Uniform && !self.favourites.is_empty() && rng.random_bool(FAVOURITE_SHARE) {
-            return self.favourites.choose(rng).cloned();
+        if mode != Mode::Uniform
+            && !self.favourites.is_empty()
+            && rng.random_bool(FAVOURITE_SHARE)
+            && let Some(favourite) = self.favourites.choose(rng)
+            && self.is_worth_its_time(favourite, rng)
+        {
+            return Some(favourite.clone());
         }
         let from_stock = self.listed.is_empty() || (!self.stock.is_empty() && rng.random());
         let instances = if from_stock { &self.stock } else { &self.listed };
         let picks = if mode == Mode::AvoidingTimeouts { PICKS_TO_AVOID_TIMEOUTS } else { 1 };
         (0..picks).filter_map(|_| instances.choose(rng)).min_by_key(|instance| self.timeouts(instance)).cloned()
+    }
+
+    /// True for a favourite that is quick enough, and now and then for a slow one.
+    fn is_worth_its_time(&self, favourite: &Instance, rng: &mut Random) -> bool {
+        let (Some(own), Some(typical)) = (self.mean_time(favourite), self.typical_time()) else { return true };
+        let affordable = typical * FAVOURITE_COST;
+        !self.minds_run_times || own <= affordable || rng.random_bool(affordable.div_duration_f64(own))
+    }
+
+    /// None before a run on it has finished.
+    fn mean_time(&self, instance: &Instance) -> Option<Duration> {
+        self.histories.get(&instance.key()).filter(|history| history.finished > 0).map(|history| history.mean)
+    }
+
+    /// The median over the generated instances in play.
+    fn typical_time(&self) -> Option<Duration> {
+        let mut means: Vec<Duration> = self.stock.iter().filter_map(|instance| self.mean_time(instance)).collect();
+        means.sort();
+        means.get(means.len() / 2).copied()
     }
 
     fn timeouts(&self, instance: &Instance) -> u32 {
@@ -252,10 +279,8 @@ impl Pool {
 
     /// What a run on the instance takes. None before any run has finished.
     pub fn usual_time(&self, instance: &Instance) -> Option<Duration> {
-        if let Some(history) = self.histories.get(&instance.key())
-            && history.finished > 0
-        {
-            return Some(history.mean);
+        if let Some(mean) = self.mean_time(instance) {
+            return Some(mean);
         }
         let overall = self.overall_mean?;
         if matches!(instance.content, Content::Text(_)) && !instance.is_mutant {
@@ -361,8 +386,10 @@ impl Pool {
         self.favourites.truncate(MAX_FAVOURITES);
     }
 
-    pub fn favourite(&self, key: u64) -> Option<Arc<Instance>> {
-        self.favourites.iter().find(|instance| instance.key() == key).cloned()
+    /// None if it is no favourite any more, or is too slow to be taken this time.
+    pub fn favourite(&self, key: u64, rng: &mut Random) -> Option<Arc<Instance>> {
+        let favourite = self.favourites.iter().find(|instance| instance.key() == key)?;
+        self.is_worth_its_time(favourite, rng).then(|| favourite.clone())
     }
 
     /// True if it was one of the user's.
@@ -374,5 +401,40 @@ impl Pool {
             instances.retain(|other| other.key() != instance.key());
         }
         was_listed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const DRAWS: usize = 10_000;
+
+    /// How many of the draws take a favourite whose runs last this long, beside instances that take 2 ms.
+    fn draws_of_favourite(milliseconds: u64, minds_run_times: bool) -> usize {
+        let mut pool = Pool::new(Vec::new(), None, 1);
+        pool.minds_run_times = minds_run_times;
+        let mut timed = |name: &str, milliseconds| {
+            let instance = Arc::new(Instance::new(name, Content::Text(name.into())));
+            pool.observe(&instance, &Run::new(Verdict::VERIFIED, Duration::from_millis(milliseconds)), false);
+            instance
+        };
+        let favourite = timed("favourite", milliseconds);
+        pool.stock = ["a", "b", "c"].map(|name| timed(name, 2)).into();
+        pool.adopt_favourite(&favourite);
+        let mut rng = Random::seed_from_u64(1);
+        let picks = (0..DRAWS).filter_map(|_| pool.pick(Mode::AvoidingTimeouts, &mut rng));
+        picks.filter(|instance| instance.key() == favourite.key()).count()
+    }
+
+    #[test]
+    fn slow_favourite_gets_no_more_time_than_one_that_is_just_quick_enough() {
+        assert!((1800..2200).contains(&draws_of_favourite(6, true)));
+        assert!((30..90).contains(&draws_of_favourite(200, true)));
+    }
+
+    #[test]
+    fn speed_of_the_machine_picks_no_favourite_in_a_hunt_that_is_to_repeat() {
+        assert_eq!(draws_of_favourite(200, false), draws_of_favourite(2, false));
     }
 }
