@@ -2,6 +2,8 @@
 //!
 //! In a virtual machine, waking a process on another CPU costs a good part of such a run, and knobhunt avoids some of
 //! that by pinning itself. So both sides get the same CPUs here: one for one job, and two for two jobs.
+//!
+//! The targets are for fresh starts, which the peer makes too. The fork server would hide the cost of the guards.
 
 use std::ffi::CStr;
 use std::path::Path;
@@ -22,6 +24,7 @@ struct Round {
     one_job: f64,
     two_loops: f64,
     two_jobs: f64,
+    fork_server: f64,
     runlim: f64,
 }
 
@@ -73,8 +76,9 @@ fn two_bare_loops(cpus: [usize; 2]) -> f64 {
 }
 
 /// Runs a second of a hunt, its start and its exports included.
-fn hunt(folder: &Path, jobs: usize) -> f64 {
-    let words = format!("hunt --domain plain --pcs s.pcs --runs {RUNS} --jobs {jobs} -- /bin/true");
+fn hunt(folder: &Path, jobs: usize, launcher: &str) -> f64 {
+    let words =
+        format!("hunt --domain plain --pcs s.pcs --runs {RUNS} --jobs {jobs} --launcher {launcher} -- /bin/true");
     RUNS as f64 / measure(&mut knobhunt(folder, &words)).seconds
 }
 
@@ -95,9 +99,10 @@ pub fn overhead() {
     for _ in 0..ROUNDS {
         rounds.push(Round {
             one_loop: on_cpus(one, || bare_loop(&[c"/bin/true"], RUNS)),
-            one_job: on_cpus(one, || hunt(folder, 1)),
+            one_job: on_cpus(one, || hunt(folder, 1, "spawn")),
             two_loops: two_bare_loops(both),
-            two_jobs: on_cpus(&both, || hunt(folder, 2)),
+            two_jobs: on_cpus(&both, || hunt(folder, 2, "spawn")),
+            fork_server: on_cpus(one, || hunt(folder, 1, "auto")),
             runlim: on_cpus(one, || bare_loop(&[c"/usr/bin/runlim", c"-o", c"/dev/null", c"/bin/true"], RUNLIM_RUNS)),
         });
     }
@@ -107,6 +112,8 @@ pub fn overhead() {
         median_of(&rounds, |round| round.two_loops / round.one_loop),
         median_of(&rounds, |round| round.runlim / round.one_loop),
     );
+    let fork_server = median_of(&rounds, |round| round.fork_server / round.one_loop);
+    println!("1 job with the fork server: {fork_server:.2} of the bare loop");
     let one_job = median_of(&rounds, |round| round.one_job / round.one_loop);
     target(one_job >= 0.8, &format!("1 job: {one_job:.2} of the bare loop (at least 0.8)"));
     let two_jobs = median_of(&rounds, |round| round.two_jobs / round.one_loop);

@@ -1,6 +1,7 @@
 //! What a run costs knobhunt as the space grows, against bare starts of the same target.
 //!
-//! Both sides are measured in CPU time, of all their processes together and on the same single CPU.
+//! Both sides are measured in CPU time, of all their processes together and on the same single CPU. Both start the
+//! target afresh, since what the fork server saves would hide what the parameters cost.
 
 use std::ffi::{CStr, CString};
 use std::path::Path;
@@ -79,7 +80,7 @@ fn bare(size: usize, route: Route) -> f64 {
 /// Every parameter is passed in every run. The hunt's start and its exports count too.
 fn hunt(folder: &Path, route: Route) -> f64 {
     let argument = if route == Route::CommandLine { "{params}" } else { "{options_file}" };
-    let words = format!("hunt --domain plain --pcs s.pcs --runs {RUNS} --jobs 1 --seed 1 --out out");
+    let words = format!("hunt --domain plain --pcs s.pcs --runs {RUNS} --jobs 1 --launcher spawn --seed 1 --out out");
     let usage = measure(&mut knobhunt(folder, &format!("{words} -- /bin/true {argument}")));
     assert_eq!(summary(&folder.join("out"))["runs"]["total"], RUNS);
     usage.cpu_seconds * 1000.0 / RUNS as f64
