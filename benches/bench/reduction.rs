@@ -9,6 +9,8 @@ use crate::faulty::{ASP_FAULTS, CNF_FAULTS, COMMAND, fires};
 use crate::{knobhunt, mean_of, measure, median_of, summary, target};
 
 const REAL_FAULTS: usize = 3;
+/// Its crashes are rare, so one hunt may find none.
+const REAL_HUNTS: u64 = 3;
 /// For either reducer, on one input.
 const MAX_RUNS: usize = 8000;
 /// This many instances are generated in search of one that fails.
@@ -110,10 +112,11 @@ fn picire(folder: &Path, solver: &str) -> Reduced {
 }
 
 /// The commands and unreduced inputs of the first crashes that a hunt finds in CryptoMiniSat.
-fn real_crashes() -> Vec<(String, Vec<u8>)> {
+fn real_crashes(seed: u64) -> Vec<(String, Vec<u8>)> {
     let folder = tempfile::tempdir().expect("there is room");
     let scenario = shlex::try_quote(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/cryptominisat.toml"));
-    let words = format!("hunt {} --runs 10000 --reduce-share 0 --seed 1 --out .", scenario.expect("it has no NUL"));
+    let words =
+        format!("hunt {} --runs 10000 --reduce-share 0 --seed {seed} --out .", scenario.expect("it has no NUL"));
     measure(&mut knobhunt(folder.path(), &words));
     let summary = summary(folder.path());
     let crash = |bug: &serde_json::Value| {
@@ -139,7 +142,9 @@ pub fn cnf() {
         let input = failing_input("layered:layers=8,width=60", case * 1000, |text| fires(&fault, text));
         cases.push((faulty_solver(&fault), input.into_bytes()));
     }
-    cases.extend(real_crashes());
+    let real = (1..=REAL_HUNTS).map(real_crashes).find(|crashes| !crashes.is_empty()).unwrap_or_default();
+    target(!real.is_empty(), &format!("{} of the inputs crash CryptoMiniSat (at least 1)", real.len()));
+    cases.extend(real);
     let mut rows = Vec::new();
     for (solver, input) in cases {
         let folder = tempfile::tempdir().expect("there is room");
